@@ -1,0 +1,5 @@
+"""Canefront plans which harvest front cuts which block of sugarcane, and when."""
+
+from importlib.metadata import version
+
+__version__ = version("canefront")

@@ -1,0 +1,3 @@
+from canefront.cli.main import main
+
+main()

@@ -1,0 +1,38 @@
+"""Gathers the commands, and turns failures into messages and exit codes."""
+
+import importlib.util
+import sys
+from typing import Annotated
+
+import typer
+
+from canefront import __version__
+from canefront.errors import CanefrontError
+
+# Each is a module of this package with a function `command`.
+COMMANDS = "demo init validate plan check fleet whatif planting serve solve".split()  # noqa: SIM905
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Plan which harvest front cuts which block of sugarcane, and when."""
+    if version:
+        print(__version__)
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_options)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"canefront.cli.{name}"):
+            app.command(name)(importlib.import_module(f"canefront.cli.{name}").command)
+    return app
+
+
+def main() -> None:
+    try:
+        build()()
+    except CanefrontError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_code)

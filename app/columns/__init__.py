@@ -1,0 +1,1 @@
+"""Every column that is read or published, declared once."""

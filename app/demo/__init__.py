@@ -1,0 +1,1 @@
+"""A generated Centre-South mill."""

@@ -1,0 +1,1 @@
+"""Fleet sizing, scenarios and planting advice."""

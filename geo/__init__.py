@@ -1,0 +1,1 @@
+"""Field polygons: read, repair, measure and group."""

@@ -1,0 +1,1 @@
+"""Bounds on the best plan's objective."""

@@ -1,0 +1,1 @@
+"""The micro-period formulation in SCIP."""
