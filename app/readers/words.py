@@ -1,0 +1,36 @@
+"""Comparing words as people do: without case, accents or punctuation."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+
+def mended(text: str) -> str:
+    """Undoes UTF-8 that was once read as Windows-1252, as in `TALHÃƒO`."""
+    if "Ã" in text or "Â" in text:
+        for encoding in ("cp1252", "latin-1"):
+            with suppress(UnicodeError):
+                return text.encode(encoding).decode("utf-8")
+    return text
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", mended(text).replace("°", "º"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
+
+
+def folded(text: str) -> str:
+    """Letters and digits only. A letter that was lost on the way stays as `\ufffd`."""
+    marked = re.sub(r"(?<=\w)\?+(?=\w)", "\ufffd", unaccented(text))
+    return re.sub(r"[^\w\ufffd]|_", "", marked)
+
+
+def look_up(word: str, known: dict[str, str]) -> str | None:
+    """What a folded word means, even with damaged accents, provided that it has one meaning."""
+    if word in known or "\ufffd" not in word:
+        return known.get(word)
+    pattern = re.compile(".".join(map(re.escape, re.split("\ufffd+", word))).replace(".", ".{1,2}"))
+    meanings = {meaning for spelling, meaning in known.items() if pattern.fullmatch(spelling)}
+    return meanings.pop() if len(meanings) == 1 else None
