@@ -1,0 +1,78 @@
+"""The tables of published/studies."""
+
+from canefront.columns.declare import Column, Table
+
+_RUN_ID = Column("run_id", "id", "The run of the study.")
+_LOST_CRUSH = Column("lost_crush_t", "number", "Demand that is not met.", "t")
+_STANDOVER = Column("standover_t", "number", "Cane left for next season.", "t")
+_HARVESTERS = Column("harvesters", "integer", "Harvesters in all mechanical fronts.")
+_TRUCKS = Column("trucks", "number", "Trucks in the fleet.")
+_NOISE = Column("noise", "number", "How far solves with other seeds differ in cost.", "money")
+
+FLEET = Table(
+    "fleet",
+    "One row for each fleet that was solved, by harvesters and trucks.",
+    (
+        _RUN_ID,
+        _HARVESTERS,
+        Column("split", "text", "Harvesters in each mechanical front, in order, such as 5+4."),
+        _TRUCKS,
+        _LOST_CRUSH,
+        _STANDOVER,
+        Column("lost_crush_cost", "number", "Lost crush at its price.", "money"),
+        Column("standover_cost", "number", "Standover at its price.", "money"),
+        Column("other_cost", "number", "Moves, vinasse and cutting out of season.", "money"),
+        Column("idle_harvester_cost", "number", "Harvesters beyond the smallest fleet.", "money"),
+        Column("idle_truck_cost", "number", "Trucks beyond the smallest fleet.", "money"),
+        Column("total_cost", "number", "The five costs together.", "money"),
+        Column("difference", "number", "Total cost less the recommended fleet's.", "money"),
+        _NOISE,
+        Column("within_noise", "boolean", "The difference is no larger than the noise."),
+        Column("current", "boolean", "The fleet that the mill has."),
+        Column("smallest", "boolean", "The cheapest fleet to own that loses no avoidable crush."),
+        Column("recommended", "boolean", "The fleet to choose."),
+    ),
+)
+
+WHATIF = Table(
+    "whatif",
+    "The mill as it is, named base, then one row for each scenario.",
+    (
+        _RUN_ID,
+        Column("scenario", "id", "Its name in mill.toml."),
+        Column("changes", "text", "The settings that it overrides."),
+        _HARVESTERS,
+        _TRUCKS,
+        Column("cane_t", "number", "Cane still to cut.", "t"),
+        Column("harvested_t", "number", "Cane that the plan cuts.", "t"),
+        _LOST_CRUSH,
+        _STANDOVER,
+        Column("machine_km", "number", "Distance moved, over all machines.", "km"),
+        Column("total_cost", "number", "Cost of the plan, at the scenario's prices.", "money"),
+        Column("bound", "number", "No plan for the scenario costs less.", "money"),
+        Column("difference", "number", "Total cost less that of base.", "money"),
+        _NOISE,
+        Column("within_noise", "boolean", "The difference is no larger than the noise."),
+    ),
+)
+
+PLANTING = Table(
+    "planting",
+    "One row for each block that is due for replanting.",
+    (
+        _RUN_ID,
+        Column("block", "id", "The block."),
+        Column("fields", "text", "Its fields that are due, separated by commas."),
+        Column("area_ha", "number", "Their area.", "ha"),
+        Column("tonnes", "number", "Their cane.", "t"),
+        Column("current_cycle", "text", "The cycle of most of that cane."),
+        Column("advised_cycle", "text", "The cycle to plant: early, mid or late."),
+        Column("harvest_date", "date", "When the advised plan cuts most of the block."),
+        Column("saving", "number", "Its share of the total saving, by tonnes changed.", "money"),
+        Column("total_saving", "number", "A season's saving against the same cycles.", "money"),
+        _NOISE,
+        Column("within_noise", "boolean", "The total saving is no larger than the noise."),
+    ),
+)
+
+STUDIES = (FLEET, WHATIF, PLANTING)

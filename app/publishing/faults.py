@@ -1,0 +1,68 @@
+"""Faults of the disk: which ones pass, and how they are told to the user."""
+
+import errno
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from canefront.errors import CanefrontError, InputError
+
+# Polars, Arrow, DuckDB and XlsxWriter each wrap the system's error in their own, as text.
+_FULL = re.compile("no space left on device|not enough space|disk (is )?full|quota exceeded", re.I)
+_HELD = re.compile("could not set lock|used by another process|database is locked", re.I)
+_FULL_CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PASSING_CODES = (errno.EACCES, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ETIMEDOUT)
+RENAME_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 2)
+
+
+class StorageError(CanefrontError):
+    """The project's folder could not be read or written."""
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    """The error, and those it was raised while handling."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or (None if error.__suppress_context__ else error.__context__)
+
+
+def _shows(error: BaseException, codes: tuple[int, ...], words: re.Pattern[str]) -> bool:
+    return any(getattr(e, "errno", None) in codes or words.search(str(e)) for e in _chain(error))
+
+
+def is_passing(error: BaseException) -> bool:
+    """Whether trying again may work: a file that another program holds, or a share that is away."""
+    return not isinstance(error, InputError) and _shows(error, _PASSING_CODES, _HELD)
+
+
+@contextmanager
+def explained(folder: Path) -> Iterator[None]:
+    """Turns a fault of the disk under `folder` into a message."""
+    try:
+        yield
+    except CanefrontError:
+        raise
+    except Exception as error:
+        if _shows(error, _FULL_CODES, _FULL):
+            remedy = "Free some space, or lower keep_runs under [publishing], and run again."
+            fault = f"The disk is full. {remedy}"
+        elif is_passing(error) or getattr(error, "errno", None) == errno.EROFS:
+            remedy = "Close any program that holds it, check its permissions, and run again."
+            fault = f"A file cannot be used ({error}). {remedy}"
+        else:
+            raise
+        raise StorageError(f"{folder}: {fault} The last published plan is intact.") from error
+
+
+def rename(source: Path, target: Path) -> None:
+    """On Windows a virus scanner or an indexer holds each new file for a moment, so persist."""
+    for pause in RENAME_PAUSES_S:
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    source.replace(target)

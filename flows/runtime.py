@@ -1,0 +1,30 @@
+"""The environment that Prefect and Great Expectations read when they are imported."""
+
+import os
+
+NO_USAGE_DATA = {
+    "DO_NOT_TRACK": "1",
+    "GX_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+}
+_COMMAND_LINE = {
+    # With no PREFECT_API_URL, a run starts a server of its own, which is slow the first time.
+    "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+    # The commands print their own progress and errors. Prefect's log still goes to its server.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL",
+}
+
+
+def send_no_usage_data() -> None:
+    os.environ.update(NO_USAGE_DATA)
+
+
+def configure() -> None:
+    """A command calls this before it imports Prefect. The user's own variables win."""
+    send_no_usage_data()
+    for name, value in _COMMAND_LINE.items():
+        os.environ.setdefault(name, value)

@@ -1,0 +1,84 @@
+"""A Prefect server and worker on loopback, as child processes."""
+
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+from canefront.errors import CanefrontError
+
+HOST = "127.0.0.1"
+PREFECT = (sys.executable, "-m", "prefect")
+_STARTUP_S = 300
+_SHUTDOWN_S = 20
+
+
+def api_url(port: int) -> str:
+    return f"http://{HOST}:{port}/api"
+
+
+def claim_port(port: int = 0) -> int:
+    """Checks that the port is free, or with 0 finds one that is."""
+    with socket.socket() as probe:
+        if sys.platform != "win32":  # Lets a restart take the port at once, as the server does.
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((HOST, port))
+        except OSError as error:
+            remedy = "Stop the program that uses it, or give another with --port."
+            raise CanefrontError(f"Port {port}: {error.strerror}. {remedy}") from None
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(
+    arguments: list[str], environment: Mapping[str, str], log: Path
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Runs a `prefect` command for the length of the block, and appends its output to `log`."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with log.open("ab") as output:
+        process = subprocess.Popen(
+            [*PREFECT, *arguments],
+            env=environment,
+            cwd=log.parent,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(_SHUTDOWN_S)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+@contextmanager
+def local_server(
+    port: int, environment: Mapping[str, str], log: Path
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Enters once the server answers."""
+    arguments = ["server", "start", "--host", HOST, "--port", str(port), "--analytics-off"]
+    with running(arguments, {**environment, "PREFECT_API_URL": api_url(port)}, log) as server:
+        deadline = time.monotonic() + _STARTUP_S
+        with httpx.Client(trust_env=False) as client:
+            while not _answers(client, port):
+                if server.poll() is not None or time.monotonic() > deadline:
+                    raise CanefrontError(f"The Prefect server did not start. Its log is {log}.")
+                time.sleep(0.25)
+        yield server
+
+
+def _answers(client: httpx.Client, port: int) -> bool:
+    try:
+        return client.get(f"{api_url(port)}/health").is_success
+    except httpx.TransportError:
+        return False

@@ -1,0 +1,38 @@
+"""One real Prefect server for all tests, started when the first of them asks for it."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from canefront.flows import runtime
+from canefront.flows.server import api_url, claim_port, local_server
+
+# Prefect reads these once, when a test module first imports it. Commands run by tests inherit them.
+HOME = Path(tempfile.mkdtemp(prefix="canefront-prefect-"))
+PORT = claim_port()
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+os.environ.update(
+    PREFECT_HOME=str(HOME), PREFECT_API_URL=api_url(PORT), PREFECT_SERVER_UI_ENABLED="false"
+)
+runtime.configure()
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """Any test that runs a flow asks for this. Gives the API's address."""
+    with local_server(PORT, os.environ, HOME / "server.log"):
+        yield api_url(PORT)
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        # These would otherwise try to reach the server at exit, after it has gone.
+        APILogWorker.drain_all()
+        EventsWorker.drain_all()
+
+
+def pytest_unconfigure():
+    shutil.rmtree(HOME, ignore_errors=True)
