@@ -1,0 +1,68 @@
+"""The last published plan, which tonight's plan carries on from."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+from pydantic import BaseModel
+
+from canefront.errors import Finding, InputError
+from canefront.models.instance import Instance
+from canefront.models.plan import Lot
+
+MEMORY_FILE = "memory.json"
+
+
+class Cut(BaseModel):
+    """Tonnes of a block that a front cut, or is taken to have cut, on a day."""
+
+    day: date
+    front: str
+    block: str
+    tonnes: float
+
+
+class Memory(BaseModel):
+    """Published with each run, so that it changes together with the plan or not at all."""
+
+    season_start: date
+    # The settings that grouped the fields. Blocks are kept for as long as these stay the same.
+    grouping: str
+    # Field to block, for the blocks made by grouping.
+    members: dict[str, str] = {}
+    # A digest of each block's fields, which shows whether an id still means the same land.
+    digests: dict[str, str] = {}
+    # Work planned for days that have gone by with no actuals.
+    assumed: list[Cut] = []
+    # The orders that the plan knew of.
+    orders: list[str] = []
+
+    def write(self, folder: Path) -> None:
+        (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class PreviousPlan:
+    instance: Instance
+    lots: tuple[Lot, ...]
+    memory: Memory
+    # Where it was published and its whole schedule table, unless it was never published.
+    folder: Path | None = None
+    schedule: pl.DataFrame | None = None
+
+
+def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Finding]]:
+    """A damaged plan is reported and passed over, so that it cannot stop every later night."""
+    if folder is None or not folder.exists():
+        return None, []
+    try:
+        schedule = pl.read_parquet((folder / "schedule.parquet").read_bytes())
+        lots = tuple(Lot(*row) for row in schedule.select(Lot._fields).iter_rows())
+        memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
+        instance = Instance.read(folder / "instance.json")
+    except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
+        message = f"The last plan cannot be read ({str(error).splitlines()[0]})"
+        remedy = "This plan starts afresh, so check it before it goes to the fronts."
+        return None, [Finding("warning", "last plan", message, remedy, file="published/current")]
+    return PreviousPlan(instance, lots, memory, folder, schedule), []

@@ -1,0 +1,105 @@
+"""How fields become tonnes, blocks and windows."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from canefront.settings.section import Amount, Cycle, Month, Positive, Section
+
+Scores = dict[Month, float]
+
+
+def _row(first_month: int, *scores: float, meaning: str) -> Scores:
+    return Field(dict(enumerate(scores, first_month)), description=meaning)
+
+
+class Yields(Section):
+    factor: Positive = Field(1, description="Multiplies the tonnes of every field.")
+    history_seasons: int = Field(5, gt=0, description="Latest seasons that an estimate draws on.")
+    min_records: int = Field(
+        3, gt=0, description="Harvests needed to trust the mean of a variety or cut number."
+    )
+    default_tch: Positive | None = Field(
+        None, description="t/ha of a field with neither an estimate nor a history to draw on."
+    )
+
+
+class Blocks(Section):
+    use_own: bool = Field(True, description="Keep the mill's own blocks where fields name one.")
+    target_t: Positive = Field(10_000, description="Size that grouping aims for.")
+    max_gap_km: Positive = Field(2, description="Fields further apart than this are not joined.")
+
+
+class Calendar(Section):
+    """Table 4 of the paper: score by month. A month that is left out is closed."""
+
+    early_early: Scores = _row(4, 5, 5, 4, meaning="Early variety, last cut early.")
+    early_mid: Scores = _row(6, 5, 4, 3, 2, meaning="Early variety, last cut in mid season.")
+    early_late: Scores = _row(8, 4, 3, 3, 2, meaning="Early variety, last cut late.")
+    mid_early: Scores = _row(4, 2, 3, 4, 5, 5, 4, meaning="Mid variety, last cut early.")
+    mid_mid: Scores = _row(6, 4, 5, 5, 4, meaning="Mid variety, last cut in mid season.")
+    mid_late: Scores = _row(7, 3, 4, 5, 4, 3, meaning="Mid variety, last cut late.")
+    late_early: Scores = _row(4, 0, 1, 1, 1, 1, 4, 5, 4, meaning="Late variety, last cut early.")
+    late_mid: Scores = _row(7, 2, 3, 4, 5, 5, meaning="Late variety, last cut in mid season.")
+    late_late: Scores = _row(9, 3, 5, 5, meaning="Late variety, last cut late.")
+    unplanted: Scores = _row(4, *[5] * 8, meaning="Not yet planted, or of unknown cycle.")
+
+
+class Risks(Section):
+    """Added to the calendar's score, inside the window, for a field that has the risk."""
+
+    fire: Scores = _row(4, 2, 2, 1, 0, -2, -2, -2, -2, meaning="Risk of fire.")
+    flood: Scores = _row(4, -2, -2, 1, 2, 2, 1, -2, -2, meaning="Risk of flooding.")
+    sandy_soil: Scores = _row(4, 2, 1, 1, -2, -2, 1, 2, 2, meaning="Sandy soil.")
+    paved_road: Scores = _row(4, 2, 2, 1, 0, 0, 1, 2, 2, meaning="Reached by a paved road.")
+    clay_road: Scores = _row(4, -2, -2, 1, 2, 2, 1, -2, -2, meaning="Reached by a clay road.")
+
+
+class Age(Section):
+    min_months: Amount = Field(11, description="The window opens at this age.")
+    best_months: Positive = Field(12.5, description="Age at which cane scores `best_score`.")
+    max_months: Positive = Field(16, description="The window closes at this age.")
+    best_score: float = Field(5, description="Score at the best age.")
+    points_per_month: Amount = Field(1, description="Score lost for each month either side of it.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.min_months <= self.best_months <= self.max_months:
+            raise ValueError("best_months should lie between min_months and max_months")
+        return self
+
+
+class Windows(Section):
+    method: Literal["calendar", "age"] = Field(
+        "calendar", description="For fields that the mill's own `windows` table does not cover."
+    )
+    cycles: dict[str, Cycle] = Field(
+        {}, description='Cycle of each variety, as in { CTC4 = "mid" }, for fields that give none.'
+    )
+    early_months: list[Month] = Field(
+        [1, 2, 3, 4, 5], description="A last cut in these months is early."
+    )
+    late_months: list[Month] = Field(
+        [9, 10, 11, 12], description="A last cut in these is late. Any other is mid season."
+    )
+    youngest_months: Amount = Field(
+        3, description="By the calendar, cane younger than this when the season starts is not cut."
+    )
+    overdue_points_per_month: Amount = Field(
+        1, description="Cane whose window has passed stays open, and loses this score each month."
+    )
+    cut_overdue: bool = Field(True, description="If false, such cane stands over instead.")
+    calendar: Calendar = Field(Calendar(), description="Score by month; other months are closed.")
+    risks: Risks = Field(Risks(), description="Added to the calendar's score, by month.")
+    age: Age = Field(Age(), description="Age runs from the later of planting and the last cut.")
+
+
+class Checks(Section):
+    min_tch: Amount = Field(20, description="A lower yield is flagged, and left out of means.")
+    max_tch: Positive = Field(250, description="A higher yield is flagged, and left out of means.")
+    min_area_ha: Amount = Field(0.05, description="A smaller field is flagged.")
+    max_area_ha: Positive = Field(500, description="A larger field is flagged.")
+    area_mismatch: Positive = Field(
+        0.3, description="Share by which a field's stated area may differ from its polygon's."
+    )
+    max_haul_km: Positive = Field(150, description="A longer haul is flagged.")

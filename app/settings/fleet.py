@@ -1,0 +1,58 @@
+"""The fronts and trucks, and the cycles that give their rates."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from canefront.settings.section import Amount, HoursPerDay, Mode, Positive, Section, Share
+
+
+class Front(Section):
+    id: str = Field(min_length=1, description="Its name, as the actuals write it.")
+    mode: Mode = Field("mechanical", description="How it cuts.")
+    machines: int = Field(5, gt=0, description="Harvesters, or loaders in a manual front.")
+    hours_per_day: HoursPerDay = Field(15, description="Hours a machine works in a usable day.")
+    min_lot_t: Amount = Field(500, description="Least that is worth a visit to a block.")
+    sector: list[str] | None = Field(
+        None, description="The zones, farms or blocks it may cut. All if left out."
+    )
+    start: str | None = Field(
+        None, description="The block or field where it stands, until actuals say otherwise."
+    )
+
+
+class Fleet(Section):
+    trucks: int = Field(gt=0, description="Cane trucks, shared by all fronts.")
+    truck_hours_per_day: HoursPerDay = Field(
+        16.6, description="Hours a truck works in a usable day."
+    )
+    lowboys: int = Field(2, gt=0, description="Lowboys that carry a front's machines.")
+
+
+class Moves(Section):
+    detour: Positive | Literal["fitted"] = Field(
+        1.3, description='Road km per straight km, or "fitted" to fit it to the measured hauls.'
+    )
+    speed_kmh: Positive = Field(40, description="Speed of a lowboy.")
+    loading_h: Amount = Field(0.5, description="Time to load a machine.")
+    unloading_h: Amount = Field(0.5, description="Time to unload it.")
+    efficiency: float = Field(0.85, gt=0, le=1, description="Share of a move that is not waiting.")
+
+
+class Haul(Section):
+    speed_kmh: Positive = Field(30, description="Speed of a truck, out and back.")
+    field_min: Positive = Field(35, description="Time a truck spends at the field.")
+    mill_min: Amount = Field(25, description="Time it spends at the mill.")
+    loads: int = Field(2, gt=0, description="Trailers that it pulls.")
+    load_t: Positive = Field(32, description="Cane in each trailer.")
+
+
+class Harvest(Section):
+    speed_kmh: Positive = Field(4.5, description="Speed of a harvester along the row.")
+    row_length_m: Positive = Field(600, description="Length of a row.")
+    row_spacing_m: Positive = Field(1.5, description="Distance between rows.")
+    turn_min: Amount = Field(1.5, description="Time to turn at the end of a row.")
+    manual_tph: Positive = Field(42, description="Tonnes an hour for each unit of a manual front.")
+    mechanical_share: Share = Field(
+        1, description="Share of a field that machines can cut. The rest is cut by hand."
+    )

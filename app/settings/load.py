@@ -1,0 +1,125 @@
+"""Reads mill.toml, and says what is wrong with it."""
+
+import copy
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from canefront.errors import Finding, InputError
+from canefront.settings.project import Settings
+from canefront.settings.reference import walk
+
+FILE = "mill.toml"
+_GUIDE = "docs/settings.md lists every setting."
+
+
+def load_settings(project_dir: Path | str, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """Raises InputError, naming every fault.
+
+    Overrides are nested like the file or dotted: {"fleet.trucks": 9, "fronts.F1.machines": 4}.
+    """
+    data = _parse(Path(project_dir) / FILE)
+    _override(data, overrides or {})
+    try:
+        return Settings.model_validate(data)
+    except ValidationError as error:
+        raise InputError(dict.fromkeys(_findings(error))) from None
+
+
+def _fault(key: str | None, message: str, remedy: str, row: int | None = None) -> Finding:
+    return Finding("error", "settings", message, remedy, file=FILE, row=row, field=key)
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        remedy = "Check the folder, or start a project with `canefront init`."
+        if path.with_name(f"{FILE}.txt").exists():
+            remedy = f"Rename {FILE}.txt to {FILE}."
+        fault = _fault(None, f"Cannot be read in {path.parent} ({error.strerror})", remedy)
+        raise InputError(fault) from None
+    try:
+        return tomllib.loads(_decode(data))
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        remedy = (
+            "Put text in straight quotes, write decimals with a dot and dates as 2026-04-01, "
+            "and use / in paths."
+        )
+        row = int(line[1]) if line else None
+        raise InputError(_fault(None, f"Is not valid TOML: {error}", remedy, row)) from None
+
+
+def _decode(data: bytes) -> str:
+    """Notepad saves as UTF-8 with or without a mark, as UTF-16, or as Windows-1252."""
+    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    for dotted, value in overrides.items():
+        key, _, rest = str(dotted).partition(".")
+        if rest:
+            value = {rest: value}
+        present = data.get(key)
+        if not isinstance(value, Mapping):
+            data[key] = copy.deepcopy(value)
+        elif key == "fronts" and isinstance(present, list):
+            _override_fronts(present, value)
+        else:
+            data[key] = present if isinstance(present, dict) else {}
+            _override(data[key], value)
+
+
+def _override_fronts(fronts: list[Any], changes: Mapping[str, Any]) -> None:
+    """Fronts are named by id; an unknown one would be a silent extra front, so it is refused."""
+    by_id = {str(front.get("id")): front for front in fronts if isinstance(front, dict)}
+    for dotted, value in changes.items():
+        name, _, rest = (dotted, "", "") if dotted in by_id else dotted.rpartition(".")
+        if name not in by_id or not (rest or isinstance(value, Mapping)):
+            remedy = f"Write fronts.ID.setting with one of {', '.join(by_id)}, or list all fronts."
+            raise InputError(_fault(f"fronts.{dotted}", "Is not a setting of a front", remedy))
+        _override(by_id[name], {rest: value} if rest else value)
+
+
+def _findings(error: ValidationError) -> Iterator[Finding]:
+    known = [entry.key for entry in walk(Settings)]
+    seen = set()
+    for fault in error.errors():
+        # Pydantic adds the name of a union's branch to the place, and reports each branch.
+        place = [part for part in fault["loc"] if not re.search(r"\[|^constrained-", str(part))]
+        key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
+        if key in seen:
+            continue
+        seen.add(key)
+        if fault["type"] == "extra_forbidden":
+            yield _fault(key, "Is not a setting", _nearest(re.sub(r"\[\d+\]", "", key), known))
+        elif fault["type"] == "missing":
+            yield _fault(key, "Is missing", f"Add it; {_GUIDE}")
+        else:
+            given = fault["input"]
+            said = "" if isinstance(given, dict | list) else f" (it is {given!r})"
+            for line in fault["msg"].removeprefix("Value error, ").splitlines():
+                line = line.replace("Input should", "Should")
+                yield _fault(key or None, line + said, f"Correct it; {_GUIDE}")
+
+
+def _nearest(key: str, known: list[str]) -> str:
+    section, _, name = key.rpartition(".")
+
+    def likeness(other: str) -> float:
+        its_section, _, its_name = other.rpartition(".")
+        ratio = difflib.SequenceMatcher(None, name.lower(), its_name).ratio()
+        return ratio + 0.25 * (its_section == section)
+
+    return f"Did you mean {max(known, key=likeness)}?"

@@ -1,0 +1,49 @@
+"""What a plan costs, how it is searched for, and how it is kept steady."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from canefront.settings.section import Amount, Positive, Section
+
+
+class Costs(Section):
+    lost_crush_per_t: Amount = Field(144, description="Each tonne short of the minimum demand.")
+    standover_per_t: Amount = Field(5, description="Each tonne left for next season.")
+    vinasse_short_per_ha: Amount = Field(1000, description="Each hectare short for vinasse.")
+    move_per_machine_km: Amount = Field(0.42, description="Moving one machine one km.")
+    preference_point_per_t: Amount = Field(
+        0.5, description="Cutting a tonne one point under its block's best score."
+    )
+
+
+class Solver(Section):
+    model: Literal["1", "1A", "1B", "balanced"] = Field("balanced", description="The objective.")
+    method: Literal["auto", "exact", "search"] = Field(
+        "auto", description="`auto` proves small cases and searches large ones."
+    )
+    time_limit_s: Positive = Field(60, description="Seconds for the whole solve.")
+    iterations: int | None = Field(
+        None, gt=0, description="Stop after this many steps instead, so that runs repeat exactly."
+    )
+    seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search.")
+    threads: int = Field(2, gt=0, description="Cores that the solve may use.")
+
+
+class Replanning(Section):
+    daily_days: int = Field(14, ge=0, le=62, description="Days ahead that are planned one by one.")
+    fixed_days: int = Field(7, ge=0, description="Days ahead that hold unless that is impossible.")
+    fixed_change_per_t: Amount = Field(1000, description="Price of changing a tonne in those days.")
+    steady_days: int = Field(3, ge=0, description="Days after them in which a change has a price.")
+    change_per_t: Amount = Field(2, description="That price, for each tonne.")
+    order_delay_per_t_day: Amount = Field(
+        50, description="Price of a tonne for each day that an order is late, up to ten days."
+    )
+    remnant_t: Amount = Field(1, description="A block with less than this left counts as cut.")
+    stale_after_days: int = Field(
+        1, ge=0, description="Warn when more days than this have gone by with no actuals."
+    )
+    repeated_actuals: Literal["replace", "add"] = Field(
+        "replace",
+        description="Rows of one file with the same date, front and field: keep the last, or add.",
+    )

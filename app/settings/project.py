@@ -1,0 +1,95 @@
+"""All of mill.toml."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from canefront.settings.cane import Blocks, Checks, Windows, Yields
+from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
+from canefront.settings.planning import Costs, Replanning, Solver
+from canefront.settings.publishing import PublishingSettings
+from canefront.settings.report import ReportSettings
+from canefront.settings.season import Demand, Mill, Season, Vinasse
+from canefront.settings.section import Section
+from canefront.settings.sources import PolygonSource, TableSource
+from canefront.settings.studies import Scenarios, StudySettings
+
+
+class Inputs(Section):
+    polygons: PolygonSource | None = Field(None, description="The shapes of the fields.")
+    fields: TableSource | None = Field(None, description="The field register.")
+    yields: TableSource | None = Field(None, description="Past harvests.")
+    windows: TableSource | None = Field(None, description="The mill's own windows and scores.")
+    distances: TableSource | None = Field(None, description="Measured road distances.")
+    actuals: TableSource | None = Field(None, description="What was really cut.")
+    estimates: TableSource | None = Field(None, description="Revised yield estimates.")
+    stops: TableSource | None = Field(None, description="Rain and mill stops.")
+    outages: TableSource | None = Field(None, description="Harvesters and trucks out of service.")
+    orders: TableSource | None = Field(None, description="The planner's own orders.")
+
+    @model_validator(mode="after")
+    def _has_fields(self) -> Self:
+        if self.polygons is None and self.fields is None:
+            raise ValueError("Needs [inputs.polygons], [inputs.fields] or both")
+        return self
+
+
+class Settings(Section):
+    mill: Mill = Field(description="Where the mill is.")
+    season: Season = Field(description="When it harvests.")
+    demand: Demand = Field(description="What it crushes, over all modes together.")
+    fleet: Fleet = Field(description="Trucks and lowboys.")
+    fronts: list[Front] = Field(min_length=1, description="One table for each harvest front.")
+    inputs: Inputs = Field(description="The mill's files.")
+    yields: Yields = Field(Yields(), description="Tonnes of fields that have no estimate.")
+    blocks: Blocks = Field(Blocks(), description="How fields are grouped.")
+    windows: Windows = Field(Windows(), description="When cane may be cut, and when is best.")
+    harvest: Harvest = Field(Harvest(), description="The cutting cycle; fields may give their own.")
+    haul: Haul = Field(Haul(), description="The truck cycle.")
+    moves: Moves = Field(Moves(), description="Moving a front between blocks.")
+    vinasse: Vinasse = Field(Vinasse(), description="Land to clear for vinasse.")
+    costs: Costs = Field(Costs(), description="Prices, in the mill's currency.")
+    solver: Solver = Field(Solver(), description="The search.")
+    replanning: Replanning = Field(Replanning(), description="Nightly replanning.")
+    checks: Checks = Field(Checks(), description="What counts as implausible.")
+    report: ReportSettings = Field(ReportSettings(), description="The report and the workbook.")
+    publishing: PublishingSettings = Field(PublishingSettings(), description="Keeping runs.")
+    studies: StudySettings = Field(StudySettings(), description="Fleet, what-if and planting.")
+    scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
+
+    @field_validator("fronts")
+    @classmethod
+    def _distinct(cls, fronts: list[Front]) -> list[Front]:
+        counts = Counter(front.id.strip().casefold() for front in fronts)
+        if repeated := [name for name, count in counts.items() if count > 1]:
+            raise ValueError(f"Each front needs its own id, and {', '.join(repeated)} is repeated")
+        return fronts
+
+    @model_validator(mode="after")
+    def _covers_season(self) -> Self:
+        length = (self.season.end - self.season.start).days + 1
+        months = {(self.season.start + timedelta(day)).month for day in range(length)}
+        faults = [
+            f"{name} gives nothing for month {', '.join(map(str, sorted(missing)))} of the season"
+            for name, by_month in self._monthly()
+            if by_month is not None and (missing := months - set(by_month))
+        ]
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _monthly(self) -> Iterator[tuple[str, dict[int, float] | None]]:
+        yield "season.usable_share", self.season.usable_share
+        yield "vinasse.min_ha_per_day", self.vinasse.min_ha_per_day
+        demand = self.demand
+        for name, part in (
+            ("", demand),
+            (".manual", demand.manual),
+            (".mechanical", demand.mechanical),
+        ):
+            if part:
+                yield f"demand{name}.min_t_per_day", part.min_t_per_day
+                yield f"demand{name}.max_t_per_day", part.max_t_per_day

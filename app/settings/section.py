@@ -1,0 +1,38 @@
+"""What the sections of mill.toml are made of."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+Mode = Literal["manual", "mechanical"]
+Cycle = Literal["early", "mid", "late"]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+HoursPerDay = Annotated[float, Field(gt=0, le=24)]
+Month = Annotated[int, Field(ge=1, le=12)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+def _every_month(most: float) -> BeforeValidator:
+    def spread(value: Any) -> Any:
+        if isinstance(value, dict):
+            return value
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError("Should be a number, or one for each month as in { 4 = 0.8, 5 = 0.9 }")
+        if not 0 <= value <= most:
+            raise ValueError("Should be 0 or more" if most == math.inf else "Should be from 0 to 1")
+        return dict.fromkeys(range(1, 13), value)
+
+    return BeforeValidator(spread)
+
+
+# Written as one number or as a table by month; always read as a table by month.
+MonthlyAmount = Annotated[dict[Month, Amount], _every_month(math.inf)]
+MonthlyShare = Annotated[dict[Month, Share], _every_month(1)]
