@@ -1,0 +1,134 @@
+"""The LP that ignores moves and minimum lots: when each pile is best cut, and what limits cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from canefront.models.linear import Entries, LinearProgram, SharedRows
+from canefront.models.problem import Floats, Ints, Problem
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What one more unit of each limit is worth, and the bound that follows from those prices."""
+
+    resource: Floats  # by period and resource: positive at a maximum, negative at a minimum
+    machine_h: Floats  # by front and period
+    # What a tonne costs beyond the bound if it is cut in a period, or stands over.
+    regret: Floats  # by pile and period
+    standover_regret: Floats
+    bound: float
+
+
+class TimingProgram:
+    """Fronts with the same sector share one pool of hours. Columns enter as they pay."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.lp = problem, LinearProgram()
+        self.shared = SharedRows(self.lp, problem)
+        self.sectors, pool = np.unique(problem.allowed, axis=0, return_inverse=True)
+        self.pool: Ints = pool.reshape(-1)
+        self.pool_h = np.zeros((len(self.sectors), problem.shape[1]))
+        np.add.at(self.pool_h, self.pool, problem.machine_h)
+        self.pool_rows = [[self.lp.row(most=hours) for hours in row] for row in self.pool_h]
+        self.use = np.array([r.use_per_t for r in problem.resources])
+        self.lots: dict[int, tuple[int, int]] = {}
+        self._present: set[tuple[int, int, int]] = set()
+        self._random = np.random.default_rng(0)
+        self.promises = [
+            (int(self.pool[f]), t, p, tonnes)
+            for (f, t, p), tonnes in problem.committed_t.items()
+            if problem.allowed[f, p] and problem.workable(f, p)[t]
+        ]
+        for pool_, t, p, tonnes in self.promises:
+            self._add(pool_, t, p, -problem.change_price[t], tonnes)
+
+    def entries(self, pool: int, t: int, p: int) -> Entries:
+        hours = self.pool_rows[pool][t], 1 / self.problem.harvest_tph[p]
+        return [*self.shared.tonne(p, t), hours]
+
+    def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
+        cost = self.problem.lot_cost[p, t] + change
+        self.lots[self.lp.column(cost, self.entries(pool, t, p), most)] = p, t
+
+    def limit_prices(self, duals: Floats) -> tuple[Floats, Floats]:
+        """Prices of the shared resources and pooled hours, forced into their valid ranges."""
+        resource = -duals[np.array(self.shared.period)]
+        for k, r in enumerate(self.problem.resources):
+            floor = np.where(r.least > 0, -r.short_price, 0)
+            resource[:, k] = resource[:, k].clip(floor, np.where(np.isinf(r.most), 0, np.inf))
+        return resource, np.maximum(0, -duals[np.array(self.pool_rows)])
+
+    def limits_worth(self, resource: Floats, hour: Floats) -> float:
+        """The part of the Lagrangian bound that does not depend on the plan."""
+        worth = self.problem.base_cost - float((hour * self.pool_h).sum())
+        for k, r in enumerate(self.problem.resources):
+            worth -= float(resource[:, k] @ np.where(resource[:, k] > 0, r.most, r.least))
+        return worth
+
+    def tonne_costs(self, resource: Floats, hour: Floats) -> tuple[Floats, Ints]:
+        """By pile and period, a tonne's cost at these prices, and the pool that gives it."""
+        problem = self.problem
+        least = np.full(problem.lot_cost.shape, np.inf)
+        pool = np.zeros(least.shape, dtype=np.int64)
+        for i, sector in enumerate(self.sectors):
+            cost = hour[i] / problem.harvest_tph[:, None]
+            better = sector[:, None] & (self.pool_h[i] > 0) & (cost < least)
+            least[better], pool[better] = cost[better], i
+        return least + problem.lot_cost + (resource @ self.use).T + problem.change_price, pool
+
+    def promise_costs(self, resource: Floats, hour: Floats) -> Floats:
+        """The same for a tonne of each commitment, which earns the price of change."""
+        problem = self.problem
+        return np.array(
+            [
+                problem.lot_cost[p, t] - problem.change_price[t]
+                + resource[t] @ self.use[:, p] + hour[pool, t] / problem.harvest_tph[p]
+                for pool, t, p, _ in self.promises
+            ]
+        )  # fmt: skip
+
+    def admit(self, reduced: Floats, pool: Ints) -> int:
+        """Adds each pile's most gainful column. Ties are spread at random over the periods."""
+        period = (reduced + TOLERANCE * self._random.random(reduced.shape)).argmin(axis=1)
+        before = len(self._present)
+        for p, t in enumerate(period.tolist()):
+            key = int(pool[p, t]), t, p
+            if reduced[p, t] < -TOLERANCE and key not in self._present:
+                self._present.add(key)
+                self._add(*key, self.problem.change_price[t])
+        return len(self._present) - before
+
+    def price(self, duals: Floats) -> tuple[Prices, Floats, Ints]:
+        """Any duals give a valid bound, so the LP may stop early."""
+        resource, hour = self.limit_prices(duals)
+        cost, pool = self.tonne_costs(resource, hour)
+        dual = duals[self.shared.pile]
+        value = np.minimum(cost.min(axis=1), np.minimum(0, dual) if self.promises else 0)
+        bound = self.limits_worth(resource, hour) + float(value @ self.problem.tonnes)
+        regret = cost - value[:, None]
+        costs = self.promise_costs(resource, hour)
+        for (_, t, p, tonnes), promised in zip(self.promises, costs, strict=True):
+            bound += tonnes * min(0, promised - value[p])
+            regret[p, t] = max(0, promised - value[p])
+        prices = Prices(resource, hour[self.pool], regret, -value, bound)
+        return prices, cost - dual[:, None], pool
+
+    def solve(self, give_up: Callable[[], bool]) -> tuple[Prices, Floats]:
+        """The prices, and the tonnes by pile and period."""
+        best, reduced, pool = self.price(np.zeros(len(self.lp.sides)))
+        tonnes = np.zeros(self.problem.lot_cost.shape)
+        self.admit(reduced, pool)
+        while self.lp.solve(dual=False, give_up=give_up):
+            tonnes[:], values = 0, self.lp.values()
+            for column, lot in self.lots.items():
+                tonnes[lot] += values[column]
+            prices, reduced, pool = self.price(self.lp.duals())
+            if prices.bound >= best.bound - TOLERANCE * (1 + abs(best.bound)):
+                best = prices
+            if give_up() or not self.admit(reduced, pool):
+                break
+        return best, tonnes

@@ -1,0 +1,98 @@
+"""SCIP's LP solver, with the rows that every LP of the model shares."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from pyscipopt import LP, SCIP_LPPARAM
+
+from canefront.models.problem import Floats, Problem
+
+Entries = list[tuple[int, float]]
+# SCIP holds Python's lock while it solves an LP, so a long solve is cut into slices.
+SLICE_ITERATIONS = 400
+
+
+class LinearProgram:
+    """Rows and columns may be added between solves. Each solve starts from the last basis."""
+
+    def __init__(self) -> None:
+        self._lp = LP()
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, SLICE_ITERATIONS)
+        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+        self._infinity = self._lp.infinity()
+        self.sides: list[tuple[float, float]] = []
+        self.columns = 0
+        self._new_rows: list[tuple[Entries, float, float]] = []
+        self._new_columns: list[tuple[Entries, float, float]] = []
+
+    def row(
+        self, least: float = -math.inf, most: float = math.inf, entries: Entries | None = None
+    ) -> int:
+        if entries and self._new_columns:
+            self._flush()
+        least, most = float(least), float(most)
+        sides = max(least, -self._infinity), min(most, self._infinity)
+        self._new_rows.append((entries or [], *sides))
+        self.sides.append((least, most))
+        return len(self.sides) - 1
+
+    def column(self, cost: float, entries: Entries, most: float = math.inf) -> int:
+        self._new_columns.append((entries, float(cost), min(float(most), self._infinity)))
+        self.columns += 1
+        return self.columns - 1
+
+    def _flush(self) -> None:
+        if self._new_rows:
+            entries, least, most = map(list, zip(*self._new_rows, strict=True))
+            self._lp.addRows(entries, least, most)
+        if self._new_columns:
+            entries, cost, most = map(list, zip(*self._new_columns, strict=True))
+            self._lp.addCols(entries, cost, None, most)
+        self._new_rows, self._new_columns = [], []
+
+    def solve(self, *, dual: bool = True, give_up: Callable[[], bool] = lambda: False) -> bool:
+        """Whether it reached the optimum."""
+        self._flush()
+        iterations = SLICE_ITERATIONS
+        while True:
+            self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)
+            self._lp.solve(dual)
+            if self._lp.isOptimal():
+                return True
+            if self._lp.getNIterations() < iterations or give_up():
+                return False
+            # Growing slices get past a stall that restarts would repeat.
+            iterations += iterations // 8
+
+    def values(self) -> Floats:
+        return np.array(self._lp.getPrimal())
+
+    def cost(self) -> float:
+        return self._lp.getObjVal()
+
+    def duals(self) -> Floats:
+        return np.array(self._lp.getDual())
+
+
+class SharedRows:
+    """Availability for each pile, and demand, truck hours and vinasse for each period."""
+
+    def __init__(self, lp: LinearProgram, problem: Problem) -> None:
+        self._use = np.array([r.use_per_t for r in problem.resources]).T.tolist()
+        self.pile = [lp.row(most=tonnes) for tonnes in problem.tonnes]
+        self.period = [
+            [lp.row(r.least[t] or -math.inf, r.most[t]) for r in problem.resources]
+            for t in range(problem.shape[1])
+        ]
+        # Columns, by period and resource.
+        self.short = {
+            (t, k): lp.column(r.short_price, [(rows[k], 1.0)], r.least[t])
+            for t, rows in enumerate(self.period)
+            for k, r in enumerate(problem.resources)
+            if r.least[t]
+        }
+
+    def tonne(self, pile: int, period: int) -> Entries:
+        uses = zip(self.period[period], self._use[pile], strict=True)
+        return [(self.pile[pile], 1.0), *((row, use) for row, use in uses if use)]

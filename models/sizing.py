@@ -1,0 +1,197 @@
+"""Given each front's visits, an LP sizes the lots. What comes out keeps every hard limit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from canefront.models.linear import Entries, LinearProgram, SharedRows
+from canefront.models.plan import Lot, Plan
+from canefront.models.problem import Problem
+
+# Less than this is the LP's rounding.
+CRUMB = 1e-5
+# Half of what the checker lets pass, in tonnes and in hectares.
+SHORT_SLACK = 0.005
+
+
+class Visit(NamedTuple):
+    pile: int
+    arrival: int
+    tonnes: dict[int, float]  # by period
+
+
+Routes = list[list[Visit]]
+
+
+@dataclass(frozen=True)
+class Sized:
+    routes: Routes
+    cost: float
+    machine_km: float
+    # By period and resource.
+    short: dict[tuple[int, int], float]
+    valid: bool
+
+    def beats(self, other: "Sized | None") -> bool:
+        if other is None or self.valid != other.valid:
+            return other is None or self.valid
+        if abs(self.cost - other.cost) > 1e-4 + 1e-11 * abs(other.cost):
+            return self.cost < other.cost
+        return self.machine_km < other.machine_km
+
+
+class _SizingProgram:
+    """Minimum lots and moves may not fit. They have dear slack, which shows the visits to drop."""
+
+    def __init__(self, problem: Problem, routes: Routes) -> None:
+        self.problem, self.lp = problem, LinearProgram()
+        self.shared = SharedRows(self.lp, problem)
+        self.move_cost = self.machine_km = 0.0
+        self.lots: list[list[list[tuple[int, int]]]] = []  # (period, column) by front and visit
+        self.misfits: dict[int, tuple[int, int]] = {}
+        self._promise_rows: dict[tuple[int, int, int], int] = {}
+        costs = np.abs(problem.lot_cost[np.isfinite(problem.lot_cost)]).max(initial=1)
+        shortfalls = sum(r.short_price * r.use_per_t.max(initial=0) for r in problem.resources)
+        self._misfit_price = 20 * (costs + shortfalls + problem.change_price.max())
+        for f, route in enumerate(routes):
+            self._add_route(f, route)
+
+    def _add_route(self, f: int, route: list[Visit]) -> None:
+        problem, lp = self.problem, self.lp
+        places = np.array([problem.start[f], *(problem.block[visit.pile] for visit in route)])
+        trips = places[:-1], places[1:]
+        self.move_cost += problem.machines[f] * problem.trip_cost(*trips).sum()
+        self.machine_km += problem.machines[f] * problem.trip_km[trips].sum()
+        hours = problem.machine_h[f].copy()
+        arrivals = np.array([visit.arrival for visit in route], dtype=np.int64)
+        lost_h = problem.machine_h_per_trip_h[f, arrivals] * problem.trip_h[trips]
+        np.subtract.at(hours, arrivals, lost_h)
+        rows = [lp.row(most=max(0, left)) for left in hours]
+        self.lots.append([])
+        for i, visit in enumerate(route):
+            p, entries = visit.pile, []
+            if problem.min_lot_t[f, p] and places[i] != places[i + 1]:
+                entries.append((lp.row(least=problem.min_lot_t[f, p]), 1.0))
+                self.misfits[lp.column(self._misfit_price, entries)] = f, i
+            last = route[i + 1].arrival if i + 1 < len(route) else len(rows) - 1
+            workable, per_t = problem.workable(f, p), 1 / problem.harvest_tph[p]
+            self.lots[f].append(
+                [
+                    (t, self._add_lot(f, t, p, [*entries, (rows[t], per_t)]))
+                    for t in range(visit.arrival, last + 1)
+                    if workable[t]
+                ]
+            )
+
+    def _add_lot(self, f: int, t: int, p: int, entries: Entries) -> int:
+        problem, key = self.problem, (f, t, p)
+        change = problem.change_price[t]
+        if key in problem.committed_t:
+            if key not in self._promise_rows:
+                row = self._promise_rows[key] = self.lp.row(least=0)
+                self.lp.column(-2 * change, [(row, -1.0)], problem.committed_t[key])
+            entries.append((self._promise_rows[key], 1.0))
+        cost = problem.lot_cost[p, t] + change
+        return self.lp.column(cost, entries + self.shared.tonne(p, t))
+
+
+def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
+    """Starts at the front's own block, and drops visits that it may not make or has no time for."""
+    own = problem.start_pile(f)
+    kept = [] if own is None else [Visit(own, 0, {})]
+    at, hours = problem.start[f], problem.machine_h[f].copy()
+    for visit in route:
+        p, block = visit.pile, problem.block[visit.pile]
+        if block == at or not problem.allowed[f, p]:
+            continue
+        lost_h = problem.machine_h_per_trip_h[f] * problem.trip_h[at, block]
+        earliest = max(visit.arrival, kept[-1].arrival if kept else 0)
+        latest = max(visit.tonnes, default=earliest)
+        fits = problem.workable(f, p) & (lost_h <= hours + 1e-9)
+        for t in range(earliest, max(earliest, latest) + 1):
+            if fits[t]:
+                hours[t] -= lost_h[t]
+                kept.append(Visit(p, t, visit.tonnes))
+                at = block
+                break
+    return kept
+
+
+def size_lots(problem: Problem, routes: Routes) -> Sized:
+    """The best tonnes for these visits. Each may cut from its arrival to that of the next."""
+    best = None
+    while True:
+        routes = [_tidy(problem, f, route) for f, route in enumerate(routes)]
+        program = _SizingProgram(problem, routes)
+        if program.lp.columns and not program.lp.solve():
+            raise ArithmeticError("SCIP could not size the lots")
+        values = program.lp.values() if program.lp.columns else np.zeros(0)
+        for route, lots in zip(routes, program.lots, strict=True):
+            for i, columns in enumerate(lots):
+                tonnes = {t: float(values[c]) for t, c in columns if values[c] > CRUMB}
+                route[i] = route[i]._replace(tonnes=tonnes)
+        drop = {place for column, place in program.misfits.items() if values[column] > SHORT_SLACK}
+        if not drop:
+            sized = _sized(program, routes, values)
+            best = sized if sized.beats(best) else best
+            drop = set(_empty_visits(problem, routes))
+        if not drop:
+            assert best is not None
+            return best
+        routes = [
+            [visit for i, visit in enumerate(route) if (f, i) not in drop]
+            for f, route in enumerate(routes)
+        ]
+
+
+def _empty_visits(problem: Problem, routes: Routes) -> Iterator[tuple[int, int]]:
+    for f, route in enumerate(routes):
+        for i, visit in enumerate(route):
+            if not visit.tonnes and (i or problem.block[visit.pile] != problem.start[f]):
+                yield f, i
+
+
+def _sized(program: _SizingProgram, routes: Routes, values: np.ndarray) -> Sized:
+    problem, columns = program.problem, program.shared.short
+    short = {key: float(values[c]) for key, c in columns.items() if values[c] > SHORT_SLACK}
+    cost = problem.base_cost + program.move_cost + (program.lp.cost() if len(values) else 0)
+    valid = problem.shortfalls_allowed or not short
+    return Sized(routes, float(cost), float(program.machine_km), short, valid)
+
+
+def to_lots(problem: Problem, routes: Routes) -> tuple[Lot, ...]:
+    instance, lots = problem.instance, []
+    for f, (front, route) in enumerate(zip(instance.fronts, routes, strict=True)):
+        rows = []
+        for i, visit in enumerate(route):
+            block = problem.block[visit.pile]
+            arrival = {visit.arrival: 0.0} if i or block != problem.start[f] else {}
+            rows += [(t, block, tonnes) for t, tonnes in sorted((arrival | visit.tonnes).items())]
+        lots += [
+            Lot(front.id, instance.periods[t].id, n, instance.blocks[block].id, round(tonnes, 6))
+            for n, (t, block, tonnes) in enumerate(rows, 1)
+        ]
+    return tuple(lots)
+
+
+def to_routes(problem: Problem, lots: Plan) -> Routes:
+    """The visits of any plan. Lots that name something unknown or out of reach are left out."""
+    instance = problem.instance
+    fronts = {front.id: f for f, front in enumerate(instance.fronts)}
+    periods = {period.id: t for t, period in enumerate(instance.periods)}
+    piles = [
+        {instance.blocks[problem.block[p]].id: int(p) for p in np.flatnonzero(allowed)}
+        for allowed in problem.allowed
+    ]
+    routes: Routes = [[] for _ in fronts]
+    known = [lot for lot in lots if lot.front in fronts and lot.period in periods]
+    for lot in sorted(known, key=lambda lot: (periods[lot.period], lot.sequence)):
+        f, t = fronts[lot.front], periods[lot.period]
+        if (p := piles[f].get(lot.block)) is not None:
+            if not routes[f] or routes[f][-1].pile != p:
+                routes[f].append(Visit(p, t, {}))
+            tonnes = routes[f][-1].tonnes
+            tonnes[t] = tonnes.get(t, 0) + (lot.tonnes if 0 < lot.tonnes < np.inf else 0)
+    return routes
