@@ -1,0 +1,265 @@
+"""The tables of a published run. A column may be added, but never renamed, retyped or dropped."""
+
+from dataclasses import replace
+
+from canefront.columns.declare import Column, Table
+
+
+def _table(name: str, meaning: str, *columns: Column) -> Table:
+    return Table(name, meaning, (Column("run_id", "id", "The run."), *columns))
+
+
+def _tonnes(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, "t")
+
+
+def _money(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, "money")
+
+
+def _span(start: str, end: str) -> tuple[Column, Column]:
+    return Column("start_time", "timestamp", start), Column("end_time", "timestamp", end)
+
+
+_FRONT = Column("front", "id", "The harvest front.")
+_PERIOD = Column("period", "id", "The day, week or month; `balance` gives its dates.")
+_SEQUENCE = Column("sequence", "integer", "The lot's place in the front's season, from 1.")
+_VISIT = Column("visit", "integer", "The front's stay at a block, from 1; 0 is where it starts.")
+_BLOCK = Column("block", "id", "The block.")
+_FARM = Column("farm", "id", "The field's farm.")
+_FIELD = Column("field", "id", "The field, after its farm where ids repeat.")
+_CUT = _tonnes("tonnes", "Cane to cut.")
+_AREA = Column("area_ha", "number", "Area of that cane.", "ha")
+_CUTTING = _span("When cutting starts.", "When it ends.")
+_MACHINES = Column("machines", "integer", "Machines in the front.")
+_USABLE = Column("usable_h", "number", "Hours of the period in which work is possible.", "h")
+_CUTTING_H = Column("cutting_h", "number", "Usable hours that the front spends cutting.", "h")
+_MOVING_H = Column("moving_h", "number", "Usable hours that the front loses to moving.", "h")
+_VINASSE = Column("vinasse_ha", "number", "Irrigable land cleared.", "ha")
+_PLANNED = _tonnes("planned_t", "Cane that this plan cuts.")
+_LIMIT = Column("binding_limit", "text", "The limit that binds, as listed under `limits`.")
+_PLACE = (
+    Column("file", "text", "The input file, from the project folder."),
+    Column("row", "integer", "Its row, as a spreadsheet numbers it."),
+)
+_LAND = (
+    Column("area_ha", "number", "Area under cane.", "ha"),
+    Column("tch", "number", "Expected yield.", "t/ha"),
+    Column("cycle", "text", "When the variety ripens: early, mid or late."),
+    Column("haul_km", "number", "Road distance to the mill.", "km"),
+    _tonnes("estimate_t", "The whole season's cane."),
+    _tonnes("tonnes", "Cane still to cut."),
+    _PLANNED,
+    replace(_FRONT, meaning="The first front to cut it in this plan."),
+    *_span("When this plan first cuts it.", "When this plan last cuts it."),
+    Column("lon", "number", "Longitude of the centre.", "degrees"),
+    Column("lat", "number", "Latitude of the centre.", "degrees"),
+    Column("geometry", "geometry", "Outline in WGS84; null where there is none."),
+)
+
+SCHEDULE = _table(
+    "schedule",
+    "One row for each lot: what a front cuts at a block in a period.",
+    _FRONT,
+    _PERIOD,
+    _SEQUENCE,
+    _BLOCK,
+    _tonnes("tonnes", "Cane to cut; 0 records an arrival ahead of cutting."),
+    *_CUTTING,
+    _VISIT,
+    Column("mode", "text", "manual or mechanical."),
+    _AREA,
+    _CUTTING_H,
+    Column("truck_h", "number", "Usable hours of the whole truck fleet that it takes.", "h"),
+    _VINASSE,
+    Column("preference_loss", "number", "Tonnes × points under the block's best.", "t × points"),
+)
+MOVES = _table(
+    "moves",
+    "One row for each move of a front by lowboy.",
+    _FRONT,
+    replace(_PERIOD, meaning="The period of arrival."),
+    replace(_SEQUENCE, meaning="The lot of `schedule` that it arrives for."),
+    Column("from_block", "id", "The block it leaves."),
+    Column("to_block", "id", "The block it goes to."),
+    *_span("When it stops cutting.", "When it can cut again."),
+    Column("km", "number", "Road distance.", "km"),
+    _MACHINES,
+    Column("machine_km", "number", "Distance × machines.", "km"),
+    _MOVING_H,
+)
+FIELD_ORDER = _table(
+    "field_order",
+    "One row for each field of each lot, in the order of cutting.",
+    *(_FRONT, _PERIOD, _SEQUENCE, _VISIT),
+    Column("step", "integer", "The row's place within the visit, from 1."),
+    *(_BLOCK, _FARM, _FIELD, _CUT, _AREA, *_CUTTING),
+)
+CUTTING_ORDERS = _table(
+    "cutting_orders",
+    "One row for each front, field and day, over the coming `report.days`.",
+    Column("date", "date", "The day."),
+    *(_FRONT, _BLOCK, _FARM, _FIELD, *_CUTTING, _CUT, _AREA),
+)
+BALANCE = _table(
+    "balance",
+    "One row for each period: crush against demand, use of the fleet, and vinasse.",
+    replace(_PERIOD, meaning="The day, week or month."),
+    *_span("Its first moment.", "The first moment of the next period."),
+    _USABLE,
+    _tonnes("crush_t", "Cane delivered."),
+    _tonnes("manual_t", "The part of it that is cut by hand."),
+    _tonnes("demand_min_t", "Least that the mill needs."),
+    _tonnes("demand_max_t", "Most that it can crush; null for no limit."),
+    _tonnes("lost_crush_t", "Shortfall, added over the demands for all cane and for each mode."),
+    Column("front_use", "number", "Part of the fronts' hours used, weighted by machines.", "share"),
+    Column("trucks", "number", "Trucks in service."),
+    Column("truck_use", "number", "Part of their hours used.", "share"),
+    _VINASSE,
+    Column("vinasse_min_ha", "number", "Irrigable land needed.", "ha"),
+    Column("vinasse_short_ha", "number", "Shortfall of that land.", "ha"),
+)
+FRONT_USE = _table(
+    "front_use",
+    "One row for each front and period.",
+    *(_FRONT, _PERIOD, _MACHINES, _CUT, _USABLE, _CUTTING_H, _MOVING_H),
+    Column("use", "number", "Cutting and moving over usable hours; null with no hours.", "share"),
+)
+STANDOVER = _table(
+    "standover",
+    "One row for each block that leaves more than half a tonne for next season.",
+    *(_BLOCK, _tonnes("tonnes", "Cane left standing."), _AREA, _PLANNED, _LIMIT),
+)
+LIMITS = _table(
+    "limits",
+    "One row for each shortfall and standover, with the limit that binds.",
+    Column("kind", "text", "lost crush, vinasse or standover."),
+    replace(_PERIOD, meaning="The period of a shortfall."),
+    replace(_BLOCK, meaning="The block of a standover."),
+    Column("mode", "text", "manual or mechanical; null for all cane."),
+    Column("amount", "number", "How much is short or left, in `unit`."),
+    Column("unit", "text", "t or ha."),
+    replace(
+        _LIMIT,
+        meaning="no hours, window, sector, availability, maximum demand, truck hours, front hours,"
+        " commitments or moves.",
+    ),
+    Column("reason", "text", "The limit in words."),
+)
+CHANGES = _table(
+    "changes",
+    "One row for each block whose days ahead differ from the last plan's by a tonne or more.",
+    _BLOCK,
+    Column("date", "date", "The first day on which the plans differ."),
+    Column(
+        "change",
+        "text",
+        "The first that applies of added, dropped, front, earlier, later, tonnes and pace.",
+    ),
+    Column("old_front", "text", "Its fronts in the last plan, separated by commas."),
+    Column("new_front", "text", "Its fronts in this plan."),
+    Column("old_start_date", "date", "Its first day ahead in the last plan."),
+    Column("new_start_date", "date", "Its first day in this plan."),
+    _tonnes("old_t", "Its cane over the days ahead in the last plan."),
+    _tonnes("new_t", "Its cane in this plan."),
+)
+ORDER_RESULTS = _table(
+    "order_results",
+    "One row for each of the planner's own orders.",
+    *_PLACE,
+    Column("kind", "text", "pin, forbid or first."),
+    _BLOCK,
+    replace(_FRONT, meaning="The front that the order names."),
+    Column("start_date", "date", "The first day that it names."),
+    Column("end_date", "date", "The last day that it names."),
+    Column("status", "text", "met, unmet or past."),
+    Column("reason", "text", "Why it is not met."),
+)
+BLOCKS = _table(
+    "blocks",
+    "GeoParquet. One row for each block, with those already cut.",
+    _BLOCK,
+    Column("own", "boolean", "The mill's own block, not one made by grouping."),
+    Column("fields", "integer", "Fields in it."),
+    Column("harvest_tph", "number", "Cutting rate of one harvester.", "t/h"),
+    Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
+    _tonnes("standover_t", "Cane left for next season."),
+    *_LAND,
+)
+FIELDS = _table(
+    "fields",
+    "GeoParquet. One row for each field, planned or not.",
+    _FIELD,
+    _FARM,
+    replace(_BLOCK, meaning="Its block; null if it is left out."),
+    Column("status", "text", "planned, partly planned, standover, cut or left out."),
+    Column("left_out", "text", "Why it is left out."),
+    Column("variety", "text", "Variety."),
+    Column("cut_number", "integer", "Which cut this is, 1 for plant cane."),
+    Column("due_for_replanting", "boolean", "It is replanted after this cut."),
+    Column("tonnes_source", "text", "Where `estimate_t` comes from."),
+    _tonnes("cut_t", "Cane already cut, by the actuals."),
+    _tonnes("assumed_t", "Cane taken as cut on past days that have no actuals yet."),
+    *_LAND,
+)
+VALIDATION = _table(
+    "validation",
+    "One row for each warning or note about the inputs.",
+    Column("severity", "text", "warning or info. An error stops the run."),
+    Column("check", "text", "The check that found it."),
+    Column("message", "text", "What is wrong."),
+    Column("remedy", "text", "What to do."),
+    *_PLACE,
+    Column("field", "text", "The field, column or setting."),
+)
+RECONCILIATION = _table(
+    "reconciliation",
+    "For each input, what was read, what was used, and what was left out for each reason.",
+    Column("input", "text", "The input, as mill.toml names it."),
+    Column("outcome", "text", "read, used, or a reason for leaving out."),
+    Column("rows", "integer", "Rows or shapes."),
+    Column("area_ha", "number", "Their area.", "ha"),
+    _tonnes("tonnes", "Their cane."),
+)
+SUMMARY = _table(
+    "summary",
+    "One row for the run.",
+    Column("mill", "text", "The mill's name."),
+    Column("as_of", "date", "The first day of the plan."),
+    Column("created_time", "timestamp", "When the run made its tables."),
+    Column("model", "text", "1, 1A, 1B or balanced."),
+    Column("method", "text", "exact or search."),
+    Column("status", "text", "optimal where that is proved, and otherwise feasible."),
+    Column("objective", "number", "Cost; for Model 1 preference, and for 1A machine-hours."),
+    Column("bound", "number", "No plan has a better objective."),
+    Column("gap", "number", "Their difference over the larger of the two.", "share"),
+    Column("seconds", "number", "Time that the solve took.", "s"),
+    Column("interrupted", "boolean", "The solve was stopped early by hand."),
+    Column("note", "text", "What the solver has to add."),
+    _tonnes("harvested_t", "Cane that the plan cuts."),
+    _tonnes("lost_crush_t", "Demand that is not met."),
+    _tonnes("standover_t", "Cane in blocks that is left for next season."),
+    Column("vinasse_short_ha", "number", "Shortfall of irrigable land.", "ha"),
+    Column("moves", "integer", "Moves of all fronts."),
+    Column("move_km", "number", "Their distance.", "km"),
+    Column("machine_km", "number", "Distance × machines.", "km"),
+    _money("lost_crush_cost", "Lost crush at its price. Each cost is given whatever the model."),
+    _money("standover_cost", "Standover at its price."),
+    _money("vinasse_cost", "Vinasse shortfall at its price."),
+    _money("moves_cost", "Machine-km at their price."),
+    _money("preference_cost", "Cutting away from each block's best time."),
+    _money("orders_cost", "The planner's orders that are late or unmet."),
+    _money("changes_cost", "Changes to the last plan's fixed and steady days."),
+    Column("fields_left_out", "integer", "Fields that are left out."),
+    Column("warnings", "integer", "Warnings in `validation`."),
+    Column("previous_run_id", "id", "The run that `changes` compares with."),
+    Column("seed", "integer", "Seed of the search."),
+    Column("version", "text", "Version of Canefront."),
+    Column("input_hashes", "text", "JSON: the SHA-256 of each input file."),
+    Column("settings", "text", "JSON: every setting, with defaults filled in."),
+)
+
+PUBLISHED = (
+    *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
+    *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
+)

@@ -1,0 +1,132 @@
+"""The cane on each field: variety, ratoon, last cut, yields past and expected."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+import shapely
+
+from canefront.demo.land import Farm
+
+Row = dict[str, Any]
+
+FIELDS_PER_BLOCK = 7.5
+PAST_SEASONS = 5
+VINASSE_SHARE_OF_FARMS = 0.3
+# t/ha from plant cane to the sixth cut.
+TCH_BY_CUT = (108, 94, 84, 76, 70, 65)
+SHARE_BY_CUT = (0.2, 0.19, 0.18, 0.17, 0.15, 0.11)
+# Each variety's yield against the mean.
+VARIETIES = {
+    "PRECOCE": {"RB966928": 1.02, "CTC9001": 1.0, "RB855156": 0.94},
+    "MÉDIA": {"CTC4": 1.03, "RB975242": 1.01, "SP80-3280": 0.95},
+    "TARDIA": {"RB867515": 1.0, "RB975201": 1.04, "IACSP95-5094": 0.97},
+}
+# How many blocks ripen in each third of the season, by the third in which they were last cut.
+CYCLE_SHARES = ((0.62, 0.36, 0.02), (0.10, 0.70, 0.20), (0.02, 0.26, 0.72))
+THIRDS = (((4, 6), 82), ((7, 3), 85), ((10, 3), 55))
+NAMES = ["Boa Vista", "Água Limpa", "Três Barras", "Palmeiras", "Bela Aurora", "Córrego Fundo", "Pau d'Alho", "Paineiras", "Jatobá", "Monte Alegre", "Cachoeirinha", "Capão Alto", "Figueira", "Primavera", "Barreiro", "Ipê Amarelo", "Lagoa Seca", "Retiro", "Esperança", "Macaúbas", "Sertãozinho", "Invernada", "Buriti"]
+
+
+@dataclass(frozen=True)
+class Crop:
+    # What the mill has on file, with `true_t` and `geometry` besides.
+    fields: pl.DataFrame
+    history: pl.DataFrame
+
+
+def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
+    distances_m = [math.hypot(farm.x_m, farm.y_m) for farm in farms]
+    vinasse_reach_m = np.quantile(distances_m, VINASSE_SHARE_OF_FARMS)
+    weather = rng.normal(1, 0.05, PAST_SEASONS)
+    fields, history, blocks = [], [], 0
+    for index, farm in enumerate(farms):
+        site = _site(index, distances_m[index] <= vinasse_reach_m, rng)
+        detour = rng.uniform(1.2, 1.45)
+        count = max(1, round(len(farm.fields) / FIELDS_PER_BLOCK))
+        for letter, members in enumerate(np.array_split(range(len(farm.fields)), count)):
+            stand = _stand(blocks, year, rng) | {"block": f"{site['farm']}{chr(65 + letter)}"}
+            blocks += 1
+            for member in members.tolist():
+                field = site | stand | _field(farm.fields[member], detour, rng)
+                field["field"] = f"{member + 1:03d}"
+                tch = _tch(field, field["cut"])
+                field["true_t"] = tch * field["area_ha"]
+                known = rng.random() > 0.06 and field["use"] != "REFORMA"
+                field["tch"] = round(tch * rng.normal(1, 0.03), 1) if known else None
+                fields.append(field)
+                history += _history(field, weather, rng)
+    frame = pl.DataFrame(fields, infer_schema_length=None)
+    return Crop(frame, pl.DataFrame(history).sort("season", "farm", "field"))
+
+
+def _site(index: int, near: bool, rng: np.random.Generator) -> Row:
+    repeat, name = divmod(index, len(NAMES))
+    sandy, paved = rng.random() < 0.2, rng.random() < 0.25
+    return {
+        "farm": str(1001 + index),
+        "farm_name": f"Fazenda {NAMES[name]}" + (f" {repeat + 1}" if repeat else ""),
+        "soil": rng.normal(0.93 if sandy else 1.01, 0.05) + (0.04 if near else 0),
+        "sandy": sandy,
+        "paved": paved,
+        "clay": not (sandy or paved) and rng.random() < 0.15,
+        "vinasse": round(rng.uniform(0.6, 1), 1) if near else 0.0,
+        "road_kmh": int(rng.integers(38, 46) if paved else rng.integers(29, 36)),
+    }
+
+
+def _stand(number: int, year: int, rng: np.random.Generator) -> Row:
+    """A block is planted at once, so its fields share a variety, a ratoon and a last cut."""
+    # Dealt in turn rather than drawn, so that even a small mill has cane for every month.
+    third = (0, 1, 2, 0, 1, 2, 0, 1)[number % 8]
+    cycle = str(rng.choice(list(VARIETIES), p=CYCLE_SHARES[third]))
+    if number < 8:
+        cycle = list(VARIETIES)[third]
+    cut = int(rng.choice(len(TCH_BY_CUT), p=SHARE_BY_CUT)) + 1
+    use = {11: "MUDA", 23: "REFORMA", 47: "REFORMA"}.get(number % 50, "MOAGEM")
+    cut = {"MUDA": 1, "REFORMA": len(TCH_BY_CUT)}.get(use, cut)
+    (month, day), days = THIRDS[third]
+    last = date(year - 1, month, day) + timedelta(int(rng.integers(days)))
+    return {
+        "cycle": cycle,
+        "variety": str(rng.choice(list(VARIETIES[cycle]))),
+        "cut": cut,
+        "use": use,
+        "planted": last - timedelta(365 * (cut - 1)),
+        "last_cut": last if cut > 1 else None,
+        "replant": use == "MOAGEM" and (cut == 6 or (cut == 5 and rng.random() < 0.2)),
+    }
+
+
+def _field(shape: shapely.Polygon, detour: float, rng: np.random.Generator) -> Row:
+    return {
+        "geometry": shape.wkb,
+        "area_ha": round(shape.area / 1e4, 2),
+        "haul_km": round(0.5 + detour * math.hypot(*shape.centroid.coords[0]) / 1000, 1),
+        "row_m": int(round(1.35 * math.sqrt(shape.area), -1)),
+        "vigour": rng.normal(1, 0.05),
+    }
+
+
+def _tch(field: Row, cut: int) -> float:
+    variety = VARIETIES[field["cycle"]][field["variety"]]
+    return float(TCH_BY_CUT[cut - 1] * variety * field["soil"] * field["vigour"])
+
+
+def _history(field: Row, weather: np.ndarray, rng: np.random.Generator) -> Iterator[Row]:
+    for back in range(1, PAST_SEASONS + 1):
+        # Before plant cane came a year of replanting, and before that the last crop's old ratoons.
+        cut = (field["cut"] - back) % (len(TCH_BY_CUT) + 1)
+        if cut:
+            when = (field["last_cut"] or field["planted"]) - timedelta(365 * (back - 1))
+            tch = _tch(field, cut) * weather[back - 1] * rng.normal(1, 0.06)
+            yield {key: field[key] for key in ("farm", "field", "variety", "area_ha")} | {
+                "season": when.year,
+                "date": when,
+                "cut": cut,
+                "tonnes": round(tch * field["area_ha"], 2),
+            }

@@ -1,0 +1,35 @@
+"""Renders a page as one file that needs no network."""
+
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from canefront.report.words import Words, asset
+
+
+def write_page(
+    path: Path, template: str, words: Words, drawings: dict[str, Any], **content: object
+) -> None:
+    """`drawings` reaches the page's scripts as JSON, and `content` its template."""
+    pages = jinja2.Environment(
+        loader=jinja2.FunctionLoader(asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _iso}
+    pages.globals.update(t=words, source=lambda name: Markup(asset(name)))
+    plotly = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
+    page = pages.get_template(template).render(
+        drawings=drawings | {"calendar": words.calendar}, plotly=Markup(plotly), **content
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _iso(when: date) -> str:
+    return when.isoformat()

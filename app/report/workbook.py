@@ -1,0 +1,87 @@
+"""The coming days' cutting orders: a sheet for each front to print, and one for all to filter."""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from xlsxwriter.worksheet import Worksheet
+
+from canefront.report.actions import Tables, coming_days, front_ids
+from canefront.report.sheets import HEADING, Book, Style, new_book
+from canefront.report.words import Words
+from canefront.settings.report import ReportSettings
+
+# Each column's width and number format.
+COLUMNS = {
+    "front": (10, "@"),
+    "date": (17, None),
+    "start_time": (8, "hh:mm"),
+    "end_time": (8, "hh:mm"),
+    "block": (14, "@"),
+    "farm": (14, "@"),
+    "field": (16, "@"),
+    "tonnes": (11, "#,##0"),
+    "area_ha": (10, "0.0"),
+    "variety": (15, "@"),
+    "haul_km": (14, "0.0"),
+    "lat": (11, "0.00000"),
+    "lon": (11, "0.00000"),
+}
+MOVE = {"italic": True, "bg_color": "#fdf0d5"}
+TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
+
+
+def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
+    words, days = Words(settings), coming_days(tables, settings.days)
+    summary = tables["summary"].row(0, named=True)
+    about = tables["fields"].select("field", "variety", "haul_km", "lat", "lon")
+    orders = tables["cutting_orders"].join(about, on="field", maintain_order="left")
+    moves = tables["moves"].with_columns(date=pl.col("start_time").dt.date())
+    note = [summary["mill"], f"{words.date(days[0])} – {words.date(days[-1])}", summary["run_id"]]
+    with new_book(path) as book:
+        sheet = _Sheet(book, book.sheet(words("all_orders")), list(COLUMNS), words)
+        sheet.add_headings()
+        for order in orders.iter_rows(named=True):
+            sheet.add(order)
+        sheet.cells.autofilter(0, 0, orders.height, len(COLUMNS) - 1)
+        for front in front_ids(tables):
+            sheet = _Sheet(book, book.sheet(front), list(COLUMNS)[1:], words)
+            sheet.add({"date": words("orders_title", front=front)}, {"bold": True, "font_size": 14})
+            sheet.add({"date": " · ".join(filter(None, note))})
+            sheet.add_headings()
+            for day in days:
+                sheet.add_day(day, *(t.filter(front=front, date=day) for t in (orders, moves)))
+
+
+class _Sheet:
+    def __init__(self, book: Book, cells: Worksheet, columns: list[str], words: Words) -> None:
+        self.book, self.cells, self.columns, self.words = book, cells, columns, words
+        self.row = 0
+        for index, name in enumerate(columns):
+            cells.set_column(index, index, COLUMNS[name][0])
+
+    def add(self, values: dict[str, Any], style: Style | None = None) -> None:
+        styles = [self._style(name) | (style or {}) for name in self.columns]
+        self.book.write(self.cells, self.row, [values.get(name) for name in self.columns], styles)
+        self.row += 1
+
+    def _style(self, name: str) -> Style:
+        pattern = COLUMNS[name][1] or self.words.calendar["excel_date"]
+        return {"num_format": pattern, "align": "right" if "0" in pattern else "left", "indent": 1}
+
+    def add_headings(self) -> None:
+        self.cells.repeat_rows(0, self.row)
+        self.add({name: self.words.heading(name) for name in self.columns}, HEADING)
+        self.cells.freeze_panes(self.row, 0)
+
+    def add_day(self, day: object, orders: pl.DataFrame, moves: pl.DataFrame) -> None:
+        words = self.words
+        lines: list[tuple[dict[str, Any], Style]] = [(row, {}) for row in orders.to_dicts()]
+        for move in moves.to_dicts():
+            text = words("move_to", block=move["to_block"], km=words.number(move["km"], 1))
+            lines.append((move | {"block": text}, MOVE))
+        for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
+            self.add(*line)
+        totals = orders.select("tonnes", "area_ha").sum().row(0, named=True)
+        label = words("day_total" if orders.height else "no_work")
+        self.add({"date": day, "block": label, **totals}, TOTAL)

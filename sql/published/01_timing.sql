@@ -1,0 +1,58 @@
+-- The model fixes a lot's period and order, not its hour. Moves take their own time, and cutting
+-- is paced over the rest of the period, so that the mill is fed evenly.
+CREATE TABLE timed AS
+WITH loaded AS (
+    SELECT
+        lots.*,
+        periods.start_time AS period_start,
+        epoch(periods.end_time) - epoch(periods.start_time) AS period_s,
+        sum(cutting_h) OVER shift AS all_cutting_h,
+        sum(moving_h) OVER shift AS all_moving_h,
+        -- Model 1A charges no moves, so its work can add up to more than the period.
+        greatest(periods.usable_h, all_cutting_h + all_moving_h, 1e-9) AS span_h
+    FROM lots JOIN periods USING (period)
+    WINDOW shift AS (PARTITION BY front, period)
+),
+shares AS (
+    SELECT
+        *,
+        moving_h / span_h AS moving_share,
+        coalesce(cutting_h / nullif(all_cutting_h, 0), 0) * (1 - all_moving_h / span_h)
+            AS cutting_share
+    FROM loaded
+),
+ends AS (
+    SELECT
+        *,
+        period_start + to_seconds(round(period_s * sum(moving_share + cutting_share) OVER (
+            PARTITION BY front, period ORDER BY sequence
+        ))) AS end_time
+    FROM shares
+)
+SELECT
+    *,
+    lag(end_time, 1, period_start) OVER (PARTITION BY front, period ORDER BY sequence)
+        AS leave_time,
+    least(leave_time + to_seconds(round(period_s * moving_share)), end_time) AS start_time
+FROM ends;
+
+-- Cuts each row of a table at midnight, and shares its tonnes between the days.
+CREATE MACRO by_day(source) AS TABLE
+SELECT
+    * EXCLUDE (midnight, start_time, end_time, tonnes),
+    midnight::DATE AS date,
+    greatest(start_time, midnight) AS day_start,
+    least(end_time, midnight + INTERVAL 1 DAY) AS day_end,
+    tonnes * coalesce(
+        epoch(day_end - day_start) / nullif(epoch(end_time) - epoch(start_time), 0), 1
+    ) AS day_t
+FROM (
+    SELECT
+        *,
+        unnest(generate_series(
+            start_time::DATE::TIMESTAMP,
+            greatest(start_time, end_time - INTERVAL 1 SECOND),
+            INTERVAL 1 DAY
+        )) AS midnight
+    FROM query_table(source)
+);

@@ -1,0 +1,21 @@
+CREATE TABLE schedule AS
+SELECT timed.*, mode, timed.tonnes / cane.tch AS area_ha
+FROM timed JOIN cane USING (block) JOIN fronts USING (front)
+ORDER BY fronts.position, sequence;
+
+CREATE TABLE moves AS
+SELECT
+    front,
+    period,
+    sequence,
+    from_block,
+    block AS to_block,
+    leave_time AS start_time,
+    timed.start_time AS end_time,
+    move_km AS km,
+    machines,
+    move_km * machines AS machine_km,
+    moving_h
+FROM timed JOIN fronts USING (front)
+WHERE from_block IS NOT NULL
+ORDER BY fronts.position, sequence;

@@ -1,0 +1,41 @@
+-- Periods differ from night to night, so the two plans are compared day by day.
+CREATE TABLE changes AS
+WITH days AS (
+    SELECT block, front, date, day_t AS old_t, 0 AS new_t FROM by_day(last_schedule)
+    UNION ALL
+    SELECT block, front, date, 0, day_t FROM by_day(schedule)
+),
+ahead AS (
+    SELECT block, front, date, sum(old_t) AS was_t, sum(new_t) AS now_t
+    FROM days
+    WHERE date >= (SELECT min(start_time) FROM periods) AND getvariable('has_last_plan')
+    GROUP BY ALL
+),
+compared AS (
+    -- Differences of under a tonne are rounding.
+    SELECT
+        block,
+        min(date) FILTER (abs(now_t - was_t) >= 1) AS date,
+        string_agg(DISTINCT front, ', ' ORDER BY front) FILTER (was_t >= 1) AS old_front,
+        string_agg(DISTINCT front, ', ' ORDER BY front) FILTER (now_t >= 1) AS new_front,
+        min(ahead.date) FILTER (was_t >= 1) AS old_start_date,
+        min(ahead.date) FILTER (now_t >= 1) AS new_start_date,
+        sum(was_t) AS old_t,
+        sum(now_t) AS new_t
+    FROM ahead
+    GROUP BY block
+)
+SELECT
+    *,
+    CASE
+        WHEN old_front IS NULL THEN 'added'
+        WHEN new_front IS NULL THEN 'dropped'
+        WHEN old_front <> new_front THEN 'front'
+        WHEN new_start_date < old_start_date THEN 'earlier'
+        WHEN new_start_date > old_start_date THEN 'later'
+        WHEN abs(new_t - old_t) >= 1 THEN 'tonnes'
+        ELSE 'pace'
+    END AS change
+FROM compared
+WHERE date IS NOT NULL
+ORDER BY date, block;
