@@ -22,8 +22,8 @@ class Prepared:
     #   field, farm, zone, block, left_out (the reason; null if it is in a block),
     #   area_ha, tch, estimate_t (the whole season's), tonnes_source, cut_t (by the actuals),
     #   assumed_t (planned for days with no actuals yet), finished, tonnes (still to cut),
-    #   variety, cycle, cut, growing_since, replant, haul_km, lon, lat, x_km, y_km,
-    #   geometry (WKB in WGS84; null for a field given as a point), file, row.
+    #   variety, cycle, cut, growing_since, replant, risks, mechanical_share, haul_km, lon, lat,
+    #   x_km, y_km, geometry (WKB in WGS84; a circle for a field given as a point), file, row.
     fields: pl.DataFrame
     # Every block, with those already cut, which the instance omits:
     #   block, own (the mill's own block), fields, area_ha, estimate_t, tonnes (still to cut), tch,

@@ -23,16 +23,22 @@ class Cut(BaseModel):
     tonnes: float
 
 
+class Member(BaseModel):
+    block: str
+    # A field whose crop has since been cut or replanted ripens anew, and is grouped again.
+    growing_since: date | None = None
+
+
 class Memory(BaseModel):
     """Published with each run, so that it changes together with the plan or not at all."""
 
     season_start: date
     # The settings that grouped the fields. Blocks are kept for as long as these stay the same.
     grouping: str
-    # Field to block, for the blocks made by grouping.
-    members: dict[str, str] = {}
-    # A digest of each block's fields, which shows whether an id still means the same land.
-    digests: dict[str, str] = {}
+    # By field, for the blocks made by grouping.
+    members: dict[str, Member] = {}
+    # By front, the last day and block that the actuals showed.
+    worked: dict[str, tuple[date, str]] = {}
     # Work planned for days that have gone by with no actuals.
     assumed: list[Cut] = []
     # The orders that the plan knew of.
@@ -50,6 +56,8 @@ class PreviousPlan:
     # Where it was published and its whole schedule table, unless it was never published.
     folder: Path | None = None
     schedule: pl.DataFrame | None = None
+    # Its fields in the order in which they were to be started.
+    field_order: tuple[str, ...] = ()
 
 
 def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Finding]]:
@@ -61,8 +69,12 @@ def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Findin
         lots = tuple(Lot(*row) for row in schedule.select(Lot._fields).iter_rows())
         memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
         instance = Instance.read(folder / "instance.json")
+        fields = pl.read_parquet((folder / "field_order.parquet").read_bytes())
+        order = tuple(
+            fields.sort("start_time", maintain_order=True)["field"].unique(maintain_order=True)
+        )
     except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
         message = f"The last plan cannot be read ({str(error).splitlines()[0]})"
         remedy = "This plan starts afresh, so check it before it goes to the fronts."
         return None, [Finding("warning", "last plan", message, remedy, file="published/current")]
-    return PreviousPlan(instance, lots, memory, folder, schedule), []
+    return PreviousPlan(instance, lots, memory, folder, schedule, order), []

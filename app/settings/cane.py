@@ -26,8 +26,14 @@ class Yields(Section):
 
 class Blocks(Section):
     use_own: bool = Field(True, description="Keep the mill's own blocks where fields name one.")
+    per_farm: bool | None = Field(
+        None, description="Whether those are numbered within each farm. Told from the map if unset."
+    )
     target_t: Positive = Field(10_000, description="Size that grouping aims for.")
-    max_gap_km: Positive = Field(2, description="Fields further apart than this are not joined.")
+    max_span_km: Positive = Field(5, description="How far a grouped block may stretch.")
+    min_shared_window: float = Field(
+        0.7, gt=0, le=1, description="Share of each field's window that its grouped block keeps."
+    )
 
 
 class Calendar(Section):
@@ -95,11 +101,9 @@ class Windows(Section):
 
 
 class Checks(Section):
-    min_tch: Amount = Field(20, description="A lower yield is flagged, and left out of means.")
-    max_tch: Positive = Field(250, description="A higher yield is flagged, and left out of means.")
-    min_area_ha: Amount = Field(0.05, description="A smaller field is flagged.")
-    max_area_ha: Positive = Field(500, description="A larger field is flagged.")
     area_mismatch: Positive = Field(
         0.3, description="Share by which a field's stated area may differ from its polygon's."
     )
     max_haul_km: Positive = Field(150, description="A longer haul is flagged.")
+    min_harvest_tph: Amount = Field(5, description="A block that is cut more slowly is flagged.")
+    max_harvest_tph: Positive = Field(200, description="A block that is cut faster is flagged.")

@@ -14,7 +14,8 @@ class Front(Section):
     hours_per_day: HoursPerDay = Field(15, description="Hours a machine works in a usable day.")
     min_lot_t: Amount = Field(500, description="Least that is worth a visit to a block.")
     sector: list[str] | None = Field(
-        None, description="The zones, farms or blocks it may cut. All if left out."
+        None,
+        description='Zones, farms or blocks it may cut, as "12" or "farm:12". All if unset.',
     )
     start: str | None = Field(
         None, description="The block or field where it stands, until actuals say otherwise."

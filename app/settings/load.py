@@ -97,7 +97,11 @@ def _findings(error: ValidationError) -> Iterator[Finding]:
     seen = set()
     for fault in error.errors():
         # Pydantic adds the name of a union's branch to the place, and reports each branch.
-        place = [part for part in fault["loc"] if not re.search(r"\[|^constrained-", str(part))]
+        place = [
+            part
+            for part in fault["loc"]
+            if not re.search(r"\[|^constrained-|^(str|int|float|bool)$", str(part))
+        ]
         key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
         if key in seen:
             continue
@@ -123,3 +127,12 @@ def _nearest(key: str, known: list[str]) -> str:
         return ratio + 0.25 * (its_section == section)
 
     return f"Did you mean {max(known, key=likeness)}?"
+
+
+def solver_overrides(
+    model: str | None, time_limit_s: float | None, seed: int | None
+) -> dict[str, Any]:
+    """A run's own options. A time limit also lifts any limit on iterations."""
+    given = {"model": model, "time_limit_s": time_limit_s, "seed": seed}
+    overrides = {f"solver.{name}": value for name, value in given.items() if value is not None}
+    return overrides if time_limit_s is None else {**overrides, "solver.iterations": None}

@@ -1,0 +1,45 @@
+"""canefront demo"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from canefront.cli.plan import TimeLimit, run_plan
+from canefront.errors import Finding, InputError
+
+# Shows that a folder holds our demo, which may be planned again.
+MARK = ".canefront-demo"
+
+
+def command(
+    project_dir: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    time_limit: TimeLimit = None,
+) -> None:
+    """Write a realistic mill project into DIR and plan it."""
+    from canefront.demo.mill import write_demo_mill
+    from canefront.publishing.faults import explained
+
+    mark = project_dir / MARK
+    if mark.exists() and mark.stat().st_size:
+        typer.echo(f"The demo mill is already in {project_dir}; planning it as it stands", err=True)
+    else:
+        _refuse_other_files(project_dir)
+        typer.echo(f"Write the demo mill into {project_dir}", err=True)
+        with explained(project_dir):
+            project_dir.mkdir(parents=True, exist_ok=True)
+            # Empty until the mill is whole, so that one that was cut short is written again.
+            mark.touch()
+            write_demo_mill(project_dir)
+            mark.write_text("Written by `canefront demo`.\n", encoding="utf-8")
+    run_plan(project_dir, time_limit_s=time_limit)
+
+
+def _refuse_other_files(folder: Path) -> None:
+    if any(path.is_file() for path in (folder, *folder.parents)):
+        message = "Is a file, or lies under one"
+    elif folder.exists() and any(folder.iterdir()) and not (folder / MARK).exists():
+        message = "Already holds files, and the demo overwrites nothing"
+    else:
+        return
+    raise InputError(Finding("error", "demo", message, "Name a new or empty folder.", str(folder)))

@@ -1,0 +1,130 @@
+"""Gives each planned field its block, and keeps the blocks of the last plan."""
+
+import hashlib
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from canefront.errors import Finding
+from canefront.geo.blocks import group_fields
+from canefront.pipeline.previous import Member, Memory
+from canefront.pipeline.work import Work
+from canefront.readers.ids import canonical
+from canefront.settings.project import Settings
+
+# A field that has been cut since the season began is no longer ripe with the rest of its block.
+_PLANNED = """
+SELECT
+    field, r.x_km, r.y_km, t.estimate_t, p.profile, r.growing_since,
+    CASE WHEN s.blocks_use_own AND coalesce(r.growing_since < s.season_start, true)
+        THEN o.block END AS own_block,
+    coalesce(fronts, '') AS fronts
+FROM derived.register r
+JOIN derived.eligibility USING (field)
+JOIN derived.tonnes t USING (field)
+JOIN derived.profiles p USING (field)
+LEFT JOIN derived.own_blocks o USING (field)
+LEFT JOIN (
+    SELECT field, list_sort(list(DISTINCT front))::VARCHAR AS fronts
+    FROM linked.sectors GROUP BY field
+) USING (field)
+CROSS JOIN setup.settings s
+WHERE left_out IS NULL
+ORDER BY field
+"""
+
+
+def assign_blocks(work: Work) -> None:
+    """Writes derived.members, and starts the run's memory."""
+    fields = work.warehouse.frame(_PLANNED)
+    grouping = _grouping(work.settings)
+    earlier = _earlier_members(work, grouping)
+    loose = fields.filter(pl.col("own_block").is_null())
+    since = dict(loose.select("field", "growing_since").iter_rows())
+    blocks = {
+        field: earlier[field].block
+        for field in since
+        if field in earlier and earlier[field].growing_since == since[field]
+    }
+    taken = {*fields["own_block"].drop_nulls(), *(member.block for member in earlier.values())}
+    groups = _group(work, loose.filter(~pl.col("field").is_in(list(blocks))))
+    for name, group in zip(_new_names(len(groups), taken), groups, strict=True):
+        blocks |= dict.fromkeys(group, name)
+
+    grouped = pl.col("field").replace_strict(blocks, default=None, return_dtype=pl.String)
+    members = fields.select(
+        "field", block=pl.coalesce("own_block", grouped), own=pl.col("own_block").is_not_null()
+    )
+    work.warehouse.put("derived.members", members)
+    # A field that is out for a night, say for a bad row, comes back to the block it had.
+    remembered = earlier | {
+        field: Member(block=block, growing_since=since[field]) for field, block in blocks.items()
+    }
+    work.memory = Memory(
+        season_start=work.settings.season.start, grouping=grouping, members=remembered
+    )
+
+
+def _grouping(settings: Settings) -> str:
+    sectors = sorted({tuple(sorted(front.sector)) for front in settings.fronts if front.sector})
+    blocks = settings.blocks
+    parts = (blocks.use_own, blocks.target_t, blocks.max_span_km, blocks.min_shared_window)
+    figures = [float(part) for part in parts]
+    return hashlib.sha256(repr((figures, settings.windows.method, sectors)).encode()).hexdigest()
+
+
+def _earlier_members(work: Work, grouping: str) -> dict[str, Member]:
+    previous = work.previous
+    if previous is None:
+        return {}
+    if previous.memory.grouping == grouping or not previous.memory.members:
+        return previous.memory.members
+    # The ids are about to mean other land, so what the last plan said of them no longer holds.
+    gone = {member.block for member in previous.memory.members.values()}
+    assumed = [cut for cut in previous.memory.assumed if cut.block not in gone]
+    fronts = [
+        front.model_copy(update={"start": None}) if front.start in gone else front
+        for front in previous.instance.fronts
+    ]
+    work.previous = replace(
+        previous,
+        instance=previous.instance.model_copy(update={"fronts": fronts}),
+        lots=tuple(lot for lot in previous.lots if lot.block not in gone),
+        memory=previous.memory.model_copy(update={"assumed": assumed, "worked": {}}),
+    )
+    message = "The fields were grouped anew, since [blocks], the window method or a sector changed"
+    remedy = "Block ids now mean other land: check any orders and distances that name them."
+    work.note(Finding("warning", "blocks regrouped", message, remedy))
+    return {}
+
+
+def _group(work: Work, fields: pl.DataFrame) -> list[list[str]]:
+    """Lists of fields, none across the edge of a sector, in the order of their first field."""
+    season, settings = work.settings.season, work.settings.blocks
+    weeks = (season.end - season.start) // timedelta(7) + 1
+    open_weeks = dict(
+        work.warehouse.rows("SELECT profile, list(week) FROM profile_weeks GROUP BY 1")
+    )
+    groups: list[list[str]] = []
+    for part in fields.partition_by("fronts"):
+        windows = np.zeros((part.height, weeks), dtype=bool)
+        for row, profile in enumerate(part["profile"]):
+            windows[row, open_weeks[profile]] = True
+        labels = group_fields(
+            *(part[column].to_numpy() for column in ("x_km", "y_km", "estimate_t")),
+            windows,
+            target_t=settings.target_t,
+            max_span_km=settings.max_span_km,
+            min_shared=settings.min_shared_window,
+        )
+        labelled = part.with_columns(label=pl.Series(labels))
+        groups += labelled.group_by("label").agg("field")["field"].to_list()
+    return sorted(groups)
+
+
+def _new_names(count: int, taken: set[str]) -> list[str]:
+    used = {canonical(name) for name in taken}
+    names = (f"B{number:04d}" for number in range(1, count + len(taken) + 1))
+    return [name for name in names if canonical(name) not in used][:count]

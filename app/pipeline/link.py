@@ -1,0 +1,201 @@
+"""Works out which field, block or front each name in the inputs means."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import PurePath
+
+import polars as pl
+
+from canefront.errors import Finding
+from canefront.pipeline.work import Work
+from canefront.readers.ids import canonical, match_fields, match_ids
+from canefront.settings.load import FILE
+
+_MILL = ("mill", "usina", "ingenio", "fabrica")
+_SECTOR_KINDS = ("zone", "farm", "block")
+
+
+def link_inputs(work: Work) -> None:
+    """Adds `field_id` and `front_id` to each input; they are null where the name is unknown."""
+    fields, polygons = _clean(work, "fields"), _clean(work, "polygons")
+    if work.settings.inputs.fields is not None:
+        polygons = _link_polygons(work, polygons, fields)
+    work.warehouse.put("linked.fields", fields)
+    work.warehouse.put("linked.polygons", polygons)
+    known = _known_fields(work)
+    fronts = [front.id for front in work.settings.fronts]
+    for name in ("yields", "windows", "actuals", "estimates", "stops", "outages", "orders"):
+        rows = _with_file_order(_clean(work, name))
+        if "field" in rows.columns:
+            rows, findings = match_fields(rows, known)
+            # History counts towards the means whichever field it was of.
+            work.note(replace(f, severity="warning") if name == "yields" else f for f in findings)
+        if "front" in rows.columns:
+            rows = rows.with_columns(front_id=_matched(rows["front"], fronts))
+        work.warehouse.put(f"linked.{name}", rows)
+
+
+def link_windows(work: Work) -> None:
+    """Needs the mill's own blocks. Grouped blocks follow from windows, so they cannot have one."""
+    rows = work.warehouse.frame("FROM linked.windows").drop("block_id", "known", strict=False)
+    blocks = _column(work, "SELECT DISTINCT block FROM derived.own_blocks")
+    varieties = _column(work, "SELECT DISTINCT variety FROM derived.register")
+    rows = rows.with_columns(block_id=_matched_blocks(rows, blocks)).with_columns(
+        known=pl.when(pl.col("field").is_not_null())
+        .then(pl.col("field_id").is_not_null())
+        .when(pl.col("block").is_not_null())
+        .then(pl.col("block_id").is_not_null())
+        .otherwise(pl.col("variety").is_in(varieties).fill_null(False))
+    )
+    work.warehouse.put("linked.windows", rows)
+
+
+def link_sectors(work: Work) -> dict[str, list[str]]:
+    """Finds the fields of each front's sector. Returns the names that may yet be grouped blocks."""
+    land = work.warehouse.frame(
+        "SELECT field, zone, farm, block FROM derived.register"
+        " LEFT JOIN derived.own_blocks USING (field)"
+    )
+    known = {kind: land[kind].drop_nulls().unique().to_list() for kind in _SECTOR_KINDS}
+    pairs: list[tuple[str, str]] = []
+    rest: dict[str, list[str]] = {}
+    for front in work.settings.fronts:
+        for entry in front.sector or []:
+            prefix, _, name = entry.partition(":")
+            kinds, name = ((prefix,), name) if prefix in _SECTOR_KINDS else (_SECTOR_KINDS, entry)
+            meanings = {
+                kind: frozenset(land.filter(pl.col(kind) == found)["field"])
+                for kind in kinds
+                for found in match_ids([name], known[kind]).values()
+            }
+            if len(set(meanings.values())) > 1:
+                choices = " or ".join(f'"{kind}:{name}"' for kind in meanings)
+                message = f"{name} is the name of a {' and of a '.join(meanings)}"
+                work.note(_front_fault(front.id, "sector", message, f"Write {choices}."))
+            elif meanings:
+                pairs += [(front.id, field) for field in sorted(next(iter(meanings.values())))]
+            else:
+                rest.setdefault(front.id, []).append(name)
+    work.warehouse.put("linked.sectors", _pairs(pairs, "field"))
+    return rest
+
+
+def link_blocks(work: Work, sector_names: dict[str, list[str]]) -> dict[str, str]:
+    """Once every block has its id. Returns the block that mill.toml starts each front at."""
+    block_of = dict(work.warehouse.rows("SELECT field, block FROM derived.members"))
+    blocks = sorted(set(block_of.values()))
+    pairs = []
+    for front, names in sector_names.items():
+        found = match_ids(names, blocks)
+        pairs += [(front, block) for block in found.values()]
+        if unknown := ", ".join(name for name in names if name not in found):
+            message = f"There is no zone, farm or block {unknown}"
+            work.note(_front_fault(front, "sector", message, "Write it as the field table does."))
+    work.warehouse.put("linked.sector_blocks", _pairs(pairs, "block"))
+
+    orders = work.warehouse.frame("FROM linked.orders")
+    by_field = pl.col("field_id").replace_strict(block_of, default=None, return_dtype=pl.String)
+    block = (
+        pl.when(pl.col("field").is_null()).then(_matched_blocks(orders, blocks)).otherwise(by_field)
+    )
+    work.warehouse.put("linked.orders", orders.with_columns(block_id=block))
+    _link_distances(work, block_of)
+
+    named = {front.id: front.start for front in work.settings.fronts if front.start is not None}
+    places = _places(work, named.values(), block_of)
+    for front, name in named.items():
+        if places[name][1] is None:
+            message = f"There is no block or planned field {name}"
+            work.note(_front_fault(front, "start", message, "Correct it, or remove `start`."))
+    return {front: block for front, name in named.items() if (block := places[name][1])}
+
+
+def _link_polygons(work: Work, polygons: pl.DataFrame, fields: pl.DataFrame) -> pl.DataFrame:
+    """A polygon that is in no row of the field table keeps an id of its own, and is left out."""
+    matched, findings = match_fields(
+        polygons.with_columns(own_id="field_id"), fields, one_each=True
+    )
+    work.note(findings)
+    own = pl.col("own_id")
+    spare = pl.when(own.is_in(fields["field_id"].to_list())).then(own + " (polygon)").otherwise(own)
+    return matched.with_columns(field_id=pl.coalesce("field_id", spare)).drop("own_id")
+
+
+def _link_distances(work: Work, block_of: dict[str, str]) -> None:
+    rows = _clean(work, "distances")
+    names = {*rows["origin"].drop_nulls(), *rows["destination"].drop_nulls()}
+    places = _places(work, names, block_of)
+    mill = {name for name in names if canonical(name).lower() in _MILL}
+    for end in ("origin", "destination"):
+        found = [places.get(name, (None, None)) for name in rows[end]]
+        rows = rows.with_columns(
+            pl.Series(f"{end}_field", [field for field, _ in found], pl.String),
+            pl.Series(f"{end}_block", [block for _, block in found], pl.String),
+        )
+    known = [*mill, *(name for name, place in places.items() if any(place))]
+    ends = (pl.col("origin"), pl.col("destination"))
+    rows = rows.with_columns(
+        to_mill=pl.any_horizontal(end.is_in(list(mill)) for end in ends),
+        known=pl.all_horizontal(end.is_in(known) for end in ends),
+    )
+    work.warehouse.put("linked.distances", rows)
+
+
+def _places(
+    work: Work, names: Iterable[str], block_of: dict[str, str]
+) -> dict[str, tuple[str | None, str | None]]:
+    """The field and the block that each name means. A block's name wins over a field's."""
+    asked = pl.DataFrame({"field": list(names)}, {"field": pl.String})
+    if asked.is_empty():
+        return {}
+    blocks = match_ids(asked["field"], block_of.values())
+    fields, _ = match_fields(
+        asked.with_columns(file=pl.lit(FILE), row=pl.lit(None, pl.Int64)), _known_fields(work)
+    )
+    return {
+        name: (None, blocks[name]) if name in blocks else (field, block_of.get(field))
+        for name, field in fields.select("field", "field_id").iter_rows()
+    }
+
+
+def _clean(work: Work, name: str) -> pl.DataFrame:
+    return work.warehouse.frame(f'FROM clean.{name} ORDER BY file, "row"')
+
+
+def _column(work: Work, query: str) -> list[str]:
+    return [value for (value,) in work.warehouse.rows(query) if value is not None]
+
+
+def _known_fields(work: Work) -> pl.DataFrame:
+    table = "polygons" if work.settings.inputs.fields is None else "fields"
+    return work.warehouse.frame(f"SELECT field_id, farm, zone, field FROM linked.{table}")
+
+
+def _matched(names: pl.Series, known: Iterable[str]) -> pl.Series:
+    found = match_ids(names.drop_nulls().unique(), known)
+    return pl.Series([found.get(name) for name in names], dtype=pl.String)
+
+
+def _matched_blocks(rows: pl.DataFrame, blocks: list[str]) -> pl.Series:
+    with_farm = rows.select(pl.concat_str("farm", "block", separator="-")).to_series()
+    return _matched(with_farm, blocks).fill_null(_matched(rows["block"], blocks))
+
+
+def _with_file_order(rows: pl.DataFrame) -> pl.DataFrame:
+    """Files by name as a person sorts them: day 10 after day 9, and "a (1)" after "a"."""
+
+    def key(file: str) -> list[str]:
+        stem = PurePath(file).with_suffix("").as_posix().casefold()
+        return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", stem)]
+
+    order = {file: turn for turn, file in enumerate(sorted(rows["file"].unique().sort(), key=key))}
+    return rows.with_columns(file_order=pl.Series([order[f] for f in rows["file"]], dtype=pl.Int64))
+
+
+def _pairs(pairs: list[tuple[str, str]], second: str) -> pl.DataFrame:
+    return pl.DataFrame(pairs, {"front": pl.String, second: pl.String}, orient="row")
+
+
+def _front_fault(front: str, setting: str, message: str, remedy: str) -> Finding:
+    return Finding("error", "settings", message, remedy, FILE, field=f"fronts.{front}.{setting}")

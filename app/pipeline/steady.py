@@ -1,0 +1,160 @@
+"""Carries the last plan into tonight's, with no more change than the news calls for."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from canefront.models.instance import Commitment, Instance, Period
+from canefront.models.plan import Lot
+from canefront.pipeline.orders import Order
+from canefront.pipeline.previous import Cut, PreviousPlan
+from canefront.pipeline.progress import daily_cuts, days_of
+from canefront.pipeline.retiming import Pace, Visit, retime
+from canefront.pipeline.work import Work
+
+
+def carry_on(
+    work: Work, instance: Instance, orders: list[Order]
+) -> tuple[Instance, tuple[Lot, ...]]:
+    """The instance with its commitments, and the plan to start the solve from."""
+    previous = work.previous
+    if previous is None or not previous.lots:
+        return instance, ()
+    cuts = daily_cuts(previous)
+    news = [
+        o
+        for o in orders
+        if o.status == "pending" and o.timed and o.key not in previous.memory.orders
+    ]
+    routes = _routes(instance, previous, cuts, work.as_of)
+    paces = _paces(instance, previous, cuts)
+    lots = retime(instance, routes, paces, news, work.settings.replanning.remnant_t)
+    if work.fresh or not work.nightly:
+        return instance, lots
+    periods = [
+        period.model_copy(update={"change_per_t": _change_price(work, previous, period)})
+        for period in instance.periods
+    ]
+    priced = {period.id for period in periods if period.change_per_t}
+    tonnes: dict[tuple[str, str, str], float] = defaultdict(float)
+    for lot in lots:
+        if lot.period in priced and lot.tonnes > 0:
+            tonnes[lot.front, lot.period, lot.block] += lot.tonnes
+    commitments = [
+        Commitment(front=front, period=period, block=block, tonnes=amount)
+        for (front, period, block), amount in tonnes.items()
+    ]
+    return instance.model_copy(update={"periods": periods, "commitments": commitments}), lots
+
+
+def _change_price(work: Work, previous: PreviousPlan, period: Period) -> float:
+    """Only a day that crews were given as a day is fixed; a share of a week never was."""
+    rules, days = work.settings.replanning, days_of(period)
+    fixed_until = (work.asked_as_of or work.as_of) + timedelta(rules.fixed_days)
+    if days[0] < days_of(previous.instance.periods[0])[0]:
+        return 0
+    given = any(
+        (old.start, old.end) == (period.start, period.end) for old in previous.instance.periods
+    )
+    if given and days[-1] < fixed_until:
+        return rules.fixed_change_per_t
+    return rules.change_per_t if days[0] < fixed_until + timedelta(rules.steady_days) else 0
+
+
+def _routes(
+    instance: Instance, previous: PreviousPlan, cuts: list[Cut], as_of: date
+) -> dict[str, list[Visit]]:
+    """Each front's visits from where it stands, resized to the cane that is really left."""
+    visits: dict[str, list[Visit]] = defaultdict(list)
+    for cut in cuts:
+        route = visits[cut.front]
+        if not route or route[-1].block != cut.block:
+            route.append(Visit(cut.block, 0, cut.day))
+        route[-1].tonnes += cut.tonnes if cut.day >= as_of else 0
+    routes = {f.id: _from_start(visits[f.id], f.start, as_of) for f in instance.fronts}
+
+    # Cane that the last plan left standing stays so; any other difference is news.
+    modes = {front.id: front.mode for front in previous.instance.fronts}
+    surplus_t = _tonnes_by_mode(instance)
+    standover_t = _tonnes_by_mode(previous.instance)
+    for cut in cuts:
+        standover_t[cut.block, modes[cut.front]] -= cut.tonnes
+    at_block = defaultdict(list)
+    for front in instance.fronts:
+        for visit in routes[front.id]:
+            at_block[visit.block, front.mode].append(visit)
+    for key, there in at_block.items():
+        news_t = surplus_t[key] - max(0, standover_t[key]) - sum(visit.tonnes for visit in there)
+        for visit in sorted(there, key=lambda visit: visit.arrival):
+            change_t = max(news_t, -visit.tonnes)
+            visit.tonnes += change_t
+            news_t -= change_t
+    return routes
+
+
+def _from_start(route: list[Visit], start: str | None, as_of: date) -> list[Visit]:
+    """A front that is behind keeps the visits it has yet to make, and one that is off its route
+    finishes the block it is at."""
+    there = [turn for turn, visit in enumerate(route) if visit.block == start]
+    if begun := [turn for turn in there if route[turn].arrival < as_of]:
+        return route[begun[-1] :]
+    if start is None:
+        return route
+    return [route.pop(there[0]) if there else Visit(start, 0, date.min), *route]
+
+
+def _tonnes_by_mode(instance: Instance) -> dict[tuple[str, str], float]:
+    tonnes: dict[tuple[str, str], float] = defaultdict(float)
+    for block in instance.blocks:
+        for mode, rates in block.modes.items():
+            tonnes[block.id, mode] = block.tonnes * rates.share
+    return tonnes
+
+
+@dataclass(frozen=True)
+class _Means:
+    """What a period, or a day of it, offers and asks."""
+
+    hours: float
+    truck_hours: float
+    machine_hours: float
+    min_t: float
+
+
+def _means(instance: Instance, period: Period, share: float = 1) -> _Means:
+    fleet, hours = instance.fleet, period.hours * share
+    trucks = fleet.trucks if period.trucks is None else period.trucks
+    machines = sum(
+        front.machines * front.hours_per_day * front.availability.get(period.id, 1)
+        for front in instance.fronts
+    )
+    demand = (d.min_t for d in instance.demand if d.period == period.id and d.mode is None)
+    truck_hours = hours * trucks * fleet.truck_hours_per_day
+    return _Means(hours, truck_hours, hours * machines, share * next(demand, 0))
+
+
+def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[str, Pace]:
+    """For each period, what each front was to cut, and the total that the fronts should reach."""
+    were = {}
+    for period in previous.instance.periods:
+        days = days_of(period)
+        were |= dict.fromkeys(days, _means(previous.instance, period, 1 / len(days)))
+    by_day = defaultdict(list)
+    for cut in cuts:
+        by_day[cut.day].append(cut)
+    paces = {}
+    for period in instance.periods:
+        days, now = days_of(period), _means(instance, period)
+        then = _Means(*(sum(getattr(were[d], key) for d in days if d in were) for key in vars(now)))
+        quotas: dict[str, float] = defaultdict(float)
+        for cut in (cut for day in days for cut in by_day[day]):
+            quotas[cut.front] += cut.tonnes
+        planned_t = sum(quotas.values())
+        # Lost hours and trucks are shared out, so that the last front does not bear them all.
+        kept = min(1, now.truck_hours / then.truck_hours) if then.truck_hours else 0
+        gained = any(new > 1.001 * vars(then)[key] for key, new in vars(now).items())
+        paces[period.id] = Pace(
+            {front: tonnes * kept for front, tonnes in quotas.items()},
+            now.min_t if gained else min(now.min_t, planned_t),
+        )
+    return paces

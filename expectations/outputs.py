@@ -1,0 +1,48 @@
+"""Suites for the tables about to be published. A failure is a fault of ours, not of the input."""
+
+from canefront.expectations.rules import adds_up, at_least, gxe, one_of, present, within
+from canefront.expectations.suite import Rule
+from canefront.models.instance import Instance
+
+_SLACK_T = 0.05
+
+
+def output_suites(instance: Instance, planned_t: float, lots: int) -> dict[str, list[Rule]]:
+    """`planned_t` is the solver's total, which each table must account for."""
+
+    def total(table: str, column: str, tonnes: float) -> Rule:
+        message = f"{table}.{column} adds up to {{observed:,.1f}} t, not {tonnes:,.1f} t"
+        return adds_up("tonnes conserved", column, tonnes, _SLACK_T * (1 + lots), message)
+
+    known = {"front": instance.fronts, "period": instance.periods, "block": instance.blocks}
+    each_once = gxe.ExpectCompoundColumnsToBeUnique(column_list=["front", "period", "sequence"])
+    return {
+        "schedule": [
+            *(
+                one_of(f"known {key}", key, [part.id for part in parts], f"Unknown {key} {{{key}}}")
+                for key, parts in known.items()
+            ),
+            Rule("error", "lots in order", each_once, "Front {front} has lot {sequence} twice"),
+            within("tonnes", 0, None, "A lot of front {front} has {tonnes} t"),
+            present("lots timed", "start_time", "A lot of front {front} has no start time"),
+            at_least(
+                "lots timed",
+                "end_time",
+                "start_time",
+                "A lot of front {front} ends before it starts",
+            ),
+            total("schedule", "tonnes", planned_t),
+        ],
+        "field_order": [total("field_order", "tonnes", planned_t)],
+        "balance": [total("balance", "crush_t", planned_t)],
+        "fields": [
+            Rule(
+                "error",
+                "fields listed once",
+                gxe.ExpectColumnValuesToBeUnique(column="field"),
+                "Field {field} is listed twice",
+            ),
+            total("fields", "planned_t", planned_t),
+            total("fields", "tonnes", sum(block.tonnes for block in instance.blocks)),
+        ],
+    }

@@ -1,0 +1,50 @@
+-- The rows that each input suite judges.
+CREATE OR REPLACE TEMP VIEW check_fields AS
+SELECT
+    file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
+    row_spacing_m, haul_km, vinasse_share, manual_share
+FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
+
+-- Last season's rows may name fields and fronts that are no more.
+CREATE OR REPLACE TEMP VIEW check_actuals AS
+SELECT
+    file, "row", field, field_id, tonnes,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE WHEN replanning_repeated_actuals = 'replace' AND field_id IS NOT NULL THEN nullif(
+        lag(tonnes) OVER (PARTITION BY file, date, front_id, field_id, sent_on ORDER BY "row"), tonnes
+    ) END AS replaces_t
+FROM linked.actuals, setup.settings
+WHERE date >= season_start;
+
+CREATE OR REPLACE TEMP VIEW check_estimates AS
+SELECT file, "row", field, field_id, tch, coalesce(tonnes, tch) AS amount FROM linked.estimates;
+
+CREATE OR REPLACE TEMP VIEW check_stops AS
+SELECT
+    file, "row", start, "end", hours,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE WHEN kind = 'mill' THEN front END AS stopped_front
+FROM linked.stops;
+
+CREATE OR REPLACE TEMP VIEW check_outages AS
+SELECT
+    file, "row", start, "end", harvesters, trucks, machines,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    coalesce(front, trucks::VARCHAR, harvesters::VARCHAR) AS subject,
+    CASE WHEN front IS NULL THEN nullif(harvesters, 0) END AS loose_harvesters
+FROM linked.outages
+LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id);
+
+CREATE OR REPLACE TEMP VIEW check_orders AS
+SELECT
+    file, "row", start, "end",
+    coalesce(field, block) AS subject,
+    CASE WHEN kind = 'pin' THEN coalesce(front, start::VARCHAR, "end"::VARCHAR) ELSE '' END AS pinned_to
+FROM linked.orders;
+
+CREATE OR REPLACE TEMP VIEW check_windows AS
+SELECT file, "row", start, "end", month, coalesce(field, block, variety) AS subject
+FROM linked.windows;
+
+CREATE OR REPLACE TEMP VIEW check_distances AS
+SELECT file, "row", km FROM clean.distances;

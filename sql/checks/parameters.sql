@@ -1,0 +1,94 @@
+-- The rows that each suite for derived parameters judges.
+CREATE OR REPLACE TEMP VIEW check_derived_fields AS
+SELECT
+    f.file, f.row, 'field ' || field AS place, f.area_ha, r.measured_ha, f.haul_km, cut_t, estimate_t,
+    abs(f.area_ha - r.measured_ha) / greatest(f.area_ha, r.measured_ha) AS area_mismatch,
+    CASE WHEN r.straight_km > 2 THEN x.measured_km / r.straight_km END AS road_over_straight,
+    cut_t / estimate_t AS overrun
+FROM derived.fields f
+JOIN derived.register r USING (field)
+JOIN derived.rates x USING (field)
+WHERE left_out IS NULL;
+
+CREATE OR REPLACE TEMP VIEW check_left_out AS
+SELECT
+    left_out AS reason,
+    count(*) AS fields,
+    coalesce(sum(area_ha), 0) AS area_ha,
+    array_to_string(min(field, 3), ', ') AS examples,
+    CASE WHEN left_out IN ('seed cane', 'under replanting', 'not cane') THEN left_out END AS by_use,
+    CASE WHEN by_use IS NULL THEN left_out END AS by_fault
+FROM derived.fields
+WHERE left_out IS NOT NULL
+GROUP BY left_out;
+
+CREATE OR REPLACE TEMP VIEW check_blocks AS
+WITH reached AS (
+    SELECT block, sum(share) AS share
+    FROM (SELECT DISTINCT block, mode, share FROM derived.reach JOIN setup.fronts USING (front))
+    GROUP BY block
+)
+SELECT
+    'block ' || block AS place, tonnes, tch, harvest_tph, open_share,
+    tonnes * (1 - coalesce(share, 0)) AS unreached_t,
+    CASE WHEN overdue THEN closes END AS overdue_since
+FROM derived.blocks
+LEFT JOIN derived.block_windows USING (block)
+LEFT JOIN reached USING (block)
+WHERE tonnes > 0;
+
+CREATE OR REPLACE TEMP VIEW check_places AS
+SELECT
+    file, "row", nullif(known, false) AS known,
+    coalesce('field ' || field, 'block ' || block || ' among the mill''s own', 'field of variety ' || variety) AS name
+FROM linked.windows
+UNION ALL
+SELECT file, "row", nullif(known, false), 'block or field ' || origin || ', or none named ' || destination
+FROM linked.distances;
+
+-- Capacity at the mean rates of the standing cane, with no moves.
+CREATE OR REPLACE TEMP VIEW check_season AS
+WITH cane AS (
+    SELECT
+        coalesce(sum(tonnes), 0) AS standing_t,
+        sum(tonnes) / nullif(sum(tonnes / harvest_tph), 0) AS harvest_tph,
+        sum(tonnes) / nullif(sum(tonnes / transport_tph), 0) AS transport_tph
+    FROM derived.blocks
+)
+SELECT
+    standing_t,
+    (SELECT count(*) FROM derived.reach) AS reachable_blocks,
+    coalesce(
+        (SELECT string_agg(fields || ' left out, ' || reason, '; ' ORDER BY reason) FROM check_left_out
+            WHERE NOT EXISTS (FROM derived.blocks)),
+        'none is in the sector and mode of a front'
+    ) AS reasons,
+    (SELECT sum(min_t) FROM derived.demand WHERE mode IS NULL) AS demand_t,
+    (
+        SELECT sum(
+            hours * availability * machines * hours_per_day / 24
+            * if(mode = 'manual', s.harvest_manual_tph, cane.harvest_tph)
+        )
+        FROM derived.availability JOIN derived.periods USING (period) JOIN setup.fronts USING (front)
+    ) AS harvest_t,
+    (SELECT sum(hours * trucks) FROM derived.periods) * s.fleet_truck_hours_per_day / 24
+        * transport_tph AS transport_t
+FROM cane, setup.settings s;
+
+CREATE OR REPLACE TEMP VIEW check_notes AS
+SELECT
+    news_until,
+    (
+        SELECT nullif(count(*), 0) FROM derived.profiles JOIN derived.members USING (field)
+        WHERE calendar_row = 'unplanted'
+    ) AS no_cycle,
+    (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date < season_start) AS early_actuals,
+    (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date > news_until) AS later_actuals,
+    (SELECT nullif(count(*), 0) FROM absent WHERE withdrawn) AS withdrawn_actuals,
+    (SELECT nullif(count(*), 0) FROM absent WHERE NOT withdrawn) AS kept_actuals,
+    (
+        SELECT nullif(count(*), 0) FROM derived.fields
+        WHERE left_out IS NULL AND tonnes_source NOT LIKE '% estimate'
+    ) AS from_history,
+    (SELECT nullif(bool_or(per_farm), false) FROM derived.own_blocks WHERE blocks_per_farm IS NULL) AS per_farm
+FROM setup.settings;

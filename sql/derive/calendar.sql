@@ -1,0 +1,102 @@
+-- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
+-- A row that was sent twice counts once.
+CREATE OR REPLACE TABLE derived.days AS
+WITH season AS (
+    SELECT unnest(generate_series(season_start, season_end, INTERVAL 1 DAY))::DATE AS day
+    FROM setup.settings
+),
+stops AS (
+    SELECT
+        day,
+        least(24, sum(coalesce(hours, 24))) AS stopped_h,
+        least(24, sum(CASE WHEN kind = 'mill' THEN coalesce(hours, 24) ELSE 0 END)) AS mill_h
+    FROM season
+    JOIN (
+        SELECT DISTINCT start, "end", kind, hours FROM linked.stops WHERE front IS NULL
+    ) ON day BETWEEN start AND coalesce("end", start)
+    GROUP BY day
+),
+outages AS (
+    SELECT day, sum(trucks) AS trucks_out
+    FROM season
+    JOIN (
+        SELECT DISTINCT start, "end", front, trucks FROM linked.outages
+    ) ON day BETWEEN start AND coalesce("end", start)
+    GROUP BY day
+)
+SELECT
+    day,
+    m.usable_share * (24 - coalesce(stopped_h, 0)) AS hours,
+    m.usable_share * (24 - coalesce(mill_h, 0)) / 24 AS crush_days,
+    greatest(0, s.fleet_trucks - coalesce(trucks_out, 0))::DOUBLE AS trucks,
+    m.vinasse_ha_per_day,
+    CASE
+        WHEN day < s.as_of THEN NULL
+        WHEN day < s.daily_until THEN strftime(day, '%Y-%m-%d')
+        WHEN s.season_periods = 'monthly' THEN strftime(day, '%Y-%m')
+        ELSE printf('W%02d', (day - s.season_start) // 7 + 1)
+    END AS period
+FROM season
+JOIN setup.months m ON m.month = month(day)
+LEFT JOIN stops USING (day)
+LEFT JOIN outages USING (day)
+CROSS JOIN setup.settings s;
+
+-- The share of each front that can work on each day.
+CREATE OR REPLACE TABLE derived.front_days AS
+WITH losses AS (
+    SELECT DISTINCT front_id AS front, start, "end", coalesce(harvesters, f.machines) AS machines_out,
+        0 AS rain_h
+    FROM linked.outages o
+    JOIN setup.fronts f ON f.front = o.front_id
+    WHERE harvesters IS NOT NULL OR trucks IS NULL
+    UNION ALL
+    SELECT DISTINCT front_id, start, "end", 0, coalesce(hours, 24)
+    FROM linked.stops
+)
+SELECT
+    f.front,
+    d.day,
+    greatest(0, 1 - coalesce(sum(machines_out), 0) / f.machines)
+        * greatest(0, 1 - coalesce(sum(rain_h), 0) / 24) AS availability
+FROM setup.fronts f
+CROSS JOIN derived.days d
+LEFT JOIN losses l ON l.front = f.front AND d.day BETWEEN l.start AND coalesce(l."end", l.start)
+GROUP BY f.front, f.machines, d.day;
+
+CREATE OR REPLACE TABLE derived.periods AS
+SELECT
+    period,
+    min(day) AS first_day,
+    max(day) AS last_day,
+    count(*) AS days,
+    round(sum(d.hours), 6) AS hours,
+    round(sum(d.hours * vinasse_ha_per_day) / 24, 4) AS vinasse_ha,
+    round(coalesce(sum(trucks * d.hours) / nullif(sum(d.hours), 0), avg(trucks)), 6) AS trucks
+FROM derived.days d
+WHERE period IS NOT NULL
+GROUP BY period;
+
+CREATE OR REPLACE TABLE derived.availability AS
+SELECT
+    front,
+    period,
+    round(
+        coalesce(sum(f.availability * hours) / nullif(sum(hours), 0), avg(f.availability)), 6
+    ) AS availability
+FROM derived.front_days f
+JOIN derived.days USING (day)
+WHERE period IS NOT NULL
+GROUP BY front, period;
+
+-- A null mode stands for all modes together.
+CREATE OR REPLACE TABLE derived.demand AS
+SELECT
+    period,
+    mode,
+    round(sum(min_t_per_day * crush_days), 3) AS min_t,
+    round(sum(max_t_per_day * crush_days), 3) AS max_t
+FROM derived.days
+JOIN setup.demand ON month = month(day)
+WHERE period IS NOT NULL
+GROUP BY period, mode;

@@ -1,0 +1,83 @@
+-- Mean yields of recent seasons, weighted by area. A null variety or cut stands for all of them.
+CREATE OR REPLACE TABLE derived.mean_yields AS
+WITH harvests AS (
+    SELECT
+        y.tch,
+        coalesce(y.area_ha, r.area_ha, 1) AS weight,
+        coalesce(y.season, year(y.harvest_date)) AS harvest_year,
+        y.cut_number AS cut,
+        -- A history with no varieties borrows the field's, back to when that was planted.
+        coalesce(
+            y.variety, CASE WHEN coalesce(harvest_year > year(r.planted), true) THEN r.variety END
+        ) AS variety
+    FROM linked.yields y
+    LEFT JOIN derived.register r ON r.field = y.field_id
+    WHERE y.tch > 0
+),
+recent AS (
+    SELECT h.*
+    FROM harvests h, setup.settings s
+    QUALIFY harvest_year IS NULL
+        OR dense_rank() OVER (ORDER BY harvest_year DESC NULLS LAST) <= s.yields_history_seasons
+)
+SELECT variety, cut, count(*) AS records, weighted_avg(tch, weight) AS tch
+FROM recent
+GROUP BY CUBE (variety, cut)
+HAVING (grouping(variety) = 1 OR variety IS NOT NULL)
+    AND (grouping(cut) = 1 OR cut IS NOT NULL)
+    AND count(*) >= CASE
+        WHEN grouping(variety, cut) = 3 THEN 1
+        ELSE (SELECT yields_min_records FROM setup.settings)
+    END;
+
+-- Each field takes the first source that has a figure for it.
+CREATE OR REPLACE TABLE derived.tonnes AS
+WITH revised AS (
+    SELECT e.*
+    FROM linked.estimates e, setup.settings s
+    WHERE field_id IS NOT NULL
+        AND coalesce(tonnes, tch) IS NOT NULL
+        AND coalesce(sent_on <= s.news_until, true)
+    QUALIFY row_number() OVER (
+        PARTITION BY field_id ORDER BY sent_on DESC NULLS LAST, file_order DESC, "row" DESC
+    ) = 1
+),
+sources AS (
+    SELECT r.field, 1 AS choice, 'revised estimate' AS source,
+        coalesce(e.tonnes, e.tch * r.area_ha) AS tonnes
+    FROM derived.register r
+    JOIN revised e ON e.field_id = r.field
+    UNION ALL
+    SELECT field, 2, 'mill estimate', coalesce(stated_t, stated_tch * area_ha)
+    FROM derived.register
+    UNION ALL
+    SELECT r.field, 3, 'history of variety and cut', m.tch * r.area_ha
+    FROM derived.register r
+    JOIN derived.mean_yields m USING (variety, cut)
+    UNION ALL
+    SELECT r.field, 4, 'history of cut', m.tch * r.area_ha
+    FROM derived.register r
+    JOIN derived.mean_yields m ON m.cut = r.cut AND m.variety IS NULL
+    UNION ALL
+    SELECT r.field, 5, 'history of variety', m.tch * r.area_ha
+    FROM derived.register r
+    JOIN derived.mean_yields m ON m.variety = r.variety AND m.cut IS NULL
+    UNION ALL
+    SELECT r.field, 6, 'history of mill', m.tch * r.area_ha
+    FROM derived.register r
+    JOIN derived.mean_yields m ON m.variety IS NULL AND m.cut IS NULL
+    UNION ALL
+    SELECT r.field, 7, 'default yield', s.yields_default_tch * r.area_ha
+    FROM derived.register r, setup.settings s
+)
+SELECT
+    field,
+    source AS tonnes_source,
+    round(tonnes * s.yields_factor, 3) AS estimate_t,
+    coalesce(estimate_t / r.area_ha, r.stated_tch * s.yields_factor, s.yields_default_tch) AS tch
+FROM sources
+JOIN derived.register r USING (field)
+CROSS JOIN setup.settings s
+-- Land that carries no cane for the mill is given no estimate of ours.
+WHERE tonnes IS NOT NULL AND (choice <= 2 OR (r.land_use = 'mill' AND (r.in_table OR NOT s.has_table)))
+QUALIFY row_number() OVER (PARTITION BY field ORDER BY choice) = 1;

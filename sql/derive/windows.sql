@@ -1,0 +1,122 @@
+-- Fields that ripen alike share a profile, which is scored once for each day of the season.
+
+-- The mill's own rows, each under the profile of the field, block or variety that it names.
+CREATE OR REPLACE TEMP TABLE own_rows AS
+SELECT
+    *,
+    CASE
+        WHEN field IS NOT NULL THEN 'field ' || field_id
+        WHEN block IS NOT NULL THEN 'block ' || block_id
+        ELSE 'variety ' || variety
+    END AS profile
+FROM linked.windows;
+
+CREATE OR REPLACE TABLE derived.profiles AS
+WITH own AS (SELECT DISTINCT profile FROM own_rows),
+classed AS (
+    SELECT
+        r.field,
+        r.growing_since,
+        r.risks,
+        coalesce(by_field.profile, by_block.profile, by_variety.profile) AS own_profile,
+        CASE
+            WHEN own_profile IS NOT NULL THEN 'table'
+            ELSE s.windows_method
+        END AS method,
+        -- With no date of last cut, the field is taken to have been cut when its variety ripens.
+        coalesce(r.cycle || '_' || coalesce(m.part, r.cycle), 'unplanted') AS calendar_row,
+        (s.season_start - r.growing_since) / s.days_per_month AS age_at_start,
+        s.windows_youngest_months AS youngest_months
+    FROM derived.register r
+    LEFT JOIN derived.own_blocks b USING (field)
+    LEFT JOIN own by_field ON by_field.profile = 'field ' || r.field
+    LEFT JOIN own by_block ON by_block.profile = 'block ' || b.block
+    LEFT JOIN own by_variety ON by_variety.profile = 'variety ' || r.variety
+    LEFT JOIN setup.month_parts m ON m.month = month(r.growing_since)
+    CROSS JOIN setup.settings s
+)
+SELECT
+    field,
+    method,
+    CASE WHEN method = 'calendar' THEN calendar_row END AS calendar_row,
+    CASE WHEN method = 'calendar' THEN risks END AS risks,
+    CASE WHEN method = 'age' THEN growing_since END AS growing_since,
+    CASE
+        WHEN method = 'table' THEN own_profile
+        WHEN method = 'age' THEN 'since ' || growing_since
+        WHEN age_at_start < youngest_months THEN NULL
+        ELSE array_to_string(list_prepend(calendar_row, risks), ' + ')
+    END AS profile
+FROM classed;
+
+CREATE OR REPLACE TEMP TABLE profile_days AS
+WITH used AS (
+    SELECT DISTINCT * EXCLUDE (field) FROM derived.profiles WHERE profile IS NOT NULL
+),
+calendar_months AS (
+    SELECT u.profile, c.month, c.score + coalesce(sum(r.score), 0) AS score
+    FROM used u
+    JOIN setup.calendar c ON c.name = u.calendar_row
+    LEFT JOIN setup.risks r ON r.month = c.month AND list_contains(u.risks, r.name)
+    GROUP BY u.profile, c.month, c.score
+),
+own_days AS (
+    -- A profile with no scores at all is a plain window. Where rows overlap, the last one holds.
+    SELECT profile, day, CASE WHEN scored THEN score ELSE 0 END AS score
+    FROM (SELECT *, count(score) OVER (PARTITION BY profile) > 0 AS scored FROM own_rows) o
+    SEMI JOIN used USING (profile)
+    JOIN derived.days d
+        ON day BETWEEN coalesce(start, DATE '0001-01-01') AND coalesce("end", DATE '9999-12-31')
+    WHERE o.month IS NULL OR o.month = month(day)
+    QUALIFY row_number() OVER (PARTITION BY profile, day ORDER BY file_order DESC, "row" DESC) = 1
+),
+ages AS (
+    SELECT
+        profile,
+        day,
+        (day - growing_since) / days_per_month AS months,
+        (season_start - growing_since) / days_per_month > age_max_months AS overdue
+    FROM used, derived.days, setup.settings
+    WHERE method = 'age'
+)
+SELECT profile, day, score
+FROM calendar_months
+JOIN derived.days ON month = month(day)
+UNION ALL
+SELECT profile, day, score
+FROM own_days
+WHERE score IS NOT NULL
+UNION ALL
+SELECT profile, day, age_best_score - age_points_per_month * abs(months - age_best_months)
+FROM ages, setup.settings
+WHERE months BETWEEN age_min_months AND age_max_months OR (overdue AND windows_cut_overdue);
+
+-- Why a field is in no block; null if it is planned.
+CREATE OR REPLACE TABLE derived.eligibility AS
+SELECT
+    r.field,
+    CASE
+        WHEN NOT r.in_table AND s.has_table THEN 'not in the field table'
+        WHEN r.land_use = 'seed' THEN 'seed cane'
+        WHEN r.land_use = 'replanting' THEN 'under replanting'
+        WHEN r.land_use <> 'mill' THEN 'not cane'
+        WHEN r.x_km IS NULL THEN 'no polygon or coordinates'
+        WHEN t.estimate_t IS NULL THEN 'no estimate or yield history'
+        WHEN t.estimate_t = 0 THEN 'estimated at no cane'
+        WHEN t.tch IS NULL THEN 'no area'
+        WHEN p.profile IS NULL AND p.method = 'age' THEN 'no date of planting or last cut'
+        WHEN p.profile IS NULL THEN 'too young this season'
+        WHEN open.profile IS NULL THEN 'no open window this season'
+    END AS left_out
+FROM derived.register r
+LEFT JOIN derived.tonnes t USING (field)
+JOIN derived.profiles p USING (field)
+LEFT JOIN (SELECT DISTINCT profile FROM profile_days) open USING (profile)
+CROSS JOIN setup.settings s;
+
+-- The weeks of the season in which a profile is mostly open, by which fields are grouped.
+CREATE OR REPLACE TEMP TABLE profile_weeks AS
+SELECT profile, (day - season_start) // 7 AS week
+FROM profile_days, setup.settings
+GROUP BY profile, week
+QUALIFY count(*) >= least(4, max(count(*)) OVER (PARTITION BY profile));

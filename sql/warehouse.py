@@ -1,0 +1,122 @@
+"""The warehouse. A run works on a copy in memory, so a failed run leaves the file as it was."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+import polars as pl
+
+from canefront.errors import Finding, InputError
+
+FILE = "warehouse.duckdb"
+_SCRIPTS = files("canefront.sql")
+# Nothing is downloaded, and nothing spills into the working directory. One thread adds up in one
+# order, so the same inputs give the same figures.
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "temp_directory": "",
+    "threads": 1,
+}
+
+
+def migrations() -> list[str]:
+    """The scripts in order. A warehouse's schema version is the number it has had."""
+    scripts = sorted((_SCRIPTS / "migrations").iterdir(), key=lambda script: script.name)
+    return [script.read_text(encoding="utf-8") for script in scripts]
+
+
+class Warehouse:
+    def __init__(self, path: Path | None = None) -> None:
+        """Copies the file, if there is one, and brings the copy up to this version's schema."""
+        self._db = duckdb.connect(config=_CONFIG)
+        try:
+            self._db.execute("SET enable_progress_bar = false")
+            if path is not None and path.exists():
+                self._copy_in(path)
+            self._migrate()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._db.close()
+
+    def save(self, path: Path) -> None:
+        """Writes a new file, over whatever a killed run left at that path."""
+        for leftover in (path, path.with_name(f"{path.name}.wal")):
+            leftover.unlink(missing_ok=True)
+        self._db.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb)")
+        try:
+            self._db.execute("COPY FROM DATABASE memory TO saved; CHECKPOINT saved")
+        finally:
+            self._db.execute("DETACH saved")
+
+    def run(self, folder: str, *names: str) -> None:
+        for name in names:
+            self._db.execute((_SCRIPTS / folder / f"{name}.sql").read_text(encoding="utf-8"))
+
+    def put(self, table: str, frame: pl.DataFrame) -> None:
+        """Replaces a table. Its name comes from our code, never from a user."""
+        self._from_frame(f"CREATE OR REPLACE TABLE {table} AS FROM incoming", frame)
+
+    def append(self, table: str, frame: pl.DataFrame) -> None:
+        self._from_frame(f"INSERT INTO {table} BY NAME FROM incoming", frame)
+
+    def execute(self, statement: str, values: Sequence[Any] = ()) -> None:
+        self._db.execute(statement, values)
+
+    def frame(self, query: str, values: Sequence[Any] = ()) -> pl.DataFrame:
+        return pl.DataFrame(self._db.execute(query, values).to_arrow_table())
+
+    def rows(self, query: str, values: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+        return self._db.execute(query, values).fetchall()
+
+    def value(self, query: str, values: Sequence[Any] = ()) -> Any:
+        found = self.rows(query, values)
+        return found[0][0] if found else None
+
+    def _from_frame(self, statement: str, frame: pl.DataFrame) -> None:
+        self._db.register("incoming", frame.to_arrow())
+        try:
+            self._db.execute(statement)
+        finally:
+            self._db.unregister("incoming")
+
+    def _copy_in(self, path: Path) -> None:
+        try:
+            self._db.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb, READ_ONLY)")
+            self._db.execute("COPY FROM DATABASE saved TO memory; DETACH saved")
+        except (duckdb.IOException, duckdb.SerializationException) as error:
+            # Another program holds it, or we may not read it: neither is damage.
+            if any(word in str(error) for word in ("set lock", "another process", "denied")):
+                raise
+            remedy = "Restore it from a backup, or move it away and it is built again."
+            raise _fault(f"Cannot be read ({str(error).splitlines()[0]})", remedy) from None
+
+    def _migrate(self) -> None:
+        self._db.execute("CREATE TABLE IF NOT EXISTS schema_version (version INTEGER NOT NULL)")
+        version = self.value("SELECT coalesce(max(version), 0) FROM schema_version")
+        scripts = migrations()
+        if version > len(scripts):
+            message = f"Has schema version {version}, and this Canefront knows {len(scripts)}"
+            raise _fault(message, "Upgrade Canefront.")
+        for number, script in enumerate(scripts[version:], version + 1):
+            self._db.execute(script)
+            self._db.execute("INSERT INTO schema_version VALUES (?)", [number])
+
+
+def _literal(path: Path) -> str:
+    """ATTACH takes no parameters."""
+    return "'" + str(path.resolve()).replace("'", "''") + "'"
+
+
+def _fault(message: str, remedy: str) -> InputError:
+    return InputError(Finding("error", "warehouse", message, remedy, file=FILE))
