@@ -48,8 +48,8 @@ AREA = Column(
     "Area under cane",
     "ha",
     aliases=_names(
-        "area neta ha, area neta, area producao, area prod, area plantada, area cana, net area,"
-        " area, ha, hectares, hectareas, area total, area total ha, area bd, superficie"
+        "area neta, area producao, area prod, area plantada, area cana, net area,"
+        " ha, hectares, hectareas, area, area total, area bd, superficie"
     ),
 )
 VARIETY = Column(
@@ -247,6 +247,13 @@ FIELDS = Table(
             "Distance between rows",
             "m",
             aliases=_names("row spacing, espacamento, distancia entre surcos"),
+        ),
+        Column(
+            "turn_min",
+            "number",
+            "Time that a harvester takes to turn at the end of a row",
+            "min",
+            aliases=_names("turn time, tempo de manobra, tiempo de giro"),
         ),
         Column(
             "lat",

@@ -51,7 +51,9 @@ def by_row(rows: pl.DataFrame, severity: Severity, check: str, remedy: str) -> l
         rest = rows.slice(SHOWN)
         file = rest["file"][0]
         numbers = rest.filter(pl.col("file") == file)["row"].head(20)
-        listed = ", ".join(map(str, numbers)) + (" and others" if rest.height > len(numbers) else "")
+        listed = ", ".join(map(str, numbers)) + (
+            " and others" if rest.height > len(numbers) else ""
+        )
         message = f"{rest.height:,} more like the last: row {listed}"
         findings.append(Finding(severity, check, message, file=file))
     return findings

@@ -4,6 +4,10 @@ import re
 import unicodedata
 from contextlib import suppress
 
+_TOTAL = r"(sub[ -]?|grand |gran )?tota(l|ls|is|les)|soma|suma|sum"
+TOTALS = rf"(?i)^({_TOTAL})\b|\b({_TOTAL}):?$"
+ONLY_TOTALS = rf"(?i)^({_TOTAL})( geral| general)? ?:?$"
+
 
 def mended(text: str) -> str:
     """Undoes UTF-8 that was once read as Windows-1252, as in `TALHÃƒO`."""

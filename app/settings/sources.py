@@ -39,7 +39,7 @@ class Source(BaseModel):
 class TableSource(Source):
     """A table in CSV, Excel or Parquet."""
 
-    sheet: str | None = Field(None, description="The sheet of a workbook")
+    sheet: str | list[str] | None = Field(None, description="The sheet or sheets of a workbook")
     header_row: int | None = Field(None, ge=1, description="The row that holds the headers")
     delimiter: str | None = Field(
         None, min_length=1, max_length=1, description="The character between cells"
@@ -49,7 +49,7 @@ class TableSource(Source):
 class PolygonSource(Source):
     """Shapes in a shapefile, GeoPackage, GeoJSON, GeoParquet, KML or KMZ."""
 
-    layer: str | None = Field(None, description="The layer of a GeoPackage or zip file")
+    layer: str | list[str] | None = Field(None, description="The layer or layers of a GeoPackage")
     crs: str | None = Field(None, description='Coordinate system, such as "EPSG:31982"')
     swap_axes: bool = Field(False, description="Whether the file has north before east")
     max_distance_km: float = Field(

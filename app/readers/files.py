@@ -1,0 +1,169 @@
+"""Finding the files that a source names, and opening them."""
+
+import codecs
+import glob
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from canefront.errors import Finding, InputError
+from canefront.readers import limits
+from canefront.settings.sources import PolygonSource, Source
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+POLYGON_SUFFIXES = (
+    *(".shp", ".zip", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".parquet", ".geoparquet"),
+)
+SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LETTERS = "áàâãçéêíñóôõúüÁÀÂÃÇÉÊÍÑÓÔÕÚÜºª°"
+
+
+def refusal(file: str | None, check: str, message: str, remedy: str) -> InputError:
+    return InputError(Finding("error", check, message, remedy, file))
+
+
+def label(project_dir: Path, path: Path) -> str:
+    """The name by which a user knows this file."""
+    inside = path.is_relative_to(project_dir)
+    return (path.relative_to(project_dir) if inside else path).as_posix()
+
+
+def data_files(project_dir: Path, source: Source) -> list[Path]:
+    """The files to read, each once. Refuses a name that finds nothing, but not an empty folder."""
+    suffixes = POLYGON_SUFFIXES if isinstance(source, PolygonSource) else TABLE_SUFFIXES
+    found: dict[Path, Path] = {}
+    for name in [source.file] if isinstance(source.file, str) else source.file:
+        for path in _find(project_dir, name, suffixes):
+            found.setdefault(path.resolve(), path)
+    limits.refuse_over(len(found), limits.FILES, "files", str(source.file))
+    return list(found.values())
+
+
+def source_files(project_dir: Path, source: Source) -> list[Path]:
+    """Every file whose content affects what is read. The readers report those that are missing."""
+    try:
+        paths = data_files(project_dir, source)
+    except InputError:
+        return []
+    return [each for path in paths for each in (path, *sidecars(path))]
+
+
+def sidecars(path: Path) -> list[Path]:
+    if path.suffix.lower() != ".shp":
+        return []
+    spellings = ((path.with_suffix(end), path.with_suffix(end.upper())) for end in SIDECARS)
+    found = (next(filter(Path.is_file, pair), None) for pair in spellings)
+    return [each for each in found if each]
+
+
+def is_litter(name: str) -> bool:
+    """Hidden files, Excel's lock files and what macOS adds to an archive."""
+    return name.startswith((".", "~$", "__MACOSX"))
+
+
+def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]:
+    written = name.strip().replace("\\", "/")
+    path = project_dir / written
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return [path]
+    if os.path.isdir(path):  # noqa: PTH112
+        paths = [p for p in path.rglob("*") if not any(map(is_litter, p.relative_to(path).parts))]
+    elif any(wildcard in written for wildcard in "*?[") and _fixed_part(path).is_dir():
+        pattern = written
+        if name_end := Path(written).suffix:
+            either_case = (f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in name_end)
+            pattern = written.removesuffix(name_end) + "".join(either_case)
+        matches = glob.glob(pattern, root_dir=project_dir, recursive=True)  # noqa: PTH207
+        paths = [project_dir / match for match in matches if not is_litter(Path(match).name)]
+    else:
+        remedy = f"Put it in {project_dir}, or correct `file` in mill.toml."
+        raise refusal(name, "missing_file", "There is no such file or folder", remedy)
+    return sorted(p for p in paths if p.suffix.lower() in suffixes and p.is_file())
+
+
+def _fixed_part(pattern: Path) -> Path:
+    return next(p for p in pattern.parents if not any(mark in str(p) for mark in "*?"))
+
+
+@contextmanager
+def opening(path: Path, file: str) -> Iterator[None]:
+    """Checks a file's size, and turns a damaged or forbidden file into a message."""
+    try:
+        for each in (path, *sidecars(path)):
+            limits.refuse_over(each.stat().st_size / 1e6, limits.FILE_MB, "MB a file", file)
+        if first_bytes(path).startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "MB unpacked", file)
+        yield
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise damaged(file, error) from None
+    except OSError as error:
+        remedy = "Close any program that has it open, and check that you may read it."
+        message = f"The file cannot be opened: {error.strerror or error}"
+        raise refusal(file, "locked_file", message, remedy) from None
+
+
+def damaged(file: str, error: BaseException | str) -> InputError:
+    cause = str(error).strip().split("\n")[0][:200]
+    message = f"The file is damaged, or is not what its name says ({cause})"
+    return refusal(file, "unreadable_file", message, "Export it again, with no password.")
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(16)
+
+
+def decode(data: bytes, file: str, encoding: str | None = None) -> str:
+    """Text from UTF-8, UTF-16 or a Western code page. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if not marked and not encoding and head.count(0) > len(head) / 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if data.startswith(codecs.BOM_UTF8):
+        encoding = None
+    try:
+        if chosen := marked or encoding:
+            return data.decode(chosen).lstrip("\ufeff")
+        with suppress(UnicodeError):
+            return data.decode("utf-8-sig")
+        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+        return "".join(decode_each(lines))
+    except UnicodeError:
+        message = f"The text is not in {marked or encoding or 'an encoding that can be told'}"
+        remedy = 'Save it as UTF-8, or set its `encoding`, such as "cp1252".'
+        raise refusal(file, "encoding", message, remedy) from None
+
+
+def decode_each(pieces: list[bytes]) -> list[str]:
+    """Each piece as UTF-8 if it can be, as two programs may have written to one file.
+
+    The rest are in the code page that makes most of them Portuguese or Spanish. General detectors
+    guess badly from the few accents that a table has.
+    """
+    legacy = {piece for piece in pieces if not piece.isascii() and not _is_utf8(piece)}
+    sample = b"".join(sorted(legacy)[:2000])
+
+    def letters(page: str) -> int:
+        return sum(map(sample.decode(page, "ignore").count, _LETTERS))
+
+    page = max(("cp1252", "cp850", "mac_roman"), key=letters)
+    return [piece.decode(page if piece in legacy else "utf-8", "replace") for piece in pieces]
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return False
+    return True

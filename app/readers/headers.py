@@ -1,0 +1,156 @@
+"""Which header of a file holds which declared column."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+import polars as pl
+
+from canefront.columns.declare import Column, Table
+from canefront.errors import Finding, Severity
+from canefront.readers.grid import Grid
+from canefront.readers.words import folded, look_up
+from canefront.settings.sources import Source
+
+_CUT_AT = 10
+
+
+def spellings(column: Column) -> list[str]:
+    """Folded, best first. A header may end in the column's own unit, but not in another."""
+    units = ("", column.unit, *(("ton", "tons") if column.unit == "t" else ()))
+    names = (column.name, *column.aliases)
+    return list(dict.fromkeys(folded(name + unit) for name in names for unit in units))
+
+
+def named(source: Source, column: str) -> list[str] | None:
+    """The headers that mill.toml gives for a column, or None where it is silent."""
+    given = source.columns.get(column)
+    return (
+        None if given is None else [h for h in ([given] if isinstance(given, str) else given) if h]
+    )
+
+
+class Headers:
+    def __init__(self, source: Source, table: Table) -> None:
+        self.source, self.table = source, table
+        self.rank = {c.name: spellings(c) for c in table.columns if c.name not in source.columns}
+        self.known = {folded(name): name for name in self.rank}
+        for name, words in self.rank.items():
+            for word in words:
+                self.known.setdefault(word, name)
+
+    def score(self, headers: Sequence[str]) -> float:
+        found = {name for name, places in self.candidates(headers).items() if places}
+        whole = all(c.name in found for c in self.table.columns if c.required)
+        return len(found) + whole * 1000.0 if whole and found else len(found) / 1000
+
+    def candidates(self, headers: Sequence[str], cut: bool = False) -> dict[str, list[int]]:
+        """For each column, the places that mill.toml names, or else those that fit, best first."""
+        given = {
+            name: [i for header in named(self.source, name) or () for i in _find(header, headers)]
+            for name in self.source.columns
+        }
+        taken = {i for places in given.values() for i in places}
+        ranked: dict[str, list[tuple[int, int]]] = {}
+        for i, header in enumerate(headers):
+            word = folded(header)
+            if cut and len(header) == _CUT_AT and word not in self.known:
+                longer = [spelling for spelling in self.known if spelling.startswith(word)]
+                word = longer[0] if len({self.known[each] for each in longer}) == 1 else word
+            if i not in taken and (name := look_up(word, self.known)):
+                words = self.rank[name]
+                ranked.setdefault(name, []).append((words.index(word) if word in words else 99, i))
+        return {name: [i for _, i in sorted(places)] for name, places in ranked.items()} | given
+
+    def choose(self, grid: Grid, file: str | None) -> tuple[dict[str, list[int]], list[Finding]]:
+        """The places to read each column from, and what is missing or in doubt."""
+        chosen, findings = {}, []
+        candidates = self.candidates(grid.headers, grid.cut_headers)
+        listed = ", ".join(header for header in grid.headers[:60] if header)
+
+        def say(severity: Severity, check: str, message: str, remedy: str) -> None:
+            findings.append(Finding(severity, check, message, remedy, file))
+
+        for column in self.table.columns:
+            name, given = column.name, named(self.source, column.name)
+            for header in given or ():
+                if not (places := _find(header, grid.headers)):
+                    remedy = f"{_nearest(header, grid.headers)}Its headers are: {listed}."
+                    message = f"`columns.{name}` names {header!r}, which the file does not have"
+                    say("error", "missing_column", message, remedy)
+                elif len(places := _distinct(grid, places)) > 1:
+                    say("error", "ambiguous_column", *_collision(name, header))
+                else:
+                    chosen[name] = [*chosen.get(name, []), places[0]]
+            if given is None and (places := _distinct(grid, candidates.get(name, []))):
+                chosen[name] = places[:1]
+                best, *others = (grid.headers[i] for i in places)
+                if folded(best) in map(folded, others):
+                    say("error", "ambiguous_column", *_collision(name, best))
+                elif others and folded(best) != folded(name):
+                    message = (
+                        f"{name} is read from {best!r}, though {others[0]!r} could also hold it"
+                    )
+                    remedy = f'Set `columns.{name} = "{best}"`, or the other, to settle it.'
+                    say("warning", "ambiguous_column", message, remedy)
+            elif column.required and not given:
+                remedy = f"Set `columns.{name}` to one of its headers: {listed}."
+                say("error", "missing_column", f"No header is known to mean {name}", remedy)
+        return chosen, findings
+
+
+def mapping_faults(source: Source, table: Table) -> list[Finding]:
+    """Mistakes in `columns` and `values` that show without opening a file."""
+    columns = {column.name: column for column in table.columns}
+    faults = [
+        (
+            f"`{key}.{name}` is not a column of the {table.name} table",
+            _nearest(name, [*columns]) or f"Its columns are: {', '.join(columns)}.",
+        )
+        for key, names in (("columns", source.columns), ("values", source.values))
+        for name in names
+        if name not in columns
+    ]
+    faults += [
+        (f"`columns.{name}` lists several headers", "Only an id may span columns; give one.")
+        for name, column in columns.items()
+        if column.kind != "id" and len(named(source, name) or ()) > 1
+    ]
+    return [Finding("error", "unknown_setting", m, r.strip(), "mill.toml") for m, r in faults]
+
+
+def _find(header: str, headers: Sequence[str]) -> list[int]:
+    """Where a header from mill.toml is. `Area#2` is the second column that is headed Area."""
+    alike = [i for i, each in enumerate(headers) if _same(each, header)]
+    if not alike and (numbered := re.fullmatch(r"(.*)#([1-9]\d*)", header)):
+        nth = int(numbered[2])
+        return [i for i, each in enumerate(headers) if _same(each, numbered[1])][nth - 1 : nth]
+    exact = [i for i in alike if headers[i] == header.strip()]
+    return exact or alike
+
+
+def _same(written: str, asked: str) -> bool:
+    return look_up(folded(written), {folded(asked): asked}) is not None
+
+
+def _distinct(grid: Grid, places: list[int]) -> list[int]:
+    """Drops columns that are empty or repeat another, as choosing among those changes nothing."""
+    if len(places) < 2:
+        return places
+    kept: dict[int, pl.Series] = {}
+    for i in places:
+        cells = grid.cells[f"c{i}"]
+        if cells.count() and not any(cells.equals(other) for other in kept.values()):
+            kept[i] = cells
+    return list(kept) or places[:1]
+
+
+def _collision(name: str, header: str) -> tuple[str, str]:
+    remedy = f'Set `columns.{name} = "{header}#1"` for the first, or "{header}#2" for the second.'
+    return f"Several columns are headed {header!r}, and they differ", remedy
+
+
+def _nearest(name: str, options: Sequence[str]) -> str:
+    by_word = {folded(option): option for option in options}
+    close = get_close_matches(folded(name), by_word, n=1)
+    return f"Did you mean {by_word[close[0]]!r}? " if close else ""

@@ -1,0 +1,217 @@
+"""Opening CSV, Excel and Parquet files, and finding the table in them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+
+from canefront.errors import Finding, InputError
+from canefront.readers import limits
+from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
+from canefront.readers.grid import MERGED, PADDING, STORED, Grid, cell_text, text_frame
+from canefront.readers.loaded import by_row
+from canefront.readers.words import TOTALS, folded
+from canefront.settings.sources import TableSource
+
+Row = Sequence[str | None]
+# How well a row would serve as the headers: under 1 if it lacks a column that is required.
+Score = Callable[[Sequence[str]], float]
+HEADER_WITHIN = 50
+_CHUNK = 50_000
+
+
+def open_table(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
+    """The format is told from the content, as exports are often misnamed."""
+    with opening(path, file):
+        start = first_bytes(path)
+        if start.startswith(b"PAR1"):
+            return [parquet_grid(read_parquet(path, file), file)]
+        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return _workbook(path, file, source, score)
+        return [_delimited(decode(path.read_bytes(), file, source.encoding), file, source, score)]
+
+
+def read_parquet(path: Path, file: str) -> pa.Table:
+    try:
+        with path.open("rb") as stream:
+            parquet = pq.ParquetFile(stream)
+            about = parquet.metadata
+            limits.refuse_over(about.num_rows, limits.ROWS, "rows", file)
+            limits.refuse_over(about.num_rows * about.num_columns, limits.CELLS, "cells", file)
+            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "MB unpacked", file)
+            return parquet.read()
+    except pa.ArrowException as error:
+        raise damaged(file, error) from None
+
+
+def parquet_grid(table: pa.Table, file: str) -> Grid:
+    frame = text_frame(
+        file,
+        range(1, table.num_rows + 1),
+        [pl.Series(list(map(cell_text, c.to_pylist())), dtype=pl.String) for c in table.columns],
+    )
+    return Grid(tuple(table.column_names), frame)
+
+
+def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
+    try:
+        with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
+            names = _sheet_names(book, file, source)
+            sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
+    except CalamineError as error:
+        raise damaged(file, error) from None
+    if source.sheet is None:
+        scores = {name: _header(rows, source, score)[1] for name, rows in sheets.items() if rows}
+        fitting = [name for name, points in scores.items() if points >= 1]
+        if len(fitting) > 1:
+            message = f"The table could be in sheet {' or '.join(map(repr, fitting))}"
+            remedy = f'Set `sheet = "{fitting[0]}"`, or a list of sheets to read them all.'
+            raise refusal(file, "ambiguous_sheet", message, remedy)
+        best = max(scores, key=scores.__getitem__, default=None)
+        sheets = {best or "": sheets.get(best or "", [])}
+    return [
+        _below_header(iter(rows), f"{file} [{name}]" if len(sheets) > 1 else file, source, score)
+        for name, rows in sheets.items()
+    ]
+
+
+def _sheet_names(book: CalamineWorkbook, file: str, source: TableSource) -> list[str]:
+    if source.sheet is None:
+        return [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+    alike = {folded(name): name for name in book.sheet_names}
+    names = []
+    for name in [source.sheet] if isinstance(source.sheet, str) else source.sheet:
+        if folded(name) not in alike:
+            remedy = f"Set `sheet` to one of: {', '.join(book.sheet_names)}."
+            raise refusal(file, "missing_sheet", f"There is no sheet {name!r}", remedy)
+        names.append(name if name in book.sheet_names else alike[folded(name)])
+    return names
+
+
+def _sheet_rows(sheet: CalamineSheet, file: str) -> list[list[str | None]]:
+    if not sheet.height:
+        return []
+    limits.refuse_over(sheet.total_height * sheet.total_width, limits.CELLS, "cells", file)
+    rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = MERGED + (rows[top][left] or "") if any(row) and rows[top][left] else ""
+    return rows
+
+
+def _delimited(text: str, file: str, source: TableSource, score: Score) -> Grid:
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text[:5000] or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{])", text):
+        remedy = "Open it in a spreadsheet, and save it as .xlsx or .csv."
+        raise refusal(file, "unreadable_file", "This is not a CSV, Excel or Parquet table", remedy)
+    limits.refuse_over(text.count("\n"), limits.ROWS, "rows", file)
+
+    def fit(delimiter: str) -> tuple[float, int]:
+        try:
+            head = list(islice(_reader(text[:100_000], delimiter), HEADER_WITHIN))
+        except csv.Error:
+            return -1, 0
+        widths = Counter(len(row) for row in head if len(row) > 1)
+        return _header(head, source, score)[1], max((n * w for w, n in widths.items()), default=0)
+
+    delimiter = source.delimiter or max(";\t,|", key=fit)
+    return _below_header(_records(text, delimiter, file), file, source, score)
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _records(text: str, delimiter: str, file: str) -> Iterator[Row]:
+    """Refuses a quote that is left open, as it would swallow the rows below it."""
+    number, quoted = 0, '"' in text
+    try:
+        for number, row in enumerate(_reader(text, delimiter), 1):  # noqa: B007
+            if quoted and any(_swallows(cell, delimiter, len(row)) for cell in row):
+                number -= 1
+                raise csv.Error
+            yield row
+    except csv.Error:
+        message = "A quotation mark opens a cell and is not closed"
+        finding = Finding("error", "open_quote", message, "Remove it.", file, number + 1)
+        raise InputError(finding) from None
+
+
+def _swallows(cell: str, delimiter: str, width: int) -> bool:
+    if "\n" not in cell and "\r" not in cell:
+        return False
+    return cell.count(delimiter) >= max(width - 1, 2) and delimiter in cell.splitlines()[-1]
+
+
+def _header(rows: Sequence[Row], source: TableSource, score: Score) -> tuple[int, float]:
+    """The index and score of the row that has the most known headers, or else the fullest."""
+    texts = [_headers(row) for row in rows[: source.header_row or HEADER_WITHIN]]
+    places = [i for i in range(len(texts)) if source.header_row in (None, i + 1)]
+    best = max(places, key=lambda i: (score(texts[i]), sum(map(bool, texts[i]))), default=None)
+    if best is None:
+        return len(rows), 0
+    # Headers that are repeated further down must not hide the rows above them.
+    first = next(
+        i for i in places if texts[i] == texts[best] or score(texts[i]) >= score(texts[best]) >= 1
+    )
+    return first, score(texts[first])
+
+
+def _headers(row: Row) -> list[str]:
+    return [(cell or "").strip(PADDING + STORED + MERGED) for cell in row]
+
+
+def _below_header(rows: Iterator[Row], file: str, source: TableSource, score: Score) -> Grid:
+    head = list(islice(rows, max(HEADER_WITHIN, source.header_row or 0)))
+    at, _ = _header(head, source, score)
+    if at >= len(head) or not any(_headers(head[at])):
+        remedy = "It needs at least a row of headers. Export it again, or correct `header_row`."
+        raise refusal(file, "empty_file", "The table is empty", remedy)
+    headers = _headers(head[at])
+    frames, chunk, first, widths = [], head[at + 1 :], at + 2, []
+    while True:
+        chunk += islice(rows, _CHUNK)
+        widths += map(len, chunk)
+        limits.refuse_over(len(widths) * max(widths, default=0), limits.CELLS, "cells", file)
+        columns = list(zip_longest(*chunk))
+        columns += [(None,) * len(chunk)] * (len(headers) - len(columns))
+        frames.append(text_frame(file, range(first, first + len(chunk)), columns))
+        if len(chunk) < _CHUNK:
+            break
+        first, chunk = first + len(chunk), []
+    cells = pl.concat(frames, how="diagonal")
+    ragged = _ragged(cells.with_columns(width=pl.Series(widths, dtype=pl.Int64)), len(headers))
+    if ragged:
+        raise InputError(ragged)
+    return Grid((*headers, *[""] * (cells.width - 2 - len(headers))), cells)
+
+
+def _ragged(cells: pl.DataFrame, headers: int) -> list[Finding]:
+    """Rows whose cells may have slipped into other columns."""
+    filled = pl.col("^c[0-9]+$").str.strip_chars(PADDING).fill_null("") != ""
+    beyond = [
+        pl.col(f"c{i}").str.strip_chars(PADDING) != "" for i in range(headers, cells.width - 3)
+    ]
+    rows = cells.filter(pl.sum_horizontal(filled) > 1)
+    too_long = pl.any_horizontal(beyond) if beyond else pl.lit(False)
+    # Some programs drop the blank cells at the end of every row, so only a last row is cut short.
+    cut_short = (pl.col("row") == pl.col("row").max()) & (pl.len() > 2)
+    cut_short &= (pl.col("width") < headers) & ((pl.col("width") < headers).sum() == 1)
+    cut_short &= ~pl.col("c0").str.contains(TOTALS).fill_null(False)
+    message = pl.format("The row has {} cells, but there are {} headers", "width", headers)
+    remedy = (
+        "Check that the file is whole, and put quotes around any cell that holds the delimiter, "
+        "such as 12,5. If the headers are in another row, set `header_row`."
+    )
+    bad = rows.filter(too_long | cut_short).with_columns(message=message)
+    return by_row(bad, "error", "ragged_row", remedy)
