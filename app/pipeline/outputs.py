@@ -20,6 +20,7 @@ from canefront.models.plan import Result
 from canefront.pipeline.outputs_frames import source_frames
 from canefront.pipeline.prepared import Prepared
 from canefront.report.plan import write_report
+from canefront.report.schedule_sheet import write_schedule_sheet
 from canefront.report.studies import read_studies
 from canefront.report.workbook import write_orders
 from canefront.settings.project import Settings
@@ -72,6 +73,9 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
     outputs.instance.write(folder / "instance.json")
     write_report(folder / "report.html", outputs.tables, outputs.settings, read_studies(studies))
     write_orders(folder / "cutting_orders.xlsx", outputs.tables, outputs.settings.report)
+    write_schedule_sheet(
+        folder / "schedule.xlsx", outputs.tables, outputs.instance, outputs.settings.report
+    )
 
 
 def _as_arrow(frame: pl.DataFrame) -> pyarrow.Table:

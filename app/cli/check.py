@@ -1,0 +1,87 @@
+"""canefront check"""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from canefront.errors import Finding, InputError, NoPlanError
+
+_SETTING = re.compile(r"`(sheet|encoding|decimal|date_order)(?: = ([^`]*))?`")
+
+
+def command(
+    project_dir: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder that holds mill.toml.")
+    ],
+    schedule: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SCHEDULE",
+            help="Excel, CSV or Parquet. Start from published/current/schedule.xlsx.",
+        ),
+    ],
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="YYYY-MM-DD",
+            help="Compare with a new solve from this day, not with the published plan.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Compare with a new solve of this length.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Text encoding, such as cp1252.")] = None,
+    decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="What 01/02/2026 starts with.")
+    ] = None,
+) -> None:
+    """List the rules that your own schedule breaks, and price it beside the optimiser's."""
+    from pydantic import ValidationError
+
+    from canefront.pipeline.judge import judge_schedule
+    from canefront.pipeline.judge_text import describe
+    from canefront.settings.sources import TableSource
+
+    if not schedule.is_file():
+        remedy = "Give the project's folder first, and then the schedule's file."
+        raise InputError(
+            Finding("error", "schedule", "There is no such file", remedy, str(schedule))
+        )
+    try:
+        source = TableSource(
+            file=str(schedule),
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+            date_order=date_order,
+        )
+    except ValidationError as error:
+        raise typer.BadParameter(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+    overrides = {} if time_limit is None else {"solver.time_limit_s": time_limit}
+    try:
+        judgement = judge_schedule(
+            project_dir, source, as_of=as_of and as_of.date(), overrides=overrides
+        )
+    except InputError as error:
+        raise InputError(_as_options(fault, schedule) for fault in error.findings) from None
+    print("\n".join(describe(judgement)))
+    if judgement.breaches:
+        raise typer.Exit(NoPlanError.exit_code)
+
+
+def _as_options(fault: Finding, schedule: Path) -> Finding:
+    """The readers name settings of mill.toml; for the schedule, those are options."""
+    if schedule.name not in (fault.file or ""):
+        return fault
+    remedy = _SETTING.sub(
+        lambda found: f"`--{found[1].replace('_', '-')} {found[2] or ''}".strip() + "`",
+        fault.remedy,
+    )
+    return replace(fault, remedy=remedy)

@@ -1,0 +1,66 @@
+"""The whole plan as a sheet that a planner edits and gives to `canefront check`."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+
+from canefront.models.instance import Instance
+from canefront.report.actions import Tables
+from canefront.report.sheets import HEADING, Book, new_book
+from canefront.report.words import Words
+from canefront.settings.report import ReportSettings
+
+
+def write_schedule_sheet(
+    path: Path, tables: Tables, instance: Instance, settings: ReportSettings
+) -> None:
+    words = Words(settings)
+    periods = tables["balance"].select(
+        "period",
+        pl.col("start_time").dt.date().alias("from_date"),
+        (pl.col("end_time") - timedelta(1)).dt.date().alias("to_date"),
+        *("usable_h", "demand_min_t", "demand_max_t"),
+    )
+    # An arrival at a period's last moment must not read as the next period's.
+    day = pl.min_horizontal(pl.col("start_time").dt.date(), "to_date")
+    lots = tables["schedule"].join(periods, on="period", maintain_order="left")
+    with new_book(path) as book:
+        _add(
+            book,
+            "sheet_schedule",
+            lots.select("front", day.alias("date"), "block", "tonnes"),
+            words,
+        )
+        _add(book, "sheet_periods", periods, words)
+        _add(book, "sheet_blocks", _blocks(instance, periods), words)
+
+
+def _blocks(instance: Instance, periods: pl.DataFrame) -> pl.DataFrame:
+    days = periods.rows_by_key("period", named=True, unique=True)
+    rows = [
+        (
+            block.id,
+            block.tonnes,
+            min((days[period]["from_date"] for period in block.preference), default=None),
+            max((days[period]["to_date"] for period in block.preference), default=None),
+        )
+        for block in instance.blocks
+    ]
+    types = {"block": pl.String, "tonnes": pl.Float64, "opens": pl.Date, "closes": pl.Date}
+    return pl.DataFrame(rows, types, orient="row")
+
+
+def _add(book: Book, name: str, frame: pl.DataFrame, words: Words) -> None:
+    sheet = book.sheet(words(name))
+    # Saving as CSV keeps what is shown: these lose no tonnes, and leave no doubt about a date.
+    patterns = {pl.Float64(): "0.00", pl.Date(): "yyyy-mm-dd", pl.String(): "@"}
+    styles = [{"num_format": patterns[kind], "align": "center"} for kind in frame.dtypes]
+    for column, style in enumerate(styles):
+        sheet.set_column(column, column, 18, book.style(style))
+    headings = [words.heading(column) for column in frame.columns]
+    book.write(sheet, 0, headings, [HEADING | {"align": "center"}] * frame.width)
+    for number, row in enumerate(frame.iter_rows(), start=1):
+        book.write(sheet, number, row, styles)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, frame.height, frame.width - 1)
