@@ -52,10 +52,10 @@ def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
         site = _site(index, distances_m[index] <= vinasse_reach_m, rng)
         detour = rng.uniform(1.2, 1.45)
         count = max(1, round(len(farm.fields) / FIELDS_PER_BLOCK))
-        for letter, members in enumerate(np.array_split(range(len(farm.fields)), count)):
+        for letter, members in enumerate(farm.blocks(count)):
             stand = _stand(blocks, year, rng) | {"block": f"{site['farm']}{chr(65 + letter)}"}
             blocks += 1
-            for member in members.tolist():
+            for member in members:
                 field = site | stand | _field(farm.fields[member], detour, rng)
                 field["field"] = f"{member + 1:03d}"
                 tch = _tch(field, field["cut"])
@@ -86,7 +86,8 @@ def _site(index: int, near: bool, rng: np.random.Generator) -> Row:
 def _stand(number: int, year: int, rng: np.random.Generator) -> Row:
     """A block is planted at once, so its fields share a variety, a ratoon and a last cut."""
     # Dealt in turn rather than drawn, so that even a small mill has cane for every month.
-    third = (0, 1, 2, 0, 1, 2, 0, 1)[number % 8]
+    # After the first few, neighbours share a third: a front cut them on one trip.
+    third = (0, 1, 2, 0, 1, 2, 0, 1)[(number if number < 16 else number // 2) % 8]
     cycle = str(rng.choice(list(VARIETIES), p=CYCLE_SHARES[third]))
     if number < 8:
         cycle = list(VARIETIES)[third]

@@ -20,22 +20,36 @@ TRACK_M = 8
 class Farm:
     x_m: float
     y_m: float
-    # Strip by strip, so that neighbours in the list are neighbours on the ground.
     fields: list[shapely.Polygon]
+
+    def blocks(self, count: int) -> list[list[int]]:
+        """Its fields' numbers, in that many compact groups."""
+        centres = shapely.get_coordinates(shapely.centroid(self.fields))
+        return _halve(np.arange(len(centres)), centres, count)
+
+
+def _halve(members: NDArray[np.int_], centres: Points, count: int) -> list[list[int]]:
+    if count == 1:
+        return [sorted(members.tolist())]
+    longer = np.ptp(centres[members], axis=0).argmax()
+    members = members[centres[members, longer].argsort()]
+    near, far = np.split(members, [len(members) * (count // 2) // count])
+    return _halve(near, centres, count // 2) + _halve(far, centres, count - count // 2)
 
 
 def lay_out_farms(fields: int, rng: np.random.Generator) -> list[Farm]:
     """Farms with exactly this many fields between them, in clusters around the mill."""
     # A bigger mill takes more of the land around it, as well as reaching further.
-    share_in_cane = min(0.12 * (fields / 2300) ** 0.4, 0.5)
+    share_in_cane = min(0.18 * (fields / 2300) ** 0.4, 0.5)
     parcels_needed = max(fields / FIELDS_PER_FARM, 3) / share_in_cane
     reach_m = FARM_SPACING_M * math.sqrt(parcels_needed / math.pi) * 1.3
     parcels = _parcels(reach_m, rng)
     streams = shapely.STRtree(_streams(reach_m, rng))
     centres = shapely.get_coordinates(shapely.centroid(parcels))
-    distance_m = np.hypot(*centres.T)
-    appeal = _waves(centres, 14_000, rng) + rng.normal(0, 0.45, len(parcels))
-    appeal -= 3.2 * distance_m / reach_m
+    # The district is longer from east to west.
+    remoteness = np.hypot(*(centres * [1, 1.6]).T) / reach_m
+    appeal = _waves(centres, 17_000, rng) + rng.normal(0, 0.45, len(parcels))
+    appeal -= 2.2 * remoteness**2
     mill_yard = shapely.Point(0, 0).buffer(450)
 
     farms, left = [], fields
@@ -90,8 +104,7 @@ def _divide(land: shapely.Geometry, rng: np.random.Generator) -> list[shapely.Po
         width_m = rng.uniform(250, 390)
         edges = west - 600 + np.cumsum(rng.uniform(430, 800, int((east - west) / 430) + 3))
         edges[0] = min(edges[0], west)
-        strip = shapely.box(edges[:-1], y, edges[1:] - TRACK_M, y + width_m - TRACK_M)
-        cells.append(strip[:: -1 if len(cells) % 2 else 1])
+        cells.append(shapely.box(edges[:-1], y, edges[1:] - TRACK_M, y + width_m - TRACK_M))
         y += width_m
 
     def bend(points: Points) -> Points:

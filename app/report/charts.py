@@ -110,7 +110,7 @@ def crush(tables: Tables, words: Words) -> Figure:
         "barmode": "stack",
         "hovermode": "x unified",
         "xaxis": {"type": "date"},
-        "yaxis": {"title": {"text": words("t_per_day")}, "tickformat": ",.0f"},
+        "yaxis": {"title": {"text": words("t_per_day"), "standoff": 12}, "tickformat": ",.0f"},
     }
     return {"data": data, "layout": layout}
 

@@ -1,7 +1,7 @@
 // The map of fields. Fields of one colour share a trace, which keeps thousands of them quick.
 const DAY_MS = 86400000;
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 215, 30]];
-const UNPLANNED = { later: "#d5e2c8", standover: "#3b3b3b", cut: "#d9c9a8", "left out": "#c9c9c9" };
+const UNPLANNED = { later: "#d3e4c0", standover: "#3b3b3b", cut: "#d9c9a8", "left out": "#c9c9c9" };
 
 function rampColour(share) {
   const place = share * (RAMP.length - 1);
@@ -19,9 +19,10 @@ function drawMap(map, calendar, styled, config) {
   const monthOfDay = Array.from({ length: map.days + 1 }, (_, day) => monthName(dateOf(day)));
   const months = [...new Set(monthOfDay.slice(0, -1))];
 
+  // The style sheet strokes the one filled path; Plotly's own lines take a path for each ring.
   const area = (name, colour) => ({
-    name, x: [], y: [], mode: "lines", fill: "toself", fillcolor: colour, hoverinfo: "skip",
-    line: { color: "white", width: 0.3, simplify: false },
+    name, x: [], y: [], mode: "none", fill: "toself", fillcolor: colour, hoverinfo: "skip",
+    line: { simplify: false },
   });
 
   function areas(day, only) {
@@ -60,9 +61,9 @@ function drawMap(map, calendar, styled, config) {
       showlegend: false, hoverinfo: "skip",
     });
     const lines = [
-      { ...part(0, recent + 1), mode: "lines", opacity: 0.3, line: { color: colour, width: 1 } },
+      { ...part(0, recent + 1), mode: "lines", opacity: 0.15, line: { color: colour, width: 1 } },
       {
-        ...part(recent, stops), mode: "lines+markers", line: { color: colour, width: 1.8 },
+        ...part(recent, stops), mode: "lines+markers", line: { color: colour, width: 1.5 },
         marker: { symbol: "arrow", angleref: "previous", size: 9, color: colour },
       },
     ];
@@ -107,7 +108,7 @@ function drawMap(map, calendar, styled, config) {
     const shown = only === null ? fronts : [fronts[only]];
     controls.shown.value = `${dateOf(day).getUTCDate()} ${monthOfDay[day]}`;
     const routes = shown.flatMap((front) => route(front, day, only !== null));
-    return Plotly.react("map-chart", [...areas(day, only), labels, ...routes, mill], layout, config);
+    return Plotly.react("map-chart", [...areas(day, only), labels, mill, ...routes], layout, config);
   }
 
   let playing = false;

@@ -25,7 +25,7 @@ const CONFIG = {
 };
 
 function styled(layout) {
-  const axis = { gridcolor: "#e9ede8", zeroline: false, automargin: true };
+  const axis = { gridcolor: "#e9ede8", zeroline: false, automargin: true, ticklabelstandoff: 4 };
   return {
     height: 290,
     margin: { l: 10, r: 10, t: 26, b: 10 },
