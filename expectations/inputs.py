@@ -23,6 +23,7 @@ def _fields() -> list[Rule]:
         "harvest_speed_kmh": (0.5, 20),
         "row_length_m": (5, 10_000),
         "row_spacing_m": (0.3, 5),
+        "turn_min": (0, 60),
         "haul_km": (0, 1000),
         "vinasse_share": (0, 1),
         "manual_share": (0, 1),

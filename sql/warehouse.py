@@ -53,7 +53,9 @@ class Warehouse:
         """Writes a new file, over whatever a killed run left at that path."""
         for leftover in (path, path.with_name(f"{path.name}.wal")):
             leftover.unlink(missing_ok=True)
-        self._db.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb)")
+        # Small blocks suit our many small tables. A half-written file is never used, so no log.
+        options = "TYPE duckdb, BLOCK_SIZE 16384, RECOVERY_MODE no_wal_writes"
+        self._db.execute(f"ATTACH {_literal(path)} AS saved ({options})")
         try:
             self._db.execute("COPY FROM DATABASE memory TO saved; CHECKPOINT saved")
         finally:
@@ -74,7 +76,7 @@ class Warehouse:
         self._db.execute(statement, values)
 
     def frame(self, query: str, values: Sequence[Any] = ()) -> pl.DataFrame:
-        return pl.DataFrame(self._db.execute(query, values).to_arrow_table())
+        return self._db.sql(query, params=values).pl()
 
     def rows(self, query: str, values: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         return self._db.execute(query, values).fetchall()

@@ -1,13 +1,12 @@
 """canefront plan"""
 
-import os
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from canefront.errors import CanefrontError, Finding
+from canefront.errors import Finding
 
 ProjectDir = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds mill.toml.")]
 AsOf = Annotated[
@@ -45,23 +44,16 @@ def run_plan(
     seed: int | None = None,
     fresh: bool = False,
 ) -> None:
-    from canefront.flows.runtime import configure
+    from canefront.flows.runtime import prefect_session
     from canefront.settings.load import load_settings, solver_overrides
 
     # A slip in mill.toml should not wait for Prefect to start.
     load_settings(project_dir, solver_overrides(model, time_limit_s, seed))
     typer.echo("Start Prefect", err=True)
-    configure()
-    from canefront.flows.plan import plan_flow
+    with prefect_session():
+        from canefront.flows.plan import plan_flow
 
-    try:
         summary = plan_flow(str(project_dir.resolve()), as_of, model, time_limit_s, seed, fresh)
-    except RuntimeError as error:
-        if "Failed to reach API" not in str(error):
-            raise
-        where = os.environ.get("PREFECT_API_URL", "the address in your Prefect profile")
-        remedy = "Start it, or unset PREFECT_API_URL to run without one."
-        raise CanefrontError(f"No Prefect server answers at {where}. {remedy}") from None
     _show(summary, project_dir / "published")
 
 

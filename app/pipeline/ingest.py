@@ -1,5 +1,6 @@
 """Loads the mill's files into the warehouse, and reads again only those that have changed."""
 
+import errno
 import hashlib
 import os
 from dataclasses import asdict
@@ -104,6 +105,10 @@ def _may_be_empty(work: Work, source: TableSource) -> bool:
 
 
 def _store(work: Work, name: str, loaded: Loaded, fingerprint: str, hashes: dict[str, str]) -> None:
+    for finding in loaded.errors:
+        # Not a fault of the file's content, so the stage is worth trying again.
+        if finding.check == "locked_file":
+            raise PermissionError(errno.EACCES, finding.message, finding.file)
     findings = pl.DataFrame([asdict(finding) for finding in loaded.findings], schema=_FINDING)
     files = pl.DataFrame(
         list(hashes.items()), dict.fromkeys(("file", "sha256"), pl.String), orient="row"
@@ -118,4 +123,5 @@ def _store(work: Work, name: str, loaded: Loaded, fingerprint: str, hashes: dict
     work.warehouse.put(f"clean.{name}", loaded.clean)
     for table, frame in tables.items():
         work.warehouse.execute(f"DELETE FROM {table} WHERE input = ?", [name])
-        work.warehouse.append(table, frame.with_columns(input=pl.lit(name)))
+        if frame.height:
+            work.warehouse.append(table, frame.with_columns(input=pl.lit(name)))

@@ -145,17 +145,22 @@ def _link_distances(work: Work, block_of: dict[str, str]) -> None:
 def _places(
     work: Work, names: Iterable[str], block_of: dict[str, str]
 ) -> dict[str, tuple[str | None, str | None]]:
-    """The field and the block that each name means. A block's name wins over a field's."""
-    asked = pl.DataFrame({"field": list(names)}, {"field": pl.String})
-    if asked.is_empty():
+    """The field and the block that each name means.
+
+    A block's exact id wins, unless it is written field:12. Field B1 wins over block B0001.
+    """
+    asked = list(names)
+    if not asked:
         return {}
-    blocks = match_ids(asked["field"], block_of.values())
-    fields, _ = match_fields(
-        asked.with_columns(file=pl.lit(FILE), row=pl.lit(None, pl.Int64)), _known_fields(work)
-    )
+    bare = [name.removeprefix("field:") for name in asked]
+    rows = pl.DataFrame({"field": bare}).with_columns(file=pl.lit(FILE), row=pl.lit(None, pl.Int64))
+    fields = match_fields(rows, _known_fields(work))[0]["field_id"]
+    blocks = match_ids(asked, block_of.values())
     return {
-        name: (None, blocks[name]) if name in blocks else (field, block_of.get(field))
-        for name, field in fields.select("field", "field_id").iter_rows()
+        name: (field, block_of.get(field))
+        if field and blocks.get(name) != name
+        else (None, blocks.get(name))
+        for name, field in zip(asked, fields, strict=True)
     }
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from canefront.settings.section import Amount, HoursPerDay, Mode, Positive, Section, Share
 
@@ -38,6 +38,13 @@ class Moves(Section):
     loading_h: Amount = Field(0.5, description="Time to load a machine.")
     unloading_h: Amount = Field(0.5, description="Time to unload it.")
     efficiency: float = Field(0.85, gt=0, le=1, description="Share of a move that is not waiting.")
+
+    @field_validator("detour", mode="before")
+    @classmethod
+    def _number_or_fitted(cls, value: object) -> object:
+        if isinstance(value, str) and value != "fitted":
+            raise ValueError('Should be a number or "fitted"')
+        return value
 
 
 class Haul(Section):

@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP VIEW check_fields AS
 SELECT
     file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
-    row_spacing_m, haul_km, vinasse_share, manual_share
+    row_spacing_m, turn_min, haul_km, vinasse_share, manual_share
 FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
 
 -- Last season's rows may name fields and fronts that are no more.

@@ -45,7 +45,7 @@ SELECT
     coalesce(f.harvest_speed_kmh, p.harvest_speed_kmh, s.harvest_speed_kmh) AS harvest_speed_kmh,
     coalesce(f.row_length_m, p.row_length_m, s.harvest_row_length_m) AS row_length_m,
     coalesce(f.row_spacing_m, p.row_spacing_m, s.harvest_row_spacing_m) AS row_spacing_m,
-    s.harvest_turn_min AS turn_min
+    coalesce(f.turn_min, p.turn_min, s.harvest_turn_min) AS turn_min
 FROM linked.fields f
 FULL JOIN linked.polygons p ON p.field_id = f.field_id
 LEFT JOIN setup.cycles c ON c.variety = coalesce(f.variety, p.variety)
