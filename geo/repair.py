@@ -82,9 +82,7 @@ def polygons_only(shapes: Shapes) -> Shapes:
         sound = shapely.is_valid(shapes) & np.isin(shapely.get_type_id(shapes), _POLYGONAL)
     for i in np.flatnonzero(~sound & ~shapely.is_missing(shapes)):
         try:
-            # By structure, parts that overlap are joined, and a hole outside its shell is land.
-            valid = shapely.make_valid(_areas(shapes[i]), method="structure", keep_collapsed=False)
-            shapes[i] = shapely.union_all(valid)
+            shapes[i] = shapely.union_all([_land(area) for area in _areas(shapes[i])])
         except shapely.errors.GEOSException:
             shapes[i] = None
     shapes[shapely.is_empty(shapes)] = None
@@ -95,3 +93,19 @@ def _areas(shape: shapely.Geometry) -> list[shapely.Polygon]:
     if isinstance(shape, shapely.Polygon):
         return [shape]
     return [area for part in getattr(shape, "geoms", ()) for area in _areas(part)]
+
+
+def _land(polygon: shapely.Polygon) -> shapely.Geometry:
+    """A ring that lies outside the shell is another piece of the field, saved as a hole."""
+    if polygon.is_empty:
+        return polygon
+    rings = shapely.polygons(shapely.get_rings(polygon))
+    shell, *others = shapely.make_valid(rings, method="structure", keep_collapsed=False)
+    for ring in others:
+        if ring.contains(shell):  # The shell and its hole were saved in the wrong order.
+            shell = ring.difference(shell)
+        elif ring.intersection(shell).area > ring.area / 2:
+            shell = shell.difference(ring)
+        else:
+            shell = shell.union(ring)
+    return shell

@@ -83,7 +83,7 @@ def check_fields(loaded: Loaded, source: Source) -> Loaded:
         message = pl.format("{} {} is implausible", amount.round(3), pl.lit(unit))
         remedy = f"Check the cell and its unit, and that `columns.{name}` and `decimal` are right."
         loaded = loaded.report(odd, severity, check, message, remedy)
-    return _blocks_by_farm(_area_is_no_code(loaded, source), source)
+    return _area_is_no_code(loaded, source)
 
 
 def _without_repeats(loaded: Loaded) -> Loaded:
@@ -111,31 +111,6 @@ def _area_is_no_code(loaded: Loaded, source: Source) -> Loaded:
     remedy = 'Set `columns.area_ha` to the header that holds hectares, or to "" if none does.'
     finding = Finding("error", "ambiguous_column", message, remedy, loaded.clean["file"][0])
     return replace(loaded, findings=(*loaded.findings, finding))
-
-
-def _blocks_by_farm(loaded: Loaded, source: Source) -> Loaded:
-    """Block 1 of one farm is not block 1 of the next, where every farm has a block 1."""
-    if not blocks_restart(loaded.clean):
-        return loaded
-    file = loaded.clean["file"][0]
-    if "block" in source.columns:
-        message = "Most blocks span several farms, as if each farm numbered its own"
-        remedy = "If so, list the farm's header before the block's in `columns.block`."
-        finding = Finding("warning", "blocks_by_farm", message, remedy, file)
-        return replace(loaded, findings=(*loaded.findings, finding))
-    message = "Block ids repeat from farm to farm, so each block is named after its farm too"
-    remedy = "If blocks do span farms, set `columns.block` to their header."
-    finding = Finding("warning", "blocks_by_farm", message, remedy, file)
-    both = pl.concat_str("farm", "block", separator="-")
-    clean = loaded.clean.with_columns(block=pl.coalesce(both, "block"))
-    return replace(loaded, clean=clean, findings=(*loaded.findings, finding))
-
-
-def blocks_restart(fields: pl.DataFrame) -> bool:
-    pairs = fields.select("farm", "block").drop_nulls().unique()
-    widest = pairs["block"].value_counts()["count"].max() if pairs.height else 0
-    shared = pairs["block"].is_duplicated().sum()
-    return bool(shared > pairs.height / 2 and widest > pairs["farm"].n_unique() / 2)  # type: ignore[operator]
 
 
 def _with_coordinates(loaded: Loaded) -> Loaded:

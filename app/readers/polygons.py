@@ -12,7 +12,7 @@ from canefront.columns.field_inputs import POLYGONS
 from canefront.errors import Finding, InputError
 from canefront.geo.project import Shapes
 from canefront.readers import limits
-from canefront.readers.field_shapes import one_per_field, usable_shapes
+from canefront.readers.field_shapes import SCATTERED_KM, one_per_field, usable_shapes
 from canefront.readers.field_tables import check_fields, within_limit, zero_as_unknown
 from canefront.readers.files import data_files, label, refusal
 from canefront.readers.grid import Grid, merged, plain
@@ -152,11 +152,11 @@ def _across_farms(loaded: Loaded, shapes_km: Shapes) -> Loaded:
     split = loaded.clean.filter(farms > 1)
     if not 0 < split["field"].n_unique() <= loaded.clean["field"].n_unique() / 50:
         return loaded
-    near = [
-        field
-        for field, parts in split.group_by("field").agg("index").iter_rows()
-        if shapely.minimum_bounding_radius(shapely.GeometryCollection([*shapes_km[parts]])) < 1
-    ]
+    near = []
+    for field, parts in split.group_by("field").agg("index").iter_rows():
+        west, south, east, north = shapely.total_bounds(shapes_km[parts])
+        if np.hypot(east - west, north - south) <= SCATTERED_KM:
+            near.append(field)
     joined = pl.col("field").is_in(near)
     message = pl.lit("Nearby shapes with this id name different farms or zones, and are joined")
     remedy = "If they are different fields, set `columns.farm`."

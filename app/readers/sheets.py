@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -26,6 +27,7 @@ Row = Sequence[str | None]
 Score = Callable[[Sequence[str]], float]
 HEADER_WITHIN = 50
 _CHUNK = 50_000
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_table(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
@@ -34,9 +36,18 @@ def open_table(path: Path, file: str, source: TableSource, score: Score) -> list
         start = first_bytes(path)
         if start.startswith(b"PAR1"):
             return [parquet_grid(read_parquet(path, file), file)]
-        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if start.startswith(_WORKBOOKS):
             return _workbook(path, file, source, score)
         return [_delimited(decode(path.read_bytes(), file, source.encoding), file, source, score)]
+
+
+def sheets_of(path: Path, file: str) -> list[str]:
+    """The visible sheets of a workbook; none for another kind of table."""
+    with opening(path, file):
+        if not first_bytes(path).startswith(_WORKBOOKS):
+            return []
+        with _book(path, file) as book:
+            return _sheet_names(book, file, TableSource(file=file))
 
 
 def read_parquet(path: Path, file: str) -> pa.Table:
@@ -62,13 +73,19 @@ def parquet_grid(table: pa.Table, file: str) -> Grid:
     return Grid(tuple(table.column_names), frame)
 
 
-def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
+@contextmanager
+def _book(path: Path, file: str) -> Iterator[CalamineWorkbook]:
     try:
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
-            names = _sheet_names(book, file, source)
-            sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
+            yield book
     except CalamineError as error:
         raise damaged(file, error) from None
+
+
+def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
+    with _book(path, file) as book:
+        names = _sheet_names(book, file, source)
+        sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
     if source.sheet is None:
         scores = {name: _header(rows, source, score)[1] for name, rows in sheets.items() if rows}
         fitting = [name for name, points in scores.items() if points >= 1]
