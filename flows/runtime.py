@@ -1,6 +1,10 @@
 """The environment that Prefect and Great Expectations read when they are imported."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from canefront.errors import CanefrontError
 
 NO_USAGE_DATA = {
     "DO_NOT_TRACK": "1",
@@ -28,3 +32,17 @@ def configure() -> None:
     send_no_usage_data()
     for name, value in _COMMAND_LINE.items():
         os.environ.setdefault(name, value)
+
+
+@contextmanager
+def prefect_session() -> Iterator[None]:
+    """A command imports and calls its flow inside this. A server that is away gets a message."""
+    configure()
+    try:
+        yield
+    except RuntimeError as error:
+        if "Failed to reach API" not in str(error):
+            raise
+        where = os.environ.get("PREFECT_API_URL", "the address in your Prefect profile")
+        remedy = "Start it, or unset PREFECT_API_URL to run without one."
+        raise CanefrontError(f"No Prefect server answers at {where}. {remedy}") from None

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -68,17 +68,17 @@ def local_server(
     """Enters once the server answers."""
     arguments = ["server", "start", "--host", HOST, "--port", str(port), "--analytics-off"]
     with running(arguments, {**environment, "PREFECT_API_URL": api_url(port)}, log) as server:
-        deadline = time.monotonic() + _STARTUP_S
-        with httpx.Client(trust_env=False) as client:
-            while not _answers(client, port):
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise CanefrontError(f"The Prefect server did not start. Its log is {log}.")
-                time.sleep(0.25)
+        wait_for(f"{api_url(port)}/health", server, log)
         yield server
 
 
-def _answers(client: httpx.Client, port: int) -> bool:
-    try:
-        return client.get(f"{api_url(port)}/health").is_success
-    except httpx.TransportError:
-        return False
+def wait_for(url: str, process: subprocess.Popen[bytes], log: Path) -> None:
+    """Returns once `url` answers, which `process` is bringing about."""
+    deadline = time.monotonic() + _STARTUP_S
+    with httpx.Client(trust_env=False) as client:
+        while process.poll() is None and time.monotonic() < deadline:
+            with suppress(httpx.TransportError):
+                if client.get(url).is_success:
+                    return
+            time.sleep(0.25)
+    raise CanefrontError(f"Prefect did not start. Its log is {log}.")

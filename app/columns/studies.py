@@ -22,8 +22,8 @@ FLEET = Table(
         Column("lost_crush_cost", "number", "Lost crush at its price.", "money"),
         Column("standover_cost", "number", "Standover at its price.", "money"),
         Column("other_cost", "number", "Moves, vinasse and cutting out of season.", "money"),
-        Column("idle_harvester_cost", "number", "Harvesters beyond the smallest fleet.", "money"),
-        Column("idle_truck_cost", "number", "Trucks beyond the smallest fleet.", "money"),
+        Column("idle_harvester_cost", "number", "Harvesters beyond those needed.", "money"),
+        Column("idle_truck_cost", "number", "Trucks beyond those needed.", "money"),
         Column("total_cost", "number", "The five costs together.", "money"),
         Column("difference", "number", "Total cost less the recommended fleet's.", "money"),
         _NOISE,
@@ -58,7 +58,7 @@ WHATIF = Table(
 
 PLANTING = Table(
     "planting",
-    "One row for each block that is due for replanting.",
+    "One row for each block with fields due for replanting.",
     (
         _RUN_ID,
         Column("block", "id", "The block."),
@@ -67,7 +67,7 @@ PLANTING = Table(
         Column("tonnes", "number", "Their cane.", "t"),
         Column("current_cycle", "text", "The cycle of most of that cane."),
         Column("advised_cycle", "text", "The cycle to plant: early, mid or late."),
-        Column("harvest_date", "date", "When the advised plan cuts most of the block."),
+        Column("harvest_date", "date", "When the advised plan cuts most of them."),
         Column("saving", "number", "Its share of the total saving, by tonnes changed.", "money"),
         Column("total_saving", "number", "A season's saving against the same cycles.", "money"),
         _NOISE,

@@ -1,0 +1,64 @@
+"""canefront fleet"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from canefront.cli.study import AsOf, Dask, Seed, TimeLimit, day, session, show
+
+HEADINGS = {
+    "split": "harvesters",
+    "trucks": "trucks",
+    "lost_crush_t": "lost\ncrush t",
+    "standover_t": "standover\nt",
+    "idle_harvester_cost": "idle\nharvesters",
+    "idle_truck_cost": "idle\ntrucks",
+    "total_cost": "total\ncost",
+}
+
+
+def command(
+    target: Annotated[
+        Path, typer.Argument(metavar="DIR|INSTANCE.json", help="A project, or an instance file.")
+    ],
+    as_of: AsOf = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = None,
+    dask: Dask = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(file_okay=False, help="For an instance file: the folder to write to."),
+    ] = None,
+) -> None:
+    """Find how many harvesters and trucks the season needs."""
+    if target.is_file() or (target.suffix == ".json" and not target.is_dir()):
+        if as_of:
+            raise typer.BadParameter("is for a project only", param_hint="--as-of")
+        _of_instance(target, time_limit, seed, dask, out)
+        return
+    if out:
+        raise typer.BadParameter("is for an instance file only", param_hint="--out")
+    with session(target):
+        from canefront.flows.studies import fleet_flow
+
+        study = fleet_flow(target, day(as_of), time_limit, seed, dask)
+    show(study, HEADINGS, target / "published" / "studies")
+
+
+def _of_instance(
+    path: Path, time_limit: float | None, seed: int | None, dask: str | None, out: Path | None
+) -> None:
+    from canefront.flows.runtime import prefect_session
+    from canefront.models.instance import Instance
+    from canefront.settings.report import ReportSettings
+    from canefront.studies.results import publish_study
+
+    Instance.read(path)
+    with prefect_session():
+        from canefront.flows.studies import instance_fleet_flow
+
+        study = instance_fleet_flow(path, time_limit, seed, dask)
+    if out:
+        publish_study(study, out, ReportSettings())
+    show(study, HEADINGS, out)

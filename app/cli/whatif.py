@@ -1,0 +1,34 @@
+"""canefront whatif"""
+
+from typing import Annotated
+
+import typer
+
+from canefront.cli.study import AsOf, Dask, Project, Seed, TimeLimit, day, session, show
+
+HEADINGS = {
+    "scenario": "scenario",
+    "lost_crush_t": "lost\ncrush t",
+    "standover_t": "standover\nt",
+    "machine_km": "machine\nkm",
+    "total_cost": "total\ncost",
+    "difference": "against\nbase",
+}
+
+
+def command(
+    project_dir: Project,
+    scenarios: Annotated[
+        list[str] | None, typer.Argument(help="Scenarios of mill.toml. All of them by default.")
+    ] = None,
+    as_of: AsOf = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = None,
+    dask: Dask = None,
+) -> None:
+    """Compare the scenarios of mill.toml with the mill as it is."""
+    with session(project_dir):
+        from canefront.flows.studies import whatif_flow
+
+        study = whatif_flow(project_dir, scenarios, day(as_of), time_limit, seed, dask)
+    show(study, HEADINGS, project_dir / "published" / "studies")

@@ -1,0 +1,134 @@
+"""The blocks that are due for replanting, and the window that each would have with each cycle."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import polars as pl
+
+from canefront.errors import Finding, InputError
+from canefront.models.instance import Front, Instance, Period
+from canefront.pipeline.prepare import prepare
+from canefront.pipeline.prepared import Prepared
+from canefront.settings.cane import Windows
+from canefront.settings.load import FILE
+from canefront.settings.project import Settings
+
+Preference = dict[str, float]
+CYCLES = ("early", "mid", "late")
+_NEWS = ("actuals", "stops", "outages", "orders")
+
+
+@dataclass(frozen=True)
+class DueBlock:
+    id: str
+    fields: list[str]
+    area_ha: float
+    tonnes: float
+    cycle: str | None
+    # Its window as it is, if it is left unplanted, and with each cycle.
+    present: Preference
+    open: Preference
+    windows: dict[str, Preference]
+
+
+def whole_season(project_dir: Path, settings: Settings) -> Prepared:
+    """New cane is cut in seasons to come, so this season stands for them, without its news."""
+    if settings.windows.method != "calendar":
+        message = "Planting advice needs windows by variety cycle, and these are by age"
+        remedy = 'Use method = "calendar" if ripening at this mill follows the months.'
+        raise InputError(
+            Finding("error", "planting", message, remedy, FILE, field="windows.method")
+        )
+    overrides = {"inputs": dict.fromkeys(_NEWS), "replanning.daily_days": 0}
+    return prepare(project_dir, as_of=settings.season.start, overrides=overrides, fresh=True)
+
+
+def due_blocks(prepared: Prepared) -> list[DueBlock]:
+    instance, windows = prepared.instance, prepared.settings.windows
+    members = prepared.fields.filter("replant", pl.col("tonnes") > 0).partition_by(
+        "block", as_dict=True
+    )
+    found = []
+    for block in (block for block in instance.blocks if (block.id,) in members):
+        fields = members[block.id,]
+        by_cycle = fields.group_by("cycle").agg(pl.sum("tonnes")).sort("tonnes", "cycle")
+        cycle = by_cycle["cycle"][-1]
+        rows = ["unplanted", *(f"{name}_{name}" for name in CYCLES)]
+        unplanted, *planted = (_window(instance, _scores(windows, row, fields)) for row in rows)
+        options = dict(zip(CYCLES, planted, strict=True))
+        if cycle:  # The same cycle keeps the block's present rhythm.
+            options[cycle] = block.preference
+        area_ha, tonnes = fields.select(pl.sum("area_ha", "tonnes")).row(0)
+        names = fields["field"].to_list()
+        found.append(
+            DueBlock(block.id, names, area_ha, tonnes, cycle, block.preference, unplanted, options)
+        )
+    if not found:
+        remedy = "Mark the fields in a due_for_replanting column of the field table."
+        raise InputError(Finding("error", "planting", "No block is due for replanting", remedy))
+    return found
+
+
+def _scores(windows: Windows, row: str, fields: pl.DataFrame) -> dict[int, float]:
+    """A row of the calendar by month, with each risk weighted by the cane that runs it."""
+    scores = dict(getattr(windows.calendar, row))
+    shares = fields.select("risks", pl.col("tonnes") / pl.sum("tonnes"))
+    for risks, share in shares.iter_rows():
+        for risk in risks or ():
+            for month in scores:
+                scores[month] += share * getattr(windows.risks, risk).get(month, 0)
+    return scores
+
+
+def days_in(period: Period) -> list[date]:
+    assert period.start and period.end
+    return [period.start.date() + timedelta(n) for n in range((period.end - period.start).days)]
+
+
+def _window(instance: Instance, scores: Mapping[int, float]) -> Preference:
+    """As in the derivation, a period is open if half of its days are."""
+    window = {}
+    for period in instance.periods:
+        days = days_in(period)
+        open_scores = [scores[day.month] for day in days if day.month in scores]
+        if 2 * len(open_scores) >= len(days):
+            window[period.id] = round(fmean(open_scores), 3)
+    return window
+
+
+def set_apart(instance: Instance, due: list[DueBlock]) -> Instance:
+    """Fields that are not due keep their window, as a block of their own at the same place."""
+    due_t = {block.id: block.tonnes for block in due}
+    blocks, rows = list(instance.blocks), list(range(len(instance.blocks)))
+    taken, rest_of = {block.id for block in blocks}, {}
+    for row, block in enumerate(instance.blocks):
+        if (rest_t := block.tonnes - due_t.get(block.id, block.tonnes)) > 1:
+            name = block.id
+            while name in taken:
+                name += "'"
+            taken.add(name)
+            rest_of[block.id] = name
+            blocks[row] = block.model_copy(update={"tonnes": due_t[block.id]})
+            blocks.append(block.model_copy(update={"id": name, "tonnes": rest_t}))
+            rows.append(row)
+    matrices = {
+        key: [[matrix[i][j] for j in rows] for i in rows]
+        for key in ("km", "hours")
+        if (matrix := getattr(instance.moves, key))
+    }
+    fronts = [_reaching(front, rest_of) for front in instance.fronts]
+    moves = instance.moves.model_copy(update=matrices)
+    return instance.model_copy(update={"blocks": blocks, "fronts": fronts, "moves": moves})
+
+
+def _reaching(front: Front, rest_of: Mapping[str, str]) -> Front:
+    update: dict[str, Any] = {}
+    if front.blocks is not None:
+        update["blocks"] = front.blocks + [rest_of[b] for b in front.blocks if b in rest_of]
+    if isinstance(lots := front.min_lot_t, dict):
+        update["min_lot_t"] = lots | {rest_of[b]: lots[b] for b in lots if b in rest_of}
+    return front.model_copy(update=update)

@@ -1,0 +1,152 @@
+"""Fleet sizing: an LP finds where to look, and full solves walk on from there."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from canefront.columns.studies import FLEET
+from canefront.settings.studies import StudySettings
+from canefront.studies.fleets import Fleet, Fleets
+from canefront.studies.jobs import Job, Outcome, SolveAll, Study, spread, within_noise
+
+# The walk starts no new round after this many fleets, which bounds the study's time.
+MOST_FLEETS = 24
+MOST_GROWTH_STEPS = 3
+MOST_RESPLITS = 4
+NO_LOSS_T = 0.5
+
+
+class _Search:
+    def __init__(self, job: Job, settings: StudySettings, solve_all: SolveAll) -> None:
+        self.job, self.solve_all = job, solve_all
+        self.fleets = Fleets(job.instance, job.model, settings)
+        self.solved: dict[Fleet, Outcome] = {}
+        self.start = self.fleets.most_promising()
+        self.unavoidable_t = self.fleets.unavoidable_t(self.start)
+
+    def job_for(self, fleet: Fleet) -> Job:
+        return replace(self.job, label=str(fleet), instance=self.fleets.equipped(fleet))
+
+    def solve(self, fleets: Iterable[Fleet]) -> None:
+        """Each from scratch, with the same seed and time, so that none has a head start."""
+        new = [fleet for fleet in dict.fromkeys(fleets) if fleet not in self.solved]
+        self.solved.update(zip(new, self.solve_all([*map(self.job_for, new)]), strict=True))
+
+    def cost(self, fleet: Fleet) -> float:
+        return self.solved[fleet].cost + self.fleets.owning(fleet)
+
+    def lost_t(self, fleet: Fleet) -> float:
+        return self.solved[fleet].figures["lost_crush_t"]
+
+    def best(self) -> Fleet:
+        return min(self.solved, key=self.cost)
+
+    def smallest(self) -> Fleet | None:
+        enough = [f for f in self.solved if self.lost_t(f) <= self.unavoidable_t + NO_LOSS_T]
+        return min(enough, key=lambda f: (self.fleets.owning(f), self.cost(f)), default=None)
+
+    def walk(self) -> bool:
+        """Moves while a neighbour is cheaper. False if it ran out of solves first."""
+        self.solve([self.fleets.current, self.start])
+        while len(self.solved) < MOST_FLEETS:
+            best = self.best()
+            around = [f for f in self.fleets.neighbours(best) if f not in self.solved]
+            if not around:
+                return True
+            # Those that cannot win are solved last, and only to show what they would cost.
+            self.solve([f for f in around if self.fleets.floor(f) < self.cost(best)] or around)
+        return all(fleet in self.solved for fleet in self.fleets.neighbours(self.best()))
+
+    def grow(self) -> None:
+        """Looks for a fleet that loses no crush, where the cheapest one loses some."""
+        for _ in range(MOST_GROWTH_STEPS):
+            if self.smallest() is None:
+                least = min(self.solved, key=self.lost_t)
+                self.solve([self.fleets.step(least, 1, 0), self.fleets.step(least, 0, 1)])
+
+    def noise(self, fleet: Fleet) -> float:
+        return spread([self.solved[fleet], *self.solve_all(self.job_for(fleet).reseeded()[1:])])
+
+
+def size_fleet(job: Job, settings: StudySettings, solve_all: SolveAll) -> Study:
+    search = _Search(job, settings, solve_all)
+    settled = search.walk()
+    search.grow()
+    walked_to = search.best()
+    noise = search.noise(walked_to)
+    resplits = search.fleets.resplits(walked_to)
+    search.solve(sorted(resplits, key=lambda f: round(search.fleets.floor(f)))[:MOST_RESPLITS])
+    # Noise is no reason to change the fleet, or to split it unevenly.
+    best = search.best()
+    choice = next(
+        fleet
+        for fleet in (search.fleets.current, walked_to, best)
+        if within_noise(search.cost(fleet) - search.cost(best), noise)
+    )
+    rows = _rows(search, choice, noise)
+    advice = list(_advice(search, choice, rows, noise))
+    if not settled:
+        advice.append("The search stopped early. Set the fleet to this one, and run it again.")
+    return Study(FLEET, list(rows.values()), advice)
+
+
+def _rows(search: _Search, choice: Fleet, noise: float) -> dict[Fleet, dict[str, Any]]:
+    fleets, smallest = search.fleets, search.smallest()
+    # A unit is idle beyond the smallest fleet that loses no crush, or one that pays to lose some.
+    needed = [choice, smallest or choice]
+    harvesters, trucks = min(f.harvesters for f in needed), min(f.trucks for f in needed)
+    rows: dict[Fleet, dict[str, Any]] = {}
+    for fleet in sorted(search.solved, key=lambda f: (f.harvesters, f.trucks, f.machines)):
+        outcome = search.solved[fleet]
+        lost, standover = outcome.costs["lost_crush"], outcome.costs["standover"]
+        idle_harvesters = max(0, fleet.harvesters - harvesters) * fleets.harvester_cost
+        idle_trucks = max(0, fleet.trucks - trucks) * fleets.truck_cost
+        rows[fleet] = {
+            "harvesters": fleet.harvesters,
+            "split": fleet.split,
+            "trucks": fleet.trucks,
+            "lost_crush_t": search.lost_t(fleet),
+            "standover_t": outcome.figures["standover_t"],
+            "lost_crush_cost": lost,
+            "standover_cost": standover,
+            "other_cost": outcome.cost - lost - standover,
+            "idle_harvester_cost": idle_harvesters,
+            "idle_truck_cost": idle_trucks,
+            "total_cost": outcome.cost + idle_harvesters + idle_trucks,
+            "noise": noise,
+            "current": fleet == fleets.current,
+            "smallest": fleet == smallest,
+            "recommended": fleet == choice,
+        }
+    for row in rows.values():
+        row["difference"] = row["total_cost"] - rows[choice]["total_cost"]
+        row["within_noise"] = not row["recommended"] and within_noise(row["difference"], noise)
+    return rows
+
+
+def _advice(
+    search: _Search, choice: Fleet, rows: dict[Fleet, dict[str, Any]], noise: float
+) -> Iterator[str]:
+    fleets, smallest = search.fleets, search.smallest()
+    if choice == fleets.current:
+        yield f"Recommended: keep the present fleet of {choice}."
+    else:
+        saving = rows[fleets.current]["difference"]
+        yield f"Recommended: {choice}. It costs {saving:,.0f} less than the present fleet."
+    crush = "crush"
+    if search.unavoidable_t > NO_LOSS_T:
+        crush = "avoidable crush"
+        yield f"Any fleet loses {search.unavoidable_t:,.0f} t of crush, for want of open cane."
+    if smallest is None:
+        yield f"None of the fleets solved saves all the {crush}."
+    else:
+        yield f"The smallest fleet found that loses no {crush} is {smallest}."
+        if (more_t := search.lost_t(choice) - search.lost_t(smallest)) > NO_LOSS_T:
+            yield f"It is cheaper to lose {more_t:,.0f} t more than to own that fleet."
+    yield (
+        f"A spare harvester costs {fleets.harvester_cost:,.0f} "
+        f"and a spare truck {fleets.truck_cost:,.0f}."
+    )
+    yield f"Solves with other seeds differ by {noise:,.0f}."
+    if close := [str(fleet) for fleet, row in rows.items() if row["within_noise"]]:
+        yield f"Within that noise, and so as good: {'; '.join(close)}."

@@ -1,0 +1,117 @@
+"""Planting advice: let the plan choose when due blocks are cut, then plant what ripens then."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from canefront.columns.studies import PLANTING
+from canefront.models.instance import Instance
+from canefront.studies.due_blocks import CYCLES, DueBlock, Preference, days_in
+from canefront.studies.jobs import CENT, Job, Outcome, SolveAll, Study, best_of_seeds, within_noise
+
+
+def _with_windows(job: Job, label: str, windows: Mapping[str, Preference]) -> Job:
+    blocks = [
+        block.model_copy(update={"preference": windows.get(block.id, block.preference)})
+        for block in job.instance.blocks
+    ]
+    return replace(job, label=label, instance=job.instance.model_copy(update={"blocks": blocks}))
+
+
+def _cuts(outcome: Outcome) -> defaultdict[str, Counter[str]]:
+    tonnes: defaultdict[str, Any] = defaultdict(Counter)
+    for lot in outcome.lots:
+        if lot.tonnes > 0:
+            tonnes[lot.block][lot.period] += lot.tonnes
+    return tonnes
+
+
+def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
+    """The cycle that is open for most of the cut, and scores best then. A tie changes nothing."""
+
+    def misfit(cycle: str) -> tuple[float, float, bool]:
+        window = block.windows[cycle]
+        closed_t = sum(t for period, t in cut_t.items() if period not in window)
+        points = sum(t * window.get(period, 0) for period, t in cut_t.items())
+        return round(closed_t), -round(points), cycle != block.cycle
+
+    possible = [cycle for cycle in CYCLES if block.windows[cycle]]
+    return min(possible, key=misfit) if cut_t and possible else block.cycle
+
+
+def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
+    """The saving is that of real varieties: the open plan, where all months suit, overstates it."""
+    opened = _with_windows(job, "all periods open", {block.id: block.open for block in due})
+    (same, same_spread), (free, _) = best_of_seeds([job, opened], solve_all)
+    cuts = _cuts(free)
+    cycles = {block.id: best_cycle(block, cuts[block.id]) for block in due}
+    changes = {
+        b.id: b.windows[cycle] for b in due if (cycle := cycles[b.id]) not in (None, b.cycle)
+    }
+    advised, saving, noise = same, 0.0, same_spread
+    if changes:
+        [(changed, spread)] = best_of_seeds([_with_windows(job, "advised", changes)], solve_all)
+        noise = max(noise, spread)
+        gain = same.cost - changed.cost + _peak_gain(job, due, changes, changed)
+        if gain > CENT:
+            advised, saving = changed, gain
+    if advised is same:
+        cycles = {block.id: block.cycle for block in due}
+    rows = list(_rows(job.instance, due, cycles, advised, saving, noise))
+    return Study(PLANTING, rows, list(_advice(rows)))
+
+
+def _peak_gain(
+    job: Job, due: list[DueBlock], changes: Mapping[str, Preference], plan: Outcome
+) -> float:
+    """A plan's cost counts points under a block's own best score, which a new cycle moves."""
+    cuts = _cuts(plan)
+    points = sum(
+        (max(changes[b.id].values()) - max(b.present.values(), default=0)) * cuts[b.id].total()
+        for b in due
+        if b.id in changes
+    )
+    return points * job.instance.costs.preference_point_per_t * (job.model == "balanced")
+
+
+def _rows(
+    instance: Instance,
+    due: list[DueBlock],
+    cycles: Mapping[str, str | None],
+    plan: Outcome,
+    saving: float,
+    noise: float,
+) -> Iterator[dict[str, Any]]:
+    first_day = {period.id: days_in(period)[0] for period in instance.periods}
+    cuts = _cuts(plan)
+    changed_t = {block.id: block.tonnes for block in due if cycles[block.id] != block.cycle}
+    for block in due:
+        most = cuts[block.id].most_common(1)
+        yield {
+            "block": block.id,
+            "fields": ", ".join(block.fields),
+            "area_ha": block.area_ha,
+            "tonnes": block.tonnes,
+            "current_cycle": block.cycle,
+            "advised_cycle": cycles[block.id],
+            "harvest_date": first_day[most[0][0]] if most else None,
+            "saving": saving * changed_t.get(block.id, 0) / (sum(changed_t.values()) or 1),
+            "total_saving": saving,
+            "noise": noise,
+            "within_noise": within_noise(saving, noise),
+        }
+
+
+def _advice(rows: list[dict[str, Any]]) -> Iterator[str]:
+    changed = [row for row in rows if row["advised_cycle"] != row["current_cycle"]]
+    if not changed:
+        yield "No change of cycle was found that saves anything: replant the same cycles."
+        return
+    saving, noise = rows[0]["total_saving"], rows[0]["noise"]
+    yield (
+        f"Changing the cycle of {len(changed)} of the {len(rows)} blocks that are due "
+        f"saves {saving:,.0f} a season against replanting the same cycles."
+    )
+    weight = "The saving is within that noise." if rows[0]["within_noise"] else ""
+    yield f"Solves with other seeds differ by {noise:,.0f}. {weight}".strip()

@@ -1,0 +1,107 @@
+"""The studies as flows. They write to published/studies, and never touch the live plan."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+from prefect import flow
+from pydantic import Field
+
+from canefront.flows.artifacts import attach_table
+from canefront.flows.fan_out import fanned_out
+from canefront.models.instance import Instance
+from canefront.pipeline.prepare import prepare
+from canefront.settings.load import load_settings
+from canefront.settings.planning import Solver
+from canefront.settings.project import Settings
+from canefront.settings.studies import StudySettings
+from canefront.studies import planting, whatif
+from canefront.studies.due_blocks import due_blocks, set_apart, whole_season
+from canefront.studies.fleet import size_fleet
+from canefront.studies.jobs import Job, Study
+from canefront.studies.results import publish_study
+
+Seconds = Annotated[float, Field(gt=0)] | None
+Seed = Annotated[int, Field(ge=0)] | None
+
+
+def _attached(study: Study) -> Study:
+    attach_table(study.table.name, study.rows, study.table.meaning)
+    return study
+
+
+def _published(study: Study, project_dir: Path, settings: Settings) -> Study:
+    publish_study(study, project_dir / "published" / "studies", settings.report)
+    return _attached(study)
+
+
+@flow(name="canefront-fleet", persist_result=False)
+def fleet_flow(
+    project_dir: Path,
+    as_of: date | None = None,
+    time_limit_s: Seconds = None,
+    seed: Seed = None,
+    dask_address: str | None = None,
+) -> Study:
+    """Finds the harvesters and trucks that the rest of the season needs."""
+    prepared = prepare(project_dir, as_of=as_of, fresh=True)
+    settings = prepared.settings
+    seconds = time_limit_s or settings.studies.time_limit_s
+    job = Job.of("fleet", prepared.instance, settings.solver, seconds, seed)
+    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+        study = size_fleet(job, settings.studies, solve_all)
+    return _published(study, project_dir, settings)
+
+
+@flow(name="canefront-fleet-of-instance", persist_result=False)
+def instance_fleet_flow(
+    instance_file: Path,
+    time_limit_s: Seconds = None,
+    seed: Seed = None,
+    dask_address: str | None = None,
+) -> Study:
+    """The same for an instance file, at the default cost of a spare unit."""
+    settings = StudySettings()
+    seconds = time_limit_s or settings.time_limit_s
+    job = Job.of("fleet", Instance.read(instance_file), Solver(), seconds, seed)
+    with fanned_out(dask_address) as solve_all:
+        return _attached(size_fleet(job, settings, solve_all))
+
+
+@flow(name="canefront-whatif", persist_result=False)
+def whatif_flow(
+    project_dir: Path,
+    scenarios: list[str] | None = None,
+    as_of: date | None = None,
+    time_limit_s: Seconds = None,
+    seed: Seed = None,
+    dask_address: str | None = None,
+) -> Study:
+    """Compares the scenarios of mill.toml, or those named, with the mill as it is."""
+    settings = load_settings(project_dir)
+    chosen = whatif.choose(settings.scenarios, scenarios or [])
+    seconds = time_limit_s or settings.studies.time_limit_s
+    jobs = whatif.scenario_jobs(project_dir, chosen, as_of, seconds, seed)
+    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+        study = whatif.compare(jobs, chosen, solve_all)
+    return _published(study, project_dir, settings)
+
+
+@flow(name="canefront-planting", persist_result=False)
+def planting_flow(
+    project_dir: Path,
+    time_limit_s: Seconds = None,
+    seed: Seed = None,
+    dask_address: str | None = None,
+) -> Study:
+    """Advises the cycle to plant in each block that is due for replanting."""
+    settings = load_settings(project_dir)
+    prepared = whole_season(project_dir, settings)
+    due = due_blocks(prepared)
+    seconds = time_limit_s or settings.studies.time_limit_s
+    job = Job.of(
+        "the same cycles", set_apart(prepared.instance, due), settings.solver, seconds, seed
+    )
+    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+        study = planting.advise(job, due, solve_all)
+    return _published(study, project_dir, settings)

@@ -1,0 +1,134 @@
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+from published_plan import fingerprint
+from small_mill import START, write_small_mill
+
+from canefront.columns.frames import schema
+from canefront.columns.studies import WHATIF
+from canefront.errors import CanefrontError, InputError
+from canefront.flows import fan_out
+from canefront.flows.plan import plan_flow
+from canefront.flows.server import claim_port
+from canefront.flows.studies import whatif_flow
+from canefront.studies import whatif
+from canefront.studies.jobs import run
+
+SCENARIOS = """
+[scenarios."<b>seca</b>"]
+yields.factor = 0.5
+
+[scenarios.renamed]
+mill.name = "Another name"
+"""
+
+
+def compared(project, scenarios):
+    chosen = whatif.choose(scenarios, [])
+    jobs = whatif.scenario_jobs(project, chosen, None, 1)
+    study = whatif.compare(jobs, chosen, lambda jobs: [*map(run, jobs)])
+    return {row["scenario"]: row for row in study.rows}
+
+
+def test_a_scenario_overrides_any_setting(tmp_path):
+    rows = compared(
+        write_small_mill(tmp_path),
+        {
+            "fleet": {"fleet": {"trucks": 1}, "fronts": {"F2": {"machines": 2}}},
+            "demand": {"demand": {"min_t_per_day": 1000}},
+            "rain": {"season": {"usable_share": 0.5}},
+            "prices": {"costs": {"move_per_machine_km": 20}},
+            "windows": {"windows": {"calendar": {"mid_mid": {"7": 5}}}},
+        },
+    )
+    base = rows["base"]
+    assert (base["cane_t"], base["difference"], base["changes"]) == (48_000, 0, "")
+    assert (rows["fleet"]["harvesters"], rows["fleet"]["trucks"]) == (3, 1)
+    assert rows["fleet"]["changes"] == "fleet.trucks = 1; fronts.F2.machines = 2"
+    assert rows["fleet"]["lost_crush_t"] > base["lost_crush_t"] + 1000
+    assert rows["demand"]["lost_crush_t"] == pytest.approx(56 * 1000 - 48_000, abs=1)
+    assert rows["rain"]["harvested_t"] <= 56 * 500 + 1
+    assert rows["prices"]["difference"] > 0
+    assert rows["windows"]["lost_crush_t"] >= 28 * 850
+
+
+def test_the_faults_of_every_scenario_are_told_together(tmp_path):
+    scenarios = {"a": {"fleet": {"truks": 2}}, "b": {"yields": {"factor": -1}}}
+    with pytest.raises(InputError, match=r"(?s)Scenario a.*fleet\.trucks\?.*Scenario b.*factor"):
+        compared(write_small_mill(tmp_path), scenarios)
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "names", "said"),
+    [({}, [], "Add one"), ({"a": {}}, ["b"], "Choose from a"), ({"base": {}}, [], "Rename")],
+)
+def test_a_wrong_choice_of_scenario_gets_a_remedy(scenarios, names, said):
+    with pytest.raises(InputError, match=said):
+        whatif.choose(scenarios, names)
+
+
+def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, prefect_server):
+    project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
+    plan_flow(str(project), START)
+    before = fingerprint(project)
+    command = [sys.executable, "-m", "canefront", "whatif", project, "--as-of", str(START)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    assert done.returncode == 0, done.stderr
+    assert "renamed costs 0 more than base, which is within the solver's noise" in done.stdout
+    table = pl.read_parquet(project / "published/studies/whatif.parquet")
+    assert table.schema == schema(WHATIF)
+    assert table.select("scenario", "cane_t", "within_noise").rows() == [
+        ("base", 48_000, False),
+        ("<b>seca</b>", 24_000, False),
+        ("renamed", 48_000, True),
+    ]
+    page = (project / "published/studies/report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;seca" in page
+    assert fingerprint(project) == before
+
+
+def test_a_dask_cluster_solves_the_same_without_touching_the_project(tmp_path, prefect_server):
+    distributed = pytest.importorskip("distributed")
+    pytest.importorskip("prefect_dask")
+    project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
+
+    def note_files():
+        opened = sys.opened_files = []
+        sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
+
+    def seen():
+        return "canefront.models.solve" in sys.modules, "duckdb" in sys.modules, sys.opened_files
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        cluster.get_client() as client,
+    ):
+        client.run(note_files)
+        address = cluster.scheduler_address
+        study = whatif_flow(project, ["<b>seca</b>"], dask_address=address)
+        workers = client.run(seen).values()
+    for solved, has_duckdb, opened in workers:
+        assert solved and not has_duckdb
+        assert not [name for name in opened if str(project) in name]
+    assert study.rows == [*compared(project, {"<b>seca</b>": {"yields": {"factor": 0.5}}}).values()]
+
+
+def test_a_cluster_that_is_not_there_is_named(monkeypatch):
+    pytest.importorskip("prefect_dask")
+    monkeypatch.setattr(fan_out, "CONNECT_S", 0.2)
+    address = f"tcp://127.0.0.1:{claim_port()}"
+    with (
+        pytest.raises(CanefrontError, match="No Dask cluster answers"),
+        fan_out.fanned_out(address),
+    ):
+        pass
+
+
+def test_without_the_extra_the_remedy_is_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "prefect_dask", None)
+    address = f"tcp://127.0.0.1:{claim_port()}"
+    with pytest.raises(InputError, match=r"\[dask\]"), fan_out.fanned_out(address):
+        pass
