@@ -13,7 +13,7 @@ from canefront.geo.project import Shapes
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
-def from_rings(polygons: Iterable[Sequence[Sequence]]) -> tuple[shapely.Geometry | None, bool]:
+def from_rings(polygons: Iterable[list]) -> tuple[shapely.Geometry | None, bool]:
     """A shape from lists of rings, shell first, and whether a ring had to be closed or dropped."""
     parts, mended = [], False
     for written in polygons:
@@ -47,7 +47,7 @@ def from_wkb(wkb: Sequence[bytes | None]) -> tuple[Shapes, NDArray[np.bool_]]:
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(np.array(wkb, object), on_invalid="ignore")
     mended = np.zeros(len(shapes), bool)
-    for i in np.flatnonzero(shapely.is_missing(shapes)):
+    for i in np.flatnonzero(shapely.is_missing(shapes)).tolist():
         with suppress(struct.error, ValueError, IndexError):
             shapes[i], _ = from_rings(_wkb_polygons(wkb[i] or b"", 0)[0])
             mended[i] = True

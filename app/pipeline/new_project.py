@@ -21,7 +21,7 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
         remedy = "Edit it, move it away, or choose another folder."
         raise refusal(str(folder / FILE), "exists", "There is a project here already", remedy)
     draft = Draft({"fronts.id": "F1"}, examples={"inputs.polygons": f"{TEMPLATES}/fields.shp"})
-    draft.values["fronts.machines"] = Front(id="F1").machines
+    draft.values["fronts.machines"] = Front.model_fields["machines"].default
     draft.guessed |= set(draft.values)
     draft.notes["fronts"] = ["Copy this table for each front."]
     said, used = [], set()

@@ -27,7 +27,10 @@ DTYPES: Mapping[str, pl.DataType] = {
     "timestamp": pl.Datetime("us"),
     "geometry": pl.Binary(),
 }
-_CORRECT = "Correct the cell, say what it means in `values.{name}`, or if the column is not {name}, set `columns.{name}`."
+_CORRECT = (
+    "Correct the cell, say what it means in `values.{name}`, "
+    "or if the column is not {name}, set `columns.{name}`."
+)
 # What is wrong with a cell, and the remedy.
 _FAULTS = {
     "not_a_number": ("is not a number", _CORRECT),
@@ -44,7 +47,8 @@ _FAULTS = {
     ),
     "unknown_value": (
         "is not a known value",
-        'Say what it means, as in `values.{name} = {{ "{cell}" = "{first}" }}`: one of {allowed}, or "" for a blank.',
+        'Say what it means, as in `values.{name} = {{ "{cell}" = "{first}" }}`: '
+        'one of {allowed}, or "" for a blank.',
     ),
     "rounded_id": (
         "was rounded by a spreadsheet",
@@ -120,7 +124,9 @@ def _file_mark(rows: pl.DataFrame, amounts: list[Column], others: list[str]) -> 
     # Coordinates are often pasted in from a program with other habits.
     used = [numbers.tidy(pl.col(c.name), c) for c in amounts if c.unit != "degrees"]
     measure = r"^[\d.,]*\d[.,]\d{1,2}$"
-    unused = [pl.when(pl.col(name).str.contains(measure)).then(name) for name in others]
+    unused = [
+        pl.when(pl.col(name).str.contains(measure)).then(name).otherwise(None) for name in others
+    ]
     marks = pl.coalesce(
         numbers.mark_shown(used, by_file=True),
         numbers.mark_shown(unused, by_file=True),

@@ -11,7 +11,6 @@ import shapely
 from numpy.typing import NDArray
 
 from canefront.columns.field_inputs import POLYGONS
-from canefront.errors import Finding
 from canefront.geo import project
 from canefront.geo.overlaps import first_copies, overlaps
 from canefront.geo.project import HA_PER_KM2, Shapes
@@ -42,7 +41,7 @@ def usable_shapes(
         drawn = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
         far = drawn & (project.reach_km(shapes, *mill) > max_distance_km)
         broken = mended | (drawn & ~shapely.is_valid(shapes))
-        in_km = project.shapes_to_km(np.where(far, None, shapes), *mill)
+        in_km = project.shapes_to_km(np.where(far, np.array(None), shapes), *mill)
     shapes_km = polygons_only(in_km)
     area_ha = np.nan_to_num(shapely.area(shapes_km)) * HA_PER_KM2
 
@@ -56,19 +55,6 @@ def usable_shapes(
         "The shape was invalid; repaired, it has {} ha", pl.col("measured_ha").round(2)
     )
     loaded = loaded.report(_of(broken), "warning", "repaired_shape", message, "")
-    notes = [
-        Finding("info", check, f"{count:,} shapes {words}", file=loaded.clean["file"][0])
-        for check, where, words in (
-            ("z_values", shapely.has_z(shapes), "have heights, which are ignored"),
-            (
-                "multipolygons",
-                shapely.get_num_geometries(shapes) > 1,
-                "have several parts, all kept",
-            ),
-        )
-        if (count := loaded.clean.filter(_of(where)).height)
-    ]
-    loaded = replace(loaded, findings=(*loaded.findings, *notes))
     return _without_copies(loaded, shapes_km), shapes_km
 
 

@@ -43,7 +43,7 @@ def cell_text(value: object) -> str | None:
 
 
 def text_frame(
-    file: str, rows: Iterable[int], columns: Sequence[Sequence[str | None]]
+    file: str, rows: Iterable[int], columns: Sequence[Sequence[str | None] | pl.Series]
 ) -> pl.DataFrame:
     cells = {f"c{i}": pl.Series(column, dtype=pl.String) for i, column in enumerate(columns)}
     numbers = pl.Series(list(rows), dtype=pl.Int64)

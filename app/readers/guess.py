@@ -60,7 +60,7 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
     unused: list[str] = []
     if layers:
         settings = {"file": _named(project_dir, layers, given)}
-        opened, findings = all_layers(project_dir, PolygonSource(**settings))
+        opened, findings = all_layers(project_dir, PolygonSource.model_validate(settings))
         guesses["polygons"] = Guess(POLYGONS, settings, attribute_grids(opened), findings=findings)
     for path in (path for path in paths if path not in layers):
         file = files.label(project_dir, path)

@@ -42,12 +42,14 @@ class Headers:
     def score(self, headers: Sequence[str]) -> float:
         found = {name for name, places in self.candidates(headers).items() if places}
         whole = all(c.name in found for c in self.table.columns if c.required)
-        return len(found) + whole * 1000.0 if whole and found else len(found) / 1000
+        return len(found) if whole else len(found) / 1000
 
     def candidates(self, headers: Sequence[str], cut: bool = False) -> dict[str, list[int]]:
         """For each column, the places that mill.toml names, or else those that fit, best first."""
         given = {
-            name: [i for header in named(self.source, name) or () for i in _find(header, headers)]
+            name: [
+                i for header in named(self.source, name) or () for i in _find(header, headers, cut)
+            ]
             for name in self.source.columns
         }
         taken = {i for places in given.values() for i in places}
@@ -64,7 +66,8 @@ class Headers:
 
     def choose(self, grid: Grid, file: str | None) -> tuple[dict[str, list[int]], list[Finding]]:
         """The places to read each column from, and what is missing or in doubt."""
-        chosen, findings = {}, []
+        chosen: dict[str, list[int]] = {}
+        findings = []
         candidates = self.candidates(grid.headers, grid.cut_headers)
         listed = ", ".join(header for header in grid.headers[:60] if header)
 
@@ -74,7 +77,7 @@ class Headers:
         for column in self.table.columns:
             name, given = column.name, named(self.source, column.name)
             for header in given or ():
-                if not (places := _find(header, grid.headers)):
+                if not (places := _find(header, grid.headers, grid.cut_headers)):
                     remedy = f"{_nearest(header, grid.headers)}Its headers are: {listed}."
                     message = f"`columns.{name}` names {header!r}, which the file does not have"
                     say("error", "missing_column", message, remedy)
@@ -119,12 +122,15 @@ def mapping_faults(source: Source, table: Table) -> list[Finding]:
     return [Finding("error", "unknown_setting", m, r.strip(), "mill.toml") for m, r in faults]
 
 
-def _find(header: str, headers: Sequence[str]) -> list[int]:
+def _find(header: str, headers: Sequence[str], cut: bool) -> list[int]:
     """Where a header from mill.toml is. `Area#2` is the second column that is headed Area."""
     alike = [i for i, each in enumerate(headers) if _same(each, header)]
     if not alike and (numbered := re.fullmatch(r"(.*)#([1-9]\d*)", header)):
         nth = int(numbered[2])
         return [i for i, each in enumerate(headers) if _same(each, numbered[1])][nth - 1 : nth]
+    # A shapefile keeps ten letters of the header that the GIS project shows.
+    if not alike and len(header) > _CUT_AT:
+        return [i for i, each in enumerate(headers) if cut and each == header[:_CUT_AT]]
     exact = [i for i in alike if headers[i] == header.strip()]
     return exact or alike
 

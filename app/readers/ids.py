@@ -26,8 +26,12 @@ def canonical(name: str) -> str:
 def with_field_id(rows: pl.DataFrame) -> pl.DataFrame:
     """Adds `field_id`: the field's own id, after its farm and zone where ids repeat."""
     names = rows.select(PARTS).unique()
+    loose = pl.DataFrame(
+        {part: [name and canonical(name) for name in names[part]] for part in PARTS},
+        dict.fromkeys(PARTS, pl.String),
+    )
     for parts in (["field"], ["farm", "field"], PARTS):
-        if names.select(parts).n_unique() == names.height:
+        if all(each.select(parts).n_unique() == each.n_unique() for each in (names, loose)):
             break
     # Farm 1-2 with field 3 must not become farm 1 with field 2-3.
     for separator in ("-", "/", " | "):
@@ -38,7 +42,7 @@ def with_field_id(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def match_ids(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:
-    """The known id that each name means, for blocks, fronts and the like. Doubtful ones are absent."""
+    """The known block or front that each name means. Doubtful names are absent."""
     exact = set(known)
     alike = defaultdict(list)
     for name in exact:

@@ -164,10 +164,13 @@ def _geoparquet(path: Path, file: str) -> Layer:
     crs = json.dumps(crs) if isinstance(crs, dict) else crs
     if kind == "wkb":
         return Layer(file, grid, *from_wkb(geometry), crs)
-    nested = {"polygon": lambda shape: [shape], "multipolygon": list}.get(kind, lambda _: [])
+    depth = {"polygon": 1, "multipolygon": 2}.get(kind)
+    shapes = (
+        [] if not (shape and depth) else shape if depth == 2 else [shape] for shape in geometry
+    )
     rings = (
-        [[[[*point.values()] for point in ring] for ring in part] for part in nested(shape or [])]
-        for shape in geometry
+        [[[[*point.values()] for point in ring] for ring in part] for part in shape]
+        for shape in shapes
     )
     layer = _from_features((({}, each) for each in rings), file, crs)
     return Layer(file, grid, layer.shapes, layer.mended, crs)

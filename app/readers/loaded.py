@@ -32,7 +32,9 @@ class Loaded:
     def report(
         self, where: pl.Expr, severity: Severity, check: str, message: pl.Expr, remedy: str
     ) -> Self:
-        rows = self.clean.filter(where).with_columns(message=message)
+        if self.clean.filter(where).is_empty():
+            return self
+        rows = self.clean.with_columns(message=message).filter(where)
         return replace(self, findings=(*self.findings, *by_row(rows, severity, check, remedy)))
 
     def leave_out(self, where: pl.Expr, reason: pl.Expr) -> Self:

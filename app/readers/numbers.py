@@ -59,8 +59,8 @@ def read_numbers(
     """`value` and `fault` for each `cell`. The column's own decimal mark outranks the file's."""
     text = pl.col("text")
     frame = cells.with_columns(text=tidy(pl.col("cell"), column))
-    dot = pl.when(text.str.contains(_FORMS["."])).then(text.str.replace_all(",", ""))
-    comma = pl.when(text.str.contains(_FORMS[","])).then(
+    dot: pl.Expr = pl.when(text.str.contains(_FORMS["."])).then(text.str.replace_all(",", ""))
+    comma: pl.Expr = pl.when(text.str.contains(_FORMS[","])).then(
         text.str.replace_all(".", "", literal=True).str.replace(",", ".")
     )
     frame = frame.with_columns(

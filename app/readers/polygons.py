@@ -35,6 +35,7 @@ def read_polygons(
     """
     mill = (mill_lat, mill_lon)
     opened, findings = all_layers(project_dir, source)
+    findings += _notes(opened)
     layers = []
     for layer in opened:
         try:
@@ -93,6 +94,20 @@ def attribute_grids(layers: Iterable[Layer]) -> list[Grid]:
     return grids
 
 
+def _notes(layers: list[Layer]) -> list[Finding]:
+    kinds = {
+        ("z_values", "heights, which are ignored"): [shapely.has_z(each.shapes) for each in layers],
+        ("multipolygons", "several parts, which are all kept"): [
+            shapely.get_num_geometries(each.shapes) > 1 for each in layers
+        ],
+    }
+    return [
+        Finding("info", check, f"Shapes with {words}: {count:,}")
+        for (check, words), found in kinds.items()
+        if (count := sum(map(np.count_nonzero, found)))
+    ]
+
+
 def _with_name(grid: Grid, source: PolygonSource) -> PolygonSource:
     """A KML drawn by hand has the field's id as the placemark's name, and nowhere else."""
     if "Name" not in grid.headers or "field" in Headers(source, POLYGONS).candidates(grid.headers):
@@ -147,7 +162,7 @@ def _farms_from_places(loaded: Loaded, grids: list[Grid]) -> Loaded:
 
 
 def _across_farms(loaded: Loaded, shapes_km: Shapes) -> Loaded:
-    """Where ids are the mill's own, nearby shapes with one id are one field, whatever their farm."""
+    """Where ids hardly repeat, nearby shapes with one id are one field, whatever their farm."""
     farms = pl.struct("farm", "zone").n_unique().over("field")
     split = loaded.clean.filter(farms > 1)
     if not 0 < split["field"].n_unique() <= loaded.clean["field"].n_unique() / 50:

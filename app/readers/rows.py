@@ -21,8 +21,8 @@ _UNITS = r"(?i)^[(\[]?(ha|t|ton|t/ha|km|km/h|m|%|h|dd/mm/(aaaa|yyyy))[)\]]?$"
 
 def nothing(table: Table, findings: Sequence[Finding] = ()) -> Loaded:
     schema = PLACE | {column.name: DTYPES[column.kind] for column in table.columns}
-    frames = (pl.DataFrame(schema=each) for each in (RAW, schema, LEFT_OUT))
-    return Loaded(*frames, findings=tuple(findings))  # type: ignore[misc]
+    raw, clean, left_out = (pl.DataFrame(schema=each) for each in (RAW, schema, LEFT_OUT))
+    return Loaded(raw, clean, left_out, tuple(findings))
 
 
 def combined(parts: Sequence[Loaded]) -> Loaded:
@@ -95,7 +95,7 @@ def _not_data(grid: Grid, chosen: dict[str, list[int]], columns: list[Column]) -
     keys = [pl.col(c.name) for c in columns if c.required and c.kind != "number"]
     labels = [pl.col(c.name) for c in columns if c.kind not in ("number", "integer")]
     no_key = pl.any_horizontal(False, *(key.is_null() for key in keys))
-    last = pl.col("row") == pl.col("row").filter(filled > 1).max().over("file")
+    last = pl.col("row") >= pl.col("row").filter(filled > 1).max().over("file")
     # A farm may be called Total Agro, so a longer label counts only where it displaces the key.
     totals = (
         first.str.contains(ONLY_TOTALS)

@@ -1,12 +1,12 @@
-"""Opening CSV, Excel and Parquet files, and finding the table in them."""
+"""Opening CSV, Excel and Parquet files."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 
 import polars as pl
@@ -17,16 +17,11 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
 from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
-from canefront.readers.grid import MERGED, PADDING, STORED, Grid, cell_text, text_frame
-from canefront.readers.loaded import by_row
-from canefront.readers.words import TOTALS, folded
+from canefront.readers.grid import MERGED, Grid, cell_text, text_frame
+from canefront.readers.layout import HEADER_WITHIN, Row, Score, below_header, best_header
+from canefront.readers.words import folded
 from canefront.settings.sources import TableSource
 
-Row = Sequence[str | None]
-# How well a row would serve as the headers: under 1 if it lacks a column that is required.
-Score = Callable[[Sequence[str]], float]
-HEADER_WITHIN = 50
-_CHUNK = 50_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -87,7 +82,9 @@ def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[
         names = _sheet_names(book, file, source)
         sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
     if source.sheet is None:
-        scores = {name: _header(rows, source, score)[1] for name, rows in sheets.items() if rows}
+        scores = {
+            name: best_header(rows, source, score)[1] for name, rows in sheets.items() if rows
+        }
         fitting = [name for name, points in scores.items() if points >= 1]
         if len(fitting) > 1:
             message = f"The table could be in sheet {' or '.join(map(repr, fitting))}"
@@ -96,7 +93,7 @@ def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[
         best = max(scores, key=scores.__getitem__, default=None)
         sheets = {best or "": sheets.get(best or "", [])}
     return [
-        _below_header(iter(rows), f"{file} [{name}]" if len(sheets) > 1 else file, source, score)
+        below_header(iter(rows), f"{file} [{name}]" if len(sheets) > 1 else file, source, score)
         for name, rows in sheets.items()
     ]
 
@@ -139,10 +136,13 @@ def _delimited(text: str, file: str, source: TableSource, score: Score) -> Grid:
         except csv.Error:
             return -1, 0
         widths = Counter(len(row) for row in head if len(row) > 1)
-        return _header(head, source, score)[1], max((n * w for w, n in widths.items()), default=0)
+        return best_header(head, source, score)[1], max(
+            (n * w for w, n in widths.items()), default=0
+        )
 
     delimiter = source.delimiter or max(";\t,|", key=fit)
-    return _below_header(_records(text, delimiter, file), file, source, score)
+    ended = text.endswith(("\n", "\r"))
+    return below_header(_records(text, delimiter, file), file, source, score, ended)
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -153,7 +153,7 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[Row]:
     """Refuses a quote that is left open, as it would swallow the rows below it."""
     number, quoted = 0, '"' in text
     try:
-        for number, row in enumerate(_reader(text, delimiter), 1):  # noqa: B007
+        for number, row in enumerate(_reader(text, delimiter), 1):
             if quoted and any(_swallows(cell, delimiter, len(row)) for cell in row):
                 number -= 1
                 raise csv.Error
@@ -168,67 +168,3 @@ def _swallows(cell: str, delimiter: str, width: int) -> bool:
     if "\n" not in cell and "\r" not in cell:
         return False
     return cell.count(delimiter) >= max(width - 1, 2) and delimiter in cell.splitlines()[-1]
-
-
-def _header(rows: Sequence[Row], source: TableSource, score: Score) -> tuple[int, float]:
-    """The index and score of the row that has the most known headers, or else the fullest."""
-    texts = [_headers(row) for row in rows[: source.header_row or HEADER_WITHIN]]
-    places = [i for i in range(len(texts)) if source.header_row in (None, i + 1)]
-    best = max(places, key=lambda i: (score(texts[i]), sum(map(bool, texts[i]))), default=None)
-    if best is None:
-        return len(rows), 0
-    # Headers that are repeated further down must not hide the rows above them.
-    first = next(
-        i for i in places if texts[i] == texts[best] or score(texts[i]) >= score(texts[best]) >= 1
-    )
-    return first, score(texts[first])
-
-
-def _headers(row: Row) -> list[str]:
-    return [(cell or "").strip(PADDING + STORED + MERGED) for cell in row]
-
-
-def _below_header(rows: Iterator[Row], file: str, source: TableSource, score: Score) -> Grid:
-    head = list(islice(rows, max(HEADER_WITHIN, source.header_row or 0)))
-    at, _ = _header(head, source, score)
-    if at >= len(head) or not any(_headers(head[at])):
-        remedy = "It needs at least a row of headers. Export it again, or correct `header_row`."
-        raise refusal(file, "empty_file", "The table is empty", remedy)
-    headers = _headers(head[at])
-    frames, chunk, first, widths = [], head[at + 1 :], at + 2, []
-    while True:
-        chunk += islice(rows, _CHUNK)
-        widths += map(len, chunk)
-        limits.refuse_over(len(widths) * max(widths, default=0), limits.CELLS, "cells", file)
-        columns = list(zip_longest(*chunk))
-        columns += [(None,) * len(chunk)] * (len(headers) - len(columns))
-        frames.append(text_frame(file, range(first, first + len(chunk)), columns))
-        if len(chunk) < _CHUNK:
-            break
-        first, chunk = first + len(chunk), []
-    cells = pl.concat(frames, how="diagonal")
-    ragged = _ragged(cells.with_columns(width=pl.Series(widths, dtype=pl.Int64)), len(headers))
-    if ragged:
-        raise InputError(ragged)
-    return Grid((*headers, *[""] * (cells.width - 2 - len(headers))), cells)
-
-
-def _ragged(cells: pl.DataFrame, headers: int) -> list[Finding]:
-    """Rows whose cells may have slipped into other columns."""
-    filled = pl.col("^c[0-9]+$").str.strip_chars(PADDING).fill_null("") != ""
-    beyond = [
-        pl.col(f"c{i}").str.strip_chars(PADDING) != "" for i in range(headers, cells.width - 3)
-    ]
-    rows = cells.filter(pl.sum_horizontal(filled) > 1)
-    too_long = pl.any_horizontal(beyond) if beyond else pl.lit(False)
-    # Some programs drop the blank cells at the end of every row, so only a last row is cut short.
-    cut_short = (pl.col("row") == pl.col("row").max()) & (pl.len() > 2)
-    cut_short &= (pl.col("width") < headers) & ((pl.col("width") < headers).sum() == 1)
-    cut_short &= ~pl.col("c0").str.contains(TOTALS).fill_null(False)
-    message = pl.format("The row has {} cells, but there are {} headers", "width", headers)
-    remedy = (
-        "Check that the file is whole, and put quotes around any cell that holds the delimiter, "
-        "such as 12,5. If the headers are in another row, set `header_row`."
-    )
-    bad = rows.filter(too_long | cut_short).with_columns(message=message)
-    return by_row(bad, "error", "ragged_row", remedy)

@@ -32,14 +32,14 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     for guess in guesses.values():
         settings = guess.settings | {"columns": guess.columns}
         if guess.table.name == "polygons":
-            source = PolygonSource(**settings)
+            source = PolygonSource.model_validate(settings)
             trial.centre = _centre(project_dir, source, guess)
             if trial.centre is None:
                 continue
             loaded = read_polygons(project_dir, source, *trial.centre)
             register = loaded.clean.with_columns(pl.col("area_ha").fill_null(pl.col("measured_ha")))
         else:
-            loaded = read_table(project_dir, TableSource(**settings), guess.table)
+            loaded = read_table(project_dir, TableSource.model_validate(settings), guess.table)
             register = loaded.clean if guess.table.name == "fields" else register
         doubts = [f for f in loaded.findings if f.severity == "error" or "ambiguous" in f.check]
         guess.findings = list(dict.fromkeys(guess.findings + doubts))

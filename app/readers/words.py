@@ -4,8 +4,8 @@ import re
 import unicodedata
 from contextlib import suppress
 
-_TOTAL = r"(sub[ -]?|grand |gran )?tota(l|ls|is|les)|soma|suma|sum"
-TOTALS = rf"(?i)^({_TOTAL})\b|\b({_TOTAL}):?$"
+_TOTAL = r"(sub[ -]?|grand |gran )?tota(l|ls|is|les)"
+TOTALS = rf"(?i)^({_TOTAL})\b|\b({_TOTAL}):?$|^(soma|suma|sum):?$"
 ONLY_TOTALS = rf"(?i)^({_TOTAL})( geral| general)? ?:?$"
 
 

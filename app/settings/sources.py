@@ -12,10 +12,10 @@ class Source(BaseModel):
     file: str | list[str] = Field(
         min_length=1, description="A file, a folder or a glob, or a list of them"
     )
-    encoding: str | None = Field(None, description='Text encoding, such as "cp1252"')
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
+    encoding: str | None = Field(default=None, description='Text encoding, such as "cp1252"')
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark")
     date_order: Literal["dmy", "mdy"] | None = Field(
-        None, description="Whether 01/02/2026 starts with the day or the month"
+        default=None, description="Whether 01/02/2026 starts with the day or the month"
     )
     columns: dict[str, str | list[str]] = Field(
         default_factory=dict,
@@ -39,19 +39,25 @@ class Source(BaseModel):
 class TableSource(Source):
     """A table in CSV, Excel or Parquet."""
 
-    sheet: str | list[str] | None = Field(None, description="The sheet or sheets of a workbook")
-    header_row: int | None = Field(None, ge=1, description="The row that holds the headers")
+    sheet: str | list[str] | None = Field(
+        default=None, description="The sheet or sheets of a workbook"
+    )
+    header_row: int | None = Field(default=None, ge=1, description="The row that holds the headers")
     delimiter: str | None = Field(
-        None, min_length=1, max_length=1, description="The character between cells"
+        default=None, min_length=1, max_length=1, description="The character between cells"
     )
 
 
 class PolygonSource(Source):
     """Shapes in a shapefile, GeoPackage, GeoJSON, GeoParquet, KML or KMZ."""
 
-    layer: str | list[str] | None = Field(None, description="The layer or layers of a GeoPackage")
-    crs: str | None = Field(None, description='Coordinate system, such as "EPSG:31982"')
-    swap_axes: bool = Field(False, description="Whether the file has north before east")
+    layer: str | list[str] | None = Field(
+        default=None, description="The layer or layers of a GeoPackage"
+    )
+    crs: str | None = Field(default=None, description='Coordinate system, such as "EPSG:31982"')
+    swap_axes: bool = Field(default=False, description="Whether the file has north before east")
     max_distance_km: float = Field(
-        150, gt=0, description="A field farther than this from the mill is taken as misplaced"
+        default=150,
+        gt=0,
+        description="A field farther than this from the mill is taken as misplaced",
     )
