@@ -14,13 +14,16 @@ def output_suites(instance: Instance, planned_t: float, lots: int) -> dict[str, 
         message = f"{table}.{column} adds up to {{observed:,.1f}} t, not {tonnes:,.1f} t"
         return adds_up("tonnes conserved", column, tonnes, _SLACK_T * (1 + lots), message)
 
-    known = {"front": instance.fronts, "period": instance.periods, "block": instance.blocks}
+    known = {
+        key: [part.id for part in getattr(instance, f"{key}s")]
+        for key in ("front", "period", "block")
+    }
     each_once = gxe.ExpectCompoundColumnsToBeUnique(column_list=["front", "period", "sequence"])
     return {
         "schedule": [
             *(
-                one_of(f"known {key}", key, [part.id for part in parts], f"Unknown {key} {{{key}}}")
-                for key, parts in known.items()
+                one_of(f"known {key}", key, ids, f"Unknown {key} {{{key}}}")
+                for key, ids in known.items()
             ),
             Rule("error", "lots in order", each_once, "Front {front} has lot {sequence} twice"),
             within("tonnes", 0, None, "A lot of front {front} has {tonnes} t"),

@@ -1,8 +1,10 @@
 """The warehouse. A run works on a copy in memory, so a failed run leaves the file as it was."""
 
+import shutil
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 import duckdb
@@ -51,6 +53,12 @@ class Warehouse:
 
     def save(self, path: Path) -> None:
         """Writes a new file, over whatever a killed run left at that path."""
+        if "?" in str(path.resolve()):
+            # DuckDB takes what follows it for a URL's query, and misplaces its log.
+            with TemporaryDirectory() as folder:
+                self.save(Path(folder) / FILE)
+                shutil.copyfile(Path(folder) / FILE, path)
+            return
         for leftover in (path, path.with_name(f"{path.name}.wal")):
             leftover.unlink(missing_ok=True)
         # Small blocks suit our many small tables. A half-written file is never used, so no log.

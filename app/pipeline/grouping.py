@@ -113,7 +113,9 @@ def _group(work: Work, fields: pl.DataFrame) -> list[list[str]]:
         for row, profile in enumerate(part["profile"]):
             windows[row, open_weeks[profile]] = True
         labels = group_fields(
-            *(part[column].to_numpy() for column in ("x_km", "y_km", "estimate_t")),
+            part["x_km"].to_numpy(),
+            part["y_km"].to_numpy(),
+            part["estimate_t"].to_numpy(),
             windows,
             target_t=settings.target_t,
             max_span_km=settings.max_span_km,

@@ -96,10 +96,10 @@ def link_blocks(work: Work, sector_names: dict[str, list[str]]) -> dict[str, str
 
     orders = work.warehouse.frame("FROM linked.orders")
     by_field = pl.col("field_id").replace_strict(block_of, default=None, return_dtype=pl.String)
-    block = (
+    ordered = (
         pl.when(pl.col("field").is_null()).then(_matched_blocks(orders, blocks)).otherwise(by_field)
     )
-    work.warehouse.put("linked.orders", orders.with_columns(block_id=block))
+    work.warehouse.put("linked.orders", orders.with_columns(block_id=ordered))
     _link_distances(work, block_of)
 
     named = {front.id: front.start for front in work.settings.fronts if front.start is not None}

@@ -100,8 +100,8 @@ def read_orders(work: Work, instance: Instance) -> list[Order]:
             others = [o for o in orders[:turn] if o.kind != "forbid"]
             others += [o for o in orders if o.kind == "forbid"]
             others = [o for o in others if o.block == order.block and o.status == "pending"]
-            if reason := _obstacle(instance, standing[order.block], order, others):
-                orders[turn] = order.unmet(reason)
+            if obstacle := _obstacle(instance, standing[order.block], order, others):
+                orders[turn] = order.unmet(obstacle)
     return orders
 
 
@@ -142,9 +142,9 @@ def apply_orders(instance: Instance, orders: list[Order], prices: Replanning) ->
         block = blocks[order.block]
         if order.kind != "forbid":
             blocks[block.id] = _wanted(block, order, instance.periods, prices.order_delay_per_t_day)
-            for front, mode in modes.items():
-                if order.front not in (None, front) and mode == modes[order.front or front]:
-                    barred[front].add(block.id)
+            for name, mode in modes.items():
+                if order.front and order.front != name and mode == modes[order.front]:
+                    barred[name].add(block.id)
         elif order.front:
             barred[order.front].add(block.id)
         else:

@@ -120,21 +120,23 @@ def find_starts(work: Work, configured: dict[str, str]) -> dict[str, str]:
     for front, day, block in work.warehouse.rows(_LAST_DAYS):
         last_blocks[front].append(block)
         last_day[front] = day
-    previous = work.previous
+    previous = work.previous if work.nightly else None
     past = [cut for cut in daily_cuts(previous) if cut.day < work.as_of] if previous else []
     left_t = dict(work.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
     starts = {}
     for front in (front.id for front in work.settings.fronts):
         steps = [cut for cut in past if cut.front == front]
-        cut_last = next((cut.block for cut in reversed(steps) if cut.tonnes > 0), None)
         start = configured.get(front)
         if blocks := last_blocks[front]:
-            start = cut_last if cut_last in blocks else blocks[-1]
-            work.memory.worked[front] = (last_day[front], start)
-        if previous and work.nightly and _kept_to_plan(work, previous, front, past, left_t):
+            planned = [cut.block for cut in steps if cut.tonnes > 0][-1:]
+            start = worked_at = next((block for block in planned if block in blocks), blocks[-1])
+            work.memory.worked[front] = (last_day[front], worked_at)
+        if assumed := [cut.block for cut in work.memory.assumed if cut.front == front]:
+            start = assumed[-1]
+        if previous and _kept_to_plan(work, previous, front, past, left_t):
             was = {front.id: front.start for front in previous.instance.fronts}.get(front)
             start = (steps[-1].block if steps else was) or start
-        if start in left_t:
+        if start is not None and start in left_t:
             starts[front] = start
     return starts
 
@@ -143,12 +145,12 @@ def _kept_to_plan(
     work: Work, previous: PreviousPlan, front: str, past: list[Cut], left_t: dict[str, float]
 ) -> bool:
     """If so it stands where the plan put it, which may be a block that it has yet to start."""
-    if any(cut.front == front for cut in work.memory.assumed):
-        return True
+    cuts = [cut for cut in past if cut.front == front and cut.tonnes > 0]
+    if assumed := [cut for cut in work.memory.assumed if cut.front == front]:
+        return not cuts or cuts[-1] == assumed[-1]
     worked, known = work.memory.worked.get(front), previous.memory.worked.get(front)
     if worked is None:
         return False
-    cuts = [cut for cut in past if cut.front == front and cut.tonnes > 0]
     if not cuts:
         return known is not None and worked[0] == known[0] and not previous.memory.assumed
     block = cuts[-1].block

@@ -27,6 +27,7 @@ def carry_on(
         if o.status == "pending" and o.timed and o.key not in previous.memory.orders
     ]
     routes = _routes(instance, previous, cuts, work.as_of)
+    _hand_over(instance, routes, orders)
     paces = _paces(instance, previous, cuts)
     lots = retime(instance, routes, paces, news, work.settings.replanning.remnant_t)
     if work.fresh or not work.nightly:
@@ -103,6 +104,20 @@ def _from_start(route: list[Visit], start: str | None, as_of: date) -> list[Visi
     return [route.pop(there[0]) if there else Visit(start, 0, date.min), *route]
 
 
+def _hand_over(instance: Instance, routes: dict[str, list[Visit]], orders: list[Order]) -> None:
+    """A block pinned to another front joins that front's route at about the same date."""
+    modes = {front.id: front.mode for front in instance.fronts}
+    for order in orders:
+        if order.status != "pending" or order.kind != "pin" or order.front is None:
+            continue
+        taker = routes[order.front]
+        for front in (f for f in routes if f != order.front and modes[f] == modes[order.front]):
+            for visit in (visit for visit in routes[front] if visit.block == order.block):
+                # After the block that the front is at, which it finishes.
+                taker.insert(max(1, sum(own.arrival <= visit.arrival for own in taker)), visit)
+            routes[front] = [visit for visit in routes[front] if visit.block != order.block]
+
+
 def _tonnes_by_mode(instance: Instance) -> dict[tuple[str, str], float]:
     tonnes: dict[tuple[str, str], float] = defaultdict(float)
     for block in instance.blocks:
@@ -135,7 +150,7 @@ def _means(instance: Instance, period: Period, share: float = 1) -> _Means:
 
 def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[str, Pace]:
     """For each period, what each front was to cut, and the total that the fronts should reach."""
-    were = {}
+    were: dict[date, _Means] = {}
     for period in previous.instance.periods:
         days = days_of(period)
         were |= dict.fromkeys(days, _means(previous.instance, period, 1 / len(days)))

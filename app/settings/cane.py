@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from canefront.settings.section import Amount, Cycle, Month, Positive, Section
+from canefront.settings.section import Amount, Cycle, Month, Positive, Section, optional
 
 Scores = dict[Month, float]
 
@@ -95,9 +95,9 @@ class Windows(Section):
         1, description="Cane whose window has passed stays open, and loses this score each month."
     )
     cut_overdue: bool = Field(True, description="If false, such cane stands over instead.")
-    calendar: Calendar = Field(Calendar(), description="Score by month; other months are closed.")
-    risks: Risks = Field(Risks(), description="Added to the calendar's score, by month.")
-    age: Age = Field(Age(), description="Age runs from the later of planting and the last cut.")
+    calendar: Calendar = optional(Calendar, "Score by month; other months are closed.")
+    risks: Risks = optional(Risks, "Added to the calendar's score, by month.")
+    age: Age = optional(Age, "Age runs from the later of planting and the last cut.")
 
 
 class Checks(Section):

@@ -77,6 +77,9 @@ def _override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
         elif key == "fronts" and isinstance(present, list):
             _override_fronts(present, value)
         else:
+            # One number stands for every month, so the months that are not overridden keep it.
+            if isinstance(present, int | float) and all(str(name).isdigit() for name in value):
+                present = {str(month): present for month in range(1, 13)}
             data[key] = present if isinstance(present, dict) else {}
             _override(data[key], value)
 

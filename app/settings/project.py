@@ -13,7 +13,7 @@ from canefront.settings.planning import Costs, Replanning, Solver
 from canefront.settings.publishing import PublishingSettings
 from canefront.settings.report import ReportSettings
 from canefront.settings.season import Demand, Mill, Season, Vinasse
-from canefront.settings.section import Section
+from canefront.settings.section import Section, optional
 from canefront.settings.sources import PolygonSource, TableSource
 from canefront.settings.studies import Scenarios, StudySettings
 
@@ -44,20 +44,20 @@ class Settings(Section):
     fleet: Fleet = Field(description="Trucks and lowboys.")
     fronts: list[Front] = Field(min_length=1, description="One table for each harvest front.")
     inputs: Inputs = Field(description="The mill's files.")
-    yields: Yields = Field(Yields(), description="Tonnes of fields that have no estimate.")
-    blocks: Blocks = Field(Blocks(), description="How fields are grouped.")
-    windows: Windows = Field(Windows(), description="When cane may be cut, and when is best.")
-    harvest: Harvest = Field(Harvest(), description="The cutting cycle; fields may give their own.")
-    haul: Haul = Field(Haul(), description="The truck cycle.")
-    moves: Moves = Field(Moves(), description="Moving a front between blocks.")
-    vinasse: Vinasse = Field(Vinasse(), description="Land to clear for vinasse.")
-    costs: Costs = Field(Costs(), description="Prices, in the mill's currency.")
-    solver: Solver = Field(Solver(), description="The search.")
-    replanning: Replanning = Field(Replanning(), description="Nightly replanning.")
-    checks: Checks = Field(Checks(), description="What counts as implausible.")
-    report: ReportSettings = Field(ReportSettings(), description="The report and the workbook.")
-    publishing: PublishingSettings = Field(PublishingSettings(), description="Keeping runs.")
-    studies: StudySettings = Field(StudySettings(), description="Fleet, what-if and planting.")
+    yields: Yields = optional(Yields, "Tonnes of fields that have no estimate.")
+    blocks: Blocks = optional(Blocks, "How fields are grouped.")
+    windows: Windows = optional(Windows, "When cane may be cut, and when is best.")
+    harvest: Harvest = optional(Harvest, "The cutting cycle; fields may give their own.")
+    haul: Haul = optional(Haul, "The truck cycle.")
+    moves: Moves = optional(Moves, "Moving a front between blocks.")
+    vinasse: Vinasse = optional(Vinasse, "Land to clear for vinasse.")
+    costs: Costs = optional(Costs, "Prices, in the mill's currency.")
+    solver: Solver = optional(Solver, "The search.")
+    replanning: Replanning = optional(Replanning, "Nightly replanning.")
+    checks: Checks = optional(Checks, "What counts as implausible.")
+    report: ReportSettings = optional(ReportSettings, "The report and the workbook.")
+    publishing: PublishingSettings = optional(PublishingSettings, "Keeping runs.")
+    studies: StudySettings = optional(StudySettings, "Fleet, what-if and planting.")
     scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
 
     @field_validator("fronts")

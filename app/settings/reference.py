@@ -1,11 +1,15 @@
 """Every setting with its default and meaning, for the docs, templates and messages."""
 
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
+
+from canefront.settings.project import Settings
 
 
 @dataclass(frozen=True)
@@ -49,3 +53,54 @@ def as_toml(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_toml, value))}]"
     return json.dumps(value, ensure_ascii=False, default=str)
+
+
+_PREAMBLE = """\
+# Settings
+
+A project's `mill.toml` holds these settings. Only the required ones need be written;
+`examples/riopaila/mill.toml` is a whole file. An unknown setting is refused, with the nearest valid
+name. The file may be saved as UTF-8, UTF-16 or Windows-1252.
+
+A setting given by month is one number, or a table such as `{ 4 = 0.75, 5 = 0.85 }` that covers every
+month of the season. Defaults are the paper's values where it prints one;
+[derivations](derivations.md) lists those that it does not.
+
+`python -m canefront.settings.reference docs/settings.md` writes this page.
+"""
+_HEADER = "| setting | default | meaning |\n|---|---|---|"
+
+
+def markdown(model: type[BaseModel]) -> str:
+    """The page docs/settings.md. Sections of one kind, such as the inputs, are listed once."""
+    entries = list(walk(model))
+    tables: dict[str, list[str]] = {}
+    for entry in entries:
+        parent, _, name = entry.key.rpartition(".")
+        tables.setdefault(parent, []).append(_table_row(name, entry))
+    parts, listed = [_PREAMBLE], set()
+    for entry in entries:
+        if (entry.section is None and "." in entry.key) or entry.section in listed:
+            continue
+        twins = [other.key for other in entries if entry.section and other.section is entry.section]
+        title = f"[[{entry.key}]]" if entry.repeated else f"[{entry.key}]"
+        text = entry.description
+        if twins[1:]:
+            text += f" The same settings serve {', '.join(f'`[{key}]`' for key in twins[1:])}."
+        parts.append(f"## `{title}`\n\n{text}\n")
+        if entry.section:
+            listed.add(entry.section)
+            parts.append("\n".join([_HEADER, *tables[entry.key], ""]))
+    return "\n".join(parts)
+
+
+def _table_row(name: str, entry: Entry) -> str:
+    default = "required" if entry.required else f"`{entry.default}`" if entry.default else ""
+    meaning = entry.description.rstrip(".") + "."
+    if entry.choices:
+        meaning += f" One of {', '.join(f'`{as_toml(choice)}`' for choice in entry.choices)}."
+    return f"| `{f'[{entry.key}]' if entry.section else name}` | {default} | {meaning} |"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(markdown(Settings), encoding="utf-8")

@@ -34,7 +34,7 @@ class Season(Section):
         "weekly", description="Weeks count from `start`; months are calendar months."
     )
     usable_share: MonthlyShare = Field(
-        1.0,  # type: ignore[assignment]
+        1.0,
         validate_default=True,
         description="Share of hours that usual rain and stops leave. One number, or one by month.",
     )
@@ -69,7 +69,7 @@ class Demand(DemandRange):
 
 class Vinasse(Section):
     min_ha_per_day: MonthlyAmount = Field(
-        0.0,  # type: ignore[assignment]
+        0.0,
         validate_default=True,
         description="Irrigable hectares to clear in 24 usable hours. One number, or one by month.",
     )

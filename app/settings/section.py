@@ -20,6 +20,11 @@ class Section(BaseModel):
     )
 
 
+def optional(section: type[BaseModel], description: str) -> Any:
+    """A section that may be left out, since each of its settings has a default."""
+    return Field(default_factory=section, description=description)
+
+
 def _every_month(most: float) -> BeforeValidator:
     def spread(value: Any) -> Any:
         if isinstance(value, dict):

@@ -1,10 +1,15 @@
+from pathlib import Path
+
 import pytest
 from small_mill import MILL_TOML
 
+from canefront.columns.plan_inputs import PLAN_INPUTS
 from canefront.errors import InputError
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
-from canefront.settings.reference import walk
+from canefront.settings.reference import markdown, walk
+
+ROOT = Path(__file__).parents[2]
 
 
 def load(folder, text=MILL_TOML, overrides=None, encoding="utf-8"):
@@ -78,3 +83,20 @@ def test_overrides_change_only_what_they_name(tmp_path):
 
 def test_every_setting_is_described():
     assert [entry.key for entry in walk(Settings) if not entry.description] == []
+
+
+def test_the_settings_page_is_current():
+    assert (ROOT / "docs" / "settings.md").read_text(encoding="utf-8") == markdown(Settings)
+
+
+def test_the_docs_name_every_column_of_the_tables_that_steer_a_plan():
+    pages = (ROOT / "docs" / name for name in ("derivations.md", "replanning.md"))
+    lines = [line for page in pages for line in page.read_text(encoding="utf-8").splitlines()]
+    for table in PLAN_INPUTS:
+        [line] = [line for line in lines if line.startswith(f"| `{table.name}` |")]
+        missing = {column.name for column in table.columns if f"`{column.name}`" not in line}
+        assert missing <= {"farm", "zone"}
+
+
+def test_the_example_loads():
+    assert load_settings(ROOT / "examples" / "riopaila").windows.method == "age"
