@@ -1,27 +1,29 @@
-"""Looks at a project's published plan as BI would."""
+"""Plans and publishes a project without Prefect, for tests of what is published."""
 
-import hashlib
-import json
+from types import SimpleNamespace
 
-import polars as pl
-
-
-def whole_plan(project):
-    """The id of the current run, having read each of its tables and found them all of that run."""
-    current = project / "published" / "current"
-    run_id = json.loads((current / "summary.json").read_bytes())["run_id"]
-    tables = {path.stem: pl.read_parquet(path.read_bytes()) for path in current.glob("*.parquet")}
-    assert tables["schedule"]["tonnes"].sum() > 0
-    assert {value for table in tables.values() for value in table["run_id"]} == {run_id}
-    return run_id
+from canefront.pipeline.finish import check_plan, solve_prepared
+from canefront.pipeline.orders import settle_orders
+from canefront.pipeline.outputs import build_outputs, write_outputs
+from canefront.pipeline.prepare import prepare
+from canefront.publishing import current_folder, new_run_id, project_lock, staged_run
 
 
-def fingerprint(project):
-    """Every byte of the warehouse and of the published plans."""
-    published = project / "published"
-    paths = [
-        project / "warehouse.duckdb",
-        *published.glob("current/*"),
-        *published.glob("runs/*/*"),
-    ]
-    return {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+def publish_plan(project, **options):
+    """Returns each table as an attribute, with the outputs, the verdict and the folder."""
+    prepared = prepare(project, **options)
+    result = solve_prepared(prepared)
+    verdict, run_id = check_plan(prepared, result), new_run_id()
+    outputs = build_outputs(settle_orders(prepared, result.lots), result, verdict, run_id)
+    publishing = prepared.settings.publishing
+    with project_lock(project, publishing), staged_run(project, run_id, publishing) as folder:
+        write_outputs(outputs, folder, project / "published" / "studies")
+        prepared.memory.write(folder)
+    return SimpleNamespace(
+        **outputs.tables,
+        outputs=outputs,
+        prepared=prepared,
+        verdict=verdict,
+        project=project,
+        folder=current_folder(project).resolve(),
+    )

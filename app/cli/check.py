@@ -71,7 +71,8 @@ def command(
         )
     except InputError as error:
         raise InputError(_as_options(fault, schedule) for fault in error.findings) from None
-    print("\n".join(describe(judgement)))
+    notes = [_as_options(note, schedule) for note in judgement.notes]
+    print("\n".join(describe(replace(judgement, notes=notes))))
     if judgement.breaches:
         raise typer.Exit(NoPlanError.exit_code)
 

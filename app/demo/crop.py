@@ -15,6 +15,7 @@ from canefront.demo.land import Farm
 Row = dict[str, Any]
 
 FIELDS_PER_BLOCK = 7.5
+FEWEST_BLOCKS = 24
 PAST_SEASONS = 5
 VINASSE_SHARE_OF_FARMS = 0.3
 # t/ha from plant cane to the sixth cut.
@@ -47,11 +48,12 @@ def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
     distances_m = [math.hypot(farm.x_m, farm.y_m) for farm in farms]
     vinasse_reach_m = np.quantile(distances_m, VINASSE_SHARE_OF_FARMS)
     weather = rng.normal(1, 0.05, PAST_SEASONS)
+    per_block = min(FIELDS_PER_BLOCK, sum(len(farm.fields) for farm in farms) / FEWEST_BLOCKS)
     fields, history, blocks = [], [], 0
     for index, farm in enumerate(farms):
         site = _site(index, distances_m[index] <= vinasse_reach_m, rng)
         detour = rng.uniform(1.2, 1.45)
-        count = max(1, round(len(farm.fields) / FIELDS_PER_BLOCK))
+        count = max(1, round(len(farm.fields) / per_block))
         for letter, members in enumerate(farm.blocks(count)):
             stand = _stand(blocks, year, rng) | {"block": f"{site['farm']}{chr(65 + letter)}"}
             blocks += 1

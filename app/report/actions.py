@@ -75,7 +75,11 @@ def _shortfall(tables: Tables, kind: str, words: Words) -> Notice | None:
     short = (
         tables["limits"]
         .filter(kind=kind)
-        .join(tables["balance"].select("period", "start_time"), on="period", maintain_order="left")
+        .join(
+            tables["balance"].select("period", "start_time", "end_time"),
+            on="period",
+            maintain_order="left",
+        )
     )
     if short.is_empty():
         return Notice(key, "good", words("no_lost_crush")) if kind == "lost crush" else None
@@ -83,13 +87,21 @@ def _shortfall(tables: Tables, kind: str, words: Words) -> Notice | None:
         key,
         short["period"].n_unique(),
         amount=words.amount(float(short["amount"].sum())),
-        first=words.day(short["start_time"][0]),
+        first=words.day(min(short["start_time"])),
     )
-    rows = short.select(
-        "period",
-        pl.col("start_time").dt.date().alias("from_date"),
-        pl.col("amount").alias(f"{key}_amount"),
-        "binding_limit",
+    # Periods in a row that the same limit binds read as one stretch.
+    start, end, limit = pl.col("start_time"), pl.col("end_time"), pl.col("binding_limit")
+    apart = (start > end.shift()) | (limit != limit.shift())
+    rows = (
+        short.sort("start_time", maintain_order=True)
+        .group_by(apart.fill_null(True).cum_sum().alias("stretch"), maintain_order=True)
+        .agg(
+            start.min().dt.date().alias("from_date"),
+            (end.max() - timedelta(1)).dt.date().alias("to_date"),
+            pl.col("amount").sum().alias(f"{key}_amount"),
+            limit.first(),
+        )
+        .drop("stretch")
     )
     return Notice(key, "bad", headline, grid(rows, words))
 

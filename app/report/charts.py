@@ -1,6 +1,7 @@
 """Plotly figures, as plain data. report.js adds the look that they share."""
 
 import html
+from collections.abc import Iterable
 from datetime import timedelta
 from itertools import cycle
 from typing import Any
@@ -26,6 +27,11 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;")
 
 
+def room_for(labels: Iterable[str]) -> int:
+    """Pixels to leave beside an axis with these labels."""
+    return min(300, 16 + 8 * max(map(len, labels)))
+
+
 def front_colours(tables: Tables) -> dict[str, str]:
     return dict(zip(front_ids(tables), cycle(PALETTE)))
 
@@ -48,6 +54,9 @@ def gantt(tables: Tables, words: Words) -> Figure:
         "base": stays["start_time"].to_list(),
         "x": (stays["end_time"] - stays["start_time"]).dt.total_milliseconds().to_list(),
         "width": 0.72,
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
         "marker": {
             "color": [colours[front] for front in stays["front"]],
             "line": {"color": "white", "width": 1},
@@ -61,7 +70,8 @@ def gantt(tables: Tables, words: Words) -> Figure:
     }
     first, last = balance["start_time"][0], balance["end_time"][-1]
     layout = {
-        "height": 60 + 36 * len(colours),
+        "height": 70 + 34 * len(colours),
+        "margin": {"l": room_for(colours)},
         "showlegend": False,
         "xaxis": {"type": "date", "range": [first, min(last, first + timedelta(GANTT_DAYS))]},
         "yaxis": {
@@ -75,13 +85,15 @@ def gantt(tables: Tables, words: Words) -> Figure:
 
 
 def _steps(balance: pl.DataFrame, value: pl.Expr, name: str, **line: object) -> dict[str, Any]:
-    levels = balance.select(value).to_series().to_list()
+    """Two points for each period, so that one with no value leaves a gap of just its own length."""
+    spans = balance.select("start_time", pl.col("end_time") - timedelta(minutes=1))
+    levels = balance.select(value).to_series()
     return {
-        "x": [*balance["start_time"], balance["end_time"][-1]],
-        "y": [*levels, levels[-1]],
+        "x": [time for span in spans.iter_rows() for time in span],
+        "y": [level for level in levels for _ in range(2)],
         "name": name,
         "mode": "lines",
-        "line": {"shape": "hv", "width": 1.6, **line},
+        "line": {"width": 1.6, **line},
     }
 
 

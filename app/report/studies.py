@@ -9,7 +9,7 @@ import polars as pl
 from canefront.columns.frames import conform
 from canefront.columns.studies import STUDIES
 from canefront.report.actions import Tables
-from canefront.report.charts import GREEN, PALETTE, RED, Figure, plain
+from canefront.report.charts import GREEN, PALETTE, RED, Figure, plain, room_for
 from canefront.report.grid import Grid, grid
 from canefront.report.page import write_page
 from canefront.report.words import Words
@@ -133,6 +133,7 @@ def _whatif_figure(table: pl.DataFrame, words: Words) -> Figure:
     }
     layout = {
         "height": 80 + 30 * others.height,
+        "margin": {"l": room_for(others["scenario"]), "b": 50},
         "showlegend": False,
         "xaxis": _money_axis("difference", words) | {"zeroline": True},
         "yaxis": {"type": "category", "autorange": "reversed"},
@@ -154,6 +155,9 @@ def _fleet_figure(table: pl.DataFrame, words: Words) -> Figure:
         for index, group in enumerate(groups)
     ]
     layout = {
+        "height": 340,
+        "margin": {"l": 110, "r": 170},
+        "legend": {"x": 1.01, "y": 1},
         "xaxis": {"title": {"text": words.heading("trucks")}, "dtick": 1},
         "yaxis": _money_axis("total_cost", words) | {"rangemode": "tozero"},
     }

@@ -64,7 +64,10 @@ function drawMap(map, calendar, styled, config) {
       { ...part(0, recent + 1), mode: "lines", opacity: 0.15, line: { color: colour, width: 1 } },
       {
         ...part(recent, stops), mode: "lines+markers", line: { color: colour, width: 1.5 },
-        marker: { symbol: "arrow", angleref: "previous", size: 9, color: colour },
+        marker: {
+          symbol: "arrow", angleref: "previous", size: 11, color: colour,
+          line: { color: "white", width: 0.8 },
+        },
       },
     ];
     const here = {
@@ -94,7 +97,7 @@ function drawMap(map, calendar, styled, config) {
   }
   const layout = styled({
     height: 660,
-    margin: { l: 10, r: 10, t: 6, b: 10 },
+    margin: { l: 62, r: 200, t: 6, b: 24 },
     plot_bgcolor: "#fafbf7",
     hovermode: "closest",
     legend: { x: 1.005, y: 0.95, itemclick: false, itemdoubleclick: false, traceorder: "normal" },

@@ -25,47 +25,47 @@ const CONFIG = {
 };
 
 function styled(layout) {
-  const axis = { gridcolor: "#e9ede8", zeroline: false, automargin: true, ticklabelstandoff: 4 };
+  const axis = { gridcolor: "#e9ede8", zeroline: false, ticklabelstandoff: 4 };
   return {
     height: 290,
-    margin: { l: 10, r: 10, t: 26, b: 10 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#24302a" },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hoverlabel: { bgcolor: "white", font: { color: "#24302a" }, align: "left" },
     dragmode: "pan",
     ...layout,
+    // Margins that fit themselves to the labels would have each chart drawn twice.
+    margin: { l: 80, r: 16, t: 28, b: 42, autoexpand: false, ...layout.margin },
     xaxis: { ...axis, ...layout.xaxis },
     yaxis: { ...axis, fixedrange: true, ...layout.yaxis },
   };
 }
 
+// Plotly writes a time with as few of its parts as it can.
+function millis(time) {
+  const [year, month, day, hour = 0, minute = 0] = time.match(/\d+/g);
+  return Date.UTC(year, month - 1, day, hour, minute);
+}
+
 // Plotly measures every label, shown or not, so a bar is named only while its name fits in view.
-function wireGantt(chart, figure) {
+async function drawGantt(figure) {
+  const chart = document.getElementById("gantt-chart");
   const bars = figure.data[0];
-  // Plotly writes a time with as few of its parts as it can.
-  const millis = (time) => {
-    const [year, month, day, hour = 0, minute = 0] = time.match(/\d+/g);
-    return Date.UTC(year, month - 1, day, hour, minute);
-  };
-  const name = () => {
-    const [from, to] = chart.layout.xaxis.range.map(millis);
-    const pixelsPerMs = chart.clientWidth / (to - from);
-    const text = figure.blocks.map((block, i) => {
+  const names = (range) => {
+    const [from, to] = range.map(millis);
+    return figure.blocks.map((block, i) => {
       const start = millis(bars.base[i]);
       const shown = Math.min(to, start + bars.x[i]) - Math.max(from, start);
-      return shown * pixelsPerMs > 7 * block.length + 6 ? block : "";
+      return (shown / (to - from)) * chart.clientWidth > 7 * block.length + 8 ? block : "";
     });
-    const style = { textposition: "inside", insidetextanchor: "middle", textangle: 0 };
-    return Plotly.restyle(chart, { text: [text], ...style, insidetextfont: { color: "white" } });
   };
-  chart.on("plotly_relayout", name);
+  bars.text = names(figure.layout.xaxis.range);
+  await Plotly.newPlot(chart, [bars], styled(figure.layout), CONFIG);
+  chart.on("plotly_relayout", () => Plotly.restyle(chart, { text: [names(chart.layout.xaxis.range)] }));
   document.getElementById("gantt-controls").addEventListener("click", (event) => {
     const days = Math.min(event.target.dataset.days, drawings.map.days);
-    const start = Date.parse(drawings.map.start);
-    const range = [start, start + days * DAY_MS].map((ms) => new Date(ms).toISOString().slice(0, 10));
-    if (days) Plotly.relayout(chart, { "xaxis.range": range });
+    const day = (n) => new Date(millis(drawings.map.start) + n * DAY_MS).toISOString().slice(0, 10);
+    if (days) Plotly.relayout(chart, { "xaxis.range": [day(0), day(days)] });
   });
-  return name();
 }
 
 async function drawAll() {
@@ -74,8 +74,8 @@ async function drawAll() {
   if (drawings.map) await drawMap(drawings.map, calendar, styled, CONFIG);
   for (const [name, figure] of Object.entries(drawings.figures)) {
     await breathe();
-    const chart = await Plotly.newPlot(`${name}-chart`, figure.data, styled(figure.layout), CONFIG);
-    if (name === "gantt") await wireGantt(chart, figure);
+    if (name === "gantt") await drawGantt(figure);
+    else await Plotly.newPlot(`${name}-chart`, figure.data, styled(figure.layout), CONFIG);
   }
   document.body.dataset.drawn = "true";
 }

@@ -1,0 +1,40 @@
+from datetime import datetime
+
+import openpyxl
+import polars as pl
+import pytest
+
+from canefront.report.sheets import new_book
+
+
+def test_each_front_has_its_days_with_fields_moves_and_totals(season):
+    book = openpyxl.load_workbook(season.folder / "cutting_orders.xlsx")
+    assert book.sheetnames == ["All fronts", "F1", "F2"]
+    headings, *rows = book["All fronts"].values
+    listed = pl.DataFrame(rows, headings, orient="row", infer_schema_length=None)
+    assert listed["Field"].to_list() == season.cutting_orders["field"].to_list()
+    assert listed["Tonnes"].sum() == pytest.approx(season.balance["crush_t"][0], abs=0.1)
+    for front in ("F1", "F2"):
+        rows = list(book[front].values)[3:]
+        day_totals = [row[6] for row in rows if row[3] in ("Day's total", "No cutting")]
+        assert len(day_totals) == 7
+        assert sum(day_totals) == pytest.approx(listed.filter(Front=front)["Tonnes"].sum())
+        moves = season.moves.filter(pl.col("start_time") < datetime(2026, 6, 8), front=front)
+        assert sum(row[3].startswith("Move to") for row in rows) == moves.height
+
+
+@pytest.mark.parametrize("name", ["cutting_orders.xlsx", "schedule.xlsx"])
+def test_names_stay_text(odd_names, name):
+    book = openpyxl.load_workbook(odd_names.folder / name)
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell.value for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    wanted = odd_names.schedule if name == "schedule.xlsx" else odd_names.cutting_orders
+    assert {"Frente", *wanted["front"], *wanted["block"]} <= {cell.value for cell in cells}
+
+
+def test_sheet_names_are_made_fit_for_excel(tmp_path):
+    with new_book(tmp_path / "book.xlsx") as book:
+        for name in ("a/b", "A:B", "x" * 40, "x" * 41, "'", "History"):
+            book.sheet(name)
+    names = openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames
+    assert names == ["a_b", "A_B (2)", "x" * 31, "x" * 25 + " (2)", "_", "History (2)"]
