@@ -216,6 +216,11 @@ def _shortcoming(
         return None
     if order.end and not order.covers(used[-1]):
         return f"cutting runs on to {days_of(used[-1])[-1]}, as {_why(prepared, fronts, wanted)}"
+    begun = (
+        prepared.fields.filter(block=block.id).select(pl.sum("cut_t") + pl.sum("assumed_t")).item()
+    )
+    if begun and order.start and order.start < prepared.as_of:
+        return None
     if order.kind == "pin" and not order.end and used[0] != wanted[0]:
         return f"cutting starts on {days_of(used[0])[0]}, as {_why(prepared, fronts, wanted[:1])}"
     if order.kind == "first" and used[0] != wanted[0]:

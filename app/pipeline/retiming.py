@@ -26,6 +26,9 @@ class Pace:
     quota_t: dict[str, float]
     # Where the quotas fall short of this, fronts with hours to spare go on along their routes.
     total_t: float
+    # What each front had left for later. In weeks and months, it works back to that, so that a
+    # delay does not carry on through the season and past the ends of windows.
+    later_t: dict[str, float] | None
 
 
 @dataclass
@@ -35,6 +38,9 @@ class _Crew:
     at: str | None
     hours: float = 0
     lots: list[Lot] = field(default_factory=list)
+
+    def due_t(self, later_t: dict[str, float]) -> float:
+        return sum(visit.tonnes for visit in self.route) - later_t.get(self.front.id, 0)
 
 
 def retime(
@@ -58,7 +64,13 @@ def retime(
                 waiting.remove(order)
         pace = paces[period.id]
         for crew in walk.crews:
-            walk.cut(crew, pace.quota_t.get(crew.front.id, 0))
+            quota_t = pace.quota_t.get(crew.front.id, 0)
+            walk.cut(
+                crew, quota_t if pace.later_t is None else min(quota_t, crew.due_t(pace.later_t))
+            )
+        if pace.later_t is not None:
+            for crew in walk.crews:
+                walk.cut(crew, crew.due_t(pace.later_t))
         for crew in walk.crews:
             if (short_t := pace.total_t - walk.delivered_t) > remnant_t:
                 walk.cut(crew, short_t)
@@ -74,6 +86,11 @@ class _Walk:
         self.remnant_t = remnant_t
         self.blocks = {block.id: block for block in instance.blocks}
         self.index = {name: turn for turn, name in enumerate(self.blocks)}
+        self.turns = {period.id: turn for turn, period in enumerate(instance.periods)}
+        self.closes = {
+            block.id: max(map(self.turns.__getitem__, block.preference), default=-1)
+            for block in instance.blocks
+        }
         self.ordered: set[str] = set()
         self.crews = []
         for front in instance.fronts:
@@ -97,6 +114,9 @@ class _Walk:
         }
         for crew in self.crews:
             crew.hours = period.hours + SLACK_H
+            crew.route = [
+                visit for visit in crew.route if self.closes[visit.block] >= self.turns[period.id]
+            ]
 
     def take_on(self, order: Order) -> bool:
         """Gives the block to the nearest working front of each mode, sharing out such orders."""

@@ -155,8 +155,11 @@ def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[
         days = days_of(period)
         were |= dict.fromkeys(days, _means(previous.instance, period, 1 / len(days)))
     by_day = defaultdict(list)
+    later_t: dict[str, float] = defaultdict(float)
+    first_day = days_of(instance.periods[0])[0]
     for cut in cuts:
         by_day[cut.day].append(cut)
+        later_t[cut.front] += cut.tonnes if cut.day >= first_day else 0
     paces = {}
     for period in instance.periods:
         days, now = days_of(period), _means(instance, period)
@@ -164,6 +167,7 @@ def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[
         quotas: dict[str, float] = defaultdict(float)
         for cut in (cut for day in days for cut in by_day[day]):
             quotas[cut.front] += cut.tonnes
+            later_t[cut.front] -= cut.tonnes
         planned_t = sum(quotas.values())
         # Lost hours and trucks are shared out, so that the last front does not bear them all.
         kept = min(1, now.truck_hours / then.truck_hours) if then.truck_hours else 0
@@ -171,5 +175,6 @@ def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[
         paces[period.id] = Pace(
             {front: tonnes * kept for front, tonnes in quotas.items()},
             now.min_t if gained else min(now.min_t, planned_t),
+            dict(later_t) if len(days) > 1 else None,
         )
     return paces

@@ -62,8 +62,8 @@ A project's `mill.toml` holds these settings. Only the required ones need be wri
 `examples/riopaila/mill.toml` is a whole file. An unknown setting is refused, with the nearest valid
 name. The file may be saved as UTF-8, UTF-16 or Windows-1252.
 
-A setting given by month is one number, or a table such as `{ 4 = 0.75, 5 = 0.85 }` that covers every
-month of the season. Defaults are the paper's values where it prints one;
+A setting given by month is one number, or a table such as `{ 4 = 0.75, 5 = 0.85 }` that covers
+every month of the season. Defaults are the paper's values where it prints one;
 [derivations](derivations.md) lists those that it does not.
 
 `python -m canefront.settings.reference docs/settings.md` writes this page.
