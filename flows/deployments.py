@@ -11,7 +11,15 @@ from pathlib import Path
 import yaml
 
 from canefront.errors import CanefrontError, Finding, InputError
-from canefront.flows.server import PREFECT, api_url, claim_port, local_server, running, wait_for
+from canefront.flows.server import (
+    PREFECT,
+    api_url,
+    claim_port,
+    local_server,
+    past_proxies,
+    running,
+    wait_for,
+)
 from canefront.publishing import staged_file
 
 # The two values in the packaged file that belong to a project.
@@ -64,6 +72,7 @@ def serve(project_dir: Path, port: int, tell: Callable[[str], None]) -> None:
     port = claim_port(port)
     environment = {
         **os.environ,
+        **past_proxies(),
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": api_url(port),
         # Held in memory, a run's place in the queue would never be given back after a power cut.

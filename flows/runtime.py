@@ -14,9 +14,6 @@ NO_USAGE_DATA = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
 }
 _COMMAND_LINE = {
-    # With no PREFECT_API_URL, a run starts a server of its own, which is slow the first time.
-    "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
     # The commands print their own progress and errors. Prefect's log still goes to its server.
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL",
@@ -36,13 +33,21 @@ def configure() -> None:
 
 @contextmanager
 def prefect_session() -> Iterator[None]:
-    """A command imports and calls its flow inside this. A server that is away gets a message."""
+    """A command imports and calls its flow inside this, on the user's server or a temporary one."""
     configure()
+    from prefect.settings import get_current_settings
+
+    from canefront.flows.temporary_server import temporary_server
+
+    settings = get_current_settings()
+    if not settings.api.url:
+        with temporary_server(settings.home):
+            yield
+        return
     try:
         yield
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):
             raise
-        where = os.environ.get("PREFECT_API_URL", "the address in your Prefect profile")
         remedy = "Start it, or unset PREFECT_API_URL to run without one."
-        raise CanefrontError(f"No Prefect server answers at {where}. {remedy}") from None
+        raise CanefrontError(f"No Prefect server answers at {settings.api.url}. {remedy}") from None

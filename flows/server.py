@@ -1,5 +1,6 @@
 """A Prefect server and worker on loopback, as child processes."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -20,6 +21,12 @@ _SHUTDOWN_S = 20
 
 def api_url(port: int) -> str:
     return f"http://{HOST}:{port}/api"
+
+
+def past_proxies() -> dict[str, str]:
+    """Variables that keep a company's web proxy out of calls to this machine."""
+    others = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    return dict.fromkeys(("no_proxy", "NO_PROXY"), f"{others},{HOST}" if others else HOST)
 
 
 def claim_port(port: int = 0) -> int:

@@ -9,6 +9,7 @@ import pytest
 
 from canefront.flows import runtime
 from canefront.flows.server import api_url, claim_port, local_server
+from canefront.flows.temporary_server import finish_sending
 
 # Prefect reads these once, when a test module first imports it. Commands run by tests inherit them.
 HOME = Path(tempfile.mkdtemp(prefix="canefront-prefect-"))
@@ -26,12 +27,7 @@ def prefect_server():
     """Any test that runs a flow asks for this. Gives the API's address."""
     with local_server(PORT, os.environ, HOME / "server.log"):
         yield api_url(PORT)
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
-
-        # These would otherwise try to reach the server at exit, after it has gone.
-        APILogWorker.drain_all()
-        EventsWorker.drain_all()
+        finish_sending()
 
 
 def pytest_unconfigure():

@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from published_plan import fingerprint, whole_plan
+from live_plan import fingerprint, whole_plan
 from small_mill import START, write_small_mill
 
 from canefront.flows.plan import plan_flow

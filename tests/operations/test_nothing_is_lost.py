@@ -12,9 +12,9 @@ from pathlib import Path
 import duckdb
 import pytest
 from doomed_run import plan_and_die, plan_when_released
+from live_plan import fingerprint, whole_plan
 from prefect import get_client
-from prefect.client.schemas.filters import ArtifactFilter, ArtifactFilterFlowRunId
-from published_plan import fingerprint, whole_plan
+from prefect.client.schemas.filters import FlowRunFilter
 from small_mill import START, add_settings, field_rows, write_small_mill
 
 from canefront.errors import InputError
@@ -68,10 +68,7 @@ def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project
     assert stages | {"runs", "current", "warehouse.duckdb"} <= set(places)
     assert len(runs(project)) == 4
     assert runs(project)[-1] == whole_plan(project)
-    assert [path.name for path in project.rglob(".*") if path.name != ".run-id"] in (
-        [],
-        [".canefront.lock"],
-    )
+    assert {path.name for path in project.rglob(".*")} <= {".run-id", ".canefront.lock"}
 
 
 def test_a_full_disk_is_named_and_changes_nothing(tmp_path, prefect_server):
@@ -96,9 +93,9 @@ def test_a_failed_validation_is_attached_to_the_run_and_changes_nothing(project)
     with pytest.raises(InputError, match=r"fields\.csv"):
         state.result()
     assert fingerprint(project) == before
-    its_own = ArtifactFilterFlowRunId(any_=[state.state_details.flow_run_id])
+    its_own = FlowRunFilter(id={"any_": [state.state_details.flow_run_id]})
     with get_client(sync_client=True) as client:
-        (artifact,) = client.read_artifacts(artifact_filter=ArtifactFilter(flow_run_id=its_own))
+        (artifact,) = client.read_artifacts(flow_run_filter=its_own)
     assert artifact.key == "validation-results" and "fields.csv" in artifact.data
     write_small_mill(project)
     assert plan_flow(str(project), START)["run_id"] == whole_plan(project)

@@ -9,7 +9,7 @@ import httpx
 import psutil
 import pytest
 import yaml
-from published_plan import whole_plan
+from live_plan import whole_plan
 from small_mill import START, write_small_mill
 
 from canefront.errors import CanefrontError, InputError
@@ -65,6 +65,7 @@ def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
                 artifacts = api.post("/artifacts/filter").json()
         finally:
             served.terminate()
+            served.communicate()
     summary = json.loads((project / "published/current/summary.json").read_bytes())
     assert (summary["as_of"], summary["model"], summary["seed"]) == (str(START), "1B", 7)
     attached = {artifact["key"]: artifact["data"] for artifact in artifacts}

@@ -1,6 +1,8 @@
 from pathlib import Path
 
+import polars as pl
 import pytest
+from small_mill import add_settings, write_small_mill
 
 from canefront.models.generate import random_mill
 from canefront.models.instance import Instance
@@ -105,3 +107,21 @@ def test_manual_fronts_and_trucks_out_of_service_stay_as_they_are():
     changed = fleets.equipped(fleets.step(fleets.current, 2, -3))
     assert [front.machines for front in changed.fronts] == [5, 7]
     assert (changed.fleet.trucks, changed.periods[0].trucks) == (8, 6)
+
+
+def test_the_command_sizes_an_instance_files_fleet(tmp_path, canefront, cluster):
+    dask = ("--dask", cluster.scheduler.address)
+    said = canefront("fleet", PAPER / "exp-1B.3.json", "--out", tmp_path, *dask)
+    assert "The smallest fleet found that loses no crush is 9 harvesters (5+4) and 8 trucks" in said
+    table = pl.read_parquet(tmp_path / "fleet.parquet")
+    assert table.filter("recommended").select("harvesters", "trucks").rows() == [(9, 8)]
+
+
+def test_the_command_sizes_a_projects_fleet_at_its_own_rates(tmp_path, canefront, cluster):
+    project = write_small_mill(tmp_path)
+    address = cluster.scheduler.address
+    add_settings(project, f'[studies]\nidle_truck_per_h = 10\ndask_address = "{address}"')
+    assert f"a spare truck {56 * 24 * 10:,}" in canefront("fleet", project)
+    table = pl.read_parquet(project / "published/studies/fleet.parquet")
+    assert table.filter("current").select("split", "trucks").rows() == [("1+1", 3)]
+    assert table.filter("recommended")["lost_crush_t"].item() < 1

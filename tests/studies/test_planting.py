@@ -5,7 +5,6 @@ import pytest
 from small_mill import END, START, add_input, add_settings, field_rows, write_small_mill
 
 from canefront.errors import InputError
-from canefront.flows.studies import planting_flow
 from canefront.settings.load import load_settings
 from canefront.studies import planting
 from canefront.studies.due_blocks import due_blocks, set_apart, whole_season
@@ -26,8 +25,9 @@ def due_in(project):
     return prepared, due_blocks(prepared)
 
 
-def test_late_cane_is_advised_where_the_mill_runs_out_in_october(tmp_path, prefect_server):
-    planting_flow(autumn_mill(tmp_path))
+def test_late_cane_is_advised_where_the_mill_runs_out_in_october(tmp_path, canefront, cluster):
+    said = canefront("planting", autumn_mill(tmp_path), "--dask", cluster.scheduler.address)
+    assert "against replanting the same cycles" in said
     table = pl.read_parquet(tmp_path / "published/studies/planting.parquet")
     assert sorted(", ".join(table["fields"]).split(", ")) == [f"C{n}" for n in range(1, 9)]
     assert set(table.select("current_cycle", "advised_cycle").rows()) == {("mid", "late")}

@@ -1,9 +1,8 @@
-import subprocess
 import sys
 
 import polars as pl
 import pytest
-from published_plan import fingerprint
+from live_plan import fingerprint
 from small_mill import START, write_small_mill
 
 from canefront.columns.frames import schema
@@ -69,14 +68,12 @@ def test_a_wrong_choice_of_scenario_gets_a_remedy(scenarios, names, said):
         whatif.choose(scenarios, names)
 
 
-def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, prefect_server):
+def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, canefront):
     project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
     plan_flow(str(project), START)
     before = fingerprint(project)
-    command = [sys.executable, "-m", "canefront", "whatif", project, "--as-of", str(START)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    assert done.returncode == 0, done.stderr
-    assert "renamed costs 0 more than base, which is within the solver's noise" in done.stdout
+    said = canefront("whatif", project, "--as-of", START)
+    assert "renamed costs 0 more than base, which is within the solver's noise" in said
     table = pl.read_parquet(project / "published/studies/whatif.parquet")
     assert table.schema == schema(WHATIF)
     assert table.select("scenario", "cane_t", "within_noise").rows() == [
@@ -89,27 +86,14 @@ def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, prefe
     assert fingerprint(project) == before
 
 
-def test_a_dask_cluster_solves_the_same_without_touching_the_project(tmp_path, prefect_server):
-    distributed = pytest.importorskip("distributed")
-    pytest.importorskip("prefect_dask")
+def test_a_dask_cluster_solves_the_same_without_touching_the_project(tmp_path, cluster):
     project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
-
-    def note_files():
-        opened = sys.opened_files = []
-        sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
 
     def seen():
         return "canefront.models.solve" in sys.modules, "duckdb" in sys.modules, sys.opened_files
 
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (
-        distributed.LocalCluster(n_workers=2, **options) as cluster,
-        cluster.get_client() as client,
-    ):
-        client.run(note_files)
-        address = cluster.scheduler_address
-        study = whatif_flow(project, ["<b>seca</b>"], dask_address=address)
-        workers = client.run(seen).values()
+    study = whatif_flow(project, ["<b>seca</b>"], dask_address=cluster.scheduler.address)
+    workers = cluster.run(seen).values()
     for solved, has_duckdb, opened in workers:
         assert solved and not has_duckdb
         assert not [name for name in opened if str(project) in name]
