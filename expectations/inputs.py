@@ -14,7 +14,12 @@ def _ends_after_start() -> Rule:
 
 
 def _known_front() -> Rule:
-    return absent("known front", "unknown_front", "There is no front {unknown_front}", _FRONT)
+    return absent(
+        "known front",
+        "unknown_front",
+        "There is no front {unknown_front}; the fronts are {fronts}",
+        _FRONT,
+    )
 
 
 def _fields() -> list[Rule]:

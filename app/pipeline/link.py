@@ -137,6 +137,7 @@ def _link_distances(work: Work, block_of: dict[str, str]) -> None:
     ends = (pl.col("origin"), pl.col("destination"))
     rows = rows.with_columns(
         to_mill=pl.any_horizontal(end.is_in(list(mill)) for end in ends),
+        origin_known=ends[0].is_in(known),
         known=pl.all_horizontal(end.is_in(known) for end in ends),
     )
     work.warehouse.put("linked.distances", rows)

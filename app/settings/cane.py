@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from canefront.settings.section import Amount, Cycle, Month, Positive, Section, optional
+from canefront.settings.section import Amount, Count, Cycle, Month, Positive, Section, optional
 
 Scores = dict[Month, float]
 
@@ -15,9 +15,9 @@ def _row(first_month: int, *scores: float, meaning: str) -> Scores:
 
 class Yields(Section):
     factor: Positive = Field(1, description="Multiplies the tonnes of every field.")
-    history_seasons: int = Field(5, gt=0, description="Latest seasons that an estimate draws on.")
-    min_records: int = Field(
-        3, gt=0, description="Harvests needed to trust the mean of a variety or cut number."
+    history_seasons: Count = Field(5, description="Latest seasons that an estimate draws on.")
+    min_records: Count = Field(
+        3, description="Harvests needed to trust the mean of a variety or cut number."
     )
     default_tch: Positive | None = Field(
         None, description="t/ha of a field with neither an estimate nor a history to draw on."

@@ -4,13 +4,13 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from canefront.settings.section import Amount, HoursPerDay, Mode, Positive, Section, Share
+from canefront.settings.section import Amount, Count, HoursPerDay, Mode, Positive, Section, Share
 
 
 class Front(Section):
     id: str = Field(min_length=1, description="Its name, as the actuals write it.")
     mode: Mode = Field("mechanical", description="How it cuts.")
-    machines: int = Field(5, gt=0, description="Harvesters, or loaders in a manual front.")
+    machines: Count = Field(5, description="Harvesters, or loaders in a manual front.")
     hours_per_day: HoursPerDay = Field(15, description="Hours a machine works in a usable day.")
     min_lot_t: Amount = Field(500, description="Least that is worth a visit to a block.")
     sector: list[str] | None = Field(
@@ -23,11 +23,11 @@ class Front(Section):
 
 
 class Fleet(Section):
-    trucks: int = Field(gt=0, description="Cane trucks, shared by all fronts.")
+    trucks: Count = Field(description="Cane trucks, shared by all fronts.")
     truck_hours_per_day: HoursPerDay = Field(
         16.6, description="Hours a truck works in a usable day."
     )
-    lowboys: int = Field(2, gt=0, description="Lowboys that carry a front's machines.")
+    lowboys: Count = Field(2, description="Lowboys that carry a front's machines.")
 
 
 class Moves(Section):
@@ -51,7 +51,7 @@ class Haul(Section):
     speed_kmh: Positive = Field(30, description="Speed of a truck, out and back.")
     field_min: Positive = Field(35, description="Time a truck spends at the field.")
     mill_min: Amount = Field(25, description="Time it spends at the mill.")
-    loads: int = Field(2, gt=0, description="Trailers that it pulls.")
+    loads: Count = Field(2, description="Trailers that it pulls.")
     load_t: Positive = Field(32, description="Cane in each trailer.")
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from canefront.settings.section import Amount, Positive, Section
+from canefront.settings.section import Amount, Count, Days, Positive, Section
 
 
 class Costs(Section):
@@ -24,24 +24,27 @@ class Solver(Section):
     )
     time_limit_s: Positive = Field(60, description="Seconds for the whole solve.")
     iterations: int | None = Field(
-        None, gt=0, description="Stop after this many steps instead, so that runs repeat exactly."
+        None,
+        gt=0,
+        lt=2**53,
+        description="Stop after this many steps instead, so that runs repeat exactly.",
     )
     seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search.")
-    threads: int = Field(2, gt=0, description="Cores that the solve may use.")
+    threads: Count = Field(2, description="Cores that the solve may use.")
 
 
 class Replanning(Section):
     daily_days: int = Field(14, ge=0, le=62, description="Days ahead that are planned one by one.")
-    fixed_days: int = Field(7, ge=0, description="Days ahead that hold unless that is impossible.")
+    fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
     fixed_change_per_t: Amount = Field(1000, description="Price of changing a tonne in those days.")
-    steady_days: int = Field(3, ge=0, description="Days after them in which a change has a price.")
+    steady_days: Days = Field(3, description="Days after them in which a change has a price.")
     change_per_t: Amount = Field(2, description="That price, for each tonne.")
     order_delay_per_t_day: Amount = Field(
         50, description="Price of a tonne for each day that an order is late, up to ten days."
     )
     remnant_t: Amount = Field(1, description="A block with less than this left counts as cut.")
-    stale_after_days: int = Field(
-        1, ge=0, description="Warn when more days than this have gone by with no actuals."
+    stale_after_days: Days = Field(
+        1, description="Warn when more days than this have gone by with no actuals."
     )
     repeated_actuals: Literal["replace", "add"] = Field(
         "replace",

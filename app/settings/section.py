@@ -11,6 +11,8 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 HoursPerDay = Annotated[float, Field(gt=0, le=24)]
+Count = Annotated[int, Field(gt=0, le=10_000, strict=True)]
+Days = Annotated[int, Field(ge=0, le=731, strict=True)]
 Month = Annotated[int, Field(ge=1, le=12)]
 
 

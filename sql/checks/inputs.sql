@@ -1,4 +1,6 @@
 -- The rows that each input suite judges.
+CREATE OR REPLACE TEMP VIEW front_names AS SELECT string_agg(front, ', ') AS fronts FROM setup.fronts;
+
 CREATE OR REPLACE TEMP VIEW check_fields AS
 SELECT
     file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
@@ -9,11 +11,11 @@ FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
 CREATE OR REPLACE TEMP VIEW check_actuals AS
 SELECT
     file, "row", field, field_id, tonnes,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
     CASE WHEN replanning_repeated_actuals = 'replace' AND field_id IS NOT NULL THEN nullif(
         lag(tonnes) OVER (PARTITION BY file, date, front_id, field_id, sent_on ORDER BY "row"), tonnes
     ) END AS replaces_t
-FROM linked.actuals, setup.settings
+FROM linked.actuals, setup.settings, front_names
 WHERE date >= season_start;
 
 CREATE OR REPLACE TEMP VIEW check_estimates AS
@@ -22,18 +24,19 @@ SELECT file, "row", field, field_id, tch, coalesce(tonnes, tch) AS amount FROM l
 CREATE OR REPLACE TEMP VIEW check_stops AS
 SELECT
     file, "row", start, "end", hours,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
     CASE WHEN kind = 'mill' THEN front END AS stopped_front
-FROM linked.stops;
+FROM linked.stops, front_names;
 
 CREATE OR REPLACE TEMP VIEW check_outages AS
 SELECT
     file, "row", start, "end", harvesters, trucks, machines,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
     coalesce(front, trucks::VARCHAR, harvesters::VARCHAR) AS subject,
     CASE WHEN front IS NULL THEN nullif(harvesters, 0) END AS loose_harvesters
 FROM linked.outages
-LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id);
+LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id)
+CROSS JOIN front_names;
 
 CREATE OR REPLACE TEMP VIEW check_orders AS
 SELECT

@@ -43,7 +43,8 @@ SELECT
     coalesce('field ' || field, 'block ' || block || ' among the mill''s own', 'field of variety ' || variety) AS name
 FROM linked.windows
 UNION ALL
-SELECT file, "row", nullif(known, false), 'block or field ' || origin || ', or none named ' || destination
+SELECT file, "row", nullif(known, false),
+    'block or field ' || if(origin_known, destination, origin)
 FROM linked.distances;
 
 -- Capacity at the mean rates of the standing cane, with no moves.

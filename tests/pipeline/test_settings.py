@@ -55,6 +55,8 @@ def test_every_fault_is_named_at_once_with_the_nearest_setting(tmp_path):
         ({"fronts": [{"id": "a"}, {"id": "A"}]}, "repeated"),
         ({"fronts.F9.machines": 2}, "one of F1, F2"),
         ({"costs.standover_per_t": float("nan")}, "finite"),
+        ({"fleet.trucks": 10**30}, "less than or equal to 10000"),
+        ({"fleet.trucks": True}, "integer"),
         ({"moves.detour": "fit"}, '"fitted"'),
     ],
 )
