@@ -10,7 +10,8 @@ import typer
 
 from canefront.errors import Finding, InputError, NoPlanError
 
-_SETTING = re.compile(r"`(sheet|encoding|decimal|date_order)(?: = ([^`]*))?`")
+_SETTING = re.compile(r"`(sheet|header_row|encoding|decimal|date_order)(?: = ([^`]*))?`")
+_COLUMN = re.compile(r"`columns\.(\w+)(?: = ([^`]*))?`")
 
 
 def command(
@@ -35,6 +36,11 @@ def command(
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Compare with a new solve of this length.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="The header of a column, as in front=Equipe."),
+    ] = None,
+    header_row: Annotated[int | None, typer.Option(min=1, help="The row of the headers.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, typer.Option(help="Text encoding, such as cp1252.")] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
@@ -57,6 +63,8 @@ def command(
     try:
         source = TableSource(
             file=str(schedule),
+            columns=dict(pair.partition("=")[::2] for pair in column or []),
+            header_row=header_row,
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,
@@ -81,8 +89,10 @@ def _as_options(fault: Finding, schedule: Path) -> Finding:
     """The readers name settings of mill.toml; for the schedule, those are options."""
     if schedule.name not in (fault.file or ""):
         return fault
+    remedy = _COLUMN.sub(
+        lambda found: f"`--column {found[1]}={found[2] or 'HEADER'}`", fault.remedy
+    )
     remedy = _SETTING.sub(
-        lambda found: f"`--{found[1].replace('_', '-')} {found[2] or ''}".strip() + "`",
-        fault.remedy,
+        lambda found: f"`--{found[1].replace('_', '-')} {found[2] or ''}".strip() + "`", remedy
     )
     return replace(fault, remedy=remedy)

@@ -39,24 +39,45 @@ def read_own_schedule(
     loaded = read_table(folder, source, OWN_SCHEDULE)
     if loaded.errors:
         raise InputError(loaded.errors)
+    _refuse_if_unusable(loaded.clean, str(source.file))
     none = pl.lit(None, pl.String)
     known = fields.select("field", field_id="field", farm=none, zone=none)
     frame, doubts = match_fields(loaded.clean, known)
     reader = _Reader(instance, fields, frame)
     rows = [row for row in frame.to_dicts() if reader.understand(row)]
     faults = [doubt for doubt in doubts if doubt.severity == "error"] + reader.faults
-    if frame.is_empty():
-        remedy = "Start from published/current/schedule.xlsx."
-        faults.append(Finding("error", "schedule", "Has no rows", remedy, str(source.file)))
     if faults:
         raise InputError(faults)
     schedule = reader.place(rows)
+    if blank := frame["tonnes"].null_count():
+        message = f"Rows with no tonnes cut all that is left of their block or field: {blank}"
+        remedy = "If a column holds them, set `columns.tonnes`." if blank == frame.height else ""
+        schedule.notes.append(Finding("warning", "schedule", message, remedy, str(source.file)))
     schedule.notes += [note for note in loaded.findings if note.severity == "warning"]
     schedule.notes += [
         Finding("warning", "schedule", f"Is passed over, as it {reason}", file=file, row=row)
         for file, row, reason in loaded.left_out.iter_rows()
     ]
     return schedule
+
+
+def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:
+    if rows.is_empty():
+        remedy = "Start from published/current/schedule.xlsx."
+        raise InputError(Finding("error", "schedule", "Has no rows", remedy, file))
+    faults = [
+        Finding(
+            "error",
+            "schedule",
+            f"No row has a {one} or a {other}",
+            f"Add a column for one, or set `columns.{one}` if it is there under another header.",
+            file,
+        )
+        for one, other in (("block", "field"), ("date", "period"))
+        if rows[one].count() + rows[other].count() == 0
+    ]
+    if faults:
+        raise InputError(faults)
 
 
 def days_of(period: Period) -> tuple[date, date]:

@@ -1,5 +1,6 @@
 """`canefront check` on schedules that a planner typed or edited."""
 
+import re
 from datetime import timedelta
 
 import openpyxl
@@ -134,6 +135,15 @@ def test_a_doubtful_date_names_the_option_that_settles_it(season, typed):
     source = typed("front,field,date,tonnes\nF1,A1,06/07/2026,500\n")
     assert "--date-order" in run(season.project, source.file).output
     assert "Warning" not in run(season.project, source.file, "--date-order", "mdy").output
+
+
+def test_unknown_headers_name_the_option_that_maps_them(season, typed):
+    source = typed("Frente,Talhão,Quando,Peso líquido\nF1,A1,2026-06-01,500\n")
+    with pytest.raises(InputError, match="--column date=HEADER"):
+        run(season.project, source.file)
+    dated = (season.project, source.file, "--column", "date=Quando")
+    assert "--column tonnes=HEADER" in run(*dated).output
+    assert re.search(r"Cut \(t\) +500 ", run(*dated, "--column", "tonnes=Peso líquido").output)
 
 
 def test_with_nothing_published_it_solves_and_publishes_nothing(tmp_path, typed):
