@@ -4,6 +4,7 @@ import copy
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -45,7 +46,7 @@ def _parse(path: Path) -> dict[str, Any]:
         fault = _fault(None, f"Cannot be read in {path.parent} ({error.strerror})", remedy)
         raise InputError(fault) from None
     try:
-        return tomllib.loads(_decode(data))
+        return tomllib.loads(_tidy(_decode(data)))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"at line (\d+)", str(error))
         remedy = (
@@ -64,6 +65,11 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
         return data.decode("cp1252", errors="replace")
+
+
+def _tidy(text: str) -> str:
+    """Undoes what cannot be seen: no-break spaces, old Mac line ends, and accents typed apart."""
+    return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text).replace("\xa0", " "))
 
 
 def _override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:

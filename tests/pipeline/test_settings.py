@@ -29,6 +29,11 @@ def test_saved_by_notepad(tmp_path, encoding):
     assert load(tmp_path, text, encoding=encoding).mill.name == "São João"
 
 
+def test_invisible_differences_are_ignored(tmp_path):
+    text = MILL_TOML.replace("Small", "Sa\u0303o").replace(" = ", "\xa0= ").replace("\n", "\r")
+    assert load(tmp_path, text).mill.name == "São mill"
+
+
 def test_every_fault_is_named_at_once_with_the_nearest_setting(tmp_path):
     text = MILL_TOML.replace("trucks = 3", "truks = 3").replace("[costs]", "[cost]")
     text = text.replace("machines = 1", "machines = 0", 1).replace("threads = 1", "lowboys = 1")
