@@ -11,6 +11,7 @@ import typer
 from canefront.errors import Finding, InputError, NoPlanError
 
 _SETTING = re.compile(r"`(sheet|header_row|encoding|decimal|date_order)(?: = ([^`]*))?`")
+_VALUES = re.compile(r" say what it means in `values\.\w+`,")
 _COLUMN = re.compile(r"`columns\.(\w+)(?: = ([^`]*))?`")
 
 
@@ -95,4 +96,4 @@ def _as_options(fault: Finding, schedule: Path) -> Finding:
     remedy = _SETTING.sub(
         lambda found: f"`--{found[1].replace('_', '-')} {found[2] or ''}".strip() + "`", remedy
     )
-    return replace(fault, remedy=remedy)
+    return replace(fault, remedy=_VALUES.sub("", remedy))

@@ -46,16 +46,18 @@ class Crop:
 
 def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
     distances_m = [math.hypot(farm.x_m, farm.y_m) for farm in farms]
-    vinasse_reach_m = np.quantile(distances_m, VINASSE_SHARE_OF_FARMS)
+    vinasse_reach_m = float(np.quantile(distances_m, VINASSE_SHARE_OF_FARMS))
     weather = rng.normal(1, 0.05, PAST_SEASONS)
     per_block = min(FIELDS_PER_BLOCK, sum(len(farm.fields) for farm in farms) / FEWEST_BLOCKS)
-    fields, history, blocks = [], [], 0
+    fields: list[Row] = []
+    history: list[Row] = []
+    blocks = 0
     for index, farm in enumerate(farms):
         site = _site(index, distances_m[index] <= vinasse_reach_m, rng)
         detour = rng.uniform(1.2, 1.45)
         count = max(1, round(len(farm.fields) / per_block))
         for letter, members in enumerate(farm.blocks(count)):
-            stand = _stand(blocks, year, rng) | {"block": f"{site['farm']}{chr(65 + letter)}"}
+            stand: Row = _stand(blocks, year, rng) | {"block": f"{site['farm']}{chr(65 + letter)}"}
             blocks += 1
             for member in members:
                 field = site | stand | _field(farm.fields[member], detour, rng)

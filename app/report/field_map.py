@@ -95,7 +95,7 @@ def _label(field: dict[str, Any], words: Words) -> str:
         field["tonnes"] and f"{words.number(field['tonnes'])} t",
     ]
     fate = [
-        field["front"] and f"{plain(field['front'])}, {words.date(field['start_time'])}",
+        field["front"] and f"{plain(field['front'])}, {words.full_date(field['start_time'])}",
         field["status"] != "planned" and words.term(field["status"]),
         field["left_out"] and plain(words.term(field["left_out"])),
     ]

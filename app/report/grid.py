@@ -36,4 +36,4 @@ def _writer(name: str, kind: pl.DataType, words: Words) -> Callable[[Any], str]:
         return words.term
     if kind.is_numeric():
         return words.amount if name.endswith(("_ha", "amount", "tonnes")) else words.number
-    return words.date if kind == pl.Date else str
+    return words.full_date if kind == pl.Date else str

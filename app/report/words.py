@@ -55,7 +55,7 @@ class Words:
     def day(self, when: date) -> str:
         return f"{when.day}\N{NO-BREAK SPACE}{self.calendar['months'][when.month - 1]}"
 
-    def date(self, when: date) -> str:
+    def full_date(self, when: date) -> str:
         return f"{self.day(when)}\N{NO-BREAK SPACE}{when.year}"
 
     def weekday(self, when: date) -> str:

@@ -37,7 +37,11 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     about = tables["fields"].select("field", "variety", "haul_km", "lat", "lon")
     orders = tables["cutting_orders"].join(about, on="field", maintain_order="left")
     moves = tables["moves"].with_columns(date=pl.col("start_time").dt.date())
-    note = [summary["mill"], f"{words.date(days[0])} – {words.date(days[-1])}", summary["run_id"]]
+    note = [
+        summary["mill"],
+        f"{words.full_date(days[0])} – {words.full_date(days[-1])}",
+        summary["run_id"],
+    ]
     with new_book(path) as book:
         sheet = _Sheet(book, book.sheet(words("all_orders")), list(COLUMNS), words)
         sheet.add_headings()
