@@ -49,3 +49,7 @@ class NoPlanError(CanefrontError):
     """No plan keeps every rule, or none was found in time."""
 
     exit_code = 3
+
+    def __init__(self, message: str, status: Literal["infeasible", "no plan"] = "no plan") -> None:
+        super().__init__(message)
+        self.status = status

@@ -30,6 +30,7 @@ class Problem:
 
     instance: Instance
     model: Model
+    shortfalls_allowed: bool
     # By pile.
     block: Ints
     tonnes: Floats
@@ -56,10 +57,6 @@ class Problem:
     # By period, and by (front, period, pile).
     change_price: Floats
     committed_t: dict[tuple[int, int, int], float]
-
-    @property
-    def shortfalls_allowed(self) -> bool:
-        return self.model in ("1B", "balanced")
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -119,6 +116,7 @@ def build(instance: Instance, model: Model) -> Problem:
     return Problem(
         instance=instance,
         model=model,
+        shortfalls_allowed=priced,
         block=block,
         tonnes=tonnes,
         harvest_tph=np.array([r.harvest_tph for r in rates]),

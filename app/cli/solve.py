@@ -1,0 +1,120 @@
+"""`canefront solve`: the optimiser alone."""
+
+import json
+import math
+import sys
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from canefront import __version__
+from canefront.errors import CanefrontError, Finding, InputError, NoPlanError
+
+if TYPE_CHECKING:
+    from canefront.models.plan import Plan
+    from canefront.models.watch import Progress
+
+PROGRESS_EVERY_S = 5
+
+
+def command(
+    instance_file: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
+    out: Annotated[Path, typer.Option(help="Folder for schedule.parquet and summary.json.")],
+    model: Annotated[Literal["1", "1A", "1B", "balanced"], typer.Option()] = "balanced",
+    time_limit: Annotated[
+        float | None, typer.Option(min=0, help="Seconds; 60 unless --iterations is given.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    iterations: Annotated[
+        int | None, typer.Option(min=1, help="Moves to try. With no time limit, a run repeats.")
+    ] = None,
+    method: Annotated[Literal["auto", "exact", "search"], typer.Option()] = "auto",
+    start: Annotated[Path | None, typer.Option(help="A schedule.parquet to start from.")] = None,
+    threads: Annotated[int, typer.Option(min=1)] = 2,
+) -> None:
+    """Solve an instance file. Ctrl-C writes the best plan so far."""
+    began = time.monotonic()
+    from canefront.models.checker import check
+    from canefront.models.files import read_schedule
+    from canefront.models.instance import Instance
+    from canefront.models.plan import Stop
+    from canefront.models.solve import solve
+
+    if time_limit is not None and not math.isfinite(time_limit):
+        raise InputError(Finding("error", "option", "Is no number of seconds", field="--time-limit"))
+    instance = Instance.read(instance_file)
+    lots = None if start is None else read_schedule(start)
+    _make_folder(out)
+    seconds = 60 if time_limit is None and iterations is None else time_limit
+    stop = Stop(None if seconds is None else seconds - (time.monotonic() - began), iterations)
+    about = {"model": model, "seed": seed, "version": __version__}
+    try:
+        result = solve(
+            instance,
+            model=model,
+            stop=stop,
+            seed=seed,
+            start=lots,
+            method=method,
+            threads=threads,
+            progress=_progress(),
+        )
+    except NoPlanError as error:
+        failure = {"status": error.status, "objective": None, "bound": None, "note": str(error)}
+        _write(out, None, failure | about | {"seconds": time.monotonic() - began})
+        raise
+    verdict = check(instance, result.lots, model)
+    if verdict.breaches:
+        broken = "\n".join(map(str, verdict.breaches))
+        raise CanefrontError(f"The plan breaks a rule, so it was not written:\n{broken}")
+    summary = {key: value for key, value in asdict(result).items() if key != "lots"}
+    summary |= {"gap": result.gap, "seconds": time.monotonic() - began}
+    _write(out, result.lots, summary | about | verdict.figures | {"costs": verdict.costs})
+    figures = verdict.figures
+    print(
+        f"{result.status.capitalize()} plan{' at Ctrl-C' * result.interrupted}: "
+        f"objective {result.objective:,.2f}, bound {result.bound:,.2f}, gap {result.gap:.1%}\n"
+        f"{figures['harvested_t']:,.0f} t cut, {figures['lost_crush_t']:,.0f} t of crush lost, "
+        f"{max(0, figures['standover_t']):,.0f} t standing over, {figures['move_km']:,.0f} km moved\n"
+        f"{result.note}{' ' * bool(result.note)}Written to {out}"
+    )
+
+
+def _progress() -> "Progress":
+    next_s = 1.0
+
+    def show(seconds: float, objective: float, bound: float) -> None:
+        nonlocal next_s
+        if seconds >= next_s:
+            next_s = seconds + PROGRESS_EVERY_S
+            print(f"{seconds:4.0f} s  best {objective:,.0f}  bound {bound:,.0f}", file=sys.stderr)
+
+    return show
+
+
+def _make_folder(out: Path) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        (out / ".writing").touch()
+        (out / ".writing").unlink()
+    except OSError as error:
+        fault, remedy = f"Cannot be written to ({error.strerror})", "Give --out another folder."
+        raise InputError(Finding("error", "option", fault, remedy, str(out))) from None
+
+
+def _write(out: Path, lots: "Plan | None", summary: dict[str, Any]) -> None:
+    from canefront.models.files import schedule_frame
+
+    draft = out / ".writing"
+    if lots is None:
+        # An earlier schedule must not pass for this run's, and must not be lost.
+        if (out / "schedule.parquet").exists():
+            (out / "schedule.parquet").replace(out / "schedule.previous.parquet")
+    else:
+        schedule_frame(lots).write_parquet(draft)
+        draft.replace(out / "schedule.parquet")
+    draft.write_text(json.dumps(summary, indent=2), encoding="utf-8")
+    draft.replace(out / "summary.json")

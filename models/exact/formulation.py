@@ -1,0 +1,177 @@
+"""Junqueira and Morabito's formulation: each period is cut into micro-periods of one visit each.
+
+A period opens with a micro-period in which the front stays where it is, followed by `arrivals`
+micro-periods in each of which it may move. A front's path through them is a unit of flow.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+from canefront.models.problem import Problem
+from canefront.models.sizing import Routes, Visit
+
+# The place of a front that has not yet reached any pile.
+START = -1
+
+
+class OutOfTimeError(Exception):
+    """The limit passed while the formulation was being built."""
+
+
+def open_piles(problem: Problem, f: int, t: int) -> list[int]:
+    usable = problem.allowed[f] & np.isfinite(problem.lot_cost[:, t])
+    return np.flatnonzero(usable).tolist() if problem.machine_h[f, t] > 0 else []
+
+
+def move_variables(problem: Problem, arrivals: int) -> int:
+    """About how many the formulation has; they outnumber all the others."""
+    count = 0
+    for f in range(problem.shape[0]):
+        seen = {START}
+        for t in range(problem.shape[1]):
+            piles = open_piles(problem, f, t)
+            seen.update(piles)
+            count += min(arrivals, len(piles)) * len(piles) * len(seen)
+    return count
+
+
+class Formulation:
+    def __init__(self, problem: Problem, arrivals: int, give_up: Callable[[], bool]) -> None:
+        self.problem, self.scip, self._give_up = problem, Model(), give_up
+        self.scip.hideOutput()
+        self.costs: list[Any] = []
+        self.machine_km: list[Any] = []
+        # Tonnes by (front, period, pile); arrivals as (front, period, pile, variable), in order.
+        self.lots: dict[tuple[int, int, int], list[Any]] = defaultdict(list)
+        self.arrivals: list[tuple[int, int, int, Any]] = []
+        for f in range(problem.shape[0]):
+            self._route(f, arrivals)
+        self._availability()
+        self._demand_trucks_and_vinasse()
+        self._commitments()
+        self.cost = quicksum(self.costs) + problem.base_cost
+        self.scip.setObjective(self.cost)
+
+    def _route(self, f: int, arrivals: int) -> None:
+        problem, scip = self.problem, self.scip
+        own = problem.start_pile(f)
+        at: dict[int, Any] = {START if own is None else own: 1}
+        reached: dict[int, list[Any]] = defaultdict(list, {} if own is None else {own: [1]})
+        cut_so_far: dict[int, list[Any]] = defaultdict(list)
+        owed = None
+        for t in range(problem.shape[1]):
+            piles = open_piles(problem, f, t)
+            hours: list[Any] = []
+            here, moved = {p: at[p] for p in piles if p in at}, None
+            for micro in range(min(arrivals, len(piles)) + 1 if piles else 0):
+                if micro:
+                    at, here = self._moves(f, t, at, piles, hours)
+                    moved, before = quicksum(here.values()), moved
+                    if before is not None:
+                        # Idle micro-periods come last, so that no plan can be written two ways.
+                        scip.addCons(moved <= before)
+                    for p, arrived in here.items():
+                        reached[p].append(arrived)
+                tonnes = self._cut(f, t, here, hours)
+                owed = self._minimum_lot(f, owed, here if micro else {}, tonnes)
+            if hours:
+                scip.addCons(quicksum(hours) <= problem.machine_h[f, t], f"front hours {f} {t}")
+            for p in piles:
+                # Not needed, but it stops the LP from cutting a whole pile with part of a front.
+                cut_so_far[p] += self.lots[f, t, p]
+                scip.addCons(quicksum(cut_so_far[p]) <= problem.tonnes[p] * quicksum(reached[p]))
+        if owed is not None:
+            scip.chgVarUb(owed, 0)
+
+    def _moves(
+        self, f: int, t: int, at: dict[int, Any], piles: list[int], hours: list[Any]
+    ) -> tuple[dict[int, Any], dict[int, Any]]:
+        """Where the front is after one more micro-period, and where it has just arrived."""
+        problem, scip = self.problem, self.scip
+        into: dict[int, list[Any]] = defaultdict(list)
+        after: dict[int, Any] = {}
+        for origin, there in at.items():
+            if self._give_up():
+                raise OutOfTimeError
+            block = problem.start[f] if origin == START else problem.block[origin]
+            after[origin] = scip.addVar(ub=1)
+            leaving = [after[origin]]
+            for p in piles:
+                if p != origin:
+                    trip, move = (block, problem.block[p]), scip.addVar(ub=1)
+                    self.costs.append(problem.machines[f] * problem.trip_cost(*trip) * move)
+                    self.machine_km.append(problem.machines[f] * problem.trip_km[trip] * move)
+                    hours.append(problem.machine_h_per_trip_h[f, t] * problem.trip_h[trip] * move)
+                    into[p].append(move)
+                    leaving.append(move)
+            scip.addCons(quicksum(leaving) == there)
+        arrived = {p: scip.addVar(vtype="B") for p in into}
+        for p, arrival in arrived.items():
+            scip.addCons(quicksum(into[p]) == arrival)
+            after[p] = after.get(p, 0) + arrival
+            self.arrivals.append((f, t, p, arrival))
+        return after, arrived
+
+    def _cut(self, f: int, t: int, here: dict[int, Any], hours: list[Any]) -> list[Any]:
+        problem, lots = self.problem, []
+        for p, there in here.items():
+            lot = self.scip.addVar()
+            most_t = min(problem.tonnes[p], problem.machine_h[f, t] * problem.harvest_tph[p])
+            self.scip.addCons(lot <= most_t * there)
+            self.costs.append((problem.lot_cost[p, t] + problem.change_price[t]) * lot)
+            self.lots[f, t, p].append(lot)
+            hours.append(lot / problem.harvest_tph[p])
+            lots.append(lot)
+        return lots
+
+    def _minimum_lot(self, f: int, owed: Any, arrived: dict[int, Any], tonnes: list[Any]) -> Any:
+        """What the visit still owes after this micro-period. A front leaves only when that is 0."""
+        least_t = self.problem.min_lot_t[f]
+        if not least_t.any() or (owed is None and not arrived):
+            return owed
+        still = self.scip.addVar(ub=least_t.max())
+        due = quicksum(least_t[p] * arrival for p, arrival in arrived.items())
+        if owed is not None:
+            due += owed
+            self.scip.addCons(owed <= least_t.max() * (1 - quicksum(arrived.values())))
+        self.scip.addCons(still >= due - quicksum(tonnes), f"minimum lot {f}")
+        return still
+
+    def _availability(self) -> None:
+        by_pile = defaultdict(list)
+        for (_, _, p), lots in self.lots.items():
+            by_pile[p] += lots
+        for p, lots in by_pile.items():
+            self.scip.addCons(quicksum(lots) <= self.problem.tonnes[p], f"availability {p}")
+
+    def _demand_trucks_and_vinasse(self) -> None:
+        problem, by_period = self.problem, defaultdict(list)
+        for (_, t, p), lots in self.lots.items():
+            by_period[t] += [(p, lot) for lot in lots]
+        for r in problem.resources:
+            for t in range(problem.shape[1]):
+                used = quicksum(r.use_per_t[p] * lot for p, lot in by_period[t])
+                if np.isfinite(r.most[t]):
+                    self.scip.addCons(used <= r.most[t], f"{r.rule} most {t}")
+                if r.least[t]:
+                    short = self.scip.addVar(ub=r.least[t] * problem.shortfalls_allowed)
+                    self.scip.addCons(used + short >= r.least[t], f"{r.rule} least {t}")
+                    self.costs.append(r.short_price * short)
+
+    def _commitments(self) -> None:
+        for (f, t, p), tonnes in self.problem.committed_t.items():
+            kept = self.scip.addVar(ub=tonnes)
+            self.scip.addCons(kept <= quicksum(self.lots[f, t, p]))
+            self.costs.append(-2 * self.problem.change_price[t] * kept)
+
+    def routes(self) -> Routes:
+        solution = self.scip.getBestSol()
+        routes: Routes = [[] for _ in range(self.problem.shape[0])]
+        for f, t, p, arrival in self.arrivals:
+            if solution[arrival] > 0.5:
+                routes[f].append(Visit(p, t, {}))
+        return routes

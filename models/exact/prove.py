@@ -1,0 +1,96 @@
+"""Solves the micro-period formulation, and says what that proves."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pyscipopt import quicksum
+
+from canefront.errors import Finding, InputError
+from canefront.models.best import Best
+from canefront.models.exact.formulation import (
+    Formulation,
+    OutOfTimeError,
+    move_variables,
+    open_piles,
+)
+from canefront.models.problem import Problem
+from canefront.models.sizing import size_lots
+
+# In move variables: where a proof takes seconds, and where SCIP no longer fits in memory.
+SMALL, TOO_LARGE = 600, 1_500_000
+# In a run by iterations, a branch-and-bound node counts as this many.
+ITERATIONS_A_NODE = 100
+
+Outcome = Literal["solved", "infeasible", "unfinished"]
+
+
+def every_arrival(problem: Problem) -> int:
+    fronts, periods, _ = problem.shape
+    return max(len(open_piles(problem, f, t)) for f in range(fronts) for t in range(periods))
+
+
+def is_small(problem: Problem) -> bool:
+    return problem.shape[2] < 50 and move_variables(problem, every_arrival(problem)) <= SMALL
+
+
+def micro_periods(problem: Problem) -> int:
+    """Arrivals allowed for each front and period: every open pile, if that is within reach."""
+    fronts, periods, piles = problem.shape
+    most = every_arrival(problem)
+    if move_variables(problem, most) <= 10 * SMALL:
+        return most
+    return min(most, math.ceil(piles / fronts / periods) + 1)
+
+
+def covers_all_plans(problem: Problem, arrivals: int) -> bool:
+    """Two arrivals at one pile in a period can be joined, unless a detour is a short cut."""
+    if arrivals < every_arrival(problem):
+        return False
+    for trips in (problem.trip_km[:-1, :-1], problem.trip_h[:-1, :-1]):
+        if any(np.any(trips > trips[:, [via]] + trips[via] + 1e-9) for via in range(len(trips))):
+            return False
+    return True
+
+
+def prove(best: Best, seed: int, share: float) -> tuple[Outcome, str]:
+    """Improves `best` within a share of the time left. The text says how far a proof reaches."""
+    problem, watch = best.problem, best.watch
+    arrivals = micro_periods(problem)
+    if (count := move_variables(problem, arrivals)) > TOO_LARGE:
+        fault = f"The exact method would need {count:,} variables here, and stops at {TOO_LARGE:,}"
+        raise InputError(Finding("error", "method", fault, 'Use the method "auto" or "search".'))
+    end_s = watch.elapsed_s() + share * watch.left_s()
+    try:
+        formulation = Formulation(problem, arrivals, watch.until(share))
+    except OutOfTimeError:
+        return "unfinished", ""
+    scip = formulation.scip
+    scip.setParams({"randomization/randomseedshift": seed % 2**30, "numerics/feastol": 1e-7})
+    if watch.iterations is not None:
+        scip.setParam("limits/nodes", max(1, watch.iterations // ITERATIONS_A_NODE))
+
+    def optimise() -> str:
+        if watch.timed:
+            scip.setParam("limits/time", max(0.01, end_s - watch.elapsed_s()))
+        scip.optimizeNogil()
+        watch.interrupted |= scip.getStatus() == "userinterrupt"
+        if scip.getNSols():
+            best.offer(size_lots(problem, formulation.routes()))
+        return scip.getStatus()
+
+    status, general = optimise(), covers_all_plans(problem, arrivals)
+    if general and status != "infeasible":
+        best.raise_bound(scip.getDualbound())
+    if status == "optimal" and problem.model == "1":
+        cost = scip.getObjVal()
+        scip.freeTransform()
+        scip.addCons(formulation.cost <= cost + 1e-3)
+        scip.setObjective(quicksum(formulation.machine_km))
+        optimise()
+    if status == "infeasible" and general:
+        return "infeasible", ""
+    if status != "optimal":
+        return "unfinished", ""
+    restricted = f"Optimal among plans with at most {arrivals} arrivals for each front and period."
+    return "solved", "" if general else restricted

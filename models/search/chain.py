@@ -1,0 +1,116 @@
+"""One annealing chain: takes routes in, runs the compiled search, and gives routes back."""
+
+import numpy as np
+
+from canefront.models.bounds.timing import Prices
+from canefront.models.search.kernels import state as at
+from canefront.models.search.kernels.anneal import anneal
+from canefront.models.search.kernels.settle import ROUNDS
+from canefront.models.search.landscape import Landscape
+from canefront.models.sizing import Routes, Visit
+
+
+class Chain:
+    def __init__(self, land: Landscape, prices: Prices, seed: tuple[int, ...]) -> None:
+        self.land = land
+        self.state = s = _empty_state(land)
+        s.random[0] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | np.uint64(1)
+        resource = prices.resource * land.use_per_t * land.grain_t
+        s.price[..., at.LEAST], s.price[..., at.MOST] = (-resource).clip(0), resource.clip(0)
+        s.load_price[:] = prices.machine_h * land.machine_h_per_t * land.grain_t
+
+    def load(self, routes: Routes) -> None:
+        s = self.state
+        s.left[:] = s.size
+        for f, route in enumerate(routes):
+            by_period, count = np.zeros(s.periods), 0
+            for visit in route[: s.pile.shape[1] - 2]:
+                lots = {t: np.ceil(x / self.land.grain_t - 1e-3) for t, x in visit.tonnes.items()}
+                total = 0.0
+                for t, lot in lots.items():
+                    lot = min(lot, s.left[visit.pile])
+                    by_period[t] += lot
+                    s.left[visit.pile] -= lot
+                    total += lot
+                if total:
+                    count += 1
+                    s.pile[f, count] = visit.pile
+                    s.edge[f, count + 1] = s.edge[f, count] + total
+            s.visits[f] = count
+            s.pile[f, 0], s.pile[f, count + 1] = s.piles + f, s.piles + s.fronts
+            s.fence[f, 1:] = by_period.cumsum()
+        self.run(1, 0, self.land.move_cost, self.land.lot_grains, 0.0)
+
+    def run(self, rounds: int, moves: int, temperature: float, give: float, rate: float, trip_weight: float = 1) -> None:
+        """Passing a limit by `give` grains costs as much as half a typical move."""
+        dial = self.state.dial
+        dial[at.TEMPERATURE], dial[at.STIFFNESS] = temperature, self.land.move_cost / give**2
+        dial[at.TRIP_WEIGHT] = trip_weight
+        anneal(self.state, int(rounds), int(moves), float(rate))
+
+    def routes(self) -> Routes:
+        s, routes = self.state, []
+        for f in range(s.fronts):
+            route, fence = [], s.fence[f].tolist()
+            for i in range(1, s.visits[f] + 1):
+                begin, end, t = s.edge[f, i], s.edge[f, i + 1], int(s.arrival[f, i])
+                lots = {}
+                while t < s.periods and fence[t] < end:
+                    lots[t] = (min(end, fence[t + 1]) - max(begin, fence[t])) * self.land.grain_t
+                    t += 1
+                route.append(Visit(int(s.pile[f, i]), int(s.arrival[f, i]), lots))
+            routes.append(route)
+        return routes
+
+
+def _empty_state(land: Landscape) -> at.State:
+    piles, fronts, periods, resources = (
+        land.fields[key] for key in ("piles", "fronts", "periods", "resources")
+    )
+    slots, cells, edited = 2 * piles + periods + 8, fronts * periods, at.EDITED_FRONTS
+    floats = {
+        "edge": (fronts, slots),
+        "fence": (fronts, periods + 1),
+        "left": piles,
+        "cell": (cells, at.USE + resources),
+        "used": (periods, resources),
+        "price": (periods, resources, 2),
+        "felt": (periods, resources, 2),
+        "load_price": (fronts, periods),
+        "felt_capacity": (fronts, periods),
+        "travelled": (fronts, slots),
+        "paid": (fronts, slots),
+        "worth": (piles, periods),
+        "hope": (piles, periods),
+        "saved_edge": (edited, slots),
+        "saved_fence": (edited, periods + 1),
+        "saved_cell": (cells, at.USE + resources),
+        "saved_left": slots,
+        "new_grains": slots,
+        "new_fence": periods + 1,
+        "dial": at.TRIP_WEIGHT + 1,
+    }
+    whole = {
+        "visits": fronts,
+        "pile": (fronts, slots),
+        "first": (fronts, periods + 1),
+        "front_of": piles,
+        "visit_of": piles,
+        "arrival": (fronts, slots),
+        "saved_fronts": edited,
+        "saved_visits": edited,
+        "saved_pile": (edited, slots),
+        "saved_cells": cells,
+        "saved_piles": slots,
+        "new_pile": slots,
+        "queue": (ROUNDS + 2) * edited * periods,
+        "tally": at.QUEUED + 1,
+    }
+    return at.State(
+        **land.fields,
+        **{name: np.zeros(shape) for name, shape in floats.items()},
+        **{name: np.zeros(shape, dtype=np.int64) for name, shape in whole.items()},
+        is_saved=np.zeros(cells, dtype=np.bool_),
+        is_queued=np.zeros(cells + 1, dtype=np.bool_),
+        random=np.zeros(1, dtype=np.uint64),
+    )

@@ -1,0 +1,121 @@
+"""Simulated annealing: picks moves, keeps or undoes them, and reprices the limits."""
+
+import numpy as np
+
+from canefront.models.search.kernels.costs import (
+    below, forget, grains, refresh, save_front, undo, uniform, visit_at,
+)  # fmt: skip
+from canefront.models.search.kernels.reorder import bring_together
+from canefront.models.search.kernels.routes import keep, locate, recount, survey
+from canefront.models.search.kernels.settle import enqueue, settle
+from canefront.models.search.kernels.share import add, drop, reshare, retime, split
+from canefront.models.search.kernels.state import (
+    LEAST, LOAD, MOST, STIFFNESS, TEMPERATURE, THRESHOLD, USE, State,
+)  # fmt: skip
+from canefront.models.search.native import by_reference, entry_point, kernel
+
+# The share of a visit that is taken to stay where it lands, when a move is screened.
+STUCK = 0.3
+
+
+@kernel
+def _propose(s: State) -> bool:
+    p = below(s, s.piles)
+    f, i = locate(s, p)
+    kind = uniform(s)
+    if i and kind < 0.12 and grains(s, f, i) + s.left[p] < s.size[p]:
+        return reshare(s, f, i)
+    if i and kind < 0.004:
+        # Dropping pays only where cane is worth about nothing at the margin.
+        return retime(s, f, i) if kind < 0.002 else drop(s, f, i)
+    if i and kind < 0.02 and s.paid[f, i] > -20 * s.dial[TEMPERATURE]:
+        return drop(s, f, i)
+
+    g = j = 0
+    if uniform(s) > 0.04:
+        draw = uniform(s)
+        g, j = locate(s, s.near[p, int(draw * draw * s.near.shape[1])])
+    if not j:
+        # Anywhere at all, which is how idle fronts and idle weeks get work.
+        g = below(s, s.fronts)
+        j = visit_at(s, g, below(s, s.periods + 1)) - 1
+    gap = j + 1 if j == 0 or uniform(s) < 0.5 else j
+    if not i or (kind > 0.7 and s.left[p] >= s.min_lot[g, p]):
+        return add(s, p, g, gap)
+    if kind < 0.06:
+        return split(s, f, i, g, gap)
+    return bring_together(s, f, i, g, j)
+
+
+@kernel
+def _reprice(s: State, rate: float) -> None:
+    """Raises the price of each limit that is passed, and lowers that of each with room."""
+    stiffness = s.dial[STIFFNESS]
+    for t in range(s.periods):
+        for k in range(s.resources):
+            least, most, used = s.limit[t, k, LEAST], s.limit[t, k, MOST], s.used[t, k]
+            floor = s.price[t, k, LEAST] + rate * stiffness * (least - used)
+            s.price[t, k, LEAST] = min(max(0.0, floor), s.short_price[k])
+            s.price[t, k, MOST] = max(0.0, s.price[t, k, MOST] + rate * stiffness * (used - most))
+            s.felt[t, k, LEAST] = least + s.price[t, k, LEAST] / stiffness
+            s.felt[t, k, MOST] = most - s.price[t, k, MOST] / stiffness
+            s.used[t, k] = 0.0
+        load_price = np.inf
+        for f in range(s.fronts):
+            c = f * s.periods + t
+            over = s.cell[c, LOAD] - s.capacity[f, t]
+            s.load_price[f, t] = max(0.0, s.load_price[f, t] + rate * stiffness * over)
+            s.felt_capacity[f, t] = s.capacity[f, t] - s.load_price[f, t] / stiffness
+            if s.capacity[f, t]:
+                load_price = min(load_price, s.load_price[f, t])
+            for k in range(s.resources):
+                s.cell[c, USE + k] = 0.0
+        for p in range(s.piles):
+            worth = s.lot_cost[p, t] + s.work[p] * min(load_price, s.closed_cost)
+            for k in range(s.resources):
+                worth += s.use[p, k] * (s.price[t, k, MOST] - s.price[t, k, LEAST])
+            s.worth[p, t] = worth
+    for p in range(s.piles):
+        for t in range(s.periods):
+            best = min(s.worth[p, max(t - 1, 0)], s.worth[p, t], s.worth[p, min(t + 1, s.periods - 1)])
+            closed = s.lot_cost[p, t] == s.closed_cost
+            s.hope[p, t] = best if closed else best + STUCK * (s.worth[p, t] - best)
+
+
+@kernel
+def _level(s: State) -> None:
+    """Recounts and settles the whole plan, as new prices unsettle all of it."""
+    for f in range(s.fronts):
+        for t in range(s.periods):
+            refresh(s, f, t)
+    forget(s)
+    s.dial[THRESHOLD] = np.inf
+    for f in range(s.fronts):
+        save_front(s, f)
+        for t in range(s.periods):
+            enqueue(s, f, t)
+        settle(s)
+        survey(s, f)
+        forget(s)
+
+
+@kernel
+def _anneal(s: State, rounds: int, moves: int, rate: float) -> None:
+    for _ in range(rounds):
+        _reprice(s, rate)
+        _level(s)
+        for _ in range(moves):
+            s.dial[THRESHOLD] = -s.dial[TEMPERATURE] * np.log(1.0 - uniform(s))
+            if not _propose(s):
+                continue
+            recount(s)
+            if settle(s):
+                keep(s)
+            else:
+                undo(s)
+
+
+@entry_point
+def anneal(state: State, rounds: int, moves: int, rate: float) -> None:
+    """Tries `moves` moves in each round, at the temperature and stiffness on the dial."""
+    _anneal(by_reference(state), rounds, moves, rate)

@@ -1,0 +1,188 @@
+"""After a route changes, slides cane between periods and trims lots until the costs level out."""
+
+import numpy as np
+
+from canefront.models.search.kernels.costs import (
+    grains, least_lot, marginal, refresh, take, visit_at,
+)  # fmt: skip
+from canefront.models.search.kernels.state import (
+    DELTA, QUEUED, SAVED_FRONTS, SAVED_PILES, STIFFNESS, TEMPERATURE, THRESHOLD, State,
+)  # fmt: skip
+from canefront.models.search.native import inlined, kernel
+
+# The far side of a transfer to or from the cane that stands over.
+STANDING = -1
+# Gains below this share of the temperature are not worth the time.
+NEGLIGIBLE = 0.02
+ROUNDS = 10
+# A move is given up when this many more rounds like the last would not save it.
+PATIENCE = 1.5
+
+
+@inlined
+def lot_grains(s: State, f: int, i: int, t: int) -> float:
+    return max(0.0, min(s.edge[f, i + 1], s.fence[f, t + 1]) - max(s.edge[f, i], s.fence[f, t]))
+
+
+@inlined
+def _slope(s: State, p: int, f: int, t: int, g: int, u: int, x: float) -> tuple[float, float]:
+    cost = rise = 0.0
+    if u != STANDING:
+        cost, rise = marginal(s, g, u, p, x)
+    if t != STANDING:
+        saving, fall = marginal(s, f, t, p, -x)
+        cost, rise = cost - saving, rise + fall
+    return cost, rise
+
+
+@kernel
+def best_transfer(s: State, f: int, i: int, t: int, g: int, j: int, u: int, most: float) -> float:
+    """How many grains should go from visit i of f in period t to visit j of g in period u."""
+    p, change = s.pile[f, i], 0.0
+    # The price of change flips sign at the committed amount, so a step stops there.
+    if t != STANDING and s.change_price[t]:
+        surplus = lot_grains(s, f, i, t) - s.committed[f, t, p]
+        change -= s.change_price[t] if surplus > 0 else -s.change_price[t]
+        most = min(most, surplus) if surplus > 0 else most
+    if u != STANDING and s.change_price[u]:
+        owed = s.committed[g, u, p] - lot_grains(s, g, j, u)
+        change -= s.change_price[u] if owed > 0 else -s.change_price[u]
+        most = min(most, owed) if owed > 0 else most
+
+    least_gain = NEGLIGIBLE * s.dial[TEMPERATURE]
+    low, high, x, pull = 0.0, most + 1, 0.0, 0.0
+    # Newton's method, kept inside the bracket: the slope is piecewise linear.
+    for step in range(4):
+        slope, rise = _slope(s, p, f, t, g, u, x)
+        slope += change
+        if step == 0:
+            pull = -slope
+            if pull * most < least_gain:
+                return 0.0
+        if slope * slope < least_gain * max(rise, s.dial[STIFFNESS]) and (step or rise):
+            return np.floor(x)
+        if slope < 0:
+            low = x
+        else:
+            high = x
+        if low == most:
+            return most
+        x = min(most, x - slope / max(rise, 1e-30))
+        if not low < x < high:
+            x = 0.5 * (low + high)
+    return np.floor(min(x, most))
+
+
+@inlined
+def enqueue(s: State, f: int, t: int) -> None:
+    """Asks for a look at the fence that begins the period, and at the period's lots."""
+    c = f * s.periods + t
+    if t < s.periods and not s.is_queued[c]:
+        s.is_queued[c] = True
+        s.queue[s.tally[QUEUED]] = c
+        s.tally[QUEUED] += 1
+
+
+@inlined
+def _wake(s: State, early: int, late: int) -> None:
+    for row in range(s.tally[SAVED_FRONTS]):
+        f = s.saved_fronts[row]
+        enqueue(s, f, early)
+        enqueue(s, f, late)
+        enqueue(s, f, late + 1)
+
+
+@inlined
+def _is_empty(s: State, f: int, t: int) -> bool:
+    return s.fence[f, t] == s.fence[f, t + 1]
+
+
+@kernel
+def _slide(s: State, f: int, fence: int, way: int) -> bool:
+    """Moves part of the lot next to the fence across it, over any idle periods."""
+    source, target = (fence - 1, fence) if way > 0 else (fence, fence - 1)
+    while 0 <= source < s.periods and _is_empty(s, f, source):
+        source -= way
+    if not 0 <= source < s.periods:
+        return False
+    i = visit_at(s, f, fence)
+    i -= way > 0 and s.edge[f, i] == s.fence[f, fence]
+    p = s.pile[f, i]
+    while s.lot_cost[p, target] == s.closed_cost or not s.capacity[f, target]:
+        if not _is_empty(s, f, target) or not 0 <= target + way < s.periods:
+            return False
+        target += way
+    amount = way * best_transfer(s, f, i, source, f, i, target, lot_grains(s, f, i, source))
+    if not amount:
+        return False
+    early, late, before = min(source, target), max(source, target), s.dial[DELTA]
+    for _ in range(2):
+        for t in range(early + 1, late + 1):
+            s.fence[f, t] -= amount
+        refresh(s, f, early)
+        refresh(s, f, late)
+        if s.dial[DELTA] < before and amount * way > 0:
+            _wake(s, early, late)
+            return True
+        # The move's own hours went along with the lot, and spoilt the gain.
+        amount = -amount
+    return False
+
+
+@kernel
+def resize(s: State, f: int, i: int, t: int, more: float) -> None:
+    for later in range(i + 1, s.visits[f] + 2):
+        s.edge[f, later] += more
+    for later in range(t + 1, s.periods + 1):
+        s.fence[f, later] += more
+    take(s, s.pile[f, i], more)
+    refresh(s, f, t)
+    _wake(s, t, t)
+    enqueue(s, f, t + 1)
+
+
+@inlined
+def spare_grains(s: State, f: int, i: int, t: int) -> float:
+    """What the lot can give up while its visit keeps its arrival and its minimum."""
+    return min(lot_grains(s, f, i, t) - 1, grains(s, f, i) - least_lot(s, f, i))
+
+
+@kernel
+def _trim(s: State, f: int, t: int) -> None:
+    i = visit_at(s, f, t)
+    while s.edge[f, i] < s.fence[f, t + 1] and not _is_empty(s, f, t):
+        p = s.pile[f, i]
+        if s.tally[SAVED_PILES] + 4 >= len(s.saved_piles):
+            return
+        cost, more = marginal(s, f, t, p, 0.0)[0], 0.0
+        if s.left[p] > 0 and cost < s.change_price[t]:
+            more = best_transfer(s, f, i, STANDING, f, i, t, s.left[p])
+        if not more and cost > -s.change_price[t] and spare_grains(s, f, i, t) > 0:
+            more = -best_transfer(s, f, i, t, f, i, STANDING, spare_grains(s, f, i, t))
+        if more:
+            resize(s, f, i, t, more)
+        i += 1
+
+
+@kernel
+def settle(s: State) -> bool:
+    """Works through the queue, and says whether the move is cheap enough to keep."""
+    done = 0
+    for _ in range(ROUNDS):
+        before, end = s.dial[DELTA], s.tally[QUEUED]
+        for n in range(done, end):
+            c = s.queue[n]
+            s.is_queued[c] = False
+            f, t = c // s.periods, c % s.periods
+            if t and not _slide(s, f, t, 1):
+                _slide(s, f, t, -1)
+        for n in range(done, end):
+            _trim(s, s.queue[n] // s.periods, s.queue[n] % s.periods)
+        done, gain = end, before - s.dial[DELTA]
+        hopeless = s.dial[DELTA] - s.dial[THRESHOLD] > PATIENCE * gain
+        if hopeless or done == s.tally[QUEUED]:
+            break
+    for n in range(done, s.tally[QUEUED]):
+        s.is_queued[s.queue[n]] = False
+    s.tally[QUEUED] = 0
+    return s.dial[DELTA] < s.dial[THRESHOLD]

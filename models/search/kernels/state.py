@@ -1,0 +1,96 @@
+"""What the search works on.
+
+A front's season is a line of tonnes. `edge` marks where each visit begins on that line and `fence`
+where each period begins, so the lots are the pieces between marks. Visit 0 stands for the front's
+start and visit `visits + 1` for the end of its season. Marks are whole numbers of grains, which
+floats add exactly, and every limit is restated in grains of average cane.
+
+Limits are priced rather than enforced, by an augmented Lagrangian: passing one costs
+`stiffness / 2` times the square of the excess, and a limit whose price is above zero acts as if it
+were tighter by `price / stiffness`.
+"""
+
+from typing import NamedTuple
+
+from numpy.typing import NDArray
+
+# Columns of `State.cell`, which has a row for each front and period.
+COST, LOAD, USE = 0, 1, 2
+# Last axis of `State.trip`.
+PRICE, HOURS = 0, 1
+# Last axis of `State.limit`, `State.price` and `State.felt`.
+LEAST, MOST = 0, 1
+# Places in `State.dial`.
+TEMPERATURE, STIFFNESS, DELTA, THRESHOLD, TRIP_WEIGHT = range(5)
+# Places in `State.tally`.
+SAVED_CELLS, SAVED_FRONTS, SAVED_PILES, QUEUED = range(4)
+# A move edits at most this many fronts.
+EDITED_FRONTS = 2
+
+
+class State(NamedTuple):
+    # The problem. Piles are followed by one stand-in for each front's start and one for the end.
+    piles: int
+    fronts: int
+    periods: int
+    resources: int
+    closed_cost: float  # for a grain cut outside its window
+    small_lot_cost: float
+    trip: NDArray  # pile, pile
+    near: NDArray  # pile, rank
+    lot_cost: NDArray  # pile, period
+    size: NDArray  # pile
+    work: NDArray  # pile
+    use: NDArray  # pile, resource
+    allowed: NDArray  # front, pile
+    min_lot: NDArray  # front, pile
+    own_pile: NDArray  # front
+    machines: NDArray  # front
+    capacity: NDArray  # front, period
+    trip_load: NDArray  # front, period
+    limit: NDArray  # period, resource
+    short_price: NDArray  # resource
+    change_price: NDArray  # period
+    committed: NDArray  # front, period, pile; as far as the last period with a price on change
+    # The plan.
+    visits: NDArray  # front
+    pile: NDArray  # front, visit
+    edge: NDArray  # front, visit
+    fence: NDArray  # front, period
+    left: NDArray  # pile
+    # Its costs, and the prices of the limits.
+    cell: NDArray
+    used: NDArray  # period, resource
+    price: NDArray  # period, resource
+    felt: NDArray  # period, resource
+    load_price: NDArray  # front, period
+    felt_capacity: NDArray  # front, period
+    # Guides for choosing moves.
+    first: NDArray  # front, period: a visit at or near the fence
+    front_of: NDArray  # pile
+    visit_of: NDArray  # pile
+    arrival: NDArray  # front, visit
+    travelled: NDArray  # front, visit
+    paid: NDArray  # front, visit: what its cane costs at today's prices
+    worth: NDArray  # pile, period: what a grain costs at today's prices
+    hope: NDArray  # pile, period: the same, if the visit may slide a little
+    # What a move has changed, so that it can be undone.
+    saved_fronts: NDArray
+    saved_visits: NDArray
+    saved_pile: NDArray
+    saved_edge: NDArray
+    saved_fence: NDArray
+    saved_cells: NDArray
+    saved_cell: NDArray
+    is_saved: NDArray
+    saved_piles: NDArray
+    saved_left: NDArray
+    # Scratch.
+    new_pile: NDArray
+    new_grains: NDArray
+    new_fence: NDArray
+    queue: NDArray
+    is_queued: NDArray
+    random: NDArray
+    dial: NDArray
+    tally: NDArray

@@ -1,0 +1,74 @@
+"""The season method: the timing LP, a first plan, then annealing and a better bound side by side."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from canefront.models.best import Best
+from canefront.models.bounds.routing import RoutingProgram
+from canefront.models.bounds.timing import Prices
+from canefront.models.search.chain import Chain
+from canefront.models.search.cooling import Cooler
+from canefront.models.search.landscape import survey
+from canefront.models.search.warm import compile_aside
+from canefront.models.sizing import Routes
+
+# The routing LP is too slow past this many piles, or with less time than this for each.
+ROUTING_PILES, ROUTING_S_A_PILE = 500, 0.03
+# It takes this share of a thread's time at most, and ends once a few rounds add little.
+ROUTING_SHARE, ROUNDS_COMPARED, LEAST_GAIN = 0.6, 5, 0.004
+# In a run by iterations, one round of it for so many moves a pile.
+MOVES_A_ROUTING_ROUND = 20_000
+NOT_COMPILED = (
+    "The search was still being compiled, which happens once, so this is only a first plan. "
+    "Run again for a better one."
+)
+
+
+def search(
+    best: Best, prices: Prices, start: Routes | None, seed: int, threads: int, tell: Callable[[], None]
+) -> str:
+    """Improves `best`, and returns a note for the user if there is one."""
+    assert best.plan
+    problem, watch, routes = best.problem, best.watch, start or best.plan.routes
+    if not any(problem.workable(f, p).any() and problem.tonnes[p] for f, p in _pairs(best)):
+        return ""
+    compiled, land = compile_aside(), survey(problem, prices)
+
+    def work(rank: int) -> bool:
+        if rank == 1:
+            _bound_by_routing(best, prices.bound)
+        if not compiled(lambda: watch.left_s() <= 0):
+            return False
+        if watch.left_s() > 0:
+            chain = Chain(land, prices, (seed, rank))
+            chain.load(routes)
+            Cooler(chain, best, rank).run(warm=start is not None)
+        return True
+
+    with ThreadPoolExecutor(threads) as pool:
+        jobs = [pool.submit(work, rank) for rank in range(threads)]
+        try:
+            while wait(jobs, timeout=0.5).not_done:
+                tell()
+        finally:
+            watch.finished = True
+    return "" if any([job.result() for job in jobs]) or watch.interrupted else NOT_COMPILED  # noqa: C419
+
+
+def _pairs(best: Best) -> zip:
+    return zip(*best.problem.allowed.nonzero(), strict=True)
+
+
+def _bound_by_routing(best: Best, without_moves: float) -> None:
+    problem, watch, piles = best.problem, best.watch, best.problem.shape[2]
+    rounds = 1000 if watch.iterations is None else watch.iterations // (MOVES_A_ROUTING_ROUND * piles)
+    too_slow = piles > ROUTING_PILES or watch.left_s() < ROUTING_S_A_PILE * piles
+    if too_slow or not rounds or problem.model == "1":
+        return
+    found = []
+    for bound in RoutingProgram(problem).bounds(watch.until(ROUTING_SHARE)):
+        best.raise_bound(bound)
+        found.append(bound)
+        earlier = found[-1 - ROUNDS_COMPARED] if len(found) > ROUNDS_COMPARED else -float("inf")
+        if len(found) >= rounds or bound - earlier <= LEAST_GAIN * abs(bound - without_moves):
+            return
