@@ -68,7 +68,9 @@ def _error(
     for (t, k), amount in sorted(short.items()):
         r = problem.resources[k]
         rule, unit = ("vinasse", "ha") if r.rule == "vinasse" else ("minimum demand", "t")
-        line = f"  {rule}{f' ({r.mode})' if r.mode else ''} fails in {problem.instance.periods[t].id}"
+        line = (
+            f"  {rule}{f' ({r.mode})' if r.mode else ''} fails in {problem.instance.periods[t].id}"
+        )
         line += f" by {amount:,.2f} {unit} of {r.least[t]:,.2f} {unit}"
         lines.append(f"{line}: {reasons[t, k]}" if (t, k) in reasons else line)
     return NoPlanError("\n".join([*lines, REMEDY]), "infeasible" if proven else "no plan")

@@ -47,7 +47,9 @@ def solve(
             refuse_if_impossible(problem, watch.until(0.3))
         prices, timing_t = TimingProgram(problem).solve(watch.until(0.4, at_least_s=1))
         best.raise_bound(prices.bound)
-        first = [[] for _ in instance.fronts] if method == "exact" else follow_timing(problem, timing_t)
+        first = (
+            [[] for _ in instance.fronts] if method == "exact" else follow_timing(problem, timing_t)
+        )
         best.offer(size_lots(problem, first))
         routes = None if start is None else _mend(best, to_routes(problem, start))
         tell()

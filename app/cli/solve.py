@@ -44,7 +44,9 @@ def command(
     from canefront.models.solve import solve
 
     if time_limit is not None and not math.isfinite(time_limit):
-        raise InputError(Finding("error", "option", "Is no number of seconds", field="--time-limit"))
+        raise InputError(
+            Finding("error", "option", "Is no number of seconds", field="--time-limit")
+        )
     instance = Instance.read(instance_file)
     lots = None if start is None else read_schedule(start)
     _make_folder(out)

@@ -62,8 +62,14 @@ class RoutingProgram:
         for p, tonnes in enumerate(problem.tonnes):
             whole = lp.row(most=1)
             for g in np.flatnonzero(net.open[p]):
-                entries = [(whole, 1.0), (self.hour_rows[net.pool[p], g], tonnes / problem.harvest_tph[p])]
-                entries += [(row[g], tonnes * r.use_per_t[p]) for row, r in zip(rows, problem.resources, strict=True)]
+                entries = [
+                    (whole, 1.0),
+                    (self.hour_rows[net.pool[p], g], tonnes / problem.harvest_tph[p]),
+                ]
+                entries += [
+                    (row[g], tonnes * r.use_per_t[p])
+                    for row, r in zip(rows, problem.resources, strict=True)
+                ]
                 share[p, g] = lp.column(tonnes * net.lot_cost[p, g], [e for e in entries if e[1]])
         return share
 

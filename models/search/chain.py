@@ -41,7 +41,15 @@ class Chain:
             s.fence[f, 1:] = by_period.cumsum()
         self.run(1, 0, self.land.move_cost, self.land.lot_grains, 0.0)
 
-    def run(self, rounds: int, moves: int, temperature: float, give: float, rate: float, trip_weight: float = 1) -> None:
+    def run(
+        self,
+        rounds: int,
+        moves: int,
+        temperature: float,
+        give: float,
+        rate: float,
+        trip_weight: float = 1,
+    ) -> None:
         """Passing a limit by `give` grains costs as much as half a typical move."""
         dial = self.state.dial
         dial[at.TEMPERATURE], dial[at.STIFFNESS] = temperature, self.land.move_cost / give**2

@@ -4,7 +4,8 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ import llvmlite.binding
 import numba
 import platformdirs
 from numba.core import cgutils, types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -50,7 +52,11 @@ def _cache_folder() -> Path | None:
         key.update(source.read_bytes() + str(source.stat().st_mtime_ns).encode())
     user = os.getuid() if hasattr(os, "getuid") else None
     spare = Path(tempfile.gettempdir(), f"canefront-{user}")
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("canefront"), spare):
+    for root in (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        platformdirs.user_cache_dir("canefront"),
+        spare,
+    ):
         if not root:
             continue
         folder = Path(root, key.hexdigest()[:16])
@@ -69,14 +75,24 @@ def _cache_folder() -> Path | None:
 CACHE = _cache_folder()
 
 
+@contextmanager
+def _configured(name: str, value: object) -> Iterator[None]:
+    before = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, before)
+
+
 def entry_point(function: Function) -> Function:
     """Callable from Python, cached, and free of Python's lock while it runs."""
-    before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(CACHE or "")  # type: ignore[attr-defined]
-    try:
-        return numba.njit(_nrt=False, nogil=True, cache=CACHE is not None)(function)  # type: ignore[call-overload]
-    finally:
-        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+    with _configured("CACHE_DIR", str(CACHE or "")):
+        compiled = numba.njit(_nrt=False, nogil=True, cache=CACHE is not None)(function)  # type: ignore[call-overload]
+    # The loops are too short to gain from vectors, which would double the time to compile.
+    unvectorised = _configured("LOOP_VECTORIZE", 0)(compiled.compile)
+    compiled.compile = global_compiler_lock(unvectorised)
+    return compiled
 
 
 class _Reference(types.Type):

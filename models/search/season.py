@@ -25,7 +25,12 @@ NOT_COMPILED = (
 
 
 def search(
-    best: Best, prices: Prices, start: Routes | None, seed: int, threads: int, tell: Callable[[], None]
+    best: Best,
+    prices: Prices,
+    start: Routes | None,
+    seed: int,
+    threads: int,
+    tell: Callable[[], None],
 ) -> str:
     """Improves `best`, and returns a note for the user if there is one."""
     assert best.plan
@@ -61,7 +66,9 @@ def _pairs(best: Best) -> zip:
 
 def _bound_by_routing(best: Best, without_moves: float) -> None:
     problem, watch, piles = best.problem, best.watch, best.problem.shape[2]
-    rounds = 1000 if watch.iterations is None else watch.iterations // (MOVES_A_ROUTING_ROUND * piles)
+    rounds = (
+        1000 if watch.iterations is None else watch.iterations // (MOVES_A_ROUTING_ROUND * piles)
+    )
     too_slow = piles > ROUTING_PILES or watch.left_s() < ROUTING_S_A_PILE * piles
     if too_slow or not rounds or problem.model == "1":
         return

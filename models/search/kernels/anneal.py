@@ -3,15 +3,29 @@
 import numpy as np
 
 from canefront.models.search.kernels.costs import (
-    below, forget, grains, refresh, save_front, undo, uniform, visit_at,
-)  # fmt: skip
+    below,
+    forget,
+    grains,
+    refresh,
+    save_front,
+    undo,
+    uniform,
+    visit_at,
+)
 from canefront.models.search.kernels.reorder import bring_together
 from canefront.models.search.kernels.routes import keep, locate, recount, survey
 from canefront.models.search.kernels.settle import enqueue, settle
 from canefront.models.search.kernels.share import add, drop, reshare, retime, split
 from canefront.models.search.kernels.state import (
-    LEAST, LOAD, MOST, STIFFNESS, TEMPERATURE, THRESHOLD, USE, State,
-)  # fmt: skip
+    LEAST,
+    LOAD,
+    MOST,
+    STIFFNESS,
+    TEMPERATURE,
+    THRESHOLD,
+    USE,
+    State,
+)
 from canefront.models.search.native import by_reference, entry_point, kernel
 
 # The share of a visit that is taken to stay where it lands, when a move is screened.
@@ -77,7 +91,9 @@ def _reprice(s: State, rate: float) -> None:
             s.worth[p, t] = worth
     for p in range(s.piles):
         for t in range(s.periods):
-            best = min(s.worth[p, max(t - 1, 0)], s.worth[p, t], s.worth[p, min(t + 1, s.periods - 1)])
+            best = min(
+                s.worth[p, max(t - 1, 0)], s.worth[p, t], s.worth[p, min(t + 1, s.periods - 1)]
+            )
             closed = s.lot_cost[p, t] == s.closed_cost
             s.hope[p, t] = best if closed else best + STUCK * (s.worth[p, t] - best)
 

@@ -3,9 +3,21 @@
 import numpy as np
 
 from canefront.models.search.kernels.state import (
-    COST, DELTA, HOURS, LEAST, LOAD, MOST, PRICE, SAVED_CELLS, SAVED_FRONTS, SAVED_PILES,
-    STIFFNESS, TRIP_WEIGHT, USE, State,
-)  # fmt: skip
+    COST,
+    DELTA,
+    HOURS,
+    LEAST,
+    LOAD,
+    MOST,
+    PRICE,
+    SAVED_CELLS,
+    SAVED_FRONTS,
+    SAVED_PILES,
+    STIFFNESS,
+    TRIP_WEIGHT,
+    USE,
+    State,
+)
 from canefront.models.search.native import inlined, kernel
 
 

@@ -3,8 +3,12 @@
 import numpy as np
 
 from canefront.models.search.kernels.costs import (
-    below, grains, save_front, uniform, visit_at,
-)  # fmt: skip
+    below,
+    grains,
+    save_front,
+    uniform,
+    visit_at,
+)
 from canefront.models.search.kernels.routes import has_room, load_saved, splice
 from canefront.models.search.kernels.state import PRICE, THRESHOLD, TRIP_WEIGHT, State
 from canefront.models.search.native import inlined, kernel
@@ -21,7 +25,9 @@ def link(s: State, f: int, i: int, g: int, j: int) -> float:
 
 
 @inlined
-def _fit(s: State, f: int, before: int, after: int, g: int, begin: int, end: int, reverse: bool) -> float:
+def _fit(
+    s: State, f: int, before: int, after: int, g: int, begin: int, end: int, reverse: bool
+) -> float:
     """The trips' cost for f, with a run of g's visits between two of its own."""
     if begin == end:
         return s.machines[f] * link(s, f, before, f, after)

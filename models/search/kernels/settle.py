@@ -3,11 +3,23 @@
 import numpy as np
 
 from canefront.models.search.kernels.costs import (
-    grains, least_lot, marginal, refresh, take, visit_at,
-)  # fmt: skip
+    grains,
+    least_lot,
+    marginal,
+    refresh,
+    take,
+    visit_at,
+)
 from canefront.models.search.kernels.state import (
-    DELTA, QUEUED, SAVED_FRONTS, SAVED_PILES, STIFFNESS, TEMPERATURE, THRESHOLD, State,
-)  # fmt: skip
+    DELTA,
+    QUEUED,
+    SAVED_FRONTS,
+    SAVED_PILES,
+    STIFFNESS,
+    TEMPERATURE,
+    THRESHOLD,
+    State,
+)
 from canefront.models.search.native import inlined, kernel
 
 # The far side of a transfer to or from the cane that stands over.

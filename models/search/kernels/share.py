@@ -3,8 +3,13 @@
 import numpy as np
 
 from canefront.models.search.kernels.costs import (
-    below, grains, least_lot, save_front, take, uniform,
-)  # fmt: skip
+    below,
+    grains,
+    least_lot,
+    save_front,
+    take,
+    uniform,
+)
 from canefront.models.search.kernels.reorder import link
 from canefront.models.search.kernels.routes import find_visit, has_room, load_lot, splice
 from canefront.models.search.kernels.settle import best_transfer, resize, spare_grains
