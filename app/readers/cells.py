@@ -47,7 +47,7 @@ _FAULTS = {
     ),
     "unknown_value": (
         "is not a known value",
-        'Say what it means, as in `values.{name} = {{ "{cell}" = "{first}" }}`: '
+        'Say what it means, as in `values.{name} = {{ "{cell}" = "..." }}`: '
         'one of {allowed}, or "" for a blank.',
     ),
     "rounded_id": (
@@ -68,12 +68,7 @@ def read_cells(
     """
     written = rows
     rows = rows.with_columns(_prepared(rows[c.name], c, source) for c in columns)
-    amounts = [c for c in columns if c.kind == "number"]
-    file_mark = (
-        _file_mark(rows, amounts, others)
-        if amounts
-        else pl.repeat(None, rows.height, dtype=pl.String, eager=True)
-    )
+    file_mark = _file_mark(rows, [c for c in columns if c.kind in ("number", "integer")], others)
     order, findings = _date_order(rows, columns, source, others)
     typed = rows.select("file", "row").with_columns(fault=pl.lit(None, pl.String))
     for column in columns:
@@ -81,7 +76,11 @@ def read_cells(
         read = _read(cells, column, source, file_mark, order)
         typed = typed.with_columns(read["value"].cast(DTYPES[column.kind]).alias(column.name))
         if read["fault"].count():
-            shown = written.select("file", "row", cell=plain(pl.col(column.name)).str.head(60))
+            shown = written.select(
+                "file",
+                "row",
+                cell=plain(pl.col(column.name)).str.head(60).str.replace_all(r"\p{Cc}", " "),
+            )
             messages, found = _complaints(shown.with_columns(read["fault"]), column)
             typed = typed.with_columns(pl.col("fault").fill_null(messages))
             findings += found
@@ -121,6 +120,11 @@ def _prepared(cells: pl.Series, column: Column, source: Source) -> pl.Series:
 
 
 def _file_mark(rows: pl.DataFrame, amounts: list[Column], others: list[str]) -> pl.Series:
+    in_doubt = (
+        rows[c.name].str.contains(rf"^[^{STORED}]*\d[.,]\d{{3}}(\D|$)").any() for c in amounts
+    )
+    if not any(in_doubt):
+        return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
     # Coordinates are often pasted in from a program with other habits.
     used = [numbers.tidy(pl.col(c.name), c) for c in amounts if c.unit != "degrees"]
     measure = r"^[\d.,]*\d[.,]\d{1,2}$"
@@ -198,7 +202,7 @@ def _ids(texts: pl.Series) -> pl.DataFrame:
     # 7.0 is a 7 that passed through a column of numbers, unless there is also a 7.1.
     if not ids.str.contains(r"^\d+[.,]\d*[1-9]\d*$").any():
         ids = ids.str.replace(r"^(\d+)[.,]0{1,2}$", "$1")
-    rounded = pl.col("value").str.contains(r"^\d[.,]\d+[eE]\+\d+$")
+    rounded = pl.col("value").str.contains(r"^\d([.,]\d+)?[eE]\+\d+$")
     return ids.to_frame("value").with_columns(fault=pl.when(rounded).then(pl.lit("rounded_id")))
 
 
@@ -259,7 +263,7 @@ def _complaints(faults: pl.DataFrame, column: Column) -> tuple[pl.Series, list[F
     findings = []
     for (check,), rows in faults.drop_nulls("fault").group_by("fault", maintain_order=True):
         remedy = _FAULTS[check][1].format(
-            name=column.name, cell=rows["cell"][0], first=allowed[0], allowed=", ".join(allowed)
+            name=column.name, cell=rows["cell"][0], allowed=", ".join(allowed)
         )
         if check == "unknown_value":
             rows = rows.unique("cell", keep="first", maintain_order=True)

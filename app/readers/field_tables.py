@@ -69,10 +69,11 @@ def check_fields(loaded: Loaded, source: Source) -> Loaded:
     for name in _AMOUNTS:
         message = pl.format("{} is {}", pl.lit(name), name)
         loaded = loaded.report(pl.col(name) < 0, "error", "negative", message, "Correct its sign.")
-    area = pl.col("area_ha")
+    area, stated = pl.col("area_ha"), pl.col("tch")
+    tch = pl.when(~stated.is_between(*TCH)).then(stated).otherwise(_YIELD)
     for check, name, amount, bounds, unit in (
         ("implausible_area", "area_ha", area, AREA_HA, "ha"),
-        ("implausible_yield", "tonnes` or `columns.tch", _YIELD, TCH, "t/ha"),
+        ("implausible_yield", "tonnes` or `columns.tch", tch, TCH, "t/ha"),
     ):
         odd = _FOR_MILL & (amount > 0) & ~amount.is_between(*bounds)
         count, among = loaded.clean.select(

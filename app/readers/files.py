@@ -3,11 +3,13 @@
 import codecs
 import glob
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
@@ -24,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _LETTERS = "áàâãçéêíñóôõúüÁÀÂÃÇÉÊÍÑÓÔÕÚÜºª°"
 
 
@@ -105,7 +108,7 @@ def opening(path: Path, file: str) -> Iterator[None]:
                 size = sum(member.file_size for member in archive.infolist())
             limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "MB unpacked", file)
         yield
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, ParseError) as error:
         raise damaged(file, error) from None
     except OSError as error:
         remedy = "Close any program that has it open, and check that you may read it."
@@ -137,28 +140,36 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
             return data.decode(chosen).lstrip("\ufeff")
         with suppress(UnicodeError):
             return data.decode("utf-8-sig")
-        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-        return "".join(decode_each(lines))
+        return decode_each([data.removeprefix(codecs.BOM_UTF8)], file)[0]
     except UnicodeError:
-        message = f"The text is not in {marked or encoding or 'an encoding that can be told'}"
-        remedy = 'Save it as UTF-8, or set its `encoding`, such as "cp1252".'
-        raise refusal(file, "encoding", message, remedy) from None
+        raise _not_in(marked or encoding, file) from None
 
 
-def decode_each(pieces: list[bytes]) -> list[str]:
-    """Each piece as UTF-8 if it can be, as two programs may have written to one file.
+def _not_in(encoding: str | None, file: str) -> InputError:
+    message = f"The text is not in {encoding or 'UTF-8, UTF-16 or a Western code page'}"
+    remedy = 'Save it as UTF-8, or set its `encoding`, such as "cp1252".'
+    return refusal(file, "encoding", message, remedy)
+
+
+def decode_each(pieces: list[bytes], file: str) -> list[str]:
+    """Accents are UTF-8 wherever they can be, as two programs may have written to one file.
 
     The rest are in the code page that makes most of them Portuguese or Spanish. General detectors
     guess badly from the few accents that a table has.
     """
-    legacy = {piece for piece in pieces if not piece.isascii() and not _is_utf8(piece)}
-    sample = b"".join(sorted(legacy)[:2000])
+    runs = {run for piece in pieces for run in _NOT_ASCII.findall(piece)}
+    legacy = {run for run in runs if not _is_utf8(run)}
+    # Whole words with no plain letter are in another script.
+    if sum(len(run) > 3 for run in legacy) > len(legacy) / 4:
+        raise _not_in(None, file)
+    sample = b"".join(legacy)
 
     def letters(page: str) -> int:
         return sum(map(sample.decode(page, "ignore").count, _LETTERS))
 
     page = max(("cp1252", "cp850", "mac_roman"), key=letters)
-    return [piece.decode(page if piece in legacy else "utf-8", "replace") for piece in pieces]
+    as_utf8 = {run: run.decode(page, "replace").encode() for run in legacy}
+    return [_NOT_ASCII.sub(lambda m: as_utf8.get(m[0], m[0]), piece).decode() for piece in pieces]
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -13,6 +13,7 @@ from canefront.readers.loaded import PLACE
 STORED = "\ue000"
 # Starts a cell that is merged with the one above: a farm holds for each row, an amount does not.
 MERGED = "\ue001"
+_NUMBERS = (float, int, Decimal)
 PADDING = " \t\r\n\xa0\u202f\u2009\u200b\ufeff\x00\x1a"
 
 
@@ -33,13 +34,13 @@ class Grid:
 def cell_text(value: object) -> str | None:
     if value is None or isinstance(value, str):
         return value
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float | Decimal):
+    if isinstance(value, _NUMBERS):
+        if value is True or value is False:
+            return str(value).lower()
         return None if value != value else STORED + str(value).removesuffix(".0")
     if isinstance(value, timedelta):
         return "00:00:00" if not value else str(value)
-    return value.isoformat() if isinstance(value, date | time) else str(value)
+    return value.isoformat() if isinstance(value, (date, time)) else str(value)
 
 
 def text_frame(

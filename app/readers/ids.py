@@ -62,7 +62,7 @@ def match_fields(
     absent = [pl.lit(None, pl.String).alias(part) for part in PARTS if part not in rows.columns]
     rows = rows.drop("field_id", strict=False).with_columns(absent)
     names = rows.select(PARTS).drop_nulls("field").unique(maintain_order=True)
-    index = _Index(known, names)
+    index = _Index(known if names.height else known.clear(), names)
     found = {name: index.candidates(name) for name in names.iter_rows()}
     doubts = {name: ids for name, ids in found.items() if len(ids) > 1}
     if one_each:

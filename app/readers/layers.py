@@ -140,7 +140,7 @@ def _gdal_layer(path: Path, name: str | None, file: str, source: PolygonSource) 
         read = (
             [decode(p, file, source.encoding) for p in pieces]
             if source.encoding
-            else decode_each(pieces)
+            else decode_each(pieces, file)
         )
         decoded = dict(zip(odd, read, strict=True))
         texts = [[decoded.get(text, text) for text in column] for column in texts]

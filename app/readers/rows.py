@@ -16,7 +16,7 @@ from canefront.settings.sources import Source
 
 # A mill's registers hold stray rows with no id. In any other table such a row is lost news.
 _REGISTERS = ("polygons", "fields", "yields")
-_UNITS = r"(?i)^[(\[]?(ha|t|ton|t/ha|km|km/h|m|%|h|dd/mm/(aaaa|yyyy))[)\]]?$"
+_UNITS = r"(?i)^[(\[]?(ha|t|ton|t/ha|km|km/h|m|%|h|dd/mm/(aaaa|yyyy))[)\]]?$|^[(\[]\D*[)\]]$"
 
 
 def nothing(table: Table, findings: Sequence[Finding] = ()) -> Loaded:
@@ -103,7 +103,9 @@ def _not_data(grid: Grid, chosen: dict[str, list[int]], columns: list[Column]) -
         | pl.any_horizontal(False, *(key.str.contains(TOTALS) for key in keys))
         | (last & no_key & pl.all_horizontal(True, *(label.is_null() for label in labels)))
     )
-    rule = pl.all_horizontal(cell.str.contains(r"^[-=_+ ]{3,}$").fill_null(True) for cell in cells)
+    rule = pl.all_horizontal(
+        cell.str.contains(r"^[-=_+ ]+$|^```").fill_null(True) for cell in cells
+    )
     units = pl.all_horizontal(cell.str.contains(_UNITS).fill_null(True) for cell in cells)
     prose = first.str.contains(r"^#|\p{L}{2}.*[ :].*\S") & (len(used) > 1) & (len(cells) > 1)
     return (

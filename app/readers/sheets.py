@@ -16,6 +16,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
+from canefront.readers.excel_errors import error_cells
 from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
 from canefront.readers.grid import MERGED, Grid, cell_text, text_frame
 from canefront.readers.layout import HEADER_WITHIN, Row, Score, below_header, best_header
@@ -81,6 +82,9 @@ def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[
     with _book(path, file) as book:
         names = _sheet_names(book, file, source)
         sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
+    for name, row, column, error in error_cells(path):
+        if row < len(rows := sheets.get(name, [])) and column < len(rows[row]):
+            rows[row][column] = error
     if source.sheet is None:
         scores = {
             name: best_header(rows, source, score)[1] for name, rows in sheets.items() if rows
@@ -125,7 +129,8 @@ def _sheet_rows(sheet: CalamineSheet, file: str) -> list[list[str | None]]:
 
 def _delimited(text: str, file: str, source: TableSource, score: Score) -> Grid:
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text[:5000] or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{])", text):
+    binary = len(re.findall(r"[\x00-\x08]", text[:5000])) > len(text[:5000]) / 20
+    if binary or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{])", text):
         remedy = "Open it in a spreadsheet, and save it as .xlsx or .csv."
         raise refusal(file, "unreadable_file", "This is not a CSV, Excel or Parquet table", remedy)
     limits.refuse_over(text.count("\n"), limits.ROWS, "rows", file)

@@ -85,6 +85,8 @@ def test_implausible_amounts(tmp_path):
     assert finding(loaded, "implausible_yield", "warning").row == 2
     assert finding(loaded, "implausible_area", "warning").row == 3
     assert values(loaded, "tch")[3] is None
+    beside_tonnes = from_text(tmp_path, "field,area,tonnes,tch\n1,10,800,700")
+    assert "700" in finding(beside_tonnes, "implausible_yield", "warning").message
     square_metres = from_text(tmp_path, "field,area\n1,120000\n2,95000\n3,40000")
     assert "columns.area_ha" in finding(square_metres, "implausible_area").remedy
     assert finding(from_text(tmp_path, "field,tonnes\n1,-5"), "negative").row == 2

@@ -34,7 +34,14 @@ def test_accents_survive_every_encoding(tmp_path, encoding):
 
 def test_rows_appended_in_another_encoding(tmp_path):
     data = "field,farm\n1,São José\n".encode() + "2,São José\n".encode("cp1252")
-    assert values(from_text(tmp_path, data), "farm") == ["São José"] * 2
+    data += "3,São".encode() + " José\0\n".encode("cp1252")
+    assert values(from_text(tmp_path, data), "farm") == ["São José"] * 3
+
+
+def test_another_script_needs_its_encoding(tmp_path):
+    data = "field,farm\n1,ไร่อ้อย\n".encode("cp874")
+    assert "`encoding`" in finding(from_text(tmp_path, data), "encoding").remedy
+    assert values(from_text(tmp_path, data, encoding="cp874"), "farm") == ["ไร่อ้อย"]
 
 
 @pytest.mark.parametrize(("header", "cycle"), [("TALHÃƒO", "MÃ‰DIA"), ("TALH\ufffdO", "M?DIA")])
@@ -224,6 +231,12 @@ def test_excel_mixes_numbers_text_and_dates_in_a_column(tmp_path):
         (6, "990A", 3, 250.5, None),
         (7, "202454 - 202471", 4, 300, date(2025, 5, 13)),
     ]
+
+
+def test_an_error_in_a_workbook_is_no_blank(tmp_path):
+    workbook(tmp_path, a=[["field", "area", "uso"], [1, "#N/A", "muda"], [2, 5, "#REF!"]])
+    (fault,) = table(tmp_path, "t.xlsx").errors
+    assert (fault.row, "#REF!" in fault.message) == (3, True)
 
 
 def test_two_sheets_that_fit_need_the_setting(tmp_path):
