@@ -68,6 +68,8 @@ def _show(summary: dict[str, Any], published: Path) -> None:
     for finding in findings:
         if finding.severity == "warning" or finding.check == "whole season":
             print(f"{'Warning' if finding.severity == 'warning' else 'Note'}: {finding}")
+    if summary["note"]:
+        print(f"Note: {summary['note']}")
     proof = "optimal" if summary["status"] == "optimal" else f"gap {summary['gap']:.1%}"
     lines = {
         "Plan from": summary["as_of"],
