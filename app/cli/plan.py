@@ -73,9 +73,9 @@ def _show(summary: dict[str, Any], published: Path) -> None:
     proof = "optimal" if summary["status"] == "optimal" else f"gap {summary['gap']:.1%}"
     lines = {
         "Plan from": summary["as_of"],
-        "Cut": f"{summary['harvested_t']:,.0f} t",
-        "Lost crush": f"{summary['lost_crush_t']:,.0f} t",
-        "Standover": f"{summary['standover_t']:,.0f} t",
+        "Cut": f"{summary['harvested_t']:z,.0f} t",
+        "Lost crush": f"{summary['lost_crush_t']:z,.0f} t",
+        "Standover": f"{summary['standover_t']:z,.0f} t",
         "Moves": f"{summary['moves']:,.0f}, over {summary['move_km']:,.0f} km",
         "Fields left out": f"{summary['fields_left_out']:,}",
         "Objective": f"{summary['objective']:,.0f} (bound {summary['bound']:,.0f}, {proof})",
