@@ -1,13 +1,14 @@
 """Turning the text of cells into the declared types."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 
 import polars as pl
 
 from canefront.columns.declare import Column
+from canefront.columns.frames import TYPES
 from canefront.errors import Finding
 from canefront.readers import numbers
 from canefront.readers.dates import read_date
@@ -17,16 +18,6 @@ from canefront.readers.vocabulary import BLANKS, NO_ID, YES_NO, meaning_of, read
 from canefront.readers.words import folded, look_up, mended
 from canefront.settings.sources import Source
 
-DTYPES: Mapping[str, pl.DataType] = {
-    "id": pl.String(),
-    "text": pl.String(),
-    "integer": pl.Int64(),
-    "number": pl.Float64(),
-    "boolean": pl.Boolean(),
-    "date": pl.Date(),
-    "timestamp": pl.Datetime("us"),
-    "geometry": pl.Binary(),
-}
 _CORRECT = (
     "Correct the cell, say what it means in `values.{name}`, "
     "or if the column is not {name}, set `columns.{name}`."
@@ -54,8 +45,10 @@ _FAULTS = {
         "was rounded by a spreadsheet",
         "Format the column as text, and export it again.",
     ),
+    "spreadsheet_error": ("is a spreadsheet's error", "Mend its formula, or clear the cell."),
     "merged_amount": ("is merged over several rows", "Give each row its own amount."),
 }
+_SPREADSHEET_ERROR = r"^#(.+[!?]|#+)$"
 _CELL = pl.col("cell")
 
 
@@ -64,17 +57,20 @@ def read_cells(
 ) -> tuple[pl.DataFrame, list[Finding]]:
     """Types each column of `rows`, and adds `fault`, the first reason why a row cannot be used.
 
-    `others` are the file's unused columns, which may show its decimal mark or order of dates.
+    `others` are the file's unused columns, which may show its order of dates.
     """
     written = rows
     rows = rows.with_columns(_prepared(rows[c.name], c, source) for c in columns)
-    file_mark = _file_mark(rows, [c for c in columns if c.kind in ("number", "integer")], others)
+    file_mark = _file_mark(rows, [c for c in columns if c.kind in ("number", "integer")])
     order, findings = _date_order(rows, columns, source, others)
     typed = rows.select("file", "row").with_columns(fault=pl.lit(None, pl.String))
     for column in columns:
         cells = rows.select("file", cell=column.name)
         read = _read(cells, column, source, file_mark, order)
-        typed = typed.with_columns(read["value"].cast(DTYPES[column.kind]).alias(column.name))
+        if (broken := cells["cell"].str.contains(_SPREADSHEET_ERROR)).any():
+            fault = pl.when(broken).then(pl.lit("spreadsheet_error")).otherwise("fault")
+            read = read.with_columns(fault=fault)
+        typed = typed.with_columns(read["value"].cast(TYPES[column.kind]).alias(column.name))
         if read["fault"].count():
             shown = written.select(
                 "file",
@@ -119,7 +115,7 @@ def _prepared(cells: pl.Series, column: Column, source: Source) -> pl.Series:
     )
 
 
-def _file_mark(rows: pl.DataFrame, amounts: list[Column], others: list[str]) -> pl.Series:
+def _file_mark(rows: pl.DataFrame, amounts: list[Column]) -> pl.Series:
     in_doubt = (
         rows[c.name].str.contains(rf"^[^{STORED}]*\d[.,]\d{{3}}(\D|$)").any() for c in amounts
     )
@@ -127,15 +123,7 @@ def _file_mark(rows: pl.DataFrame, amounts: list[Column], others: list[str]) -> 
         return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
     # Coordinates are often pasted in from a program with other habits.
     used = [numbers.tidy(pl.col(c.name), c) for c in amounts if c.unit != "degrees"]
-    measure = r"^[\d.,]*\d[.,]\d{1,2}$"
-    unused = [
-        pl.when(pl.col(name).str.contains(measure)).then(name).otherwise(None) for name in others
-    ]
-    marks = pl.coalesce(
-        numbers.mark_shown(used, by_file=True),
-        numbers.mark_shown(unused, by_file=True),
-        numbers.mark_shown(used, by_file=False),
-    )
+    marks = pl.coalesce(numbers.mark_shown(used, by_file=own) for own in (True, False))
     return rows.with_columns(mark=marks)["mark"]
 
 

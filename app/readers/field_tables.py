@@ -69,6 +69,12 @@ def check_fields(loaded: Loaded, source: Source) -> Loaded:
     for name in _AMOUNTS:
         message = pl.format("{} is {}", pl.lit(name), name)
         loaded = loaded.report(pl.col(name) < 0, "error", "negative", message, "Correct its sign.")
+    needs_farm = (pl.col("field_id") != pl.col("field")).any() & (pl.col("farm").count() > 0)
+    message = pl.lit("The farm is blank, though field ids repeat from farm to farm")
+    remedy = "Write the farm on every row, or the field may take another farm's polygon."
+    loaded = loaded.report(
+        needs_farm & pl.col("farm").is_null(), "warning", "blank_cell", message, remedy
+    )
     area, stated = pl.col("area_ha"), pl.col("tch")
     tch = pl.when(~stated.is_between(*TCH)).then(stated).otherwise(_YIELD)
     for check, name, amount, bounds, unit in (

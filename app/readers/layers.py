@@ -6,7 +6,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -91,16 +91,18 @@ def _through_gdal(path: Path, file: str, source: PolygonSource, is_shapefile: bo
         warnings.simplefilter("ignore")
         copy = Path(scratch, "layer.shp" if is_shapefile else "layer.gpkg")
         shutil.copyfile(path, copy)
-        for sidecar in files.sidecars(path):
-            if sidecar.suffix.lower() != ".cpg":
-                shutil.copyfile(sidecar, copy.with_suffix(sidecar.suffix.lower()))
-        lacking = [end for end in (".dbf", ".shx") if not copy.with_suffix(end).exists()]
+        beside = {sidecar.suffix.lower(): sidecar for sidecar in files.sidecars(path)}
+        lacking = [end for end in (".dbf", ".shx") if end not in beside]
         if is_shapefile and lacking:
             message = f"The shapefile has no {' or '.join(lacking)} file beside it"
             raise refusal(file, "missing_file", message, "Copy all of its files together.")
         try:
             if is_shapefile:
-                return [_gdal_layer(copy, None, file, source)]
+                for end in (".dbf", ".shx"):
+                    shutil.copyfile(beside[end], copy.with_suffix(end))
+                # GDAL fails on a .prj with accents, and on a damaged one that `crs` would replace.
+                wkt = decode(beside[".prj"].read_bytes(), file) if ".prj" in beside else ""
+                return [replace(_gdal_layer(copy, None, file, source), crs=wkt.strip() or None)]
             names = _layer_names(copy, file, source)
             labels = [f"{file}/{name}" if len(names) > 1 else file for name in names]
             return [

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from canefront.columns.declare import Column, Table
+from canefront.columns.frames import TYPES
 from canefront.errors import Finding
-from canefront.readers.cells import DTYPES, read_cells
+from canefront.readers.cells import read_cells
 from canefront.readers.grid import Grid, plain, raw_rows
 from canefront.readers.headers import Headers
 from canefront.readers.loaded import LEFT_OUT, PLACE, RAW, Loaded, by_row
@@ -16,11 +17,12 @@ from canefront.settings.sources import Source
 
 # A mill's registers hold stray rows with no id. In any other table such a row is lost news.
 _REGISTERS = ("polygons", "fields", "yields")
+_PROSE = r"^#|^[^;\t|]*\p{L}{2}(:| \S+ )[^;\t|]*$"
 _UNITS = r"(?i)^[(\[]?(ha|t|ton|t/ha|km|km/h|m|%|h|dd/mm/(aaaa|yyyy))[)\]]?$|^[(\[]\D*[)\]]$"
 
 
 def nothing(table: Table, findings: Sequence[Finding] = ()) -> Loaded:
-    schema = PLACE | {column.name: DTYPES[column.kind] for column in table.columns}
+    schema = PLACE | {column.name: TYPES[column.kind] for column in table.columns}
     raw, clean, left_out = (pl.DataFrame(schema=each) for each in (RAW, schema, LEFT_OUT))
     return Loaded(raw, clean, left_out, tuple(findings))
 
@@ -107,7 +109,7 @@ def _not_data(grid: Grid, chosen: dict[str, list[int]], columns: list[Column]) -
         cell.str.contains(r"^[-=_+ ]+$|^```").fill_null(True) for cell in cells
     )
     units = pl.all_horizontal(cell.str.contains(_UNITS).fill_null(True) for cell in cells)
-    prose = first.str.contains(r"^#|\p{L}{2}.*[ :].*\S") & (len(used) > 1) & (len(cells) > 1)
+    prose = first.str.contains(_PROSE) & (len(used) > 1) & (len(cells) > 1)
     return (
         pl.when(pl.sum_horizontal(repeats) >= min(2, len(used)))
         .then(pl.lit("repeats the headers"))

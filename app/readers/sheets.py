@@ -75,6 +75,8 @@ def _book(path: Path, file: str) -> Iterator[CalamineWorkbook]:
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             yield book
     except CalamineError as error:
+        if "Cell limit" in str(error):
+            limits.refuse_over(float("inf"), limits.CELLS, "cells", file)
         raise damaged(file, error) from None
 
 

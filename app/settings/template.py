@@ -59,7 +59,10 @@ def _section(model: type[BaseModel], prefix: str, draft: Draft, live: bool) -> I
     for name, table in tables.items():
         yield f"[{prefix}{name}]"
         yield from (f"{key} = {_toml(value)}  # {GUESS}" for key, value in table.items())
-    defaults = {info.alias or name: info.default for name, info in model.model_fields.items()}
+    defaults = {
+        info.alias or name: info.get_default(call_default_factory=True)
+        for name, info in model.model_fields.items()
+    }
     for entry in (entry for entry in entries if entry.section):
         key = prefix + entry.key
         used = any(name.startswith(f"{key}.") for name in draft.values)

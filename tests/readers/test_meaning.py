@@ -120,6 +120,11 @@ def test_the_key_has_as_many_parts_as_it_needs(tmp_path, rows, ids):
     assert values(from_text(tmp_path, f"farm,zone,field\n{rows}"), "field_id") == ids
 
 
+def test_a_farm_written_only_on_its_first_row(tmp_path):
+    loaded = from_text(tmp_path, "farm,field\nA,1\n,2\nB,1")
+    assert finding(loaded, "blank_cell", "warning").row == 3
+
+
 def test_a_repeated_field_counts_once_or_is_refused(tmp_path):
     assert values(from_text(tmp_path, "field,area\n1,5\n1,5"), "area_ha") == [5]
     found = finding(from_text(tmp_path, "field,area\n1,5\n1,6"), "repeated_field")

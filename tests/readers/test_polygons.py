@@ -164,6 +164,16 @@ def test_a_missing_crs(tmp_path):
     assert finding(polygons(tmp_path, "g.shp"), "missing_crs", "warning")
 
 
+def test_a_prj_with_accents_and_a_damaged_one(tmp_path):
+    two_fields().to_crs(31983).to_file(tmp_path / "f.shp")
+    prj = tmp_path / "f.prj"
+    prj.write_text(prj.read_text().replace("SIRGAS_2000_UTM", "Projeção"), "cp1252")
+    assert_two_fields(polygons(tmp_path, "f.shp"))
+    prj.write_text("PROJCS[")
+    assert "`crs`" in finding(polygons(tmp_path, "f.shp"), "unknown_crs").remedy
+    assert_two_fields(polygons(tmp_path, "f.shp", crs="EPSG:31983"))
+
+
 def test_a_wrong_zone(tmp_path):
     two_fields().to_crs(31983).set_crs(31982, allow_override=True).to_file(tmp_path / "f.gpkg")
     assert "EPSG:32723" in finding(polygons(tmp_path, "f.gpkg"), "far_from_mill").remedy

@@ -67,6 +67,12 @@ def test_rows_that_are_not_data_are_accounted_for(tmp_path):
     assert loaded.raw["cells"][1] == '{"Fazenda":"Total Agro","TALHÃO":"1","Área (ha)":"10,5"}'
 
 
+def test_a_row_with_only_an_id_is_no_note(tmp_path):
+    assert values(from_text(tmp_path, "field;area\nLote 12;\nFonte: usina;"), "field") == [
+        "Lote 12"
+    ]
+
+
 def test_totals_row_with_no_label(tmp_path):
     text = "date,front,field,tonnes\n2026-06-01,F1,1,10\n2026-06-02,F1,1,20\n,,,30\n"
     assert values(from_text(tmp_path, text, ACTUALS), "tonnes") == [10, 20]
@@ -236,7 +242,7 @@ def test_excel_mixes_numbers_text_and_dates_in_a_column(tmp_path):
 def test_an_error_in_a_workbook_is_no_blank(tmp_path):
     workbook(tmp_path, a=[["field", "area", "uso"], [1, "#N/A", "muda"], [2, 5, "#REF!"]])
     (fault,) = table(tmp_path, "t.xlsx").errors
-    assert (fault.row, "#REF!" in fault.message) == (3, True)
+    assert (fault.row, fault.check) == (3, "spreadsheet_error")
 
 
 def test_two_sheets_that_fit_need_the_setting(tmp_path):
@@ -283,3 +289,10 @@ def test_a_workbook_is_refused_by_its_unpacked_size(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     assert "unpacked" in finding(table(tmp_path, "t.xlsx"), "too_large").message
+
+
+def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "field", "x"
+    book.save(tmp_path / "t.xlsx")
+    assert finding(table(tmp_path, "t.xlsx"), "too_large")
