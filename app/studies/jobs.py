@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Self
 
 import polars as pl
@@ -10,6 +11,7 @@ from canefront.columns.declare import Table
 from canefront.columns.frames import from_rows
 from canefront.errors import CanefrontError
 from canefront.models.checker import check
+from canefront.models.generate import random_mill
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot, Method, Stop
 from canefront.models.solve import solve
@@ -75,8 +77,16 @@ class Study:
 SolveAll = Callable[[Sequence[Job]], list[Outcome]]
 
 
+@cache
+def _compile_search() -> None:
+    """Before the clock starts, or a study's first solves would get less time than the rest."""
+    solve(random_mill(4, 1, 2), stop=Stop(iterations=100), method="search", threads=1)
+
+
 def run(job: Job) -> Outcome:
     """On one core, as the others solve other jobs."""
+    if job.stop.seconds:
+        _compile_search()
     result = solve(
         job.instance, model=job.model, stop=job.stop, seed=job.seed, method=job.method, threads=1
     )

@@ -14,7 +14,6 @@ import pytest
 from doomed_run import plan_and_die, plan_when_released
 from live_plan import fingerprint, whole_plan
 from prefect import get_client
-from prefect.client.schemas.filters import FlowRunFilter
 from small_mill import START, add_settings, field_rows, write_small_mill
 
 from canefront.errors import InputError
@@ -78,7 +77,7 @@ def test_a_full_disk_is_named_and_changes_nothing(tmp_path, prefect_server):
         pytest.skip("needs a private mount, to have a small disk to fill")
     done = subprocess.run(
         [*private, mount + ' && "$@" "$0"', tmp_path, sys.executable, HERE / "fill_the_disk.py"],
-        env={**os.environ, "PYTHONPATH": str(HERE.parent)},
+        env={**os.environ, "PYTHONPATH": os.pathsep.join([str(HERE.parent), *sys.path])},
         capture_output=True,
         text=True,
     )
@@ -93,10 +92,12 @@ def test_a_failed_validation_is_attached_to_the_run_and_changes_nothing(project)
     with pytest.raises(InputError, match=r"fields\.csv"):
         state.result()
     assert fingerprint(project) == before
-    its_own = FlowRunFilter(id={"any_": [state.state_details.flow_run_id]})
     with get_client(sync_client=True) as client:
-        (artifact,) = client.read_artifacts(flow_run_filter=its_own)
-    assert artifact.key == "validation-results" and "fields.csv" in artifact.data
+        artifacts = client.read_artifacts()
+    run_id = state.state_details.flow_run_id
+    attached = {a.key: a.data for a in artifacts if a.key and a.flow_run_id == run_id}
+    assert list(attached) == ["validation-results"]
+    assert "fields.csv" in attached["validation-results"]
     write_small_mill(project)
     assert plan_flow(str(project), START)["run_id"] == whole_plan(project)
 

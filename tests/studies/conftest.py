@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 from typer.testing import CliRunner
 
@@ -20,18 +18,13 @@ def canefront(prefect_server):
 
 @pytest.fixture(scope="package")
 def cluster(prefect_server):
-    """A client of a real cluster of two processes, each of which notes the files that it opens."""
+    """A client of a real cluster of two processes."""
     distributed = pytest.importorskip("distributed")
     pytest.importorskip("prefect_dask")
-
-    def note_files():
-        opened = sys.opened_files = []
-        sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
 
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         distributed.LocalCluster(n_workers=2, **options) as local,
         distributed.Client(local, set_as_default=False) as client,
     ):
-        client.run(note_files)
         yield client

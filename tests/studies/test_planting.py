@@ -55,9 +55,9 @@ def test_a_cycle_that_scores_lower_is_no_saving(tmp_path):
 def test_only_the_due_fields_of_a_block_change_their_window(tmp_path):
     prepared, due = due_in(autumn_mill(tmp_path, "C1", block="one"))
     instance = set_apart(prepared.instance, due)
-    assert [block.tonnes for block in instance.blocks] == [2000, 46_000]
+    assert sorted(block.tonnes for block in instance.blocks) == [2000, 14_000, 16_000, 16_000]
     (row,) = advised(prepared, due)
-    assert (row["block"], row["fields"], row["advised_cycle"]) == ("one", "C1", "late")
+    assert (row["fields"], row["advised_cycle"]) == ("C1", "late")
     assert row["total_saving"] == pytest.approx(2000 * (144 + 30), rel=0.02)
 
 

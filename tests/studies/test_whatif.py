@@ -1,8 +1,10 @@
+import shutil
 import sys
 
 import polars as pl
 import pytest
 from live_plan import fingerprint
+from prefect import flow
 from small_mill import START, write_small_mill
 
 from canefront.columns.frames import schema
@@ -11,7 +13,6 @@ from canefront.errors import CanefrontError, InputError
 from canefront.flows import fan_out
 from canefront.flows.plan import plan_flow
 from canefront.flows.server import claim_port
-from canefront.flows.studies import whatif_flow
 from canefront.studies import whatif
 from canefront.studies.jobs import run
 
@@ -86,18 +87,24 @@ def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, canef
     assert fingerprint(project) == before
 
 
-def test_a_dask_cluster_solves_the_same_without_touching_the_project(tmp_path, cluster):
-    project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
+def test_a_dask_cluster_gives_the_same_plans_with_no_project_to_read(tmp_path, cluster):
+    project = write_small_mill(tmp_path / "mill")
+    chosen = whatif.choose({"drought": {"yields": {"factor": 0.5}}}, [])
+    jobs = whatif.scenario_jobs(project, chosen, None, 1)
+    shutil.rmtree(project)
 
-    def seen():
-        return "canefront.models.solve" in sys.modules, "duckdb" in sys.modules, sys.opened_files
+    @flow
+    def on_the_cluster(address):
+        with fan_out.fanned_out(address) as solve_all:
+            return whatif.compare(jobs, chosen, solve_all)
 
-    study = whatif_flow(project, ["<b>seca</b>"], dask_address=cluster.scheduler.address)
-    workers = cluster.run(seen).values()
-    for solved, has_duckdb, opened in workers:
-        assert solved and not has_duckdb
-        assert not [name for name in opened if str(project) in name]
-    assert study.rows == [*compared(project, {"<b>seca</b>": {"yields": {"factor": 0.5}}}).values()]
+    def tasks_run():
+        return sum(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before = tasks_run()
+    study = on_the_cluster(cluster.scheduler.address)
+    assert study == whatif.compare(jobs, chosen, lambda jobs: [*map(run, jobs)])
+    assert tasks_run() - before == 6
 
 
 def test_a_cluster_that_is_not_there_is_named(monkeypatch):
