@@ -76,7 +76,11 @@ def command(
     overrides = {} if time_limit is None else {"solver.time_limit_s": time_limit}
     try:
         judgement = judge_schedule(
-            project_dir, source, as_of=as_of and as_of.date(), overrides=overrides
+            project_dir,
+            source,
+            as_of=as_of and as_of.date(),
+            overrides=overrides,
+            say=lambda line: typer.echo(line, err=True),
         )
     except InputError as error:
         raise InputError(_as_options(fault, schedule) for fault in error.findings) from None

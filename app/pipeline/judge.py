@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -44,6 +44,7 @@ def judge_schedule(
     *,
     as_of: date | None = None,
     overrides: Mapping[str, Any] | None = None,
+    say: Callable[[str], object] = lambda line: None,
 ) -> Judgement:
     """Against the published plan; with none, `as_of` or overrides, against a new solve."""
     folder = None if as_of or overrides else current_folder(project_dir)
@@ -52,8 +53,10 @@ def judge_schedule(
         from canefront.pipeline.finish import solve_prepared
         from canefront.pipeline.prepare import prepare
 
+        say("Read the mill's files")
         prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)
         own = read_own_schedule(Path(), source, prepared.instance, prepared.fields)
+        say("Solve a plan to compare with")
         lots, model = solve_prepared(prepared).lots, prepared.settings.solver.model
         return _compare(prepared.instance, model, own, lots, None)
     folder = folder.resolve()

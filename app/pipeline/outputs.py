@@ -114,8 +114,8 @@ def _summary(
         "seconds": result.seconds,
         "interrupted": result.interrupted,
         "note": result.note,
-        **verdict.figures,
-        "costs": verdict.costs,
+        **_rounded(verdict.figures),
+        "costs": _rounded(verdict.costs),
         "fields_left_out": left_out,
         "warnings": sum(finding.severity == "warning" for finding in prepared.findings),
         "previous_run_id": _run_id(previous.schedule) if previous else None,
@@ -124,6 +124,11 @@ def _summary(
         "input_hashes": prepared.input_hashes,
         "settings": settings.model_dump(mode="json"),
     }
+
+
+def _rounded(amounts: dict[str, float]) -> dict[str, float]:
+    """A millionth of a tonne is the solver's rounding, and must not read as lost crush."""
+    return {name: round(amount, 3) + 0 for name, amount in amounts.items()}
 
 
 def _run_id(schedule: pl.DataFrame | None) -> str | None:

@@ -54,11 +54,12 @@ SELECT
     manual_t,
     coalesce(min_t, 0) AS demand_min_t,
     max_t AS demand_max_t,
-    coalesce(lost_t, 0) AS lost_crush_t,
+    -- A millionth of a tonne is the solver's rounding, and must not read as a shortfall.
+    round(coalesce(lost_t, 0), 3) AS lost_crush_t,
     front_use,
     truck_h / nullif(usable_h, 0) AS truck_use,
     vinasse_ha,
-    greatest(0, vinasse_min_ha - vinasse_ha) AS vinasse_short_ha
+    round(greatest(0, vinasse_min_ha - vinasse_ha), 3) AS vinasse_short_ha
 FROM periods
 JOIN total USING (period)
 JOIN harvesters USING (period)

@@ -61,7 +61,7 @@ function drawMap(map, calendar, styled, config) {
       showlegend: false, hoverinfo: "skip",
     });
     const lines = [
-      { ...part(0, recent + 1), mode: "lines", opacity: 0.15, line: { color: colour, width: 1 } },
+      { ...part(0, recent + 1), mode: "lines", opacity: 0.25, line: { color: colour, width: 1 } },
       {
         ...part(recent, stops), mode: "lines+markers", line: { color: colour, width: 1.5 },
         marker: {
