@@ -63,7 +63,7 @@ def instance_fleet_flow(
     """The same for an instance file, at the default cost of a spare unit."""
     settings = StudySettings()
     seconds = time_limit_s or settings.time_limit_s
-    job = Job.of("fleet", Instance.read(instance_file), Solver(), seconds, seed)
+    job = Job.of("fleet", Instance.read(instance_file), Solver.model_construct(), seconds, seed)
     with fanned_out(dask_address) as solve_all:
         return _attached(size_fleet(job, settings, solve_all))
 

@@ -23,7 +23,7 @@ _SHUTDOWN_S = 5
 @contextmanager
 def temporary_server(home: Path) -> Iterator[None]:
     """Flows that run inside use it. Their history stays in Prefect's database in `home`."""
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.context import refresh_global_settings_context
 
     log = home / "canefront-server.log"
     os.environ.update(past_proxies())
@@ -43,7 +43,11 @@ def temporary_server(home: Path) -> Iterator[None]:
                 )
                 stack.enter_context(server)
                 wait_for(f"{api_url(port)}/health", server, log)
-        stack.enter_context(temporary_settings({PREFECT_API_URL: api_url(port)}))
+        # For every thread and child process: one that saw no address would start another server.
+        os.environ["PREFECT_API_URL"] = api_url(port)
+        refresh_global_settings_context()
+        stack.callback(refresh_global_settings_context)
+        stack.callback(os.environ.pop, "PREFECT_API_URL")
         stack.callback(finish_sending)
         yield
 

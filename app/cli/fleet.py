@@ -60,5 +60,5 @@ def _of_instance(
 
         study = instance_fleet_flow(path, time_limit, seed, dask)
     if out:
-        publish_study(study, out, ReportSettings())
+        publish_study(study, out, ReportSettings.model_construct())
     show(study, HEADINGS, out)

@@ -7,8 +7,10 @@ class PublishingSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     keep_runs: int = Field(
-        400, ge=0, description="Runs kept in published/runs, newest first. 0 keeps them all."
+        default=400,
+        ge=0,
+        description="Runs kept in published/runs, newest first. 0 keeps them all.",
     )
     wait_for_lock_s: float = Field(
-        900, ge=0, description="How long a run waits for another on the same project."
+        default=900, ge=0, description="How long a run waits for another on the same project."
     )

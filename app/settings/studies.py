@@ -11,13 +11,14 @@ Scenarios = dict[str, dict[str, Any]]
 class StudySettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    time_limit_s: float = Field(20, gt=0, description="Time for each solve of a study.")
+    time_limit_s: float = Field(default=20, gt=0, description="Time for each solve of a study.")
     idle_harvester_per_h: float = Field(
-        90.49, ge=0, description="Cost of a spare harvester for each hour of the season."
+        default=90.49, ge=0, description="Cost of a spare harvester for each hour of the season."
     )
     idle_truck_per_h: float = Field(
-        61.46, ge=0, description="Cost of a spare truck for each hour of the season."
+        default=61.46, ge=0, description="Cost of a spare truck for each hour of the season."
     )
     dask_address: str | None = Field(
-        None, description="Scheduler of a Dask cluster to solve on, in place of local cores."
+        default=None,
+        description="Scheduler of a Dask cluster to solve on, in place of local cores.",
     )

@@ -141,12 +141,13 @@ def _advice(
         yield f"None of the fleets solved saves all the {crush}."
     else:
         yield f"The smallest fleet found that loses no {crush} is {smallest}."
-        if (more_t := search.lost_t(choice) - search.lost_t(smallest)) > NO_LOSS_T:
+        more_t = search.lost_t(choice) - search.lost_t(smallest)
+        if more_t > NO_LOSS_T and fleets.owning(choice) < fleets.owning(smallest):
             yield f"It is cheaper to lose {more_t:,.0f} t more than to own that fleet."
     yield (
         f"A spare harvester costs {fleets.harvester_cost:,.0f} "
         f"and a spare truck {fleets.truck_cost:,.0f}."
     )
     yield f"Solves with other seeds differ by {noise:,.0f}."
-    if close := [str(fleet) for fleet, row in rows.items() if row["within_noise"]]:
-        yield f"Within that noise, and so as good: {'; '.join(close)}."
+    if any(row["within_noise"] for row in rows.values()):
+        yield "Within that noise, the fleets marked are as good. A longer time limit narrows it."

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 from importlib.resources import files
@@ -16,10 +17,13 @@ from canefront.errors import CanefrontError, InputError
 from canefront.flows.deployments import check_deployments, serve, write_deployments
 from canefront.flows.server import PREFECT, api_url, claim_port
 
+CHECKOUTS_FILE = Path(__file__).parents[2] / "prefect.yaml"
+ON_DEMAND = f"canefront-plan/on-demand -p as_of={START} -p model=1B -p seed=7 --watch"
+
 
 def test_the_checkouts_prefect_yaml_is_the_one_in_the_package():
     packaged = files("canefront.flows").joinpath("prefect.yaml").read_bytes()
-    assert (Path(__file__).parents[2] / "prefect.yaml").read_bytes() == packaged
+    assert CHECKOUTS_FILE.read_bytes() == packaged
 
 
 def test_a_projects_file_holds_its_path_as_data_and_is_never_overwritten(tmp_path):
@@ -61,8 +65,9 @@ def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
             children = psutil.Process(served.pid).children(recursive=True)
             with httpx.Client(base_url=api_url(port), trust_env=False, timeout=60) as api:
                 check_the_deployments(api)
-                run_on_demand(api_url(port), tmp_path)
+                prefect(api, tmp_path, "deployment", "run", *ON_DEMAND.split())
                 artifacts = api.post("/artifacts/filter").json()
+                check_the_checkouts_file(api, tmp_path)
         finally:
             served.terminate()
             served.communicate()
@@ -90,12 +95,13 @@ def check_the_deployments(api):
         assert api.post(url, json={"parameters": wrong}).is_client_error
 
 
-def run_on_demand(url, folder):
-    parameters = ["-p", f"as_of={START}", "-p", "model=1B", "-p", "seed=7"]
-    subprocess.run(
-        [*PREFECT, "deployment", "run", "canefront-plan/on-demand", *parameters, "--watch"],
-        env={**os.environ, "PREFECT_API_URL": url},
-        cwd=folder,
-        check=True,
-        timeout=600,
-    )
+def prefect(api, folder, *arguments):
+    environment = {**os.environ, "PREFECT_API_URL": str(api.base_url), "PWD": str(folder)}
+    subprocess.run([*PREFECT, *arguments], env=environment, cwd=folder, check=True, timeout=900)
+
+
+def check_the_checkouts_file(api, folder):
+    shutil.copy(CHECKOUTS_FILE, folder)
+    prefect(api, folder, "deploy", "--all")
+    deployed = api.get("/deployments/name/canefront-plan/on-demand").json()
+    assert Path(deployed["parameters"]["project_dir"]) == folder / "demo-mill"

@@ -7,8 +7,10 @@ import psutil
 HOLD_A_SESSION = """
 from canefront.flows.runtime import prefect_session
 with prefect_session():
+    from concurrent.futures import ThreadPoolExecutor
     from prefect import flow
-    print(flow(lambda: "ran", name="any")(), flush=True)
+    # A new thread has no context, as those that forward a study's logs have none.
+    print(ThreadPoolExecutor().submit(flow(lambda: "ran", name="any")).result(), flush=True)
     input()
 """
 
@@ -21,6 +23,6 @@ def test_the_server_of_a_killed_command_ends_with_it(tmp_path):
         assert run.stdout.readline() == "ran\n"
         children = psutil.Process(run.pid).children()
         run.kill()
-    assert children
+    assert len(children) == 1
     _, left = psutil.wait_procs(children, timeout=30)
     assert not [child for child in left if child.status() != psutil.STATUS_ZOMBIE]

@@ -1,4 +1,5 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import polars as pl
 import pytest
@@ -16,8 +17,8 @@ PAPER = Path(__file__).parents[1] / "paper"
 QUICK = Stop(iterations=20_000)
 
 
-def sized(instance, method="auto", **settings):
-    job = Job("fleet", instance, "1B", QUICK, method=method)
+def sized(instance, **settings):
+    job = Job("fleet", instance, "1B", QUICK, method="search")
     return size_fleet(job, StudySettings(**settings), lambda jobs: [*map(run, jobs)])
 
 
@@ -35,8 +36,9 @@ def paper():
     return Instance.read(PAPER / "exp-1B.3.json")
 
 
-def test_the_papers_case_gives_table_13(paper):
-    study = sized(paper)
+def test_the_papers_case_gives_table_13(tmp_path, canefront):
+    said = canefront("fleet", PAPER / "exp-1B.3.json", "--out", tmp_path)
+    study = SimpleNamespace(rows=pl.read_parquet(tmp_path / "fleet.parquet").to_dicts())
     rows = {(row["split"], row["trucks"]): row for row in study.rows}
     table_13 = {
         ("5+5", 9): (0, 30_405, 20_651),
@@ -50,7 +52,7 @@ def test_the_papers_case_gives_table_13(paper):
         assert tuple(round(rows[fleet][name]) for name in names) == printed
     assert fleet_of(flagged(study, "smallest")) == fleet_of(flagged(study, "recommended")) == (9, 8)
     assert fleet_of(flagged(study, "current")) == (10, 9)
-    assert "A spare harvester costs 30,405 and a spare truck 20,651." in study.advice
+    assert "A spare harvester costs 30,405 and a spare truck 20,651." in said
     for row in study.rows:
         parts = sum(cost for name, cost in row.items() if name.endswith("_cost"))
         assert parts == pytest.approx(2 * row["total_cost"])
@@ -58,13 +60,13 @@ def test_the_papers_case_gives_table_13(paper):
 
 @pytest.mark.parametrize("start", [Fleet((1, 1), 1), Fleet((20, 14), 45)])
 def test_a_fleet_far_from_right_gets_the_same_answer_in_few_solves(paper, start):
-    study = sized(Fleets(paper, "1B", StudySettings()).equipped(start), "search")
+    study = sized(Fleets(paper, "1B", StudySettings()).equipped(start))
     assert fleet_of(flagged(study, "recommended")) == (9, 8)
     assert len(study.rows) < 20
 
 
 def test_a_truck_dearer_than_the_crush_it_saves_is_not_bought(paper):
-    study = sized(paper, "search", idle_truck_per_h=1300)
+    study = sized(paper, idle_truck_per_h=1300)
     choice = flagged(study, "recommended")
     assert choice["trucks"] < flagged(study, "smallest")["trucks"] == 8
     assert choice["total_cost"] == min(row["total_cost"] for row in study.rows)
@@ -73,7 +75,7 @@ def test_a_truck_dearer_than_the_crush_it_saves_is_not_bought(paper):
 
 def test_crush_lost_for_want_of_cane_buys_no_machines(paper):
     blocks = [block.model_copy(update={"tonnes": 10_000}) for block in paper.blocks]
-    study = sized(paper.model_copy(update={"blocks": blocks}), "search")
+    study = sized(paper.model_copy(update={"blocks": blocks}))
     assert flagged(study, "smallest")["lost_crush_t"] == pytest.approx(63_000 - 40_000)
     assert flagged(study, "recommended")["harvesters"] < 9
     assert any("Any fleet loses 23,000 t" in line for line in study.advice)
@@ -82,7 +84,7 @@ def test_crush_lost_for_want_of_cane_buys_no_machines(paper):
 def test_a_difference_within_noise_is_said_and_changes_nothing():
     # Free machines and an ample fleet leave nothing but the search's own luck between fleets.
     mill = random_mill(40, 2, 6, front_use=0.4, truck_use=0.4, vinasse=False)
-    study = sized(mill, "search", idle_harvester_per_h=0, idle_truck_per_h=0)
+    study = sized(mill, idle_harvester_per_h=0, idle_truck_per_h=0)
     assert study.rows[0]["noise"] > 0
     close = [row for row in study.rows if row["within_noise"]]
     assert close and all(abs(row["difference"]) <= row["noise"] + 0.01 for row in close)
@@ -107,14 +109,6 @@ def test_manual_fronts_and_trucks_out_of_service_stay_as_they_are():
     changed = fleets.equipped(fleets.step(fleets.current, 2, -3))
     assert [front.machines for front in changed.fronts] == [5, 7]
     assert (changed.fleet.trucks, changed.periods[0].trucks) == (8, 6)
-
-
-def test_the_command_sizes_an_instance_files_fleet(tmp_path, canefront, cluster):
-    dask = ("--dask", cluster.scheduler.address)
-    said = canefront("fleet", PAPER / "exp-1B.3.json", "--out", tmp_path, *dask)
-    assert "The smallest fleet found that loses no crush is 9 harvesters (5+4) and 8 trucks" in said
-    table = pl.read_parquet(tmp_path / "fleet.parquet")
-    assert table.filter("recommended").select("harvesters", "trucks").rows() == [(9, 8)]
 
 
 def test_the_command_sizes_a_projects_fleet_at_its_own_rates(tmp_path, canefront, cluster):

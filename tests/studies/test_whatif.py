@@ -1,5 +1,6 @@
 import shutil
 import sys
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -13,6 +14,7 @@ from canefront.errors import CanefrontError, InputError
 from canefront.flows import fan_out
 from canefront.flows.plan import plan_flow
 from canefront.flows.server import claim_port
+from canefront.settings.load import load_settings
 from canefront.studies import whatif
 from canefront.studies.jobs import run
 
@@ -54,6 +56,15 @@ def test_a_scenario_overrides_any_setting(tmp_path):
     assert rows["windows"]["lost_crush_t"] >= 28 * 850
 
 
+def test_each_scenario_in_the_manual_changes_the_settings(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/studies.md").read_text(encoding="utf-8")
+    project = write_small_mill(tmp_path, extra_toml=manual.split("```toml")[1].split("```")[0])
+    settings = load_settings(project)
+    assert settings.scenarios
+    for overrides in settings.scenarios.values():
+        assert load_settings(project, overrides) != settings
+
+
 def test_the_faults_of_every_scenario_are_told_together(tmp_path):
     scenarios = {"a": {"fleet": {"truks": 2}}, "b": {"yields": {"factor": -1}}}
     with pytest.raises(InputError, match=r"(?s)Scenario a.*fleet\.trucks\?.*Scenario b.*factor"):
@@ -69,11 +80,11 @@ def test_a_wrong_choice_of_scenario_gets_a_remedy(scenarios, names, said):
         whatif.choose(scenarios, names)
 
 
-def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, canefront):
+def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, canefront, cluster):
     project = write_small_mill(tmp_path, extra_toml=SCENARIOS)
     plan_flow(str(project), START)
     before = fingerprint(project)
-    said = canefront("whatif", project, "--as-of", START)
+    said = canefront("whatif", project, "--as-of", START, "--dask", cluster.scheduler.address)
     assert "renamed costs 0 more than base, which is within the solver's noise" in said
     table = pl.read_parquet(project / "published/studies/whatif.parquet")
     assert table.schema == schema(WHATIF)
