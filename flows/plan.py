@@ -14,6 +14,7 @@ from canefront.errors import InputError
 from canefront.flows.artifacts import attach
 from canefront.flows.retries import stage
 from canefront.models.instance import Model
+from canefront.models.solve import get_ready
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.finish import check_plan, publish, solve_prepared
 from canefront.pipeline.orders import settle_orders
@@ -67,6 +68,7 @@ def _plan(work: Work) -> dict[str, Any]:
     _say(
         f"  {len(instance.blocks):,} blocks, {len(instance.periods)} periods from {prepared.as_of}"
     )
+    get_ready(instance, prepared.settings.solver.method, _say)
     result = _run("solve", solve_prepared, prepared, _solver_progress())
     verdict = _run("check", check_plan, prepared, result)
     prepared = settle_orders(prepared, result.lots)

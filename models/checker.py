@@ -97,7 +97,7 @@ class Ledger:
         return totals
 
     def _usable(self, lot: Lot) -> bool:
-        known = {"front": self.fronts, "period": self.periods, "block": self.blocks}
+        known: dict[str, dict] = {"front": self.fronts, "period": self.periods, "block": self.blocks}
         missing = [f"{k} {getattr(lot, k)!r}" for k in known if getattr(lot, k) not in known[k]]
         if missing:
             rule, message = "unknown", f"there is no {' and no '.join(missing)}"
@@ -263,7 +263,7 @@ def _figures(ledger: Ledger) -> dict[str, float]:
     work, instance = ledger.work, ledger.instance
     return {
         "harvested_t": math.fsum(w.tonnes for w in work),
-        "standover_t": math.fsum(map(ledger.standover_t, instance.blocks)),
+        "standover_t": round(math.fsum(map(ledger.standover_t, instance.blocks)), 4) + 0.0,
         "lost_crush_t": math.fsum(ledger.lost_crush_t().values()),
         "vinasse_short_ha": math.fsum(map(ledger.vinasse_short_ha, instance.periods)),
         "moves": sum(w.from_block is not None for w in work),

@@ -7,6 +7,18 @@ import numpy as np
 from canefront.models.instance import Instance
 
 WEEK_H = 168
+SHAPES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "tight trucks": {"truck_use": 1.1},
+    "tight fronts": {"front_use": 1.05},
+    "short of cane": {"cane_to_demand": 0.8},
+    "too much cane": {"cane_to_demand": 1.3},
+    "fronts that differ": {"machines": (1, 7), "starts": True},
+    "modes and sectors": {"manual": True, "sectors": True, "starts": True},
+    "big blocks": {"size_spread": 1.3, "min_lot_share": 0.5},
+    "windows with gaps": {"window_gaps": 0.4},
+    "cheap moves": {"costs": {"standover_per_t": 5, "move_per_machine_km": 0.42}},
+}
 
 
 def random_mill(

@@ -24,14 +24,14 @@ class _Part(BaseModel):
 class Period(_Part):
     id: str
     hours: Amount
-    vinasse_ha: Amount = 0
+    vinasse_ha: Amount = 0.0
     # The mill's clock; `end` is the first moment of the next period.
     start: datetime | None = None
     end: datetime | None = None
     # Trucks in service, where that is not the whole fleet.
     trucks: Amount | None = None
     # Price of each tonne by which a lot differs from its commitment, which is 0 if it has none.
-    change_per_t: Amount = 0
+    change_per_t: Amount = 0.0
 
 
 class Demand(_Part):
@@ -53,12 +53,12 @@ class Block(_Part):
     x_km: float
     y_km: float
     tch: Positive
-    vinasse_share: Share = 0
+    vinasse_share: Share = 0.0
     modes: dict[Mode, Rates]
     preference: dict[str, float]
     # The planner's orders, as prices: for cutting in a period, and for not cutting at all.
     surcharge_per_t: dict[str, Amount] = {}
-    standover_surcharge_per_t: Amount = 0
+    standover_surcharge_per_t: Amount = 0.0
 
 
 class Front(_Part):
@@ -66,7 +66,7 @@ class Front(_Part):
     mode: Mode
     machines: Annotated[int, Field(gt=0)]
     hours_per_day: Annotated[float, Field(gt=0, le=24)]
-    min_lot_t: Amount | dict[str, Amount] = 0
+    min_lot_t: Amount | dict[str, Amount] = 0.0
     blocks: list[str] | None = None
     start: str | None = None
     # Share of its machines in service, in the periods where that is not all of them.
@@ -100,9 +100,9 @@ class Moves(_Part):
 class Costs(_Part):
     lost_crush_per_t: Amount
     standover_per_t: Amount
-    vinasse_short_per_ha: Amount = 0
+    vinasse_short_per_ha: Amount = 0.0
     move_per_machine_km: Amount
-    preference_point_per_t: Amount = 0
+    preference_point_per_t: Amount = 0.0
 
 
 class Commitment(_Part):

@@ -10,7 +10,7 @@ from canefront.models.problem import Floats, Problem
 
 Entries = list[tuple[int, float]]
 # SCIP holds Python's lock while it solves an LP, so a long solve is cut into slices.
-SLICE_ITERATIONS = 400
+SLICE_ITERATIONS = 150
 
 
 class LinearProgram:

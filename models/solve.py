@@ -1,6 +1,7 @@
 """One entry point for every method."""
 
 import math
+from collections.abc import Callable
 
 from canefront.models.best import Best
 from canefront.models.bounds.timing import TimingProgram
@@ -51,7 +52,7 @@ def solve(
             [[] for _ in instance.fronts] if method == "exact" else follow_timing(problem, timing_t)
         )
         best.offer(size_lots(problem, first))
-        routes = None if start is None else _mend(best, to_routes(problem, start))
+        mended = None if start is None else _mend(best, to_routes(problem, start))
         tell()
 
         used: Method = "search"
@@ -65,7 +66,7 @@ def solve(
             from canefront.models.search.season import search
 
             best.raise_bound(prices.bound + move_floor(problem, prices))
-            note = search(best, prices, routes, seed, max(1, threads), tell)
+            note = search(best, prices, mended, seed, max(1, threads), tell)
         if outcome == "infeasible":
             closest = Best(shortfalls_only(problem), watch)
             prove(closest, seed, 1.0)
@@ -86,6 +87,17 @@ def solve(
         )
 
 
+def get_ready(instance: Instance, method: Method, say: Callable[[str], None]) -> None:
+    """Compiles the search if this instance needs it, so that a time limit is all spent solving."""
+    from canefront.models.search.warm import compile_here, is_compiled
+
+    if method == "exact" or is_compiled():
+        return
+    if method == "search" or not is_small(build(instance, "balanced")):
+        say("  Compiling the search, which happens once and takes about half a minute")
+        compile_here()
+
+
 def _tonnes(plan: Sized) -> float:
     return math.fsum(t for route in plan.routes for visit in route for t in visit.tonnes.values())
 
@@ -96,11 +108,11 @@ def _retime(problem: Problem, routes: Routes) -> Sized:
     return pushed if pushed.beats(dated) else dated
 
 
-def _mend(best: Best, routes: Routes) -> Routes | None:
+def _mend(best: Best, routes: Routes) -> Sized | None:
     assert best.plan
     mended, enough_t = _retime(best.problem, routes), USEFUL_START * _tonnes(best.plan)
     best.offer(mended)
-    return mended.routes if _tonnes(mended) >= enough_t else None
+    return mended if _tonnes(mended) >= enough_t else None
 
 
 def keep_order(instance: Instance, lots: Plan, model: Model = "balanced") -> tuple[Lot, ...]:

@@ -80,7 +80,7 @@ def command(
         f"{result.status.capitalize()} plan{' at Ctrl-C' * result.interrupted}: "
         f"objective {result.objective:,.2f}, bound {result.bound:,.2f}, gap {result.gap:.1%}\n"
         f"{figures['harvested_t']:,.0f} t cut, {figures['lost_crush_t']:,.0f} t of crush lost, "
-        f"{max(0, figures['standover_t']):,.0f} t standing over, {figures['move_km']:,.0f} km moved\n"
+        f"{figures['standover_t']:,.0f} t standing over, {figures['move_km']:,.0f} km moved\n"
         f"{result.note}{' ' * bool(result.note)}Written to {out}"
     )
 

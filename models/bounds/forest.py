@@ -27,7 +27,7 @@ def move_floor(problem: Problem, prices: Prices) -> float:
         trips = np.ix_(problem.block[piles], problem.block[piles])
         hour = (prices.machine_h * problem.machine_h_per_trip_h)[fronts]
         hour_price = hour[problem.machine_h[fronts] > 0].min(initial=np.inf)
-        cost = problem.machines[fronts].min() * problem.trip_cost(*trips)  # type: ignore[arg-type]
+        cost = problem.machines[fronts].min() * problem.trip_cost(*trips)
         if np.isfinite(hour_price):
             cost += hour_price * problem.trip_h[trips]
         tree = linkage(squareform(np.minimum(cost, cost.T), checks=False), "single")

@@ -41,7 +41,7 @@ def _stages(problem: Problem) -> Ints:
 def build_network(problem: Problem) -> Network:
     stages, piles = _stages(problem), problem.shape[2]
     lot_cost = np.minimum.reduceat(problem.lot_cost, stages, axis=1)
-    open_ = np.isfinite(lot_cost) & problem.allowed.any(axis=0)[:, None]
+    open_ = np.isfinite(lot_cost) & np.any(problem.allowed, axis=0, keepdims=True).T
     node = np.where(open_, open_.cumsum().reshape(open_.shape) - 1, -1)
     node = np.maximum.accumulate(node, axis=1)
 
@@ -59,7 +59,7 @@ def build_network(problem: Problem) -> Network:
     np.fill_diagonal(machines, np.inf)
     trips = np.ix_(places, problem.block)
     possible = np.isfinite(machines)
-    move_cost = np.where(possible, machines, 0) * problem.trip_cost(*trips)  # type: ignore[arg-type]
+    move_cost = np.where(possible, machines, 0) * problem.trip_cost(*trips)
 
     manual = np.array([front.mode == "manual" for front in problem.instance.fronts])
     stage_h = np.add.reduceat(problem.machine_h, stages, axis=1)

@@ -5,6 +5,7 @@ lots and commitments are ignored, so every plan is a solution of this LP at no g
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class RoutingProgram:
         net, lp, piles = self.net, self.lp, problem.shape[2]
         # Row n says that no more leaves node n than reaches it.
         for supply in np.append(np.zeros(net.open.sum()), net.fronts_at_start):
-            lp.row(most=supply)
+            lp.row(most=float(supply))
         self.hour_rows = np.array([[lp.row(most=h) for h in row] for row in net.machine_h])
         self.share = self._add_shares()
         self.tails: list[int] = []
@@ -36,7 +37,7 @@ class RoutingProgram:
         self.present = np.zeros((len(net.stages), *net.move_cost.shape), dtype=bool)
         for p in range(piles):
             nodes = net.node[p, net.open[p]].tolist()
-            for tail, head in zip(nodes, nodes[1:], strict=False):  # noqa: RUF007
+            for tail, head in pairwise(nodes):
                 self._add_arc(tail, head, 0, [])
         for g in range(len(net.stages)):
             cost = self._move_costs(g)
@@ -44,14 +45,14 @@ class RoutingProgram:
             for q in np.flatnonzero(net.open[:, g]):
                 for origin in (*nearest[:, q], piles + cost[piles:, q].argmin()):
                     if np.isfinite(cost[origin, q]):
-                        self._add_move(g, origin, q)
+                        self._add_move(g, int(origin), int(q))
         owner = np.append(np.nonzero(net.open)[0], np.full(len(net.fronts_at_start), -1))
         self._add_cuts([(owner == p, p) for p in range(piles) if net.open[p].any()])
 
     def _add_shares(self) -> np.ndarray:
         """A column for the share of each pile that is cut in each stage."""
         problem, net, lp = self.problem, self.net, self.lp
-        rows = []
+        rows: list[list[int]] = []
         for r in problem.resources:
             sides = zip(*np.add.reduceat([r.least, r.most], net.stages, axis=1), strict=True)
             rows.append([])
@@ -137,8 +138,8 @@ class RoutingProgram:
             yield problem.base_cost - promised + self.lp.cost() - TOLERANCE * self.net.nodes
             values = self.lp.values()
             share = np.where(self.net.open, values[self.share], 0)
-            ends = np.array([self.tails, self.heads], dtype=int)
-            cuts = list(unreached(self.net, *ends, values[self.arcs], share))
+            tails, heads = np.array([self.tails, self.heads], dtype=int)
+            cuts = list(unreached(self.net, tails, heads, values[self.arcs], share))
             if not cuts or give_up():
                 return
             self._add_cuts(cuts)

@@ -142,14 +142,15 @@ class Formulation:
         return still
 
     def _availability(self) -> None:
-        by_pile = defaultdict(list)
+        by_pile: dict[int, list[Any]] = defaultdict(list)
         for (_, _, p), lots in self.lots.items():
             by_pile[p] += lots
         for p, lots in by_pile.items():
             self.scip.addCons(quicksum(lots) <= self.problem.tonnes[p], f"availability {p}")
 
     def _demand_trucks_and_vinasse(self) -> None:
-        problem, by_period = self.problem, defaultdict(list)
+        problem = self.problem
+        by_period: dict[int, list[Any]] = defaultdict(list)
         for (_, t, p), lots in self.lots.items():
             by_period[t] += [(p, lot) for lot in lots]
         for r in problem.resources:
@@ -169,9 +170,8 @@ class Formulation:
             self.costs.append(-2 * self.problem.change_price[t] * kept)
 
     def routes(self) -> Routes:
-        solution = self.scip.getBestSol()
         routes: Routes = [[] for _ in range(self.problem.shape[0])]
         for f, t, p, arrival in self.arrivals:
-            if solution[arrival] > 0.5:
+            if self.scip.getVal(arrival) > 0.5:
                 routes[f].append(Visit(p, t, {}))
         return routes

@@ -88,6 +88,9 @@ def _empty_state(land: Landscape) -> at.State:
         "felt_capacity": (fronts, periods),
         "travelled": (fronts, slots),
         "paid": (fronts, slots),
+        "strain": (fronts, slots),
+        "regret": (fronts, slots),
+        "best_worth": piles,
         "worth": (piles, periods),
         "hope": (piles, periods),
         "saved_edge": (edited, slots),
@@ -114,11 +117,9 @@ def _empty_state(land: Landscape) -> at.State:
         "queue": (ROUNDS + 2) * edited * periods,
         "tally": at.QUEUED + 1,
     }
-    return at.State(
-        **land.fields,
-        **{name: np.zeros(shape) for name, shape in floats.items()},
-        **{name: np.zeros(shape, dtype=np.int64) for name, shape in whole.items()},
-        is_saved=np.zeros(cells, dtype=np.bool_),
-        is_queued=np.zeros(cells + 1, dtype=np.bool_),
-        random=np.zeros(1, dtype=np.uint64),
-    )
+    flags = {"is_saved": cells, "is_queued": cells}
+    kinds = ((floats, np.float64), (whole, np.int64), (flags, np.bool_), ({"random": 1}, np.uint64))
+    fields = dict(land.fields)
+    for shapes, kind in kinds:
+        fields |= {name: np.zeros(shape, dtype=kind) for name, shape in shapes.items()}
+    return at.State(**fields)

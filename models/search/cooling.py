@@ -1,24 +1,31 @@
 """Runs a chain from hot to cold, and has SCIP size the plans that it passes through."""
 
+import math
 from dataclasses import dataclass
 
 from canefront.models.best import Best
 from canefront.models.search.chain import Chain
-from canefront.models.sizing import size_lots
+from canefront.models.sizing import Sized, size_lots
 
 # Temperatures are shares of a typical move's cost. `give` is a share of a typical lot.
-HOT, WARM, COLD, FROZEN = 4.0, 1.0, 0.12, 0.01
+# The two threads start from different heats, as no one heat suits every mill.
+HOT, WARM = (3.5, 1.5), (0.45, 0.9)
+GENTLE, COLD, FROZEN = 0.45, 0.12, 0.01
 SOFT, FIRM, HARD = 0.4, 0.03, 0.005
 # The last part of each cooling goes from cold to frozen.
 FREEZING = 0.06
 # How much of a limit's excess goes into its price each round, and a round's moves for each pile.
-RATE, MOVES_A_ROUND = 0.1, 10
+RATE, MOVES_A_ROUND = 0.3, 10
+# A short cooling has shorter rounds, so that prices still have this many steps to settle in.
+LEAST_ROUNDS = 1_500
 # Moves for each pile: in the first, quick cooling, and past which a fresh cooling pays better.
 QUICK, AMPLE = 1_500, 150_000
+# With this many moves a pile in all, polishing gets this share of the long coolings' time.
+WORTH_POLISHING, POLISHING = 10_000, 0.3
 # Shares of a cooling at which the plan is sized.
 CHECKPOINTS = (0.6, 0.7, 0.76, 0.82, 0.86, 0.9, 0.92, 0.94, 0.96, 0.98)
 # The most moves between looks at the clock, and the time that they should take.
-STEP_MOVES, STEP_S = 200_000, 0.15
+STEP_MOVES, STEP_S = 200_000, 0.3
 
 
 @dataclass
@@ -26,29 +33,55 @@ class Cooler:
     chain: Chain
     best: Best
     rank: int
+    found: Sized | None = None
     moves: int = 0
     sizing_s: float = 0.0
     moves_per_s: float = 1e5
 
-    def run(self, *, warm: bool) -> None:
-        """A warm run stays close to the plan that the chain holds."""
-        watch, piles = self.best.watch, self.chain.state.piles
-        allowed = float("inf") if watch.iterations is None else watch.iterations
-        self.cool(WARM / 2, min(QUICK * piles, allowed / 10), watch.left_s() / 10)
-        while self._left_s() > 0 and self.moves < allowed:
-            left = allowed - self.moves
-            expected = min(left, self._left_s() * self.moves_per_s)
-            coolings = max(1, int(expected / (AMPLE * piles)))
-            self.cool(WARM if warm else HOT, left / coolings, self._left_s() / coolings)
-            if coolings == 1:
+    def run(self, first: Sized, *, warm: bool) -> None:
+        """A quick cooling, the long ones, and a gentle one to polish the best plan.
+
+        A warm run stays closer to the plan that it is given.
+        """
+        self.chain.load(first.routes)
+        self.found = first
+        piles = self.chain.state.piles
+        self.cool(GENTLE, min(QUICK * piles, self._left_moves() / 10), self._left_s() / 10)
+        expected = self._left_moves()
+        if self.best.watch.iterations is None:
+            expected = self._left_s() * self.moves_per_s
+        coolings = max(1, int(expected / (AMPLE * piles)))
+        hottest = (WARM if warm else HOT)[self.rank % 2]
+        plan = [(hottest, 1.0)] * coolings
+        if expected > WORTH_POLISHING * piles:
+            plan.append((GENTLE, POLISHING * coolings))
+        whole = sum(share for _, share in plan)
+        for hottest, share in plan:
+            if self._left_s() <= 0 or self._left_moves() <= 0:
                 break
+            if hottest not in HOT:
+                self._resume()
+            self.cool(hottest, self._left_moves() * share / whole, self._left_s() * share / whole)
+            whole -= share
+
+    def _resume(self) -> None:
+        """A run by iterations must not depend on how far the other thread has come."""
+        plan = self.best.plan if self.best.watch.iterations is None else self.found
+        if plan:
+            self.chain.load(plan.routes)
+
+    def _left_moves(self) -> float:
+        iterations = self.best.watch.iterations
+        return math.inf if iterations is None else iterations - self.moves
 
     def _left_s(self) -> float:
         # Both threads size a last plan, one after the other.
         return self.best.watch.left_s() - 2 * self.sizing_s
 
     def cool(self, hottest: float, moves: float, seconds: float) -> None:
-        watch, a_round = self.best.watch, MOVES_A_ROUND * self.chain.state.piles
+        watch, piles = self.best.watch, self.chain.state.piles
+        expected = min(moves, seconds * self.moves_per_s) if watch.iterations is None else moves
+        a_round = min(max(expected / LEAST_ROUNDS, piles), MOVES_A_ROUND * piles)
         began_s, first, done = watch.elapsed_s(), self.moves, 0.0
         checkpoints = list(CHECKPOINTS)
         while done < 1 and self._left_s() > 0:
@@ -74,7 +107,7 @@ class Cooler:
         if done < 1 - FREEZING:
             way = done / (1 - FREEZING)
             heat, give = hottest * (COLD / hottest) ** way, SOFT * (FIRM / SOFT) ** way
-            give *= (hottest / HOT) ** (0.5 * (1 - way))
+            give *= (hottest / max(HOT)) ** (0.5 * (1 - way))
         else:
             way = (done - 1 + FREEZING) / FREEZING
             heat, give = COLD * (FROZEN / COLD) ** way, FIRM * (HARD / FIRM) ** way
@@ -85,8 +118,10 @@ class Cooler:
 
     def _size(self) -> None:
         best, before_s = self.best, self.best.watch.elapsed_s()
-        best.offer(size_lots(best.problem, self.chain.routes()), self.rank)
+        plan = size_lots(best.problem, self.chain.routes())
+        best.offer(plan, self.rank)
+        self.found = plan if plan.beats(self.found) else self.found
         self.sizing_s = best.watch.elapsed_s() - before_s
-        # Model 1 goes on to break ties, and a run by iterations must not depend on the other thread.
+        # Model 1 goes on to break ties, and a run by iterations has to repeat.
         if best.proven and best.watch.iterations is None and not self.chain.land.tie_break:
             best.watch.finished = True

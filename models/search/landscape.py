@@ -59,7 +59,10 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
         trip[..., 0] *= wanted / (move_cost or 1)
         move_cost = wanted
     # Where fronts are short of time, a move costs mostly the cane not cut meanwhile.
-    move_cost += float(pairs[1] * (prices.machine_h * problem.machine_h_per_trip_h).mean())
+    hour_price = (prices.machine_h * problem.machine_h_per_trip_h).mean() / problem.machines.mean()
+    price_spread, hours_spread = trip[np.arange(piles)[:, None], near].std(axis=(0, 1))
+    trip_markup = float(1 + hour_price * hours_spread / (price_spread or np.inf))
+    move_cost *= trip_markup
 
     limit = np.array([(np.where(r.least > 0, r.least, -np.inf), r.most) for r in problem.resources])
     priced = np.flatnonzero(problem.change_price)
@@ -74,6 +77,7 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
         "resources": len(problem.resources),
         "closed_cost": closed_cost,
         "small_lot_cost": closed_cost * GRAINS_IN_A_PILE + 100 * move_cost,
+        "trip_markup": trip_markup,
         "trip": trip,
         "near": near,
         "lot_cost": np.where(open_, problem.lot_cost * grain_t, closed_cost),

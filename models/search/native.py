@@ -98,7 +98,7 @@ def entry_point(function: Function) -> Function:
 class _Reference(types.Type):
     """A pointer to a named tuple. Numba would copy all its arrays' headers on every call."""
 
-    def __init__(self, target: types.BaseNamedTuple) -> None:
+    def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target.instance_class.__name__})")
 
@@ -117,7 +117,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> types.Type | None:
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
         fields = kind.target.fields
         return kind.target[fields.index(name)] if name in fields else None
 
@@ -130,11 +130,13 @@ def _load_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name
     return field
 
 
-@intrinsic
-def by_reference(_: Any, value: types.BaseNamedTuple) -> Any:
+def _by_reference(_: Any, value: Any) -> Any:
     """Valid until the calling function returns. That function must only pass it on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return _Reference(value)(value), generate
+
+
+by_reference: Any = intrinsic(_by_reference)

@@ -1,7 +1,9 @@
-"""The season method: the timing LP, a first plan, then annealing and a better bound side by side."""
+"""The season method: annealing on every thread, and on the second a better bound before that."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
 
 from canefront.models.best import Best
 from canefront.models.bounds.routing import RoutingProgram
@@ -10,7 +12,7 @@ from canefront.models.search.chain import Chain
 from canefront.models.search.cooling import Cooler
 from canefront.models.search.landscape import survey
 from canefront.models.search.warm import compile_aside
-from canefront.models.sizing import Routes
+from canefront.models.sizing import Sized
 
 # The routing LP is too slow past this many piles, or with less time than this for each.
 ROUTING_PILES, ROUTING_S_A_PILE = 500, 0.03
@@ -27,15 +29,16 @@ NOT_COMPILED = (
 def search(
     best: Best,
     prices: Prices,
-    start: Routes | None,
+    start: Sized | None,
     seed: int,
     threads: int,
     tell: Callable[[], None],
 ) -> str:
     """Improves `best`, and returns a note for the user if there is one."""
     assert best.plan
-    problem, watch, routes = best.problem, best.watch, start or best.plan.routes
-    if not any(problem.workable(f, p).any() and problem.tonnes[p] for f, p in _pairs(best)):
+    problem, watch, first = best.problem, best.watch, start or best.plan
+    reachable = problem.allowed.T @ (problem.machine_h > 0) & np.isfinite(problem.lot_cost)
+    if not problem.tonnes[reachable.any(axis=1)].any():
         return ""
     compiled, land = compile_aside(), survey(problem, prices)
 
@@ -45,9 +48,8 @@ def search(
         if not compiled(lambda: watch.left_s() <= 0):
             return False
         if watch.left_s() > 0:
-            chain = Chain(land, prices, (seed, rank))
-            chain.load(routes)
-            Cooler(chain, best, rank).run(warm=start is not None)
+            cooler = Cooler(Chain(land, prices, (seed, rank)), best, rank)
+            cooler.run(first, warm=start is not None)
         return True
 
     with ThreadPoolExecutor(threads) as pool:
@@ -57,11 +59,8 @@ def search(
                 tell()
         finally:
             watch.finished = True
-    return "" if any([job.result() for job in jobs]) or watch.interrupted else NOT_COMPILED  # noqa: C419
-
-
-def _pairs(best: Best) -> zip:
-    return zip(*best.problem.allowed.nonzero(), strict=True)
+    searched = [job.result() for job in jobs]
+    return "" if any(searched) or watch.interrupted else NOT_COMPILED
 
 
 def _bound_by_routing(best: Best, without_moves: float) -> None:

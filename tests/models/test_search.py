@@ -7,24 +7,12 @@ from canefront.models.bounds.forest import move_floor
 from canefront.models.bounds.routing import RoutingProgram
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.checker import check
-from canefront.models.generate import random_mill
+from canefront.models.generate import SHAPES, random_mill
 from canefront.models.plan import Lot, Stop
 from canefront.models.problem import build
 from canefront.models.solve import keep_order, solve
 
 MODELS = ["1", "1A", "1B", "balanced"]
-SHAPES = {
-    "plain": {},
-    "tight trucks": {"truck_use": 1.1},
-    "tight fronts": {"front_use": 1.05},
-    "short of cane": {"cane_to_demand": 0.8},
-    "too much cane": {"cane_to_demand": 1.3},
-    "fronts that differ": {"machines": (1, 7), "starts": True},
-    "modes and sectors": {"manual": True, "sectors": True, "starts": True},
-    "big blocks": {"size_spread": 1.3, "min_lot_share": 0.5},
-    "windows with gaps": {"window_gaps": 0.4},
-    "cheap moves": {"costs": {"standover_per_t": 5, "move_per_machine_km": 0.42}},
-}
 
 
 def searched(instance, model="balanced", iterations=200_000, **options):
@@ -182,7 +170,11 @@ def test_an_odd_instance_still_gets_a_valid_plan(changes, method):
         ({"periods.1.hours": 30}, "demand fails in P2 by 1,000.00 t .*: the fronts are fully"),
         ({"periods.0.trucks": 2}, "demand fails in P1 by 1,600.00 t .*: the trucks are fully"),
         (
-            {"periods.1.vinasse_ha": 9, "blocks.0.vinasse_share": 0, "blocks.1.preference": {"P1": 1}},
+            {
+                "periods.1.vinasse_ha": 9,
+                "blocks.0.vinasse_share": 0,
+                "blocks.1.preference": {"P1": 1},
+            },
             "vinasse fails in P2 by 9.00 ha .*: no window is open",
         ),
         # Only the move makes this one infeasible.

@@ -56,7 +56,7 @@ def _propose(s: State) -> bool:
     gap = j + 1 if j == 0 or uniform(s) < 0.5 else j
     if not i or (kind > 0.7 and s.left[p] >= s.min_lot[g, p]):
         return add(s, p, g, gap)
-    if kind < 0.06:
+    if kind < 0.06 or (kind > 0.8 and s.strain[f, i] > 5 * s.dial[TEMPERATURE]):
         return split(s, f, i, g, gap)
     return bring_together(s, f, i, g, j)
 
@@ -90,7 +90,9 @@ def _reprice(s: State, rate: float) -> None:
                 worth += s.use[p, k] * (s.price[t, k, MOST] - s.price[t, k, LEAST])
             s.worth[p, t] = worth
     for p in range(s.piles):
+        s.best_worth[p] = s.closed_cost
         for t in range(s.periods):
+            s.best_worth[p] = min(s.best_worth[p], s.worth[p, t])
             best = min(
                 s.worth[p, max(t - 1, 0)], s.worth[p, t], s.worth[p, min(t + 1, s.periods - 1)]
             )

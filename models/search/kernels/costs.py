@@ -70,6 +70,22 @@ def _penalty(s: State, t: int, k: int, used: float) -> float:
     return 0.5 * stiffness * over * over + slope * (under - 0.5 * slope / stiffness)
 
 
+@kernel
+def strain(s: State, f: int, t: int) -> float:
+    """What would be saved if the front's period kept its limits, forced shortfalls apart."""
+    stiffness = s.dial[STIFFNESS]
+    over = max(0.0, s.cell[f * s.periods + t, LOAD] - s.capacity[f, t])
+    saving = over * (s.load_price[f, t] + 0.5 * stiffness * over)
+    for k in range(s.resources):
+        used = s.used[t, k]
+        kept = min(used, s.limit[t, k, MOST])
+        if s.price[t, k, LEAST] < s.short_price[k]:
+            kept = max(kept, s.limit[t, k, LEAST])
+        if kept != used:
+            saving += max(0.0, _penalty(s, t, k, used) - _penalty(s, t, k, kept)) / s.fronts
+    return saving
+
+
 @inlined
 def marginal(s: State, f: int, t: int, p: int, more: float) -> tuple[float, float]:
     """The cost of a further grain once `more` are added to the lot, and how fast that rises."""

@@ -67,15 +67,16 @@ def exchange(s: State, f: int, a: int, b: int, g: int, c: int, d: int, reverse: 
     turned = _fit(s, f, a - 1, b, g, c, d, True) if 1 < d - c <= 2 * SCREENED_VISITS else np.inf
     extra = min(back, turned) + _fit(s, g, c - 1, d, f, a, b, reverse)
     extra -= _fit(s, f, a - 1, b, f, a, b, False) + _fit(s, g, c - 1, d, g, c, d, False)
-    extra *= s.dial[TRIP_WEIGHT]
+    extra *= s.dial[TRIP_WEIGHT] * s.trip_markup
     screened = uniform(s) > UNSCREENED
-    if screened and extra > s.dial[THRESHOLD]:
+    if screened and extra > s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[g, c]):
         return False
     keep_pace = c < d and uniform(s) < 0.5
     shift = s.arrival[g, c] - s.arrival[f, a] if c < d and (keep_pace or uniform(s) < 0.5) else 0
     if c == d and uniform(s) < 0.3:
         shift = below(s, s.periods) - s.arrival[f, a]
     extra += _retimed(s, f, a, b, g, c, d, shift) + _retimed(s, g, c, d, f, a, b, -shift)
+    extra -= max(s.strain[f, a], s.strain[g, c])
     if extra == np.inf or (screened and extra > s.dial[THRESHOLD]):
         return False
     if not (has_room(s, f, d - c) and has_room(s, g, b - a)):
@@ -103,7 +104,7 @@ def _rewrite(s: State, f: int, a: int, d: int, extra: float) -> bool:
             t += 1
         extra += s.new_grains[n] * s.hope[s.new_pile[n], t] - s.paid[f, a + n]
         mark += s.new_grains[n]
-    if extra > s.dial[THRESHOLD]:
+    if extra > s.dial[THRESHOLD] + s.strain[f, a]:
         return False
     splice(s, f, a, d, d - a, True)
     return True
@@ -125,8 +126,9 @@ def _rotate(s: State, f: int, a: int, b: int, d: int, turn_first: bool, turn_sec
     extra = link(s, f, a - 1, f, second_in) + link(s, f, second_out, f, first_in)
     extra += link(s, f, first_out, f, d)
     extra -= link(s, f, a - 1, f, a) + link(s, f, b - 1, f, b) + link(s, f, d - 1, f, d)
-    extra *= s.machines[f] * s.dial[TRIP_WEIGHT]
-    if extra > s.dial[THRESHOLD] and uniform(s) > UNSCREENED:
+    extra *= s.machines[f] * s.dial[TRIP_WEIGHT] * s.trip_markup
+    extra_allowed = s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
+    if extra > extra_allowed and uniform(s) > UNSCREENED:
         return False
     _load_run(s, _load_run(s, 0, f, b, d, turn_second), f, a, b, turn_first)
     return _rewrite(s, f, a, d, extra)
@@ -138,8 +140,9 @@ def turn_round(s: State, f: int, a: int, d: int) -> bool:
         return False
     extra = link(s, f, a - 1, f, d - 1) + link(s, f, a, f, d)
     extra -= link(s, f, a - 1, f, a) + link(s, f, d - 1, f, d)
-    extra *= s.machines[f] * s.dial[TRIP_WEIGHT]
-    if extra > s.dial[THRESHOLD] and uniform(s) > UNSCREENED:
+    extra *= s.machines[f] * s.dial[TRIP_WEIGHT] * s.trip_markup
+    extra_allowed = s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
+    if extra > extra_allowed and uniform(s) > UNSCREENED:
         return False
     _load_run(s, 0, f, a, d, True)
     return _rewrite(s, f, a, d, extra)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from canefront.models.search.kernels.costs import forget, grains, refresh, save_front
+from canefront.models.search.kernels.costs import forget, grains, refresh, save_front, strain
 from canefront.models.search.kernels.settle import enqueue
 from canefront.models.search.kernels.state import DELTA, PRICE, QUEUED, SAVED_FRONTS, State
 from canefront.models.search.native import inlined, kernel
@@ -111,20 +111,24 @@ def survey(s: State, f: int) -> None:
         else:
             rejoined = True
     s.visits[f] = kept - 1
-    t = 0
+    t, strained = 0, strain(s, f, 0)
     for i in range(1, kept):
         p, mark = s.pile[f, i], s.edge[f, i]
         s.front_of[p], s.visit_of[p] = f, i
         s.travelled[f, i] = s.travelled[f, i - 1] + s.trip[s.pile[f, i - 1], p, PRICE]
         while s.fence[f, t + 1] <= mark:
             t += 1
-        s.arrival[f, i], paid = t, 0.0
+            strained = strain(s, f, t)
+        s.arrival[f, i], s.strain[f, i], paid = t, strained, 0.0
         while s.fence[f, t + 1] < s.edge[f, i + 1]:
             paid += (s.fence[f, t + 1] - mark) * s.worth[p, t]
             mark = s.fence[f, t + 1]
             t += 1
+            strained = strain(s, f, t)
+            s.strain[f, i] += strained
         s.paid[f, i] = paid + (s.edge[f, i + 1] - mark) * s.worth[p, t]
-    s.arrival[f, kept] = s.periods - 1
+        s.regret[f, i] = s.strain[f, i] + s.paid[f, i] - grains(s, f, i) * s.best_worth[p]
+    s.arrival[f, kept], s.strain[f, kept], s.regret[f, kept] = s.periods - 1, 0.0, 0.0
     if rejoined:
         for t in range(s.periods):
             refresh(s, f, t)

@@ -13,7 +13,7 @@ from canefront.models.search.kernels.costs import (
 from canefront.models.search.kernels.reorder import link
 from canefront.models.search.kernels.routes import find_visit, has_room, load_lot, splice
 from canefront.models.search.kernels.settle import best_transfer, resize, spare_grains
-from canefront.models.search.kernels.state import PRICE, TEMPERATURE, THRESHOLD, TRIP_WEIGHT, State
+from canefront.models.search.kernels.state import PRICE, THRESHOLD, TRIP_WEIGHT, State
 from canefront.models.search.native import inlined, kernel
 
 
@@ -36,7 +36,7 @@ def _detour(s: State, p: int, g: int, c: int, d: int) -> float:
     """What g's trips would cost more with the pile in place of its visits from c up to d."""
     trips = s.trip[s.pile[g, c - 1], p, PRICE] + s.trip[p, s.pile[g, d], PRICE]
     trips -= s.travelled[g, d - 1] - s.travelled[g, c - 1] + link(s, g, d - 1, g, d)
-    return trips * s.machines[g] * s.dial[TRIP_WEIGHT]
+    return trips * s.machines[g] * s.dial[TRIP_WEIGHT] * s.trip_markup
 
 
 @kernel
@@ -84,7 +84,7 @@ def split(s: State, f: int, i: int, g: int, gap: int) -> bool:
         return False
     t, part = _period_in(s, g, gap - 1), s.min_lot[g, p] + np.floor(spare * uniform(s))
     extra = _detour(s, p, g, gap, gap) + part * (s.hope[p, t] - s.paid[f, i] / whole)
-    if extra > s.dial[THRESHOLD] + 10 * s.dial[TEMPERATURE] and uniform(s) > 0.05:
+    if extra > s.dial[THRESHOLD] + s.strain[f, i] and uniform(s) > 0.05:
         return False
     if s.lot_cost[p, t] == s.closed_cost:
         return False

@@ -36,6 +36,7 @@ class State(NamedTuple):
     resources: int
     closed_cost: float  # for a grain cut outside its window
     small_lot_cost: float
+    trip_markup: float  # for screening: a longer trip also takes hours that fronts may lack
     trip: NDArray  # pile, pile
     near: NDArray  # pile, rank
     lot_cost: NDArray  # pile, period
@@ -72,6 +73,9 @@ class State(NamedTuple):
     arrival: NDArray  # front, visit
     travelled: NDArray  # front, visit
     paid: NDArray  # front, visit: what its cane costs at today's prices
+    strain: NDArray  # front, visit: what the limits passed in its periods cost
+    regret: NDArray  # front, visit: that, and what better dates would save
+    best_worth: NDArray  # pile
     worth: NDArray  # pile, period: what a grain costs at today's prices
     hope: NDArray  # pile, period: the same, if the visit may slide a little
     # What a move has changed, so that it can be undone.
