@@ -35,7 +35,7 @@ from canefront.settings.load import load_settings
 from canefront.sql.warehouse import FILE
 
 YEAR = 2027
-FIRST_PLAN_EFFORT = 20
+FIRST_PLAN_EFFORT = 10
 POLICIES = ("replanning", "first plan's order")
 
 
@@ -169,7 +169,7 @@ if __name__ == "__main__":
     )
     parser.add_argument("--fields", type=int, default=FIELDS)
     parser.add_argument("--nights", type=int, default=1000, help="stop after this many")
-    parser.add_argument("--iterations", type=int, default=300_000, help="of each night's solve")
+    parser.add_argument("--iterations", type=int, default=1_000_000, help="of each night's solve")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--warm", type=int, nargs="+", metavar="NIGHT")
     parser.add_argument("--warm-s", type=float, default=30)
