@@ -97,7 +97,11 @@ class Ledger:
         return totals
 
     def _usable(self, lot: Lot) -> bool:
-        known: dict[str, dict] = {"front": self.fronts, "period": self.periods, "block": self.blocks}
+        known: dict[str, dict] = {
+            "front": self.fronts,
+            "period": self.periods,
+            "block": self.blocks,
+        }
         missing = [f"{k} {getattr(lot, k)!r}" for k in known if getattr(lot, k) not in known[k]]
         if missing:
             rule, message = "unknown", f"there is no {' and no '.join(missing)}"
