@@ -1,9 +1,9 @@
 """Replays the demo mill's season night by night, with seeded rain, yield error and breakdowns.
 
-    python benchmarks/replay.py                  replanning against keeping the first plan's order
-    python benchmarks/replay.py --warm 5 20 40   30 s from the last plan against 60 s from scratch
+    python benchmarks/replay.py            replanning against keeping the first plan's order
+    python benchmarks/replay.py --warm 3   30 s from the last plan against 60 s from scratch
 
-Nightly solves stop by iterations, so a replay repeats exactly on a busy machine too.
+The first stops its solves by iterations, so it repeats exactly on a busy machine too.
 """
 
 import argparse
@@ -42,6 +42,7 @@ POLICIES = ("replanning", "first plan's order")
 @dataclass(frozen=True)
 class Night:
     valid: bool
+    cost: float
     imbalance_t: float
     # Shares of the coming week's tonnes that change front, block or day; and front or block.
     changed: float
@@ -72,7 +73,8 @@ def nights(options: argparse.Namespace, policy: str) -> Iterator[tuple[Prepared,
         prepared = prepare(folder, as_of=start)
         world = World(folder, prepared, options.seed)
         effort = Stop(iterations=FIRST_PLAN_EFFORT * options.iterations)
-        lots = old = solve(prepared.instance, stop=effort, seed=options.seed, threads=1).lots
+        effort, threads = (Stop(2 * options.warm_s), 2) if options.warm else (effort, 1)
+        lots = old = solve(prepared.instance, stop=effort, seed=options.seed, threads=threads).lots
         length = (prepared.settings.season.end - start).days + 1
         for today in (start + timedelta(n) for n in range(min(length, options.nights))):
             if today > start:
@@ -86,6 +88,7 @@ def nights(options: argparse.Namespace, policy: str) -> Iterator[tuple[Prepared,
                 prepared,
                 Night(
                     not verdict.breaches,
+                    verdict.objective,
                     world.imbalance_t(prepared),
                     changed_share(old, lots, today, by_day=True),
                     changed_share(old, lots, today, by_day=False),
@@ -97,6 +100,8 @@ def nights(options: argparse.Namespace, policy: str) -> Iterator[tuple[Prepared,
 
 def replan(prepared: Prepared, policy: str, options: argparse.Namespace) -> tuple[Lot, ...]:
     instance = prepared.instance
+    if options.warm:
+        return solve(instance, stop=Stop(options.warm_s), start=prepared.start).lots
     if policy == "replanning":
         stop = Stop(iterations=options.iterations)
         return solve(instance, stop=stop, seed=options.seed, start=prepared.start, threads=1).lots
@@ -148,16 +153,14 @@ def compare_policies(options: argparse.Namespace) -> bool:
 
 
 def compare_starts(options: argparse.Namespace) -> bool:
-    """Both solves get the same instance, and so the same commitments."""
+    """Each night starts from the one before. The other solve has the same commitments."""
     warm_s, cold_s, holds = options.warm_s, 2 * options.warm_s, True
     print(f"| night | {warm_s:g} s from the last plan | {cold_s:g} s from scratch | ratio |")
     print("|--:|--:|--:|--:|")
-    options.nights = max(options.warm) + 1
-    for number, (prepared, _) in enumerate(nights(options, POLICIES[0])):
-        if number in options.warm:
-            instance, seed = prepared.instance, options.seed
-            warm = solve(instance, stop=Stop(warm_s), seed=seed, start=prepared.start).objective
-            cold = solve(instance, stop=Stop(cold_s), seed=seed).objective
+    options.nights = options.warm + 1
+    for number, (prepared, night) in enumerate(nights(options, POLICIES[0])):
+        if number:
+            warm, cold = night.cost, solve(prepared.instance, stop=Stop(cold_s)).objective
             print(f"| {number} | {warm:,.0f} | {cold:,.0f} | {warm / cold:.3f} |", flush=True)
             holds &= warm <= cold
     return holds
@@ -171,7 +174,7 @@ if __name__ == "__main__":
     parser.add_argument("--nights", type=int, default=1000, help="stop after this many")
     parser.add_argument("--iterations", type=int, default=1_000_000, help="of each night's solve")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--warm", type=int, nargs="+", metavar="NIGHT")
+    parser.add_argument("--warm", type=int, metavar="NIGHTS")
     parser.add_argument("--warm-s", type=float, default=30)
     arguments = parser.parse_args()
     send_no_usage_data()

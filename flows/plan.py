@@ -68,7 +68,7 @@ def _plan(work: Work) -> dict[str, Any]:
     _say(
         f"  {len(instance.blocks):,} blocks, {len(instance.periods)} periods from {prepared.as_of}"
     )
-    get_ready(instance, prepared.settings.solver.method, _say)
+    get_ready(instance, prepared.settings.solver.method)
     result = _run("solve", solve_prepared, prepared, _solver_progress())
     verdict = _run("check", check_plan, prepared, result)
     prepared = settle_orders(prepared, result.lots)

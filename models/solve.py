@@ -1,7 +1,7 @@
 """One entry point for every method."""
 
 import math
-from collections.abc import Callable
+import sys
 
 from canefront.models.best import Best
 from canefront.models.bounds.timing import TimingProgram
@@ -87,14 +87,14 @@ def solve(
         )
 
 
-def get_ready(instance: Instance, method: Method, say: Callable[[str], None]) -> None:
+def get_ready(instance: Instance, method: Method) -> None:
     """Compiles the search if this instance needs it, so that a time limit is all spent solving."""
     from canefront.models.search.warm import compile_here, is_compiled
 
     if method == "exact" or is_compiled():
         return
     if method == "search" or not is_small(build(instance, "balanced")):
-        say("  Compiling the search, which happens once and takes about half a minute")
+        print("Compiling the search, which happens once", file=sys.stderr, flush=True)
         compile_here()
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from canefront.models.checker import Ledger
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
 from canefront.pipeline.orders import Order
@@ -32,10 +33,8 @@ def carry_on(
     lots = retime(instance, routes, paces, news, work.settings.replanning.remnant_t)
     if work.fresh or not work.nightly:
         return instance, lots
-    periods = [
-        period.model_copy(update={"change_per_t": _change_price(work, previous, period)})
-        for period in instance.periods
-    ]
+    prices = _change_prices(work, previous, instance, lots)
+    periods = [p.model_copy(update={"change_per_t": prices.get(p.id, 0)}) for p in instance.periods]
     priced = {period.id for period in periods if period.change_per_t}
     tonnes: dict[tuple[str, str, str], float] = defaultdict(float)
     for lot in lots:
@@ -48,18 +47,26 @@ def carry_on(
     return instance.model_copy(update={"periods": periods, "commitments": commitments}), lots
 
 
-def _change_price(work: Work, previous: PreviousPlan, period: Period) -> float:
+def _change_prices(
+    work: Work, previous: PreviousPlan, instance: Instance, carried: tuple[Lot, ...]
+) -> dict[str, float]:
     """Only a day that crews were given as a day is fixed; a share of a week never was."""
-    rules, days = work.settings.replanning, days_of(period)
+    rules, first_day = work.settings.replanning, days_of(previous.instance.periods[0])[0]
     fixed_until = (work.asked_as_of or work.as_of) + timedelta(rules.fixed_days)
-    if days[0] < days_of(previous.instance.periods[0])[0]:
-        return 0
-    given = any(
-        (old.start, old.end) == (period.start, period.end) for old in previous.instance.periods
+    steady_until = fixed_until + timedelta(rules.steady_days)
+    given = {(old.start, old.end) for old in previous.instance.periods}
+    near = [p for p in instance.periods if first_day <= days_of(p)[0] < steady_until]
+    fixed = {p.id for p in near if (p.start, p.end) in given and days_of(p)[-1] < fixed_until}
+
+    # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days.
+    before_t = Ledger(previous.instance, previous.lots, "balanced").lost_crush_t()
+    newly_short = any(
+        period in fixed and short_t > before_t.get((period, mode), 0) + rules.remnant_t
+        for (period, mode), short_t in Ledger(instance, carried, "balanced").lost_crush_t().items()
     )
-    if given and days[-1] < fixed_until:
-        return rules.fixed_change_per_t
-    return rules.change_per_t if days[0] < fixed_until + timedelta(rules.steady_days) else 0
+    price = rules.fixed_change_per_t
+    price = min(price, rules.short_change_per_t) if newly_short else price
+    return {p.id: price if p.id in fixed else rules.change_per_t for p in near}
 
 
 def _routes(

@@ -37,6 +37,9 @@ class Replanning(Section):
     daily_days: int = Field(14, ge=0, le=62, description="Days ahead that are planned one by one.")
     fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
     fixed_change_per_t: Amount = Field(1000, description="Price of changing a tonne in those days.")
+    short_change_per_t: Amount = Field(
+        10, description="That price when news leaves the mill short on one of those days."
+    )
     steady_days: Days = Field(3, description="Days after them in which a change has a price.")
     change_per_t: Amount = Field(2, description="That price, for each tonne.")
     order_delay_per_t_day: Amount = Field(

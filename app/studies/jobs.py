@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Self
 
 import polars as pl
@@ -11,10 +10,9 @@ from canefront.columns.declare import Table
 from canefront.columns.frames import from_rows
 from canefront.errors import CanefrontError
 from canefront.models.checker import check
-from canefront.models.generate import random_mill
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot, Method, Stop
-from canefront.models.solve import solve
+from canefront.models.solve import get_ready, solve
 from canefront.settings.planning import Solver
 
 # Solves of one case, each with its own seed, whose spread is taken as the solver's noise.
@@ -77,16 +75,11 @@ class Study:
 SolveAll = Callable[[Sequence[Job]], list[Outcome]]
 
 
-@cache
-def _compile_search() -> None:
-    """Before the clock starts, or a study's first solves would get less time than the rest."""
-    solve(random_mill(4, 1, 2), stop=Stop(iterations=100), method="search", threads=1)
-
-
 def run(job: Job) -> Outcome:
     """On one core, as the others solve other jobs."""
     if job.stop.seconds:
-        _compile_search()
+        # Or a study's first solves would get less time than the rest.
+        get_ready(job.instance, job.method)
     result = solve(
         job.instance, model=job.model, stop=job.stop, seed=job.seed, method=job.method, threads=1
     )

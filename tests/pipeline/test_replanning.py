@@ -153,3 +153,19 @@ def test_an_order_that_cannot_be_met_is_named_with_its_reason(mill):
     assert reasons.keys() == expected.keys()
     for row, words in expected.items():
         assert words in reasons[row]
+
+
+def test_fixed_days_give_way_only_when_news_leaves_the_mill_short(mill, first):
+    # A front can cut about 600 t a day here, and the mill needs 850 t.
+    lots = [
+        Lot(front, str(day(n)), n, blocks[n // 8], 500)
+        for front, blocks in {"F1": ["B0001", "B0002"], "F2": ["B0005", "B0006"]}.items()
+        for n in range(14)
+    ]
+    last = Night(first.prepared, tuple(lots))
+    add_input(mill, "actuals", last.actuals(0))
+    assert plan_night(mill, 1, last).prepared.instance.periods[0].change_per_t == 1000
+    add_input(mill, "outages", [{"start": day(2), "front": "F1"}])
+    night = plan_night(mill, 1, last)
+    assert night.prepared.instance.periods[0].change_per_t == 10
+    assert sum(night.days(2, 1).values()) > 500
