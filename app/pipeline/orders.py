@@ -55,8 +55,12 @@ class Order:
         return replace(self, status="unmet", reason=reason)
 
     def finding(self) -> Finding:
-        wish = {"pin": "pin", "forbid": "forbid", "first": "cut first"}[self.kind]
-        message = f"The order to {wish} {self.block} is not met: {self.reason}"
+        order = {
+            "pin": "The order to pin",
+            "forbid": "The order to forbid",
+            "first": "The order to cut first",
+        }[self.kind]
+        message = f"{order} {self.block} is not met: {self.reason}"
         remedy = "Change the order, or what stands in its way."
         return Finding("warning", "order not met", message, remedy, self.file, self.row)
 

@@ -6,6 +6,7 @@ from typing import Any
 from canefront.report import charts
 from canefront.report.actions import MOST_DAYS, Tables, coming_days, front_board, notices
 from canefront.report.field_map import map_data
+from canefront.report.messages import translate
 from canefront.report.page import write_page
 from canefront.report.studies import study_figures, study_sections
 from canefront.report.words import Words
@@ -41,6 +42,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
             "figures": figures | study_figures(studies, words),
         },
         summary=summary,
+        note=translate(summary["note"] or "", words),
         days=days,
         board=front_board(tables, days),
         colours=charts.front_colours(tables),

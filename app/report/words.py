@@ -40,7 +40,11 @@ class Words:
         return str(self.book["terms"].get(code, code))
 
     def number(self, value: float, decimals: int = 0) -> str:
-        return f"{value:z,.{decimals}f}".translate(self._marks)
+        return self.marked(f"{value:z,.{decimals}f}")
+
+    def marked(self, number: str) -> str:
+        """A number written the English way, with this language's separators."""
+        return number.translate(self._marks)
 
     def amount(self, value: float) -> str:
         """Small amounts keep a decimal, so that none reads as zero."""
