@@ -4,7 +4,7 @@ import math
 import threading
 
 from canefront.models.problem import Problem
-from canefront.models.sizing import Sized
+from canefront.models.sizing import Routes, Sized, size_lots
 from canefront.models.watch import Watch
 
 
@@ -13,9 +13,22 @@ class Best:
         self.problem, self.watch = problem, watch
         self.plan: Sized | None = None
         self.bound = -math.inf
+        # How long it took to size the last plan, which is what finishing will take.
+        self.sizing_s = 0.0
         self._found: list[tuple[float, float]] = []
         self._rank = 0
         self._lock = threading.Lock()
+
+    def size(self, routes: Routes, rank: int = 0) -> Sized:
+        began_s = self.watch.elapsed_s()
+        plan = size_lots(self.problem, routes)
+        self.sizing_s = self.watch.elapsed_s() - began_s
+        self.offer(plan, rank)
+        return plan
+
+    def spare_s(self) -> float:
+        """The time left once both threads have sized a last plan, one after the other."""
+        return self.watch.left_s() - 2 * self.sizing_s
 
     def offer(self, plan: Sized, rank: int = 0) -> None:
         """Of two equal plans the lower rank wins, whichever thread comes first."""

@@ -52,8 +52,19 @@ class LinearProgram:
         self._new_rows, self._new_columns = [], []
 
     def solve(self, *, dual: bool = True, give_up: Callable[[], bool] = lambda: False) -> bool:
-        """Whether it reached the optimum."""
+        """Whether it reached the optimum. Every LP here has one, so a failure is numerical."""
         self._flush()
+        if self._iterate(dual, give_up):
+            return True
+        if give_up():
+            return False
+        self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 1)
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, 1)
+        self._lp.solve(not dual)
+        self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
+        return self._iterate(not dual, give_up)
+
+    def _iterate(self, dual: bool, give_up: Callable[[], bool]) -> bool:
         iterations = SLICE_ITERATIONS
         while True:
             self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)

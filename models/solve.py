@@ -51,7 +51,7 @@ def solve(
         first = (
             [[] for _ in instance.fronts] if method == "exact" else follow_timing(problem, timing_t)
         )
-        best.offer(size_lots(problem, first))
+        best.size(first)
         mended = None if start is None else _mend(best, to_routes(problem, start))
         tell()
 

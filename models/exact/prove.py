@@ -15,7 +15,6 @@ from canefront.models.exact.formulation import (
     open_piles,
 )
 from canefront.models.problem import Problem
-from canefront.models.sizing import size_lots
 
 # In move variables: where a proof takes seconds, and where SCIP no longer fits in memory.
 SMALL, TOO_LARGE = 600, 1_500_000
@@ -76,7 +75,7 @@ def prove(best: Best, seed: int, share: float) -> tuple[Outcome, str]:
         scip.optimizeNogil()
         watch.interrupted |= scip.getStatus() == "userinterrupt"
         if scip.getNSols():
-            best.offer(size_lots(problem, formulation.routes()))
+            best.size(formulation.routes())
         return scip.getStatus()
 
     status, general = optimise(), covers_all_plans(problem, arrivals)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from canefront.models.best import Best
 from canefront.models.search.chain import Chain
-from canefront.models.sizing import Sized, size_lots
+from canefront.models.sizing import Sized
 
 # Temperatures are shares of a typical move's cost. `give` is a share of a typical lot.
 # The two threads start from different heats, as no one heat suits every mill.
@@ -35,7 +35,6 @@ class Cooler:
     rank: int
     found: Sized | None = None
     moves: int = 0
-    sizing_s: float = 0.0
     moves_per_s: float = 1e5
 
     def run(self, first: Sized, *, warm: bool) -> None:
@@ -46,10 +45,10 @@ class Cooler:
         self.chain.load(first.routes)
         self.found = first
         piles = self.chain.state.piles
-        self.cool(GENTLE, min(QUICK * piles, self._left_moves() / 10), self._left_s() / 10)
+        self.cool(GENTLE, min(QUICK * piles, self._left_moves() / 10), self.best.spare_s() / 10)
         expected = self._left_moves()
         if self.best.watch.iterations is None:
-            expected = self._left_s() * self.moves_per_s
+            expected = self.best.spare_s() * self.moves_per_s
         coolings = max(1, int(expected / (AMPLE * piles)))
         hottest = (WARM if warm else HOT)[self.rank % 2]
         plan = [(hottest, 1.0)] * coolings
@@ -57,11 +56,13 @@ class Cooler:
             plan.append((GENTLE, POLISHING * coolings))
         whole = sum(share for _, share in plan)
         for hottest, share in plan:
-            if self._left_s() <= 0 or self._left_moves() <= 0:
+            if self.best.spare_s() <= 0 or self._left_moves() <= 0:
                 break
             if hottest not in HOT:
                 self._resume()
-            self.cool(hottest, self._left_moves() * share / whole, self._left_s() * share / whole)
+            self.cool(
+                hottest, self._left_moves() * share / whole, self.best.spare_s() * share / whole
+            )
             whole -= share
 
     def _resume(self) -> None:
@@ -74,17 +75,13 @@ class Cooler:
         iterations = self.best.watch.iterations
         return math.inf if iterations is None else iterations - self.moves
 
-    def _left_s(self) -> float:
-        # Both threads size a last plan, one after the other.
-        return self.best.watch.left_s() - 2 * self.sizing_s
-
     def cool(self, hottest: float, moves: float, seconds: float) -> None:
         watch, piles = self.best.watch, self.chain.state.piles
         expected = min(moves, seconds * self.moves_per_s) if watch.iterations is None else moves
         a_round = min(max(expected / LEAST_ROUNDS, piles), MOVES_A_ROUND * piles)
         began_s, first, done = watch.elapsed_s(), self.moves, 0.0
         checkpoints = list(CHECKPOINTS)
-        while done < 1 and self._left_s() > 0:
+        while done < 1 and self.best.spare_s() > 0:
             step = min(STEP_MOVES, moves / 100, self.moves_per_s * seconds / 100)
             if watch.iterations is None:
                 step = self.moves_per_s * min(STEP_S, seconds / 100)
@@ -97,7 +94,7 @@ class Cooler:
             done = max((self.moves - first) / moves, (watch.elapsed_s() - began_s) / seconds)
             if checkpoints and checkpoints[0] <= done < 1:
                 checkpoints = [share for share in checkpoints if share > done]
-                affordable = self.sizing_s < seconds / 150 and moves > AMPLE
+                affordable = self.best.sizing_s < seconds / 150 and moves > AMPLE
                 if affordable:
                     self._size()
         self._size()
@@ -117,11 +114,9 @@ class Cooler:
         self.chain.run(rounds, moves, temperature, give * land.lot_grains, RATE, weight)
 
     def _size(self) -> None:
-        best, before_s = self.best, self.best.watch.elapsed_s()
-        plan = size_lots(best.problem, self.chain.routes())
-        best.offer(plan, self.rank)
+        best = self.best
+        plan = best.size(self.chain.routes(), self.rank)
         self.found = plan if plan.beats(self.found) else self.found
-        self.sizing_s = best.watch.elapsed_s() - before_s
         # Model 1 goes on to break ties, and a run by iterations has to repeat.
         if best.proven and best.watch.iterations is None and not self.chain.land.tie_break:
             best.watch.finished = True

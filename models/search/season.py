@@ -47,7 +47,7 @@ def search(
             _bound_by_routing(best, prices.bound)
         if not compiled(lambda: watch.left_s() <= 0):
             return False
-        if watch.left_s() > 0:
+        if best.spare_s() > 0:
             cooler = Cooler(Chain(land, prices, (seed, rank)), best, rank)
             cooler.run(first, warm=start is not None)
         return True

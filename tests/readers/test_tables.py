@@ -296,3 +296,18 @@ def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path):
     book.active["A1"], book.active["XFD1048576"] = "field", "x"
     book.save(tmp_path / "t.xlsx")
     assert finding(table(tmp_path, "t.xlsx"), "too_large")
+
+
+def test_a_libreoffice_sheet_reads_like_any_other(tmp_path):
+    def cell(value):
+        kind = "string" if isinstance(value, str) else f'float" office:value="{value}'
+        text = f"<text:p>{value}</text:p>"
+        return f'<table:table-cell office:value-type="{kind}">{text}</table:table-cell>'
+
+    rows = [["TALHÃO", "ÁREA"], ["007", 12.5], [8, 3]]
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="a">{body}</table:table>')
+    assert values(table(tmp_path, "t.ods"), "field", "area_ha") == [("007", 12.5), ("8", 3)]
