@@ -16,7 +16,7 @@ Code = Literal[
 
 REASONS: dict[Code, str] = {
     "no hours": "there are no working hours",
-    "window": "no window is open",
+    "window": "no cane that would serve is open",
     "sector": "no front may cut there",
     "availability": "all the cane that is open is cut, then or in another period",
     "maximum demand": "the mill is full",

@@ -175,7 +175,7 @@ def test_an_odd_instance_still_gets_a_valid_plan(changes, method):
                 "blocks.0.vinasse_share": 0,
                 "blocks.1.preference": {"P1": 1},
             },
-            "vinasse fails in P2 by 9.00 ha .*: no window is open",
+            "vinasse fails in P2 by 9.00 ha .*: no cane that would serve is open",
         ),
         # Only the move makes this one infeasible.
         (
