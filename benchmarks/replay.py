@@ -35,7 +35,7 @@ from canefront.settings.load import load_settings
 from canefront.sql.warehouse import FILE
 
 YEAR = 2027
-FIRST_PLAN_EFFORT = 10
+FIRST_PLAN_ITERATIONS = 5_000_000
 POLICIES = ("replanning", "first plan's order")
 
 
@@ -72,7 +72,7 @@ def nights(options: argparse.Namespace, policy: str) -> Iterator[tuple[Prepared,
             work.warehouse.save(folder / FILE)
         prepared = prepare(folder, as_of=start)
         world = World(folder, prepared, options.seed)
-        effort = Stop(iterations=FIRST_PLAN_EFFORT * options.iterations)
+        effort = Stop(iterations=FIRST_PLAN_ITERATIONS)
         effort, threads = (Stop(2 * options.warm_s), 2) if options.warm else (effort, 1)
         lots = old = solve(prepared.instance, stop=effort, seed=options.seed, threads=threads).lots
         length = (prepared.settings.season.end - start).days + 1
@@ -172,7 +172,7 @@ if __name__ == "__main__":
     )
     parser.add_argument("--fields", type=int, default=FIELDS)
     parser.add_argument("--nights", type=int, default=1000, help="stop after this many")
-    parser.add_argument("--iterations", type=int, default=500_000, help="of each night's solve")
+    parser.add_argument("--iterations", type=int, default=150_000, help="of each night's solve")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--warm", type=int, metavar="NIGHTS")
     parser.add_argument("--warm-s", type=float, default=30)

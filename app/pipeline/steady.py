@@ -181,7 +181,7 @@ def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[
         gained = any(new > 1.001 * vars(then)[key] for key, new in vars(now).items())
         paces[period.id] = Pace(
             {front: tonnes * kept for front, tonnes in quotas.items()},
-            now.min_t if gained else min(now.min_t, planned_t),
+            max(now.min_t * gained, min(now.min_t, planned_t), planned_t * kept),
             dict(later_t) if len(days) > 1 else None,
         )
     return paces

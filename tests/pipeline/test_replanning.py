@@ -155,6 +155,20 @@ def test_an_order_that_cannot_be_met_is_named_with_its_reason(mill):
         assert words in reasons[row]
 
 
+def test_other_fronts_make_up_a_day_that_is_still_above_the_minimum(mill, first):
+    lots = [
+        Lot(front, str(day(n)), n, block, 450)
+        for front, block in {"F1": "B0001", "F2": "B0005"}.items()
+        for n in range(8)
+    ]
+    last = Night(first.prepared, tuple(lots))
+    add_input(mill, "actuals", last.actuals(0))
+    add_input(mill, "stops", [{"start": day(2), "kind": "rain", "front": "F1", "hours": 10}])
+    days = plan_night(mill, 1, last, overrides={"demand.min_t_per_day": 500}).days(2, 1)
+    assert days["F1", str(day(2)), "B0001"] < 440
+    assert sum(days.values()) == pytest.approx(900)
+
+
 def test_fixed_days_give_way_only_when_news_leaves_the_mill_short(mill, first):
     # A front can cut about 600 t a day here, and the mill needs 850 t.
     lots = [
