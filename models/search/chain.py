@@ -3,11 +3,16 @@
 import numpy as np
 
 from canefront.models.bounds.timing import Prices
+from canefront.models.problem import Floats, Ints
 from canefront.models.search.kernels import state as at
 from canefront.models.search.kernels.anneal import anneal
 from canefront.models.search.kernels.settle import ROUNDS
 from canefront.models.search.landscape import Landscape
+from canefront.models.search.schedule import FIRM, Schedule
 from canefront.models.sizing import Routes, Visit
+
+# How much of a limit's excess goes into its price each round.
+RATE = 0.3
 
 
 class Chain:
@@ -15,12 +20,20 @@ class Chain:
         self.land = land
         self.state = s = _empty_state(land)
         s.random[0] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | np.uint64(1)
-        resource = prices.resource * land.use_per_t * land.grain_t
-        s.price[..., at.LEAST], s.price[..., at.MOST] = (-resource).clip(0), resource.clip(0)
-        s.load_price[:] = prices.machine_h * land.machine_h_per_t * land.grain_t
+        self.prices = prices
+        self.focus_on(np.arange(s.piles))
+
+    def focus_on(self, piles: Ints) -> None:
+        """From now on, only moves that involve one of these piles are tried."""
+        self.state.focus[: len(piles)] = piles
+        self.state.tally[at.FOCUSED] = len(piles)
 
     def load(self, routes: Routes) -> None:
-        s = self.state
+        """Prices start again from the LP's: those left by stiff limits would upset soft ones."""
+        s, land = self.state, self.land
+        resource = self.prices.resource * land.use_per_t * land.grain_t
+        s.price[..., at.LEAST], s.price[..., at.MOST] = (-resource).clip(0), resource.clip(0)
+        s.load_price[:] = self.prices.machine_h * land.machine_h_per_t * land.grain_t
         s.left[:] = s.size
         for f, route in enumerate(routes):
             by_period, count = np.zeros(s.periods), 0
@@ -39,22 +52,29 @@ class Chain:
             s.visits[f] = count
             s.pile[f, 0], s.pile[f, count + 1] = s.piles + f, s.piles + s.fronts
             s.fence[f, 1:] = by_period.cumsum()
-        self.run(1, 0, self.land.move_cost, self.land.lot_grains, 0.0)
+        self.run(Schedule(heat=1, give=FIRM), np.zeros(1), moves=0, rate=0)
 
-    def run(
-        self,
-        rounds: int,
-        moves: int,
-        temperature: float,
-        give: float,
-        rate: float,
-        trip_weight: float = 1,
-    ) -> None:
-        """Passing a limit by `give` grains costs as much as half a typical move."""
-        dial = self.state.dial
-        dial[at.TEMPERATURE], dial[at.STIFFNESS] = temperature, self.land.move_cost / give**2
-        dial[at.TRIP_WEIGHT] = trip_weight
-        anneal(self.state, int(rounds), int(moves), float(rate))
+    def run(self, schedule: Schedule, done: Floats, moves: int, rate: float = RATE) -> None:
+        """A round of so many moves at each of these shares of the schedule."""
+        land, (heat, give) = self.land, schedule.at(done)
+        # Moves that only break ties must in the end outweigh nothing.
+        weight = 0.02**done if land.tie_break else np.ones(len(done))
+        # Passing a limit by `give` lots costs as much as half a typical move.
+        stiffness = land.move_cost / (give * land.lot_grains) ** 2
+        dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight])
+        anneal(self.state, dials, int(moves), float(rate))
+
+    def estimate(self) -> float:
+        """What the plan will cost once it is sized, roughly, and but for a constant."""
+        s = self.state
+        stiffness = s.stiffness[:, None]
+        over = (s.used - s.felt[..., at.MOST]).clip(0)
+        under = (s.felt[..., at.LEAST] - s.used).clip(0)
+        slope = np.minimum(stiffness * under, s.short_price)
+        passed = 0.5 * stiffness * over**2 + slope * (under - 0.5 * slope / stiffness)
+        # A priced limit acts as if it were tighter, and so is charged even when it is just kept.
+        charged = ((s.price**2).sum(axis=(1, 2)) + (s.load_price**2).sum(axis=0)) / s.stiffness
+        return float(s.cell[:, at.COST].sum() + passed.sum() - 0.5 * charged.sum())
 
     def routes(self) -> Routes:
         s, routes = self.state, []
@@ -82,6 +102,7 @@ def _empty_state(land: Landscape) -> at.State:
         "left": piles,
         "cell": (cells, at.USE + resources),
         "used": (periods, resources),
+        "stiffness": periods,
         "price": (periods, resources, 2),
         "felt": (periods, resources, 2),
         "load_price": (fronts, periods),
@@ -99,12 +120,13 @@ def _empty_state(land: Landscape) -> at.State:
         "saved_left": slots,
         "new_grains": slots,
         "new_fence": periods + 1,
-        "dial": at.TRIP_WEIGHT + 1,
+        "dial": at.THRESHOLD + 1,
     }
     whole = {
         "visits": fronts,
         "pile": (fronts, slots),
         "first": (fronts, periods + 1),
+        "focus": piles,
         "front_of": piles,
         "visit_of": piles,
         "arrival": (fronts, slots),

@@ -1,27 +1,33 @@
-"""Runs a chain from hot to cold, and has SCIP size the plans that it passes through."""
+"""Cools the whole plan, then polishes it patch by patch. SCIP sizes the plans on the way."""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
+from statistics import median
+
+import numpy as np
 
 from canefront.models.best import Best
 from canefront.models.search.chain import Chain
+from canefront.models.search.patches import draw_patch
+from canefront.models.search.schedule import Schedule
 from canefront.models.sizing import Sized
 
-# Temperatures are shares of a typical move's cost. `give` is a share of a typical lot.
 # The two threads start from different heats, as no one heat suits every mill.
-HOT, WARM = (3.5, 1.5), (0.45, 0.9)
-GENTLE, COLD, FROZEN = 0.45, 0.12, 0.01
-SOFT, FIRM, HARD = 0.4, 0.03, 0.005
-# The last part of each cooling goes from cold to frozen.
-FREEZING = 0.06
-# How much of a limit's excess goes into its price each round, and a round's moves for each pile.
-RATE, MOVES_A_ROUND = 0.3, 10
+HOT = (Schedule(3.5, 0.4), Schedule(1.5, 0.26))
+WARM = (Schedule(0.45, 0.15), Schedule(0.9, 0.2))
+GENTLE = Schedule(0.45, 0.15)
+MOVES_A_ROUND = 10  # for each pile
 # A short cooling has shorter rounds, so that prices still have this many steps to settle in.
 LEAST_ROUNDS = 1_500
 # Moves for each pile: in the first, quick cooling, and past which a fresh cooling pays better.
 QUICK, AMPLE = 1_500, 150_000
-# With this many moves a pile in all, polishing gets this share of the long coolings' time.
-WORTH_POLISHING, POLISHING = 10_000, 0.3
+# With this many moves a pile in all, polishing gets a share of them: more, if there was a start.
+WORTH_POLISHING, POLISHING, WARM_POLISHING = 10_000, 0.4, 0.75
+# A patch is sized if its estimate is within this many typical moves of the plan's cost.
+WORTH_SIZING = 0.3
+# The estimate is set against the sized costs of so many recent patches.
+OFFSETS = 7
 # Shares of a cooling at which the plan is sized.
 CHECKPOINTS = (0.6, 0.7, 0.76, 0.82, 0.86, 0.9, 0.92, 0.94, 0.96, 0.98)
 # The most moves between looks at the clock, and the time that they should take.
@@ -33,49 +39,46 @@ class Cooler:
     chain: Chain
     best: Best
     rank: int
-    found: Sized | None = None
+    found: Sized
+    random: np.random.Generator
     moves: int = 0
     moves_per_s: float = 1e5
+    offsets: deque[float] = field(default_factory=lambda: deque(maxlen=OFFSETS))
 
-    def run(self, first: Sized, *, warm: bool) -> None:
-        """A quick cooling, the long ones, and a gentle one to polish the best plan.
-
-        A warm run stays closer to the plan that it is given.
-        """
-        self.chain.load(first.routes)
-        self.found = first
+    def run(self, *, warm: bool) -> None:
+        """A quick cooling, the long ones, and polishing. A warm run stays closer to its start."""
+        self.chain.load(self.found.routes)
         piles = self.chain.state.piles
         self.cool(GENTLE, min(QUICK * piles, self._left_moves() / 10), self.best.spare_s() / 10)
         expected = self._left_moves()
         if self.best.watch.iterations is None:
             expected = self.best.spare_s() * self.moves_per_s
-        coolings = max(1, int(expected / (AMPLE * piles)))
-        hottest = (WARM if warm else HOT)[self.rank % 2]
-        plan = [(hottest, 1.0)] * coolings
-        if expected > WORTH_POLISHING * piles:
-            plan.append((GENTLE, POLISHING * coolings))
-        whole = sum(share for _, share in plan)
-        for hottest, share in plan:
-            if self.best.spare_s() <= 0 or self._left_moves() <= 0:
-                break
-            if hottest not in HOT:
-                self._resume()
-            self.cool(
-                hottest, self._left_moves() * share / whole, self.best.spare_s() * share / whole
-            )
-            whole -= share
+        polishing = WARM_POLISHING if warm else POLISHING * (expected > WORTH_POLISHING * piles)
+        coolings = max(1, int(expected * (1 - polishing) / (AMPLE * piles)))
+        each = (1 - polishing) / coolings
+        for turn in range(coolings):
+            if self._is_over():
+                return
+            self.chain.load(self._plan().routes if warm else self.chain.routes())
+            share = each / (1 - turn * each)
+            schedule = (WARM if warm else HOT)[self.rank % 2]
+            self.cool(schedule, self._left_moves() * share, self.best.spare_s() * share)
+        while polishing and not self._is_over():
+            self.polish()
 
-    def _resume(self) -> None:
+    def _plan(self) -> Sized:
         """A run by iterations must not depend on how far the other thread has come."""
-        plan = self.best.plan if self.best.watch.iterations is None else self.found
-        if plan:
-            self.chain.load(plan.routes)
+        shared = self.best.plan if self.best.watch.iterations is None else None
+        return shared or self.found
 
     def _left_moves(self) -> float:
         iterations = self.best.watch.iterations
         return math.inf if iterations is None else iterations - self.moves
 
-    def cool(self, hottest: float, moves: float, seconds: float) -> None:
+    def _is_over(self) -> bool:
+        return self.best.spare_s() <= 0 or self._left_moves() <= 0
+
+    def cool(self, schedule: Schedule, moves: float, seconds: float) -> None:
         watch, piles = self.best.watch, self.chain.state.piles
         expected = min(moves, seconds * self.moves_per_s) if watch.iterations is None else moves
         a_round = min(max(expected / LEAST_ROUNDS, piles), MOVES_A_ROUND * piles)
@@ -87,7 +90,7 @@ class Cooler:
                 step = self.moves_per_s * min(STEP_S, seconds / 100)
             rounds, each = max(1, round(step / a_round)), max(1, int(min(a_round, step)))
             before_s = watch.elapsed_s()
-            self._step(hottest, done, rounds, each)
+            self.chain.run(schedule, np.full(rounds, done), each)
             self.moves += rounds * each
             speed = rounds * each / max(watch.elapsed_s() - before_s, 1e-6)
             self.moves_per_s += 0.3 * (speed - self.moves_per_s)
@@ -99,24 +102,26 @@ class Cooler:
                     self._size()
         self._size()
 
-    def _step(self, hottest: float, done: float, rounds: int, moves: int) -> None:
-        land = self.chain.land
-        if done < 1 - FREEZING:
-            way = done / (1 - FREEZING)
-            heat, give = hottest * (COLD / hottest) ** way, SOFT * (FIRM / SOFT) ** way
-            give *= (hottest / max(HOT)) ** (0.5 * (1 - way))
-        else:
-            way = (done - 1 + FREEZING) / FREEZING
-            heat, give = COLD * (FROZEN / COLD) ** way, FIRM * (HARD / FIRM) ** way
-        # Moves that only break ties must in the end outweigh nothing.
-        weight = 0.02**done if land.tie_break else 1.0
-        temperature = heat * land.move_cost * weight
-        self.chain.run(rounds, moves, temperature, give * land.lot_grains, RATE, weight)
+    def polish(self) -> None:
+        """Cools one patch of the best plan, which then gains whatever happens elsewhere."""
+        chain, plan = self.chain, self._plan()
+        patch = draw_patch(self.best.problem, plan.routes, self.random)
+        chain.load(plan.routes)
+        chain.focus_on(patch.piles)
+        chain.run(patch.schedule, np.linspace(0, 1, patch.rounds), patch.moves_a_round)
+        self.moves += patch.rounds * patch.moves_a_round
+        estimate, offsets = chain.estimate(), self.offsets
+        if len(offsets) == OFFSETS and not chain.land.tie_break:
+            dearer = estimate + median(offsets) - self._plan().cost
+            if dearer > WORTH_SIZING * chain.land.move_cost:
+                return
+        offsets.append(self._size().cost - estimate)
 
-    def _size(self) -> None:
+    def _size(self) -> Sized:
         best = self.best
         plan = best.size(self.chain.routes(), self.rank)
         self.found = plan if plan.beats(self.found) else self.found
         # Model 1 goes on to break ties, and a run by iterations has to repeat.
         if best.proven and best.watch.iterations is None and not self.chain.land.tie_break:
             best.watch.finished = True
+        return plan

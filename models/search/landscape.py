@@ -11,6 +11,8 @@ from canefront.models.problem import Problem
 
 GRAINS_IN_A_PILE = 20_000
 NEIGHBOURS = 32
+# A day of rain has next to no hours, and its limits must still give a little.
+FIRMEST = 10
 # Where moves have no price, a typical one is charged as this share of a typical timing choice.
 TIE_BREAK = 0.01
 
@@ -39,6 +41,7 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     machine_h_per_t = float(weight @ (1 / problem.harvest_tph))
     capacity = problem.machine_h / machine_h_per_t / grain_t
     lot_grains = min(GRAINS_IN_A_PILE, float(np.median(capacity[capacity > 0])))
+    firmness = (lot_grains / np.median(capacity, axis=0).clip(lot_grains / FIRMEST)).clip(1)
 
     size = np.floor(problem.tonnes / grain_t)
     open_ = np.isfinite(problem.lot_cost)
@@ -91,6 +94,7 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
         "capacity": capacity,
         "trip_load": problem.machine_h_per_trip_h / machine_h_per_t / grain_t,
         "limit": limit.transpose(2, 0, 1) / use_per_t[:, None] / grain_t,
+        "firmness": firmness,
         "short_price": short_price,
         "change_price": problem.change_price * grain_t,
         "committed": committed,

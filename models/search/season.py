@@ -18,6 +18,8 @@ from canefront.models.sizing import Sized
 ROUTING_PILES, ROUTING_S_A_PILE = 500, 0.03
 # It takes this share of a thread's time at most, and ends once a few rounds add little.
 ROUTING_SHARE, ROUNDS_COMPARED, LEAST_GAIN = 0.6, 5, 0.004
+# A replan is read for its plan more than for its gap, and SCIP holds up the other thread too.
+WARM_ROUTING_SHARE = 0.15
 # In a run by iterations, one round of it for so many moves a pile.
 MOVES_A_ROUTING_ROUND = 20_000
 NOT_COMPILED = (
@@ -44,12 +46,12 @@ def search(
 
     def work(rank: int) -> bool:
         if rank == 1:
-            _bound_by_routing(best, prices.bound)
+            _bound_by_routing(best, prices.bound, WARM_ROUTING_SHARE if start else ROUTING_SHARE)
         if not compiled(lambda: watch.left_s() <= 0):
             return False
         if best.spare_s() > 0:
-            cooler = Cooler(Chain(land, prices, (seed, rank)), best, rank)
-            cooler.run(first, warm=start is not None)
+            chain, random = Chain(land, prices, (seed, rank)), np.random.default_rng((seed, rank))
+            Cooler(chain, best, rank, first, random).run(warm=start is not None)
         return True
 
     with ThreadPoolExecutor(threads) as pool:
@@ -63,7 +65,7 @@ def search(
     return "" if any(searched) or watch.interrupted else NOT_COMPILED
 
 
-def _bound_by_routing(best: Best, without_moves: float) -> None:
+def _bound_by_routing(best: Best, without_moves: float, share: float) -> None:
     problem, watch, piles = best.problem, best.watch, best.problem.shape[2]
     rounds = (
         1000 if watch.iterations is None else watch.iterations // (MOVES_A_ROUTING_ROUND * piles)
@@ -72,7 +74,7 @@ def _bound_by_routing(best: Best, without_moves: float) -> None:
     if too_slow or not rounds or problem.model == "1":
         return
     found = []
-    for bound in RoutingProgram(problem).bounds(watch.until(ROUTING_SHARE)):
+    for bound in RoutingProgram(problem).bounds(watch.until(share)):
         best.raise_bound(bound)
         found.append(bound)
         earlier = found[-1 - ROUNDS_COMPARED] if len(found) > ROUNDS_COMPARED else -float("inf")

@@ -1,6 +1,7 @@
 """Simulated annealing: picks moves, keeps or undoes them, and reprices the limits."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from canefront.models.search.kernels.costs import (
     below,
@@ -17,6 +18,7 @@ from canefront.models.search.kernels.routes import keep, locate, recount, survey
 from canefront.models.search.kernels.settle import enqueue, settle
 from canefront.models.search.kernels.share import add, drop, reshare, retime, split
 from canefront.models.search.kernels.state import (
+    FOCUSED,
     LEAST,
     LOAD,
     MOST,
@@ -34,7 +36,7 @@ STUCK = 0.3
 
 @kernel
 def _propose(s: State) -> bool:
-    p = below(s, s.piles)
+    p = s.focus[below(s, s.tally[FOCUSED])]
     f, i = locate(s, p)
     kind = uniform(s)
     if i and kind < 0.12 and grains(s, f, i) + s.left[p] < s.size[p]:
@@ -64,8 +66,8 @@ def _propose(s: State) -> bool:
 @kernel
 def _reprice(s: State, rate: float) -> None:
     """Raises the price of each limit that is passed, and lowers that of each with room."""
-    stiffness = s.dial[STIFFNESS]
     for t in range(s.periods):
+        stiffness = s.stiffness[t] = s.dial[STIFFNESS] * s.firmness[t]
         for k in range(s.resources):
             least, most, used = s.limit[t, k, LEAST], s.limit[t, k, MOST], s.used[t, k]
             floor = s.price[t, k, LEAST] + rate * stiffness * (least - used)
@@ -118,8 +120,10 @@ def _level(s: State) -> None:
 
 
 @kernel
-def _anneal(s: State, rounds: int, moves: int, rate: float) -> None:
-    for _ in range(rounds):
+def _anneal(s: State, dials: NDArray, moves: int, rate: float) -> None:
+    for turn in range(len(dials)):
+        for setting in range(dials.shape[1]):
+            s.dial[setting] = dials[turn, setting]
         _reprice(s, rate)
         _level(s)
         for _ in range(moves):
@@ -134,6 +138,6 @@ def _anneal(s: State, rounds: int, moves: int, rate: float) -> None:
 
 
 @entry_point
-def anneal(state: State, rounds: int, moves: int, rate: float) -> None:
-    """Tries `moves` moves in each round, at the temperature and stiffness on the dial."""
-    _anneal(by_reference(state), rounds, moves, rate)
+def anneal(state: State, dials: NDArray, moves: int, rate: float) -> None:
+    """Tries `moves` moves in each round. A row of `dials` holds a round's settings."""
+    _anneal(by_reference(state), dials, moves, rate)

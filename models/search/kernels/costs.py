@@ -13,7 +13,6 @@ from canefront.models.search.kernels.state import (
     SAVED_CELLS,
     SAVED_FRONTS,
     SAVED_PILES,
-    STIFFNESS,
     TRIP_WEIGHT,
     USE,
     State,
@@ -63,7 +62,7 @@ def least_lot(s: State, f: int, i: int) -> float:
 
 @inlined
 def _penalty(s: State, t: int, k: int, used: float) -> float:
-    stiffness = s.dial[STIFFNESS]
+    stiffness = s.stiffness[t]
     over, under = max(0.0, used - s.felt[t, k, MOST]), max(0.0, s.felt[t, k, LEAST] - used)
     # A shortfall never costs more at the margin than its real price.
     slope = min(stiffness * under, s.short_price[k])
@@ -73,7 +72,7 @@ def _penalty(s: State, t: int, k: int, used: float) -> float:
 @kernel
 def strain(s: State, f: int, t: int) -> float:
     """What would be saved if the front's period kept its limits, forced shortfalls apart."""
-    stiffness = s.dial[STIFFNESS]
+    stiffness = s.stiffness[t]
     over = max(0.0, s.cell[f * s.periods + t, LOAD] - s.capacity[f, t])
     saving = over * (s.load_price[f, t] + 0.5 * stiffness * over)
     for k in range(s.resources):
@@ -89,7 +88,7 @@ def strain(s: State, f: int, t: int) -> float:
 @inlined
 def marginal(s: State, f: int, t: int, p: int, more: float) -> tuple[float, float]:
     """The cost of a further grain once `more` are added to the lot, and how fast that rises."""
-    stiffness, work = s.dial[STIFFNESS], s.work[p]
+    stiffness, work = s.stiffness[t], s.work[p]
     over = s.cell[f * s.periods + t, LOAD] + work * more - s.felt_capacity[f, t]
     cost = s.lot_cost[p, t] + stiffness * work * max(0.0, over)
     rise = work * work * (over > 0)
@@ -137,7 +136,7 @@ def refresh(s: State, f: int, t: int) -> None:
         mark += lot
         i += 1
     over = max(0.0, load - s.felt_capacity[f, t])
-    cost += 0.5 * s.dial[STIFFNESS] * over * over
+    cost += 0.5 * s.stiffness[t] * over * over
     s.cell[c, COST], s.cell[c, LOAD] = cost, load
 
     for k in range(s.resources):

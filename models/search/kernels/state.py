@@ -20,10 +20,10 @@ COST, LOAD, USE = 0, 1, 2
 PRICE, HOURS = 0, 1
 # Last axis of `State.limit`, `State.price` and `State.felt`.
 LEAST, MOST = 0, 1
-# Places in `State.dial`.
-TEMPERATURE, STIFFNESS, DELTA, THRESHOLD, TRIP_WEIGHT = range(5)
+# Places in `State.dial`. The first three are set for each round.
+TEMPERATURE, STIFFNESS, TRIP_WEIGHT, DELTA, THRESHOLD = range(5)
 # Places in `State.tally`.
-SAVED_CELLS, SAVED_FRONTS, SAVED_PILES, QUEUED = range(4)
+SAVED_CELLS, SAVED_FRONTS, SAVED_PILES, FOCUSED, QUEUED = range(5)
 # A move edits at most this many fronts.
 EDITED_FRONTS = 2
 
@@ -50,6 +50,7 @@ class State(NamedTuple):
     capacity: NDArray  # front, period
     trip_load: NDArray  # front, period
     limit: NDArray  # period, resource
+    firmness: NDArray  # period: limits are stiffer in one that holds less than a typical lot
     short_price: NDArray  # resource
     change_price: NDArray  # period
     committed: NDArray  # front, period, pile; as far as the last period with a price on change
@@ -62,11 +63,13 @@ class State(NamedTuple):
     # Its costs, and the prices of the limits.
     cell: NDArray
     used: NDArray  # period, resource
+    stiffness: NDArray  # period
     price: NDArray  # period, resource
     felt: NDArray  # period, resource
     load_price: NDArray  # front, period
     felt_capacity: NDArray  # front, period
     # Guides for choosing moves.
+    focus: NDArray  # the piles that moves start from, as many as the tally says
     first: NDArray  # front, period: a visit at or near the fence
     front_of: NDArray  # pile
     visit_of: NDArray  # pile

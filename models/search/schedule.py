@@ -1,0 +1,27 @@
+"""How the temperature falls, and the limits stiffen, over one cooling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from canefront.models.problem import Floats
+
+COLD, FROZEN = 0.12, 0.01
+FIRM, HARD = 0.03, 0.005
+# The last part of each cooling goes from cold to frozen.
+FREEZING = 0.06
+
+
+class Schedule(NamedTuple):
+    """Where a cooling starts."""
+
+    # A share of a typical move's cost.
+    heat: float
+    # By how much of a typical lot the limits give.
+    give: float
+
+    def at(self, done: Floats) -> tuple[Floats, Floats]:
+        marks = (0, 1 - FREEZING, 1)
+        heats = (self.heat, min(COLD, self.heat / 2), FROZEN)
+        heat = np.exp(np.interp(done, marks, np.log(heats)))
+        return heat, np.exp(np.interp(done, marks, np.log((self.give, FIRM, HARD))))
