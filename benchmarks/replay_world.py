@@ -1,6 +1,7 @@
 """A season as it really goes, which the planner learns only through its input files."""
 
 import csv
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -11,6 +12,7 @@ import numpy as np
 
 from canefront.models.checker import Verdict
 from canefront.models.instance import Front, Instance
+from canefront.models.problem import road_trip
 from canefront.pipeline.prepared import Prepared
 
 # Beyond the usual stops, which the plan already allows for.
@@ -141,11 +143,10 @@ class World:
         return cut_t, km
 
     def _move(self, instance: Instance, front: Front, block: str) -> tuple[float, float]:
-        at, moves = self.at.get(front.id, block), instance.moves
+        at = self.at.get(front.id, block)
         if at == block:
             return 0, 0
-        km = moves.detour * float(np.hypot(*np.subtract(self.place[at], self.place[block])))
-        trip_h = (km / moves.speed_kmh + moves.handling_h) / moves.efficiency
+        km, trip_h = road_trip(instance.moves, math.dist(self.place[at], self.place[block]))
         return km, trip_h * front.machines / instance.fleet.lowboys
 
     def _cut(self, day: date, front: str, block: str, most_t: float) -> float:

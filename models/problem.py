@@ -1,16 +1,17 @@
 """An instance as arrays, with all four models written as one cost to minimise."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from canefront.models.instance import Instance, Model
+from canefront.models.instance import Front, Instance, Model, Moves
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Length = TypeVar("Length", float, Floats)
 
 
 class Resource(NamedTuple):
@@ -97,9 +98,7 @@ def build(instance: Instance, model: Model) -> Problem:
     for f, front in enumerate(fronts):
         if front.blocks is not None:
             allowed[f] &= np.isin(block, [row[name] for name in front.blocks])
-        lot = front.min_lot_t
-        least = [lot.get(blocks[i].id, 0) for i in block] if isinstance(lot, dict) else lot
-        min_lot_t[f] = np.minimum(least, tonnes)
+        min_lot_t[f] = np.minimum([least_lot_t(front, blocks[i].id) for i in block], tonnes)
 
     machines = np.array([front.machines for front in fronts], dtype=float)
     pace = np.array(
@@ -190,17 +189,27 @@ def _resources(
     return tuple(resources)
 
 
+def road_trip(moves: Moves, straight_km: Length) -> tuple[Length, Length]:
+    """The km and hours of one lowboy trip, where no matrix gives them."""
+    assert moves.detour and moves.speed_kmh and moves.efficiency
+    km = moves.detour * straight_km
+    return km, (km / moves.speed_kmh + (moves.handling_h or 0)) / moves.efficiency
+
+
+def least_lot_t(front: Front, block: str) -> float:
+    """The front's minimum lot, for a block that has that much."""
+    return front.min_lot_t.get(block, 0) if isinstance(front.min_lot_t, dict) else front.min_lot_t
+
+
 def _trips(instance: Instance) -> tuple[Floats, Floats]:
     size, moves = len(instance.blocks), instance.moves
     km, hours = np.zeros((2, size + 1, size + 1))
     if moves.km is not None and size:
         km[:size, :size], hours[:size, :size] = moves.km, moves.hours
     elif size:
-        assert moves.detour and moves.speed_kmh and moves.efficiency
         x, y = np.array([(block.x_km, block.y_km) for block in instance.blocks]).T
-        km[:size, :size] = moves.detour * np.hypot(x[:, None] - x, y[:, None] - y)
-        travel_h = km[:size, :size] / moves.speed_kmh
-        hours[:size, :size] = (travel_h + (moves.handling_h or 0)) / moves.efficiency
+        straight_km = np.hypot(x[:, None] - x, y[:, None] - y)
+        km[:size, :size], hours[:size, :size] = road_trip(moves, straight_km)
     np.fill_diagonal(km, 0)
     np.fill_diagonal(hours, 0)
     return km, hours

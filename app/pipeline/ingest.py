@@ -38,11 +38,11 @@ _FINDING = dict.fromkeys(("severity", "check", "message", "remedy", "field"), pl
 
 def ingest(work: Work) -> None:
     """Notes each file's faults and goes on, so that they are all reported together."""
-    work.input_hashes = {FILE: _sha256(work.project_dir / FILE)}
+    work.input_hashes = {FILE: sha256_of(work.project_dir / FILE)}
     for table in INPUTS:
         source = getattr(work.settings.inputs, table.name)
         paths = source_files(work.project_dir, source) if source else []
-        hashes = {_name(path, work.project_dir): _sha256(path) for path in paths}
+        hashes = {_name(path, work.project_dir): sha256_of(path) for path in paths}
         work.input_hashes |= hashes
         fingerprint = _fingerprint(work, table, source, hashes)
         known = "SELECT fingerprint FROM raw.loads WHERE input = ?"
@@ -58,7 +58,7 @@ def ingest(work: Work) -> None:
         work.note(Finding(**row) for row in work.warehouse.frame(stored, [table.name]).to_dicts())
 
 
-def _sha256(path: Path) -> str:
+def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

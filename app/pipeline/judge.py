@@ -1,6 +1,5 @@
 """Judges a planner's own schedule by the rules and prices that the optimiser works to."""
 
-import hashlib
 import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -17,6 +16,7 @@ from canefront.models.checker import Breach, Verdict, check
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
+from canefront.pipeline.ingest import sha256_of
 from canefront.pipeline.judge_sheet import OwnSchedule, read_own_schedule
 from canefront.pipeline.previous import read_previous
 from canefront.publishing import current_folder
@@ -72,8 +72,8 @@ def judge_schedule(
 
 def _changed_inputs(project_dir: Path, hashes: dict[str, str]) -> list[Finding]:
     def digest(name: str) -> str | None:
-        with suppress(OSError), (project_dir / name).open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        with suppress(OSError):
+            return sha256_of(project_dir / name)
         return None
 
     message = "Has changed since the plan was published, and this check does not see the change"

@@ -6,6 +6,7 @@ from datetime import date
 
 from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.plan import Lot
+from canefront.models.problem import road_trip
 from canefront.pipeline.orders import Order, can_cut
 from canefront.pipeline.progress import CRUMB_T, days_of
 
@@ -155,7 +156,7 @@ class _Walk:
             # No front moves, or starts a day, for a sliver that rounding in the actuals left.
             if tonnes < min(visit.tonnes, self.remnant_t if move_h else 0.01):
                 return
-            self._record(crew, block.id, tonnes)
+            self._record(crew, visit, tonnes)
             crew.hours -= move_h + tonnes / harvest_tph
             self.truck_h -= tonnes / transport_tph
             for key in {None, mode} & set(self.room_t):
@@ -176,7 +177,7 @@ class _Walk:
         ):
             fits = self._move_h(crew, self.blocks[visit.block]) <= crew.hours
             if fits and self._machines(crew) > 0:
-                self._record(crew, visit.block, 0)
+                self._record(crew, visit, 0)
 
     def _next(self, crew: _Crew) -> Visit | None:
         is_open = (v for v in crew.route if self.period.id in self.blocks[v.block].preference)
@@ -197,13 +198,13 @@ class _Walk:
         if moves.hours is not None:
             hours = moves.hours[self.index[here.id]][self.index[block.id]]
         else:
-            assert moves.detour and moves.speed_kmh and moves.efficiency
-            km = moves.detour * math.dist((here.x_km, here.y_km), (block.x_km, block.y_km))
-            hours = (km / moves.speed_kmh + (moves.handling_h or 0)) / moves.efficiency
+            _, hours = road_trip(moves, math.dist((here.x_km, here.y_km), (block.x_km, block.y_km)))
         return hours * crew.front.machines / self.instance.fleet.lowboys
 
-    def _record(self, crew: _Crew, block: str, tonnes: float) -> None:
-        lots, crew.at = crew.lots, block
+    def _record(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
+        # A front that passed over a closed block finishes here before it goes back.
+        crew.route.sort(key=lambda other: other is not visit)
+        lots, block, crew.at = crew.lots, visit.block, visit.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
             lots[-1] = lots[-1]._replace(tonnes=lots[-1].tonnes + tonnes)
         else:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from canefront.models.checker import Ledger
+from canefront.models.checker import TONNES_SLACK, Ledger, minimum_lot
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
+from canefront.models.problem import least_lot_t
 from canefront.pipeline.orders import Order
 from canefront.pipeline.previous import Cut, PreviousPlan
-from canefront.pipeline.progress import daily_cuts, days_of
+from canefront.pipeline.progress import CRUMB_T, daily_cuts, days_of
 from canefront.pipeline.retiming import Pace, Visit, retime
 from canefront.pipeline.work import Work
 
@@ -58,14 +59,17 @@ def _change_prices(
     near = [p for p in instance.periods if first_day <= days_of(p)[0] < steady_until]
     fixed = {p.id for p in near if (p.start, p.end) in given and days_of(p)[-1] < fixed_until}
 
-    # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days.
+    # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days. So does
+    # a broken rule, as the cheapest mending at the full price could itself idle the mill.
     before_t = Ledger(previous.instance, previous.lots, "balanced").lost_crush_t()
+    ledger = Ledger(instance, carried, "balanced")
     newly_short = any(
         period in fixed and short_t > before_t.get((period, mode), 0) + rules.remnant_t
-        for (period, mode), short_t in Ledger(instance, carried, "balanced").lost_crush_t().items()
+        for (period, mode), short_t in ledger.lost_crush_t().items()
     )
+    broken = any(b.period in fixed and b.amount > rules.remnant_t for b in minimum_lot(ledger))
     price = rules.fixed_change_per_t
-    price = min(price, rules.short_change_per_t) if newly_short else price
+    price = min(price, rules.short_change_per_t) if newly_short or broken else price
     return {p.id: price if p.id in fixed else rules.change_per_t for p in near}
 
 
@@ -97,7 +101,23 @@ def _routes(
             change_t = max(news_t, -visit.tonnes)
             visit.tonnes += change_t
             news_t -= change_t
+    for front in instance.fronts:
+        for turn, visit in enumerate(routes[front.id]):
+            if turn or visit.block != front.start:
+                key = visit.block, front.mode
+                least_t = min(least_lot_t(front, visit.block), surplus_t[key])
+                _keep_minimum(visit, at_block[key], least_t)
     return routes
+
+
+def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
+    """A visit that news has left too small for a move joins the nearest in time to that block."""
+    if not CRUMB_T < visit.tonnes < least_t - TONNES_SLACK:
+        return
+    others = [other for other in at_block if other is not visit and other.tonnes > CRUMB_T]
+    if others:
+        min(others, key=lambda other: abs(other.arrival - visit.arrival)).tonnes += visit.tonnes
+    visit.tonnes = 0 if others else least_t
 
 
 def _from_start(route: list[Visit], start: str | None, as_of: date) -> list[Visit]:

@@ -18,6 +18,21 @@ def mill(tmp_path):
     return write_small_mill(tmp_path)
 
 
+def planned(first, routes):
+    """A last plan from each front's block and tonnes for each day."""
+    lots = [
+        Lot(front, str(day(n)), n, block, tonnes)
+        for front, days in routes.items()
+        for n, (block, tonnes) in enumerate(days)
+    ]
+    return Night(first.prepared, tuple(lots))
+
+
+def visits(lots, front):
+    mine = groupby((lot for lot in lots if lot.front == front), lambda lot: lot.block)
+    return [(block, round(sum(lot.tonnes for lot in visit))) for block, visit in mine]
+
+
 @pytest.mark.parametrize("reported", [True, False], ids=["actuals as planned", "no actuals"])
 def test_with_no_news_the_next_seven_days_do_not_change(mill, first, reported):
     last, rows = first, []
@@ -42,12 +57,7 @@ def test_a_second_run_on_the_same_day_changes_nothing(mill, first):
 def test_a_front_off_its_pace_finishes_its_block_and_keeps_its_route(mill, first, share):
     # Each front cuts 500 t a day, so a block of 4,000 t lasts eight days.
     routes = {"F1": ["B0001", "B0002"], "F2": ["B0005", "B0006"]}
-    lots = [
-        Lot(front, str(day(n)), n, blocks[n // 8], 500)
-        for front, blocks in routes.items()
-        for n in range(14)
-    ]
-    last = Night(first.prepared, tuple(lots))
+    last = planned(first, {f: [(b[n // 8], 500) for n in range(14)] for f, b in routes.items()})
     add_input(mill, "actuals", last.actuals(0, share))
     days = plan_night(mill, 1, last, overrides={"replanning.fixed_days": 10}).days(1, 10)
     for front, blocks in routes.items():
@@ -156,12 +166,7 @@ def test_an_order_that_cannot_be_met_is_named_with_its_reason(mill):
 
 
 def test_other_fronts_make_up_a_day_that_is_still_above_the_minimum(mill, first):
-    lots = [
-        Lot(front, str(day(n)), n, block, 450)
-        for front, block in {"F1": "B0001", "F2": "B0005"}.items()
-        for n in range(8)
-    ]
-    last = Night(first.prepared, tuple(lots))
+    last = planned(first, {"F1": [("B0001", 450)] * 8, "F2": [("B0005", 450)] * 8})
     add_input(mill, "actuals", last.actuals(0))
     add_input(mill, "stops", [{"start": day(2), "kind": "rain", "front": "F1", "hours": 10}])
     days = plan_night(mill, 1, last, overrides={"demand.min_t_per_day": 500}).days(2, 1)
@@ -169,17 +174,57 @@ def test_other_fronts_make_up_a_day_that_is_still_above_the_minimum(mill, first)
     assert sum(days.values()) == pytest.approx(900)
 
 
-def test_fixed_days_give_way_only_when_news_leaves_the_mill_short(mill, first):
+def test_fixed_days_give_way_when_news_leaves_the_mill_short(mill, first):
     # A front can cut about 600 t a day here, and the mill needs 850 t.
-    lots = [
-        Lot(front, str(day(n)), n, blocks[n // 8], 500)
-        for front, blocks in {"F1": ["B0001", "B0002"], "F2": ["B0005", "B0006"]}.items()
-        for n in range(14)
-    ]
-    last = Night(first.prepared, tuple(lots))
+    routes = {"F1": ["B0001", "B0002"], "F2": ["B0005", "B0006"]}
+    last = planned(first, {f: [(b[n // 8], 500) for n in range(14)] for f, b in routes.items()})
     add_input(mill, "actuals", last.actuals(0))
     assert plan_night(mill, 1, last).prepared.instance.periods[0].change_per_t == 1000
     add_input(mill, "outages", [{"start": day(2), "front": "F1"}])
     night = plan_night(mill, 1, last)
     assert night.prepared.instance.periods[0].change_per_t == 10
     assert sum(night.days(2, 1).values()) > 500
+
+
+def test_a_front_that_passes_over_a_closed_block_does_not_leave_the_next_half_begun(mill, first):
+    route = [(block, 500) for block in ("B0001", "B0002", "B0003") for _ in range(3)]
+    last = planned(first, {"F1": route})
+    add_input(mill, "actuals", last.actuals(0, 1.2))
+    add_input(mill, "orders", [{"kind": "forbid", "block": "B0002", "end": day(2)}])
+    prepared = plan_night(mill, 1, last).prepared
+    assert visits(prepared.start, "F1") == [("B0001", 900), ("B0003", 1500), ("B0002", 1500)]
+
+
+@pytest.mark.parametrize(
+    ("other_visit", "expected"),
+    [([("B0001", 370)] * 10, {"F1": 3800}), ([], {"F2": 200})],
+    ids=["shared block", "the only visit"],
+)
+def test_a_lower_estimate_commits_no_front_to_less_than_its_minimum_lot(
+    mill, first, other_visit, expected
+):
+    routes = {
+        "F1": [("B0002", 500)] * 4 + other_visit,
+        "F2": [("B0005", 500)] * 2 + [("B0001", 300)] + [("B0006", 500)] * 8,
+    }
+    last = planned(first, routes)
+    add_input(mill, "actuals", last.actuals(0))
+    field = first.prepared.fields.filter(block="B0001")["field"][0]
+    add_input(mill, "estimates", [{"field": field, "tonnes": 1800}])
+    start = plan_night(mill, 1, last).prepared.start
+    there = {front: t for front in routes for block, t in visits(start, front) if block == "B0001"}
+    assert there == expected
+
+
+def test_fixed_days_give_way_when_an_order_cuts_a_visit_short_of_its_minimum(mill, first):
+    route = [("B0001", 500)] * 2 + [("B0002", 100)] + [("B0002", 500)] * 7
+    last = planned(first, {"F1": route})
+    add_input(mill, "actuals", last.actuals(0))
+    no_demand = {"demand.min_t_per_day": 0}
+    prices = []
+    for number in (3, 4):
+        order = {"kind": "pin", "block": "B0003", "front": "F1", "start": day(number)}
+        add_input(mill, "orders", [order])
+        night = plan_night(mill, 1, last, overrides=no_demand)
+        prices.append(night.prepared.instance.periods[0].change_per_t)
+    assert prices == [10, 1000]
