@@ -12,7 +12,7 @@ from canefront.models.search.schedule import FIRM, Schedule
 from canefront.models.sizing import Routes, Visit
 
 # How much of a limit's excess goes into its price each round.
-RATE = 0.3
+RATE = 0.18
 
 
 class Chain:
@@ -21,10 +21,9 @@ class Chain:
         self.state = s = _empty_state(land)
         s.random[0] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | np.uint64(1)
         self.prices = prices
-        self.focus_on(np.arange(s.piles))
 
     def focus_on(self, piles: Ints) -> None:
-        """From now on, only moves that involve one of these piles are tried."""
+        """Until the next load, only moves that involve one of these piles are tried."""
         self.state.focus[: len(piles)] = piles
         self.state.tally[at.FOCUSED] = len(piles)
 
@@ -34,6 +33,7 @@ class Chain:
         resource = self.prices.resource * land.use_per_t * land.grain_t
         s.price[..., at.LEAST], s.price[..., at.MOST] = (-resource).clip(0), resource.clip(0)
         s.load_price[:] = self.prices.machine_h * land.machine_h_per_t * land.grain_t
+        self.focus_on(np.arange(s.piles))
         s.left[:] = s.size
         for f, route in enumerate(routes):
             by_period, count = np.zeros(s.periods), 0

@@ -12,7 +12,7 @@ from canefront.models.sizing import Routes
 # Each setting is drawn between two ends, as no one value suits every mill. Little heat and soft
 # limits do best: they let a visit change fronts or weeks, and leave good routes as they are.
 PILES, MOVES_A_PILE, ROUNDS = (20, 70), (500, 1500), (40, 130)
-HEAT, GIVE = (0.1, 0.3), (0.14, 0.6)
+HEAT, GIVE = (0.1, 0.3), (0.15, 0.9)
 # How much the map and the dates count towards closeness.
 BLENDS = ((1, 0), (0, 1), (1, 1))
 

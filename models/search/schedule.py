@@ -6,8 +6,8 @@ import numpy as np
 
 from canefront.models.problem import Floats
 
-COLD, FROZEN = 0.12, 0.01
-FIRM, HARD = 0.03, 0.005
+COLD, FROZEN = 0.1, 0.01
+FIRM, HARD = 0.04, 0.005
 # The last part of each cooling goes from cold to frozen.
 FREEZING = 0.06
 
