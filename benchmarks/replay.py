@@ -172,7 +172,7 @@ if __name__ == "__main__":
     )
     parser.add_argument("--fields", type=int, default=FIELDS)
     parser.add_argument("--nights", type=int, default=1000, help="stop after this many")
-    parser.add_argument("--iterations", type=int, default=150_000, help="of each night's solve")
+    parser.add_argument("--iterations", type=int, default=800_000, help="of each night's solve")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--warm", type=int, metavar="NIGHTS")
     parser.add_argument("--warm-s", type=float, default=30)

@@ -11,9 +11,6 @@ from canefront.models.search.landscape import Landscape
 from canefront.models.search.schedule import FIRM, Schedule
 from canefront.models.sizing import Routes, Visit
 
-# How much of a limit's excess goes into its price each round.
-RATE = 0.18
-
 
 class Chain:
     def __init__(self, land: Landscape, prices: Prices, seed: tuple[int, ...]) -> None:
@@ -52,9 +49,9 @@ class Chain:
             s.visits[f] = count
             s.pile[f, 0], s.pile[f, count + 1] = s.piles + f, s.piles + s.fronts
             s.fence[f, 1:] = by_period.cumsum()
-        self.run(Schedule(heat=1, give=FIRM), np.zeros(1), moves=0, rate=0)
+        self.run(Schedule(heat=1, give=FIRM, rate=0), np.zeros(1), moves=0)
 
-    def run(self, schedule: Schedule, done: Floats, moves: int, rate: float = RATE) -> None:
+    def run(self, schedule: Schedule, done: Floats, moves: int) -> None:
         """A round of so many moves at each of these shares of the schedule."""
         land, (heat, give) = self.land, schedule.at(done)
         # Moves that only break ties must in the end outweigh nothing.
@@ -62,7 +59,7 @@ class Chain:
         # Passing a limit by `give` lots costs as much as half a typical move.
         stiffness = land.move_cost / (give * land.lot_grains) ** 2
         dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight])
-        anneal(self.state, dials, int(moves), float(rate))
+        anneal(self.state, dials, int(moves), float(schedule.rate))
 
     def estimate(self) -> float:
         """What the plan will cost once it is sized, roughly, and but for a constant."""

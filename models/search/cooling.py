@@ -1,6 +1,7 @@
 """Cools the whole plan, then polishes it patch by patch. SCIP sizes the plans on the way."""
 
 import math
+import time
 from collections import deque
 from dataclasses import dataclass, field
 from statistics import median
@@ -16,14 +17,16 @@ from canefront.models.sizing import Sized
 # The two threads start from different heats, as no one heat suits every mill. Limits that give
 # by a whole lot free the routes more than heat does, and spoil less.
 HOT = (Schedule(1.5, 1.2), Schedule(0.8, 1.5))
-WARM = (Schedule(0.35, 1.2), Schedule(0.55, 1.5))
+WARM = (Schedule(0.45, 1.3), Schedule(0.28, 0.6))
 # The first, quick cooling of a new plan, and of a start, which it should only mend.
 GENTLE, MENDING = Schedule(0.45, 0.4), Schedule(0.15, 0.3)
 MOVES_A_ROUND = 10  # for each pile
 # A short cooling has shorter rounds, so that prices still have this many steps to settle in.
 LEAST_ROUNDS = 1_500
 # Moves for each pile: in the quick cooling, and past which another cooling pays better.
-QUICK, AMPLE, WARM_AMPLE = 1_500, 50_000, 8_000
+QUICK, AMPLE = 1_500, 50_000
+# From a start, the second thread takes turns of this many instead, each from the best plan.
+SHORT_TURN = 4_000
 # With this many moves a pile, a cooling leaves a share of them to polish what it finds, and the
 # run leaves that share to polish the best plan of all.
 WORTH_POLISHING, POLISHING = 8_000, 0.18
@@ -49,16 +52,14 @@ class Cooler:
     offsets: deque[float] = field(default_factory=lambda: deque(maxlen=OFFSETS))
 
     def run(self, *, warm: bool) -> None:
-        """A quick cooling, the long ones, and polishing. A warm run keeps going back to its best
-        plan, in shorter and cooler turns; with too little time for one, it only polishes."""
+        """A quick cooling, the long ones, and polishing. A warm run stays cooler."""
         self.chain.load(self.found.routes)
-        piles = self.chain.state.piles
-        moves, seconds = self._share(0.1)
-        self.cool(MENDING if warm else GENTLE, min(QUICK * piles, moves), seconds)
-        moves, seconds = self._share(1)
-        a_pile = (seconds * self.moves_per_s if math.isinf(moves) else moves) / piles
+        piles, second = self.chain.state.piles, self.rank % 2
+        a_pile = self._cool_quickly(MENDING if warm else GENTLE) / piles
         polishing = POLISHING * (warm or a_pile > WORTH_POLISHING)
-        turns = int(a_pile * (1 - polishing) / (WARM_AMPLE if warm else AMPLE)) or int(not warm)
+        turns = max(1, int(a_pile * (1 - polishing) / (SHORT_TURN if warm and second else AMPLE)))
+        if warm and a_pile < SHORT_TURN:
+            turns = 0  # So hasty a cooling would not find its way back to as good a plan.
         for turn in range(turns):
             if self._is_over():
                 return
@@ -66,13 +67,23 @@ class Cooler:
             moves, seconds = self._share(share)
             ends = self._share(1 - share)
             self.chain.load(self._plan().routes if warm else self.chain.routes())
-            schedule = (WARM if warm else HOT)[self.rank % 2]
+            schedule = (WARM if warm else HOT)[second]
             plan = self.cool(schedule, moves * (1 - polishing), seconds * (1 - polishing))
             # An unpolished plan would stand no chance against the best, which is polished.
             while polishing and not self._is_over(*ends):
                 plan = self.polish(plan)
         while polishing and not self._is_over():
             self.polish(self._plan())
+
+    def _cool_quickly(self, schedule: Schedule) -> float:
+        """Gives an early plan, and returns the moves that the rest of the run should hold."""
+        moves, seconds = self._share(0.1)
+        # Not by the clock, as the other thread's LP holds this one up only for now.
+        began_s = time.thread_time()
+        self.cool(schedule, min(QUICK * self.chain.state.piles, moves), seconds)
+        moves_per_s = self.moves / max(time.thread_time() - began_s, 0.01)
+        moves, seconds = self._share(1)
+        return seconds * moves_per_s if math.isinf(moves) else moves
 
     def _share(self, share: float) -> tuple[float, float]:
         """Of the moves and the seconds that are left. Either may be endless."""

@@ -11,8 +11,10 @@ from canefront.models.sizing import Routes
 
 # Each setting is drawn between two ends, as no one value suits every mill. Little heat and soft
 # limits do best: they let a visit change fronts or weeks, and leave good routes as they are.
-PILES, MOVES_A_PILE, ROUNDS = (20, 70), (500, 1500), (40, 130)
-HEAT, GIVE = (0.1, 0.3), (0.15, 0.9)
+PILES, MOVES_A_PILE, ROUNDS = (20, 70), (300, 1500), (40, 130)
+HEAT, GIVE = (0.06, 0.3), (0.15, 0.9)
+# Prices have few rounds to settle in.
+RATE = 0.35
 # How much the map and the dates count towards closeness.
 BLENDS = ((1, 0), (0, 1), (1, 1))
 
@@ -34,7 +36,7 @@ def draw_patch(problem: Problem, routes: Routes, random: np.random.Generator) ->
     piles = np.argsort(random.choice(BLENDS) @ ranks**2, kind="stable")[: round(between(PILES))]
     rounds = round(between(ROUNDS))
     moves = math.ceil(between(MOVES_A_PILE) * len(piles) / rounds)
-    return Patch(piles, Schedule(between(HEAT), between(GIVE)), rounds, moves)
+    return Patch(piles, Schedule(between(HEAT), between(GIVE), RATE), rounds, moves)
 
 
 def _dates(problem: Problem, routes: Routes, random: np.random.Generator) -> Floats:

@@ -19,6 +19,8 @@ class Schedule(NamedTuple):
     heat: float
     # By how much of a typical lot the limits give.
     give: float
+    # How much of a limit's excess goes into its price each round. More of it acts like heat.
+    rate: float = 0.18
 
     def at(self, done: Floats) -> tuple[Floats, Floats]:
         marks = (0, 1 - FREEZING, 1)
