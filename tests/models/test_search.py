@@ -116,6 +116,20 @@ def test_a_start_is_never_made_worse():
     assert searched(instance, iterations=1, start=good.lots).objective <= good.objective + 0.01
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_too_short_for_a_cooling_still_improves_a_hasty_start(seed):
+    instance = random_mill(blocks=120, fronts=4, periods=12, seed=seed)
+    hasty = searched(instance, iterations=50_000)
+    assert searched(instance, iterations=400_000, start=hasty.lots).objective < hasty.objective
+
+
+def test_turns_from_a_start_repeat_exactly_on_two_threads():
+    instance = random_mill(blocks=30, fronts=3)
+    start = searched(instance, iterations=1).lots
+    first, again = (searched(instance, iterations=400_000, start=start, threads=2) for _ in "12")
+    assert first.lots == again.lots
+
+
 def test_a_start_that_breaks_every_rule_is_mended():
     instance = random_mill(blocks=30, fronts=3, **SHAPES["modes and sectors"])
     lots = [Lot("F1", "P01", i, block.id, 1e6) for i, block in enumerate(instance.blocks)]
