@@ -202,8 +202,10 @@ class _Walk:
         return hours * crew.front.machines / self.instance.fleet.lowboys
 
     def _record(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
-        # A front that passed over a closed block finishes here before it goes back.
-        crew.route.sort(key=lambda other: other is not visit)
+        # A front that passed over a closed block finishes here before it goes back. In weeks,
+        # which bind no crew, it goes straight back, or the rest of its season would run late.
+        if len(days_of(self.period)) == 1:
+            crew.route.sort(key=lambda other: other is not visit)
         lots, block, crew.at = crew.lots, visit.block, visit.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
             lots[-1] = lots[-1]._replace(tonnes=lots[-1].tonnes + tonnes)

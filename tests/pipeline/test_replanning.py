@@ -228,3 +228,18 @@ def test_fixed_days_give_way_when_an_order_cuts_a_visit_short_of_its_minimum(mil
         night = plan_night(mill, 1, last, overrides=no_demand)
         prices.append(night.prepared.instance.periods[0].change_per_t)
     assert prices == [10, 1000]
+
+
+def test_in_weeks_a_front_goes_back_to_its_order_as_soon_as_the_block_opens(mill, first):
+    weeks = [period.id for period in first.prepared.instance.periods[14:17]]
+    visits_t = (("B0001", 3000), ("B0002", 3000), ("B0003", 3000))
+    lots = [
+        Lot("F1", week, n, *visit)
+        for n, (week, visit) in enumerate(zip(weeks, visits_t, strict=True))
+    ]
+    last = Night(first.prepared, tuple(lots))
+    add_input(mill, "orders", [{"kind": "forbid", "block": "B0002", "end": day(20)}])
+    field = first.prepared.fields.filter(block="B0001")["field"][0]
+    add_input(mill, "estimates", [{"field": field, "tonnes": 1500}])
+    start = plan_night(mill, 0, last).prepared.start
+    assert [block for block, _ in visits(start, "F1")] == ["B0001", "B0003", "B0002", "B0003"]
