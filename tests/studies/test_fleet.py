@@ -82,13 +82,22 @@ def test_crush_lost_for_want_of_cane_buys_no_machines(paper):
 
 
 def test_a_difference_within_noise_is_said_and_changes_nothing():
-    # Free machines and an ample fleet leave nothing but the search's own luck between fleets.
-    mill = random_mill(40, 2, 6, front_use=0.4, truck_use=0.4, vinasse=False)
-    study = sized(mill, idle_harvester_per_h=0, idle_truck_per_h=0)
-    assert study.rows[0]["noise"] > 0
-    close = [row for row in study.rows if row["within_noise"]]
-    assert close and all(abs(row["difference"]) <= row["noise"] + 0.01 for row in close)
-    assert any("Within that noise" in line for line in study.advice)
+    # With free machines and an ample fleet, some fleets differ by less than the search's own luck.
+    marked = kept = 0
+    for seed in range(4):
+        mill = random_mill(40, 2, 6, front_use=0.4, truck_use=0.4, vinasse=False, seed=seed)
+        study = sized(mill, idle_harvester_per_h=0, idle_truck_per_h=0)
+        noise, current = study.rows[0]["noise"], flagged(study, "current")
+        assert noise > 0
+        others = [row for row in study.rows if not row["recommended"]]
+        close = [row for row in others if abs(row["difference"]) <= noise + 0.01]
+        assert [row for row in study.rows if row["within_noise"]] == close
+        assert any("Within that noise" in line for line in study.advice) == bool(close)
+        dearer = current["total_cost"] - min(row["total_cost"] for row in study.rows)
+        assert current["recommended"] == (dearer <= noise + 0.01)
+        marked += len(close)
+        kept += current["recommended"]
+    assert marked and kept
 
 
 def test_a_harvester_goes_to_the_sector_that_needs_it(paper):
