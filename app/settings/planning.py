@@ -38,8 +38,7 @@ class Replanning(Section):
     fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
     fixed_change_per_t: Amount = Field(1000, description="Price of changing a tonne in those days.")
     short_change_per_t: Amount = Field(
-        10,
-        description="That price when news leaves one of those days short of crush or of a minimum lot.",
+        10, description="That price when news leaves those days short of crush or a minimum lot."
     )
     steady_days: Days = Field(3, description="Days after them in which a change has a price.")
     change_per_t: Amount = Field(2, description="That price, for each tonne.")
