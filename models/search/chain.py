@@ -24,6 +24,16 @@ class Chain:
         self.state.focus[: len(piles)] = piles
         self.state.tally[at.FOCUSED] = len(piles)
 
+    def set_toll(self, toll: float, free: Ints) -> None:
+        """Charges so many typical moves more for a trip, but not between these pairs of piles."""
+        s, land, plain = self.state, self.land, self.land.fields["trip"]
+        if s.trip is plain:
+            self.state = s = s._replace(trip=plain.copy())
+        tolled, untolled = (trip[: s.piles, : s.piles, at.PRICE] for trip in (s.trip, plain))
+        np.add(untolled, np.float32(toll * land.move_cost / s.machines.mean()), out=tolled)
+        for pairs in (tuple(free.T), tuple(free.T[::-1]), np.diag_indices(s.piles)):
+            tolled[pairs] = untolled[pairs]
+
     def load(self, routes: Routes) -> None:
         """Prices start again from the LP's: those left by stiff limits would upset soft ones."""
         s, land = self.state, self.land
@@ -60,6 +70,10 @@ class Chain:
         stiffness = land.move_cost / (give * land.lot_grains) ** 2
         dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight])
         anneal(self.state, dials, int(moves), float(schedule.rate))
+
+    def trips_cost(self) -> float:
+        s = self.state
+        return float(s.machines @ s.travelled[np.arange(s.fronts), s.visits])
 
     def estimate(self) -> float:
         """What the plan will cost once it is sized, roughly, and but for a constant."""

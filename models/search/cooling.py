@@ -1,4 +1,4 @@
-"""Cools the whole plan, then polishes it patch by patch. SCIP sizes the plans on the way."""
+"""Ways to cool a plan, whole or in part, within a thread's time. SCIP sizes the results."""
 
 import math
 import time
@@ -12,24 +12,14 @@ from canefront.models.best import Best
 from canefront.models.search.chain import Chain
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.schedule import Schedule
+from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import Sized
 
-# The two threads start from different heats, as no one heat suits every mill. Limits that give
-# by a whole lot free the routes more than heat does, and spoil less.
-HOT = (Schedule(1.5, 1.2), Schedule(0.8, 1.5))
-WARM = (Schedule(0.45, 1.3), Schedule(0.28, 0.6))
-# The first, quick cooling of a new plan, and of a start, which it should only mend.
-GENTLE, MENDING = Schedule(0.45, 0.4), Schedule(0.15, 0.3)
 MOVES_A_ROUND = 10  # for each pile
 # A short cooling has shorter rounds, so that prices still have this many steps to settle in.
 LEAST_ROUNDS = 1_500
-# Moves for each pile: in the quick cooling, and past which another cooling pays better.
-QUICK, AMPLE = 1_500, 50_000
-# From a start, the second thread takes turns of this many instead, each from the best plan.
-SHORT_TURN = 4_000
-# With this many moves a pile, a cooling leaves a share of them to polish what it finds, and the
-# run leaves that share to polish the best plan of all.
-WORTH_POLISHING, POLISHING = 8_000, 0.18
+# Moves for each pile in the first, quick cooling.
+QUICK = 1_500
 # A patch is sized if its estimate is within this many typical moves of the plan's cost.
 WORTH_SIZING = 0.3
 # The estimate is set against the sized costs of so many recent patches.
@@ -38,6 +28,7 @@ OFFSETS = 7
 CHECKPOINTS, CHECKED_MOVES = (0.7, 0.8, 0.86, 0.9, 0.93, 0.96, 0.98), 150_000
 # The most moves between looks at the clock, and the time that they should take.
 STEP_MOVES, STEP_S = 200_000, 0.3
+TOLL_STEPS = 20
 
 
 @dataclass
@@ -51,45 +42,22 @@ class Cooler:
     moves_per_s: float = 1e5
     offsets: deque[float] = field(default_factory=lambda: deque(maxlen=OFFSETS))
 
-    def run(self, *, warm: bool) -> None:
-        """A quick cooling, the long ones, and polishing. A warm run stays cooler."""
+    def cool_quickly(self, schedule: Schedule) -> float:
+        """Gives an early plan, and returns the moves a pile that the rest of the run will hold."""
         self.chain.load(self.found.routes)
-        piles, second = self.chain.state.piles, self.rank % 2
-        a_pile = self._cool_quickly(MENDING if warm else GENTLE) / piles
-        polishing = POLISHING * (warm or a_pile > WORTH_POLISHING)
-        turns = max(1, int(a_pile * (1 - polishing) / (SHORT_TURN if warm and second else AMPLE)))
-        if warm and a_pile < SHORT_TURN:
-            turns = 0  # So hasty a cooling would not find its way back to as good a plan.
-        for turn in range(turns):
-            if self._is_over():
-                return
-            share = (1 - polishing) / (turns - turn * (1 - polishing))
-            moves, seconds = self._share(share)
-            ends = self._share(1 - share)
-            self.chain.load(self._plan().routes if warm else self.chain.routes())
-            schedule = (WARM if warm else HOT)[second]
-            plan = self.cool(schedule, moves * (1 - polishing), seconds * (1 - polishing))
-            # An unpolished plan would stand no chance against the best, which is polished.
-            while polishing and not self._is_over(*ends):
-                plan = self.polish(plan)
-        while polishing and not self._is_over():
-            self.polish(self._plan())
-
-    def _cool_quickly(self, schedule: Schedule) -> float:
-        """Gives an early plan, and returns the moves that the rest of the run should hold."""
-        moves, seconds = self._share(0.1)
+        moves, seconds = self.share(0.1)
         # Not by the clock, as the other thread's LP holds this one up only for now.
         began_s = time.thread_time()
         self.cool(schedule, min(QUICK * self.chain.state.piles, moves), seconds)
         moves_per_s = self.moves / max(time.thread_time() - began_s, 0.01)
-        moves, seconds = self._share(1)
-        return seconds * moves_per_s if math.isinf(moves) else moves
+        moves, seconds = self.share(1)
+        return (seconds * moves_per_s if math.isinf(moves) else moves) / self.chain.state.piles
 
-    def _share(self, share: float) -> tuple[float, float]:
+    def share(self, share: float) -> tuple[float, float]:
         """Of the moves and the seconds that are left. Either may be endless."""
         return share * self._left_moves(), share * self.best.spare_s()
 
-    def _plan(self) -> Sized:
+    def plan(self) -> Sized:
         """A run by iterations must not depend on how far the other thread has come."""
         shared = self.best.plan if self.best.watch.iterations is None else None
         return shared or self.found
@@ -98,10 +66,13 @@ class Cooler:
         iterations = self.best.watch.iterations
         return math.inf if iterations is None else iterations - self.moves
 
-    def _is_over(self, moves: float = 0, seconds: float = 0) -> bool:
+    def is_over(self, moves: float = 0, seconds: float = 0) -> bool:
         """Whether no more than this is left."""
         left_s = self.best.spare_s()
         return left_s <= 0 or left_s <= seconds < math.inf or self._left_moves() <= moves < math.inf
+
+    def has_time_for(self, moves: int) -> bool:
+        return not self.is_over(moves, moves / self.moves_per_s)
 
     def cool(self, schedule: Schedule, moves: float, seconds: float) -> Sized:
         """Returns the best plan on the way."""
@@ -127,16 +98,33 @@ class Cooler:
                     passed = self._size(passed)
         return self._size(passed)
 
+    def take_turn(self, plan: Sized, turn: Turn, known: list[Sized]) -> Sized:
+        """Cools the whole plan briefly, with a toll on trips that no known plan makes."""
+        chain, trips = self.chain, trips_of(known)
+        chain.load(plan.routes)
+        steps = min(max(TOLL_STEPS, turn.moves // STEP_MOVES), turn.rounds)
+        for done in np.array_split(np.linspace(0, 1, turn.rounds), steps):
+            if self.best.spare_s() <= 0:
+                break
+            chain.set_toll(turn.toll_at(done[0]), trips)
+            chain.run(turn.schedule, done, turn.moves_a_round)
+        chain.set_toll(0, trips)
+        self.moves += turn.moves
+        return self._size()
+
     def polish(self, plan: Sized) -> Sized:
         """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
         chain, offsets = self.chain, self.offsets
         patch = draw_patch(self.best.problem, plan.routes, self.random)
         chain.load(plan.routes)
+        trips_cost = chain.trips_cost()
         chain.focus_on(patch.piles)
         chain.run(patch.schedule, np.linspace(0, 1, patch.rounds), patch.moves_a_round)
         self.moves += patch.rounds * patch.moves_a_round
         estimate = chain.estimate()
-        if len(offsets) == OFFSETS and not chain.land.tie_break:
+        # A few tonnes astray in a fixed day swamp the estimate, and sizing puts them right.
+        shorter = chain.trips_cost() < trips_cost - 1e-3 * chain.land.move_cost
+        if len(offsets) == OFFSETS and not (shorter or chain.land.tie_break):
             dearer = estimate + median(offsets) - plan.cost
             if dearer > WORTH_SIZING * chain.land.move_cost:
                 return plan

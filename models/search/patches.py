@@ -1,12 +1,13 @@
 """Picks a patch of a plan to rework: piles that are close on the map, in time, or both."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from canefront.models.problem import Floats, Ints, Problem
-from canefront.models.search.schedule import Schedule
+from canefront.models.search.schedule import Schedule, draw_between
 from canefront.models.sizing import Routes
 
 # Each setting is drawn between two ends, as no one value suits every mill. Little heat and soft
@@ -27,9 +28,7 @@ class Patch(NamedTuple):
 
 
 def draw_patch(problem: Problem, routes: Routes, random: np.random.Generator) -> Patch:
-    def between(ends: tuple[float, float]) -> float:
-        return math.exp(random.uniform(*np.log(ends)))
-
+    between = partial(draw_between, random)
     when, centre = _dates(problem, routes, random), random.integers(problem.shape[2])
     apart = problem.trip_km[problem.block[centre], problem.block], np.abs(when - when[centre])
     ranks = np.argsort(np.argsort(apart, kind="stable"))

@@ -1,5 +1,6 @@
 """How the temperature falls, and the limits stiffen, over one cooling."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,3 +28,8 @@ class Schedule(NamedTuple):
         heats = (self.heat, min(COLD, self.heat / 2), FROZEN)
         heat = np.exp(np.interp(done, marks, np.log(heats)))
         return heat, np.exp(np.interp(done, marks, np.log((self.give, FIRM, HARD))))
+
+
+def draw_between(random: np.random.Generator, ends: tuple[float, float]) -> float:
+    """Evenly on a scale of ratios."""
+    return math.exp(random.uniform(*np.log(ends)))

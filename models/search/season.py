@@ -11,6 +11,7 @@ from canefront.models.bounds.timing import Prices
 from canefront.models.search.chain import Chain
 from canefront.models.search.cooling import Cooler
 from canefront.models.search.landscape import survey
+from canefront.models.search.runs import from_scratch, from_start
 from canefront.models.search.warm import compile_aside
 from canefront.models.sizing import Sized
 
@@ -51,7 +52,7 @@ def search(
             return False
         if best.spare_s() > 0:
             chain, random = Chain(land, prices, (seed, rank)), np.random.default_rng((seed, rank))
-            Cooler(chain, best, rank, first, random).run(warm=start is not None)
+            (from_start if start else from_scratch)(Cooler(chain, best, rank, first, random))
         return True
 
     with ThreadPoolExecutor(threads) as pool:

@@ -2,15 +2,20 @@ import numpy as np
 import pytest
 from instances import edited
 
+from canefront.models.best import Best
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.generate import random_mill
+from canefront.models.plan import Stop
 from canefront.models.problem import build
 from canefront.models.search.chain import Chain
 from canefront.models.search.construct import follow_timing
+from canefront.models.search.cooling import OFFSETS, Cooler
 from canefront.models.search.landscape import FIRMEST, survey
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.schedule import Schedule
+from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import size_lots
+from canefront.models.watch import Watch
 
 
 def started(instance):
@@ -64,3 +69,45 @@ def test_a_short_period_holds_its_limits_more_firmly():
     assert week < 1.5
     assert day == pytest.approx(7, rel=0.3)
     assert rain == pytest.approx(FIRMEST)
+
+
+def cooler_of(problem, chain, plan):
+    best = Best(problem, Watch(Stop(iterations=10**9)))
+    return Cooler(chain, best, 0, plan, np.random.default_rng(0))
+
+
+def test_a_patch_with_cheaper_trips_is_sized_whatever_its_estimate():
+    problem, chain = started(random_mill(blocks=100, fronts=3, periods=12))
+    plan = first = size_lots(problem, chain.routes())
+    cooler = cooler_of(problem, chain, first)
+    for _ in range(5):
+        cooler.offsets.extend([1e12] * OFFSETS)
+        plan = cooler.polish(plan)
+    assert plan.cost < first.cost
+
+
+def test_a_toll_falls_on_new_trips_alone_and_leaves_no_trace(cooled):
+    problem, chain, plan = cooled
+    plain, piles = chain.land.fields["trip"].copy(), problem.shape[2]
+    chain.set_toll(2, trips_of([plan]))
+    extra = (chain.state.trip - plain)[:piles, :piles, 0] * problem.machines.mean()
+    free = {(p, p) for p in range(piles)}
+    free |= {pair for a, b in trips_of([plan]) for pair in ((a, b), (b, a))}
+    assert set(map(tuple, np.argwhere(extra == 0))) == free
+    assert extra[extra != 0] == pytest.approx(2 * chain.land.move_cost, rel=1e-3)
+    # The other thread reads the same landscape.
+    assert (chain.land.fields["trip"] == plain).all()
+    chain.set_toll(0, trips_of([]))
+    assert (chain.state.trip == plain).all()
+
+
+def test_a_toll_holds_a_turn_near_to_its_plan(cooled):
+    problem, chain, plan = cooled
+    cooler, known = cooler_of(problem, chain, plan), set(map(frozenset, trips_of([plan])))
+
+    def new_trips(toll):
+        found = cooler.take_turn(plan, Turn(Schedule(0.4, 2), toll, 400, 300), [plan])
+        return len(set(map(frozenset, trips_of([found]))) - known)
+
+    assert new_trips(toll=2) < new_trips(toll=0) / 2
+    assert (chain.state.trip == chain.land.fields["trip"]).all()

@@ -130,6 +130,15 @@ def test_turns_from_a_start_repeat_exactly_on_two_threads():
     assert first.lots == again.lots
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_turns_from_a_start_keep_the_rules_of_every_model(model):
+    instance = random_mill(blocks=20, fronts=2)
+    start = searched(instance, model, iterations=5_000)
+    again = searched(instance, model, iterations=400_000, start=start.lots)
+    sign = -1 if model == "1" else 1
+    assert sign * again.objective <= sign * start.objective + 0.01
+
+
 def test_a_start_that_breaks_every_rule_is_mended():
     instance = random_mill(blocks=30, fronts=3, **SHAPES["modes and sectors"])
     lots = [Lot("F1", "P01", i, block.id, 1e6) for i, block in enumerate(instance.blocks)]

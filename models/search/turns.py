@@ -1,0 +1,51 @@
+"""Picks a turn: a short cooling of a whole plan, which a toll holds near to the plans before it.
+
+Left free, a short cooling forgets more good trips than it finds. The toll is waived on the trips
+of recent plans, so a turn can also join the good parts of several.
+"""
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from canefront.models.problem import Ints
+from canefront.models.search.schedule import Schedule, draw_between
+from canefront.models.sizing import Sized
+
+MOVES_A_PILE, ROUNDS = (2_000, 5_000), (400, 700)
+HEAT, GIVE = (0.2, 0.5), (1.4, 3.5)
+# In typical moves.
+TOLL = (0.2, 1.5)
+# The toll fades between these shares of the turn, which so ends on the true costs.
+FADING = (0.3, 0.9)
+
+
+class Turn(NamedTuple):
+    schedule: Schedule
+    toll: float
+    rounds: int
+    moves_a_round: int
+
+    @property
+    def moves(self) -> int:
+        return self.rounds * self.moves_a_round
+
+    def toll_at(self, done: float) -> float:
+        return float(np.interp(done, FADING, (self.toll, 0)))
+
+
+def draw_turn(piles: int, random: np.random.Generator) -> Turn:
+    between = partial(draw_between, random)
+    rounds = round(between(ROUNDS))
+    moves = math.ceil(between(MOVES_A_PILE) * piles / rounds)
+    return Turn(Schedule(between(HEAT), between(GIVE)), between(TOLL), rounds, moves)
+
+
+def trips_of(plans: list[Sized]) -> Ints:
+    """The pairs of piles that a front goes between in any of the plans."""
+    routes = (route for plan in plans for route in plan.routes)
+    pairs = [(a.pile, b.pile) for route in routes for a, b in pairwise(route)]
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
