@@ -1,7 +1,7 @@
 """Replays the demo mill's season night by night, with seeded rain, yield error and breakdowns.
 
     python benchmarks/replay.py            replanning against keeping the first plan's order
-    python benchmarks/replay.py --warm 5   30 s from the last plan against 60 s from scratch
+    python benchmarks/replay.py --warm 10  30 s from the last plan against 60 s from scratch
 
 The first stops its solves by iterations, so it repeats exactly on a busy machine too.
 """
