@@ -8,12 +8,14 @@ import numpy as np
 
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.plan import Lot, Plan
-from canefront.models.problem import Problem
+from canefront.models.problem import Floats, Problem
 
 # Less than this is the LP's rounding.
 CRUMB = 1e-5
 # Half of what the checker lets pass, in tonnes and in hectares.
 SHORT_SLACK = 0.005
+# Arrivals are shifted so many times at most, as each time takes another LP.
+MOST_SHIFTS = 2
 
 
 class Visit(NamedTuple):
@@ -50,6 +52,7 @@ class _SizingProgram:
         self.shared = SharedRows(self.lp, problem)
         self.move_cost = self.machine_km = 0.0
         self.lots: list[list[list[tuple[int, int]]]] = []  # (period, column) by front and visit
+        self._hours: list[tuple[list[int], Floats]] = []  # by front: its rows, and its trips' hours
         self.misfits: dict[int, tuple[int, int]] = {}
         self._promise_rows: dict[tuple[int, int, int], int] = {}
         costs = np.abs(problem.lot_cost[np.isfinite(problem.lot_cost)]).max(initial=1)
@@ -69,6 +72,7 @@ class _SizingProgram:
         lost_h = problem.machine_h_per_trip_h[f, arrivals] * problem.trip_h[trips]
         np.subtract.at(hours, arrivals, lost_h)
         rows = [lp.row(most=max(0, left)) for left in hours]
+        self._hours.append((rows, problem.trip_h[trips]))
         self.lots.append([])
         for i, visit in enumerate(route):
             p, entries = visit.pile, []
@@ -96,6 +100,23 @@ class _SizingProgram:
         cost = problem.lot_cost[p, t] + change
         return self.lp.column(cost, entries + self.shared.tonne(p, t))
 
+    def better_arrivals(self, routes: Routes) -> Iterator[tuple[int, int, int]]:
+        """Front, visit and period, where a trip between two periods' work has the dearer hours."""
+        problem, duals = self.problem, self.lp.duals()
+        # A saving below the cost of an average trip is not worth another LP.
+        least = max(self.move_cost / max(1, sum(map(len, routes))), CRUMB)
+        for f, (route, (rows, trip_h)) in enumerate(zip(routes, self._hours, strict=True)):
+            price = -duals[rows] * problem.machine_h_per_trip_h[f]
+            for i, visit in enumerate(route):
+                now = visit.arrival
+                if price[now] * trip_h[i] <= least or not visit.tonnes:
+                    continue
+                before = route[i - 1] if i else Visit(visit.pile, 0, {})
+                free = np.arange(max(before.tonnes, default=before.arrival), min(visit.tonnes) + 1)
+                t = int(min(free[problem.workable(f, visit.pile)[free]], key=price.item))
+                if (price[now] - price[t]) * trip_h[i] > least:
+                    yield f, i, t
+
 
 def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
     """Starts at the front's own block, and drops visits that it may not make or has no time for."""
@@ -120,8 +141,11 @@ def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
 
 
 def size_lots(problem: Problem, routes: Routes) -> Sized:
-    """The best tonnes for these visits. Each may cut from its arrival to that of the next."""
-    best = None
+    """The best tonnes for these visits. Each may cut from its arrival to that of the next.
+
+    An arrival is put off or brought forward where the trip takes hours that are badly needed.
+    """
+    best, shifts = None, 0
     while True:
         routes = [_tidy(problem, f, route) for f, route in enumerate(routes)]
         program = _SizingProgram(problem, routes)
@@ -137,6 +161,12 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
             sized = _sized(program, routes, values)
             best = sized if sized.beats(best) else best
             drop = set(_empty_visits(problem, routes))
+            shiftable = best is sized and not drop and len(values) and shifts < MOST_SHIFTS
+            if shiftable and (arrivals := list(program.better_arrivals(routes))):
+                routes, shifts = [list(route) for route in routes], shifts + 1
+                for f, i, t in arrivals:
+                    routes[f][i] = routes[f][i]._replace(arrival=t)
+                continue
         if not drop:
             assert best is not None
             return best

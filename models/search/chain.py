@@ -1,5 +1,7 @@
 """One annealing chain: takes routes in, runs the compiled search, and gives routes back."""
 
+import math
+
 import numpy as np
 
 from canefront.models.bounds.timing import Prices
@@ -45,9 +47,8 @@ class Chain:
         for f, route in enumerate(routes):
             by_period, count = np.zeros(s.periods), 0
             for visit in route[: s.pile.shape[1] - 2]:
-                lots = {t: np.ceil(x / self.land.grain_t - 1e-3) for t, x in visit.tonnes.items()}
                 total = 0.0
-                for t, lot in lots.items():
+                for t, lot in _in_grains(visit, land.grain_t).items():
                     lot = min(lot, s.left[visit.pile])
                     by_period[t] += lot
                     s.left[visit.pile] -= lot
@@ -100,6 +101,20 @@ class Chain:
                 route.append(Visit(int(s.pile[f, i]), int(s.arrival[f, i]), lots))
             routes.append(route)
         return routes
+
+
+def _in_grains(visit: Visit, grain_t: float) -> dict[int, float]:
+    """Rounded down, so that a pile's other visits keep their minimum lots.
+
+    A trip is charged to the period of the first grain, so the period of arrival gets one.
+    """
+    lots, so_far_t, so_far = {}, 0.0, 0
+    whole = math.floor(sum(visit.tonnes.values()) / grain_t + 1e-3)
+    for t, tonnes in sorted(({visit.arrival: 0.0} | visit.tonnes).items()):
+        so_far_t += tonnes
+        mark = min(max(round(so_far_t / grain_t), 1), whole)
+        lots[t], so_far = float(mark - so_far), mark
+    return lots
 
 
 def _empty_state(land: Landscape) -> at.State:

@@ -88,7 +88,7 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
         "work": 1 / problem.harvest_tph / machine_h_per_t,
         "use": use / use_per_t,
         "allowed": problem.allowed & open_.any(axis=1) & (size > 0),
-        "min_lot": np.minimum(np.ceil(problem.min_lot_t / grain_t), size).clip(1),
+        "min_lot": np.minimum(np.floor(problem.min_lot_t / grain_t), size).clip(1),
         "own_pile": np.array([-1 if p is None else p for p in own_pile], dtype=np.int64),
         "machines": problem.machines,
         "capacity": capacity,

@@ -1,29 +1,18 @@
 import numpy as np
 import pytest
+from chains import started
 from instances import edited
 
 from canefront.models.best import Best
-from canefront.models.bounds.timing import TimingProgram
 from canefront.models.generate import random_mill
 from canefront.models.plan import Stop
-from canefront.models.problem import build
-from canefront.models.search.chain import Chain
-from canefront.models.search.construct import follow_timing
 from canefront.models.search.cooling import OFFSETS, Cooler
-from canefront.models.search.landscape import FIRMEST, survey
+from canefront.models.search.landscape import FIRMEST
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.schedule import Schedule
 from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import size_lots
 from canefront.models.watch import Watch
-
-
-def started(instance):
-    problem = build(instance, "balanced")
-    prices, timing_t = TimingProgram(problem).solve(lambda: False)
-    chain = Chain(survey(problem, prices), prices, (0,))
-    chain.load(size_lots(problem, follow_timing(problem, timing_t)).routes)
-    return problem, chain
 
 
 @pytest.fixture

@@ -19,6 +19,9 @@ from canefront.models.search.kernels.state import (
 )
 from canefront.models.search.native import inlined, kernel
 
+# A lot may differ from its commitment by so many grains for nothing. Sizing takes them away.
+ROUNDING = 2.0
+
 
 @inlined
 def uniform(s: State) -> float:
@@ -129,7 +132,8 @@ def refresh(s: State, f: int, t: int) -> None:
                 cost += s.small_lot_cost
         cost += lot * s.lot_cost[p, t]
         if s.change_price[t]:
-            cost += s.change_price[t] * (lot - 2 * min(lot, s.committed[f, t, p]))
+            promised = s.committed[f, t, p]
+            cost += s.change_price[t] * (max(0.0, abs(lot - promised) - ROUNDING) - promised)
         load += lot * s.work[p]
         for k in range(s.resources):
             s.cell[c, USE + k] += lot * s.use[p, k]

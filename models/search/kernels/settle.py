@@ -12,6 +12,8 @@ from canefront.models.search.kernels.costs import (
 )
 from canefront.models.search.kernels.state import (
     DELTA,
+    HOURS,
+    LOAD,
     QUEUED,
     SAVED_FRONTS,
     SAVED_PILES,
@@ -127,18 +129,45 @@ def _slide(s: State, f: int, fence: int, way: int) -> bool:
     amount = way * best_transfer(s, f, i, source, f, i, target, lot_grains(s, f, i, source))
     if not amount:
         return False
-    early, late, before = min(source, target), max(source, target), s.dial[DELTA]
-    for _ in range(2):
+    return _pass_on(s, f, min(source, target), max(source, target), amount)
+
+
+@kernel
+def _pass_on(s: State, f: int, early: int, late: int, amount: float) -> bool:
+    """Puts grains off from one period to the other, or brings them forward, if that pays."""
+    before = s.dial[DELTA]
+    for undoing in range(2):
         for t in range(early + 1, late + 1):
             s.fence[f, t] -= amount
         refresh(s, f, early)
         refresh(s, f, late)
-        if s.dial[DELTA] < before and amount * way > 0:
+        if s.dial[DELTA] < before and not undoing:
             _wake(s, early, late)
             return True
         # The move's own hours went along with the lot, and spoilt the gain.
         amount = -amount
     return False
+
+
+@inlined
+def _overload(s: State, f: int, t: int) -> float:
+    return max(0.0, s.cell[f * s.periods + t, LOAD] - s.felt_capacity[f, t])
+
+
+@kernel
+def _shift_trip(s: State, f: int, t: int) -> None:
+    """Takes a trip next to the fence to the side with more hours, which sliding cannot see."""
+    before, after = _overload(s, f, t - 1), _overload(s, f, t)
+    if before == after or _is_empty(s, f, t) or not s.capacity[f, t - 1]:
+        return
+    i = visit_at(s, f, t)
+    p, ahead = s.pile[f, i], s.fence[f, t] - s.edge[f, i]
+    trip = s.trip_load[f, t] * s.trip[s.pile[f, i - 1], p, HOURS]
+    if not ahead and after - before > trip * (before > 0):
+        if s.lot_cost[p, t - 1] < s.closed_cost:
+            _pass_on(s, f, t - 1, t, -1.0)
+    elif before > after and 0 < ahead < trip and s.edge[f, i] >= s.fence[f, t - 1]:
+        _pass_on(s, f, t - 1, t, ahead)
 
 
 @kernel
@@ -186,8 +215,8 @@ def settle(s: State) -> bool:
             c = s.queue[n]
             s.is_queued[c] = False
             f, t = c // s.periods, c % s.periods
-            if t and not _slide(s, f, t, 1):
-                _slide(s, f, t, -1)
+            if t and not _slide(s, f, t, 1) and not _slide(s, f, t, -1):
+                _shift_trip(s, f, t)
         for n in range(done, end):
             _trim(s, s.queue[n] // s.periods, s.queue[n] % s.periods)
         done, gain = end, before - s.dial[DELTA]
