@@ -99,7 +99,7 @@ class Cooler:
         return self._size(passed)
 
     def take_turn(self, plan: Sized, turn: Turn, known: list[Sized]) -> Sized:
-        """Cools the whole plan briefly, with a toll on trips that no known plan makes."""
+        """Cools the whole plan, with a toll on trips that no known plan makes."""
         chain, trips = self.chain, trips_of(known)
         chain.load(plan.routes)
         steps = min(max(TOLL_STEPS, turn.moves // STEP_MOVES), turn.rounds)

@@ -4,13 +4,11 @@ from collections import deque
 
 from canefront.models.search.cooling import Cooler
 from canefront.models.search.schedule import Schedule
-from canefront.models.search.turns import MOVES_A_PILE, draw_turn
-from canefront.models.sizing import Sized
+from canefront.models.search.turns import MOVES_A_PILE, draw_turn, long_turn
 
 # The two threads start from different heats, as no one heat suits every mill. Limits that give
 # by a whole lot free the routes more than heat does, and spoil less.
 HOT = (Schedule(1.5, 1.2), Schedule(0.8, 1.5))
-WARM = Schedule(0.45, 1.3)
 # The first, quick cooling of a new plan, and of a start, which it should only mend.
 GENTLE, MENDING = Schedule(0.45, 0.4), Schedule(0.15, 0.3)
 # Moves for each pile past which another cooling pays better.
@@ -22,9 +20,8 @@ WORTH_POLISHING, POLISHING = 8_000, 0.18
 DETOUR = 6
 # The plans whose trips are free of toll, and the patches between two turns.
 REMEMBERED, PATCHES = 8, 8
-# From a start, the first thread spends this share on one long cooling. Turns stay near the start,
-# and only that can leave a poor one behind.
-LONG = 0.6
+# The first thread takes a long turn while it has time for so many, and then short ones.
+ROOM_FOR_LONG = 2
 
 
 def from_scratch(cooler: Cooler) -> None:
@@ -45,34 +42,32 @@ def from_start(cooler: Cooler) -> None:
     a_pile = cooler.cool_quickly(MENDING)
     # A hastier cooling would not find its way back to as good a plan.
     if a_pile > MOVES_A_PILE[1]:
-        ends, known = cooler.share(POLISHING), [cooler.plan()]
-        if cooler.rank % 2 == 0:
-            cooler.chain.load(cooler.plan().routes)
-            known.append(_cool_and_polish(cooler, WARM, LONG, POLISHING))
-        _take_turns(cooler, deque(known, REMEMBERED), ends)
+        _take_turns(cooler, cooler.share(POLISHING))
     while not cooler.is_over():
         cooler.polish(cooler.plan())
 
 
-def _cool_and_polish(cooler: Cooler, schedule: Schedule, share: float, polishing: float) -> Sized:
+def _cool_and_polish(cooler: Cooler, schedule: Schedule, share: float, polishing: float) -> None:
     ends = cooler.share(1 - share)
     plan = cooler.cool(schedule, *cooler.share(share * (1 - polishing)))
     # An unpolished plan would stand no chance against the best, which is polished.
     while polishing and not cooler.is_over(*ends):
         plan = cooler.polish(plan)
-    return plan
 
 
-def _take_turns(cooler: Cooler, recent: deque[Sized], ends: tuple[float, float]) -> None:
+def _take_turns(cooler: Cooler, ends: tuple[float, float]) -> None:
     detour = DETOUR * cooler.chain.land.move_cost
-    plan = cooler.plan()
+    plan, piles = cooler.plan(), cooler.chain.state.piles
+    recent = deque([plan], REMEMBERED)
     while not cooler.is_over(*ends):
         for _ in range(PATCHES):
             if not cooler.is_over():
                 cooler.polish(cooler.plan())
         best = cooler.plan()
         plan = plan if plan.cost < best.cost + detour else best
-        turn = draw_turn(cooler.chain.state.piles, cooler.random)
+        turn = long_turn(piles)
+        if cooler.rank % 2 or not cooler.has_time_for(ROOM_FOR_LONG * turn.moves):
+            turn = draw_turn(piles, cooler.random)
         if not cooler.has_time_for(turn.moves):
             return
         found = cooler.take_turn(plan, turn, [plan, best, *recent])

@@ -1,6 +1,6 @@
-"""Picks a turn: a short cooling of a whole plan, which a toll holds near to the plans before it.
+"""Picks a turn: a cooling of a whole plan, which a toll holds near to the plans before it.
 
-Left free, a short cooling forgets more good trips than it finds. The toll is waived on the trips
+Left free, a cooling forgets more good trips than it finds. The toll is waived on the trips
 of recent plans, so a turn can also join the good parts of several.
 """
 
@@ -15,10 +15,10 @@ from canefront.models.problem import Ints
 from canefront.models.search.schedule import Schedule, draw_between
 from canefront.models.sizing import Sized
 
-MOVES_A_PILE, ROUNDS = (2_000, 5_000), (400, 700)
-HEAT, GIVE = (0.2, 0.5), (1.4, 3.5)
+MOVES_A_PILE, ROUNDS = (2_000, 6_000), (400, 700)
+HEAT, GIVE = (0.14, 0.4), (0.4, 2.5)
 # In typical moves.
-TOLL = (0.2, 1.5)
+TOLL = (0.25, 1.2)
 # The toll fades between these shares of the turn, which so ends on the true costs.
 FADING = (0.3, 0.9)
 
@@ -42,6 +42,11 @@ def draw_turn(piles: int, random: np.random.Generator) -> Turn:
     rounds = round(between(ROUNDS))
     moves = math.ceil(between(MOVES_A_PILE) * piles / rounds)
     return Turn(Schedule(between(HEAT), between(GIVE)), between(TOLL), rounds, moves)
+
+
+def long_turn(piles: int) -> Turn:
+    """Slow and lightly tolled, so that it can leave a poor start behind."""
+    return Turn(Schedule(0.45, 1.3), toll=0.35, rounds=1_500, moves_a_round=10 * piles)
 
 
 def trips_of(plans: list[Sized]) -> Ints:

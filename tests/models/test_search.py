@@ -10,6 +10,7 @@ from canefront.models.checker import check
 from canefront.models.generate import SHAPES, random_mill
 from canefront.models.plan import Lot, Stop
 from canefront.models.problem import build
+from canefront.models.search.turns import long_turn
 from canefront.models.solve import keep_order, solve
 
 MODELS = ["1", "1A", "1B", "balanced"]
@@ -126,7 +127,9 @@ def test_a_run_too_short_for_a_cooling_still_improves_a_hasty_start(seed):
 def test_turns_from_a_start_repeat_exactly_on_two_threads():
     instance = random_mill(blocks=30, fronts=3)
     start = searched(instance, iterations=1).lots
-    first, again = (searched(instance, iterations=400_000, start=start, threads=2) for _ in "12")
+    # Enough for a long turn, and for short ones after it.
+    options = {"iterations": 3 * long_turn(30).moves, "start": start, "threads": 2}
+    first, again = (searched(instance, **options) for _ in "12")
     assert first.lots == again.lots
 
 
