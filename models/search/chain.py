@@ -6,6 +6,7 @@ import numpy as np
 
 from canefront.models.bounds.timing import Prices
 from canefront.models.problem import Floats, Ints
+from canefront.models.search.fixed import held_visits
 from canefront.models.search.kernels import state as at
 from canefront.models.search.kernels.anneal import anneal
 from canefront.models.search.kernels.settle import ROUNDS
@@ -70,6 +71,7 @@ class Chain:
         # Passing a limit by `give` lots costs as much as half a typical move.
         stiffness = land.move_cost / (give * land.lot_grains) ** 2
         dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight])
+        self.state.held[:] = [held_visits(self.state, land, f) for f in range(self.state.fronts)]
         anneal(self.state, dials, int(moves), float(schedule.rate))
 
     def trips_cost(self) -> float:
@@ -153,6 +155,7 @@ def _empty_state(land: Landscape) -> at.State:
         "pile": (fronts, slots),
         "first": (fronts, periods + 1),
         "focus": piles,
+        "held": fronts,
         "front_of": piles,
         "visit_of": piles,
         "arrival": (fronts, slots),

@@ -30,6 +30,8 @@ class Landscape:
     move_cost: float
     lot_grains: float
     tie_break: bool
+    # So many first periods price a change above all that a tonne could gain by it.
+    fixed_periods: int
 
 
 def survey(problem: Problem, prices: Prices) -> Landscape:
@@ -101,7 +103,11 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     }
     # One layout means one compiled signature.
     fields = {k: np.array(v, order="C", copy=None) if np.ndim(v) else v for k, v in fields.items()}
-    return Landscape(fields, grain_t, use_per_t, machine_h_per_t, move_cost, lot_grains, tie_break)
+    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + short_price.sum() / grain_t
+    fixed = int(np.cumprod(problem.change_price > most_gain).sum())
+    return Landscape(
+        fields, grain_t, use_per_t, machine_h_per_t, move_cost, lot_grains, tie_break, fixed
+    )
 
 
 def _trips(problem: Problem, km_price: float | None = None) -> NDArray:

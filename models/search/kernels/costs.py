@@ -64,6 +64,11 @@ def least_lot(s: State, f: int, i: int) -> float:
 
 
 @inlined
+def overload(s: State, f: int, t: int) -> float:
+    return max(0.0, s.cell[f * s.periods + t, LOAD] - s.felt_capacity[f, t])
+
+
+@inlined
 def _penalty(s: State, t: int, k: int, used: float) -> float:
     stiffness = s.stiffness[t]
     over, under = max(0.0, used - s.felt[t, k, MOST]), max(0.0, s.felt[t, k, LEAST] - used)
@@ -139,9 +144,10 @@ def refresh(s: State, f: int, t: int) -> None:
             s.cell[c, USE + k] += lot * s.use[p, k]
         mark += lot
         i += 1
-    over = max(0.0, load - s.felt_capacity[f, t])
+    s.cell[c, LOAD] = load
+    over = overload(s, f, t)
     cost += 0.5 * s.stiffness[t] * over * over
-    s.cell[c, COST], s.cell[c, LOAD] = cost, load
+    s.cell[c, COST] = cost
 
     for k in range(s.resources):
         s.used[t, k] += s.cell[c, USE + k]

@@ -57,7 +57,7 @@ def _retimed(s: State, f: int, begin: int, end: int, g: int, at: int, to: int, s
 @kernel
 def exchange(s: State, f: int, a: int, b: int, g: int, c: int, d: int, reverse: bool) -> bool:
     """Swaps f's visits from a up to b with g's from c up to d, which may be none."""
-    if a < 1 or c < 1 or a >= b or b > s.visits[f] + 1 or d > s.visits[g] + 1:
+    if a <= s.held[f] or c <= s.held[g] or a >= b or b > s.visits[f] + 1 or d > s.visits[g] + 1:
         return False
     if f == g and not (b < c or d < a):
         if b == c and c < d:
@@ -121,6 +121,8 @@ def _load_run(s: State, n: int, f: int, begin: int, end: int, reverse: bool) -> 
 @kernel
 def _rotate(s: State, f: int, a: int, b: int, d: int, turn_first: bool, turn_second: bool) -> bool:
     """Swaps two runs that follow each other. Each period keeps its tonnes."""
+    if a <= s.held[f]:
+        return False
     first_in, first_out = (b - 1, a) if turn_first else (a, b - 1)
     second_in, second_out = (d - 1, b) if turn_second else (b, d - 1)
     extra = link(s, f, a - 1, f, second_in) + link(s, f, second_out, f, first_in)
@@ -136,7 +138,7 @@ def _rotate(s: State, f: int, a: int, b: int, d: int, turn_first: bool, turn_sec
 
 @kernel
 def turn_round(s: State, f: int, a: int, d: int) -> bool:
-    if d - a < 2:
+    if d - a < 2 or a <= s.held[f]:
         return False
     extra = link(s, f, a - 1, f, d - 1) + link(s, f, a, f, d)
     extra -= link(s, f, a - 1, f, a) + link(s, f, d - 1, f, d)
@@ -178,14 +180,15 @@ def bring_together(s: State, f: int, i: int, g: int, j: int) -> bool:
     if f != g and kind < 0.2:
         # The fronts swap all of their work up to a date, or from it.
         if kind < 0.07:
-            far_f, far_g = (s.visits[f] + 1, s.visits[g] + 1) if after else (1, 1)
+            ends = s.visits if after else s.held
+            far_f, far_g = ends[f] + 1, ends[g] + 1
         else:
             far_f = i + 1 + below(s, s.visits[f] + 1 - i) if after else 1 + below(s, i)
             far_g = visit_at(s, g, s.arrival[f, far_f]) + below(s, 3)
             far_g = min(max(far_g, gap) if after else min(far_g, gap), s.visits[g] + 1)
         if after:
             return exchange(s, f, i, far_f, g, gap, far_g, False)
-        return exchange(s, f, far_f, i + 1, g, far_g, gap, False)
+        return far_g <= gap and exchange(s, f, far_f, i + 1, g, far_g, gap, False)
 
     length = _run_length(s)
     leads = uniform(s) < 0.5

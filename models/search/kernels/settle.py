@@ -6,6 +6,7 @@ from canefront.models.search.kernels.costs import (
     grains,
     least_lot,
     marginal,
+    overload,
     refresh,
     take,
     visit_at,
@@ -13,7 +14,6 @@ from canefront.models.search.kernels.costs import (
 from canefront.models.search.kernels.state import (
     DELTA,
     HOURS,
-    LOAD,
     QUEUED,
     SAVED_FRONTS,
     SAVED_PILES,
@@ -149,15 +149,10 @@ def _pass_on(s: State, f: int, early: int, late: int, amount: float) -> bool:
     return False
 
 
-@inlined
-def _overload(s: State, f: int, t: int) -> float:
-    return max(0.0, s.cell[f * s.periods + t, LOAD] - s.felt_capacity[f, t])
-
-
 @kernel
 def _shift_trip(s: State, f: int, t: int) -> None:
     """Takes a trip next to the fence to the side with more hours, which sliding cannot see."""
-    before, after = _overload(s, f, t - 1), _overload(s, f, t)
+    before, after = overload(s, f, t - 1), overload(s, f, t)
     if before == after or _is_empty(s, f, t) or not s.capacity[f, t - 1]:
         return
     i = visit_at(s, f, t)

@@ -45,7 +45,7 @@ def add(s: State, p: int, g: int, gap: int) -> bool:
     c = d = gap
     if uniform(s) < 0.5:
         c, d = (gap, gap + 1) if uniform(s) < 0.5 else (gap - 1, gap)
-    if c < 1 or d > s.visits[g] + 1 or not s.allowed[g, p] or not has_room(s, g, 1):
+    if c <= s.held[g] or d > s.visits[g] + 1 or not s.allowed[g, p] or not has_room(s, g, 1):
         return False
     t, amount = _period_in(s, g, d - 1), s.left[p]
     least = 1.0 if c == 1 and p == s.own_pile[g] else s.min_lot[g, p]
@@ -80,7 +80,9 @@ def split(s: State, f: int, i: int, g: int, gap: int) -> bool:
     """Gives part of a visit to g, or to another time."""
     p, whole = s.pile[f, i], grains(s, f, i)
     spare = whole - least_lot(s, f, i) - s.min_lot[g, p]
-    if spare < 0 or not s.allowed[g, p] or not has_room(s, g, 1) or (f == g and 0 <= gap - i <= 1):
+    if spare < 0 or not s.allowed[g, p] or not has_room(s, g, 1):
+        return False
+    if gap <= s.held[g] or (f == g and 0 <= gap - i <= 1):
         return False
     t, part = _period_in(s, g, gap - 1), s.min_lot[g, p] + np.floor(spare * uniform(s))
     extra = _detour(s, p, g, gap, gap) + part * (s.hope[p, t] - s.paid[f, i] / whole)

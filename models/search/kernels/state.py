@@ -70,6 +70,7 @@ class State(NamedTuple):
     felt_capacity: NDArray  # front, period
     # Guides for choosing moves.
     focus: NDArray  # the piles that moves start from, as many as the tally says
+    held: NDArray  # front: how many of its first visits keep the fixed days, and so stay in place
     first: NDArray  # front, period: a visit at or near the fence
     front_of: NDArray  # pile
     visit_of: NDArray  # pile
