@@ -6,7 +6,7 @@ from datetime import date
 
 from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.plan import Lot
-from canefront.models.problem import road_trip
+from canefront.models.problem import least_lot_t, road_trip
 from canefront.pipeline.orders import Order, can_cut
 from canefront.pipeline.progress import CRUMB_T, days_of
 
@@ -139,7 +139,7 @@ class _Walk:
     def cut(self, crew: _Crew, quota_t: float) -> None:
         fleet, mode = self.instance.fleet, crew.front.mode
         trucks = fleet.trucks if self.period.trucks is None else self.period.trucks
-        while quota_t > CRUMB_T and (visit := self._next(crew)):
+        while quota_t > CRUMB_T and (visit := self._next(crew, quota_t)):
             block = self.blocks[visit.block]
             harvest_tph = block.modes[mode].harvest_tph * self._machines(crew)
             transport_tph = (
@@ -179,9 +179,15 @@ class _Walk:
             if fits and self._machines(crew) > 0:
                 self._record(crew, visit, 0)
 
-    def _next(self, crew: _Crew) -> Visit | None:
-        is_open = (v for v in crew.route if self.period.id in self.blocks[v.block].preference)
-        return next(is_open, None)
+    def _next(self, crew: _Crew, quota_t: float = math.inf) -> Visit | None:
+        """In weeks, a front that is early passes over a closed block only for a minimum lot."""
+        days, early = days_of(self.period), False
+        for visit in crew.route:
+            if self.period.id in self.blocks[visit.block].preference:
+                least_t = 0 if visit.block == crew.at else least_lot_t(crew.front, visit.block)
+                return None if early and quota_t < least_t else visit
+            early |= len(days) > 1 and visit.arrival > days[-1]
+        return None
 
     def _orders_ahead(self, crew: _Crew) -> int:
         return sum(visit.block in self.ordered for visit in crew.route)
