@@ -53,6 +53,14 @@ class Cooler:
         moves, seconds = self.share(1)
         return (seconds * moves_per_s if math.isinf(moves) else moves) / self.chain.state.piles
 
+    def mend(self, schedule: Schedule, toll: float) -> float:
+        """Cools a start quickly. The toll keeps the trips that the news has not spoilt."""
+        trips = trips_of([self.found])
+        self.chain.set_toll(toll, trips)
+        moves_a_pile = self.cool_quickly(schedule)
+        self.chain.set_toll(0, trips)
+        return moves_a_pile
+
     def share(self, share: float) -> tuple[float, float]:
         """Of the moves and the seconds that are left. Either may be endless."""
         return share * self._left_moves(), share * self.best.spare_s()

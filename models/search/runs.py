@@ -9,8 +9,10 @@ from canefront.models.search.turns import MOVES_A_PILE, draw_turn, long_turn
 # The two threads start from different heats, as no one heat suits every mill. Limits that give
 # by a whole lot free the routes more than heat does, and spoil less.
 HOT = (Schedule(1.5, 1.2), Schedule(0.8, 1.5))
-# The first, quick cooling of a new plan, and of a start, which it should only mend.
-GENTLE, MENDING = Schedule(0.45, 0.4), Schedule(0.15, 0.3)
+# The first, quick cooling of a new plan.
+GENTLE = Schedule(0.45, 0.4)
+# That of a start, with its toll: one for a start that needs little mending, and one for more.
+MENDING = ((Schedule(0.1, 0.1), 0.3), (Schedule(0.15, 0.3), 0.5))
 # Moves for each pile past which another cooling pays better.
 AMPLE = 50_000
 # With this many moves a pile, a cooling leaves a share of them to polish what it finds, and the
@@ -39,7 +41,7 @@ def from_scratch(cooler: Cooler) -> None:
 
 
 def from_start(cooler: Cooler) -> None:
-    a_pile = cooler.cool_quickly(MENDING)
+    a_pile = cooler.mend(*MENDING[cooler.rank % 2])
     # A hastier cooling would not find its way back to as good a plan.
     if a_pile > MOVES_A_PILE[1]:
         _take_turns(cooler, cooler.share(POLISHING))

@@ -1,17 +1,19 @@
 import numpy as np
 import pytest
 from chains import started
-from instances import edited
+from instances import edited, two_blocks
 
 from canefront.models.best import Best
 from canefront.models.generate import random_mill
 from canefront.models.plan import Stop
 from canefront.models.search.cooling import OFFSETS, Cooler
+from canefront.models.search.fixed import held_visits
 from canefront.models.search.landscape import FIRMEST
 from canefront.models.search.patches import draw_patch
+from canefront.models.search.runs import MENDING
 from canefront.models.search.schedule import Schedule
 from canefront.models.search.turns import Turn, trips_of
-from canefront.models.sizing import size_lots
+from canefront.models.sizing import Visit, size_lots
 from canefront.models.watch import Watch
 
 
@@ -100,3 +102,42 @@ def test_a_toll_holds_a_turn_near_to_its_plan(cooled):
 
     assert new_trips(toll=2) < new_trips(toll=0) / 2
     assert (chain.state.trip == chain.land.fields["trip"]).all()
+
+
+@pytest.mark.parametrize(("schedule", "toll"), MENDING)
+def test_mending_keeps_more_of_a_start_for_its_toll(cooled, schedule, toll):
+    problem, chain, plan = cooled
+    known = set(map(frozenset, trips_of([plan])))
+
+    def new_trips(toll):
+        cooler_of(problem, chain, plan).mend(schedule, toll)
+        mended = size_lots(problem, chain.routes())
+        return len(set(map(frozenset, trips_of([mended]))) - known)
+
+    assert new_trips(0) > new_trips(toll)
+    assert (chain.state.trip == chain.land.fields["trip"]).all()
+
+
+def promised_a_first(change_per_t, first):
+    """A chain whose front is committed to A in the first period, and cuts pile `first` then."""
+    promise = {"front": "F", "period": "P1", "block": "A", "tonnes": 5000}
+    _, chain = started(
+        two_blocks({"periods.0.change_per_t": change_per_t, "commitments": [promise]})
+    )
+    chain.load([[Visit(first, 0, {0: 5000}), Visit(1 - first, 1, {1: 5000})]])
+    return chain
+
+
+@pytest.mark.parametrize(
+    ("change_per_t", "first", "held"), [(10_000, 0, 1), (10_000, 1, 0), (1, 0, 0), (0, 0, 0)]
+)
+def test_only_a_visit_that_keeps_a_fixed_day_is_held(change_per_t, first, held):
+    chain = promised_a_first(change_per_t, first)
+    assert held_visits(chain.state, chain.land, 0) == held
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_cooling_ends_on_the_fixed_visit_wherever_it_starts(first):
+    chain = promised_a_first(10_000, first)
+    chain.run(Schedule(1.5, 1.2), np.linspace(0, 1, 200), 50)
+    assert [visit.pile for visit in chain.routes()[0]] == [0, 1]
