@@ -24,6 +24,7 @@ from replay_world import INPUTS, Day, World
 from canefront.demo.mill import FIELDS, write_demo_mill
 from canefront.flows.runtime import send_no_usage_data
 from canefront.models.checker import Verdict, check
+from canefront.models.instance import Costs
 from canefront.models.plan import Lot, Stop
 from canefront.models.solve import keep_order, solve
 from canefront.pipeline.ingest import ingest
@@ -49,6 +50,7 @@ class Night:
     rerouted: float
     day: Day
     standing_t: float
+    prices: Costs
 
 
 def changed_share(old: tuple[Lot, ...], new: tuple[Lot, ...], today: date, by_day: bool) -> float:
@@ -94,6 +96,7 @@ def nights(options: argparse.Namespace, policy: str) -> Iterator[tuple[Prepared,
                     changed_share(old, lots, today, by_day=False),
                     world.work(today, prepared.instance, verdict),
                     sum(world.standing_t.values()),
+                    prepared.instance.costs,
                 ),
             )
 
@@ -125,6 +128,16 @@ def replay(options: argparse.Namespace, policy: str) -> list[Night]:
     return season
 
 
+def season_cost(season: list[Night]) -> float:
+    prices = season[-1].prices
+    return prices.standover_per_t * season[-1].standing_t + sum(
+        prices.lost_crush_per_t * day.lost_t
+        + prices.move_per_machine_km * day.machine_km
+        + prices.preference_point_per_t * day.preference_loss
+        for day in (night.day for night in season)
+    )
+
+
 def figures(season: list[Night]) -> dict[str, str]:
     days, later = [night.day for night in season], season[1:] or season
     changed, rerouted = [night.changed for night in later], [night.rerouted for night in later]
@@ -136,6 +149,8 @@ def figures(season: list[Night]) -> dict[str, str]:
         "Crush lost, t": f"{sum(day.lost_t for day in days):,.0f}",
         "Of that, lost outside the hours of rain, t": f"{sum(d.lost_dry_t for d in days):,.0f}",
         "Moves, machine-km": f"{sum(day.machine_km for day in days):,.0f}",
+        "Preference lost, points times t": f"{sum(day.preference_loss for day in days):,.0f}",
+        "Cost of the season at the mill's prices": f"{season_cost(season):,.0f}",
         "Coming week that changes per night, mean": f"{fmean(changed):.1%}",
         "The same, median": f"{median(changed):.1%}",
         "Coming week that changes front or block, mean": f"{fmean(rerouted):.1%}",

@@ -44,6 +44,8 @@ class Day:
     # What was lost while it was dry, which a plan can do something about.
     lost_dry_t: float
     machine_km: float
+    # Tonnes times the points by which the day falls short of the block's best.
+    preference_loss: float
 
 
 class World:
@@ -63,6 +65,9 @@ class World:
         self.standing_t = dict(self.true_t)
         self.at: dict[str, str] = {}
         self.place = {block.id: (block.x_km, block.y_km) for block in first.instance.blocks}
+        self.best_score = {
+            b.id: max(b.preference.values(), default=0) for b in first.instance.blocks
+        }
         self.rain_h: dict[date, int] = {}
         self.outages: list[Outage] = []
         self._draw_events(first, random)
@@ -96,12 +101,14 @@ class World:
         counted_on = instance.fleet.trucks if today.trucks is None else today.trucks
         planned_h = sum(lot.truck_h for lot in plan.lots if lot.period == today.id)
         hauled = min(1, today.hours * trucks / (planned_h * counted_on)) if planned_h else 1
-        cut_t = machine_km = 0.0
+        scores = {block.id: block.preference.get(today.id) for block in instance.blocks}
+        cut_t = machine_km = loss = 0.0
         for front in instance.fronts:
             broken = sum(outage.harvesters or 0 for outage in out if outage.front == front.id)
             working = max(0, front.machines - broken)
-            tonnes, km = self._follow(day, instance, plan, front, working, dry, dry * hauled)
-            cut_t += tonnes
+            cuts, km = self._follow(day, instance, plan, front, working, dry, dry * hauled)
+            cut_t += sum(cuts.values())
+            loss += sum(t * (self.best_score[name] - scores[name]) for name, t in cuts.items())
             machine_km += km * front.machines
         if dry < 1:
             self._record("stops", day, "rain", self.rain_h[day])
@@ -109,7 +116,7 @@ class World:
             if outage.start == day:
                 self._record("outages", *vars(outage).values())
         need_t = next(n.min_t for n in instance.demand if n.period == today.id and n.mode is None)
-        return Day(cut_t, max(0, need_t - cut_t), max(0, need_t * dry - cut_t), machine_km)
+        return Day(cut_t, max(0, need_t - cut_t), max(0, need_t * dry - cut_t), machine_km, loss)
 
     def _follow(
         self,
@@ -120,25 +127,25 @@ class World:
         working: int,
         dry: float,
         share: float,
-    ) -> tuple[float, float]:
+    ) -> tuple[dict[str, float], float]:
         """A front goes down its route until it has sent the day's quota or has no hours left."""
         today, blocks = instance.periods[0], {block.id: block for block in instance.blocks}
         route = [lot for lot in plan.lots if lot.front == front.id and lot.tonnes > 0]
         quota_t = share * sum(lot.tonnes for lot in route if lot.period == today.id)
-        hours, cut_t, km = today.hours * dry, 0.0, 0.0
+        hours, cut_t, km = today.hours * dry, defaultdict(float), 0.0
         for name, lots in groupby(route, lambda lot: lot.block):
             block, visit_t = blocks[name], sum(lot.tonnes for lot in lots)
             move_km, move_h = self._move(instance, front, name)
             if visit_t > block.tonnes - 1:  # It was sent to clear the block, whatever is there.
                 visit_t = np.inf
             rate = block.modes[front.mode].harvest_tph * working * front.hours_per_day / 24
-            room_t = min(quota_t - cut_t, (hours - move_h) * rate)
+            room_t = min(quota_t - sum(cut_t.values()), (hours - move_h) * rate)
             if room_t < 1 or today.id not in block.preference:
                 break
             if tonnes := self._cut(day, front.id, name, min(visit_t, room_t)):
                 self.at[front.id] = name
                 hours -= move_h + tonnes / rate
-                cut_t += tonnes
+                cut_t[name] += tonnes
                 km += move_km
         return cut_t, km
 
