@@ -92,13 +92,17 @@ def test_a_toll_falls_on_new_trips_alone_and_leaves_no_trace(cooled):
     assert (chain.state.trip == plain).all()
 
 
+def count_new_trips(found, plan):
+    return len(set(map(frozenset, trips_of([found]))) - set(map(frozenset, trips_of([plan]))))
+
+
 def test_a_toll_holds_a_turn_near_to_its_plan(cooled):
     problem, chain, plan = cooled
-    cooler, known = cooler_of(problem, chain, plan), set(map(frozenset, trips_of([plan])))
+    cooler = cooler_of(problem, chain, plan)
 
     def new_trips(toll):
         found = cooler.take_turn(plan, Turn(Schedule(0.4, 2), toll, 400, 300), [plan])
-        return len(set(map(frozenset, trips_of([found]))) - known)
+        return count_new_trips(found, plan)
 
     assert new_trips(toll=2) < new_trips(toll=0) / 2
     assert (chain.state.trip == chain.land.fields["trip"]).all()
@@ -107,12 +111,11 @@ def test_a_toll_holds_a_turn_near_to_its_plan(cooled):
 @pytest.mark.parametrize(("schedule", "toll"), MENDING)
 def test_mending_keeps_more_of_a_start_for_its_toll(cooled, schedule, toll):
     problem, chain, plan = cooled
-    known = set(map(frozenset, trips_of([plan])))
 
     def new_trips(toll):
         cooler_of(problem, chain, plan).mend(schedule, toll)
         mended = size_lots(problem, chain.routes())
-        return len(set(map(frozenset, trips_of([mended]))) - known)
+        return count_new_trips(mended, plan)
 
     assert new_trips(0) > new_trips(toll)
     assert (chain.state.trip == chain.land.fields["trip"]).all()
