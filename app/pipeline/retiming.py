@@ -105,7 +105,7 @@ class _Walk:
             self.crews.append(_Crew(front, route, front.start))
 
     def begin(self, period: Period) -> None:
-        self.period = period
+        self.period, self.days = period, days_of(period)
         self.delivered_t = 0.0
         self.truck_h = period.hours + SLACK_H
         self.room_t = {
@@ -130,7 +130,7 @@ class _Walk:
             for crew in crews:
                 crew.route = [visit for visit in crew.route if visit.block != block.id]
             crew = min(able, key=lambda crew: (self._orders_ahead(crew), self._move_h(crew, block)))
-            visit = Visit(block.id, block.tonnes * rates.share, days_of(self.period)[0])
+            visit = Visit(block.id, block.tonnes * rates.share, self.days[0])
             crew.route.insert(self._orders_ahead(crew), visit)
             self.ordered.add(block.id)
             taken = True
@@ -170,23 +170,19 @@ class _Walk:
     def move_ahead(self, crew: _Crew) -> None:
         """Spends spare hours on the next move, where the last plan did."""
         visit = self._next(crew)
-        if (
-            visit
-            and crew.at not in (None, visit.block)
-            and visit.arrival <= days_of(self.period)[-1]
-        ):
+        if visit and crew.at not in (None, visit.block) and visit.arrival <= self.days[-1]:
             fits = self._move_h(crew, self.blocks[visit.block]) <= crew.hours
             if fits and self._machines(crew) > 0:
                 self._record(crew, visit, 0)
 
     def _next(self, crew: _Crew, quota_t: float = math.inf) -> Visit | None:
         """In weeks, a front that is early passes over a closed block only for a minimum lot."""
-        days, early = days_of(self.period), False
+        early = False
         for visit in crew.route:
             if self.period.id in self.blocks[visit.block].preference:
                 least_t = 0 if visit.block == crew.at else least_lot_t(crew.front, visit.block)
                 return None if early and quota_t < least_t else visit
-            early |= len(days) > 1 and visit.arrival > days[-1]
+            early |= len(self.days) > 1 and visit.arrival > self.days[-1]
         return None
 
     def _orders_ahead(self, crew: _Crew) -> int:
@@ -210,7 +206,7 @@ class _Walk:
     def _record(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
         # A front that passed over a closed block finishes here before it goes back. In weeks,
         # which bind no crew, it goes straight back, or the rest of its season would run late.
-        if len(days_of(self.period)) == 1:
+        if len(self.days) == 1:
             crew.route.sort(key=lambda other: other is not visit)
         lots, block, crew.at = crew.lots, visit.block, visit.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
