@@ -14,6 +14,9 @@ from canefront.models.search.landscape import Landscape
 from canefront.models.search.schedule import FIRM, Schedule
 from canefront.models.sizing import Routes, Visit
 
+# An order of visits that must lose `give` lots to the windows costs so many typical moves.
+LOSS_MOVES = 7
+
 
 class Chain:
     def __init__(self, land: Landscape, prices: Prices, seed: tuple[int, ...]) -> None:
@@ -70,7 +73,8 @@ class Chain:
         weight = 0.02**done if land.tie_break else np.ones(len(done))
         # Passing a limit by `give` lots costs as much as half a typical move.
         stiffness = land.move_cost / (give * land.lot_grains) ** 2
-        dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight])
+        barrier = LOSS_MOVES * land.move_cost / (give * land.lot_grains)
+        dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight, barrier])
         self.state.held[:] = [held_visits(self.state, land, f) for f in range(self.state.fronts)]
         anneal(self.state, dials, int(moves), float(schedule.rate))
 
@@ -135,6 +139,8 @@ def _empty_state(land: Landscape) -> at.State:
         "felt": (periods, resources, 2),
         "load_price": (fronts, periods),
         "felt_capacity": (fronts, periods),
+        "reach": (2 * fronts, periods, 2),
+        "missed": 2 * fronts,
         "travelled": (fronts, slots),
         "paid": (fronts, slots),
         "strain": (fronts, slots),
@@ -154,6 +160,7 @@ def _empty_state(land: Landscape) -> at.State:
         "visits": fronts,
         "pile": (fronts, slots),
         "first": (fronts, periods + 1),
+        "reach_row": fronts,
         "focus": piles,
         "held": fronts,
         "front_of": piles,

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from canefront.models.bounds.timing import Prices
 from canefront.models.problem import Problem
+from canefront.models.search.windows import window_fields
 
 GRAINS_IN_A_PILE = 20_000
 NEIGHBOURS = 32
@@ -75,11 +76,15 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     for place, tonnes in problem.committed_t.items():
         committed[place] = round(tonnes / grain_t)
     own_pile = [problem.start_pile(f) for f in range(fronts)]
-    fields = {
+    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + short_price.sum() / grain_t
+    fixed = int(np.cumprod(problem.change_price > most_gain).sum())
+    fields: dict[str, Any] = window_fields(problem, prices, capacity, grain_t) | {
         "piles": piles,
         "fronts": fronts,
         "periods": periods,
         "resources": len(problem.resources),
+        "fixed_periods": fixed,
+        "move_cost": move_cost,
         "closed_cost": closed_cost,
         "small_lot_cost": closed_cost * GRAINS_IN_A_PILE + 100 * move_cost,
         "trip_markup": trip_markup,
@@ -103,8 +108,6 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     }
     # One layout means one compiled signature.
     fields = {k: np.array(v, order="C", copy=None) if np.ndim(v) else v for k, v in fields.items()}
-    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + short_price.sum() / grain_t
-    fixed = int(np.cumprod(problem.change_price > most_gain).sum())
     return Landscape(
         fields, grain_t, use_per_t, machine_h_per_t, move_cost, lot_grains, tie_break, fixed
     )

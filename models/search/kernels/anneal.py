@@ -13,25 +13,31 @@ from canefront.models.search.kernels.costs import (
     uniform,
     visit_at,
 )
+from canefront.models.search.kernels.reach import loss, loss_after_move, switch_rows
 from canefront.models.search.kernels.reorder import bring_together
 from canefront.models.search.kernels.routes import keep, locate, recount, survey
 from canefront.models.search.kernels.settle import enqueue, settle
 from canefront.models.search.kernels.share import add, drop, reshare, retime, split
 from canefront.models.search.kernels.state import (
+    DELTA,
     FOCUSED,
     LEAST,
     LOAD,
+    LOST,
     MOST,
     STIFFNESS,
     TEMPERATURE,
     THRESHOLD,
+    TRIP_WEIGHT,
     USE,
     State,
 )
-from canefront.models.search.native import by_reference, entry_point, kernel
+from canefront.models.search.native import by_reference, entry_point, inlined, kernel
 
 # The share of a visit that is taken to stay where it lands, when a move is screened.
 STUCK = 0.3
+# A move that may mend a loss to the windows is screened as if it saved up to so many moves.
+MENDS = 2
 
 
 @kernel
@@ -88,7 +94,8 @@ def _reprice(s: State, rate: float) -> None:
                 s.cell[c, USE + k] = 0.0
         for p in range(s.piles):
             worth = s.lot_cost[p, t] + s.work[p] * min(load_price, s.closed_cost)
-            for k in range(s.resources):
+            # A fixed day takes no more cane, however short it is.
+            for k in range(s.resources if t >= s.fixed_periods else 0):
                 worth += s.use[p, k] * (s.price[t, k, MOST] - s.price[t, k, LEAST])
             s.worth[p, t] = worth
     for p in range(s.piles):
@@ -119,6 +126,24 @@ def _level(s: State) -> None:
         forget(s)
 
 
+@inlined
+def _try_move(s: State) -> None:
+    lost, threshold = s.dial[LOST], -s.dial[TEMPERATURE] * np.log(1.0 - uniform(s))
+    s.dial[THRESHOLD] = threshold + min(lost, MENDS * s.move_cost * s.dial[TRIP_WEIGHT])
+    if not _propose(s):
+        return
+    recount(s)
+    s.dial[THRESHOLD] = threshold + lost
+    if settle(s):
+        now = loss_after_move(s)
+        if s.dial[DELTA] + now < s.dial[THRESHOLD]:
+            s.dial[LOST] = now
+            keep(s)
+            return
+        switch_rows(s)
+    undo(s)
+
+
 @kernel
 def _anneal(s: State, dials: NDArray, moves: int, rate: float) -> None:
     for turn in range(len(dials)):
@@ -126,15 +151,9 @@ def _anneal(s: State, dials: NDArray, moves: int, rate: float) -> None:
             s.dial[setting] = dials[turn, setting]
         _reprice(s, rate)
         _level(s)
+        s.dial[LOST] = loss(s)
         for _ in range(moves):
-            s.dial[THRESHOLD] = -s.dial[TEMPERATURE] * np.log(1.0 - uniform(s))
-            if not _propose(s):
-                continue
-            recount(s)
-            if settle(s):
-                keep(s)
-            else:
-                undo(s)
+            _try_move(s)
 
 
 @entry_point

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 COST, LOAD, USE = 0, 1, 2
 # Last axis of `State.trip`.
 PRICE, HOURS = 0, 1
-# Last axis of `State.limit`, `State.price` and `State.felt`.
+# Last axis of `State.limit`, `State.price`, `State.felt`, `State.intake` and `State.reach`.
 LEAST, MOST = 0, 1
-# Places in `State.dial`. The first three are set for each round.
-TEMPERATURE, STIFFNESS, TRIP_WEIGHT, DELTA, THRESHOLD = range(5)
+# Places in `State.dial`. The first four are set for each round.
+TEMPERATURE, STIFFNESS, TRIP_WEIGHT, BARRIER, LOST, DELTA, THRESHOLD = range(7)
 # Places in `State.tally`.
 SAVED_CELLS, SAVED_FRONTS, SAVED_PILES, FOCUSED, QUEUED = range(5)
 # A move edits at most this many fronts.
@@ -34,6 +34,9 @@ class State(NamedTuple):
     fronts: int
     periods: int
     resources: int
+    fixed_periods: int
+    move_cost: float
+    late_price: float  # for a grain that stands over
     closed_cost: float  # for a grain cut outside its window
     small_lot_cost: float
     trip_markup: float  # for screening: a longer trip also takes hours that fronts may lack
@@ -42,12 +45,17 @@ class State(NamedTuple):
     lot_cost: NDArray  # pile, period
     size: NDArray  # pile
     work: NDArray  # pile
+    opens: NDArray  # pile: its first period
+    closes: NDArray  # pile: its last
     use: NDArray  # pile, resource
     allowed: NDArray  # front, pile
     min_lot: NDArray  # front, pile
     own_pile: NDArray  # front
     machines: NDArray  # front
     capacity: NDArray  # front, period
+    room: NDArray  # front, period: the capacity, or endless where its price stands in for it
+    intake: NDArray  # demand, period: its limits, in the same way
+    feeds: NDArray  # demand, front
     trip_load: NDArray  # front, period
     limit: NDArray  # period, resource
     firmness: NDArray  # period: limits are stiffer in one that holds less than a typical lot
@@ -68,6 +76,9 @@ class State(NamedTuple):
     felt: NDArray  # period, resource
     load_price: NDArray  # front, period
     felt_capacity: NDArray  # front, period
+    reach: NDArray  # row, period: the grains that a front can have cut since the fixed days
+    missed: NDArray  # row: those that it cannot cut in time
+    reach_row: NDArray  # front
     # Guides for choosing moves.
     focus: NDArray  # the piles that moves start from, as many as the tally says
     held: NDArray  # front: how many of its first visits keep the fixed days, and so stay in place
