@@ -9,15 +9,14 @@ from statistics import median
 import numpy as np
 
 from canefront.models.best import Best
+from canefront.models.problem import Ints
 from canefront.models.search.chain import Chain
 from canefront.models.search.patches import draw_patch
-from canefront.models.search.schedule import Schedule
+from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule
+from canefront.models.search.stretches import Stretch
 from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import Sized
 
-MOVES_A_ROUND = 10  # for each pile
-# A short cooling has shorter rounds, so that prices still have this many steps to settle in.
-LEAST_ROUNDS = 1_500
 # Moves for each pile in the first, quick cooling.
 QUICK = 1_500
 # A patch is sized if its estimate is within this many typical moves of the plan's cost.
@@ -28,7 +27,7 @@ OFFSETS = 7
 CHECKPOINTS, CHECKED_MOVES = (0.7, 0.8, 0.86, 0.9, 0.93, 0.96, 0.98), 150_000
 # The most moves between looks at the clock, and the time that they should take.
 STEP_MOVES, STEP_S = 200_000, 0.3
-TOLL_STEPS = 20
+TOLL_STEPS = 10
 
 
 @dataclass
@@ -108,27 +107,42 @@ class Cooler:
 
     def take_turn(self, plan: Sized, turn: Turn, known: list[Sized]) -> Sized:
         """Cools the whole plan, with a toll on trips that no known plan makes."""
-        chain, trips = self.chain, trips_of(known)
-        chain.load(plan.routes)
+        self.chain.load(plan.routes)
+        self._run_tolled(turn, trips_of(known))
+        return self._size()
+
+    def rework(self, plan: Sized, stretch: Stretch) -> Sized:
+        """Cools one stretch of the season afresh. Returns the better of the two plans."""
+        trips_cost = self._focus(plan, stretch.piles)
+        self._run_tolled(stretch.turn, stretch.free_trips(plan))
+        return self._keep_if_better(plan, trips_cost)
+
+    def polish(self, plan: Sized) -> Sized:
+        """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
+        patch = draw_patch(self.best.problem, plan.routes, self.random)
+        trips_cost = self._focus(plan, patch.piles)
+        self.chain.run(patch.schedule, np.linspace(0, 1, patch.rounds), patch.moves_a_round)
+        self.moves += patch.rounds * patch.moves_a_round
+        return self._keep_if_better(plan, trips_cost)
+
+    def _focus(self, plan: Sized, piles: Ints) -> float:
+        """Returns what the plan's trips cost."""
+        self.chain.load(plan.routes)
+        self.chain.focus_on(piles)
+        return self.chain.trips_cost()
+
+    def _run_tolled(self, turn: Turn, free: Ints) -> None:
         steps = min(max(TOLL_STEPS, turn.moves // STEP_MOVES), turn.rounds)
         for done in np.array_split(np.linspace(0, 1, turn.rounds), steps):
             if self.best.spare_s() <= 0:
                 break
-            chain.set_toll(turn.toll_at(done[0]), trips)
-            chain.run(turn.schedule, done, turn.moves_a_round)
-        chain.set_toll(0, trips)
+            self.chain.set_toll(turn.toll_at(done[0]), free)
+            self.chain.run(turn.schedule, done, turn.moves_a_round)
+        self.chain.set_toll(0, free)
         self.moves += turn.moves
-        return self._size()
 
-    def polish(self, plan: Sized) -> Sized:
-        """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
+    def _keep_if_better(self, plan: Sized, trips_cost: float) -> Sized:
         chain, offsets = self.chain, self.offsets
-        patch = draw_patch(self.best.problem, plan.routes, self.random)
-        chain.load(plan.routes)
-        trips_cost = chain.trips_cost()
-        chain.focus_on(patch.piles)
-        chain.run(patch.schedule, np.linspace(0, 1, patch.rounds), patch.moves_a_round)
-        self.moves += patch.rounds * patch.moves_a_round
         estimate = chain.estimate()
         # A few tonnes astray in a fixed day swamp the estimate, and sizing puts them right.
         shorter = chain.trips_cost() < trips_cost - 1e-3 * chain.land.move_cost

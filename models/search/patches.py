@@ -29,7 +29,7 @@ class Patch(NamedTuple):
 
 def draw_patch(problem: Problem, routes: Routes, random: np.random.Generator) -> Patch:
     between = partial(draw_between, random)
-    when, centre = _dates(problem, routes, random), random.integers(problem.shape[2])
+    when, centre = visit_dates(problem, routes, random), random.integers(problem.shape[2])
     apart = problem.trip_km[problem.block[centre], problem.block], np.abs(when - when[centre])
     ranks = np.argsort(np.argsort(apart, kind="stable"))
     piles = np.argsort(random.choice(BLENDS) @ ranks**2, kind="stable")[: round(between(PILES))]
@@ -38,7 +38,7 @@ def draw_patch(problem: Problem, routes: Routes, random: np.random.Generator) ->
     return Patch(piles, Schedule(between(HEAT), between(GIVE), RATE), rounds, moves)
 
 
-def _dates(problem: Problem, routes: Routes, random: np.random.Generator) -> Floats:
+def visit_dates(problem: Problem, routes: Routes, random: np.random.Generator) -> Floats:
     """In machine-hours from the start. Cane that stands over may join a patch of any date."""
     ends = problem.machine_h.sum(axis=0).cumsum()
     when = random.uniform(0, ends[-1], problem.shape[2])

@@ -11,6 +11,9 @@ COLD, FROZEN = 0.1, 0.01
 FIRM, HARD = 0.04, 0.005
 # The last part of each cooling goes from cold to frozen.
 FREEZING = 0.06
+MOVES_A_ROUND = 10  # for each pile
+# A short cooling has shorter rounds, so that prices still have this many steps to settle in.
+LEAST_ROUNDS = 1_500
 
 
 class Schedule(NamedTuple):

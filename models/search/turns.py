@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from canefront.models.problem import Ints
-from canefront.models.search.schedule import Schedule, draw_between
+from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule, draw_between
 from canefront.models.sizing import Sized
 
 MOVES_A_PILE, ROUNDS = (2_000, 6_000), (400, 700)
@@ -20,7 +20,7 @@ HEAT, GIVE = (0.14, 0.4), (0.4, 2.5)
 # In typical moves.
 TOLL = (0.25, 1.2)
 # The toll fades between these shares of the turn, which so ends on the true costs.
-FADING = (0.3, 0.9)
+FADES_FROM, FADED = 0.3, 0.9
 
 
 class Turn(NamedTuple):
@@ -28,13 +28,14 @@ class Turn(NamedTuple):
     toll: float
     rounds: int
     moves_a_round: int
+    fades_from: float = FADES_FROM
 
     @property
     def moves(self) -> int:
         return self.rounds * self.moves_a_round
 
     def toll_at(self, done: float) -> float:
-        return float(np.interp(done, FADING, (self.toll, 0)))
+        return float(np.interp(done, (self.fades_from, FADED), (self.toll, 0)))
 
 
 def draw_turn(piles: int, random: np.random.Generator) -> Turn:
@@ -46,7 +47,7 @@ def draw_turn(piles: int, random: np.random.Generator) -> Turn:
 
 def long_turn(piles: int) -> Turn:
     """Slow and lightly tolled, so that it can leave a poor start behind."""
-    return Turn(Schedule(0.45, 1.3), toll=0.35, rounds=1_500, moves_a_round=10 * piles)
+    return Turn(Schedule(0.45, 1.3), 0.35, LEAST_ROUNDS, MOVES_A_ROUND * piles)
 
 
 def trips_of(plans: list[Sized]) -> Ints:

@@ -12,6 +12,7 @@ from canefront.models.search.landscape import FIRMEST
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.runs import MENDING
 from canefront.models.search.schedule import Schedule
+from canefront.models.search.stretches import draw_stretch
 from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import Visit, size_lots
 from canefront.models.watch import Watch
@@ -101,10 +102,27 @@ def test_a_toll_holds_a_turn_near_to_its_plan(cooled):
     cooler = cooler_of(problem, chain, plan)
 
     def new_trips(toll):
-        found = cooler.take_turn(plan, Turn(Schedule(0.4, 2), toll, 400, 300), [plan])
-        return count_new_trips(found, plan)
+        turn = Turn(Schedule(0.4, 2), toll, 400, 300)
+        return sum(count_new_trips(cooler.take_turn(plan, turn, [plan]), plan) for _ in range(4))
 
     assert new_trips(toll=2) < new_trips(toll=0) / 2
+    assert (chain.state.trip == chain.land.fields["trip"]).all()
+
+
+def test_stretches_improve_a_plan_and_leave_most_of_the_rest_alone():
+    problem, chain = started(random_mill(blocks=300, fronts=5, periods=20))
+    chain.run(Schedule(0.8, 1.5), np.linspace(0, 1, 600), 1000)
+    plan = first = size_lots(problem, chain.routes())
+    cooler, new = cooler_of(problem, chain, plan), {True: 0, False: 0}
+    for _ in range(4):
+        stretch = draw_stretch(problem, plan, cooler.random)
+        found = cooler.rework(plan, stretch)
+        assert found.cost <= plan.cost
+        for trip in set(map(frozenset, trips_of([found]))) - set(map(frozenset, trips_of([plan]))):
+            new[trip <= set(stretch.piles)] += 1
+        plan = found
+    assert plan.cost < first.cost
+    assert new[False] < new[True] / 3
     assert (chain.state.trip == chain.land.fields["trip"]).all()
 
 
