@@ -12,6 +12,6 @@ def started(instance):
     """The problem, and a chain that holds its first plan."""
     problem = build(instance, "balanced")
     prices, timing_t = TimingProgram(problem).solve(lambda: False)
-    chain = Chain(survey(problem, prices), prices, (0,))
+    chain = Chain(survey(problem, prices), prices, (0,), checks_windows=True)
     chain.load(size_lots(problem, follow_timing(problem, timing_t)).routes)
     return problem, chain

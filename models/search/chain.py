@@ -19,8 +19,10 @@ LOSS_MOVES = 7
 
 
 class Chain:
-    def __init__(self, land: Landscape, prices: Prices, seed: tuple[int, ...]) -> None:
-        self.land = land
+    def __init__(
+        self, land: Landscape, prices: Prices, seed: tuple[int, ...], checks_windows: bool = False
+    ) -> None:
+        self.land, self.checks_windows = land, checks_windows
         self.state = s = _empty_state(land)
         s.random[0] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | np.uint64(1)
         self.prices = prices
@@ -73,7 +75,7 @@ class Chain:
         weight = 0.02**done if land.tie_break else np.ones(len(done))
         # Passing a limit by `give` lots costs as much as half a typical move.
         stiffness = land.move_cost / (give * land.lot_grains) ** 2
-        barrier = LOSS_MOVES * land.move_cost / (give * land.lot_grains)
+        barrier = self.checks_windows * LOSS_MOVES * land.move_cost / (give * land.lot_grains)
         dials = np.column_stack([heat * land.move_cost * weight, stiffness, weight, barrier])
         self.state.held[:] = [held_visits(self.state, land, f) for f in range(self.state.fronts)]
         anneal(self.state, dials, int(moves), float(schedule.rate))

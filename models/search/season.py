@@ -51,7 +51,9 @@ def search(
         if not compiled(lambda: watch.left_s() <= 0):
             return False
         if best.spare_s() > 0:
-            chain, random = Chain(land, prices, (seed, rank)), np.random.default_rng((seed, rank))
+            # The long coolings of a new plan gain nothing from the check, and it takes time.
+            chain = Chain(land, prices, (seed, rank), checks_windows=start is not None)
+            random = np.random.default_rng((seed, rank))
             (from_start if start else from_scratch)(Cooler(chain, best, rank, first, random))
         return True
 

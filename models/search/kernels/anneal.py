@@ -19,6 +19,7 @@ from canefront.models.search.kernels.routes import keep, locate, recount, survey
 from canefront.models.search.kernels.settle import enqueue, settle
 from canefront.models.search.kernels.share import add, drop, reshare, retime, split
 from canefront.models.search.kernels.state import (
+    BARRIER,
     DELTA,
     FOCUSED,
     LEAST,
@@ -135,7 +136,7 @@ def _try_move(s: State) -> None:
     recount(s)
     s.dial[THRESHOLD] = threshold + lost
     if settle(s):
-        now = loss_after_move(s)
+        now = loss_after_move(s) if s.dial[BARRIER] else 0.0
         if s.dial[DELTA] + now < s.dial[THRESHOLD]:
             s.dial[LOST] = now
             keep(s)
@@ -151,7 +152,7 @@ def _anneal(s: State, dials: NDArray, moves: int, rate: float) -> None:
             s.dial[setting] = dials[turn, setting]
         _reprice(s, rate)
         _level(s)
-        s.dial[LOST] = loss(s)
+        s.dial[LOST] = loss(s) if s.dial[BARRIER] else 0.0
         for _ in range(moves):
             _try_move(s)
 
