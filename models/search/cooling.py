@@ -11,6 +11,7 @@ import numpy as np
 from canefront.models.best import Best
 from canefront.models.problem import Ints
 from canefront.models.search.chain import Chain
+from canefront.models.search.merges import draw_merge
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule
 from canefront.models.search.stretches import Stretch
@@ -112,24 +113,33 @@ class Cooler:
         return self._size()
 
     def rework(self, plan: Sized, stretch: Stretch) -> Sized:
-        """Cools one stretch of the season afresh. Returns the better of the two plans."""
-        trips_cost = self._focus(plan, stretch.piles)
+        """Cools one stretch of the season afresh."""
+        self._focus(plan, stretch.piles)
         self._run_tolled(stretch.turn, stretch.free_trips(plan))
-        return self._keep_if_better(plan, trips_cost)
+        return self._size()
+
+    def merge(self, found: Sized, earlier: list[Sized]) -> Sized:
+        """Cools `found` where it parts from the first earlier plan. Returns it, or a better one."""
+        merge = draw_merge(found, earlier[0], self.random)
+        if merge is None or not self.has_time_for(merge.turn.moves):
+            return found
+        self._focus(found, merge.piles)
+        self._run_tolled(merge.turn, trips_of([found, *earlier]))
+        merged = self._size()
+        return merged if merged.beats(found) else found
 
     def polish(self, plan: Sized) -> Sized:
         """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
         patch = draw_patch(self.best.problem, plan.routes, self.random)
-        trips_cost = self._focus(plan, patch.piles)
+        self._focus(plan, patch.piles)
+        trips_cost = self.chain.trips_cost()
         self.chain.run(patch.schedule, np.linspace(0, 1, patch.rounds), patch.moves_a_round)
         self.moves += patch.rounds * patch.moves_a_round
         return self._keep_if_better(plan, trips_cost)
 
-    def _focus(self, plan: Sized, piles: Ints) -> float:
-        """Returns what the plan's trips cost."""
+    def _focus(self, plan: Sized, piles: Ints) -> None:
         self.chain.load(plan.routes)
         self.chain.focus_on(piles)
-        return self.chain.trips_cost()
 
     def _run_tolled(self, turn: Turn, free: Ints) -> None:
         steps = min(max(TOLL_STEPS, turn.moves // STEP_MOVES), turn.rounds)

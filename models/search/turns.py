@@ -55,3 +55,9 @@ def trips_of(plans: list[Sized]) -> Ints:
     routes = (route for plan in plans for route in plan.routes)
     pairs = [(a.pile, b.pile) for route in routes for a, b in pairwise(route)]
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def with_neighbours(piles: Ints, plan: Sized) -> Ints:
+    """The piles, and those that the plan's fronts come to them from and go on to."""
+    trips = trips_of([plan])
+    return np.union1d(piles, trips[np.isin(trips, piles).any(axis=1)])

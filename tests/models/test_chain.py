@@ -9,6 +9,7 @@ from canefront.models.plan import Stop
 from canefront.models.search.cooling import OFFSETS, Cooler
 from canefront.models.search.fixed import held_visits
 from canefront.models.search.landscape import FIRMEST
+from canefront.models.search.merges import draw_merge
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.runs import MENDING
 from canefront.models.search.schedule import Schedule
@@ -117,13 +118,40 @@ def test_stretches_improve_a_plan_and_leave_most_of_the_rest_alone():
     for _ in range(4):
         stretch = draw_stretch(problem, plan, cooler.random)
         found = cooler.rework(plan, stretch)
-        assert found.cost <= plan.cost
+        found = found if found.beats(plan) else plan
         for trip in set(map(frozenset, trips_of([found]))) - set(map(frozenset, trips_of([plan]))):
             new[trip <= set(stretch.piles)] += 1
         plan = found
     assert plan.cost < first.cost
     assert new[False] < new[True] / 3
     assert (chain.state.trip == chain.land.fields["trip"]).all()
+
+
+def shuffled(problem, plan, front):
+    """The plan with every other pair of the front's visits swapped."""
+    routes = [list(route) for route in plan.routes]
+    route = routes[front]
+    for i in range(1, len(route) - 1, 4):
+        a, b = route[i : i + 2]
+        route[i : i + 2] = a._replace(pile=b.pile), b._replace(pile=a.pile)
+    return size_lots(problem, routes)
+
+
+def test_a_merge_joins_the_good_parts_of_two_plans(cooled):
+    problem, chain, plan = cooled
+    found, earlier = shuffled(problem, plan, 0), shuffled(problem, plan, 1)
+    merged = cooler_of(problem, chain, found).merge(found, [earlier])
+    assert merged.cost - plan.cost < (min(found.cost, earlier.cost) - plan.cost) / 2
+    assert (chain.state.trip == chain.land.fields["trip"]).all()
+
+
+def test_a_merge_looks_only_where_the_plans_part(cooled):
+    problem, _, plan = cooled
+    found, random = shuffled(problem, plan, 0), np.random.default_rng(0)
+    own = {visit.pile for visit in found.routes[0]}
+    assert len(set(draw_merge(found, plan, random).piles) & own) > 0.8 * len(own)
+    assert len(draw_merge(found, plan, random).piles) < 1.3 * len(own)
+    assert draw_merge(plan, plan, random) is None
 
 
 @pytest.mark.parametrize(("schedule", "toll"), MENDING)
