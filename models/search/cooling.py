@@ -125,8 +125,7 @@ class Cooler:
             return found
         self._focus(found, merge.piles)
         self._run_tolled(merge.turn, trips_of([found, *earlier]))
-        merged = self._size()
-        return merged if merged.beats(found) else found
+        return self._size(found)
 
     def polish(self, plan: Sized) -> Sized:
         """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
