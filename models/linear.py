@@ -23,7 +23,7 @@ class LinearProgram:
         self._infinity = self._lp.infinity()
         self.sides: list[tuple[float, float]] = []
         self.columns = 0
-        self._new_rows: list[tuple[Entries, float, float]] = []
+        self._new_rows: list[Entries] = []
         self._new_columns: list[tuple[Entries, float, float]] = []
 
     def row(
@@ -31,25 +31,26 @@ class LinearProgram:
     ) -> int:
         if entries and self._new_columns:
             self._flush()
-        least, most = float(least), float(most)
-        sides = max(least, -self._infinity), min(most, self._infinity)
-        self._new_rows.append((entries or [], *sides))
+        self._new_rows.append(entries or [])
         self.sides.append((least, most))
         return len(self.sides) - 1
 
     def column(self, cost: float, entries: Entries, most: float = math.inf) -> int:
-        self._new_columns.append((entries, float(cost), min(float(most), self._infinity)))
+        self._new_columns.append((entries, cost, most))
         self.columns += 1
         return self.columns - 1
 
     def _flush(self) -> None:
         if self._new_rows:
-            entries, least, most = map(list, zip(*self._new_rows, strict=True))
-            self._lp.addRows(entries, least, most)
+            least, most = zip(*self.sides[-len(self._new_rows) :], strict=True)
+            self._lp.addRows(self._new_rows, self._finite(least), self._finite(most))
         if self._new_columns:
-            entries, cost, most = map(list, zip(*self._new_columns, strict=True))
-            self._lp.addCols(entries, cost, None, most)
+            entries, cost, most = zip(*self._new_columns, strict=True)
+            self._lp.addCols(list(entries), self._finite(cost), None, self._finite(most))
         self._new_rows, self._new_columns = [], []
+
+    def _finite(self, numbers: tuple[float, ...]) -> list[float]:
+        return np.clip(numbers, -self._infinity, self._infinity).tolist()
 
     def solve(self, *, dual: bool = True, give_up: Callable[[], bool] = lambda: False) -> bool:
         """Whether it reached the optimum. Every LP here has one, so a failure is numerical."""
@@ -90,8 +91,9 @@ class SharedRows:
     """Availability for each pile, and demand, truck hours and vinasse for each period."""
 
     def __init__(self, lp: LinearProgram, problem: Problem) -> None:
-        self._use = np.array([r.use_per_t for r in problem.resources]).T.tolist()
-        self.pile = [lp.row(most=tonnes) for tonnes in problem.tonnes]
+        uses = np.array([r.use_per_t for r in problem.resources]).T.tolist()
+        self._use = [[(k, use) for k, use in enumerate(row) if use] for row in uses]
+        self.pile = [lp.row(most=tonnes) for tonnes in problem.tonnes.tolist()]
         self.period = [
             [lp.row(r.least[t] or -math.inf, r.most[t]) for r in problem.resources]
             for t in range(problem.shape[1])
@@ -105,5 +107,5 @@ class SharedRows:
         }
 
     def tonne(self, pile: int, period: int) -> Entries:
-        uses = zip(self.period[period], self._use[pile], strict=True)
-        return [(self.pile[pile], 1.0), *((row, use) for row, use in uses if use)]
+        rows = self.period[period]
+        return [(self.pile[pile], 1.0)] + [(rows[k], use) for k, use in self._use[pile]]

@@ -1,6 +1,7 @@
 """An instance as arrays, with all four models written as one cost to minimise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -69,9 +70,10 @@ class Problem:
         km, hours = self.trip_km[origin, target], self.trip_h[origin, target]
         return self.km_price * km + self.hour_price * hours
 
-    def workable(self, front: int, pile: int) -> Flags:
-        """The periods in which the front may arrive at the pile and cut it."""
-        return np.isfinite(self.lot_cost[pile]) & (self.machine_h[front] > 0)
+    @cached_property
+    def workable(self) -> Flags:
+        """By front, pile and period: whether the front may arrive at the pile and cut it."""
+        return np.isfinite(self.lot_cost) & (self.machine_h > 0)[:, None]
 
     def start_pile(self, front: int) -> int | None:
         piles = np.flatnonzero(self.allowed[front] & (self.block == self.start[front]))

@@ -63,7 +63,8 @@ class _SizingProgram:
 
     def _add_route(self, f: int, route: list[Visit]) -> None:
         problem, lp = self.problem, self.lp
-        places = np.array([problem.start[f], *(problem.block[visit.pile] for visit in route)])
+        piles = np.array([visit.pile for visit in route], dtype=np.int64)
+        places = np.append(problem.start[f], problem.block[piles])
         trips = places[:-1], places[1:]
         self.move_cost += problem.machines[f] * problem.trip_cost(*trips).sum()
         self.machine_km += problem.machines[f] * problem.trip_km[trips].sum()
@@ -71,33 +72,34 @@ class _SizingProgram:
         arrivals = np.array([visit.arrival for visit in route], dtype=np.int64)
         lost_h = problem.machine_h_per_trip_h[f, arrivals] * problem.trip_h[trips]
         np.subtract.at(hours, arrivals, lost_h)
-        rows = [lp.row(most=max(0, left)) for left in hours]
+        rows = [lp.row(most=left) for left in hours.clip(0).tolist()]
         self._hours.append((rows, problem.trip_h[trips]))
         self.lots.append([])
+        least_t = (problem.min_lot_t[f, piles] * (places[:-1] != places[1:])).tolist()
         for i, visit in enumerate(route):
             p, entries = visit.pile, []
-            if problem.min_lot_t[f, p] and places[i] != places[i + 1]:
-                entries.append((lp.row(least=problem.min_lot_t[f, p]), 1.0))
+            if least_t[i]:
+                entries.append((lp.row(least=least_t[i]), 1.0))
                 self.misfits[lp.column(self._misfit_price, entries)] = f, i
             last = route[i + 1].arrival if i + 1 < len(route) else len(rows) - 1
-            workable, per_t = problem.workable(f, p), 1 / problem.harvest_tph[p]
+            per_t = 1 / problem.harvest_tph.item(p)
             self.lots[f].append(
                 [
                     (t, self._add_lot(f, t, p, [*entries, (rows[t], per_t)]))
                     for t in range(visit.arrival, last + 1)
-                    if workable[t]
+                    if problem.workable.item(f, p, t)
                 ]
             )
 
     def _add_lot(self, f: int, t: int, p: int, entries: Entries) -> int:
         problem, key = self.problem, (f, t, p)
-        change = problem.change_price[t]
+        change = problem.change_price.item(t)
         if key in problem.committed_t:
             if key not in self._promise_rows:
                 row = self._promise_rows[key] = self.lp.row(least=0)
                 self.lp.column(-2 * change, [(row, -1.0)], problem.committed_t[key])
             entries.append((self._promise_rows[key], 1.0))
-        cost = problem.lot_cost[p, t] + change
+        cost = problem.lot_cost.item(p, t) + change
         return self.lp.column(cost, entries + self.shared.tonne(p, t))
 
     def better_arrivals(self, routes: Routes) -> Iterator[tuple[int, int, int]]:
@@ -113,7 +115,7 @@ class _SizingProgram:
                     continue
                 before = route[i - 1] if i else Visit(visit.pile, 0, {})
                 free = np.arange(max(before.tonnes, default=before.arrival), min(visit.tonnes) + 1)
-                t = int(min(free[problem.workable(f, visit.pile)[free]], key=price.item))
+                t = int(min(free[problem.workable[f, visit.pile, free]], key=price.item))
                 if (price[now] - price[t]) * trip_h[i] > least:
                     yield f, i, t
 
@@ -122,18 +124,17 @@ def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
     """Starts at the front's own block, and drops visits that it may not make or has no time for."""
     own = problem.start_pile(f)
     kept = [] if own is None else [Visit(own, 0, {})]
-    at, hours = problem.start[f], problem.machine_h[f].copy()
+    at, hours = problem.start[f], problem.machine_h[f].tolist()
     for visit in route:
-        p, block = visit.pile, problem.block[visit.pile]
-        if block == at or not problem.allowed[f, p]:
+        p, block = visit.pile, problem.block.item(visit.pile)
+        if block == at or not problem.allowed.item(f, p):
             continue
-        lost_h = problem.machine_h_per_trip_h[f] * problem.trip_h[at, block]
         earliest = max(visit.arrival, kept[-1].arrival if kept else 0)
         latest = max(visit.tonnes, default=earliest)
-        fits = problem.workable(f, p) & (lost_h <= hours + 1e-9)
         for t in range(earliest, max(earliest, latest) + 1):
-            if fits[t]:
-                hours[t] -= lost_h[t]
+            lost_h = problem.machine_h_per_trip_h.item(f, t) * problem.trip_h.item(at, block)
+            if problem.workable.item(f, p, t) and lost_h <= hours[t] + 1e-9:
+                hours[t] -= lost_h
                 kept.append(Visit(p, t, visit.tonnes))
                 at = block
                 break
@@ -149,19 +150,20 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
     while True:
         routes = [_tidy(problem, f, route) for f, route in enumerate(routes)]
         program = _SizingProgram(problem, routes)
-        if program.lp.columns and not program.lp.solve():
+        # The primal method is the quicker here, as cutting nothing is nearly a feasible start.
+        if program.lp.columns and not program.lp.solve(dual=False):
             raise ArithmeticError("SCIP could not size the lots")
-        values = program.lp.values() if program.lp.columns else np.zeros(0)
+        values = program.lp.values().tolist() if program.lp.columns else []
         for route, lots in zip(routes, program.lots, strict=True):
             for i, columns in enumerate(lots):
-                tonnes = {t: float(values[c]) for t, c in columns if values[c] > CRUMB}
+                tonnes = {t: values[c] for t, c in columns if values[c] > CRUMB}
                 route[i] = route[i]._replace(tonnes=tonnes)
         drop = {place for column, place in program.misfits.items() if values[column] > SHORT_SLACK}
         if not drop:
             sized = _sized(program, routes, values)
             best = sized if sized.beats(best) else best
             drop = set(_empty_visits(problem, routes))
-            shiftable = best is sized and not drop and len(values) and shifts < MOST_SHIFTS
+            shiftable = best is sized and not drop and values and shifts < MOST_SHIFTS
             if shiftable and (arrivals := list(program.better_arrivals(routes))):
                 routes, shifts = [list(route) for route in routes], shifts + 1
                 for f, i, t in arrivals:
@@ -183,10 +185,10 @@ def _empty_visits(problem: Problem, routes: Routes) -> Iterator[tuple[int, int]]
                 yield f, i
 
 
-def _sized(program: _SizingProgram, routes: Routes, values: np.ndarray) -> Sized:
+def _sized(program: _SizingProgram, routes: Routes, values: list[float]) -> Sized:
     problem, columns = program.problem, program.shared.short
-    short = {key: float(values[c]) for key, c in columns.items() if values[c] > SHORT_SLACK}
-    cost = problem.base_cost + program.move_cost + (program.lp.cost() if len(values) else 0)
+    short = {key: values[c] for key, c in columns.items() if values[c] > SHORT_SLACK}
+    cost = problem.base_cost + program.move_cost + (program.lp.cost() if values else 0)
     valid = problem.shortfalls_allowed or not short
     return Sized(routes, float(cost), float(program.machine_km), short, valid)
 

@@ -41,7 +41,7 @@ class TimingProgram:
         self.promises = [
             (int(self.pool[f]), t, p, tonnes)
             for (f, t, p), tonnes in problem.committed_t.items()
-            if problem.allowed[f, p] and problem.workable(f, p)[t]
+            if problem.allowed[f, p] and problem.workable[f, p, t]
         ]
         for pool_, t, p, tonnes in self.promises:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)

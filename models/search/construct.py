@@ -50,7 +50,7 @@ def in_order(problem: Problem, routes: Routes) -> Routes:
             block, due_t = problem.block[p], min(sum(visit.tonnes.values()), left_t[p])
             for t in range(max(now, visit.arrival), periods):
                 lost_h = problem.machine_h_per_trip_h[f, t] * problem.trip_h[at, block]
-                if due_t > 1e-6 and problem.workable(f, p)[t] and hours[t] > lost_h + 1e-6:
+                if due_t > 1e-6 and problem.workable[f, p, t] and hours[t] > lost_h + 1e-6:
                     lots[t] = min(due_t, (hours[t] - lost_h) * problem.harvest_tph[p])
                     hours[t] -= lost_h + lots[t] / problem.harvest_tph[p]
                     at, now, due_t = block, t, due_t - lots[t]
