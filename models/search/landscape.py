@@ -14,6 +14,9 @@ GRAINS_IN_A_PILE = 20_000
 NEIGHBOURS = 32
 # A day of rain has next to no hours, and its limits must still give a little.
 FIRMEST = 10
+# A limit that is passed by this share of the period's typical lot outweighs its price of change.
+# Limits as soft as the rest would never be worth a change, and the search would not see lost crush.
+CHANGE_GIVE = 0.1
 # Where moves have no price, a typical one is charged as this share of a typical timing choice.
 TIE_BREAK = 0.01
 
@@ -78,6 +81,8 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     own_pile = [problem.start_pile(f) for f in range(fronts)]
     most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + short_price.sum() / grain_t
     fixed = int(np.cumprod(problem.change_price > most_gain).sum())
+    least_stiffness = problem.change_price * grain_t * firmness / (CHANGE_GIVE * lot_grains)
+    least_stiffness[:fixed] = 0
     fields: dict[str, Any] = window_fields(problem, prices, capacity, grain_t) | {
         "piles": piles,
         "fronts": fronts,
@@ -102,6 +107,7 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
         "trip_load": problem.machine_h_per_trip_h / machine_h_per_t / grain_t,
         "limit": limit.transpose(2, 0, 1) / use_per_t[:, None] / grain_t,
         "firmness": firmness,
+        "least_stiffness": least_stiffness,
         "short_price": short_price,
         "change_price": problem.change_price * grain_t,
         "committed": committed,

@@ -74,7 +74,8 @@ def _propose(s: State) -> bool:
 def _reprice(s: State, rate: float) -> None:
     """Raises the price of each limit that is passed, and lowers that of each with room."""
     for t in range(s.periods):
-        stiffness = s.stiffness[t] = s.dial[STIFFNESS] * s.firmness[t]
+        stiffness = max(s.dial[STIFFNESS] * s.firmness[t], s.least_stiffness[t])
+        s.stiffness[t] = stiffness
         for k in range(s.resources):
             least, most, used = s.limit[t, k, LEAST], s.limit[t, k, MOST], s.used[t, k]
             floor = s.price[t, k, LEAST] + rate * stiffness * (least - used)

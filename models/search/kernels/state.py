@@ -59,6 +59,7 @@ class State(NamedTuple):
     trip_load: NDArray  # front, period
     limit: NDArray  # period, resource
     firmness: NDArray  # period: limits are stiffer in one that holds less than a typical lot
+    least_stiffness: NDArray  # period: and stay stiff in one with a price on change
     short_price: NDArray  # resource
     change_price: NDArray  # period
     committed: NDArray  # front, period, pile; as far as the last period with a price on change
