@@ -15,8 +15,8 @@ from canefront.models.search.runs import from_scratch, from_start
 from canefront.models.search.warm import compile_aside
 from canefront.models.sizing import Sized
 
-# The routing LP is too slow past this many piles, or with less time than this for each.
-ROUTING_PILES, ROUTING_S_A_PILE = 500, 0.03
+# The routing LP is too slow past this many piles, or if its share of the time is less for each.
+ROUTING_PILES, ROUTING_S_A_PILE = 500, 0.018
 # It takes this share of a thread's time at most, and ends once a few rounds add little.
 ROUTING_SHARE, ROUNDS_COMPARED, LEAST_GAIN = 0.6, 5, 0.004
 # A replan is read for its plan more than for its gap, and SCIP holds up the other thread too.
@@ -73,7 +73,7 @@ def _bound_by_routing(best: Best, without_moves: float, share: float) -> None:
     rounds = (
         1000 if watch.iterations is None else watch.iterations // (MOVES_A_ROUTING_ROUND * piles)
     )
-    too_slow = piles > ROUTING_PILES or watch.left_s() < ROUTING_S_A_PILE * piles
+    too_slow = piles > ROUTING_PILES or share * watch.left_s() < ROUTING_S_A_PILE * piles
     if too_slow or not rounds or problem.model == "1":
         return
     found = []
