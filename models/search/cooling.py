@@ -16,7 +16,7 @@ from canefront.models.search.patches import draw_patch
 from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule
 from canefront.models.search.stretches import Stretch
 from canefront.models.search.turns import Turn, trips_of
-from canefront.models.sizing import Sized
+from canefront.models.sizing import Routes, Sized
 
 # Moves for each pile in the first, quick cooling.
 QUICK = 1_500
@@ -125,7 +125,9 @@ class Cooler:
             return found
         self._focus(found, merge.piles)
         self._run_tolled(merge.turn, trips_of([found, *earlier]))
-        return self._size(found)
+        # About half of all merges end in the order that they began with.
+        unchanged = _order(self.chain.routes()) == _order(found.routes)
+        return found if unchanged else self._size(found)
 
     def polish(self, plan: Sized) -> Sized:
         """Cools one patch of the plan. A gain there is not lost to bad luck elsewhere."""
@@ -142,10 +144,12 @@ class Cooler:
 
     def _run_tolled(self, turn: Turn, free: Ints) -> None:
         steps = min(max(TOLL_STEPS, turn.moves // STEP_MOVES), turn.rounds)
+        charged = None
         for done in np.array_split(np.linspace(0, 1, turn.rounds), steps):
             if self.best.spare_s() <= 0:
                 break
-            self.chain.set_toll(turn.toll_at(done[0]), free)
+            if (toll := turn.toll_at(done[0])) != charged:
+                self.chain.set_toll(charged := toll, free)
             self.chain.run(turn.schedule, done, turn.moves_a_round)
         self.chain.set_toll(0, free)
         self.moves += turn.moves
@@ -172,3 +176,7 @@ class Cooler:
         if best.proven and best.watch.iterations is None and not self.chain.land.tie_break:
             best.watch.finished = True
         return plan if rival is None or plan.beats(rival) else rival
+
+
+def _order(routes: Routes) -> list[list[int]]:
+    return [[visit.pile for visit in route if visit.tonnes] for route in routes]
