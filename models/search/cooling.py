@@ -125,7 +125,7 @@ class Cooler:
             return found
         self._focus(found, merge.piles)
         self._run_tolled(merge.turn, trips_of([found, *earlier]))
-        # About half of all merges end in the order that they began with.
+        # Many merges end in the order that they began with, and sizing is slow.
         unchanged = _order(self.chain.routes()) == _order(found.routes)
         return found if unchanged else self._size(found)
 
@@ -148,8 +148,10 @@ class Cooler:
         for done in np.array_split(np.linspace(0, 1, turn.rounds), steps):
             if self.best.spare_s() <= 0:
                 break
-            if (toll := turn.toll_at(done[0])) != charged:
-                self.chain.set_toll(charged := toll, free)
+            toll = turn.toll_at(done[0])
+            if toll != charged:
+                self.chain.set_toll(toll, free)
+                charged = toll
             self.chain.run(turn.schedule, done, turn.moves_a_round)
         self.chain.set_toll(0, free)
         self.moves += turn.moves
