@@ -60,7 +60,7 @@ def install() -> None:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(file, copy)
             run(*uv, "--no-deps", "--reinstall-package", "canefront", folder)
-        run(PYTHON, "-m", "canefront.models.search.warm")
+        run(PYTHON, "-m", "canefront.models.search.precompile")
         (VENV / "canefront.stamp").write_text(digest)
 
 

@@ -4,12 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from canefront.messages import Message, translate
+
 Severity = Literal["error", "warning", "info"]
 
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing to tell the user about their data: where, what, and what to do."""
+    """One thing to tell the user about their data: where, what, and what to do.
+
+    With no remedy given, it is the message's own.
+    """
 
     severity: Severity
     check: str
@@ -19,10 +24,20 @@ class Finding:
     row: int | None = None
     field: str | None = None
 
+    def __post_init__(self) -> None:
+        if not self.remedy and isinstance(self.message, Message):
+            object.__setattr__(self, "remedy", self.message.remedy)
+
     def __str__(self) -> str:
-        row = None if self.row is None else f"row {self.row}"
-        place = ", ".join(part for part in (self.file, row, self.field) if part)
-        text = f"{self.message.rstrip('.')}. {self.remedy}".strip()
+        return self.text("en")
+
+    def text(self, language: str) -> str:
+        row = None if self.row is None else Message("common.row", row=self.row)
+        place = ", ".join(
+            translate(part, language) for part in (self.file, row, self.field) if part
+        )
+        message, remedy = translate(self.message, language), translate(self.remedy, language)
+        text = f"{message.rstrip('.')}. {remedy}".strip()
         return f"{place}: {text}" if place else text
 
 
@@ -30,6 +45,9 @@ class CanefrontError(Exception):
     """A failure that is shown as a message, with no traceback."""
 
     exit_code = 1
+
+    def text(self, language: str) -> str:
+        return "\n".join(translate(part, language) for part in self.args)
 
 
 class InputError(CanefrontError):
@@ -42,7 +60,10 @@ class InputError(CanefrontError):
         super().__init__(self.findings)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.findings))
+        return self.text("en")
+
+    def text(self, language: str) -> str:
+        return "\n".join(finding.text(language) for finding in self.findings)
 
 
 class NoPlanError(CanefrontError):
@@ -53,3 +74,9 @@ class NoPlanError(CanefrontError):
     def __init__(self, message: str, status: Literal["infeasible", "no plan"] = "no plan") -> None:
         super().__init__(message)
         self.status = status
+
+
+class HeldError(CanefrontError):
+    """A plan was made, but is held back until someone releases it."""
+
+    exit_code = 4

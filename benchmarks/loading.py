@@ -83,8 +83,8 @@ def write_files(folder: Path, fields: int, yields: int) -> None:
 
 def load(folder: Path) -> None:
     """Runs in a process of its own, so that imports count and the peak is its own."""
-    from canefront.pipeline.ingest import ingest
-    from canefront.pipeline.link import link_inputs
+    from canefront.inputs.ingest import ingest
+    from canefront.inputs.link import link_inputs
     from canefront.pipeline.work import Work
     from canefront.settings.load import load_settings
 

@@ -97,7 +97,7 @@ def main() -> None:
             mill = random_mill(blocks=150, fronts=5, periods=20, seed=seed, **shape)
             mill.write(options.folder / f"{name.replace(' ', '-')}.json")
     # In a process of its own, as a child's peak memory starts from its parent's.
-    subprocess.run([sys.executable, "-m", "canefront.models.search.warm"], check=True)
+    subprocess.run([sys.executable, "-m", "canefront.models.search.precompile"], check=True)
     files = {f: len(Instance.read(f).blocks) for f in options.folder.glob(f"{options.only}.json")}
     print(f"| {COLUMNS} |\n|---|{'--:|' * COLUMNS.count('|')}")
     for file in sorted(files, key=lambda f: (files[f], f.stem)):

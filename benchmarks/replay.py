@@ -23,15 +23,15 @@ from replay_world import INPUTS, Day, World
 
 from canefront.demo.mill import FIELDS, write_demo_mill
 from canefront.flows.runtime import send_no_usage_data
+from canefront.inputs.ingest import ingest
 from canefront.models.checker import Verdict, check
 from canefront.models.instance import Costs
 from canefront.models.plan import Lot, Stop
 from canefront.models.solve import keep_order, solve
-from canefront.pipeline.ingest import ingest
 from canefront.pipeline.prepare import prepare
 from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.previous import PreviousPlan
 from canefront.pipeline.work import Work
+from canefront.replanning.previous import PreviousPlan
 from canefront.settings.load import load_settings
 from canefront.sql.warehouse import FILE
 

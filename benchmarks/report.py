@@ -14,10 +14,10 @@ from playwright.sync_api import sync_playwright
 
 from canefront.demo.mill import write_demo_mill
 from canefront.pipeline.finish import check_plan, solve_prepared
-from canefront.pipeline.orders import settle_orders
-from canefront.pipeline.outputs import build_outputs, write_outputs
 from canefront.pipeline.prepare import prepare
 from canefront.publishing import new_run_id
+from canefront.replanning.orders import settle_orders
+from canefront.tables.outputs import build_outputs, write_outputs
 
 SCREEN = {"width": 1360, "height": 1000}
 

@@ -17,13 +17,13 @@ from canefront.models.instance import Model
 from canefront.models.solve import get_ready
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.finish import check_plan, publish, solve_prepared
-from canefront.pipeline.orders import settle_orders
-from canefront.pipeline.outputs import build_outputs
 from canefront.pipeline.prepare import STAGES
 from canefront.pipeline.validation import validate_outputs
 from canefront.pipeline.work import Work
 from canefront.publishing import new_run_id, project_lock
+from canefront.replanning.orders import settle_orders
 from canefront.settings.load import load_settings, solver_overrides
+from canefront.tables.outputs import build_outputs
 
 R = TypeVar("R")
 PROGRESS_EVERY_S = 5

@@ -5,8 +5,8 @@ import sys
 
 from canefront.models.best import Best
 from canefront.models.bounds.timing import TimingProgram
-from canefront.models.diagnosis import no_plan, refuse_if_impossible, shortfalls_only
 from canefront.models.exact.prove import is_small, prove
+from canefront.models.explain.diagnosis import no_plan, refuse_if_impossible, shortfalls_only
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot, Method, Plan, Result, Stop
 from canefront.models.problem import Problem, build
@@ -89,7 +89,7 @@ def solve(
 
 def get_ready(instance: Instance, method: Method) -> None:
     """Compiles the search if this instance needs it, so that a time limit is all spent solving."""
-    from canefront.models.search.warm import compile_here, is_compiled
+    from canefront.models.search.precompile import compile_here, is_compiled
 
     if method == "exact" or is_compiled():
         return

@@ -5,8 +5,8 @@ import shapely
 from pyproj import Transformer
 
 from canefront.columns.field_inputs import FIELDS
-from canefront.readers.polygons import read_polygons
-from canefront.readers.tables import read_table
+from canefront.readers.layers.read import read_polygons
+from canefront.readers.tables.read import read_table
 from canefront.settings.sources import PolygonSource, TableSource
 
 # On the line between UTM zones 22 and 23.

@@ -9,10 +9,10 @@ from small_mill import START
 
 from canefront.errors import InputError
 from canefront.pipeline.finish import check_plan, solve_prepared
-from canefront.pipeline.orders import settle_orders
 from canefront.pipeline.prepare import prepare
 from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.previous import PreviousPlan
+from canefront.replanning.orders import settle_orders
+from canefront.replanning.previous import PreviousPlan
 
 
 def day(number):

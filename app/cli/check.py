@@ -52,8 +52,8 @@ def command(
     """List the rules that your own schedule breaks, and price it beside the optimiser's."""
     from pydantic import ValidationError
 
-    from canefront.pipeline.judge import judge_schedule
-    from canefront.pipeline.judge_text import describe
+    from canefront.own_schedule.compare import judge_schedule
+    from canefront.own_schedule.describe import describe
     from canefront.settings.sources import TableSource
 
     if not schedule.is_file():

@@ -17,7 +17,7 @@ def command(
     ] = False,
 ) -> None:
     """Start a project in DIR: a commented mill.toml, and templates for its inputs."""
-    from canefront.pipeline.new_project import start_project
+    from canefront.project.init import start_project
 
     if from_files != bool(exports):
         raise typer.BadParameter("write it as: canefront init DIR --from FILES...")

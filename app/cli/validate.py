@@ -7,7 +7,7 @@ from canefront.cli.plan import AsOf, ProjectDir
 from canefront.errors import CanefrontError
 
 if TYPE_CHECKING:
-    from canefront.pipeline.survey import Survey
+    from canefront.project.validate import Survey
 
 _LABELS = {"error": "Error", "warning": "Warning", "info": "Note"}
 
@@ -18,7 +18,7 @@ class FaultsFound(CanefrontError):
 
 def command(project_dir: ProjectDir = Path(), as_of: AsOf = None) -> None:
     """Report every fault in the project in DIR, and account for its rows, hectares and tonnes."""
-    from canefront.pipeline.survey import survey
+    from canefront.project.validate import survey
 
     found = survey(project_dir, as_of and as_of.date())
     _show_accounts(found)

@@ -16,10 +16,10 @@ from canefront.models.instance import (
     Period,
     Rates,
 )
-from canefront.pipeline.orders import apply_orders, orders_frame, read_orders
 from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.steady import carry_on
 from canefront.pipeline.work import Work
+from canefront.replanning.orders import apply_orders, orders_frame, read_orders
+from canefront.replanning.steady import carry_on
 
 _BLOCKS = """
 SELECT b.*, coalesce(overdue, false) AS overdue

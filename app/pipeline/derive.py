@@ -1,11 +1,11 @@
 """From the clean inputs to the model's parameters, in the order in which they need each other."""
 
 from canefront.errors import Finding
-from canefront.pipeline import link
+from canefront.inputs import link
 from canefront.pipeline.grouping import assign_blocks
 from canefront.pipeline.horizon import set_horizon
-from canefront.pipeline.progress import assume_unreported_work, find_starts
 from canefront.pipeline.work import Work
+from canefront.replanning.progress import assume_unreported_work, find_starts
 from canefront.settings.load import FILE
 
 FEWEST_HAULS_TO_FIT = 3

@@ -7,13 +7,13 @@ from canefront.errors import NoPlanError
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import solve
-from canefront.pipeline.outputs import Outputs, write_outputs
 from canefront.pipeline.prepared import Prepared
 from canefront.pipeline.work import Work
 from canefront.publishing import staged_run
 from canefront.publishing.faults import rename
 from canefront.publishing.single_file import flush
 from canefront.sql.warehouse import FILE
+from canefront.tables.outputs import Outputs, write_outputs
 
 SHOWN_BREACHES = 10
 

@@ -9,9 +9,9 @@ import polars as pl
 
 from canefront.errors import Finding
 from canefront.geo.blocks import group_fields
-from canefront.pipeline.previous import Member, Memory
 from canefront.pipeline.work import Work
 from canefront.readers.ids import canonical
+from canefront.replanning.previous import Member, Memory
 from canefront.settings.project import Settings
 
 # A field that has been cut since the season began is no longer ripe with the rest of its block.

@@ -5,14 +5,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from canefront.inputs.ingest import ingest
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.derive import derive
-from canefront.pipeline.ingest import ingest
 from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.previous import PreviousPlan
 from canefront.pipeline.validation import validate_derived, validate_inputs
 from canefront.pipeline.work import Work
 from canefront.publishing.faults import explained
+from canefront.replanning.previous import PreviousPlan
 from canefront.settings.load import load_settings
 
 # In order, each with the name under which it shows as progress and as a Prefect task.

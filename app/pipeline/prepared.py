@@ -8,7 +8,7 @@ import polars as pl
 from canefront.errors import Finding
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.pipeline.previous import Memory, PreviousPlan
+from canefront.replanning.previous import Memory, PreviousPlan
 from canefront.settings.project import Settings
 
 

@@ -9,9 +9,9 @@ from canefront.expectations.inputs import input_suites
 from canefront.expectations.outputs import output_suites
 from canefront.expectations.parameters import parameter_suites
 from canefront.expectations.suite import Rule, run_suite
+from canefront.inputs.link import link_inputs
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.pipeline.link import link_inputs
 from canefront.pipeline.parameters import put_settings
 from canefront.pipeline.work import Work
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from canefront.errors import Finding, InputError
-from canefront.pipeline.previous import Memory, PreviousPlan, read_previous
 from canefront.publishing import current_folder
+from canefront.replanning.previous import Memory, PreviousPlan, read_previous
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import FILE, Warehouse
 

@@ -11,7 +11,7 @@ from canefront.models.search.kernels import state as at
 from canefront.models.search.kernels.anneal import anneal
 from canefront.models.search.kernels.settle import ROUNDS
 from canefront.models.search.landscape import Landscape
-from canefront.models.search.schedule import FIRM, Schedule
+from canefront.models.search.temperature import FIRM, Schedule
 from canefront.models.sizing import Routes, Visit
 
 # An order of visits that must lose `give` lots to the windows costs so many typical moves.

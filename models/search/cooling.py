@@ -13,8 +13,8 @@ from canefront.models.problem import Ints
 from canefront.models.search.chain import Chain
 from canefront.models.search.merges import draw_merge
 from canefront.models.search.patches import draw_patch
-from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule
 from canefront.models.search.stretches import Stretch
+from canefront.models.search.temperature import LEAST_ROUNDS, MOVES_A_ROUND, Schedule
 from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import Routes, Sized
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from canefront.models.problem import Ints
-from canefront.models.search.schedule import Schedule, draw_between
+from canefront.models.search.temperature import Schedule, draw_between
 from canefront.models.search.turns import Turn, trips_of, with_neighbours
 from canefront.models.sizing import Sized
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from canefront.models.problem import Floats, Ints, Problem
-from canefront.models.search.schedule import Schedule, draw_between
+from canefront.models.search.temperature import Schedule, draw_between
 from canefront.models.sizing import Routes
 
 # Each setting is drawn between two ends, as no one value suits every mill. Little heat and soft

@@ -4,8 +4,8 @@ import math
 from collections import deque
 
 from canefront.models.search.cooling import Cooler
-from canefront.models.search.schedule import Schedule
 from canefront.models.search.stretches import draw_stretch
+from canefront.models.search.temperature import Schedule
 from canefront.models.search.turns import MOVES_A_PILE, Turn, draw_turn, long_turn
 from canefront.models.sizing import Sized
 

@@ -11,8 +11,8 @@ from canefront.models.bounds.timing import Prices
 from canefront.models.search.chain import Chain
 from canefront.models.search.cooling import Cooler
 from canefront.models.search.landscape import survey
+from canefront.models.search.precompile import compile_aside
 from canefront.models.search.runs import from_scratch, from_start
-from canefront.models.search.warm import compile_aside
 from canefront.models.sizing import Sized
 
 # The routing LP is too slow past this many piles, or if its share of the time is less for each.

@@ -11,7 +11,7 @@ import numpy as np
 
 from canefront.models.problem import Ints, Problem
 from canefront.models.search.patches import visit_dates
-from canefront.models.search.schedule import Schedule, draw_between
+from canefront.models.search.temperature import Schedule, draw_between
 from canefront.models.search.turns import Turn, trips_of, with_neighbours
 from canefront.models.sizing import Sized
 

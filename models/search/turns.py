@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from canefront.models.problem import Ints
-from canefront.models.search.schedule import LEAST_ROUNDS, MOVES_A_ROUND, Schedule, draw_between
+from canefront.models.search.temperature import LEAST_ROUNDS, MOVES_A_ROUND, Schedule, draw_between
 from canefront.models.sizing import Sized
 
 MOVES_A_PILE, ROUNDS = (2_000, 6_000), (400, 700)

@@ -8,7 +8,7 @@ from instances import edited, two_blocks
 from canefront.models.checker import check
 from canefront.models.problem import build
 from canefront.models.search.kernels.state import COST
-from canefront.models.search.schedule import Schedule
+from canefront.models.search.temperature import Schedule
 from canefront.models.sizing import Visit, size_lots, to_lots
 
 

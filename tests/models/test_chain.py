@@ -12,8 +12,8 @@ from canefront.models.search.landscape import FIRMEST
 from canefront.models.search.merges import draw_merge
 from canefront.models.search.patches import draw_patch
 from canefront.models.search.runs import MENDING
-from canefront.models.search.schedule import Schedule
 from canefront.models.search.stretches import draw_stretch
+from canefront.models.search.temperature import Schedule
 from canefront.models.search.turns import Turn, trips_of
 from canefront.models.sizing import Visit, size_lots
 from canefront.models.watch import Watch

@@ -4,7 +4,7 @@ import pytest
 from instances import two_blocks
 
 from canefront.models.checker import check
-from canefront.models.limits import binding_limits
+from canefront.models.explain.binding import binding_limits
 from canefront.models.plan import Lot
 
 PLAN = [Lot("F", "P1", 1, "A", 5000), Lot("F", "P2", 2, "B", 5000)]

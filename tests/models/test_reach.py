@@ -8,7 +8,7 @@ from canefront.models.generate import random_mill
 from canefront.models.search.kernels.reach import loss
 from canefront.models.search.kernels.state import BARRIER, LOST
 from canefront.models.search.native import by_reference
-from canefront.models.search.schedule import Schedule
+from canefront.models.search.temperature import Schedule
 from canefront.models.sizing import Visit
 
 A, B = 0, 1

@@ -6,7 +6,7 @@ from instances import edited
 
 from canefront.models.generate import random_mill
 from canefront.models.plan import Stop
-from canefront.models.search.schedule import Schedule
+from canefront.models.search.temperature import Schedule
 from canefront.models.sizing import to_routes
 from canefront.models.solve import solve
 

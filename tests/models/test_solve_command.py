@@ -16,7 +16,7 @@ from canefront.models.checker import check
 from canefront.models.files import read_schedule
 from canefront.models.generate import random_mill
 from canefront.models.instance import Instance
-from canefront.models.search.warm import compile_here
+from canefront.models.search.precompile import compile_here
 
 SOLVE = [sys.executable, "-m", "canefront", "solve"]
 

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from canefront.cli.main import build
 from canefront.errors import InputError
-from canefront.pipeline.judge import judge_schedule
-from canefront.pipeline.judge_sheet import read_own_schedule
+from canefront.own_schedule.compare import judge_schedule
+from canefront.own_schedule.read import read_own_schedule
 from canefront.settings.sources import TableSource
 
 

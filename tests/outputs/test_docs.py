@@ -10,7 +10,7 @@ from canefront.columns.frames import schema
 from canefront.columns.own_schedule import OWN_SCHEDULE
 from canefront.columns.published import PUBLISHED
 from canefront.columns.studies import STUDIES
-from canefront.pipeline.judge import judge_schedule
+from canefront.own_schedule.compare import judge_schedule
 from canefront.settings.sources import TableSource
 
 DOCS = Path(__file__).parents[2] / "docs"

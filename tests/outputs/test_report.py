@@ -11,11 +11,11 @@ from playwright.sync_api import sync_playwright
 
 from canefront.columns.frames import from_rows
 from canefront.columns.studies import FLEET, PLANTING, WHATIF
-from canefront.models.limits import Code
-from canefront.pipeline.outputs import write_outputs
+from canefront.models.explain.binding import Code
 from canefront.report.studies import read_studies, write_study_report
 from canefront.report.words import phrase_book
 from canefront.settings.report import ReportSettings
+from canefront.tables.outputs import write_outputs
 
 FILLED = "[...document.getElementById('map-chart').data].filter(trace => trace.fill)"
 RINGS = f"Object.fromEntries({FILLED}.map(t => [t.name, t.x.filter(x => x === null).length]))"

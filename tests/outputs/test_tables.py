@@ -15,8 +15,8 @@ from canefront.models.checker import check
 from canefront.models.files import read_schedule
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Result
-from canefront.pipeline.outputs import build_outputs, write_outputs
-from canefront.pipeline.previous import PreviousPlan
+from canefront.replanning.previous import PreviousPlan
+from canefront.tables.outputs import build_outputs, write_outputs
 
 
 @pytest.fixture(params=["season", "bad_night"])

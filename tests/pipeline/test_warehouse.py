@@ -5,7 +5,7 @@ import pytest
 from nights import faults
 from small_mill import field_rows, write_small_mill
 
-from canefront.pipeline.ingest import ingest
+from canefront.inputs.ingest import ingest
 from canefront.pipeline.work import Work
 from canefront.settings.load import load_settings
 from canefront.sql import warehouse

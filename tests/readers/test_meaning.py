@@ -6,7 +6,7 @@ from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
 from canefront.columns.plan_inputs import PLAN_INPUTS
 from canefront.readers.headers import spellings
 from canefront.readers.ids import match_fields, match_ids, with_field_id
-from canefront.readers.positions import place_fields
+from canefront.readers.layers.positions import place_fields
 
 
 def column(folder, header, cells, declared=FIELDS, **settings):

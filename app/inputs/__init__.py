@@ -1,0 +1,1 @@
+"""Each input's one declaration, and how it is loaded and linked."""

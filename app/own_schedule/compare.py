@@ -1,0 +1,129 @@
+"""Judges a planner's own schedule by the rules and prices that the optimiser works to."""
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from canefront.errors import CanefrontError, Finding, NoPlanError
+from canefront.inputs.ingest import sha256_of
+from canefront.models.checker import Breach, Verdict, check
+from canefront.models.instance import Instance, Model
+from canefront.models.plan import Lot
+from canefront.models.solve import keep_order
+from canefront.own_schedule.read import OwnSchedule, read_own_schedule
+from canefront.publishing import current_folder
+from canefront.replanning.previous import read_previous
+from canefront.settings.sources import TableSource
+
+
+@dataclass(frozen=True)
+class Judgement:
+    instance: Instance
+    model: Model
+    # The published run that it is compared with; None if a plan was solved for the purpose.
+    run_id: str | None
+    # Each with the rows of the sheet that it is about.
+    breaches: list[tuple[Breach, list[int]]]
+    own: Verdict
+    # The same order of blocks with dates and tonnes that keep the rules, where it breaks any.
+    mended: Verdict | None
+    optimiser: Verdict
+    notes: list[Finding]
+
+
+def judge_schedule(
+    project_dir: Path,
+    source: TableSource,
+    *,
+    as_of: date | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    say: Callable[[str], object] = lambda line: None,
+) -> Judgement:
+    """Against the published plan; with none, `as_of` or overrides, against a new solve."""
+    folder = None if as_of or overrides else current_folder(project_dir)
+    if folder is None:
+        # These load Great Expectations, which judging against a published plan does without.
+        from canefront.pipeline.finish import solve_prepared
+        from canefront.pipeline.prepare import prepare
+
+        say("Read the mill's files")
+        prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)
+        own = read_own_schedule(Path(), source, prepared.instance, prepared.fields)
+        say("Solve a plan to compare with")
+        lots, model = solve_prepared(prepared).lots, prepared.settings.solver.model
+        return _compare(prepared.instance, model, own, lots, None)
+    folder = folder.resolve()
+    published, faults = read_previous(folder)
+    if published is None:
+        raise CanefrontError(f"{faults[0].message}. Run `canefront plan` again.")
+    summary = json.loads((folder / "summary.json").read_bytes())
+    fields = pl.read_parquet(BytesIO((folder / "fields.parquet").read_bytes()))
+    own = read_own_schedule(Path(), source, published.instance, fields)
+    own.notes += _changed_inputs(project_dir, summary["input_hashes"])
+    return _compare(published.instance, summary["model"], own, published.lots, summary["run_id"])
+
+
+def _changed_inputs(project_dir: Path, hashes: dict[str, str]) -> list[Finding]:
+    def digest(name: str) -> str | None:
+        with suppress(OSError):
+            return sha256_of(project_dir / name)
+        return None
+
+    message = "Has changed since the plan was published, and this check does not see the change"
+    return [
+        Finding("warning", "schedule", message, "Run `canefront plan` first.", name)
+        for name, published in hashes.items()
+        if digest(name) != published
+    ]
+
+
+def _compare(
+    instance: Instance, model: Model, own: OwnSchedule, best: tuple[Lot, ...], run_id: str | None
+) -> Judgement:
+    verdict = check(instance, own.lots, model)
+    breaches = [(breach, [row]) for breach, row in own.breaches]
+    breaches += [(breach, _rows_of(breach, own)) for breach in verdict.breaches]
+    mended = None
+    if breaches:
+        with suppress(NoPlanError):
+            mended = check(instance, keep_order(instance, own.lots, model), model)
+    return Judgement(
+        instance,
+        model,
+        run_id,
+        breaches,
+        _without_phantom_cane(instance, verdict, model),
+        None if mended is None or mended.breaches else mended,
+        check(instance, best, model),
+        own.notes,
+    )
+
+
+def _rows_of(breach: Breach, own: OwnSchedule) -> list[int]:
+    about = {key: name for key in ("front", "period", "block") if (name := getattr(breach, key))}
+    return sorted(
+        {
+            row
+            for lot, row in zip(own.lots, own.rows, strict=True)
+            if all(getattr(lot, key) == name for key, name in about.items())
+        }
+    )
+
+
+def _without_phantom_cane(instance: Instance, verdict: Verdict, model: Model) -> Verdict:
+    """Cutting more than one block has does not clear the cane that another leaves standing."""
+    over_t = sum(breach.amount for breach in verdict.breaches if breach.rule == "availability")
+    cost = over_t * instance.costs.standover_per_t
+    return replace(
+        verdict,
+        objective=verdict.objective + (cost if model in ("1B", "balanced") else 0),
+        figures=verdict.figures | {"standover_t": verdict.figures["standover_t"] + over_t},
+        costs=verdict.costs | {"standover": verdict.costs["standover"] + cost},
+    )

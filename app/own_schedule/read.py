@@ -1,0 +1,215 @@
+"""Reads a planner's own schedule as lots of an instance."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from canefront.columns.own_schedule import OWN_SCHEDULE
+from canefront.errors import Finding, InputError
+from canefront.models.checker import Breach
+from canefront.models.instance import Instance, Period
+from canefront.models.plan import Lot
+from canefront.readers.ids import match_fields, match_ids
+from canefront.readers.tables.read import read_table
+from canefront.settings.sources import TableSource
+
+Row = dict[str, Any]
+
+
+@dataclass
+class OwnSchedule:
+    # A lot's sequence is its place in this list, and `rows` gives the row that it came from.
+    lots: list[Lot] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    # Rows that the instance cannot hold, such as one for cane that is already cut.
+    breaches: list[tuple[Breach, int]] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+
+
+def read_own_schedule(
+    folder: Path, source: TableSource, instance: Instance, fields: pl.DataFrame
+) -> OwnSchedule:
+    """`fields` has field, block, tonnes and left_out. Raises InputError with every fault."""
+    loaded = read_table(folder, source, OWN_SCHEDULE)
+    if loaded.errors:
+        raise InputError(loaded.errors)
+    _refuse_if_unusable(loaded.clean, str(source.file))
+    none = pl.lit(None, pl.String)
+    known = fields.select("field", field_id="field", farm=none, zone=none)
+    frame, doubts = match_fields(loaded.clean, known)
+    reader = _Reader(instance, fields, frame)
+    rows = [row for row in frame.to_dicts() if reader.understand(row)]
+    faults = [doubt for doubt in doubts if doubt.severity == "error"] + reader.faults
+    if faults:
+        raise InputError(faults)
+    schedule = reader.place(rows)
+    if blank := frame["tonnes"].null_count():
+        message = f"Rows with no tonnes cut all that is left of their block or field: {blank}"
+        remedy = "If a column holds them, set `columns.tonnes`." if blank == frame.height else ""
+        schedule.notes.append(Finding("warning", "schedule", message, remedy, str(source.file)))
+    schedule.notes += [note for note in loaded.findings if note.severity == "warning"]
+    schedule.notes += [
+        Finding("warning", "schedule", f"Is passed over, as it {reason}", file=file, row=row)
+        for file, row, reason in loaded.left_out.iter_rows()
+    ]
+    return schedule
+
+
+def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:
+    if rows.is_empty():
+        remedy = "Start from published/current/schedule.xlsx."
+        raise InputError(Finding("error", "schedule", "Has no rows", remedy, file))
+    faults = [
+        Finding(
+            "error",
+            "schedule",
+            f"No row has a {one} or a {other}",
+            f"Add a column for one, or set `columns.{one}` if it is there under another header.",
+            file,
+        )
+        for one, other in (("block", "field"), ("date", "period"))
+        if rows[one].count() + rows[other].count() == 0
+    ]
+    if faults:
+        raise InputError(faults)
+
+
+def days_of(period: Period) -> tuple[date, date]:
+    assert period.start and period.end
+    return period.start.date(), period.end.date() - timedelta(1)
+
+
+class _Reader:
+    def __init__(self, instance: Instance, fields: pl.DataFrame, frame: pl.DataFrame) -> None:
+        self.instance = instance
+        self.blocks = {block.id: block for block in instance.blocks}
+        self.modes = {front.id: front.mode for front in instance.fronts}
+        self.days = {period.id: days_of(period) for period in instance.periods}
+        self.fields = fields.rows_by_key("field", named=True, unique=True)
+        self.known: dict[str, Collection[str]] = {
+            "front": self.modes,
+            "period": self.days,
+            "block": sorted({*self.blocks, *fields["block"].drop_nulls()}),
+        }
+        self.ids = {k: match_ids(frame[k].drop_nulls(), ids) for k, ids in self.known.items()}
+        self.faults: list[Finding] = []
+
+    def _fault(self, row: Row, message: str, remedy: str) -> None:
+        self.faults.append(Finding("error", "schedule", message, remedy, row["file"], row["row"]))
+
+    def _unknown(self, row: Row, kind: str, known: Collection[str]) -> None:
+        near = difflib.get_close_matches(row[kind], known, 3, 0.5) or list(known)[:3]
+        remedy = f"Use one that the plan knows, such as {', '.join(near)}."
+        self._fault(row, f"There is no {kind} {row[kind]!r}", remedy)
+
+    def understand(self, row: Row) -> bool:
+        """Puts the plan's own ids and the row's first and last day in place."""
+        before = len(self.faults)
+        for kind, ids in self.ids.items():
+            if row[kind] is not None and row[kind] not in ids:
+                self._unknown(row, kind, self.known[kind])
+            row[kind] = ids.get(row[kind])
+        if len(self.faults) == before:
+            self._find_block(row)
+            self._find_days(row)
+        if (row["tonnes"] or 0) < 0:
+            self._fault(row, f"Tonnes are {row['tonnes']:g}", "Give 0 or more, or a blank.")
+        return len(self.faults) == before
+
+    def _find_block(self, row: Row) -> None:
+        if row["field_id"] is not None:
+            block = self.fields[row["field_id"]]["block"]
+            if block and row["block"] not in (None, block):
+                message = f"Field {row['field_id']} is in block {block}, not {row['block']}"
+                self._fault(row, message, "Correct one, or leave the block blank.")
+            row["block"] = block
+        elif row["field"] is not None:
+            self._unknown(row, "field", self.fields)
+        elif row["block"] is None:
+            self._fault(row, "Names no block", "Fill in a column `block` or `field`.")
+
+    def _find_days(self, row: Row) -> None:
+        day, period = row["date"], self.days.get(row["period"])
+        if day is None and period is None:
+            self._fault(row, "Has no date", "Fill in a column `date` or `period`.")
+        elif day and period and not period[0] <= day <= period[1]:
+            message = f"{day} is not in period {row['period']}, {period[0]} to {period[1]}"
+            self._fault(row, message, "Correct one, or leave it blank.")
+        else:
+            row["date"] = day = day or (period and period[0])
+            row["end_date"] = row["end_date"] or day
+            if row["end_date"] < day:
+                self._fault(row, f"Ends on {row['end_date']}, before {day}", "Correct the dates.")
+
+    def place(self, rows: list[Row]) -> OwnSchedule:
+        schedule = OwnSchedule()
+        first, last = min(self.days.values())[0], max(self.days.values())[1]
+        if past := [row for row in rows if row["end_date"] < first]:
+            message = f"Rows that end before {first}, when the plan starts, are passed over"
+            note = Finding("warning", "schedule", f"{message}: {len(past)}", file=past[0]["file"])
+            schedule.notes.append(note)
+        rows = [row for row in rows if row["end_date"] >= first]
+        # A row that is typed in with no number stays after the row above it.
+        turn = 0.0
+        for row in rows:
+            turn = row["sequence"] = turn if row["sequence"] is None else row["sequence"]
+        rows.sort(key=lambda row: (row["date"], row["sequence"]))
+        self._fill_blanks(rows)
+        for row in rows:
+            if breach := self._impossible(row, last):
+                schedule.breaches.append((breach, row["row"]))
+                continue
+            for period, share in self._spread(row):
+                turn, tonnes = len(schedule.lots), row["tonnes"] * share
+                schedule.lots.append(Lot(row["front"], period, turn, row["block"], tonnes))
+                schedule.rows.append(row["row"])
+        return schedule
+
+    def _fill_blanks(self, rows: list[Row]) -> None:
+        """Blank rows share equally what the other rows leave of their field, or else block."""
+        for unit in ("field_id", "block"):
+            groups = defaultdict(list)
+            for row in rows:
+                if row[unit] is not None:
+                    groups[row[unit], self.modes[row["front"]]].append(row)
+            for (name, mode), group in groups.items():
+                block = self.blocks.get(group[0]["block"])
+                share = block.modes[mode].share if block and mode in block.modes else 1
+                whole_t = block.tonnes if block else 0
+                if unit == "field_id":
+                    whole_t = self.fields[name]["tonnes"] or 0
+                left_t = whole_t * share - sum(row["tonnes"] or 0 for row in group)
+                blanks = [row for row in group if row["tonnes"] is None]
+                for row in blanks:
+                    row["tonnes"] = max(0, left_t) / len(blanks)
+
+    def _impossible(self, row: Row, last: date) -> Breach | None:
+        if row["block"] is None:
+            why = self.fields[row["field_id"]]["left_out"]
+            rule, text = "availability", f"field {row['field_id']} is not planned ({why})"
+        elif row["block"] not in self.blocks:
+            rule, text = "availability", f"{row['block']} is already cut"
+        elif row["end_date"] > last:
+            rule, text = "window", f"{row['end_date']} is after the season, which ends on {last}"
+        else:
+            return None
+        return Breach(rule, row["tonnes"], "t", text, row["front"], None, row["block"])
+
+    def _spread(self, row: Row) -> Iterator[tuple[str, float]]:
+        """The row's share in each period, by the usable hours of the days that it covers."""
+        days, hours = {}, {}
+        for period in self.instance.periods:
+            first, last = self.days[period.id]
+            covered = (min(last, row["end_date"]) - max(first, row["date"])).days + 1
+            if covered > 0:
+                days[period.id] = float(covered)
+                hours[period.id] = period.hours * covered / ((last - first).days + 1)
+        weights = hours if any(hours.values()) else days
+        total = sum(weights.values())
+        return ((period, weight / total) for period, weight in weights.items() if weight)

@@ -1,0 +1,1 @@
+"""Guessing what a mill's files and columns are."""

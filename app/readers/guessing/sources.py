@@ -1,0 +1,220 @@
+"""Working out what a mill's files are, and how mill.toml should name them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import pyarrow.parquet as pq
+
+from canefront.columns.declare import Table
+from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
+from canefront.columns.plan_inputs import PLAN_INPUTS
+from canefront.errors import Finding, InputError
+from canefront.readers import files
+from canefront.readers.grid import Grid, merged, plain
+from canefront.readers.headers import Headers
+from canefront.readers.ids import PARTS, canonical
+from canefront.readers.layers.read import all_layers, attribute_grids
+from canefront.readers.tables.sheets import open_table, sheets_of
+from canefront.settings.sources import PolygonSource, TableSource
+
+TABLES = (FIELDS, YIELDS, *PLAN_INPUTS)
+_BARE = TableSource(file="-")
+# What a table must have one of, besides its required columns, to be taken for that table.
+_TELLING = {
+    "fields": ("area_ha", "tonnes", "tch", "variety", "cycle", "cut_number", "last_cut_date"),
+    "yields": ("season", "harvest_date"),
+    "windows": ("score",),
+    "estimates": ("sent_on",),
+    "outages": ("harvesters", "trucks"),
+}
+
+
+@dataclass
+class Guess:
+    """One input, as it should stand in mill.toml."""
+
+    table: Table
+    settings: dict[str, Any]
+    grids: list[Grid]
+    columns: dict[str, str] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+
+    def values(self, header: str) -> set[str]:
+        found = (
+            grid.cells.select(plain(pl.col(f"c{grid.headers.index(header)}"))).to_series()
+            for grid in self.grids
+            if header in grid.headers
+        )
+        return {canonical(value) for cells in found for value in cells.drop_nulls().unique()}
+
+
+def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Guess], list[str]]:
+    """The guess for each input, and a line for each file that is not used."""
+    paths = _expanded(given)
+    layers = [path for path in paths if _is_layer(path)]
+    guesses: dict[str, Guess] = {}
+    unused: list[str] = []
+    if layers:
+        settings = {"file": _named(project_dir, layers, given)}
+        opened, findings = all_layers(project_dir, PolygonSource.model_validate(settings))
+        guesses["polygons"] = Guess(POLYGONS, settings, attribute_grids(opened), findings=findings)
+    for path in (path for path in paths if path not in layers):
+        file = files.label(project_dir, path)
+        if path.suffix.lower() not in files.TABLE_SUFFIXES:
+            unused.append(f"{file}: not a kind of file that is read.")
+            continue
+        try:
+            sheets = sheets_of(path, file)
+        except InputError as error:
+            unused.append(str(error))
+            continue
+        for sheet in sheets if len(sheets) > 1 else [None]:
+            if why := _add_table(guesses, path, file, sheet):
+                unused.append(why)
+    for guess in guesses.values():
+        guess.columns = _columns(guess)
+    _agree_on_ids(guesses)
+    return guesses, unused
+
+
+def _expanded(given: Sequence[Path]) -> list[Path]:
+    """Windows passes a glob on as it was typed."""
+    paths: list[Path] = []
+    for path in given:
+        name = str(path.absolute())
+        found = files.data_files(Path.cwd(), PolygonSource(file=name))
+        found += files.data_files(Path.cwd(), TableSource(file=name))
+        if not found:
+            message = "There is no table or layer here"
+            raise files.refusal(str(path), "missing_file", message, "Name the mill's exports.")
+        paths += [each.resolve() for each in found if each.suffix.lower() not in files.SIDECARS]
+    return list(dict.fromkeys(paths))
+
+
+def _is_layer(path: Path) -> bool:
+    if path.suffix.lower() != ".parquet":
+        return path.suffix.lower() in files.POLYGON_SUFFIXES
+    try:
+        return b"geo" in (pq.read_schema(path).metadata or {})
+    except (OSError, ValueError):
+        return False
+
+
+def _named(project_dir: Path, layers: list[Path], given: Sequence[Path]) -> str | list[str]:
+    """A folder where it holds just these files, so that next season's farms are found too."""
+    folders = [path.resolve() for path in given if path.is_dir()]
+    for folder in dict.fromkeys([layers[0].parent, *folders]):
+        inside = files.data_files(folder, PolygonSource(file=".")) if len(layers) > 1 else []
+        if not project_dir.is_relative_to(folder) and set(inside) == set(layers):
+            return files.label(project_dir, folder)
+    names = [files.label(project_dir, path) for path in layers]
+    return names if len(names) > 1 else names[0]
+
+
+def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | None) -> str | None:
+    """Returns why the table is not used, if it is not."""
+    name = f"{file} [{sheet}]" if sheet else file
+    known = [Headers(_BARE, table) for table in TABLES]
+
+    def score(headers: Sequence[str]) -> float:
+        return max(len(each.candidates(headers)) for each in known)
+
+    try:
+        (grid,) = merged(open_table(path, name, TableSource(file=file, sheet=sheet), score))
+    except InputError as error:
+        return str(error)
+    fit, table = max(((_fit(grid, each), each.table) for each in known), key=lambda pair: pair[0])
+    if not fit:
+        return f"{name}: its headers are those of no input; name it under [inputs] yourself."
+    if table.name not in guesses:
+        guesses[table.name] = Guess(
+            table, {"file": file} | ({"sheet": sheet} if sheet else {}), [grid]
+        )
+        return None
+    guess = guesses[table.name]
+    key, value = ("sheet", sheet) if sheet else ("file", file)
+    same_book = guess.settings["file"] == file if sheet else "sheet" not in guess.settings
+    if grid.headers != guess.grids[0].headers or not same_book:
+        return f"{name}: looks like {table.name}, but {guess.grids[0].file} is used for that."
+    before = guess.settings[key]
+    guess.settings[key] = [*([before] if isinstance(before, str) else before), value]
+    guess.grids.append(grid)
+    return None
+
+
+def _fit(grid: Grid, known: Headers) -> float:
+    table = known.table
+    found = known.candidates(grid.headers)
+    # A field's id may go by any header, and is then found by its values.
+    required = [c.name for c in table.columns if c.required and c.name != "field"]
+    if not all(name in found for name in required):
+        return 0
+    if table.name in _TELLING and not any(name in found for name in _TELLING[table.name]):
+        return 0
+    key = [f"c{found[part][0]}" for part in PARTS if part in found]
+    repeats = "field" in found and grid.cells.select(key).n_unique() < 0.7 * grid.cells.height
+    several_seasons = "season" in found and grid.cells[f"c{found['season'][0]}"].n_unique() > 1
+    history = 3 * repeats + 2 * several_seasons if table is YIELDS else 0
+    return len(found) + len(required) + history
+
+
+def _columns(guess: Guess) -> dict[str, str]:
+    """The headers on which all of the input's files agree."""
+    known = Headers(_BARE, guess.table)
+    each_file = []
+    for grid in guess.grids:
+        chosen, findings = known.choose(grid, grid.file)
+        each_file.append({name: grid.headers[places[0]] for name, places in chosen.items()})
+        guess.findings += [f for f in findings if f.severity == "warning"]
+    first = each_file[0] if each_file else {}
+    return {n: h for n, h in first.items() if all(other.get(n) == h for other in each_file)}
+
+
+def _agree_on_ids(guesses: dict[str, Guess]) -> None:
+    """Gives each file, as its field id, the column that has most of the register's ids."""
+    order = ("fields", "polygons", "yields", "actuals", "estimates")
+    read = [guesses[name] for name in order if name in guesses and guesses[name].grids]
+    if not read:
+        return
+    register, *others = read
+    if "field" not in register.columns and others:
+        pairs = [(*_best(others[0], register.values(h)), h) for h in _id_like(register)]
+        shared, _, header = max(pairs, default=(0, "", ""))
+        if shared > register.grids[0].cells.height / 2:
+            register.columns["field"] = header
+    if "field" not in register.columns:
+        return
+    ids = register.values(register.columns["field"])
+    unique = len(ids) > 0.9 * sum(grid.cells.height for grid in register.grids)
+    for other in others:
+        own = other.columns.get("field")
+        shared, header = _best(other, ids)
+        enough = shared > min(len(ids), len(other.values(header))) / 2
+        if enough and own is None:
+            other.columns["field"] = header
+        elif enough and own and shared > 2 * len(ids & other.values(own)):
+            # Row numbers share plenty with ids that are small numbers.
+            if not all(value.isdigit() and len(value) < 5 for value in ids):
+                other.columns["field"] = header
+        else:
+            continue
+        if unique and other.table is POLYGONS and other.columns["field"] == header:
+            other.columns |= {"farm": "", "zone": ""}
+        other.columns = {n: h for n, h in other.columns.items() if h != header or n == "field"}
+
+
+def _id_like(guess: Guess) -> list[str]:
+    taken = {header for name, header in guess.columns.items() if name not in PARTS}
+    counters = r"(?i)fid|objectid|ogc_fid"
+    return [
+        h for h in guess.grids[0].headers if h and h not in taken and not re.fullmatch(counters, h)
+    ]
+
+
+def _best(guess: Guess, ids: set[str]) -> tuple[int, str]:
+    shares = ((len(ids & guess.values(header)), header) for header in _id_like(guess))
+    return max(shares, key=lambda pair: pair[0], default=(0, ""))

@@ -1,0 +1,84 @@
+"""A first reading of guessed inputs, for what they tell about the mill."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import shapely
+from pyproj.exceptions import ProjError
+
+from canefront.errors import Finding
+from canefront.geo.project import WGS84, to_wgs84
+from canefront.readers.guessing.sources import Guess
+from canefront.readers.layers.read import all_layers, read_polygons
+from canefront.readers.tables.read import read_table
+from canefront.settings.sources import PolygonSource, TableSource
+
+
+@dataclass
+class Trial:
+    fields: int = 0
+    area_ha: float = 0
+    tonnes: float = 0
+    # Latitude and longitude of the middle of the fields.
+    centre: tuple[float, float] | None = None
+    cuts_all_year: bool = False
+
+
+def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
+    """Also adds to each guess the errors that reading it gives."""
+    trial, register = Trial(), None
+    for guess in guesses.values():
+        settings = guess.settings | {"columns": guess.columns}
+        if guess.table.name == "polygons":
+            source = PolygonSource.model_validate(settings)
+            trial.centre = _centre(project_dir, source, guess)
+            if trial.centre is None:
+                continue
+            loaded = read_polygons(project_dir, source, *trial.centre)
+            register = loaded.clean.with_columns(pl.col("area_ha").fill_null(pl.col("measured_ha")))
+        else:
+            loaded = read_table(project_dir, TableSource.model_validate(settings), guess.table)
+            register = loaded.clean if guess.table.name == "fields" else register
+        doubts = [f for f in loaded.findings if f.severity == "error" or "ambiguous" in f.check]
+        guess.findings = list(dict.fromkeys(guess.findings + doubts))
+    if register is None:
+        return trial
+    cane = register.filter(pl.col("land_use").fill_null("mill") == "mill")
+    tonnes = pl.coalesce("tonnes", pl.col("tch") * pl.col("area_ha")).sum()
+    trial.fields, trial.area_ha, trial.tonnes = cane.select(
+        pl.len(), pl.col("area_ha").sum(), tonnes
+    ).row(0)
+    if trial.centre is None and cane.drop_nulls(["lat", "lon"]).height:
+        trial.centre = cane.select(pl.col("lat", "lon").median()).row(0)
+    # A mill with a season stands still for three months or more.
+    months = np.bincount(cane["last_cut_date"].drop_nulls().dt.month(), minlength=13)[1:]
+    quietest = (months + np.roll(months, 1) + np.roll(months, 2)).min()
+    trial.cuts_all_year = bool(months.sum() >= 24 and quietest > 0.05 * months.sum())
+    return trial
+
+
+def _centre(project_dir: Path, source: PolygonSource, guess: Guess) -> tuple[float, float] | None:
+    centres = []
+    for layer in all_layers(project_dir, source)[0]:
+        with np.errstate(invalid="ignore"):
+            corners = shapely.bounds(layer.shapes)[:, :2]
+        corners = corners[np.isfinite(corners).all(axis=1)]
+        if not len(corners):
+            continue
+        try:
+            middle = shapely.points([np.median(corners, axis=0)])
+            lon, lat = shapely.get_coordinates(to_wgs84(middle, layer.crs or WGS84))[0]
+        except ProjError:
+            lon = lat = np.inf
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            centres.append((lat, lon))
+        elif not any(finding.check == "missing_crs" for finding in guess.findings):
+            message = "The layer names no coordinate system that fits its coordinates"
+            remedy = 'Set `crs`, such as "EPSG:31982" for SIRGAS 2000 / UTM zone 22S.'
+            guess.findings.append(Finding("error", "missing_crs", message, remedy, layer.file))
+    if not centres:
+        return None
+    lat, lon = np.median(centres, axis=0).tolist()
+    return lat, lon

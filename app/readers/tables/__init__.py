@@ -1,0 +1,1 @@
+"""Readers for spreadsheets and text tables."""

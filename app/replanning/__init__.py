@@ -1,0 +1,1 @@
+"""Tonight's plan from the last one: progress, orders and commitments."""

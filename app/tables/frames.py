@@ -1,0 +1,99 @@
+"""A checked plan and its instance as the frames that sql/published/ starts from."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from canefront.columns.frames import from_rows, schema
+from canefront.columns.published import LIMITS, SCHEDULE
+from canefront.models.checker import Verdict
+from canefront.models.explain.binding import binding_limits
+from canefront.models.instance import Instance
+from canefront.models.plan import Lot
+from canefront.pipeline.prepared import Prepared
+
+TEXT, NUMBER, INTEGER, TIME = pl.String(), pl.Float64(), pl.Int64(), pl.Datetime("us")
+
+
+def source_frames(prepared: Prepared, verdict: Verdict) -> dict[str, pl.DataFrame]:
+    instance, previous = prepared.instance, prepared.previous
+    last = schema(SCHEDULE).to_frame()
+    if previous is not None and previous.schedule is not None:
+        last = previous.schedule
+    fronts = _frame(instance.fronts, id=TEXT, mode=TEXT, machines=INTEGER)
+    return {
+        "lots": _lots(verdict),
+        "periods": period_frame(instance),
+        "fronts": fronts.rename({"id": "front"}).with_row_index("position"),
+        "demand": _frame(instance.demand, period=TEXT, mode=TEXT, min_t=NUMBER, max_t=NUMBER),
+        "cane": _frame(instance.blocks, id=TEXT, tonnes=NUMBER, tch=NUMBER).rename({"id": "block"}),
+        "limits": _limits(instance, verdict),
+        "block_state": prepared.blocks,
+        "field_state": _with_walk(prepared.fields).rename(
+            {"cut": "cut_number", "replant": "due_for_replanting"}
+        ),
+        "last_schedule": last.select("front", "block", "tonnes", "start_time", "end_time"),
+    }
+
+
+def _frame(items: Any, **types: pl.DataType) -> pl.DataFrame:
+    return pl.DataFrame({name: [getattr(item, name) for item in items] for name in types}, types)
+
+
+def period_frame(instance: Instance) -> pl.DataFrame:
+    numbers = dict.fromkeys(("hours", "trucks", "vinasse_ha"), NUMBER)
+    return _frame(instance.periods, id=TEXT, start=TIME, end=TIME, **numbers).select(
+        period="id",
+        start_time="start",
+        end_time="end",
+        usable_h="hours",
+        trucks=pl.col("trucks").fill_null(instance.fleet.trucks),
+        vinasse_min_ha="vinasse_ha",
+    )
+
+
+def _lots(verdict: Verdict) -> pl.DataFrame:
+    names = dict.fromkeys(("front", "period", "block", "from_block"), TEXT)
+    amounts = dict.fromkeys(
+        ("tonnes", "move_km", "move_h", "cutting_h", "truck_h", "vinasse_ha", "preference_loss"),
+        NUMBER,
+    )
+    return (
+        _frame(verdict.lots, visit=INTEGER, **names, **amounts)
+        .rename({"move_h": "moving_h"})
+        .with_columns(sequence=pl.int_range(1, pl.len() + 1).over("front"))
+    )
+
+
+def _limits(instance: Instance, verdict: Verdict) -> pl.DataFrame:
+    lots = [Lot(w.front, w.period, w.sequence, w.block, w.tonnes) for w in verdict.lots]
+    rows = (
+        vars(limit) | {"binding_limit": limit.limit, "reason": limit.reason}
+        for limit in binding_limits(instance, lots)
+    )
+    return from_rows(rows, LIMITS).drop("run_id")
+
+
+def _with_walk(fields: pl.DataFrame) -> pl.DataFrame:
+    """Adds `walk`, each field's place on a path through its block.
+
+    The path takes in the fields that are already cut, so it stays the same from night to night.
+    """
+    fields = fields.sort("field").with_row_index("index")
+    centres = fields.select("x_km", "y_km").fill_null(0).to_numpy()
+    walk = np.zeros(fields.height, np.int64)
+    for members in fields.drop_nulls("block").group_by("block").agg("index")["index"]:
+        rows = members.to_numpy()
+        walk[rows[_path(centres[rows])]] = np.arange(len(rows))
+    return fields.drop("index").with_columns(walk=walk)
+
+
+def _path(centres: np.ndarray) -> list[int]:
+    """From the field at the far end, always on to the nearest one left."""
+    path = [int(np.hypot(*(centres - centres.mean(axis=0)).T).argmax())]
+    taken = np.zeros(len(centres))
+    while len(path) < len(centres):
+        taken[path[-1]] = np.inf
+        path.append(int((np.hypot(*(centres - centres[path[-1]]).T) + taken).argmin()))
+    return path

@@ -1,0 +1,143 @@
+"""Turns a checked plan into the tables and files of a published run."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+import pyarrow.parquet
+
+from canefront import __version__
+from canefront.columns.frames import conform, from_rows
+from canefront.columns.published import PUBLISHED, SUMMARY, VALIDATION
+from canefront.geo.blocks import dissolve
+from canefront.models.checker import Verdict
+from canefront.models.instance import Instance
+from canefront.models.plan import Result
+from canefront.pipeline.prepared import Prepared
+from canefront.report.plan import write_report
+from canefront.report.schedule_sheet import write_schedule_sheet
+from canefront.report.studies import read_studies
+from canefront.report.workbook import write_orders
+from canefront.settings.project import Settings
+from canefront.sql.published import derive_published
+from canefront.tables.frames import source_frames
+
+FROM_SQL = (
+    *("schedule", "moves", "field_order", "cutting_orders", "balance", "front_use"),
+    *("standover", "limits", "changes", "blocks", "fields"),
+)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    tables: dict[str, pl.DataFrame]
+    # The content of summary.json.
+    summary: dict[str, Any]
+    instance: Instance
+    settings: Settings
+
+
+def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: str) -> Outputs:
+    previous = prepared.previous
+    variables = {
+        "order_days": prepared.settings.report.days,
+        "has_last_plan": previous is not None and previous.schedule is not None,
+    }
+    frames = derive_published(source_frames(prepared, verdict), variables, FROM_SQL)
+    frames["blocks"] = _with_outlines(frames["blocks"], frames["fields"])
+    frames["validation"] = from_rows(map(vars, prepared.findings), VALIDATION)
+    frames["reconciliation"] = prepared.reconciliation
+    frames["order_results"] = prepared.orders.rename({"start": "start_date", "end": "end_date"})
+    left_out = frames["fields"].filter(status="left out").height
+    summary = _summary(prepared, result, verdict, run_id, left_out)
+    frames["summary"] = _summary_row(summary)
+    tables = {
+        table.name: conform(frames[table.name].with_columns(run_id=pl.lit(run_id)), table)
+        for table in PUBLISHED
+    }
+    return Outputs(tables, summary, prepared.instance, prepared.settings)
+
+
+def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -> None:
+    """The report also shows the latest results in the folder `studies`."""
+    for name, frame in outputs.tables.items():
+        # Through a file of our own, so that a full disk is an OSError and a path is never a URL.
+        with (folder / f"{name}.parquet").open("wb") as file:
+            pyarrow.parquet.write_table(_as_arrow(frame), file, compression="zstd")
+    text = json.dumps(outputs.summary, indent=1, ensure_ascii=False, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+    outputs.instance.write(folder / "instance.json")
+    write_report(folder / "report.html", outputs.tables, outputs.settings, read_studies(studies))
+    write_orders(folder / "cutting_orders.xlsx", outputs.tables, outputs.settings.report)
+    write_schedule_sheet(
+        folder / "schedule.xlsx", outputs.tables, outputs.instance, outputs.settings.report
+    )
+
+
+def _as_arrow(frame: pl.DataFrame) -> pyarrow.Table:
+    """With GeoParquet's metadata where there is a geometry. Its default CRS is WGS84."""
+    table = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
+    if "geometry" not in frame.columns:
+        return table
+    column = {"encoding": "WKB", "geometry_types": []}
+    geo = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    return table.replace_schema_metadata({"geo": json.dumps(geo)})
+
+
+def _with_outlines(blocks: pl.DataFrame, fields: pl.DataFrame) -> pl.DataFrame:
+    shaped = fields.drop_nulls(["block", "geometry"])
+    outlines = dissolve(shaped["geometry"].to_list(), shaped["block"].to_list())
+    shapes = [outlines.get(block) for block in blocks["block"]]
+    return blocks.with_columns(geometry=pl.Series(shapes, dtype=pl.Binary))
+
+
+def _summary(
+    prepared: Prepared, result: Result, verdict: Verdict, run_id: str, left_out: int
+) -> dict[str, Any]:
+    settings, previous = prepared.settings, prepared.previous
+    now = datetime.now(ZoneInfo(settings.mill.time_zone))
+    return {
+        "run_id": run_id,
+        "mill": settings.mill.name,
+        "as_of": prepared.as_of.isoformat(),
+        "created_time": now.isoformat(timespec="seconds"),
+        "model": settings.solver.model,
+        "method": result.method,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "seconds": result.seconds,
+        "interrupted": result.interrupted,
+        "note": result.note,
+        **_rounded(verdict.figures),
+        "costs": _rounded(verdict.costs),
+        "fields_left_out": left_out,
+        "warnings": sum(finding.severity == "warning" for finding in prepared.findings),
+        "previous_run_id": _run_id(previous.schedule) if previous else None,
+        "seed": settings.solver.seed,
+        "version": __version__,
+        "input_hashes": prepared.input_hashes,
+        "settings": settings.model_dump(mode="json"),
+    }
+
+
+def _rounded(amounts: dict[str, float]) -> dict[str, float]:
+    """A millionth of a tonne is the solver's rounding, and must not read as lost crush."""
+    return {name: round(amount, 3) + 0 for name, amount in amounts.items()}
+
+
+def _run_id(schedule: pl.DataFrame | None) -> str | None:
+    return None if schedule is None else next(iter(schedule.get_column("run_id", default=[])), None)
+
+
+def _summary_row(summary: dict[str, Any]) -> pl.DataFrame:
+    row = summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
+    row |= {key: json.dumps(row[key], ensure_ascii=False) for key in ("input_hashes", "settings")}
+    row["as_of"] = datetime.fromisoformat(row["as_of"]).date()
+    row["created_time"] = datetime.fromisoformat(row["created_time"]).replace(tzinfo=None)
+    return from_rows([{column.name: row[column.name] for column in SUMMARY.columns}], SUMMARY)

@@ -1,0 +1,1 @@
+"""Why a plan falls short, or why there is none."""

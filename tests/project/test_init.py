@@ -1,0 +1,136 @@
+import re
+import tomllib
+
+import pytest
+import xlsxwriter
+from exports import MILL, layer, square
+from typer.testing import CliRunner
+
+from canefront.cli.main import build
+from canefront.errors import InputError
+from canefront.pipeline.prepare import prepare
+from canefront.project.init import start_project
+from canefront.settings.load import load_settings
+from canefront.settings.project import Settings
+from canefront.settings.reference import walk
+
+ANSWERS = {
+    "latitude": MILL[0],
+    "longitude": MILL[1],
+    "start": "2026-06-01",
+    "end": "2027-05-31",
+    "min_t_per_day": 100,
+    "trucks": 3,
+}
+
+
+def fill_in(folder):
+    path = folder / "mill.toml"
+    text = path.read_text("utf-8")
+    text = re.sub(r"# (\w+) = +# FILL IN", lambda m: f"{m[1]} = {ANSWERS[m[1]]}", text)
+    path.write_text(text, "utf-8")
+    return text
+
+
+def inputs(folder):
+    return tomllib.loads((folder / "mill.toml").read_text("utf-8"))["inputs"]
+
+
+def write_exports(folder, id_header="TALHAO"):
+    folder.mkdir()
+    ids = [f"12-{n:03}" for n in range(24)]
+    shapes = [square(2 + n % 6, n // 6) for n in range(24)]
+    layer(shapes, chave_gis=ids, TAL=[n % 6 for n in range(24)]).to_file(folder / "mapa.shp")
+    rows = [f"{name};25,0;2.000;13/{1 + n % 12:02}/2025\n" for n, name in enumerate(ids)]
+    header = f"{id_header};Área;Produção estimada;Último corte\n"
+    (folder / "cadastro.csv").write_text(header + "".join(rows), "cp1252")
+    rows = [f"{name},{season},80\n" for name in ids for season in (2024, 2025)]
+    (folder / "histórico.csv").write_text("local,SAFRA,TCH\n" + "".join(rows))
+    (folder / "telefones.csv").write_text("nome,telefone\nPortaria,123\n")
+
+
+def test_the_blank_project_works_once_filled_in(tmp_path):
+    start_project(tmp_path)
+    text = fill_in(tmp_path)
+    every_input = re.sub(r'# (\[inputs\.\w+\]\n)# (file = ".*csv")', r"\1\2", text)
+    (tmp_path / "mill.toml").write_text(every_input, "utf-8")
+    assert len(inputs(tmp_path)) == 9
+    template = tmp_path / "inputs/fields.csv"
+    row = {"field": "1", "area_ha": "25", "tonnes": "2000", "lat": "-21.1", "lon": "-48.1"}
+    headers = template.read_text().strip()
+    template.write_text(f"{headers}\n{','.join(row.get(h, '') for h in headers.split(','))}\n")
+    assert [block.tonnes for block in prepare(tmp_path).instance.blocks] == [2000]
+
+
+def test_the_template_shows_every_default_as_it_is(tmp_path):
+    start_project(tmp_path)
+    text = fill_in(tmp_path)
+    before = load_settings(tmp_path)
+    for entry in walk(Settings):
+        if entry.default and "." in entry.key and not entry.key.startswith("inputs."):
+            assert f"{entry.key.rpartition('.')[2]} = {entry.default}" in text
+    (tmp_path / "mill.toml").write_text(re.sub(r"(?m)^# (?!file)(\w+ = \S)", r"\1", text), "utf-8")
+    assert load_settings(tmp_path) == before
+
+
+@pytest.mark.parametrize("id_header", ["TALHAO", "COD_UP"])
+def test_a_project_from_the_mills_files(tmp_path, id_header):
+    write_exports(tmp_path / "exports", id_header)
+    given = [str(path) for path in (tmp_path / "exports").iterdir()]
+    run = CliRunner().invoke(build(), ["init", str(tmp_path), "--from", *given])
+    assert "Not used: exports/telefones.csv" in run.output
+    assert "24 fields of cane on 600 ha, estimated at 48,000 t" in run.output
+    text = fill_in(tmp_path)
+    assert 'method = "age"  # GUESS' in text
+    guessed = {name: (s["file"], s["columns"]["field"]) for name, s in inputs(tmp_path).items()}
+    assert guessed == {
+        "polygons": ("exports/mapa.shp", "chave_gis"),
+        "fields": ("exports/cadastro.csv", id_header),
+        "yields": ("exports/histórico.csv", "local"),
+    }
+    assert sum(block.tonnes for block in prepare(tmp_path).instance.blocks) == 48_000
+
+
+def test_sheets_of_one_workbook_and_a_folder_of_farms(tmp_path):
+    (tmp_path / "farms").mkdir()
+    for x, name in enumerate("AB"):
+        layer([square(x, 0)], TALHAO=[name]).to_file(tmp_path / f"farms/{name}.gpkg")
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        for name, rows in {
+            "Safras": [["TALHAO", "SAFRA", "TCH"], ["A", 2024, 80], ["A", 2025, 70]],
+            "Talhões": [["TALHAO", "SAFRA", "TCH_EST", "CICLO"], ["A", 2026, 80, "SUPER"]],
+        }.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    start_project(tmp_path, [tmp_path / "farms", tmp_path / "book.xlsx"])
+    guessed = inputs(tmp_path)
+    assert guessed["polygons"]["file"] == "farms"
+    assert (guessed["fields"]["sheet"], guessed["yields"]["sheet"]) == ("Talhões", "Safras")
+    assert "'SUPER' is not a known value" in (tmp_path / "mill.toml").read_text("utf-8")
+
+
+def test_headers_stay_data(tmp_path):
+    (tmp_path / "f.csv").write_text('"field\n""\\",area,"x\n[solver]\nseed = 9"\n1,2,3\n')
+    start_project(tmp_path, [tmp_path / "f.csv"])
+    fill_in(tmp_path)
+    settings = load_settings(tmp_path)
+    assert (settings.inputs.fields.columns["field"], settings.solver.seed) == ('field\n"\\', 0)
+
+
+def test_nothing_is_written_over(tmp_path):
+    (tmp_path / "inputs").mkdir()
+    (tmp_path / "inputs/fields.csv").write_text("mine")
+    start_project(tmp_path)
+    (tmp_path / "mill.toml").write_text("mine")
+    with pytest.raises(InputError, match="already"):
+        start_project(tmp_path)
+    assert {(tmp_path / name).read_text() for name in ("mill.toml", "inputs/fields.csv")} == {
+        "mine"
+    }
+
+
+def test_a_missing_export_writes_nothing(tmp_path):
+    with pytest.raises(InputError, match=r"typo\.csv"):
+        start_project(tmp_path / "new", [tmp_path / "typo.csv"])
+    assert not (tmp_path / "new").exists()
