@@ -4,16 +4,20 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from canefront.errors import Finding, InputError
 
 Mode = Literal["manual", "mechanical"]
-Model = Literal["1", "1A", "1B", "balanced"]
+Model = Literal["1", "1A", "1B", "balanced", "value"]
+# These count money. They price a shortfall, and so always have a plan.
+PRICED_MODELS: tuple[Model, ...] = ("1B", "balanced", "value")
+VINASSE = "vinasse"
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -59,24 +63,41 @@ class Block(_Part):
     # The planner's orders, as prices: for cutting in a period, and for not cutting at all.
     surcharge_per_t: dict[str, Amount] = {}
     standover_surcharge_per_t: Amount = 0.0
+    # Contracted cane: a price in place of the mill's, or a rule that none is left standing.
+    standover_per_t: Amount | None = None
+    must_cut: bool = False
+    # In place of the fleet's `max_fronts_per_block`.
+    max_fronts: Count | None = None
+    # Share of a period's hours in which the ground can be worked, where that is not all of them.
+    workable: dict[str, Share] = {}
+    # For the model "value": what a tonne is worth in each open period, and if it stands over.
+    value_per_t: dict[str, float] = {}
+    standover_value_per_t: float | None = None
+
+    def is_open(self, period: str) -> bool:
+        return period in self.preference and self.workable.get(period, 1) > 0
 
 
 class Front(_Part):
     id: str
     mode: Mode
-    machines: Annotated[int, Field(gt=0)]
+    machines: Count
     hours_per_day: Annotated[float, Field(gt=0, le=24)]
     min_lot_t: Amount | dict[str, Amount] = 0.0
     blocks: list[str] | None = None
     start: str | None = None
     # Share of its machines in service, in the periods where that is not all of them.
     availability: dict[str, Share] = {}
+    # Hours of cutting, at its full rate, that a visit lasts unless it finishes the block.
+    min_stay_h: Amount = 0.0
 
 
 class Fleet(_Part):
     trucks: Positive
     truck_hours_per_day: Annotated[float, Field(gt=0, le=24)]
     lowboys: Positive
+    # Fronts of one mode that may cut one block in one period.
+    max_fronts_per_block: Count | None = None
 
 
 class Moves(_Part):
@@ -103,6 +124,40 @@ class Costs(_Part):
     vinasse_short_per_ha: Amount = 0.0
     move_per_machine_km: Amount
     preference_point_per_t: Amount = 0.0
+    per_move: Amount = 0.0
+
+    @property
+    def unmet_per_t(self) -> float:
+        """What a tonne short of a rule weighs, so that the rule gives way only where it must."""
+        return 10 * (self.lost_crush_per_t + self.standover_per_t) or 1000.0
+
+
+class Span(_Part):
+    """A limit's range in one period, or over all those from `first` to `last` together."""
+
+    first: str
+    last: str | None = None
+    min: float | None = None
+    max: float | None = None
+    # Counted before the plan starts: the amount and, for a mean, the tonnes that it came with.
+    so_far: float = 0.0
+    so_far_t: Amount = 0.0
+
+
+class Limit(_Part):
+    """Bounds the sum of tonnes x `per_t` over the cane cut or, with `mean`, that sum per tonne.
+
+    A side with no price is a rule. A mean's price is for each unit on each tonne.
+    """
+
+    name: Annotated[str, Field(min_length=1)]
+    unit: str = ""
+    # By block; 0 for the rest.
+    per_t: dict[str, float]
+    mean: bool = False
+    spans: list[Span]
+    short_price: Amount | None = None
+    excess_price: Amount | None = None
 
 
 class Commitment(_Part):
@@ -125,6 +180,17 @@ class Instance(_Part):
     moves: Moves
     costs: Costs
     commitments: list[Commitment] = []
+    limits: list[Limit] = []
+
+    def all_limits(self) -> list[Limit]:
+        """With vinasse, which the file keeps in keys of its own."""
+        spans = [Span(first=p.id, min=p.vinasse_ha) for p in self.periods if p.vinasse_ha]
+        if not spans:
+            return self.limits
+        per_t = {b.id: b.vinasse_share / b.tch for b in self.blocks if b.vinasse_share}
+        price = self.costs.vinasse_short_per_ha
+        vinasse = Limit(name=VINASSE, unit="ha", per_t=per_t, spans=spans, short_price=price)
+        return [vinasse, *self.limits]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -157,21 +223,28 @@ class Instance(_Part):
             ) from None
 
     def write(self, path: Path | str) -> None:
-        # The format's own keys are always written; the optional ones only where they say something.
-        optional_period = ("start", "end", "trucks", "change_per_t")
-        optional_block = ("surcharge_per_t", "standover_surcharge_per_t")
-        optional_front = ("blocks", "start", "availability")
-        exclude = {
-            "periods": {i: _defaults(p, optional_period) for i, p in enumerate(self.periods)},
-            "blocks": {i: _defaults(b, optional_block) for i, b in enumerate(self.blocks)},
-            "fronts": {i: _defaults(f, optional_front) for i, f in enumerate(self.fronts)},
-            "moves": _defaults(self.moves, tuple(Moves.model_fields)),
+        """Leaves out the keys that were added to the format, where they say nothing."""
+        unused: dict[str, Any] = {
+            key: dict(enumerate(map(_unused_keys, getattr(self, key))))
+            for key in ("periods", "blocks", "fronts")
         }
-        Path(path).write_text(self.model_dump_json(exclude=exclude), encoding="utf-8")  # type: ignore[arg-type]
+        unused |= {key: _unused_keys(getattr(self, key)) for key in ("fleet", "moves", "costs")}
+        unused["limits"] = not self.limits or {
+            i: {"spans": dict(enumerate(map(_unused_keys, limit.spans)))}
+            for i, limit in enumerate(self.limits)
+        }
+        Path(path).write_text(self.model_dump_json(exclude=unused), encoding="utf-8")
 
 
-def _defaults(part: BaseModel, keys: tuple[str, ...]) -> set[str]:
-    return {key for key in keys if getattr(part, key) == type(part).model_fields[key].default}
+# Optional keys that other readers of format 1 expect to find.
+_ALWAYS_WRITTEN = {
+    "vinasse_ha", "vinasse_share", "min_lot_t", "vinasse_short_per_ha", "preference_point_per_t",
+}  # fmt: skip
+
+
+def _unused_keys(part: BaseModel) -> set[str]:
+    fields = type(part).model_fields
+    return {key for key in fields if getattr(part, key) == fields[key].default} - _ALWAYS_WRITTEN
 
 
 def _fault(path: Path | str, key: str | None, message: str, remedy: str) -> Finding:
@@ -183,6 +256,9 @@ def _repeated_ids(instance: Instance) -> Iterator[str]:
         for name, count in Counter(part.id for part in getattr(instance, key)).items():
             if count > 1:
                 yield f"{key}: the id {name!r} is used {count} times"
+    for name, count in Counter(limit.name for limit in instance.all_limits()).items():
+        if count > 1:
+            yield f"limits: the name {name!r} is used {count} times"
 
 
 def _unknown_ids(instance: Instance) -> Iterator[str]:
@@ -193,7 +269,12 @@ def _unknown_ids(instance: Instance) -> Iterator[str]:
     }
     uses = [("demand", "period", [demand.period for demand in instance.demand])]
     for block in instance.blocks:
-        uses.append((f"block {block.id}", "period", [*block.preference, *block.surcharge_per_t]))
+        named = [*block.preference, *block.surcharge_per_t, *block.workable, *block.value_per_t]
+        uses.append((f"block {block.id}", "period", named))
+    for limit in instance.limits:
+        named = [name for span in limit.spans for name in (span.first, span.last or span.first)]
+        uses.append((f"limit {limit.name}", "period", named))
+        uses.append((f"limit {limit.name}", "block", list(limit.per_t)))
     for front in instance.fronts:
         named = [*(front.blocks or []), *([] if front.start is None else [front.start])]
         named += front.min_lot_t if isinstance(front.min_lot_t, dict) else []
@@ -215,6 +296,15 @@ def _impossible_amounts(instance: Instance) -> Iterator[str]:
     for block in instance.blocks:
         if sum(rates.share for rates in block.modes.values()) > 1 + 1e-6:
             yield f"block {block.id}: the shares of its modes add up to more than 1"
+        if block.value_per_t and (bare := block.preference.keys() - block.value_per_t.keys()):
+            yield f"block {block.id}: value_per_t lacks the open period {min(bare)!r}"
+    order = {period.id: t for t, period in enumerate(instance.periods)}
+    for limit in instance.limits:
+        for span in limit.spans:
+            if span.min is not None and span.max is not None and span.max < span.min:
+                yield f"limit {limit.name} in {span.first}: max is less than min"
+            if order.get(span.last or span.first, len(order)) < order.get(span.first, 0):
+                yield f"limit {limit.name} in {span.first}: last comes before first"
     size = len(instance.blocks)
     for key in ("km", "hours"):
         matrix = getattr(instance.moves, key)
