@@ -12,6 +12,12 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
+class Lenient(Column):
+    """Found by its header alone, it never stops a plan: a cell that cannot be read is a blank,
+    with a warning. A mill's "Contrato" may as well hold contract numbers.
+    """
+
+
 FARM = Column(
     "farm",
     "id",
@@ -101,6 +107,94 @@ LAND_USE = Column(
             " maiz, arroz, pasto, pastagem, potrero, app, reserva, mata, bosque"
         ),
     },
+)
+
+FRONT = Column(
+    "front",
+    "id",
+    "The front that cut it",
+    aliases=_names("frente, frente de colheita, frente de corte, frente de cosecha, cod frente"),
+)
+SUGAR = Lenient(
+    "sugar_kg_per_t",
+    "number",
+    "Recoverable sugar (ATR). A column of sugar yield in percent is converted",
+    "kg/t",
+    aliases=_names(
+        "atr, atr real, atr realizado, atr medio, kg atr/t, kg atr, trs, sugar, recoverable sugar,"
+        " sugar yield, sugar yield pct, sugar percent, rendimiento, rendimient, rdto, rto,"
+        " rendimiento comercial, ccs, erc"
+    ),
+)
+AGE = Lenient(
+    "age_months",
+    "number",
+    "Age of the cane when it was cut",
+    "months",
+    aliases=_names(
+        "age, age at harvest, harvest age, idade, idade meses, idade de corte, idade corte,"
+        " idade no corte, edad, edad meses, edad de corte, edad de cosecha"
+    ),
+)
+
+_OWNERSHIP = (
+    Lenient(
+        "farm_name",
+        "text",
+        "The farm's name, where `farm` is a code",
+        aliases=_names(
+            "nome fazenda, nome da fazenda, nome faz, nm fazenda, desc fazenda, descricao fazenda,"
+            " nombre hacienda, nombre finca, nombre de la hacienda, estate name"
+        ),
+    ),
+    Lenient(
+        "owner",
+        "id",
+        "Whose cane it is",
+        aliases=_names(
+            "supplier, grower, fornecedor, nome fornecedor, proprietario, produtor, parceiro,"
+            " proveedor, propietario, productor, canicultor, cod fornecedor, cod proveedor"
+        ),
+    ),
+    Lenient(
+        "owner_group",
+        "id",
+        "A group of owners that share a quota",
+        aliases=_names(
+            "supplier group, grower group, grupo fornecedor, grupo de fornecedores,"
+            " grupo economico, associacao, grupo proveedor, grupo de proveedores, asociacion"
+        ),
+    ),
+    Lenient(
+        "contract",
+        "text",
+        "The kind of contract under which the mill has the cane",
+        aliases=_names(
+            "contract kind, contract type, tenure, tipo contrato, tipo de contrato, tipo fazenda,"
+            " tipo de fazenda, tipo propriedade, tipo de propriedade, tipo fornecedor, vinculo,"
+            " tenencia, tipo tenencia, tipo de tenencia, contrato"
+        ),
+        values={
+            "own": _names(
+                "owned, estate, mill, propria, proprio, proprias, cana propria, usina, acionista,"
+                " acionistas, propia, propio, propias, ingenio"
+            ),
+            "leased": _names(
+                "lease, rented, arrendada, arrendado, arrendamento, arrendamiento, arriendo,"
+                " alquiler, alquilada"
+            ),
+            "partnership": _names(
+                "partner, sharecropping, parceria, parceiro, parceiros, subparceria,"
+                " parceria/arrendamento, participacion, cuentas en participacion, aparceria"
+            ),
+            "supplier": _names(
+                "suppliers, grower, outgrower, contracted, fornecedor, fornecedores, fornecimento,"
+                " terceiro, terceiros, associado, associados, proveedor, proveedores, proveeduria,"
+                " colono, tercero, terceros"
+            ),
+            "spot": _names("cana spot, mercado spot, avulso, avulsa, ocasional"),
+        },
+    ),
 )
 
 FIELDS = Table(
@@ -255,6 +349,54 @@ FIELDS = Table(
             "min",
             aliases=_names("turn time, tempo de manobra, tiempo de giro"),
         ),
+        *_OWNERSHIP,
+        Lenient(
+            "ground",
+            "text",
+            "How soon machines can work again after rain",
+            aliases=_names(
+                "trafficability, terreno, tipo de terreno, trafegabilidade, transitabilidad, piso"
+            ),
+            values={
+                "firm": _names("hard, dry, sandy, firme, seco, arenoso, leve, liviano"),
+                "ordinary": _names("normal, medium, average, comum, medio, media, regular, comun"),
+                "soft": _names(
+                    "wet, heavy, clay, mole, umido, argiloso, pesado, baixada, varzea, blando,"
+                    " humedo, arcilloso"
+                ),
+            },
+        ),
+        Lenient(
+            "ripen",
+            "boolean",
+            "Whether the field is to be sprayed with a ripener",
+            aliases=_names(
+                "ripener, to ripen, maturador, aplicar maturador, maturar, madurante, madurador,"
+                " aplicar madurante"
+            ),
+        ),
+        Lenient(
+            "budget_t",
+            "number",
+            "The cane in the season's budget",
+            "t",
+            aliases=_names(
+                "budget, budget tonnes, orcamento, orcado, producao orcada, toneladas orcadas,"
+                " presupuesto, toneladas presupuesto, toneladas ppto, ton ppto"
+            ),
+        ),
+        Lenient(
+            "fibre_percent",
+            "number",
+            "Fibre in the cane",
+            "%",
+            aliases=_names("fibre, fiber, fiber percent, fibra, teor de fibra, fibra cana"),
+        ),
+        Column(
+            "attributes",
+            "text",
+            "The further columns that `attributes` names, as JSON. No header is read as this",
+        ),
         Column(
             "lat",
             "number",
@@ -286,6 +428,7 @@ POLYGONS = Table(
     tuple(column for column in FIELDS.columns if column.name not in _POSITION),
 )
 
+_HELP_A_FORECAST = ("front", "cycle", "planting_date", "last_cut_date")
 YIELDS = Table(
     "yields",
     "One row for each past harvest of a field",
@@ -306,6 +449,15 @@ YIELDS = Table(
                 " fecha de corte, fecha de cosecha, date, data, fecha"
             ),
         ),
+        Lenient(
+            "month",
+            "integer",
+            "The month of cutting, 1 to 12, where there is no date",
+            aliases=_names("mes, mes corte, mes de corte, mes de colheita, mes de cosecha"),
+        ),
+        *(Lenient(**vars(c)) for c in (FRONT, *FIELDS.columns) if c.name in _HELP_A_FORECAST),
+        AGE,
+        SUGAR,
         CUT_NUMBER,
         VARIETY,
         replace(AREA, meaning="Area cut", aliases=("area colhida", *AREA.aliases)),

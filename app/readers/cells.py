@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 import polars as pl
 
 from canefront.columns.declare import Column
+from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding
 from canefront.readers import numbers
@@ -78,7 +80,10 @@ def read_cells(
                 cell=plain(pl.col(column.name)).str.head(60).str.replace_all(r"\p{Cc}", " "),
             )
             messages, found = _complaints(shown.with_columns(read["fault"]), column)
-            typed = typed.with_columns(pl.col("fault").fill_null(messages))
+            if isinstance(column, Lenient) and column.name not in source.columns:
+                found = [replace(finding, severity="warning") for finding in found]
+            else:
+                typed = typed.with_columns(pl.col("fault").fill_null(messages))
             findings += found
     return typed, findings
 

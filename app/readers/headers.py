@@ -7,12 +7,16 @@ from difflib import get_close_matches
 import polars as pl
 
 from canefront.columns.declare import Column, Table
+from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding, Severity
 from canefront.readers.grid import Grid
 from canefront.readers.words import folded, look_up
 from canefront.settings.sources import Source
 
 _CUT_AT = 10
+# A header that two columns know goes to the other, unless the other has a better one.
+SECOND_CHOICE = {"farm_name": "farm", "budget_t": "tonnes"}
+_FARM_WORDS = ["fazenda", "hacienda", "finca", "propriedade", "estate"]
 
 
 def spellings(column: Column) -> list[str]:
@@ -33,8 +37,9 @@ def named(source: Source, column: str) -> list[str] | None:
 class Headers:
     def __init__(self, source: Source, table: Table) -> None:
         self.source, self.table = source, table
-        self.rank = {c.name: spellings(c) for c in table.columns if c.name not in source.columns}
-        self.known = {folded(name): name for name in self.rank}
+        sought = [c for c in table.columns if c.name not in (*source.columns, "attributes")]
+        self.rank = {column.name: spellings(column) for column in sought}
+        self.known = {folded(name): name for name in self.rank if name not in SECOND_CHOICE}
         for name, words in self.rank.items():
             for word in words:
                 self.known.setdefault(word, name)
@@ -48,7 +53,9 @@ class Headers:
         """For each column, the places that mill.toml names, or else those that fit, best first."""
         given = {
             name: [
-                i for header in named(self.source, name) or () for i in _find(header, headers, cut)
+                i
+                for header in named(self.source, name) or ()
+                for i in find_header(header, headers, cut)
             ]
             for name in self.source.columns
         }
@@ -62,7 +69,15 @@ class Headers:
             if i not in taken and (name := look_up(word, self.known)):
                 words = self.rank[name]
                 ranked.setdefault(name, []).append((words.index(word) if word in words else 99, i))
-        return {name: [i for _, i in sorted(places)] for name, places in ranked.items()} | given
+        found = {name: [i for _, i in sorted(places)] for name, places in ranked.items()}
+        for name, first in SECOND_CHOICE.items():
+            if name in self.rank:
+                words = self.rank[name] + (_FARM_WORDS if first == "farm" else [])
+                spare = [i for i in found.get(first, [])[1:] if folded(headers[i]) in words]
+                if spare and name not in found:
+                    found[name] = spare
+                    found[first] = [i for i in found[first] if i not in spare]
+        return found | given
 
     def choose(self, grid: Grid, file: str | None) -> tuple[dict[str, list[int]], list[Finding]]:
         """The places to read each column from, and what is missing or in doubt."""
@@ -77,7 +92,7 @@ class Headers:
         for column in self.table.columns:
             name, given = column.name, named(self.source, column.name)
             for header in given or ():
-                if not (places := _find(header, grid.headers, grid.cut_headers)):
+                if not (places := find_header(header, grid.headers, grid.cut_headers)):
                     remedy = f"{_nearest(header, grid.headers)}Its headers are: {listed}."
                     message = f"`columns.{name}` names {header!r}, which the file does not have"
                     say("error", "missing_column", message, remedy)
@@ -88,7 +103,7 @@ class Headers:
             if given is None and (places := _distinct(grid, candidates.get(name, []))):
                 chosen[name] = places[:1]
                 best, *others = (grid.headers[i] for i in places)
-                if folded(best) in map(folded, others):
+                if folded(best) in map(folded, others) and not isinstance(column, Lenient):
                     say("error", "ambiguous_column", *_collision(name, best))
                 elif others and folded(best) != folded(name):
                     message = (
@@ -122,7 +137,7 @@ def mapping_faults(source: Source, table: Table) -> list[Finding]:
     return [Finding("error", "unknown_setting", m, r.strip(), "mill.toml") for m, r in faults]
 
 
-def _find(header: str, headers: Sequence[str], cut: bool) -> list[int]:
+def find_header(header: str, headers: Sequence[str], cut: bool) -> list[int]:
     """Where a header from mill.toml is. `Area#2` is the second column that is headed Area."""
     alike = [i for i, each in enumerate(headers) if _same(each, header)]
     if not alike and (numbered := re.fullmatch(r"(.*)#([1-9]\d*)", header)):

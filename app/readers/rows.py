@@ -7,6 +7,7 @@ import polars as pl
 from canefront.columns.declare import Column, Table
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding
+from canefront.readers.attributes import read_attributes
 from canefront.readers.cells import read_cells
 from canefront.readers.grid import Grid, plain, raw_rows
 from canefront.readers.headers import Headers
@@ -58,6 +59,18 @@ def read_rows(grid: Grid, source: Source, table: Table, file: str | None = None)
     typed, faults = read_cells(rows, columns, source, others)
     findings += faults
     typed = pl.concat([nothing(table).clean, typed], how="diagonal")
+    if "attributes" in typed.columns and source.attributes:
+        attributes, faults = read_attributes(Grid(grid.headers, rows, grid.cut_headers), source)
+        typed = typed.with_columns(attributes=attributes)
+        findings += faults
+    if "sugar_kg_per_t" in typed.columns:
+        sugar = pl.col("sugar_kg_per_t").replace(0, None)
+        # No cane has under 30 kg of sugar a tonne, or over 30%.
+        in_percent = sugar.median().over("file") < 30
+        typed = typed.with_columns(
+            pl.when(in_percent).then(sugar * 10).otherwise(sugar),
+            pl.col("age_months").replace(0, None),
+        )
     if "land_use" in typed.columns:
         typed, notes = _land_use(typed, rows)
         findings += notes

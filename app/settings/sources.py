@@ -25,6 +25,10 @@ class Source(BaseModel):
         default_factory=dict,
         description='For each column, what the words in the file mean; "" is a blank',
     )
+    attributes: dict[str, str] = Field(
+        default_factory=dict,
+        description='Further columns of the fields to set limits on, as in { slope = "DECLIVE" }',
+    )
 
     @field_validator("encoding")
     @classmethod

@@ -4,7 +4,7 @@ from exports import MILL, finding, from_text, values
 
 from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
 from canefront.columns.plan_inputs import PLAN_INPUTS
-from canefront.readers.headers import spellings
+from canefront.readers.headers import SECOND_CHOICE, spellings
 from canefront.readers.ids import match_fields, match_ids, with_field_id
 from canefront.readers.layers.positions import place_fields
 
@@ -16,7 +16,8 @@ def column(folder, header, cells, declared=FIELDS, **settings):
 
 @pytest.mark.parametrize("declared", [FIELDS, POLYGONS, YIELDS, *PLAN_INPUTS], ids=lambda t: t.name)
 def test_no_header_means_two_columns(declared):
-    words = [word for each in declared.columns for word in spellings(each)]
+    firsts = [each for each in declared.columns if each.name not in SECOND_CHOICE]
+    words = [word for each in firsts for word in spellings(each)]
     assert [word for word in words if words.count(word) > 1] == []
 
 

@@ -1,0 +1,82 @@
+"""What was cut: a day's totals, weighbridge tickets, or columns of the field register."""
+
+from dataclasses import replace
+
+from canefront.columns.declare import Column, Table
+from canefront.columns.field_inputs import AGE, FIELD_KEY, FRONT, SUGAR
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+ACTUALS = Table(
+    "actuals",
+    "What was cut in each field: a row for each day and front, or for each truck's load",
+    (
+        Column(
+            "date",
+            "date",
+            "The day of cutting. With a time of day, the row is one load",
+            required=True,
+            aliases=_names(
+                "day, data, data corte, data colheita, dia, fecha, fecha de corte, data hora,"
+                " data e hora, fecha hora, fecha y hora, date time, timestamp, weighed at,"
+                " data pesagem, data da pesagem, data hora pesagem, dt pesagem, fecha pesaje,"
+                " data entrada, data hora entrada, dt entrada, fecha entrada, data encerramento,"
+                " data de encerramento, data fechamento, fecha de cierre, date closed"
+            ),
+        ),
+        Column(
+            "time",
+            "text",
+            "The time of day of a load, where it has a column of its own",
+            aliases=_names("hora, horario, hora pesagem, hora entrada, hora pesaje, time of day"),
+        ),
+        Column(
+            "ticket",
+            "id",
+            "The weighbridge ticket. A ticket sent again replaces the earlier one",
+            aliases=_names(
+                "ticket no, ticket number, ticket id, tiquete, n ticket, no ticket, num ticket,"
+                " nr ticket, numero ticket, numero do ticket, romaneio, boleto, boleta,"
+                " certificado, certificado de pesagem, num pesagem, id pesagem, remision"
+            ),
+        ),
+        replace(FRONT, meaning="A front, by its id in mill.toml; blank if it was not recorded"),
+        *FIELD_KEY,
+        Column(
+            "tonnes",
+            "number",
+            "Cane cut, net. 0 withdraws an earlier row, and a negative weight reverses a load",
+            "t",
+            required=True,
+            aliases=_names(
+                "peso liquido, peso liq, liquido, peso neto, neto, net weight, net, net tonnes,"
+                " producao realizada, producao real, tc real, toneladas colhidas,"
+                " toneladas cosechadas, tonnes cut, toneladas, tons, ton, tc, t, peso, weight,"
+                " producao"
+            ),
+        ),
+        Column(
+            "finished",
+            "boolean",
+            "Whether the field is finished",
+            aliases=_names("done, closed, encerrado, finalizado, concluido, terminado, cerrado"),
+        ),
+        Column(
+            "cancelled",
+            "boolean",
+            "Whether the ticket was cancelled, so that it counts as 0 t",
+            aliases=_names("canceled, void, cancelado, cancelada, estornado, anulado, anulada"),
+        ),
+        SUGAR,
+        AGE,
+        Column(
+            "sent_on",
+            "date",
+            "When the row was sent. The latest wins; without it, the later file by name",
+            aliases=_names("sent, updated, revised, data envio, atualizado em, fecha envio"),
+        ),
+    ),
+)

@@ -1,0 +1,38 @@
+"""Further columns of a field, which a mill names so as to set limits on them."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from canefront.columns.declare import Column
+from canefront.errors import Finding
+from canefront.messages import Message
+from canefront.readers.cells import read_cells
+from canefront.readers.grid import Grid
+from canefront.readers.headers import find_header
+from canefront.settings.sources import Source
+
+
+def read_attributes(grid: Grid, source: Source) -> tuple[pl.Series, list[Finding]]:
+    """A JSON object for each row. A column is of numbers if most of its cells are."""
+    found, findings = [], []
+    for name, header in source.attributes.items():
+        places = find_header(header, grid.headers, grid.cut_headers)
+        if not places:
+            headers = list(filter(None, grid.headers))
+            message = Message("readers.no_attribute", name=name, header=header, headers=headers)
+            findings.append(Finding("error", "missing_column", message, file=grid.file))
+            continue
+        key = f"attributes.{name}"
+        rows = grid.cells.select("file", "row", pl.col(f"c{places[0]}").alias(key))
+        numbers, faults = read_cells(rows, [Column(key, "number", "", "%")], source, [])
+        if numbers[key].count() > numbers["fault"].count():
+            findings += [replace(fault, severity="warning") for fault in faults]
+            found.append(numbers[key].alias(name))
+        else:
+            found.append(
+                read_cells(rows, [Column(key, "text", "")], source, [])[0][key].alias(name)
+            )
+    if not found:
+        return pl.repeat(None, grid.cells.height, dtype=pl.String, eager=True), findings
+    return pl.DataFrame(found).to_struct().struct.json_encode(), findings
