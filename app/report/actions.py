@@ -1,6 +1,6 @@
 """What the planner has to act on: the top of the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal
@@ -59,8 +59,7 @@ def front_board(tables: Tables, days: list[date]) -> list[dict[str, Any]]:
 
 def notices(tables: Tables, days: int, words: Words) -> list[Notice]:
     found = [
-        _shortfall(tables, "lost crush", words),
-        _shortfall(tables, "vinasse", words),
+        *_shortfalls(tables, words),
         _orders(tables, words),
         _changes(tables, days, words),
         _standover(tables, words),
@@ -70,25 +69,33 @@ def notices(tables: Tables, days: int, words: Words) -> list[Notice]:
     return [notice for notice in found if notice]
 
 
-def _shortfall(tables: Tables, kind: str, words: Words) -> Notice | None:
-    key = kind.replace(" ", "_")
-    short = (
-        tables["limits"]
-        .filter(kind=kind)
-        .join(
-            tables["balance"].select("period", "start_time", "end_time"),
-            on="period",
-            maintain_order="left",
-        )
-    )
-    if short.is_empty():
-        return Notice(key, "good", words("no_lost_crush")) if kind == "lost crush" else None
-    headline = words.counted(
-        key,
-        short["period"].n_unique(),
-        amount=words.amount(float(short["amount"].sum())),
-        first=words.day(min(short["start_time"])),
-    )
+def _shortfalls(tables: Tables, words: Words) -> Iterator[Notice]:
+    """Lost crush, then each other limit that is missed, whatever it limits."""
+    periods = tables["balance"].select("period", "start_time", "end_time")
+    missed = tables["limits"].join(periods, on="period", maintain_order="left")
+    lost = missed.filter(kind="lost crush")
+    if lost.is_empty():
+        yield Notice("lost_crush", "good", words("report.no_lost_crush"))
+    else:
+        headline = words("report.lost_crush", **_in_all(lost, words))
+        yield Notice("lost_crush", "bad", headline, _runs(lost, "lost_crush_amount", words))
+    others = missed.filter(pl.col("kind") != "lost crush").partition_by("kind")
+    for number, short in enumerate(others):
+        name, unit = words.term(short["kind"][0]), short["unit"][0]
+        headline = words("report.limit_missed", name=name, unit=unit, **_in_all(short, words))
+        headline = headline[0].upper() + headline[1:]
+        yield Notice(f"limit_{number}", "bad", headline, _runs(short, "missed_amount", words))
+
+
+def _in_all(short: pl.DataFrame, words: Words) -> dict[str, object]:
+    return {
+        "count": short["period"].n_unique(),
+        "amount": words.amount(float(short["amount"].sum())),
+        "first": words.day(min(short["start_time"])),
+    }
+
+
+def _runs(short: pl.DataFrame, column: str, words: Words) -> Grid:
     # Periods in a row that the same limit binds read as one stretch.
     start, end, limit = pl.col("start_time"), pl.col("end_time"), pl.col("binding_limit")
     apart = (start > end.shift()) | (limit != limit.shift())
@@ -98,12 +105,12 @@ def _shortfall(tables: Tables, kind: str, words: Words) -> Notice | None:
         .agg(
             start.min().dt.date().alias("from_date"),
             (end.max() - timedelta(1)).dt.date().alias("to_date"),
-            pl.col("amount").sum().alias(f"{key}_amount"),
+            pl.col("amount").sum().alias(column),
             limit.first(),
         )
         .drop("stretch")
     )
-    return Notice(key, "bad", headline, grid(rows, words))
+    return grid(rows, words)
 
 
 def _orders(tables: Tables, words: Words) -> Notice | None:
@@ -112,22 +119,22 @@ def _orders(tables: Tables, words: Words) -> Notice | None:
     if orders.is_empty():
         return None
     if unmet.is_empty():
-        return Notice("orders", "good", words.counted("orders_met", orders.height))
+        return Notice("orders", "good", words("report.orders_met", count=orders.height))
     rows = unmet.select("kind", "block", "front", "reason", place=_place())
-    return Notice("orders", "bad", words.counted("unmet", unmet.height), grid(rows, words))
+    return Notice("orders", "bad", words("report.unmet", count=unmet.height), grid(rows, words))
 
 
 def _changes(tables: Tables, days: int, words: Words) -> Notice:
     changes, summary = tables["changes"], tables["summary"].row(0, named=True)
     if summary["previous_run_id"] is None:
-        return Notice("changes", "good", words("first_plan"))
+        return Notice("changes", "good", words("report.first_plan"))
     if changes.is_empty():
-        return Notice("changes", "good", words("no_changes"))
+        return Notice("changes", "good", words("report.no_changes"))
     soon = changes.filter(pl.col("date") < summary["as_of"] + timedelta(days)).height
     later = words.number(changes.height - soon)
-    headline = words("steady", days=days, later=later)
+    headline = words("report.steady", days=days, later=later)
     if soon:
-        headline = words.counted("changes", soon, days=days, later=later)
+        headline = words("report.changes", count=soon, days=days, later=later)
     rows = changes.drop("run_id").rename({"date": "differs_from"})
     return Notice("changes", "note" if soon else "good", headline, grid(rows, words), soon > 0)
 
@@ -135,19 +142,21 @@ def _changes(tables: Tables, days: int, words: Words) -> Notice:
 def _standover(tables: Tables, words: Words) -> Notice:
     left = tables["standover"]
     if left.is_empty():
-        return Notice("standover", "good", words("no_standover"))
+        return Notice("standover", "good", words("report.no_standover"))
     tonnes = words.amount(float(left["tonnes"].sum()))
     rows = left.select("block", "tonnes", "area_ha", "binding_limit")
-    headline = words.counted("standover", left.height, amount=tonnes)
+    headline = words("report.standover", count=left.height, amount=tonnes)
     return Notice("standover", "note", headline, grid(rows, words), open=False)
 
 
 def _warnings(tables: Tables, words: Words) -> Notice:
     found = tables["validation"].filter(severity="warning")
     if found.is_empty():
-        return Notice("warnings", "good", words("no_warnings"))
+        return Notice("warnings", "good", words("report.no_warnings"))
     rows = found.select(_place("field").alias("place"), "message", "remedy")
-    return Notice("warnings", "note", words.counted("warnings", found.height), grid(rows, words))
+    return Notice(
+        "warnings", "note", words("report.warnings", count=found.height), grid(rows, words)
+    )
 
 
 def _left_out(tables: Tables, words: Words) -> Notice | None:
@@ -159,7 +168,7 @@ def _left_out(tables: Tables, words: Words) -> Notice | None:
         .agg(pl.len().alias("field_count"), pl.col("area_ha").sum(), _some_fields())
         .sort("field_count", "outcome", descending=True)
     )
-    headline = words.counted("left_out", fields.height)
+    headline = words("report.left_out", count=fields.height)
     return Notice("left_out", "note", headline, grid(rows, words), open=False)
 
 

@@ -106,7 +106,7 @@ def crush(tables: Tables, words: Words) -> Figure:
     def bars(column: str, colour: str) -> dict[str, Any]:
         return {
             "type": "bar",
-            "name": words(column),
+            "name": words(f"report.{column}"),
             "x": balance["start_time"].to_list(),
             "y": balance.select(pl.col(column) / days).to_series().to_list(),
             "offset": 0,
@@ -117,12 +117,19 @@ def crush(tables: Tables, words: Words) -> Figure:
     data = [bars("crush_t", GREEN), bars("lost_crush_t", RED)]
     for column, dash in (("demand_min_t", "solid"), ("demand_max_t", "dot")):
         if balance[column].is_not_null().any():
-            data.append(_steps(balance, pl.col(column) / days, words(column), color=INK, dash=dash))
+            data.append(
+                _steps(
+                    balance, pl.col(column) / days, words(f"report.{column}"), color=INK, dash=dash
+                )
+            )
     layout = {
         "barmode": "stack",
         "hovermode": "x unified",
         "xaxis": {"type": "date"},
-        "yaxis": {"title": {"text": words("t_per_day"), "standoff": 12}, "tickformat": ",.0f"},
+        "yaxis": {
+            "title": {"text": words("report.t_per_day"), "standoff": 12},
+            "tickformat": ",.0f",
+        },
     }
     return {"data": data, "layout": layout}
 
@@ -130,7 +137,7 @@ def crush(tables: Tables, words: Words) -> Figure:
 def fleet_use(tables: Tables, words: Words) -> Figure:
     balance = tables["balance"]
     data = [
-        _steps(balance, pl.col(column), words(column), color=colour, width=2)
+        _steps(balance, pl.col(column), words(f"report.{column}"), color=colour, width=2)
         for column, colour in (("front_use", BLUE), ("truck_use", ORANGE))
     ]
     layout = {

@@ -58,7 +58,7 @@ def map_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
             for front, colour in colours.items()
         ],
         "names": {state: words.term(state) for state in STATES}
-        | {key: words(key) for key in ("later", "mill")},
+        | {"later": words("report.later"), "mill": words("report.mill")},
     }
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from canefront.report.messages import translate
 from canefront.report.words import Words
 
 # Columns whose values come from a fixed list, and are translated.
@@ -35,8 +34,6 @@ def grid(frame: pl.DataFrame, words: Words) -> Grid:
 def _writer(name: str, kind: pl.DataType, words: Words) -> Callable[[Any], str]:
     if name in CODED:
         return words.term
-    if name in ("message", "remedy", "reason"):
-        return lambda message: translate(message, words)
     if kind.is_numeric():
         return words.amount if name.endswith(("_ha", "amount", "tonnes")) else words.number
     return words.full_date if kind == pl.Date else str

@@ -8,7 +8,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from canefront.report.words import Words, asset
+from canefront.report.words import Words
+
+
+def asset(name: str) -> str:
+    return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
 
 
 def write_page(

@@ -6,7 +6,6 @@ from typing import Any
 from canefront.report import charts
 from canefront.report.actions import MOST_DAYS, Tables, coming_days, front_board, notices
 from canefront.report.field_map import map_data
-from canefront.report.messages import translate
 from canefront.report.page import write_page
 from canefront.report.studies import study_figures, study_sections
 from canefront.report.words import Words
@@ -26,6 +25,7 @@ COSTS = {
 
 def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables) -> None:
     words = Words(settings.report)
+    tables = {name: words.translated(table) for name, table in tables.items()}
     summary = tables["summary"].row(0, named=True)
     days = coming_days(tables, min(settings.report.days, MOST_DAYS))
     figures = {
@@ -42,7 +42,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
             "figures": figures | study_figures(studies, words),
         },
         summary=summary,
-        note=translate(summary["note"] or "", words),
+        note=summary["note"] or "",
         days=days,
         board=front_board(tables, days),
         colours=charts.front_colours(tables),
@@ -59,5 +59,5 @@ def _costs(summary: dict[str, Any], words: Words) -> list[dict[str, Any]]:
         counted = name != "preference" or summary["model"] != "1B"
         if counted and (quantity or cost):
             amount = f"{words.amount(summary[quantity[0]])} {quantity[1]}" if quantity else ""
-            rows.append({"name": words(f"cost_{name}"), "amount": amount, "cost": cost})
+            rows.append({"name": words(f"report.cost_{name}"), "amount": amount, "cost": cost})
     return rows

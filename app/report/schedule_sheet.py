@@ -28,12 +28,12 @@ def write_schedule_sheet(
     with new_book(path) as book:
         _add(
             book,
-            "sheet_schedule",
+            "report.sheet_schedule",
             lots.select("front", day.alias("date"), "block", "tonnes"),
             words,
         )
-        _add(book, "sheet_periods", periods, words)
-        _add(book, "sheet_blocks", _blocks(instance, periods), words)
+        _add(book, "report.sheet_periods", periods, words)
+        _add(book, "report.sheet_blocks", _blocks(instance, periods), words)
 
 
 def _blocks(instance: Instance, periods: pl.DataFrame) -> pl.DataFrame:

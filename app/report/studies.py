@@ -61,7 +61,7 @@ def study_figures(tables: Tables, words: Words) -> dict[str, Figure]:
 
 
 def _remarks(words: Words, **flags: pl.Expr) -> pl.Expr:
-    said = [pl.when(flag).then(pl.lit(words(key))) for key, flag in flags.items()]
+    said = [pl.when(flag).then(pl.lit(words(f"report.{key}"))) for key, flag in flags.items()]
     return pl.concat_str(said, separator=", ", ignore_nulls=True).alias("remark")
 
 
@@ -71,21 +71,23 @@ def _whatif(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
         *("total_cost", "difference"),
         _remarks(words, within_noise=pl.col("within_noise") & (pl.int_range(pl.len()) > 0)),
     )
-    return words("whatif_finding", noise=words.money(table["noise"][0] or 0)), grid(rows, words)
+    return words("report.whatif_finding", noise=words.money(table["noise"][0] or 0)), grid(
+        rows, words
+    )
 
 
 def _fleet(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
     table = table.sort(~pl.col("recommended"), ~pl.col("current"), "total_cost")
     best = table.row(0, named=True)
     finding = words(
-        "fleet_finding",
+        "report.fleet_finding",
         harvesters=best["harvesters"],
         split=best["split"],
         trucks=words.number(best["trucks"]),
     )
     for now in table.filter("current").head(1).iter_rows(named=True):
-        key = "fleet_noise" if now["within_noise"] else "fleet_saving"
-        key = "fleet_same" if now["recommended"] else key
+        key = "report.fleet_noise" if now["within_noise"] else "report.fleet_saving"
+        key = "report.fleet_same" if now["recommended"] else key
         finding += " " + words(key, saving=words.money(now["difference"]))
     rows = table.select(
         *("harvesters", "split", "trucks", "lost_crush_t", "standover_t"),
@@ -104,13 +106,13 @@ def _fleet(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
 def _planting(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
     changed = table.filter(pl.col("advised_cycle").ne_missing(pl.col("current_cycle"))).height
     finding = words(
-        "planting_finding",
+        "report.planting_finding",
         changed=changed,
         blocks=table.height,
         saving=words.money(table["total_saving"][0]),
     )
     if table["within_noise"][0]:
-        finding += " " + words("planting_noise")
+        finding += " " + words("report.planting_noise")
     rows = table.sort("saving", descending=True, maintain_order=True).select(
         "block", "area_ha", "current_cycle", "advised_cycle", "harvest_date", "saving"
     )
@@ -146,7 +148,7 @@ def _fleet_figure(table: pl.DataFrame, words: Words) -> Figure:
     groups = cheapest.sort("harvesters", "trucks").partition_by("harvesters")
     lines = [
         {
-            "name": words.counted("harvesters", group["harvesters"][0]),
+            "name": words("report.harvesters", count=group["harvesters"][0]),
             "mode": "lines+markers",
             "x": group["trucks"].to_list(),
             "y": group["total_cost"].to_list(),

@@ -1,66 +1,73 @@
 """Phrases, numbers and dates in the reader's language."""
 
-import tomllib
 from datetime import date, datetime
-from functools import cache
-from importlib.resources import files
+from functools import cached_property
 from typing import Any
 
+import polars as pl
+from babel.dates import get_day_names, get_month_names
+
+from canefront.messages import Message, formats, from_json, translate
+from canefront.messages.catalogue import locale, wording
 from canefront.settings.report import ReportSettings
 
-
-def asset(name: str) -> str:
-    return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
-
-
-@cache
-def phrase_book(language: str) -> dict[str, Any]:
-    return tomllib.loads(asset(f"{language}.toml"))
+SPACE = "\N{NO-BREAK SPACE}"
 
 
 class Words:
     def __init__(self, settings: ReportSettings) -> None:
         self.language, self.currency = settings.language, settings.currency
-        self.book = phrase_book(settings.language)
-        self.calendar = self.book["calendar"]
-        self._marks = str.maketrans(".,", self.calendar["separators"])
 
-    def __call__(self, key: str, **values: object) -> str:
-        return str(self.book["phrases"][key].format(**values))
-
-    def counted(self, key: str, count: int, **values: object) -> str:
-        one, many = self.book["counted"][key]
-        return str((one if count == 1 else many).format(count=self.number(count), **values))
+    def __call__(self, message_id: str, /, **arguments: object) -> str:
+        return translate(Message(message_id, **arguments), self.language)
 
     def heading(self, column: str) -> str:
-        return str(self.book["headings"][column].format(currency=self.currency))
+        return self(f"report.heading.{column}", currency=self.currency)
 
     def term(self, code: str) -> str:
-        """A value from a fixed list, such as a kind of change. One not in the book stays as is."""
-        return str(self.book["terms"].get(code, code))
+        """A value from a fixed list, such as a kind of change. Any other stays as it is."""
+        return wording(f"report.term.{code.replace(' ', '_')}", self.language) or code
+
+    def translated(self, table: pl.DataFrame) -> pl.DataFrame:
+        """Rewords each column NAME whose messages are stored beside it, in NAME_json."""
+        for name in table.columns:
+            if (twin := f"{name}_json") in table.columns:
+                stored = table[twin].drop_nulls().unique()
+                said = {one: str(translate(from_json(one), self.language)) for one in stored}
+                column = pl.col(twin).replace_strict(said, default=None, return_dtype=pl.String)
+                table = table.with_columns(pl.coalesce(column, name).alias(name)).drop(twin)
+        return table
+
+    @cached_property
+    def calendar(self) -> dict[str, Any]:
+        where = locale(self.language)
+        months = get_month_names("abbreviated", locale=where)
+        weekdays = get_day_names("abbreviated", locale=where)
+        return {
+            "months": [months[month].rstrip(".") for month in range(1, 13)],
+            "weekdays": [weekdays[day].rstrip(".") for day in range(7)],
+            "decimal": self.number(0.5, 1)[1],
+            "thousands": self.number(1000)[1],
+        }
 
     def number(self, value: float, decimals: int = 0) -> str:
-        return self.marked(f"{value:z,.{decimals}f}")
-
-    def marked(self, number: str) -> str:
-        """A number written the English way, with this language's separators."""
-        return number.translate(self._marks)
+        return formats.number(value, f"z,.{decimals}f", self.language)
 
     def amount(self, value: float) -> str:
         """Small amounts keep a decimal, so that none reads as zero."""
         return self.number(value, 1 if 0.05 <= abs(value) < 9.95 else 0)
 
     def money(self, value: float) -> str:
-        return f"{self.currency}\N{NO-BREAK SPACE}{self.number(value)}".strip()
+        return f"{self.currency}{SPACE}{self.number(value)}".strip()
 
     def percent(self, share: float, decimals: int = 0) -> str:
         return f"{self.number(100 * share, decimals)}%"
 
     def day(self, when: date) -> str:
-        return f"{when.day}\N{NO-BREAK SPACE}{self.calendar['months'][when.month - 1]}"
+        return f"{when.day}{SPACE}{self.calendar['months'][when.month - 1]}"
 
     def full_date(self, when: date) -> str:
-        return f"{self.day(when)}\N{NO-BREAK SPACE}{when.year}"
+        return f"{self.day(when)}{SPACE}{when.year}"
 
     def weekday(self, when: date) -> str:
         return f"{self.calendar['weekdays'][when.weekday()]} {self.day(when)}"

@@ -43,14 +43,16 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
         summary["run_id"],
     ]
     with new_book(path) as book:
-        sheet = _Sheet(book, book.sheet(words("all_orders")), list(COLUMNS), words)
+        sheet = _Sheet(book, book.sheet(words("report.all_orders")), list(COLUMNS), words)
         sheet.add_headings()
         for order in orders.iter_rows(named=True):
             sheet.add(order)
         sheet.cells.autofilter(0, 0, orders.height, len(COLUMNS) - 1)
         for front in front_ids(tables):
             sheet = _Sheet(book, book.sheet(front), list(COLUMNS)[1:], words)
-            sheet.add({"date": words("orders_title", front=front)}, {"bold": True, "font_size": 14})
+            sheet.add(
+                {"date": words("report.orders_title", front=front)}, {"bold": True, "font_size": 14}
+            )
             sheet.add({"date": " · ".join(filter(None, note))})
             sheet.add_headings()
             for day in days:
@@ -70,7 +72,7 @@ class _Sheet:
         self.row += 1
 
     def _style(self, name: str) -> Style:
-        pattern = COLUMNS[name][1] or self.words.calendar["excel_date"]
+        pattern = COLUMNS[name][1] or self.words("report.excel_date")
         return {"num_format": pattern, "align": "right" if "0" in pattern else "left", "indent": 1}
 
     def add_headings(self) -> None:
@@ -82,10 +84,10 @@ class _Sheet:
         words = self.words
         lines: list[tuple[dict[str, Any], Style]] = [(row, {}) for row in orders.to_dicts()]
         for move in moves.to_dicts():
-            text = words("move_to", block=move["to_block"], km=words.number(move["km"], 1))
+            text = words("report.move_to", block=move["to_block"], km=words.number(move["km"], 1))
             lines.append((move | {"block": text}, MOVE))
         for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
             self.add(*line)
         totals = orders.select("tonnes", "area_ha").sum().row(0, named=True)
-        label = words("day_total" if orders.height else "no_work")
+        label = words("report.day_total" if orders.height else "report.no_work")
         self.add({"date": day, "block": label, **totals}, TOTAL)

@@ -4,12 +4,15 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Language = Literal["en", "pt-BR"]
+Language = Literal["en", "pt-BR", "es"]
 
 
 class ReportSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    language: Language = Field("en", description="Language of the report and the workbook.")
+    language: Language = Field(
+        "en",
+        description="Language of the report, the workbooks and what commands say to a planner.",
+    )
     currency: str = Field("R$", description="Shown beside every cost. It converts nothing.")
     days: int = Field(7, ge=1, le=366, description="Days ahead that cutting orders cover.")

@@ -3,7 +3,6 @@
 import shutil
 from contextlib import contextmanager
 from datetime import date
-from string import Formatter
 from typing import get_args
 
 import pytest
@@ -13,7 +12,7 @@ from canefront.columns.frames import from_rows
 from canefront.columns.studies import FLEET, PLANTING, WHATIF
 from canefront.models.explain.binding import Code
 from canefront.report.studies import read_studies, write_study_report
-from canefront.report.words import phrase_book
+from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
 from canefront.tables.outputs import write_outputs
 
@@ -158,13 +157,7 @@ def test_a_run_shows_the_studies_it_finds_and_passes_over_a_damaged_one(season, 
     assert '<section id="whatif">' in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_both_languages_have_every_phrase_with_the_same_blanks():
-    def blanks(language):
-        return {
-            (part, key): {name for _, name, _, _ in Formatter().parse("".join(text)) if name}
-            for part in ("phrases", "counted", "headings", "terms")
-            for key, text in phrase_book(language)[part].items()
-        }
-
-    assert blanks("en") == blanks("pt-BR")
-    assert set(get_args(Code)) <= set(phrase_book("en")["terms"])
+@pytest.mark.parametrize("language", ["en", "pt-BR", "es"])
+def test_every_binding_limit_is_put_into_words(language):
+    words = Words(ReportSettings(language=language))
+    assert [code for code in get_args(Code) if words.term(code) == code] == []

@@ -5,12 +5,11 @@ const calendar = drawings.calendar;
 Plotly.register({
   moduleType: "locale",
   name: "report",
-  dictionary: calendar.tools,
   format: {
     shortMonths: calendar.months,
     shortDays: [calendar.weekdays[6], ...calendar.weekdays.slice(0, 6)],
-    decimal: calendar.separators[0],
-    thousands: calendar.separators[1],
+    decimal: calendar.decimal,
+    thousands: calendar.thousands,
     dayMonth: "%-d %b",
     dayMonthYear: "%-d %b %Y",
   },
