@@ -1,0 +1,1 @@
+"""Workable hours from rain, and a season played day by day."""
