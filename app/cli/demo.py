@@ -7,6 +7,7 @@ import typer
 
 from canefront.cli.plan import TimeLimit, run_plan
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 
 # Shows that a folder holds our demo, which may be planned again.
 MARK = ".canefront-demo"
@@ -22,10 +23,10 @@ def command(
 
     mark = project_dir / MARK
     if mark.exists() and mark.stat().st_size:
-        typer.echo(f"The demo mill is already in {project_dir}; planning it as it stands", err=True)
+        typer.echo(Message("demo.already_there", folder=str(project_dir)), err=True)
     else:
         _refuse_other_files(project_dir)
-        typer.echo(f"Write the demo mill into {project_dir}", err=True)
+        typer.echo(Message("demo.writing", folder=str(project_dir)), err=True)
         with explained(project_dir):
             project_dir.mkdir(parents=True, exist_ok=True)
             # Empty until the mill is whole, so that one that was cut short is written again.
@@ -37,9 +38,9 @@ def command(
 
 def _refuse_other_files(folder: Path) -> None:
     if any(path.is_file() for path in (folder, *folder.parents)):
-        message = "Is a file, or lies under one"
+        message = Message("demo.is_a_file")
     elif folder.exists() and any(folder.iterdir()) and not (folder / MARK).exists():
-        message = "Already holds files, and the demo overwrites nothing"
+        message = Message("demo.holds_files")
     else:
         return
-    raise InputError(Finding("error", "demo", message, "Name a new or empty folder.", str(folder)))
+    raise InputError(Finding("error", "demo", message, file=str(folder)))

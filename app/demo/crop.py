@@ -1,25 +1,22 @@
 """The cane on each field: variety, ratoon, last cut, yields past and expected."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 import polars as pl
 import shapely
 
+from canefront.demo.history import TCH_BY_CUT, Row, past_harvests
 from canefront.demo.land import Farm
-
-Row = dict[str, Any]
 
 FIELDS_PER_BLOCK = 7.5
 FEWEST_BLOCKS = 24
-PAST_SEASONS = 5
+FIELDS_PER_FRONT = 400
 VINASSE_SHARE_OF_FARMS = 0.3
-# t/ha from plant cane to the sixth cut.
-TCH_BY_CUT = (108, 94, 84, 76, 70, 65)
+SUPPLIERS_SHARE_OF_FARMS = 0.35
+RIPENED_SHARE = 0.3
 SHARE_BY_CUT = (0.2, 0.19, 0.18, 0.17, 0.15, 0.11)
 # Each variety's yield against the mean.
 VARIETIES = {
@@ -39,7 +36,7 @@ NAMES = (
 
 @dataclass(frozen=True)
 class Crop:
-    # What the mill has on file, with `true_t` and `geometry` besides.
+    # What the mill has on file, with `true_t`, `farm_kg_per_t` and `geometry` besides.
     fields: pl.DataFrame
     history: pl.DataFrame
 
@@ -47,13 +44,12 @@ class Crop:
 def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
     distances_m = [math.hypot(farm.x_m, farm.y_m) for farm in farms]
     vinasse_reach_m = float(np.quantile(distances_m, VINASSE_SHARE_OF_FARMS))
-    weather = rng.normal(1, 0.05, PAST_SEASONS)
     per_block = min(FIELDS_PER_BLOCK, sum(len(farm.fields) for farm in farms) / FEWEST_BLOCKS)
     fields: list[Row] = []
-    history: list[Row] = []
     blocks = 0
     for index, farm in enumerate(farms):
         site = _site(index, distances_m[index] <= vinasse_reach_m, rng)
+        site |= _ownership(index, len(farms), rng)
         detour = rng.uniform(1.2, 1.45)
         count = max(1, round(len(farm.fields) / per_block))
         for letter, members in enumerate(farm.blocks(count)):
@@ -62,14 +58,31 @@ def grow(farms: list[Farm], year: int, rng: np.random.Generator) -> Crop:
             for member in members:
                 field = site | stand | _field(farm.fields[member], detour, rng)
                 field["field"] = f"{member + 1:03d}"
-                tch = _tch(field, field["cut"])
+                field["potential"] = _potential(field)
+                tch = field["potential"] * TCH_BY_CUT[field["cut"] - 1]
                 field["true_t"] = tch * field["area_ha"]
                 known = rng.random() > 0.06 and field["use"] != "REFORMA"
                 field["tch"] = round(tch * rng.normal(1, 0.03), 1) if known else None
+                field["bearing"] = math.atan2(farm.y_m, farm.x_m)
                 fields.append(field)
-                history += _history(field, weather, rng)
-    frame = pl.DataFrame(fields, infer_schema_length=None)
-    return Crop(frame, pl.DataFrame(history).sort("season", "farm", "field"))
+    # In past seasons, each front kept to its own side of the mill.
+    side = (pl.col("bearing").rank("min") - 1) * front_count(len(fields)) // len(fields)
+    frame = pl.DataFrame(fields, infer_schema_length=None).with_columns(
+        front=pl.format("F{}", side + 1)
+    )
+    return Crop(frame, past_harvests(frame, rng))
+
+
+def front_count(fields: int) -> int:
+    return max(2, round(fields / FIELDS_PER_FRONT))
+
+
+def _ownership(index: int, farms: int, rng: np.random.Generator) -> Row:
+    """The first farm is the mill's and the second a supplier's, so that any demo has both."""
+    if index == 1 or (index and rng.random() < SUPPLIERS_SHARE_OF_FARMS):
+        number = 1 if index == 1 else int(rng.integers(1, farms // 4 + 2))
+        return {"owner": f"Fornecedor {number:02d}", "contract": "FORNECEDOR"}
+    return {"owner": "Usina", "contract": "PRÓPRIA" if rng.random() < 0.5 else "ARRENDADA"}
 
 
 def _site(index: int, near: bool, rng: np.random.Generator) -> Row:
@@ -79,6 +92,7 @@ def _site(index: int, near: bool, rng: np.random.Generator) -> Row:
         "farm": str(1001 + index),
         "farm_name": f"Fazenda {NAMES[name]}" + (f" {repeat + 1}" if repeat else ""),
         "soil": rng.normal(0.93 if sandy else 1.01, 0.05) + (0.04 if near else 0),
+        "farm_kg_per_t": rng.normal(0, 2),
         "sandy": sandy,
         "paved": paved,
         "clay": not (sandy or paved) and rng.random() < 0.15,
@@ -106,6 +120,8 @@ def _stand(number: int, year: int, rng: np.random.Generator) -> Row:
         "cut": cut,
         "use": use,
         "planted": last - timedelta(365 * (cut - 1)),
+        # Ripeners go on cane that is cut at the start, before the dry months ripen it.
+        "ripen": use == "MOAGEM" and third == 0 and rng.random() < RIPENED_SHARE,
         "last_cut": last if cut > 1 else None,
         "replant": use == "MOAGEM" and (cut == 6 or (cut == 5 and rng.random() < 0.2)),
     }
@@ -121,21 +137,6 @@ def _field(shape: shapely.Polygon, detour: float, rng: np.random.Generator) -> R
     }
 
 
-def _tch(field: Row, cut: int) -> float:
-    variety = VARIETIES[field["cycle"]][field["variety"]]
-    return float(TCH_BY_CUT[cut - 1] * variety * field["soil"] * field["vigour"])
-
-
-def _history(field: Row, weather: np.ndarray, rng: np.random.Generator) -> Iterator[Row]:
-    for back in range(1, PAST_SEASONS + 1):
-        # Before plant cane came a year of replanting, and before that the last crop's old ratoons.
-        cut = (field["cut"] - back) % (len(TCH_BY_CUT) + 1)
-        if cut:
-            when = (field["last_cut"] or field["planted"]) - timedelta(365 * (back - 1))
-            tch = _tch(field, cut) * weather[back - 1] * rng.normal(1, 0.06)
-            yield {key: field[key] for key in ("farm", "field", "variety", "area_ha")} | {
-                "season": when.year,
-                "date": when,
-                "cut": cut,
-                "tonnes": round(tch * field["area_ha"], 2),
-            }
+def _potential(field: Row) -> float:
+    """Its yield against the mill's mean for the same cut."""
+    return float(VARIETIES[field["cycle"]][field["variety"]] * field["soil"] * field["vigour"])

@@ -43,7 +43,9 @@ def _yes_or_no(name: str) -> pl.Expr:
 def _write_estimate(fields: pl.DataFrame, path: Path, year: int) -> None:
     columns = {
         "Cód. Fazenda": pl.col("farm"),
-        "Nome da Propriedade": pl.col("farm_name"),
+        "Nome da Fazenda": pl.col("farm_name"),
+        "Fornecedor": pl.col("owner"),
+        "Tipo de Contrato": pl.col("contract"),
         "Bloco": pl.col("block"),
         "Talhão": pl.col("field"),
         "Área (ha)": pl.col("area_ha"),
@@ -55,6 +57,7 @@ def _write_estimate(fields: pl.DataFrame, path: Path, year: int) -> None:
         "Último Corte": pl.col("last_cut"),
         "TCH Estimado": pl.col("tch"),
         "Reforma Prevista": _yes_or_no("replant"),
+        "Maturador": _yes_or_no("ripen"),
         "Distância (km)": pl.col("haul_km"),
         "Velocidade Estrada": pl.col("road_kmh"),
         "Tiro Médio": pl.col("row_m"),
@@ -84,6 +87,9 @@ def _write_history(history: pl.DataFrame, path: Path) -> None:
         VARIEDADE="variety",
         AREA_COLHIDA="area_ha",
         PRODUCAO_REAL="tonnes",
+        IDADE="age_months",
+        ATR="sugar_kg_per_t",
+        FRENTE="front",
     )
     text = table.write_csv(
         separator=";",

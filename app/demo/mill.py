@@ -10,14 +10,14 @@ import jinja2
 import numpy as np
 import polars as pl
 
-from canefront.demo.crop import Crop, grow
+from canefront.demo.crop import FIELDS_PER_FRONT, Crop, front_count, grow
 from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports
 from canefront.demo.land import lay_out_farms
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 
 FIELDS = 2400
 FEWEST_FIELDS, MOST_FIELDS = 40, 50_000
-FIELDS_PER_FRONT = 400
 WEEKS = 34
 # The season opens and closes in the rains.
 USABLE_SHARE = {4: 0.74, 5: 0.82, 6: 0.87, 7: 0.9, 8: 0.9, 9: 0.85, 10: 0.78, 11: 0.72}
@@ -40,8 +40,8 @@ def write_demo_mill(
 ) -> date:
     """Returns the season's first day. Without `year`, the season is the next one to start."""
     if not FEWEST_FIELDS <= fields <= MOST_FIELDS:
-        remedy = f"Ask for {FEWEST_FIELDS} to {MOST_FIELDS:,}."
-        raise InputError(Finding("error", "demo", f"No demo has {fields:,} fields", remedy))
+        message = Message("demo.size", fields=fields, fewest=FEWEST_FIELDS, most=MOST_FIELDS)
+        raise InputError(Finding("error", "demo", message))
     today = date.today()
     year = year or today.year + (today > season_start(today.year))
     crop, start = make_crop(fields, seed, year), season_start(year)
@@ -73,7 +73,7 @@ def _size_up(fields: pl.DataFrame, start: date) -> dict[str, Any]:
         .select(pl.all() / usable_days)
         .row(0, named=True)
     )
-    fronts = max(2, round(fields.height / FIELDS_PER_FRONT))
+    fronts = front_count(fields.height)
     machines = max(fronts, math.ceil(1.13 * daily["harvester_h"] / MACHINE_HOURS))
     trucks = math.ceil(1.06 * daily["truck_h"] / TRUCK_HOURS)
     # A few blocks cannot feed a mill as evenly as hundreds do.

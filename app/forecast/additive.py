@@ -1,0 +1,132 @@
+"""Additive models fitted by ridge regression, which shrinks an effect that few records support."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+Numbers = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+MONTHS = tuple(float(month) for month in range(1, 13))
+# The one class of a term that holds for all cane.
+ALL = ""
+
+
+class Term(BaseModel, frozen=True):
+    """An effect for each class of the column `by`, piecewise linear in the column `along`."""
+
+    by: str | None = None
+    along: str | None = None
+    knots: tuple[float, ...] = (0.0,)
+    # The records that it takes for an effect to be half believed.
+    penalty: float = 1.0
+
+
+class Effect(BaseModel, frozen=True):
+    term: Term
+    # For each class, the effect at each knot. Another class, or a blank, has none.
+    values: dict[str, list[float]]
+
+    def at(self, rows: pl.DataFrame) -> Numbers:
+        table = np.array([*self.values.values(), [0.0] * len(self.term.knots)])
+        classes = _classes(rows, self.term, list(self.values))
+        low, high, share, known = _between(rows, self.term)
+        return known * (table[classes, low] * (1 - share) + table[classes, high] * share)
+
+
+def total(effects: Iterable[Effect], rows: pl.DataFrame) -> Numbers:
+    return sum((effect.at(rows) for effect in effects), np.zeros(rows.height))
+
+
+def month_of(day: pl.Expr) -> pl.Expr:
+    """The month as a number that is whole in the middle of each."""
+    return day.dt.month() + (day.dt.day() - 0.5) / day.dt.days_in_month() - 0.5
+
+
+class Regression:
+    """Holds the design matrix, so that it can be fitted with many sets of weights."""
+
+    def __init__(
+        self, records: pl.DataFrame, terms: Sequence[Term], months: Sequence[float] = MONTHS
+    ) -> None:
+        """A term along the month has no effect outside `months`."""
+        from scipy import sparse
+
+        self._parts = []
+        columns = []
+        for term in terms:
+            names = sorted(_names(records, term).drop_nulls().unique())
+            basis = _basis(term, months)
+            classes = _classes(records, term, names)
+            low, high, share, known = _between(records, term)
+            kept, size = np.flatnonzero((classes >= 0) & known), len(term.knots)
+            cells = np.concatenate([(classes * size + knot)[kept] for knot in (low, high)])
+            hats = sparse.csr_array(
+                (np.concatenate([1 - share[kept], share[kept]]), (np.tile(kept, 2), cells)),
+                shape=(records.height, len(names) * size),
+            )
+            if names and basis.size:
+                columns.append(hats @ sparse.kron(sparse.eye_array(len(names)), basis, "csr"))
+                self._parts.append((term, names, basis))
+        self._design = sparse.hstack(columns, "csr")
+
+    def fit(self, target: Numbers, weights: Numbers) -> list[Effect]:
+        """The first effect is the constant."""
+        from sklearn.linear_model import Ridge
+
+        ridge: Any = Ridge(alpha=1, solver="sparse_cg", tol=1e-5)
+        ridge.fit(self._design, target, sample_weight=weights)
+        effects, start = [constant(float(ridge.intercept_))], 0
+        for term, names, basis in self._parts:
+            end = start + len(names) * basis.shape[1]
+            values = ridge.coef_[start:end].reshape(len(names), -1) @ basis.T
+            effects.append(Effect(term=term, values=dict(zip(names, values.tolist(), strict=True))))
+            start = end
+        return effects
+
+
+def constant(value: float) -> Effect:
+    return Effect(term=Term(), values={ALL: [value]})
+
+
+def _basis(term: Term, months: Sequence[float]) -> Numbers:
+    """From a class's coefficients, which are all shrunk alike, to its effect at each knot."""
+    size = len(term.knots)
+    if term.along == "month":
+        basis = np.eye(size)[:, np.isin(term.knots, months)]
+    elif term.along:
+        # Steps from knot to knot, so a rare age or cut is shrunk towards its neighbour.
+        basis = np.tri(size)[:, 1:]
+    else:
+        basis = np.eye(1)
+    return basis / np.sqrt(term.penalty)
+
+
+def _names(rows: pl.DataFrame, term: Term) -> pl.Series:
+    return rows[term.by].cast(pl.String) if term.by else pl.repeat(ALL, rows.height, eager=True)
+
+
+def _classes(rows: pl.DataFrame, term: Term, names: list[str]) -> Indices:
+    """Each row's place in `names`, or -1."""
+    if not names:
+        return np.full(rows.height, -1)
+    places = _names(rows, term).replace_strict(names, range(len(names)), default=-1)
+    return places.fill_null(-1).to_numpy().astype(np.int64)
+
+
+def _between(rows: pl.DataFrame, term: Term) -> tuple[Indices, Indices, Numbers, NDArray[np.bool_]]:
+    """The knots either side of each row, its share of the way, and whether it has a place."""
+    size = len(term.knots)
+    along = rows[term.along].cast(pl.Float64).to_numpy() if term.along else np.zeros(rows.height)
+    known = ~np.isnan(along)
+    along = np.where(known, along, 0)
+    if term.along == "month":
+        place = (along - 1) % size
+    else:
+        place = np.interp(along, term.knots, np.arange(size))
+    low = np.floor(place).astype(np.int64)
+    return low % size, (low + 1) % size, place - low, known

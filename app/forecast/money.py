@@ -1,0 +1,86 @@
+"""The sugar in a tonne, and what the tonne is worth, by field and day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from canefront.forecast.additive import MONTHS, Effect, Numbers, Term, month_of
+from canefront.forecast.records import age_on
+from canefront.forecast.sugar import CYCLES, SugarForecast, described, whole_year
+from canefront.settings.sugar import Sugar
+
+OLDEST_MONTHS = 48
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripened.
+
+    It may have `own_kg_per_t`, the mill's own figure for that field and day.
+    """
+
+    forecast: SugarForecast
+    settings: Sugar
+
+    def sugar_kg_per_t(self, cane: pl.DataFrame) -> Numbers:
+        cane = cane.with_columns(age_months=age_on(pl.col("date")))
+        kg_per_t = self.forecast.kg_per_t(cane)
+        for by in ("cycle", "variety"):
+            kg_per_t = self._with_own_curves(described(cane), by, kg_per_t)
+        if "own_kg_per_t" in cane.columns:
+            kg_per_t = cane["own_kg_per_t"].fill_null(pl.Series(kg_per_t)).to_numpy()
+        gains = [self.settings.ripener_gain_kg_per_t.get(int(month), 0) for month in MONTHS]
+        months = cane.select(month_of(pl.col("date"))).to_series().to_numpy()
+        return kg_per_t + cane["ripened"].to_numpy() * np.interp(months, MONTHS, gains, period=12)
+
+    def value_per_t(self, cane: pl.DataFrame) -> Numbers:
+        """Sugar less haulage, on the tonne and on what its date adds to or takes from the crops."""
+        haulage = self.settings.haul_per_t_km * cane["haul_km"].to_numpy()
+        margin = self.settings.price_per_kg * self.sugar_kg_per_t(cane) - haulage
+        ages = cane.select(age_on(pl.col("date"))).to_series()
+        ages = ages.fill_null(self.settings.next_ratoon_months)
+        return margin + margin.clip(0) * net_growth(ages.to_numpy(), self.settings)
+
+    def standover_value_per_t(self, cane: pl.DataFrame, season_start: date) -> Numbers:
+        """Cane left standing is cut when the next season opens. Its decay is in its price."""
+        opening = cane.with_columns(
+            date=season_start, growing_since=pl.lit(None, pl.Date), ripened=False
+        )
+        return self.value_per_t(opening.drop("own_kg_per_t", strict=False))
+
+    def _with_own_curves(self, cane: pl.DataFrame, by: str, kg_per_t: Numbers) -> Numbers:
+        """A curve holds in the months that it gives."""
+        curves = own_curves(self.settings)[by]
+        if not curves:
+            return kg_per_t
+        term = Term(by=by, along="month", knots=MONTHS)
+        given = {name: [float(m in curve) for m in MONTHS] for name, curve in curves.items()}
+        whole_months = cane.with_columns(month=pl.col("date").dt.month())
+        holds = Effect(term=term, values=given).at(whole_months) > 0
+        own = Effect(term=term, values={name: whole_year(c) for name, c in curves.items()})
+        return np.where(holds, own.at(cane), kg_per_t)
+
+
+def own_curves(settings: Sugar) -> dict[str, dict[str, dict[int, float]]]:
+    """By cycle and by variety, with varieties spelled as the readers spell them."""
+    curves = settings.curves.items()
+    return {
+        "cycle": {name: curve for name, curve in curves if name in CYCLES},
+        "variety": {"".join(n.upper().split()): curve for n, curve in curves if n not in CYCLES},
+    }
+
+
+def net_growth(age_months: Numbers, settings: Sugar) -> Numbers:
+    """The share of a crop gained by cutting at this age rather than at `next_ratoon_months`.
+
+    A month's wait adds this crop's growth at its age, and takes the next ratoon's last month.
+    """
+    known = sorted(settings.growth_per_month)
+    ages = np.linspace(0, OLDEST_MONTHS, 4 * OLDEST_MONTHS + 1)
+    rates = np.interp(ages, known, [settings.growth_per_month[age] for age in known])
+    net = rates - np.interp(settings.next_ratoon_months, ages, rates)
+    gained = np.concatenate([[0], np.cumsum((net[1:] + net[:-1]) / 2 * np.diff(ages))])
+    gained -= np.interp(settings.next_ratoon_months, ages, gained)
+    return np.interp(age_months, ages, gained)
