@@ -4,22 +4,21 @@ import sys
 import time
 from collections.abc import Callable
 from datetime import date
-from functools import partial
 from typing import Any, TypeVar
 
 from prefect import flow
 from prefect.logging import get_run_logger
+from prefect.utilities.annotations import opaque
 
+from canefront.context import RunContext
 from canefront.errors import InputError
 from canefront.flows.artifacts import attach
 from canefront.flows.retries import stage
 from canefront.models.instance import Model
 from canefront.models.solve import get_ready
-from canefront.pipeline.assemble import assemble
 from canefront.pipeline.finish import check_plan, publish, solve_prepared
-from canefront.pipeline.prepare import STAGES
+from canefront.pipeline.prepare import open_run, run_stages
 from canefront.pipeline.validation import validate_outputs
-from canefront.pipeline.work import Work
 from canefront.publishing import new_run_id, project_lock
 from canefront.replanning.orders import settle_orders
 from canefront.settings.load import load_settings, solver_overrides
@@ -52,18 +51,16 @@ def plan_flow(
         settings = load_settings(project_dir, solver_overrides(model, time_limit_s, seed))
         with (
             project_lock(project_dir, settings.publishing),
-            _run("open warehouse", Work, project_dir, settings, as_of, fresh, say=_say) as work,
+            open_run(project_dir, settings, as_of, fresh, _say, _run) as context,
         ):
-            return _plan(work)
+            return _plan(context)
     except InputError as error:
         attach(None, error.findings)
         raise
 
 
-def _plan(work: Work) -> dict[str, Any]:
-    for name, step in STAGES.items():
-        _run(name, step, work)
-    prepared = _run("assemble", assemble, work)
+def _plan(context: RunContext) -> dict[str, Any]:
+    prepared = run_stages(context, _run)
     instance = prepared.instance
     _say(
         f"  {len(instance.blocks):,} blocks, {len(instance.periods)} periods from {prepared.as_of}"
@@ -71,23 +68,21 @@ def _plan(work: Work) -> dict[str, Any]:
     get_ready(instance, prepared.settings.solver.method)
     result = _run("solve", solve_prepared, prepared, _solver_progress())
     verdict = _run("check", check_plan, prepared, result)
-    prepared = settle_orders(prepared, result.lots)
+    prepared = _run("settle orders", settle_orders, prepared, result.lots)
     outputs = _run("build tables", build_outputs, prepared, result, verdict, new_run_id())
     _run("validate outputs", validate_outputs, outputs.tables, instance, result.lots)
-    _run("publish", publish, work, outputs)
-    attach(outputs.summary, prepared.findings)
+    _run("publish", publish, context, prepared, outputs)
+    attach(outputs.summary, outputs.findings)
     return outputs.summary
 
 
-def _run(name: str, step: Callable[..., R], *args: Any, **options: Any) -> R:
-    # Bound here, since Prefect would walk and copy every part of a task's parameters.
-    bound = partial(step, *args, **options)
-
-    def task() -> R:
-        return bound()
+def _run(name: str, step: Callable[..., R], /, *inputs: Any) -> R:
+    def task(*inputs: Any) -> R:
+        return step(*inputs)
 
     _say(name.capitalize())
-    return stage(name)(task)()
+    # Opaque, so that the run graph links each input to its task without walking all its parts.
+    return stage(name)(task)(*map(opaque, inputs))
 
 
 def _say(text: str) -> None:

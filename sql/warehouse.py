@@ -69,9 +69,10 @@ class Warehouse:
         finally:
             self._db.execute("DETACH saved")
 
-    def run(self, folder: str, *names: str) -> None:
-        for name in names:
-            self._db.execute((_SCRIPTS / folder / f"{name}.sql").read_text(encoding="utf-8"))
+    def clear(self, *schemas: str) -> None:
+        """Leaves each schema there and empty."""
+        for schema in schemas:
+            self._db.execute(f"DROP SCHEMA IF EXISTS {schema} CASCADE; CREATE SCHEMA {schema}")
 
     def put(self, table: str, frame: pl.DataFrame) -> None:
         """Replaces a table. Its name comes from our code, never from a user."""

@@ -16,13 +16,13 @@ def _after_each_stage(act):
     """Inside the stage's task, once its work is done and before Prefect hears of it."""
     run = plan._run
 
-    def watched(name, step, *args, **options):
-        def step_then_act(*args, **options):
-            result = step(*args, **options)
+    def watched(name, step, *args):
+        def step_then_act(*args):
+            result = step(*args)
             act(name)
             return result
 
-        return run(name, step_then_act, *args, **options)
+        return run(name, step_then_act, *args)
 
     plan._run = watched
 

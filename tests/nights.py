@@ -10,7 +10,7 @@ from small_mill import START
 from canefront.errors import InputError
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
-from canefront.pipeline.prepared import Prepared
+from canefront.prepared import Prepared
 from canefront.replanning.orders import settle_orders
 from canefront.replanning.previous import PreviousPlan
 

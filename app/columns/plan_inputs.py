@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from canefront.columns.actuals import ACTUALS
 from canefront.columns.declare import Column, Table
 from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, VARIETY, ZONE
 
@@ -87,37 +88,6 @@ DISTANCES = Table(
             required=True,
             aliases=_names("distance km, distance, distancia km, distancia"),
         ),
-    ),
-)
-
-ACTUALS = Table(
-    "actuals",
-    "What each front cut in each field on each day",
-    (
-        Column(
-            "date",
-            "date",
-            "The day of cutting",
-            required=True,
-            aliases=_names("day, data, data corte, data colheita, dia, fecha, fecha de corte"),
-        ),
-        replace(_FRONT, required=True),
-        *FIELD_KEY,
-        Column(
-            "tonnes",
-            "number",
-            "Cane cut that day; 0 withdraws an earlier row",
-            "t",
-            required=True,
-            aliases=_names("toneladas, tons, ton, tc, t, peso, producao"),
-        ),
-        Column(
-            "finished",
-            "boolean",
-            "Whether the field is finished",
-            aliases=_names("done, closed, encerrado, finalizado, concluido, terminado, cerrado"),
-        ),
-        _SENT,
     ),
 )
 

@@ -1,46 +1,52 @@
 """Works out which field, block or front each name in the inputs means."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
 import polars as pl
 
+from canefront.columns.inputs import INPUTS
+from canefront.context import RunContext
 from canefront.errors import Finding
-from canefront.pipeline.work import Work
+from canefront.messages import Message
 from canefront.readers.ids import canonical, match_fields, match_ids
 from canefront.settings.load import FILE
+from canefront.sql.steps import step
 
 _MILL = ("mill", "usina", "ingenio", "fabrica")
 _SECTOR_KINDS = ("zone", "farm", "block")
 
 
-def link_inputs(work: Work) -> None:
+def link_inputs(context: RunContext) -> Iterator[Finding]:
     """Adds `field_id` and `front_id` to each input; they are null where the name is unknown."""
-    fields, polygons = _clean(work, "fields"), _clean(work, "polygons")
-    if work.settings.inputs.fields is not None:
-        polygons = _link_polygons(work, polygons, fields)
-    work.warehouse.put("linked.fields", fields)
-    work.warehouse.put("linked.polygons", polygons)
-    known = _known_fields(work)
-    fronts = [front.id for front in work.settings.fronts]
-    for name in ("yields", "windows", "actuals", "estimates", "stops", "outages", "orders"):
-        rows = _with_file_order(_clean(work, name))
-        if "field" in rows.columns:
+    fields, polygons = _clean(context, "fields"), _clean(context, "polygons")
+    if context.settings.inputs.fields is not None:
+        polygons, findings = _link_polygons(polygons, fields)
+        yield from findings
+    context.warehouse.put("linked.fields", fields)
+    context.warehouse.put("linked.polygons", polygons)
+    known = _known_fields(context)
+    fronts = [front.id for front in context.settings.fronts]
+    for declared in (declared for declared in INPUTS if not declared.defines_fields):
+        rows = _with_file_order(_clean(context, declared.name))
+        if declared.has("field"):
             rows, findings = match_fields(rows, known)
             # History counts towards the means whichever field it was of.
-            work.note(replace(f, severity="warning") if name == "yields" else f for f in findings)
-        if "front" in rows.columns:
+            lenient = declared.kind == "history"
+            yield from (replace(f, severity="warning") if lenient else f for f in findings)
+        if declared.has("front"):
             rows = rows.with_columns(front_id=_matched(rows["front"], fronts))
-        work.warehouse.put(f"linked.{name}", rows)
+        context.warehouse.put(f"linked.{declared.name}", rows)
 
 
-def link_windows(work: Work) -> None:
+@step(reads="linked.windows, derived.own_blocks, derived.register", makes="linked.window_places")
+def link_windows(context: RunContext) -> None:
     """Needs the mill's own blocks. Grouped blocks follow from windows, so they cannot have one."""
-    rows = work.warehouse.frame("FROM linked.windows").drop("block_id", "known", strict=False)
-    blocks = _column(work, "SELECT DISTINCT block FROM derived.own_blocks")
-    varieties = _column(work, "SELECT DISTINCT variety FROM derived.register")
+    rows = context.warehouse.frame("FROM linked.windows")
+    blocks = _column(context, "SELECT DISTINCT block FROM derived.own_blocks")
+    varieties = _column(context, "SELECT DISTINCT variety FROM derived.register")
     rows = rows.with_columns(block_id=_matched_blocks(rows, blocks)).with_columns(
         known=pl.when(pl.col("field").is_not_null())
         .then(pl.col("field_id").is_not_null())
@@ -48,19 +54,20 @@ def link_windows(work: Work) -> None:
         .then(pl.col("block_id").is_not_null())
         .otherwise(pl.col("variety").is_in(varieties).fill_null(False))
     )
-    work.warehouse.put("linked.windows", rows)
+    context.warehouse.put("linked.window_places", rows)
 
 
-def link_sectors(work: Work) -> dict[str, list[str]]:
-    """Finds the fields of each front's sector. Returns the names that may yet be grouped blocks."""
-    land = work.warehouse.frame(
+@step(reads="derived.register, derived.own_blocks", makes="linked.sectors, linked.sector_names")
+def link_sectors(context: RunContext) -> Iterator[Finding]:
+    """Finds the fields of each front's sector. Other names in it may yet be grouped blocks."""
+    land = context.warehouse.frame(
         "SELECT field, zone, farm, block FROM derived.register"
         " LEFT JOIN derived.own_blocks USING (field)"
     )
     known = {kind: land[kind].drop_nulls().unique().to_list() for kind in _SECTOR_KINDS}
     pairs: list[tuple[str, str]] = []
-    rest: dict[str, list[str]] = {}
-    for front in work.settings.fronts:
+    rest: list[tuple[str, str]] = []
+    for front in context.settings.fronts:
         for entry in front.sector or []:
             prefix, _, name = entry.partition(":")
             kinds, name = ((prefix,), name) if prefix in _SECTOR_KINDS else (_SECTOR_KINDS, entry)
@@ -70,62 +77,71 @@ def link_sectors(work: Work) -> dict[str, list[str]]:
                 for found in match_ids([name], known[kind]).values()
             }
             if len(set(meanings.values())) > 1:
-                choices = " or ".join(f'"{kind}:{name}"' for kind in meanings)
-                message = f"{name} is the name of a {' and of a '.join(meanings)}"
-                work.note(_front_fault(front.id, "sector", message, f"Write {choices}."))
+                message = Message(
+                    "inputs.ambiguous_sector",
+                    name=name,
+                    kinds=[Message(f"inputs.place.{kind}") for kind in meanings],
+                    choices=[f'"{kind}:{name}"' for kind in meanings],
+                )
+                yield _front_fault(front.id, "sector", message)
             elif meanings:
                 pairs += [(front.id, field) for field in sorted(next(iter(meanings.values())))]
             else:
-                rest.setdefault(front.id, []).append(name)
-    work.warehouse.put("linked.sectors", _pairs(pairs, "field"))
-    return rest
+                rest.append((front.id, name))
+    context.warehouse.put("linked.sectors", _pairs(pairs, "field"))
+    context.warehouse.put("linked.sector_names", _pairs(rest, "name"))
 
 
-def link_blocks(work: Work, sector_names: dict[str, list[str]]) -> dict[str, str]:
-    """Once every block has its id. Returns the block that mill.toml starts each front at."""
-    block_of = dict(work.warehouse.rows("SELECT field, block FROM derived.members"))
+@step(
+    reads="derived.members, linked.sector_names, linked.orders, linked.distances",
+    makes="linked.sector_blocks, linked.order_blocks, linked.distance_places, linked.starts",
+)
+def link_blocks(context: RunContext) -> Iterator[Finding]:
+    """Once every block has its id. linked.starts has the block that mill.toml starts a front at."""
+    block_of = dict(context.warehouse.rows("SELECT field, block FROM derived.members"))
     blocks = sorted(set(block_of.values()))
     pairs = []
-    for front, names in sector_names.items():
+    sector_names = "SELECT front, list(name) FROM linked.sector_names GROUP BY ALL ORDER BY ALL"
+    for front, names in context.warehouse.rows(sector_names):
         found = match_ids(names, blocks)
         pairs += [(front, block) for block in found.values()]
-        if unknown := ", ".join(name for name in names if name not in found):
-            message = f"There is no zone, farm or block {unknown}"
-            work.note(_front_fault(front, "sector", message, "Write it as the field table does."))
-    work.warehouse.put("linked.sector_blocks", _pairs(pairs, "block"))
+        if unknown := [name for name in names if name not in found]:
+            yield _front_fault(front, "sector", Message("inputs.unknown_sector", names=unknown))
+    context.warehouse.put("linked.sector_blocks", _pairs(pairs, "block"))
 
-    orders = work.warehouse.frame("FROM linked.orders")
+    orders = context.warehouse.frame("FROM linked.orders")
     by_field = pl.col("field_id").replace_strict(block_of, default=None, return_dtype=pl.String)
     ordered = (
         pl.when(pl.col("field").is_null()).then(_matched_blocks(orders, blocks)).otherwise(by_field)
     )
-    work.warehouse.put("linked.orders", orders.with_columns(block_id=ordered))
-    _link_distances(work, block_of)
+    context.warehouse.put("linked.order_blocks", orders.with_columns(block_id=ordered))
+    _link_distances(context, block_of)
 
-    named = {front.id: front.start for front in work.settings.fronts if front.start is not None}
-    places = _places(work, named.values(), block_of)
+    named = {front.id: front.start for front in context.settings.fronts if front.start is not None}
+    places = _places(context, named.values(), block_of)
     for front, name in named.items():
         if places[name][1] is None:
-            message = f"There is no block or planned field {name}"
-            work.note(_front_fault(front, "start", message, "Correct it, or remove `start`."))
-    return {front: block for front, name in named.items() if (block := places[name][1])}
+            yield _front_fault(front, "start", Message("inputs.unknown_start", name=name))
+    starts = [(front, block) for front, name in named.items() if (block := places[name][1])]
+    context.warehouse.put("linked.starts", _pairs(starts, "block"))
 
 
-def _link_polygons(work: Work, polygons: pl.DataFrame, fields: pl.DataFrame) -> pl.DataFrame:
+def _link_polygons(
+    polygons: pl.DataFrame, fields: pl.DataFrame
+) -> tuple[pl.DataFrame, list[Finding]]:
     """A polygon that is in no row of the field table keeps an id of its own, and is left out."""
     matched, findings = match_fields(
         polygons.with_columns(own_id="field_id"), fields, one_each=True
     )
-    work.note(findings)
     own = pl.col("own_id")
     spare = pl.when(own.is_in(fields["field_id"].to_list())).then(own + " (polygon)").otherwise(own)
-    return matched.with_columns(field_id=pl.coalesce("field_id", spare)).drop("own_id")
+    return matched.with_columns(field_id=pl.coalesce("field_id", spare)).drop("own_id"), findings
 
 
-def _link_distances(work: Work, block_of: dict[str, str]) -> None:
-    rows = _clean(work, "distances")
+def _link_distances(context: RunContext, block_of: dict[str, str]) -> None:
+    rows = _clean(context, "distances")
     names = {*rows["origin"].drop_nulls(), *rows["destination"].drop_nulls()}
-    places = _places(work, names, block_of)
+    places = _places(context, names, block_of)
     mill = {name for name in names if canonical(name).lower() in _MILL}
     for end in ("origin", "destination"):
         found = [places.get(name, (None, None)) for name in rows[end]]
@@ -140,11 +156,11 @@ def _link_distances(work: Work, block_of: dict[str, str]) -> None:
         origin_known=ends[0].is_in(known),
         known=pl.all_horizontal(end.is_in(known) for end in ends),
     )
-    work.warehouse.put("linked.distances", rows)
+    context.warehouse.put("linked.distance_places", rows)
 
 
 def _places(
-    work: Work, names: Iterable[str], block_of: dict[str, str]
+    context: RunContext, names: Iterable[str], block_of: dict[str, str]
 ) -> dict[str, tuple[str | None, str | None]]:
     """The field and the block that each name means.
 
@@ -155,7 +171,7 @@ def _places(
         return {}
     bare = [name.removeprefix("field:") for name in asked]
     rows = pl.DataFrame({"field": bare}).with_columns(file=pl.lit(FILE), row=pl.lit(None, pl.Int64))
-    fields = match_fields(rows, _known_fields(work))[0]["field_id"]
+    fields = match_fields(rows, _known_fields(context))[0]["field_id"]
     blocks = match_ids(asked, block_of.values())
     return {
         name: (field, block_of.get(field))
@@ -165,17 +181,17 @@ def _places(
     }
 
 
-def _clean(work: Work, name: str) -> pl.DataFrame:
-    return work.warehouse.frame(f'FROM clean.{name} ORDER BY file, "row"')
+def _clean(context: RunContext, name: str) -> pl.DataFrame:
+    return context.warehouse.frame(f'FROM clean.{name} ORDER BY file, "row"')
 
 
-def _column(work: Work, query: str) -> list[str]:
-    return [value for (value,) in work.warehouse.rows(query) if value is not None]
+def _column(context: RunContext, query: str) -> list[str]:
+    return [value for (value,) in context.warehouse.rows(query) if value is not None]
 
 
-def _known_fields(work: Work) -> pl.DataFrame:
-    table = "polygons" if work.settings.inputs.fields is None else "fields"
-    return work.warehouse.frame(f"SELECT field_id, farm, zone, field FROM linked.{table}")
+def _known_fields(context: RunContext) -> pl.DataFrame:
+    table = "polygons" if context.settings.inputs.fields is None else "fields"
+    return context.warehouse.frame(f"SELECT field_id, farm, zone, field FROM linked.{table}")
 
 
 def _matched(names: pl.Series, known: Iterable[str]) -> pl.Series:
@@ -203,5 +219,5 @@ def _pairs(pairs: list[tuple[str, str]], second: str) -> pl.DataFrame:
     return pl.DataFrame(pairs, {"front": pl.String, second: pl.String}, orient="row")
 
 
-def _front_fault(front: str, setting: str, message: str, remedy: str) -> Finding:
-    return Finding("error", "settings", message, remedy, FILE, field=f"fronts.{front}.{setting}")
+def _front_fault(front: str, setting: str, message: Message) -> Finding:
+    return Finding("error", "settings", message, file=FILE, field=f"fronts.{front}.{setting}")

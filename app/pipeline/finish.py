@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from canefront.context import RunContext
 from canefront.errors import NoPlanError
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import solve
-from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.work import Work
+from canefront.prepared import Prepared
 from canefront.publishing import staged_run
 from canefront.publishing.faults import rename
 from canefront.publishing.single_file import flush
@@ -45,30 +45,32 @@ def check_plan(prepared: Prepared, result: Result) -> Verdict:
     return verdict
 
 
-def publish(work: Work, outputs: Outputs) -> None:
+def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     """Everything is written before anything is switched, so a full disk changes nothing.
 
     Hold the project's lock. The warehouse is switched last: a run that is killed just before
     leaves it a night behind, and the next run reads those files again.
     """
-    project = work.project_dir
+    project = context.project_dir
     draft = project / f".{FILE}.draft"
     try:
-        work.warehouse.save(draft)
+        context.warehouse.save(draft)
         flush(draft)
-        with staged_run(project, outputs.summary["run_id"], work.settings.publishing) as folder:
+        with staged_run(project, outputs.summary["run_id"], context.settings.publishing) as folder:
             write_outputs(outputs, folder, studies=project / "published" / "studies")
-            work.memory.write(folder)
-        _switch_warehouse(work, draft)
+            prepared.memory.write(folder)
+        _switch_warehouse(context, draft)
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
 
 
-def _switch_warehouse(work: Work, draft: Path) -> None:
+def _switch_warehouse(context: RunContext, draft: Path) -> None:
     try:
         # The copy holds whatever was in this log, which would not fit the new file.
-        (work.project_dir / f"{FILE}.wal").unlink(missing_ok=True)
-        rename(draft, work.project_dir / FILE)
+        (context.project_dir / f"{FILE}.wal").unlink(missing_ok=True)
+        rename(draft, context.project_dir / FILE)
     except PermissionError:
-        work.say(f"The plan is published, but another program holds {FILE}, so it is not updated.")
+        context.say(
+            f"The plan is published, but another program holds {FILE}, so it is not updated."
+        )

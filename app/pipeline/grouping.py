@@ -7,11 +7,12 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from canefront.context import Horizon, RunContext
 from canefront.errors import Finding
 from canefront.geo.blocks import group_fields
-from canefront.pipeline.work import Work
+from canefront.messages import Message
 from canefront.readers.ids import canonical
-from canefront.replanning.previous import Member, Memory
+from canefront.replanning.previous import Grouping, LastPlan, Member, Memory, PreviousPlan
 from canefront.settings.project import Settings
 
 # A field that has been cut since the season began is no longer ripe with the rest of its block.
@@ -36,12 +37,18 @@ ORDER BY field
 """
 
 
-def assign_blocks(work: Work) -> None:
+def assign_blocks(context: RunContext, horizon: Horizon, last: LastPlan) -> Grouping:
     """Writes derived.members, and starts the run's memory."""
-    fields = work.warehouse.frame(_PLANNED)
-    grouping = _grouping(work.settings)
-    earlier = _earlier_members(work, grouping)
+    findings = context.make("derived.eligibility", "derived.own_blocks", "linked.sectors")
+    fields = context.warehouse.frame(_PLANNED)
+    grouping = _grouping(context.settings)
     loose = fields.filter(pl.col("own_block").is_null())
+    earlier, previous = (last.memory.members if last.memory else {}), last.plan
+    if last.memory and earlier and last.memory.grouping != grouping:
+        earlier, previous = {}, previous and _without_grouped_blocks(previous)
+        findings += (Finding("warning", "blocks regrouped", Message("pipeline.regrouped")),)
+    elif last.damaged and not last.memory and loose.height:
+        findings += (Finding("warning", "blocks regrouped", Message("pipeline.blocks_lost")),)
     since = dict(loose.select("field", "growing_since").iter_rows())
     blocks = {
         field: earlier[field].block
@@ -49,7 +56,7 @@ def assign_blocks(work: Work) -> None:
         if field in earlier and earlier[field].growing_since == since[field]
     }
     taken = {*fields["own_block"].drop_nulls(), *(member.block for member in earlier.values())}
-    groups = _group(work, loose.filter(~pl.col("field").is_in(list(blocks))))
+    groups = _group(context, loose.filter(~pl.col("field").is_in(list(blocks))))
     for name, group in zip(_new_names(len(groups), taken), groups, strict=True):
         blocks |= dict.fromkeys(group, name)
 
@@ -57,14 +64,15 @@ def assign_blocks(work: Work) -> None:
     members = fields.select(
         "field", block=pl.coalesce("own_block", grouped), own=pl.col("own_block").is_not_null()
     )
-    work.warehouse.put("derived.members", members)
+    context.warehouse.put("derived.members", members)
     # A field that is out for a night, say for a bad row, comes back to the block it had.
     remembered = earlier | {
         field: Member(block=block, growing_since=since[field]) for field, block in blocks.items()
     }
-    work.memory = Memory(
-        season_start=work.settings.season.start, grouping=grouping, members=remembered
+    memory = Memory(
+        season_start=context.settings.season.start, grouping=grouping, members=remembered
     )
+    return Grouping(memory=memory, previous=previous, findings=findings)
 
 
 def _grouping(settings: Settings) -> str:
@@ -75,37 +83,28 @@ def _grouping(settings: Settings) -> str:
     return hashlib.sha256(repr((figures, settings.windows.method, sectors)).encode()).hexdigest()
 
 
-def _earlier_members(work: Work, grouping: str) -> dict[str, Member]:
-    previous = work.previous
-    if previous is None:
-        return {}
-    if previous.memory.grouping == grouping or not previous.memory.members:
-        return previous.memory.members
-    # The ids are about to mean other land, so what the last plan said of them no longer holds.
+def _without_grouped_blocks(previous: PreviousPlan) -> PreviousPlan:
+    """Their ids are about to mean other land, so what the plan said of them no longer holds."""
     gone = {member.block for member in previous.memory.members.values()}
     assumed = [cut for cut in previous.memory.assumed if cut.block not in gone]
     fronts = [
         front.model_copy(update={"start": None}) if front.start in gone else front
         for front in previous.instance.fronts
     ]
-    work.previous = replace(
+    return replace(
         previous,
         instance=previous.instance.model_copy(update={"fronts": fronts}),
         lots=tuple(lot for lot in previous.lots if lot.block not in gone),
         memory=previous.memory.model_copy(update={"assumed": assumed, "worked": {}}),
     )
-    message = "The fields were grouped anew, since [blocks], the window method or a sector changed"
-    remedy = "Block ids now mean other land: check any orders and distances that name them."
-    work.note(Finding("warning", "blocks regrouped", message, remedy))
-    return {}
 
 
-def _group(work: Work, fields: pl.DataFrame) -> list[list[str]]:
+def _group(context: RunContext, fields: pl.DataFrame) -> list[list[str]]:
     """Lists of fields, none across the edge of a sector, in the order of their first field."""
-    season, settings = work.settings.season, work.settings.blocks
+    season, settings = context.settings.season, context.settings.blocks
     weeks = (season.end - season.start) // timedelta(7) + 1
     open_weeks = dict(
-        work.warehouse.rows("SELECT profile, list(week) FROM profile_weeks GROUP BY 1")
+        context.warehouse.rows("SELECT profile, list(week) FROM derived.profile_weeks GROUP BY 1")
     )
     groups: list[list[str]] = []
     for part in fields.partition_by("fronts"):

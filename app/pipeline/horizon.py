@@ -1,9 +1,12 @@
 """Decides the day on which a plan starts."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
+import polars as pl
+
+from canefront.context import Horizon, RunContext, StageResult
 from canefront.errors import Finding
-from canefront.pipeline.work import Work
+from canefront.messages import Message
 from canefront.settings.load import FILE
 
 _LAST_ACTUAL = """
@@ -13,36 +16,35 @@ WHERE date BETWEEN ? AND ?
 """
 
 
-def set_horizon(work: Work) -> None:
-    _choose_first_day(work)
-    daily = timedelta(work.settings.replanning.daily_days if work.nightly else 0)
-    work.warehouse.execute(
-        "UPDATE setup.settings SET as_of = ?, daily_until = ?", [work.as_of, work.as_of + daily]
+def set_horizon(context: RunContext, valid_inputs: StageResult) -> Horizon:
+    """Writes setup.horizon."""
+    horizon = _choose_first_day(context)
+    daily = timedelta(context.settings.replanning.daily_days if horizon.nightly else 0)
+    row = {"as_of": horizon.as_of, "daily_until": horizon.as_of + daily}
+    context.warehouse.put("setup.horizon", pl.DataFrame([row]))
+    return horizon
+
+
+def _choose_first_day(context: RunContext) -> Horizon:
+    season, today = context.settings.season, context.today
+    has_source = context.settings.inputs.actuals is not None
+    reported: date | None = (
+        context.warehouse.value(_LAST_ACTUAL, [season.start, today]) if has_source else None
     )
-
-
-def _choose_first_day(work: Work) -> None:
-    season, today = work.settings.season, work.today
-    has_source = work.settings.inputs.actuals is not None
-    reported = work.warehouse.value(_LAST_ACTUAL, [season.start, today]) if has_source else None
-    work.nightly = work.asked_as_of is not None or reported is not None
-    if not work.nightly:
+    if context.asked_as_of is None and reported is None:
         # Starting today would treat cane that is long cut as still standing.
-        work.as_of = season.start
-        message = f"With no actuals, the whole season is planned, {season.start} to {season.end}"
-        remedy = "To plan from a later day, add actuals or give --as-of."
+        message = Message("pipeline.whole_season", start=season.start, end=season.end)
         overdue = has_source and season.start < today <= season.end
-        work.note(Finding("warning" if overdue else "info", "whole season", message, remedy))
-        return
+        note = Finding("warning" if overdue else "info", "whole season", message)
+        return Horizon(as_of=season.start, nightly=False, findings=(note,))
     # An evening run, which already has today's actuals, plans from tomorrow.
-    evening = work.asked_as_of is None and reported == today
-    work.as_of = max(season.start, today + timedelta(evening))
-    if work.as_of > season.end:
-        message = f"The season ended on {season.end}, so there is nothing to plan from {work.as_of}"
-        remedy = "Give an earlier --as-of, or set the next season under [season]."
-        work.note(Finding("error", "season over", message, remedy, FILE, field="season.end"))
-        work.stop_on_errors()
-    if reported == work.as_of:
-        message = f"The actuals of {reported} count as cut, and that day is still planned in full"
-        remedy = f"If the day is over, plan as of {reported + timedelta(1)}."
-        work.note(Finding("warning", "actuals of the first day", message, remedy))
+    evening = context.asked_as_of is None and reported == today
+    as_of = max(season.start, today + timedelta(evening))
+    findings = []
+    if as_of > season.end:
+        message = Message("pipeline.season_over", end=season.end, as_of=as_of)
+        findings.append(Finding("error", "season over", message, file=FILE, field="season.end"))
+    elif reported == as_of:
+        message = Message("pipeline.first_day_reported", day=as_of, next=as_of + timedelta(1))
+        findings.append(Finding("warning", "actuals of the first day", message))
+    return Horizon(as_of=as_of, nightly=True, findings=tuple(findings))

@@ -1,25 +1,27 @@
 """Puts the settings into the warehouse as tables, where the derivations can join them."""
 
-from typing import Any
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, get_args
 
 import polars as pl
 from pydantic import BaseModel
 
-from canefront.pipeline.work import Work
-from canefront.settings.project import Settings
+from canefront.context import RunContext
 
 DAYS_PER_MONTH = 365.25 / 12
 _MONTHS = range(1, 13)
 _TEXT, _NUMBER, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
+_TYPES = {float: _NUMBER, int: _WHOLE, bool: pl.Boolean(), date: pl.Date()}
 
 
-def put_settings(work: Work) -> None:
-    settings = work.settings
+def put_settings(context: RunContext) -> None:
+    settings = context.settings
     windows, demand = settings.windows, settings.demand
-    work.warehouse.put("setup.settings", _figures(work))
+    context.warehouse.put("setup.settings", _figures(context))
 
     def put(name: str, rows: list[tuple[Any, ...]], /, **columns: pl.DataType) -> None:
-        work.warehouse.put(f"setup.{name}", pl.DataFrame(rows, columns, orient="row"))
+        context.warehouse.put(f"setup.{name}", pl.DataFrame(rows, columns, orient="row"))
 
     usable, vinasse = settings.season.usable_share, settings.vinasse.min_ha_per_day
     months = [(month, usable.get(month), vinasse.get(month)) for month in _MONTHS]
@@ -60,38 +62,30 @@ def put_settings(work: Work) -> None:
     # Spelled as the readers spell varieties.
     cycles = {"".join(name.upper().split()): cycle for name, cycle in windows.cycles.items()}
     put("cycles", list(cycles.items()), variety=_TEXT, cycle=_TEXT)
-    order = work.previous.field_order if work.previous else ()
-    put("field_turns", list(enumerate(order)), turn=_WHOLE, field=_TEXT)
 
 
-def _figures(work: Work) -> pl.DataFrame:
+def _figures(context: RunContext) -> pl.DataFrame:
     """One row, with a column for each single-valued setting: haul.load_t is haul_load_t."""
-    settings = work.settings
-    row = {
-        # The derive stage settles these two.
-        "as_of": settings.season.start,
-        "daily_until": settings.season.start,
-        "news_until": work.today,
+    settings = context.settings
+    row: dict[str, Any] = {
+        "news_until": context.today,
         "days_per_month": DAYS_PER_MONTH,
         "has_table": settings.inputs.fields is not None,
         "has_actuals": settings.inputs.actuals is not None,
     }
-    for name, section in _sections(settings).items():
-        row |= {
-            f"{name}_{key}": value
-            for key, value in section
-            if not isinstance(value, BaseModel | dict | list)
-        }
-    if settings.moves.detour == "fitted":
-        row["moves_detour"] = None
-    unset = {
-        "moves_detour": _NUMBER,
-        "yields_default_tch": _NUMBER,
-        "blocks_per_farm": pl.Boolean(),
-    }
-    return pl.DataFrame([row], schema_overrides=unset)
+    types = {}
+    for name, value, kinds in _single_values(settings):
+        row[name] = value
+        if value is None:
+            types[name] = next((_TYPES[kind] for kind in kinds if kind in _TYPES), _TEXT)
+    return pl.DataFrame([row], schema_overrides=types)
 
 
-def _sections(settings: Settings) -> dict[str, BaseModel]:
-    names = "season fleet yields blocks windows harvest haul moves vinasse replanning".split()  # noqa: SIM905
-    return {name: getattr(settings, name) for name in names} | {"age": settings.windows.age}
+def _single_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, list[Any]]]:
+    """With the types that each may have, which a setting that is unset does not show."""
+    for key, value in section:
+        if isinstance(value, BaseModel) and key != "inputs":
+            yield from _single_values(value, f"{prefix}{key}_")
+        elif isinstance(value, str | int | float | date | None):
+            kinds = get_args(type(section).model_fields[key].annotation)
+            yield prefix + key, value, [getattr(kind, "__origin__", kind) for kind in kinds]

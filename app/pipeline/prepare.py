@@ -1,27 +1,98 @@
-"""The stages before the solve, as one call that needs no Prefect and changes nothing on disk."""
+"""The stages before the solve, in their order. They need no Prefect."""
 
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
+from zoneinfo import ZoneInfo
 
+from canefront.context import RunContext, StageResult
+from canefront.errors import Finding, InputError
 from canefront.inputs.ingest import ingest
 from canefront.pipeline.assemble import assemble
-from canefront.pipeline.derive import derive
-from canefront.pipeline.prepared import Prepared
+from canefront.pipeline.derive import derivations, derive
+from canefront.pipeline.grouping import assign_blocks
+from canefront.pipeline.horizon import set_horizon
 from canefront.pipeline.validation import validate_derived, validate_inputs
-from canefront.pipeline.work import Work
+from canefront.prepared import Prepared
 from canefront.publishing.faults import explained
-from canefront.replanning.previous import PreviousPlan
+from canefront.replanning.previous import PreviousPlan, read_last_plan
+from canefront.replanning.progress import track_progress
 from canefront.settings.load import load_settings
+from canefront.settings.project import Settings
+from canefront.sql.warehouse import FILE, Warehouse
 
-# In order, each with the name under which it shows as progress and as a Prefect task.
-STAGES = {
-    "ingest": ingest,
-    "validate inputs": validate_inputs,
-    "derive": derive,
-    "validate parameters": validate_derived,
-}
+R = TypeVar("R")
+S = TypeVar("S", bound=StageResult)
+
+
+class Runner(Protocol):
+    """Calls a stage. The flow's runner makes a task of it."""
+
+    def __call__(self, name: str, stage: Callable[..., R], /, *inputs: Any) -> R: ...
+
+
+def call_directly(name: str, stage: Callable[..., R], /, *inputs: Any) -> R:
+    return stage(*inputs)
+
+
+@contextmanager
+def open_run(
+    project_dir: Path | str,
+    settings: Settings,
+    as_of: date | None = None,
+    fresh: bool = False,
+    say: Callable[[str], None] = lambda _: None,
+    runner: Runner = call_directly,
+) -> Iterator[RunContext]:
+    project = Path(project_dir)
+    today = as_of or datetime.now(ZoneInfo(settings.mill.time_zone)).date()
+    with runner("open warehouse", Warehouse, project / FILE) as warehouse:
+        warehouse.clear("setup", "linked", "derived")
+        yield RunContext(project, settings, as_of, today, fresh, warehouse, derivations(), say)
+
+
+def run_stages(
+    context: RunContext, runner: Runner = call_directly, previous: PreviousPlan | None = None
+) -> Prepared:
+    """Raises InputError, naming every fault that has been found when a check first fails."""
+    results: list[StageResult] = []
+
+    def run(name: str, stage: Callable[..., S], *inputs: Any, stops: bool = False) -> S:
+        results.append(result := runner(name, stage, context, *inputs))
+        findings = dict.fromkeys(finding for done in results for finding in done.findings)
+        if stops and (errors := [found for found in findings if found.severity == "error"]):
+            raise InputError(errors)
+        return result
+
+    last = run("read last plan", read_last_plan, previous)
+    ingested = run("ingest", ingest)
+    valid = run("validate inputs", validate_inputs, ingested, stops=True)
+    horizon = run("set horizon", set_horizon, valid, stops=True)
+    grouping = run("group fields", assign_blocks, horizon, last)
+    progress = run("track progress", track_progress, horizon, grouping)
+    derived = run("derive", derive, progress)
+    run("validate parameters", validate_derived, derived, stops=True)
+    findings = tuple(dict.fromkeys(finding for done in results for finding in done.findings))
+    return runner("assemble", assemble, context, ingested, horizon, grouping, progress, findings)
+
+
+def find_faults(context: RunContext) -> tuple[tuple[Finding, ...], bool]:
+    """The findings of the stages as far as they get, and whether every table was derived."""
+    results: dict[str, Any] = {}
+
+    def record(name: str, stage: Callable[..., R], /, *inputs: Any) -> R:
+        results[name] = result = stage(*inputs)
+        return result
+
+    errors = []
+    try:
+        run_stages(context, record)
+    except InputError as error:
+        errors = error.findings
+    findings = [finding for result in results.values() for finding in result.findings]
+    return tuple(dict.fromkeys([*findings, *errors])), "derive" in results
 
 
 def prepare(
@@ -32,12 +103,10 @@ def prepare(
     fresh: bool = False,
     previous: PreviousPlan | None = None,
 ) -> Prepared:
-    """Raises InputError, naming every fault that the first failing stage finds.
+    """Changes nothing on disk.
 
     With `fresh`, no day of the last plan is held. `previous` stands in for the published plan.
     """
     settings = load_settings(project_dir, overrides)
-    with explained(Path(project_dir)), Work(project_dir, settings, as_of, fresh, previous) as work:
-        for stage in STAGES.values():
-            stage(work)
-        return assemble(work)
+    with explained(Path(project_dir)), open_run(project_dir, settings, as_of, fresh) as context:
+        return run_stages(context, previous=previous)

@@ -1,47 +1,47 @@
 """Runs the Great Expectations suites. An error stops the run; a warning goes with the plan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 
-from canefront.errors import CanefrontError
+from canefront.context import RunContext, StageResult
+from canefront.errors import CanefrontError, Finding
 from canefront.expectations.inputs import input_suites
 from canefront.expectations.outputs import output_suites
 from canefront.expectations.parameters import parameter_suites
 from canefront.expectations.suite import Rule, run_suite
+from canefront.inputs.ingest import Ingested
 from canefront.inputs.link import link_inputs
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.pipeline.parameters import put_settings
-from canefront.pipeline.work import Work
 
 
-def validate_inputs(work: Work) -> None:
+def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
     # With the fields unread, every name in the other tables would be reported as unknown.
-    unread = work.warehouse.value(
+    unread = context.warehouse.value(
         "SELECT count(*) > 0 FROM raw.findings"
         " WHERE severity = 'error' AND input IN ('fields', 'polygons')"
     )
-    link_inputs(work)
-    put_settings(work)
-    work.warehouse.run("checks", "inputs")
+    linking = tuple(link_inputs(context))
+    put_settings(context)
     suites = {
         name: [rule for rule in rules if not (unread and rule.check == "known field")]
         for name, rules in input_suites().items()
     }
-    _validate(work, suites)
+    return StageResult(findings=(*linking, *_validate(context, suites)))
 
 
-def validate_derived(work: Work) -> None:
-    work.warehouse.run("checks", "parameters")
-    _validate(work, parameter_suites(work.settings.checks))
+def validate_derived(context: RunContext, derived: StageResult) -> StageResult:
+    suites = parameter_suites(context.settings.checks)
+    return StageResult(findings=tuple(_validate(context, suites)))
 
 
-def _validate(work: Work, suites: Mapping[str, list[Rule]]) -> None:
+def _validate(context: RunContext, suites: Mapping[str, list[Rule]]) -> Iterator[Finding]:
     for name, rules in suites.items():
-        rows = work.warehouse.frame(f"FROM check_{name} ORDER BY ALL")
-        work.note(run_suite(name, rows, rules))
-    work.stop_on_errors()
+        view = f"derived.check_{name}"
+        yield from context.make(view)
+        yield from run_suite(name, context.warehouse.frame(f"FROM {view} ORDER BY ALL"), rules)
 
 
 def validate_outputs(

@@ -1,16 +1,13 @@
 """Everything that can be said of a project without solving it."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
-from canefront.errors import Finding, InputError
-from canefront.pipeline.assemble import assemble
-from canefront.pipeline.prepare import STAGES
-from canefront.pipeline.work import Work
+from canefront.errors import Finding
+from canefront.pipeline.prepare import find_faults, open_run
 from canefront.publishing.faults import explained
 from canefront.settings.load import load_settings
 
@@ -41,14 +38,9 @@ class Survey:
 def survey(project_dir: Path | str, as_of: date | None = None) -> Survey:
     """Raises InputError only where mill.toml or the warehouse cannot be read."""
     settings = load_settings(project_dir)
-    with explained(Path(project_dir)), Work(project_dir, settings, as_of) as work:
-        done = []
-        with suppress(InputError):
-            for name, stage in STAGES.items():
-                stage(work)
-                done.append(name)
-            work.note(assemble(work).findings)
-        if "derive" not in done:
-            return Survey(work.findings, work.warehouse.frame(_ROWS_READ), {})
-        accounts = work.warehouse.frame("FROM derived.reconciliation")
-        return Survey(work.findings, accounts, dict(work.warehouse.rows(_LEFT_OUT)))
+    with explained(Path(project_dir)), open_run(project_dir, settings, as_of) as context:
+        findings, derived = find_faults(context)
+        if not derived:
+            return Survey(findings, context.warehouse.frame(_ROWS_READ), {})
+        accounts = context.warehouse.frame("FROM derived.reconciliation")
+        return Survey(findings, accounts, dict(context.warehouse.rows(_LEFT_OUT)))

@@ -7,11 +7,11 @@ from typing import Literal
 
 import polars as pl
 
+from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.plan import Lot
-from canefront.pipeline.prepared import Prepared
-from canefront.pipeline.work import Work
+from canefront.prepared import Prepared
 from canefront.replanning.progress import days_of
 from canefront.settings.planning import Replanning
 
@@ -73,10 +73,10 @@ def can_cut(front: Front, block: Block) -> bool:
     return front.mode in block.modes and (front.blocks is None or block.id in front.blocks)
 
 
-def read_orders(work: Work, instance: Instance) -> list[Order]:
+def read_orders(context: RunContext, as_of: date, instance: Instance) -> list[Order]:
     """Each order, already marked where it is past or no plan could meet it."""
-    rows = work.warehouse.frame(
-        "SELECT o.*, left_out FROM linked.orders o LEFT JOIN derived.eligibility e"
+    rows = context.warehouse.frame(
+        "SELECT o.*, left_out FROM linked.order_blocks o LEFT JOIN derived.eligibility e"
         ' ON e.field = o.field_id ORDER BY file_order, "row"'
     )
     standing = {block.id: block for block in instance.blocks if block.tonnes > 0}
@@ -96,7 +96,7 @@ def read_orders(work: Work, instance: Instance) -> list[Order]:
             order = order.unmet(f"there is no front {front}")
         elif name not in standing:
             order = replace(order, status="past", reason="the block is cut")
-        elif order.kind == "forbid" and order.end and order.end < work.as_of:
+        elif order.kind == "forbid" and order.end and order.end < as_of:
             order = replace(order, status="past", reason="its last day has passed")
         orders.append(order)
     for turn, order in enumerate(orders):

@@ -1,5 +1,6 @@
 """The last published plan, which tonight's plan carries on from."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -7,11 +8,16 @@ from pathlib import Path
 import polars as pl
 from pydantic import BaseModel
 
+from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
+from canefront.publishing import current_folder
 
 MEMORY_FILE = "memory.json"
+# A plan whose season starts further than this from ours is another season's.
+SAME_SEASON_DAYS = 120
 
 
 class Cut(BaseModel):
@@ -60,6 +66,34 @@ class PreviousPlan:
     field_order: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class LastPlan(StageResult):
+    plan: PreviousPlan | None
+    # It may outlive a damaged plan, and then still keeps the blocks' ids.
+    memory: Memory | None
+    damaged: bool = False
+
+
+def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) -> LastPlan:
+    folder = None if stand_in else current_folder(context.project_dir)
+    plan, findings = (stand_in, []) if stand_in else read_previous(folder)
+    memory = plan.memory if plan else None
+    if folder and findings:
+        with suppress(OSError, ValueError):
+            memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
+    if memory and abs(memory.season_start - context.settings.season.start).days > SAME_SEASON_DAYS:
+        return LastPlan(plan=None, memory=None, findings=tuple(findings))
+    return LastPlan(plan=plan, memory=memory, damaged=bool(findings), findings=tuple(findings))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grouping(StageResult):
+    # The season, grouping and members of tonight's memory.
+    memory: Memory
+    # The last plan, less what it said of blocks that are no more.
+    previous: PreviousPlan | None
+
+
 def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Finding]]:
     """A damaged plan is reported and passed over, so that it cannot stop every later night."""
     if folder is None or not folder.exists():
@@ -74,7 +108,6 @@ def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Findin
             fields.sort("start_time", maintain_order=True)["field"].unique(maintain_order=True)
         )
     except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
-        message = f"The last plan cannot be read ({str(error).splitlines()[0]})"
-        remedy = "This plan starts afresh, so check it before it goes to the fronts."
-        return None, [Finding("warning", "last plan", message, remedy, file="published/current")]
+        message = Message("replanning.last_plan_damaged", cause=str(error).splitlines()[0])
+        return None, [Finding("warning", "last plan", message, file="published/current")]
     return PreviousPlan(instance, lots, memory, folder, schedule, order), []

@@ -1,14 +1,17 @@
 """How far the season has come: what is taken as cut, and where each front stands."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import polars as pl
 
+from canefront.context import Horizon, RunContext, StageResult
 from canefront.errors import Finding
+from canefront.messages import Message
 from canefront.models.instance import Period
-from canefront.pipeline.work import Work
-from canefront.replanning.previous import Cut, PreviousPlan
+from canefront.replanning.previous import Cut, Grouping, PreviousPlan
 
 # Less than this is rounding, not cane.
 CRUMB_T = 1e-4
@@ -52,16 +55,44 @@ def daily_cuts(previous: PreviousPlan) -> list[Cut]:
     return cuts
 
 
-def assume_unreported_work(work: Work) -> None:
+@dataclass(frozen=True, kw_only=True)
+class Progress(StageResult):
+    # Work planned for days that have gone by with no actuals.
+    assumed: list[Cut]
+    # By front, the last day and block that the actuals show.
+    worked: dict[str, tuple[date, str]]
+    # The block at which each front stands; a front with none arrives anywhere free of charge.
+    starts: dict[str, str]
+
+
+def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) -> Progress:
+    """Writes derived.assumed and derived.field_turns."""
+    findings = context.make("linked.starts", "derived.actuals", "derived.front_days")
+    previous = grouping.previous
+    assumed, notes = _assume_unreported_work(context, horizon.as_of, previous)
+    columns = {"day": pl.Date(), "front": pl.String(), "block": pl.String(), "tonnes": pl.Float64()}
+    context.warehouse.put("derived.assumed", pl.DataFrame([dict(cut) for cut in assumed], columns))
+    order = pl.Series("field", previous.field_order if previous else (), pl.String)
+    context.warehouse.put("derived.field_turns", order.to_frame().with_row_index("turn"))
+    findings += context.make("derived.blocks")
+    worked, starts = _find_starts(
+        context, horizon.as_of, previous if horizon.nightly else None, assumed
+    )
+    return Progress(assumed=assumed, worked=worked, starts=starts, findings=(*findings, *notes))
+
+
+def _assume_unreported_work(
+    context: RunContext, as_of: date, previous: PreviousPlan | None
+) -> tuple[list[Cut], list[Finding]]:
     """On days gone by since the last actuals, the fronts are taken to have kept to the plan."""
-    reported = work.warehouse.value("SELECT max(date) FROM derived.actuals")
+    reported = context.warehouse.value("SELECT max(date) FROM derived.actuals")
     planned = []
-    if work.previous:
-        first_day = days_of(work.previous.instance.periods[0])[0]
-        planned = [cut for cut in work.previous.memory.assumed if cut.day < first_day]
-        planned += daily_cuts(work.previous)
+    if previous:
+        first_day = days_of(previous.instance.periods[0])[0]
+        planned = [cut for cut in previous.memory.assumed if cut.day < first_day]
+        planned += daily_cuts(previous)
     could_work = set(
-        work.warehouse.rows(
+        context.warehouse.rows(
             "SELECT front, day FROM derived.front_days JOIN derived.days USING (day)"
             " WHERE availability * hours * trucks > 0"
         )
@@ -69,92 +100,93 @@ def assume_unreported_work(work: Work) -> None:
     gone_by = [
         cut
         for cut in planned
-        if cut.tonnes > 0 and cut.day < work.as_of and (cut.front, cut.day) in could_work
+        if cut.tonnes > 0 and cut.day < as_of and (cut.front, cut.day) in could_work
     ]
     assumed = [cut for cut in gone_by if reported is None or cut.day > reported]
-    work.memory.assumed = assumed
-    columns = {"day": pl.Date(), "front": pl.String(), "block": pl.String(), "tonnes": pl.Float64()}
-    work.warehouse.put("derived.assumed", pl.DataFrame([dict(cut) for cut in assumed], columns))
-    _warn_if_stale(work, reported, sum(cut.tonnes for cut in assumed))
-    if reported is not None:
-        _warn_of_silent_fronts(
-            work, {cut.front for cut in gone_by if cut.day == reported}, reported
-        )
-
-
-def _warn_if_stale(work: Work, reported: date | None, assumed_t: float) -> None:
-    known_until = reported or work.settings.season.start - timedelta(1)
-    silent_days = (work.as_of - known_until).days - 1
-    stale = silent_days > work.settings.replanning.stale_after_days
-    if not (stale or assumed_t):
-        return
-    last = f"The last actuals are of {reported}" if reported else "There are no actuals"
-    days = "1 day has" if silent_days == 1 else f"{silent_days} days have"
-    taken = (
-        f"{assumed_t:,.0f} t are taken as cut, as planned"
-        if assumed_t
-        else "nothing is taken as cut"
-    )
-    message = f"{last}, and {days} gone by with none; {taken}"
-    if stale:
-        message = f"Actuals are stale. {message}"
-    remedy = "Send the actuals; for a day with no cutting, send a stop or a row of 0 t."
-    work.note(Finding("warning" if stale else "info", "stale actuals", message, remedy))
-
-
-def _warn_of_silent_fronts(work: Work, expected: set[str], day: date) -> None:
-    heard = work.warehouse.rows("SELECT front FROM derived.actuals WHERE date = ?", [day])
+    findings = [*_staleness(context, as_of, reported, sum(cut.tonnes for cut in assumed))]
+    heard = context.warehouse.rows("SELECT front FROM derived.actuals WHERE date = ?", [reported])
+    expected = {cut.front for cut in gone_by if cut.day == reported}
     for front in sorted(expected - {front for (front,) in heard}):
-        message = (
-            f"Front {front} has no actuals for {day}, so its work of that day is planned again"
+        message = Message("replanning.silent_front", front=front, day=reported)
+        findings.append(Finding("warning", "stale actuals", message))
+    return assumed, findings
+
+
+def _staleness(
+    context: RunContext, as_of: date, reported: date | None, assumed_t: float
+) -> Iterator[Finding]:
+    known_until = reported or context.settings.season.start - timedelta(1)
+    silent_days = (as_of - known_until).days - 1
+    stale = silent_days > context.settings.replanning.stale_after_days
+    if stale or assumed_t:
+        message = Message(
+            "replanning.silent_days",
+            count=silent_days,
+            last=Message("replanning.last_actuals", day=reported)
+            if reported
+            else Message("replanning.no_actuals"),
+            taken=Message("replanning.taken_as_cut", tonnes=assumed_t)
+            if assumed_t
+            else Message("replanning.nothing_taken"),
         )
-        remedy = "Send them if it did cut."
-        work.note(Finding("warning", "stale actuals", message, remedy))
+        worded = Message("replanning.stale", detail=message) if stale else message
+        yield Finding("warning" if stale else "info", "stale actuals", worded, message.remedy)
 
 
-def find_starts(work: Work, configured: dict[str, str]) -> dict[str, str]:
-    """The block at which each front stands; a front with none arrives anywhere free of charge."""
+def _find_starts(
+    context: RunContext, as_of: date, previous: PreviousPlan | None, assumed: list[Cut]
+) -> tuple[dict[str, tuple[date, str]], dict[str, str]]:
+    configured = dict(context.warehouse.rows("SELECT front, block FROM linked.starts"))
     last_blocks = defaultdict(list)
     last_day = {}
     # Of a day's blocks, the one with an unfinished field comes last.
-    for front, day, block in work.warehouse.rows(_LAST_DAYS):
+    for front, day, block in context.warehouse.rows(_LAST_DAYS):
         last_blocks[front].append(block)
         last_day[front] = day
-    previous = work.previous if work.nightly else None
-    past = [cut for cut in daily_cuts(previous) if cut.day < work.as_of] if previous else []
-    left_t = dict(work.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
-    starts = {}
-    for front in (front.id for front in work.settings.fronts):
+    past = [cut for cut in daily_cuts(previous) if cut.day < as_of] if previous else []
+    left_t = dict(context.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
+    remnant_t = context.settings.replanning.remnant_t
+    worked, starts = {}, {}
+    for front in (front.id for front in context.settings.fronts):
         steps = [cut for cut in past if cut.front == front]
         start = configured.get(front)
         if blocks := last_blocks[front]:
             planned = [cut.block for cut in steps if cut.tonnes > 0][-1:]
             start = worked_at = next((block for block in planned if block in blocks), blocks[-1])
-            work.memory.worked[front] = (last_day[front], worked_at)
-        if assumed := [cut.block for cut in work.memory.assumed if cut.front == front]:
-            start = assumed[-1]
-        if previous and _kept_to_plan(work, previous, front, past, left_t):
+            worked[front] = (last_day[front], worked_at)
+        unreported = [cut for cut in assumed if cut.front == front]
+        if unreported:
+            start = unreported[-1].block
+        if previous and _kept_to_plan(
+            previous, front, past, unreported, worked.get(front), left_t, remnant_t
+        ):
             was = {front.id: front.start for front in previous.instance.fronts}.get(front)
             start = (steps[-1].block if steps else was) or start
         if start is not None and start in left_t:
             starts[front] = start
-    return starts
+    return worked, starts
 
 
 def _kept_to_plan(
-    work: Work, previous: PreviousPlan, front: str, past: list[Cut], left_t: dict[str, float]
+    previous: PreviousPlan,
+    front: str,
+    past: list[Cut],
+    unreported: list[Cut],
+    worked: tuple[date, str] | None,
+    left_t: dict[str, float],
+    remnant_t: float,
 ) -> bool:
     """If so it stands where the plan put it, which may be a block that it has yet to start."""
     cuts = [cut for cut in past if cut.front == front and cut.tonnes > 0]
-    if assumed := [cut for cut in work.memory.assumed if cut.front == front]:
-        return not cuts or cuts[-1] == assumed[-1]
-    worked, known = work.memory.worked.get(front), previous.memory.worked.get(front)
+    if unreported:
+        return not cuts or cuts[-1] == unreported[-1]
     if worked is None:
         return False
     if not cuts:
+        known = previous.memory.worked.get(front)
         return known is not None and worked[0] == known[0] and not previous.memory.assumed
     block = cuts[-1].block
     had_t = next(part.tonnes for part in previous.instance.blocks if part.id == block)
     planned_t = sum(cut.tonnes for cut in past if cut.block == block)
     behind_t = left_t.get(block, 0) - (had_t - planned_t)
-    return worked[1] == block and behind_t < work.settings.replanning.remnant_t
+    return worked[1] == block and behind_t < remnant_t

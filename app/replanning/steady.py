@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from canefront.context import Horizon, RunContext
 from canefront.models.checker import TONNES_SLACK, Ledger, minimum_lot
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
 from canefront.models.problem import least_lot_t
-from canefront.pipeline.work import Work
 from canefront.replanning.orders import Order
 from canefront.replanning.previous import Cut, PreviousPlan
 from canefront.replanning.progress import CRUMB_T, daily_cuts, days_of
@@ -16,10 +16,13 @@ from canefront.replanning.retiming import Pace, Visit, retime
 
 
 def carry_on(
-    work: Work, instance: Instance, orders: list[Order]
+    context: RunContext,
+    horizon: Horizon,
+    previous: PreviousPlan | None,
+    instance: Instance,
+    orders: list[Order],
 ) -> tuple[Instance, tuple[Lot, ...]]:
     """The instance with its commitments, and the plan to start the solve from."""
-    previous = work.previous
     if previous is None or not previous.lots:
         return instance, ()
     cuts = daily_cuts(previous)
@@ -28,13 +31,13 @@ def carry_on(
         for o in orders
         if o.status == "pending" and o.timed and o.key not in previous.memory.orders
     ]
-    routes = _routes(instance, previous, cuts, work.as_of)
+    routes = _routes(instance, previous, cuts, horizon.as_of)
     _hand_over(instance, routes, orders)
     paces = _paces(instance, previous, cuts)
-    lots = retime(instance, routes, paces, news, work.settings.replanning.remnant_t)
-    if work.fresh or not work.nightly:
+    lots = retime(instance, routes, paces, news, context.settings.replanning.remnant_t)
+    if context.fresh or not horizon.nightly:
         return instance, lots
-    prices = _change_prices(work, previous, instance, lots)
+    prices = _change_prices(context, horizon.as_of, previous, instance, lots)
     periods = [p.model_copy(update={"change_per_t": prices.get(p.id, 0)}) for p in instance.periods]
     priced = {period.id for period in periods if period.change_per_t}
     tonnes: dict[tuple[str, str, str], float] = defaultdict(float)
@@ -49,11 +52,15 @@ def carry_on(
 
 
 def _change_prices(
-    work: Work, previous: PreviousPlan, instance: Instance, carried: tuple[Lot, ...]
+    context: RunContext,
+    as_of: date,
+    previous: PreviousPlan,
+    instance: Instance,
+    carried: tuple[Lot, ...],
 ) -> dict[str, float]:
     """Only a day that crews were given as a day is fixed; a share of a week never was."""
-    rules, first_day = work.settings.replanning, days_of(previous.instance.periods[0])[0]
-    fixed_until = (work.asked_as_of or work.as_of) + timedelta(rules.fixed_days)
+    rules, first_day = context.settings.replanning, days_of(previous.instance.periods[0])[0]
+    fixed_until = (context.asked_as_of or as_of) + timedelta(rules.fixed_days)
     steady_until = fixed_until + timedelta(rules.steady_days)
     given = {(old.start, old.end) for old in previous.instance.periods}
     near = [p for p in instance.periods if first_day <= days_of(p)[0] < steady_until]

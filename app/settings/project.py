@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from canefront.columns.inputs import INPUTS
 from canefront.settings.cane import Blocks, Checks, Windows, Yields
 from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
 from canefront.settings.planning import Costs, Replanning, Solver
@@ -18,23 +19,32 @@ from canefront.settings.sources import PolygonSource, TableSource
 from canefront.settings.studies import Scenarios, StudySettings
 
 
-class Inputs(Section):
-    polygons: PolygonSource | None = Field(None, description="The shapes of the fields.")
-    fields: TableSource | None = Field(None, description="The field register.")
-    yields: TableSource | None = Field(None, description="Past harvests.")
-    windows: TableSource | None = Field(None, description="The mill's own windows and scores.")
-    distances: TableSource | None = Field(None, description="Measured road distances.")
-    actuals: TableSource | None = Field(None, description="What was really cut.")
-    estimates: TableSource | None = Field(None, description="Revised yield estimates.")
-    stops: TableSource | None = Field(None, description="Rain and mill stops.")
-    outages: TableSource | None = Field(None, description="Harvesters and trucks out of service.")
-    orders: TableSource | None = Field(None, description="The planner's own orders.")
+class _Inputs(Section):
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     @model_validator(mode="after")
     def _has_fields(self) -> Self:
         if self.polygons is None and self.fields is None:
             raise ValueError("Needs [inputs.polygons], [inputs.fields] or both")
         return self
+
+
+if TYPE_CHECKING:
+    Inputs = _Inputs
+else:
+    Inputs = create_model(
+        "Inputs",
+        __base__=_Inputs,
+        **{
+            declared.name: (
+                (PolygonSource if declared.kind == "layer" else TableSource) | None,
+                Field(None, description=declared.description),
+            )
+            for declared in INPUTS
+        },
+    )
 
 
 class Settings(Section):

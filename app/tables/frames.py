@@ -5,36 +5,53 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from canefront.columns.frames import from_rows, schema
+from canefront.columns.frames import schema
 from canefront.columns.published import LIMITS, SCHEDULE
 from canefront.models.checker import Verdict
 from canefront.models.explain.binding import binding_limits
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.pipeline.prepared import Prepared
+from canefront.prepared import CheckedPlan
+from canefront.sql.steps import step
+from canefront.tables.worded import with_messages
 
 TEXT, NUMBER, INTEGER, TIME = pl.String(), pl.Float64(), pl.Int64(), pl.Datetime("us")
 
 
-def source_frames(prepared: Prepared, verdict: Verdict) -> dict[str, pl.DataFrame]:
+@step(
+    reads="",
+    makes="plan.lots, plan.periods, plan.fronts, plan.demand, plan.cane, plan.block_state,"
+    " plan.field_state, plan.last_schedule, plan.run",
+)
+def put_plan(plan: CheckedPlan) -> None:
+    prepared = plan.prepared
     instance, previous = prepared.instance, prepared.previous
-    last = schema(SCHEDULE).to_frame()
+    last = none = schema(SCHEDULE).to_frame()
     if previous is not None and previous.schedule is not None:
         last = previous.schedule
     fronts = _frame(instance.fronts, id=TEXT, mode=TEXT, machines=INTEGER)
-    return {
-        "lots": _lots(verdict),
+    frames = {
+        "run": pl.DataFrame({"has_last_plan": [last is not none]}),
+        "lots": _lots(plan.verdict),
         "periods": period_frame(instance),
         "fronts": fronts.rename({"id": "front"}).with_row_index("position"),
         "demand": _frame(instance.demand, period=TEXT, mode=TEXT, min_t=NUMBER, max_t=NUMBER),
         "cane": _frame(instance.blocks, id=TEXT, tonnes=NUMBER, tch=NUMBER).rename({"id": "block"}),
-        "limits": _limits(instance, verdict),
         "block_state": prepared.blocks,
         "field_state": _with_walk(prepared.fields).rename(
             {"cut": "cut_number", "replant": "due_for_replanting"}
         ),
         "last_schedule": last.select("front", "block", "tonnes", "start_time", "end_time"),
     }
+    for name, frame in frames.items():
+        plan.warehouse.put(f"plan.{name}", frame)
+
+
+@step(reads="", makes="published.reconciliation, published.order_results")
+def put_run(plan: CheckedPlan) -> None:
+    orders = plan.prepared.orders.rename({"start": "start_date", "end": "end_date"})
+    plan.warehouse.put("published.reconciliation", plan.prepared.reconciliation)
+    plan.warehouse.put("published.order_results", orders)
 
 
 def _frame(items: Any, **types: pl.DataType) -> pl.DataFrame:
@@ -66,13 +83,17 @@ def _lots(verdict: Verdict) -> pl.DataFrame:
     )
 
 
-def _limits(instance: Instance, verdict: Verdict) -> pl.DataFrame:
+@step(reads="", makes="published.limits")
+def explain_limits(plan: CheckedPlan) -> None:
+    instance, verdict = plan.prepared.instance, plan.verdict
     lots = [Lot(w.front, w.period, w.sequence, w.block, w.tonnes) for w in verdict.lots]
     rows = (
         vars(limit) | {"binding_limit": limit.limit, "reason": limit.reason}
         for limit in binding_limits(instance, lots)
     )
-    return from_rows(rows, LIMITS).drop("run_id")
+    plan.warehouse.put(
+        "published.limits", with_messages(rows, LIMITS, "kind", "reason").drop("run_id")
+    )
 
 
 def _with_walk(fields: pl.DataFrame) -> pl.DataFrame:

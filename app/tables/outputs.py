@@ -1,7 +1,7 @@
 """Turns a checked plan into the tables and files of a published run."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -9,27 +9,24 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 import pyarrow.parquet
+from polars.selectors import ends_with
 
 from canefront import __version__
-from canefront.columns.frames import conform, from_rows
 from canefront.columns.published import PUBLISHED, SUMMARY, VALIDATION
+from canefront.errors import Finding
 from canefront.geo.blocks import dissolve
 from canefront.models.checker import Verdict
 from canefront.models.instance import Instance
 from canefront.models.plan import Result
-from canefront.pipeline.prepared import Prepared
+from canefront.prepared import CheckedPlan, Prepared
 from canefront.report.plan import write_report
 from canefront.report.schedule_sheet import write_schedule_sheet
 from canefront.report.studies import read_studies
 from canefront.report.workbook import write_orders
 from canefront.settings.project import Settings
-from canefront.sql.published import derive_published
-from canefront.tables.frames import source_frames
-
-FROM_SQL = (
-    *("schedule", "moves", "field_order", "cutting_orders", "balance", "front_use"),
-    *("standover", "limits", "changes", "blocks", "fields"),
-)
+from canefront.sql.warehouse import Warehouse
+from canefront.tables.steps import published_steps
+from canefront.tables.worded import MESSAGES, conformed, with_messages
 
 
 @dataclass(frozen=True)
@@ -39,27 +36,34 @@ class Outputs:
     summary: dict[str, Any]
     instance: Instance
     settings: Settings
+    findings: tuple[Finding, ...]
 
 
 def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: str) -> Outputs:
-    previous = prepared.previous
-    variables = {
-        "order_days": prepared.settings.report.days,
-        "has_last_plan": previous is not None and previous.schedule is not None,
-    }
-    frames = derive_published(source_frames(prepared, verdict), variables, FROM_SQL)
+    graph = published_steps()
+    with Warehouse() as warehouse:
+        warehouse.clear("plan", "published")
+        for name, frame in prepared.derived.items():
+            warehouse.put(name, frame)
+        findings = graph.make(CheckedPlan(prepared, result, verdict, warehouse))
+        frames = {
+            table.name: warehouse.frame(f"FROM {name}")
+            for table in PUBLISHED
+            if (name := f"published.{table.name}") in graph.makers
+        }
+    prepared = replace(prepared, findings=(*prepared.findings, *findings))
     frames["blocks"] = _with_outlines(frames["blocks"], frames["fields"])
-    frames["validation"] = from_rows(map(vars, prepared.findings), VALIDATION)
-    frames["reconciliation"] = prepared.reconciliation
-    frames["order_results"] = prepared.orders.rename({"start": "start_date", "end": "end_date"})
+    frames["validation"] = with_messages(
+        map(vars, prepared.findings), VALIDATION, "message", "remedy", "field"
+    )
     left_out = frames["fields"].filter(status="left out").height
     summary = _summary(prepared, result, verdict, run_id, left_out)
     frames["summary"] = _summary_row(summary)
     tables = {
-        table.name: conform(frames[table.name].with_columns(run_id=pl.lit(run_id)), table)
+        table.name: conformed(frames[table.name].with_columns(run_id=pl.lit(run_id)), table)
         for table in PUBLISHED
     }
-    return Outputs(tables, summary, prepared.instance, prepared.settings)
+    return Outputs(tables, summary, prepared.instance, prepared.settings, prepared.findings)
 
 
 def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -> None:
@@ -67,7 +71,9 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
     for name, frame in outputs.tables.items():
         # Through a file of our own, so that a full disk is an OSError and a path is never a URL.
         with (folder / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(_as_arrow(frame), file, compression="zstd")
+            pyarrow.parquet.write_table(
+                _as_arrow(frame.drop(ends_with(MESSAGES))), file, compression="zstd"
+            )
     text = json.dumps(outputs.summary, indent=1, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     outputs.instance.write(folder / "instance.json")
@@ -140,4 +146,4 @@ def _summary_row(summary: dict[str, Any]) -> pl.DataFrame:
     row |= {key: json.dumps(row[key], ensure_ascii=False) for key in ("input_hashes", "settings")}
     row["as_of"] = datetime.fromisoformat(row["as_of"]).date()
     row["created_time"] = datetime.fromisoformat(row["created_time"]).replace(tzinfo=None)
-    return from_rows([{column.name: row[column.name] for column in SUMMARY.columns}], SUMMARY)
+    return with_messages([row], SUMMARY, "note")

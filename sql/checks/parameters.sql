@@ -1,5 +1,12 @@
+-- reads: derived.absent_actuals, derived.availability, derived.block_windows, derived.blocks
+-- reads: derived.demand, derived.fields, derived.members, derived.own_blocks, derived.periods
+-- reads: derived.profiles, derived.rates, derived.reach, derived.register, linked.actuals
+-- reads: linked.distance_places, linked.window_places, setup.fronts, setup.settings
+-- makes: derived.check_derived_fields, derived.check_left_out, derived.check_blocks
+-- makes: derived.check_places, derived.check_season, derived.check_notes
+
 -- The rows that each suite for derived parameters judges.
-CREATE OR REPLACE TEMP VIEW check_derived_fields AS
+CREATE OR REPLACE VIEW derived.check_derived_fields AS
 SELECT
     f.file, f.row, 'field ' || field AS place, f.area_ha, r.measured_ha, f.haul_km, cut_t, estimate_t,
     abs(f.area_ha - r.measured_ha) / greatest(f.area_ha, r.measured_ha) AS area_mismatch,
@@ -10,7 +17,7 @@ JOIN derived.register r USING (field)
 JOIN derived.rates x USING (field)
 WHERE left_out IS NULL;
 
-CREATE OR REPLACE TEMP VIEW check_left_out AS
+CREATE OR REPLACE VIEW derived.check_left_out AS
 SELECT
     left_out AS reason,
     count(*) AS fields,
@@ -22,7 +29,7 @@ FROM derived.fields
 WHERE left_out IS NOT NULL
 GROUP BY left_out;
 
-CREATE OR REPLACE TEMP VIEW check_blocks AS
+CREATE OR REPLACE VIEW derived.check_blocks AS
 WITH reached AS (
     SELECT block, sum(share) AS share
     FROM (SELECT DISTINCT block, mode, share FROM derived.reach JOIN setup.fronts USING (front))
@@ -37,18 +44,18 @@ LEFT JOIN derived.block_windows USING (block)
 LEFT JOIN reached USING (block)
 WHERE tonnes > 0;
 
-CREATE OR REPLACE TEMP VIEW check_places AS
+CREATE OR REPLACE VIEW derived.check_places AS
 SELECT
     file, "row", nullif(known, false) AS known,
     coalesce('field ' || field, 'block ' || block || ' among the mill''s own', 'field of variety ' || variety) AS name
-FROM linked.windows
+FROM linked.window_places
 UNION ALL
 SELECT file, "row", nullif(known, false),
     'block or field ' || if(origin_known, destination, origin)
-FROM linked.distances;
+FROM linked.distance_places;
 
 -- Capacity at the mean rates of the standing cane, with no moves.
-CREATE OR REPLACE TEMP VIEW check_season AS
+CREATE OR REPLACE VIEW derived.check_season AS
 WITH cane AS (
     SELECT
         coalesce(sum(tonnes), 0) AS standing_t,
@@ -60,7 +67,7 @@ SELECT
     standing_t,
     (SELECT count(*) FROM derived.reach) AS reachable_blocks,
     coalesce(
-        (SELECT string_agg(fields || ' left out, ' || reason, '; ' ORDER BY reason) FROM check_left_out
+        (SELECT string_agg(fields || ' left out, ' || reason, '; ' ORDER BY reason) FROM derived.check_left_out
             WHERE NOT EXISTS (FROM derived.blocks)),
         'none is in the sector and mode of a front'
     ) AS reasons,
@@ -76,7 +83,7 @@ SELECT
         * transport_tph AS transport_t
 FROM cane, setup.settings s;
 
-CREATE OR REPLACE TEMP VIEW check_notes AS
+CREATE OR REPLACE VIEW derived.check_notes AS
 SELECT
     news_until,
     (
@@ -85,8 +92,8 @@ SELECT
     ) AS no_cycle,
     (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date < season_start) AS early_actuals,
     (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date > news_until) AS later_actuals,
-    (SELECT nullif(count(*), 0) FROM absent WHERE withdrawn) AS withdrawn_actuals,
-    (SELECT nullif(count(*), 0) FROM absent WHERE NOT withdrawn) AS kept_actuals,
+    (SELECT nullif(count(*), 0) FROM derived.absent_actuals WHERE withdrawn) AS withdrawn_actuals,
+    (SELECT nullif(count(*), 0) FROM derived.absent_actuals WHERE NOT withdrawn) AS kept_actuals,
     (
         SELECT nullif(count(*), 0) FROM derived.fields
         WHERE left_out IS NULL AND tonnes_source NOT LIKE '% estimate'

@@ -1,3 +1,6 @@
+-- reads: history.actuals, linked.actuals, setup.settings
+-- makes: derived.absent_actuals, derived.actuals, derived.actuals_outcomes
+
 -- One row for each date, front and field. A row sent again replaces the earlier one.
 CREATE OR REPLACE TEMP TABLE sent AS
 WITH in_season AS (
@@ -27,7 +30,7 @@ GROUP BY date, front_id, field_id;
 -- Rows that earlier runs loaded and that tonight's files lack. A mill that overwrites its file
 -- with the latest days has not taken them back. One that sends those same days again, less a row,
 -- has.
-CREATE OR REPLACE TEMP TABLE absent AS
+CREATE OR REPLACE TABLE derived.absent_actuals AS
 WITH known AS (
     SELECT
         h.*,
@@ -48,10 +51,23 @@ WHERE NOT sent_again;
 CREATE OR REPLACE TABLE derived.actuals AS
 SELECT * EXCLUDE (rows_used) FROM sent
 UNION ALL BY NAME
-SELECT * EXCLUDE (withdrawn) FROM absent WHERE NOT withdrawn;
+SELECT * EXCLUDE (withdrawn) FROM derived.absent_actuals WHERE NOT withdrawn;
 
 DELETE FROM history.actuals
 USING setup.settings s
 WHERE date BETWEEN s.season_start AND s.news_until AND s.has_actuals;
 
 INSERT INTO history.actuals BY NAME FROM derived.actuals ORDER BY date, front, field;
+
+CREATE OR REPLACE TABLE derived.actuals_outcomes AS
+SELECT
+    CASE
+        WHEN a.date < s.season_start THEN 'before the season'
+        WHEN a.date > s.news_until THEN 'after the date of the plan'
+        WHEN used.file IS NULL THEN 'replaced by a later row'
+        ELSE 'used'
+    END AS outcome,
+    1 AS records, NULL::DOUBLE AS area_ha, a.tonnes
+FROM linked.actuals a
+LEFT JOIN (SELECT file, unnest(rows_used) AS "row" FROM sent) used USING (file, "row")
+CROSS JOIN setup.settings s;

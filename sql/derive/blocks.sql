@@ -1,8 +1,13 @@
+-- reads: derived.days, derived.fields, derived.members, derived.periods, derived.profile_days
+-- reads: derived.profiles, derived.rates, derived.register, derived.standing, linked.sector_blocks
+-- reads: linked.sectors, setup.fronts, setup.horizon, setup.settings
+-- makes: derived.blocks, derived.block_windows, derived.preferences, derived.reach
+
 -- A block's place and rates come from all its fields, cut or not, so that they hold from night to
 -- night. Rates are harmonic means: tonnes over the hours that they take.
 CREATE OR REPLACE TABLE derived.blocks AS
 WITH by_machine AS (
-    SELECT block, sum(tonnes) AS mechanical_t FROM standing WHERE mode = 'mechanical' GROUP BY block
+    SELECT block, sum(tonnes) AS mechanical_t FROM derived.standing WHERE mode = 'mechanical' GROUP BY block
 )
 SELECT
     block,
@@ -49,7 +54,7 @@ shares AS (
 )
 SELECT block, day, round(sum(share), 6) AS open_share, weighted_avg(score, share) AS score
 FROM shares
-JOIN profile_days USING (profile)
+JOIN derived.profile_days USING (profile)
 GROUP BY block, day
 QUALIFY open_share = max(open_share) OVER (PARTITION BY block);
 
@@ -61,7 +66,7 @@ SELECT
     max(open_share) AS open_share,
     arg_max(score, day) AS last_score,
     closes < any_value(as_of) AS overdue
-FROM block_days, setup.settings
+FROM block_days, setup.horizon
 GROUP BY block;
 
 -- A period is open if the window covers half of it, or else if none holds more of the window.

@@ -1,3 +1,7 @@
+-- reads: linked.outages, linked.stops, setup.demand, setup.fronts, setup.horizon, setup.months
+-- reads: setup.settings
+-- makes: derived.days, derived.front_days, derived.periods, derived.availability, derived.demand
+
 -- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
 -- A row that was sent twice counts once.
 CREATE OR REPLACE TABLE derived.days AS
@@ -31,8 +35,8 @@ SELECT
     greatest(0, s.fleet_trucks - coalesce(trucks_out, 0))::DOUBLE AS trucks,
     m.vinasse_ha_per_day,
     CASE
-        WHEN day < s.as_of THEN NULL
-        WHEN day < s.daily_until THEN strftime(day, '%Y-%m-%d')
+        WHEN day < h.as_of THEN NULL
+        WHEN day < h.daily_until THEN strftime(day, '%Y-%m-%d')
         WHEN s.season_periods = 'monthly' THEN strftime(day, '%Y-%m')
         ELSE printf('W%02d', (day - s.season_start) // 7 + 1)
     END AS period
@@ -40,7 +44,8 @@ FROM season
 JOIN setup.months m ON m.month = month(day)
 LEFT JOIN stops USING (day)
 LEFT JOIN outages USING (day)
-CROSS JOIN setup.settings s;
+CROSS JOIN setup.settings s
+CROSS JOIN setup.horizon h;
 
 -- The share of each front that can work on each day.
 CREATE OR REPLACE TABLE derived.front_days AS

@@ -1,8 +1,11 @@
+-- reads: derived.blocks, derived.detour, linked.distance_places, setup.settings
+-- makes: derived.moves
+
 -- A view, since it has a row for every pair of blocks. A distance measured one way serves for both.
 CREATE OR REPLACE VIEW derived.moves AS
 WITH measured AS (
     SELECT origin_block AS origin, destination_block AS destination, avg(km) AS km
-    FROM linked.distances
+    FROM linked.distance_places
     WHERE origin_block <> destination_block
     GROUP BY ALL
 ),

@@ -1,3 +1,6 @@
+-- reads: derived.register, setup.settings
+-- makes: derived.own_blocks
+
 -- The mill's own blocks. Some mills number them from 1 in each farm, which shows as one number
 -- on farms that lie far apart; then every block is named farm-block.
 CREATE OR REPLACE TABLE derived.own_blocks AS

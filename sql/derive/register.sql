@@ -1,3 +1,6 @@
+-- reads: linked.fields, linked.polygons, setup.cycles, setup.settings
+-- makes: derived.register
+
 -- One row for each field that either file knows. The field table wins over the polygons'
 -- attributes, and a polygon wins over a point.
 CREATE OR REPLACE TABLE derived.register AS

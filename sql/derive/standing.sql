@@ -1,3 +1,8 @@
+-- reads: derived.actuals, derived.assumed, derived.eligibility, derived.field_turns
+-- reads: derived.members, derived.rates, derived.register, derived.tonnes, setup.fronts
+-- reads: setup.settings
+-- makes: derived.standing, derived.fields
+
 -- What is left of each field, in each mode, after the actuals.
 CREATE OR REPLACE TEMP TABLE unreported AS
 WITH cut AS (
@@ -33,7 +38,7 @@ modes AS (
 UNPIVOT modes ON manual, mechanical INTO NAME mode VALUE mode_t;
 
 -- Work planned for days with no actuals is taken off its block, started fields first.
-CREATE OR REPLACE TEMP TABLE standing AS
+CREATE OR REPLACE TABLE derived.standing AS
 WITH assumed AS (
     SELECT block, mode, sum(tonnes) AS block_t
     FROM derived.assumed
@@ -48,7 +53,7 @@ queued AS (
         ) - mode_t AS ahead_t
     FROM unreported
     LEFT JOIN assumed USING (block, mode)
-    LEFT JOIN setup.field_turns USING (field)
+    LEFT JOIN derived.field_turns USING (field)
 )
 SELECT
     field,
@@ -71,7 +76,7 @@ WITH left_now AS (
         round(sum(assumed_t), 3) AS assumed_t,
         any_value(finished) AS finished,
         round(sum(tonnes), 3) AS tonnes
-    FROM standing
+    FROM derived.standing
     GROUP BY field
 )
 SELECT

@@ -1,3 +1,6 @@
+-- reads: derived.register, linked.estimates, linked.yields, setup.settings
+-- makes: derived.mean_yields, derived.tonnes
+
 -- Mean yields of recent seasons, weighted by area. A null variety or cut stands for all of them.
 CREATE OR REPLACE TABLE derived.mean_yields AS
 WITH harvests AS (

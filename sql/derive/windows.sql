@@ -1,3 +1,7 @@
+-- reads: derived.days, derived.own_blocks, derived.register, derived.tonnes, linked.window_places
+-- reads: setup.calendar, setup.month_parts, setup.risks, setup.settings
+-- makes: derived.profiles, derived.profile_days, derived.eligibility, derived.profile_weeks
+
 -- Fields that ripen alike share a profile, which is scored once for each day of the season.
 
 -- The mill's own rows, each under the profile of the field, block or variety that it names.
@@ -9,7 +13,7 @@ SELECT
         WHEN block IS NOT NULL THEN 'block ' || block_id
         ELSE 'variety ' || variety
     END AS profile
-FROM linked.windows;
+FROM linked.window_places;
 
 CREATE OR REPLACE TABLE derived.profiles AS
 WITH own AS (SELECT DISTINCT profile FROM own_rows),
@@ -49,7 +53,7 @@ SELECT
     END AS profile
 FROM classed;
 
-CREATE OR REPLACE TEMP TABLE profile_days AS
+CREATE OR REPLACE TABLE derived.profile_days AS
 WITH used AS (
     SELECT DISTINCT * EXCLUDE (field) FROM derived.profiles WHERE profile IS NOT NULL
 ),
@@ -75,7 +79,7 @@ ages AS (
         profile,
         day,
         (day - growing_since) / days_per_month AS months,
-        (season_start - growing_since) / days_per_month > age_max_months AS overdue
+        (season_start - growing_since) / days_per_month > windows_age_max_months AS overdue
     FROM used, derived.days, setup.settings
     WHERE method = 'age'
 )
@@ -87,9 +91,9 @@ SELECT profile, day, score
 FROM own_days
 WHERE score IS NOT NULL
 UNION ALL
-SELECT profile, day, age_best_score - age_points_per_month * abs(months - age_best_months)
+SELECT profile, day, windows_age_best_score - windows_age_points_per_month * abs(months - windows_age_best_months)
 FROM ages, setup.settings
-WHERE months BETWEEN age_min_months AND age_max_months OR (overdue AND windows_cut_overdue);
+WHERE months BETWEEN windows_age_min_months AND windows_age_max_months OR (overdue AND windows_cut_overdue);
 
 -- Why a field is in no block; null if it is planned.
 CREATE OR REPLACE TABLE derived.eligibility AS
@@ -111,12 +115,12 @@ SELECT
 FROM derived.register r
 LEFT JOIN derived.tonnes t USING (field)
 JOIN derived.profiles p USING (field)
-LEFT JOIN (SELECT DISTINCT profile FROM profile_days) open USING (profile)
+LEFT JOIN (SELECT DISTINCT profile FROM derived.profile_days) open USING (profile)
 CROSS JOIN setup.settings s;
 
 -- The weeks of the season in which a profile is mostly open, by which fields are grouped.
-CREATE OR REPLACE TEMP TABLE profile_weeks AS
+CREATE OR REPLACE TABLE derived.profile_weeks AS
 SELECT profile, (day - season_start) // 7 AS week
-FROM profile_days, setup.settings
+FROM derived.profile_days, setup.settings
 GROUP BY profile, week
 QUALIFY count(*) >= least(4, max(count(*)) OVER (PARTITION BY profile));

@@ -1,11 +1,11 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
 from nights import block_of, by_field, day, faults, told
 from small_mill import END, START, add_input, add_settings, write_csv, write_small_mill
 
-from canefront.pipeline.prepare import STAGES, prepare
-from canefront.pipeline.work import Work
+from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.settings.load import load_settings
 
 
@@ -84,10 +84,9 @@ def test_repeated_rows_in_one_file_replace_with_a_warning_or_add_by_a_setting(tm
 def test_a_file_that_is_overwritten_each_night(tmp_path, next_file, totals):
     rows = [cut(0, "A1", 400), cut(1, "A1", 300), cut(1, "A2", 50)]
     add_input(write_small_mill(tmp_path), "actuals", rows)
-    with Work(tmp_path, load_settings(tmp_path), day(2)) as work:
-        for stage in STAGES.values():
-            stage(work)
-        work.warehouse.save(tmp_path / "warehouse.duckdb")
+    with open_run(tmp_path, load_settings(tmp_path), day(2)) as context:
+        run_stages(context)
+        context.warehouse.save(tmp_path / "warehouse.duckdb")
     add_input(tmp_path, "actuals", next_file)
     found = by_field(prepare(tmp_path, as_of=day(3)), "cut_t")
     assert {field: tonnes for field, tonnes in found.items() if tonnes} == totals
@@ -99,11 +98,8 @@ def test_with_no_date_a_plan_starts_today_only_if_there_are_actuals(tmp_path):
 
     def first_day(today, rows):
         write_csv(tmp_path / "actuals.csv", rows)
-        with Work(tmp_path, settings) as work:
-            work.today = today
-            for stage in STAGES.values():
-                stage(work)
-            return work.as_of
+        with open_run(tmp_path, settings) as context:
+            return run_stages(replace(context, today=today)).as_of
 
     assert first_day(date(2030, 1, 1), [cut(-400, "A1", 1)]) == START
     assert first_day(day(20), [cut(19, "A1", 1)]) == day(20)

@@ -6,7 +6,7 @@ from nights import faults
 from small_mill import field_rows, write_small_mill
 
 from canefront.inputs.ingest import ingest
-from canefront.pipeline.work import Work
+from canefront.pipeline.prepare import open_run
 from canefront.settings.load import load_settings
 from canefront.sql import warehouse
 from canefront.sql.warehouse import FILE, Warehouse, migrations
@@ -15,10 +15,10 @@ from canefront.sql.warehouse import FILE, Warehouse, migrations
 def load(folder, overrides=None):
     """Ingests and saves. Returns the inputs that were read, and the raw rows."""
     said = []
-    with Work(folder, load_settings(folder, overrides), say=said.append) as work:
-        ingest(work)
-        work.warehouse.save(folder / FILE)
-        raw = work.warehouse.rows("FROM raw.records ORDER BY ALL")
+    with open_run(folder, load_settings(folder, overrides), say=said.append) as context:
+        ingest(context)
+        context.warehouse.save(folder / FILE)
+        raw = context.warehouse.rows("FROM raw.records ORDER BY ALL")
     return [line.split(":")[0].strip() for line in said if "reading" in line], raw
 
 

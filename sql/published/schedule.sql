@@ -1,9 +1,12 @@
-CREATE TABLE schedule AS
+-- reads: plan.cane, plan.fronts, plan.timed
+-- makes: published.schedule, published.moves
+
+CREATE OR REPLACE TABLE published.schedule AS
 SELECT timed.*, mode, timed.tonnes / cane.tch AS area_ha
-FROM timed JOIN cane USING (block) JOIN fronts USING (front)
+FROM plan.timed JOIN plan.cane USING (block) JOIN plan.fronts USING (front)
 ORDER BY fronts.position, sequence;
 
-CREATE TABLE moves AS
+CREATE OR REPLACE TABLE published.moves AS
 SELECT
     front,
     period,
@@ -16,6 +19,6 @@ SELECT
     machines,
     move_km * machines AS machine_km,
     moving_h
-FROM timed JOIN fronts USING (front)
+FROM plan.timed JOIN plan.fronts USING (front)
 WHERE from_block IS NOT NULL
 ORDER BY fronts.position, sequence;

@@ -1,4 +1,7 @@
-CREATE TABLE front_use AS
+-- reads: plan.demand, plan.fronts, plan.lots, plan.periods
+-- makes: published.front_use, published.balance
+
+CREATE OR REPLACE TABLE published.front_use AS
 SELECT
     front,
     period,
@@ -8,17 +11,17 @@ SELECT
     coalesce(work.cutting_h, 0) AS cutting_h,
     coalesce(work.moving_h, 0) AS moving_h,
     coalesce(work.cutting_h + work.moving_h, 0) / nullif(usable_h, 0) AS use
-FROM fronts
-CROSS JOIN periods
+FROM plan.fronts
+CROSS JOIN plan.periods
 LEFT JOIN (
-    SELECT front, period, sum(COLUMNS(['tonnes', 'cutting_h', 'moving_h'])) FROM lots GROUP BY ALL
+    SELECT front, period, sum(COLUMNS(['tonnes', 'cutting_h', 'moving_h'])) FROM plan.lots GROUP BY ALL
 ) AS work USING (front, period)
 ORDER BY fronts.position, periods.start_time;
 
-CREATE TABLE balance AS
+CREATE OR REPLACE TABLE published.balance AS
 WITH cut AS (
     SELECT period, mode, sum(COLUMNS(['tonnes', 'truck_h', 'vinasse_ha']))
-    FROM lots JOIN fronts USING (front)
+    FROM plan.lots JOIN plan.fronts USING (front)
     GROUP BY ALL
 ),
 total AS (
@@ -28,7 +31,7 @@ total AS (
         coalesce(sum(tonnes) FILTER (mode = 'manual'), 0) AS manual_t,
         coalesce(sum(truck_h), 0) AS truck_h,
         coalesce(sum(vinasse_ha), 0) AS vinasse_ha
-    FROM periods LEFT JOIN cut USING (period)
+    FROM plan.periods LEFT JOIN cut USING (period)
     GROUP BY period
 ),
 asked AS (
@@ -42,11 +45,11 @@ asked AS (
         sum(greatest(0, min_t - CASE mode
             WHEN 'manual' THEN manual_t WHEN 'mechanical' THEN crush_t - manual_t ELSE crush_t
         END)) AS lost_t
-    FROM demand JOIN total USING (period)
+    FROM plan.demand JOIN total USING (period)
     GROUP BY period
 ),
 harvesters AS (
-    SELECT period, sum(use * machines) / sum(machines) AS front_use FROM front_use GROUP BY period
+    SELECT period, sum(use * machines) / sum(machines) AS front_use FROM published.front_use GROUP BY period
 )
 SELECT
     periods.*,
@@ -60,7 +63,7 @@ SELECT
     truck_h / nullif(usable_h, 0) AS truck_use,
     vinasse_ha,
     round(greatest(0, vinasse_min_ha - vinasse_ha), 3) AS vinasse_short_ha
-FROM periods
+FROM plan.periods
 JOIN total USING (period)
 JOIN harvesters USING (period)
 LEFT JOIN asked USING (period)

@@ -1,14 +1,17 @@
+-- reads: plan.by_day, plan.last_schedule, plan.periods, plan.run, published.schedule
+-- makes: published.changes
+
 -- Periods differ from night to night, so the two plans are compared day by day.
-CREATE TABLE changes AS
+CREATE OR REPLACE TABLE published.changes AS
 WITH days AS (
-    SELECT block, front, date, day_t AS old_t, 0 AS new_t FROM by_day(last_schedule)
+    SELECT block, front, date, day_t AS old_t, 0 AS new_t FROM plan.by_day('plan.last_schedule')
     UNION ALL
-    SELECT block, front, date, 0, day_t FROM by_day(schedule)
+    SELECT block, front, date, 0, day_t FROM plan.by_day('published.schedule')
 ),
 ahead AS (
     SELECT block, front, date, sum(old_t) AS was_t, sum(new_t) AS now_t
     FROM days
-    WHERE date >= (SELECT min(start_time) FROM periods) AND getvariable('has_last_plan')
+    WHERE date >= (SELECT min(start_time) FROM plan.periods) AND (SELECT has_last_plan FROM plan.run)
     GROUP BY ALL
 ),
 compared AS (

@@ -1,9 +1,13 @@
+-- reads: plan.by_day, plan.field_state, plan.fronts, plan.periods, published.schedule
+-- reads: setup.settings
+-- makes: published.field_order, published.cutting_orders
+
 -- A block's fields queue up for each harvest mode, and its lots take them in order of time.
-CREATE TABLE field_order AS
+CREATE OR REPLACE TABLE published.field_order AS
 WITH shares AS (
-    SELECT *, 'mechanical' AS mode, tonnes * mechanical_share AS mode_t FROM field_state
+    SELECT *, 'mechanical' AS mode, tonnes * mechanical_share AS mode_t FROM plan.field_state
     UNION ALL
-    SELECT *, 'manual', tonnes * (1 - mechanical_share) FROM field_state
+    SELECT *, 'manual', tonnes * (1 - mechanical_share) FROM plan.field_state
 ),
 queue AS (
     SELECT
@@ -21,7 +25,7 @@ takers AS (
         sum(tonnes) OVER (
             PARTITION BY block, mode ORDER BY start_time, position, sequence
         ) AS up_to_t
-    FROM schedule JOIN fronts USING (front, mode)
+    FROM published.schedule JOIN plan.fronts USING (front, mode)
     WHERE tonnes > 0
 ),
 taken AS (
@@ -53,7 +57,7 @@ FROM taken
 WHERE last_t - first_t > 0.001
 ORDER BY position, sequence, first_t;
 
-CREATE TABLE cutting_orders AS
+CREATE OR REPLACE TABLE published.cutting_orders AS
 SELECT
     date,
     front,
@@ -64,9 +68,9 @@ SELECT
     max(day_end) AS end_time,
     sum(day_t) AS tonnes,
     sum(day_t) / nullif(any_value(tch), 0) AS area_ha
-FROM by_day(field_order)
-JOIN (SELECT field, tch FROM field_state) USING (field)
-JOIN fronts USING (front)
-WHERE date < (SELECT min(start_time) FROM periods) + to_days(getvariable('order_days'))
+FROM plan.by_day('published.field_order')
+JOIN (SELECT field, tch FROM plan.field_state) USING (field)
+JOIN plan.fronts USING (front)
+WHERE date < (SELECT min(start_time) FROM plan.periods) + (SELECT to_days(report_days::INT) FROM setup.settings)
 GROUP BY date, position, front, visit, block, farm, field
 ORDER BY position, start_time, end_time;

@@ -1,6 +1,9 @@
+-- reads: plan.lots, plan.periods
+-- makes: plan.timed, plan.by_day
+
 -- The model fixes a lot's period and order, not its hour. Moves take their own time, and cutting
 -- is paced over the rest of the period, so that the mill is fed evenly.
-CREATE TABLE timed AS
+CREATE OR REPLACE TABLE plan.timed AS
 WITH loaded AS (
     SELECT
         lots.*,
@@ -10,7 +13,7 @@ WITH loaded AS (
         sum(moving_h) OVER shift AS all_moving_h,
         -- Model 1A charges no moves, so its work can add up to more than the period.
         greatest(periods.usable_h, all_cutting_h + all_moving_h, 1e-9) AS span_h
-    FROM lots JOIN periods USING (period)
+    FROM plan.lots JOIN plan.periods USING (period)
     WINDOW shift AS (PARTITION BY front, period)
 ),
 shares AS (
@@ -37,7 +40,7 @@ SELECT
 FROM ends;
 
 -- Cuts each row of a table at midnight, and shares its tonnes between the days.
-CREATE MACRO by_day(source) AS TABLE
+CREATE OR REPLACE MACRO plan.by_day(source) AS TABLE
 SELECT
     * EXCLUDE (midnight, start_time, end_time, tonnes),
     midnight::DATE AS date,

@@ -1,0 +1,61 @@
+"""Each input, declared once.
+
+Its setting, template, ingest, linking, guessing, checks, reconciliation and reference all follow
+from here. It lies below the settings, since they are built from it.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from canefront.columns.actuals import ACTUALS
+from canefront.columns.declare import Table
+from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
+from canefront.columns.plan_inputs import (
+    DISTANCES,
+    ESTIMATES,
+    ORDERS,
+    OUTAGES,
+    STOPS,
+    WINDOWS,
+)
+
+
+@dataclass(frozen=True)
+class Input:
+    table: Table
+    # For its section of mill.toml.
+    description: str
+    # A layer or a register defines the fields. Other inputs' `field` and `front` are linked to them.
+    kind: Literal["layer", "register", "history", "standing", "nightly"]
+    # `init` takes a file for this input only if it has one of these, besides the required columns.
+    telling: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def defines_fields(self) -> bool:
+        return self.kind in ("layer", "register")
+
+    def has(self, column: str) -> bool:
+        return any(declared.name == column for declared in self.table.columns)
+
+
+INPUTS = (
+    Input(POLYGONS, "The shapes of the fields.", "layer"),
+    Input(
+        FIELDS,
+        "The field register.",
+        "register",
+        ("area_ha", "tonnes", "tch", "variety", "cycle", "cut_number", "last_cut_date"),
+    ),
+    Input(YIELDS, "Past harvests.", "history", ("season", "harvest_date")),
+    Input(WINDOWS, "The mill's own windows and scores.", "standing", ("score",)),
+    Input(DISTANCES, "Measured road distances.", "standing"),
+    Input(ACTUALS, "What was really cut.", "nightly"),
+    Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",)),
+    Input(STOPS, "Rain and mill stops.", "nightly"),
+    Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
+    Input(ORDERS, "The planner's own orders.", "nightly"),
+)

@@ -1,0 +1,26 @@
+"""What became of every row that was read. For each input, 'read' is the sum of the rest."""
+
+from canefront.columns.inputs import INPUTS, Input
+from canefront.context import RunContext
+from canefront.sql.steps import scripts, step
+
+# A script accounts for an input by making derived.NAME_outcomes: outcome, records, area_ha, tonnes.
+_OWN_ACCOUNTS = [
+    table for script in scripts("derive") for table in script.makes if table.endswith("_outcomes")
+]
+
+
+def _outcomes(declared: Input) -> str:
+    name = declared.name
+    if f"derived.{name}_outcomes" in _OWN_ACCOUNTS:
+        return f"SELECT '{name}', outcome, records, area_ha, tonnes FROM derived.{name}_outcomes"
+    tonnes = "tonnes" if declared.has("tonnes") else "NULL"
+    return f"SELECT '{name}', 'used', 1, NULL, {tonnes} FROM linked.{name}"
+
+
+@step(reads=" ".join(_OWN_ACCOUNTS), makes="derived.outcomes_by_input")
+def reconcile(context: RunContext) -> None:
+    context.warehouse.execute(
+        "CREATE OR REPLACE TABLE derived.outcomes_by_input (input, outcome, records, area_ha, tonnes)"
+        f" AS {' UNION ALL '.join(map(_outcomes, INPUTS))}"
+    )

@@ -1,0 +1,126 @@
+"""Builds the solver's instance from the derived tables."""
+
+from collections import defaultdict
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.models.instance import (
+    Block,
+    Costs,
+    Demand,
+    Fleet,
+    Front,
+    Instance,
+    Mode,
+    Moves,
+    Period,
+    Rates,
+)
+
+
+def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, str]) -> Instance:
+    settings, warehouse = context.settings, context.warehouse
+    # A block that is cut is kept only as the place that a front moves from.
+    standing_at = set(starts.values())
+    rows = [row for row in blocks.to_dicts() if row["tonnes"] > 0 or row["block"] in standing_at]
+    scores = _nested(
+        context,
+        "SELECT block, period, score FROM derived.preferences JOIN derived.periods USING (period)"
+        " ORDER BY first_day",
+    )
+    demand = warehouse.frame(
+        "SELECT d.* FROM derived.demand d JOIN derived.periods USING (period)"
+        " ORDER BY first_day, mode"
+    )
+    names = [row["block"] for row in rows]
+    return Instance(
+        name=settings.mill.name,
+        periods=_periods(context),
+        demand=[Demand(**row) for row in demand.to_dicts()],
+        blocks=[_block(row, scores[row["block"]], settings.harvest.manual_tph) for row in rows],
+        fronts=_fronts(context, names, starts),
+        fleet=Fleet(**dict(settings.fleet)),
+        moves=_moves(context, names),
+        costs=Costs(**dict(settings.costs)),
+    )
+
+
+def _nested(context: RunContext, query: str) -> dict[str, dict[str, float]]:
+    found: dict[str, dict[str, float]] = defaultdict(dict)
+    for outer, inner, value in context.warehouse.rows(query):
+        found[outer][inner] = value
+    return found
+
+
+def _periods(context: RunContext) -> list[Period]:
+    return [
+        Period(
+            id=row["period"],
+            hours=row["hours"],
+            vinasse_ha=row["vinasse_ha"],
+            start=datetime.combine(row["first_day"], time()),
+            end=datetime.combine(row["last_day"] + timedelta(1), time()),
+            trucks=None if row["trucks"] == context.settings.fleet.trucks else row["trucks"],
+        )
+        for row in context.warehouse.frame("FROM derived.periods ORDER BY first_day").to_dicts()
+    ]
+
+
+def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float) -> Block:
+    by_machine = row["mechanical_share"]
+    modes: dict[Mode, tuple[float, float]] = {
+        "mechanical": (by_machine, row["harvest_tph"]),
+        "manual": (1 - by_machine, manual_tph),
+    }
+    return Block(
+        id=row["block"],
+        **{key: row[key] for key in ("tonnes", "x_km", "y_km", "tch", "vinasse_share")},
+        modes={
+            mode: Rates(share=share, harvest_tph=tph, transport_tph=row["transport_tph"])
+            for mode, (share, tph) in modes.items()
+            if share > 0
+        },
+        preference=preference,
+    )
+
+
+def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> list[Front]:
+    reach = _nested(context, "SELECT front, block, min_lot_t FROM derived.reach")
+    availability = _nested(
+        context,
+        "SELECT front, period, availability FROM derived.availability"
+        " WHERE availability < 1 ORDER BY ALL",
+    )
+    return [
+        Front(
+            **front.model_dump(exclude={"sector", "start"}),
+            blocks=None if front.sector is None else [b for b in blocks if b in reach[front.id]],
+            start=starts.get(front.id),
+            availability=availability[front.id],
+        )
+        for front in context.settings.fronts
+    ]
+
+
+def _moves(context: RunContext, blocks: list[str]) -> Moves:
+    """Matrices grow with the square of the blocks, so they are built only for measured roads."""
+    warehouse, moves = context.warehouse, context.settings.moves
+    measured = "SELECT count(*) FROM linked.distance_places WHERE origin_block <> destination_block"
+    if not warehouse.value(measured):
+        return Moves(
+            detour=warehouse.value("SELECT detour FROM derived.detour"),
+            speed_kmh=moves.speed_kmh,
+            handling_h=moves.loading_h + moves.unloading_h,
+            efficiency=moves.efficiency,
+        )
+    pairs = warehouse.frame(
+        "WITH kept AS (SELECT unnest(?::VARCHAR[]) AS block)"
+        " SELECT round(km, 3) AS km, round(hours, 5) AS hours FROM derived.moves"
+        " WHERE origin IN (FROM kept) AND destination IN (FROM kept) ORDER BY origin, destination",
+        [blocks],
+    )
+    km, hours = (column.to_numpy().reshape(len(blocks), len(blocks)).tolist() for column in pairs)
+    return Moves(km=km, hours=hours)

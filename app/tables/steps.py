@@ -1,0 +1,17 @@
+"""The steps from a checked plan to the published tables."""
+
+from canefront.sql.steps import Step, StepGraph, scripts
+from canefront.tables import frames
+
+_WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
+PYTHON_STEPS: tuple[Step, ...] = (frames.put_plan, frames.put_run, frames.explain_limits)
+
+
+def published_steps() -> StepGraph:
+    return StepGraph((*scripts("published"), *PYTHON_STEPS))
+
+
+def warehouse_tables_read() -> list[str]:
+    graph = published_steps()
+    read = {table for step in graph.steps for table in step.reads} - set(graph.makers)
+    return sorted(table for table in read if table.startswith(_WAREHOUSE_SCHEMAS))

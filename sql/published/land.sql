@@ -1,0 +1,61 @@
+-- reads: plan.block_state, plan.cane, plan.field_state, published.field_order, published.limits
+-- reads: published.schedule
+-- makes: published.blocks, published.standover, published.fields
+
+-- Under this many tonnes, what is left is rounding rather than cane.
+SET VARIABLE crumb_t = 0.5;
+
+CREATE OR REPLACE TEMP MACRO planned_by(source, unit) AS TABLE
+SELECT
+    unit,
+    sum(tonnes) AS planned_t,
+    arg_min(front, (start_time, front)) AS front,
+    min(start_time) AS start_time,
+    max(end_time) AS end_time
+FROM query_table(source)
+WHERE tonnes > 0
+GROUP BY unit;
+
+CREATE OR REPLACE TABLE published.blocks AS
+SELECT
+    block_state.*,
+    coalesce(planned.planned_t, 0) AS planned_t,
+    greatest(0, coalesce(cane.tonnes, 0) - coalesce(planned.planned_t, 0)) AS standover_t,
+    front,
+    start_time,
+    end_time
+FROM plan.block_state
+LEFT JOIN plan.cane USING (block)
+LEFT JOIN planned_by('published.schedule', block) AS planned(block) USING (block)
+ORDER BY block;
+
+CREATE OR REPLACE TABLE published.standover AS
+SELECT
+    block, standover_t AS tonnes, standover_t / nullif(tch, 0) AS area_ha, planned_t, binding_limit
+FROM published.blocks
+LEFT JOIN (
+    SELECT block, arg_max(binding_limit, amount) AS binding_limit FROM published.limits GROUP BY block
+) USING (block)
+WHERE standover_t > getvariable('crumb_t')
+ORDER BY standover_t DESC, block;
+
+CREATE OR REPLACE TABLE published.fields AS
+SELECT
+    field_state.*,
+    coalesce(planned.planned_t, 0) AS planned_t,
+    CASE
+        WHEN finished THEN 'cut'
+        WHEN block IS NULL THEN 'left out'
+        -- A block's last remnant counts as cut, and the solver never sees it.
+        WHEN block NOT IN (SELECT block FROM plan.cane WHERE tonnes > 0)
+            OR tonnes <= getvariable('crumb_t') THEN 'cut'
+        WHEN planned.planned_t IS NULL THEN 'standover'
+        WHEN planned.planned_t < tonnes - getvariable('crumb_t') THEN 'partly planned'
+        ELSE 'planned'
+    END AS status,
+    front,
+    start_time,
+    end_time
+FROM plan.field_state
+LEFT JOIN planned_by('published.field_order', field) AS planned(field) USING (field)
+ORDER BY field;
