@@ -10,7 +10,10 @@ from canefront import __version__
 from canefront.errors import CanefrontError
 
 # Each is a module of this package with a function `command`.
-COMMANDS = "demo init validate plan check fleet whatif planting serve solve".split()  # noqa: SIM905
+COMMANDS = (
+    *("demo", "init", "validate", "plan", "status", "publish", "check", "budget"),
+    *("simulate", "backtest", "fleet", "whatif", "planting", "serve", "solve"),
+)
 
 
 def _options(

@@ -25,7 +25,8 @@ class Input:
     table: Table
     # For its section of mill.toml.
     description: str
-    # A layer or a register defines the fields. Other inputs' `field` and `front` are linked to them.
+    # A layer or a register defines the fields, to which the other inputs are linked. History may
+    # name fields that are no more. A nightly input's folder is empty until there is news.
     kind: Literal["layer", "register", "history", "standing", "nightly"]
     # `init` takes a file for this input only if it has one of these, besides the required columns.
     telling: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""What became of every row that was read. For each input, 'read' is the sum of the rest."""
+"""Gathers what became of each input's rows, for the reconciliation."""
 
 from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext
@@ -21,6 +21,7 @@ def _outcomes(declared: Input) -> str:
 @step(reads=" ".join(_OWN_ACCOUNTS), makes="derived.outcomes_by_input")
 def reconcile(context: RunContext) -> None:
     context.warehouse.execute(
-        "CREATE OR REPLACE TABLE derived.outcomes_by_input (input, outcome, records, area_ha, tonnes)"
+        "CREATE OR REPLACE TABLE derived.outcomes_by_input"
+        " (input, outcome, records, area_ha, tonnes)"
         f" AS {' UNION ALL '.join(map(_outcomes, INPUTS))}"
     )

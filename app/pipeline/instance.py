@@ -42,7 +42,9 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
         demand=[Demand(**row) for row in demand.to_dicts()],
         blocks=[_block(row, scores[row["block"]], settings.harvest.manual_tph) for row in rows],
         fronts=_fronts(context, names, starts),
-        fleet=Fleet(**dict(settings.fleet)),
+        fleet=Fleet(
+            **dict(settings.fleet), max_fronts_per_block=settings.moves.max_fronts_per_block
+        ),
         moves=_moves(context, names),
         costs=Costs(**dict(settings.costs)),
     )
@@ -100,6 +102,7 @@ def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> l
             blocks=None if front.sector is None else [b for b in blocks if b in reach[front.id]],
             start=starts.get(front.id),
             availability=availability[front.id],
+            min_stay_h=context.settings.moves.min_stay_h,
         )
         for front in context.settings.fronts
     ]

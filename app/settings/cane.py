@@ -4,24 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from canefront.settings.section import Amount, Count, Cycle, Month, Positive, Section, optional
+from canefront.settings.section import Amount, Cycle, Month, Positive, Section, optional
 
 Scores = dict[Month, float]
 
 
 def _row(first_month: int, *scores: float, meaning: str) -> Scores:
     return Field(dict(enumerate(scores, first_month)), description=meaning)
-
-
-class Yields(Section):
-    factor: Positive = Field(1, description="Multiplies the tonnes of every field.")
-    history_seasons: Count = Field(5, description="Latest seasons that an estimate draws on.")
-    min_records: Count = Field(
-        3, description="Harvests needed to trust the mean of a variety or cut number."
-    )
-    default_tch: Positive | None = Field(
-        None, description="t/ha of a field with neither an estimate nor a history to draw on."
-    )
 
 
 class Blocks(Section):

@@ -38,6 +38,12 @@ class Moves(Section):
     loading_h: Amount = Field(0.5, description="Time to load a machine.")
     unloading_h: Amount = Field(0.5, description="Time to unload it.")
     efficiency: float = Field(0.85, gt=0, le=1, description="Share of a move that is not waiting.")
+    min_stay_h: Amount = Field(
+        0, description="Least hours of cutting that a visit lasts, unless it finishes the block."
+    )
+    max_fronts_per_block: Count | None = Field(
+        None, description="Most fronts of one mode that cut a block in a period. Any if unset."
+    )
 
     @field_validator("detour", mode="before")
     @classmethod

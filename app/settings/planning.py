@@ -11,14 +11,19 @@ class Costs(Section):
     lost_crush_per_t: Amount = Field(144, description="Each tonne short of the minimum demand.")
     standover_per_t: Amount = Field(5, description="Each tonne left for next season.")
     vinasse_short_per_ha: Amount = Field(1000, description="Each hectare short for vinasse.")
-    move_per_machine_km: Amount = Field(0.42, description="Moving one machine one km.")
+    move_per_machine_km: Amount = Field(
+        0.42, description="Moving one machine one km. The default is diesel alone."
+    )
+    per_move: Amount = Field(0, description="Each move of a front, however short.")
     preference_point_per_t: Amount = Field(
         0.5, description="Cutting a tonne one point under its block's best score."
     )
 
 
 class Solver(Section):
-    model: Literal["1", "1A", "1B", "balanced"] = Field("balanced", description="The objective.")
+    model: Literal["1", "1A", "1B", "balanced", "value"] = Field(
+        "balanced", description="The objective."
+    )
     method: Literal["auto", "exact", "search"] = Field(
         "auto", description="`auto` proves small cases and searches large ones."
     )

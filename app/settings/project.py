@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, create_model, field_validator, model_validator
 
 from canefront.columns.inputs import INPUTS
-from canefront.settings.cane import Blocks, Checks, Windows, Yields
+from canefront.settings.cane import Blocks, Checks, Windows
 from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
+from canefront.settings.nightly import Nightly
 from canefront.settings.planning import Costs, Replanning, Solver
-from canefront.settings.publishing import PublishingSettings
+from canefront.settings.publishing import Alerts, PublishingSettings
 from canefront.settings.report import ReportSettings
 from canefront.settings.season import Demand, Mill, Season, Vinasse
 from canefront.settings.section import Section, optional
 from canefront.settings.sources import PolygonSource, TableSource
 from canefront.settings.studies import Scenarios, StudySettings
+from canefront.settings.sugar import Sugar
+from canefront.settings.yields import Yields
 
 
 class _Inputs(Section):
@@ -64,9 +67,12 @@ class Settings(Section):
     costs: Costs = optional(Costs, "Prices, in the mill's currency.")
     solver: Solver = optional(Solver, "The search.")
     replanning: Replanning = optional(Replanning, "Nightly replanning.")
+    nightly: Nightly = optional(Nightly, "Each night's files.")
     checks: Checks = optional(Checks, "What counts as implausible.")
     report: ReportSettings = optional(ReportSettings, "The report and the workbook.")
     publishing: PublishingSettings = optional(PublishingSettings, "Keeping runs.")
+    alerts: Alerts = optional(Alerts, "Who is told.")
+    sugar: Sugar = optional(Sugar, "Sugar and its price.")
     studies: StudySettings = optional(StudySettings, "Fleet, what-if and planting.")
     scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
 

@@ -15,9 +15,13 @@ MESSAGES = "_json"
 def with_messages(rows: Iterable[Mapping[str, Any]], table: Table, *worded: str) -> pl.DataFrame:
     rows = list(rows)
     return from_rows(rows, table).with_columns(
-        pl.Series(name + MESSAGES, [row[name] and to_json(row[name]) for row in rows], pl.String)
+        pl.Series(name + MESSAGES, [_stored(row[name]) for row in rows], pl.String)
         for name in worded
     )
+
+
+def _stored(text: str | None) -> str | None:
+    return None if text is None else to_json(text)
 
 
 def conformed(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
