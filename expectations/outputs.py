@@ -11,8 +11,8 @@ def output_suites(instance: Instance, planned_t: float, lots: int) -> dict[str, 
     """`planned_t` is the solver's total, which each table must account for."""
 
     def total(table: str, column: str, tonnes: float) -> Rule:
-        message = f"{table}.{column} adds up to {{observed:,.1f}} t, not {tonnes:,.1f} t"
-        return adds_up("tonnes conserved", column, tonnes, _SLACK_T * (1 + lots), message)
+        slack = _SLACK_T * (1 + lots)
+        return adds_up("tonnes conserved", column, tonnes, slack, "checks.total", table=table)
 
     known = {
         key: [part.id for part in getattr(instance, f"{key}s")]
@@ -21,19 +21,11 @@ def output_suites(instance: Instance, planned_t: float, lots: int) -> dict[str, 
     each_once = gxe.ExpectCompoundColumnsToBeUnique(column_list=["front", "period", "sequence"])
     return {
         "schedule": [
-            *(
-                one_of(f"known {key}", key, ids, f"Unknown {key} {{{key}}}")
-                for key, ids in known.items()
-            ),
-            Rule("error", "lots in order", each_once, "Front {front} has lot {sequence} twice"),
-            within("tonnes", 0, None, "A lot of front {front} has {tonnes} t"),
-            present("lots timed", "start_time", "A lot of front {front} has no start time"),
-            at_least(
-                "lots timed",
-                "end_time",
-                "start_time",
-                "A lot of front {front} ends before it starts",
-            ),
+            *(one_of(f"known {key}", key, ids, "checks.unknown_id") for key, ids in known.items()),
+            Rule("error", "lots in order", each_once, "checks.lot_twice"),
+            within("tonnes", 0, None, "checks.lot_tonnes"),
+            present("lots timed", "start_time", "checks.lot_untimed"),
+            at_least("lots timed", "end_time", "start_time", "checks.lot_backwards"),
             total("schedule", "tonnes", planned_t),
         ],
         "field_order": [total("field_order", "tonnes", planned_t)],
@@ -43,7 +35,7 @@ def output_suites(instance: Instance, planned_t: float, lots: int) -> dict[str, 
                 "error",
                 "fields listed once",
                 gxe.ExpectColumnValuesToBeUnique(column="field"),
-                "Field {field} is listed twice",
+                "checks.field_twice",
             ),
             total("fields", "planned_t", planned_t),
             total("fields", "tonnes", sum(block.tonnes for block in instance.blocks)),

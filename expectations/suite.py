@@ -1,25 +1,18 @@
 """Runs a Great Expectations suite on a frame, and words each failure for a planner."""
 
-import os
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from string import Formatter
 from typing import Any
 
 import polars as pl
 
 from canefront.errors import Finding, Severity
-
-# Read when the library is imported.
-os.environ["GX_ANALYTICS_ENABLED"] = "false"
-
-import great_expectations as gx
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
-from great_expectations.expectations.expectation import Expectation
+from canefront.expectations.library import gx
+from canefront.messages import Message
+from canefront.messages.catalogue import ENGLISH, catalogue, wording
 
 # Rows named for each rule; the rest are counted.
 SHOWN = 5
@@ -29,26 +22,44 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Rule:
-    """`message` is formatted with the failing row."""
+    """`message` is a catalogue id. It takes its arguments from `given`, then the failing row.
+
+    `value` is the row's cell in the column that `given` names.
+    """
 
     severity: Severity
     check: str
-    expectation: Expectation
+    expectation: Any
     message: str
-    remedy: str = ""
+    given: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Failure:
+    rule: Rule
+    # Every row that breaks the rule, by its position in the frame.
+    rows: list[int]
+    findings: list[Finding]
 
 
 def run_suite(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Finding]:
     """The frame's `file`, `row` and `place` columns, where it has them, say where a fault lies."""
-    if frame.is_empty():
+    return [finding for failure in failures(name, frame, rules) for finding in failure.findings]
+
+
+def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Failure]:
+    if frame.is_empty() or not rules:
         return []
     with _ONE_AT_A_TIME:
-        config = DataContextConfig(
-            store_backend_defaults=InMemoryStoreBackendDefaults(),
-            analytics_enabled=False,
-            progress_bars=ProgressBarsConfig(globally=False),
+        config = gx.data_context.types.base
+        context = gx.get_context(
+            mode="ephemeral",
+            project_config=config.DataContextConfig(
+                store_backend_defaults=config.InMemoryStoreBackendDefaults(),
+                analytics_enabled=False,
+                progress_bars=config.ProgressBarsConfig(globally=False),
+            ),
         )
-        context = gx.get_context(project_config=config, mode="ephemeral")
         asset = context.data_sources.add_pandas("canefront").add_dataframe_asset(name)
         batch = asset.add_batch_definition_whole_dataframe(name).get_batch(
             {"dataframe": frame.to_pandas()}
@@ -57,35 +68,52 @@ def run_suite(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fin
             name,
             [rule.expectation.copy(update={"meta": {"rule": n}}) for n, rule in enumerate(rules)],
         )
-        outcome = batch.validate(suite, result_format="SUMMARY")
-    failures = {}
+        outcome = batch.validate(
+            suite,
+            result_format={"result_format": "SUMMARY", "partial_unexpected_count": len(frame)},
+        )
+    failed = {}
     for result in outcome.results:
         assert result.expectation_config
         if not result.success and not result.result:
             raise RuntimeError(f"The {name} suite could not be run: {result.exception_info}")
         if not result.success:
-            failures[result.expectation_config.meta["rule"]] = result.result
-    return [
-        finding for n in sorted(failures) for finding in _findings(rules[n], frame, failures[n])
-    ]
+            failed[result.expectation_config.meta["rule"]] = result.result
+    return [_failure(rules[n], frame, failed[n]) for n in sorted(failed)]
 
 
-def _findings(rule: Rule, frame: pl.DataFrame, result: dict[str, Any]) -> list[Finding]:
+def _failure(rule: Rule, frame: pl.DataFrame, result: dict[str, Any]) -> Failure:
     if "unexpected_count" not in result:  # A rule about the whole column.
-        message = rule.message.format(observed=result["observed_value"])
-        return [Finding(rule.severity, rule.check, message, rule.remedy)]
-    rows = frame[result["partial_unexpected_index_list"][:SHOWN]].to_dicts()
-    findings = [
-        Finding(
-            rule.severity,
-            rule.check,
-            rule.message.format(**row),
-            rule.remedy,
-            *(row.get(key) for key in ("file", "row", "place")),
-        )
-        for row in rows
-    ]
-    if more := result["unexpected_count"] - len(rows):
-        message = f"{more:,} more like the last"
+        return Failure(rule, [], [_finding(rule, {"observed": result["observed_value"]})])
+    positions = result["partial_unexpected_index_list"]
+    rows = frame[positions[:SHOWN]].to_dicts()
+    findings = [_finding(rule, row) for row in rows]
+    if more := len(positions) - len(rows):
+        message = Message("checks.more", count=more)
         findings.append(Finding(rule.severity, rule.check, message, file=rows[-1].get("file")))
-    return findings
+    return Failure(rule, positions, findings)
+
+
+def _finding(rule: Rule, row: Mapping[str, Any]) -> Finding:
+    values = {"value": row.get(rule.given.get("column", "")), **row, **rule.given}
+    if reason := values.get("reason"):
+        values["reason"] = _term(reason)
+    message = Message(rule.message, **{name: values[name] for name in _arguments(rule.message)})
+    place = row.get("place")
+    kind, _, name = (place or "").partition(" ")
+    if kind in ("field", "block"):
+        place = Message(f"checks.place.{kind}", name=name)
+    return Finding(rule.severity, rule.check, message, "", row.get("file"), row.get("row"), place)
+
+
+def _term(words: str) -> str:
+    """The tables give reasons in English, and the report's catalogue translates them."""
+    message_id = f"report.term.{words.replace(' ', '_')}"
+    return Message(message_id) if wording(message_id, ENGLISH) == words else words
+
+
+@cache
+def _arguments(message_id: str) -> set[str]:
+    entries = catalogue(ENGLISH, message_id.partition(".")[0])
+    forms = (*entries[message_id], *entries.get(f"{message_id}.remedy", ()))
+    return {name for form in forms for _, name, _, _ in Formatter().parse(form) if name}
