@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.models.plan import Lot, Plan
 
 TYPES = (pl.String, pl.String, pl.Int32, pl.String, pl.Float64)
@@ -16,16 +17,16 @@ def schedule_frame(lots: Plan) -> pl.DataFrame:
 
 
 def read_schedule(path: Path | str) -> tuple[Lot, ...]:
-    remedy = f"Give a Parquet file with the columns {', '.join(Lot._fields)}, all filled in."
+    remedy = Message("model.schedule_advice", columns=Lot._fields)
     try:
         frame = pl.read_parquet(path, columns=list(Lot._fields), glob=False).cast(SCHEMA)
     except (OSError, pl.exceptions.PolarsError) as error:
-        fault = f"Is not a schedule ({str(error).splitlines()[0]})"
+        fault = Message("model.no_schedule", cause=str(error).splitlines()[0])
         raise InputError(Finding("error", "schedule", fault, remedy, str(path))) from None
     lots = tuple(Lot(*row) for row in frame.iter_rows())
     for row, lot in enumerate(lots, 1):
         if None in lot:
             raise InputError(
-                Finding("error", "schedule", "A cell is empty", remedy, str(path), row)
+                Finding("error", "schedule", Message("model.empty_cell"), remedy, str(path), row)
             )
     return lots

@@ -1,7 +1,5 @@
 """The model's input after all derivation, and its JSON file."""
 
-from collections import Counter
-from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
+from canefront.models.consistency import inconsistencies
 
 Mode = Literal["manual", "mechanical"]
 Model = Literal["1", "1A", "1B", "balanced", "value"]
@@ -19,6 +19,13 @@ Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class _InconsistentError(ValueError):
+    """Its arguments are messages, one for each fault."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
 
 
 class _Part(BaseModel):
@@ -70,6 +77,8 @@ class Block(_Part):
     max_fronts: Count | None = None
     # Share of a period's hours in which the ground can be worked, where that is not all of them.
     workable: dict[str, Share] = {}
+    # The price of the crush that rain is expected to cost a tonne cut here in a period.
+    rain_per_t: dict[str, Amount] = {}
     # For the model "value": what a tonne is worth in each open period, and if it stands over.
     value_per_t: dict[str, float] = {}
     standover_value_per_t: float | None = None
@@ -114,7 +123,7 @@ class Moves(_Part):
     def _complete(self) -> Self:
         figures = (self.detour, self.speed_kmh, self.handling_h, self.efficiency)
         if (self.km is None) != (self.hours is None) or (self.km is None and None in figures):
-            raise ValueError("needs detour, speed_kmh, handling_h and efficiency, or km and hours")
+            raise _InconsistentError(Message("model.file.moves"))
         return self
 
 
@@ -158,6 +167,8 @@ class Limit(_Part):
     spans: list[Span]
     short_price: Amount | None = None
     excess_price: Amount | None = None
+    # The rule gives way where keeping it would leave the mill short of its minimum.
+    crush_first: bool = False
 
 
 class Commitment(_Part):
@@ -194,9 +205,9 @@ class Instance(_Part):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        faults = [*_repeated_ids(self), *_unknown_ids(self), *_impossible_amounts(self)]
+        faults = inconsistencies(self)
         if faults:
-            raise ValueError("\n".join(faults))
+            raise _InconsistentError(*faults)
         return self
 
     @classmethod
@@ -205,21 +216,21 @@ class Instance(_Part):
         try:
             data = Path(path).read_bytes()
         except OSError as error:
-            fault = f"Cannot be read ({error.strerror})"
-            raise InputError(_fault(path, None, fault, "Check the path.")) from None
+            fault = Message("model.file.unreadable", cause=error.strerror)
+            raise InputError(_fault(path, None, fault)) from None
         wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
         try:
             text = data.decode("utf-16" if wide else "utf-8-sig")
         except UnicodeDecodeError:
-            raise InputError(_fault(path, None, "Is not UTF-8", "Save it as UTF-8.")) from None
+            raise InputError(_fault(path, None, Message("model.file.encoding"))) from None
         try:
             return cls.model_validate_json(text)
         except ValidationError as error:
-            remedy = "Correct it; docs/instance-file.md gives the format."
+            remedy = Message("model.file.advice")
             raise InputError(
                 _fault(path, ".".join(map(str, fault["loc"])) or None, line, remedy)
                 for fault in error.errors()
-                for line in fault["msg"].removeprefix("Value error, ").splitlines()
+                for line in getattr(fault.get("ctx", {}).get("error"), "args", [fault["msg"]])
             ) from None
 
     def write(self, path: Path | str) -> None:
@@ -247,66 +258,5 @@ def _unused_keys(part: BaseModel) -> set[str]:
     return {key for key in fields if getattr(part, key) == fields[key].default} - _ALWAYS_WRITTEN
 
 
-def _fault(path: Path | str, key: str | None, message: str, remedy: str) -> Finding:
+def _fault(path: Path | str, key: str | None, message: str, remedy: str = "") -> Finding:
     return Finding("error", "instance file", message, remedy, file=str(path), field=key)
-
-
-def _repeated_ids(instance: Instance) -> Iterator[str]:
-    for key in ("periods", "blocks", "fronts"):
-        for name, count in Counter(part.id for part in getattr(instance, key)).items():
-            if count > 1:
-                yield f"{key}: the id {name!r} is used {count} times"
-    for name, count in Counter(limit.name for limit in instance.all_limits()).items():
-        if count > 1:
-            yield f"limits: the name {name!r} is used {count} times"
-
-
-def _unknown_ids(instance: Instance) -> Iterator[str]:
-    known = {
-        "period": {period.id for period in instance.periods},
-        "block": {block.id for block in instance.blocks},
-        "front": {front.id for front in instance.fronts},
-    }
-    uses = [("demand", "period", [demand.period for demand in instance.demand])]
-    for block in instance.blocks:
-        named = [*block.preference, *block.surcharge_per_t, *block.workable, *block.value_per_t]
-        uses.append((f"block {block.id}", "period", named))
-    for limit in instance.limits:
-        named = [name for span in limit.spans for name in (span.first, span.last or span.first)]
-        uses.append((f"limit {limit.name}", "period", named))
-        uses.append((f"limit {limit.name}", "block", list(limit.per_t)))
-    for front in instance.fronts:
-        named = [*(front.blocks or []), *([] if front.start is None else [front.start])]
-        named += front.min_lot_t if isinstance(front.min_lot_t, dict) else []
-        uses.append((f"front {front.id}", "block", named))
-        uses.append((f"front {front.id}", "period", list(front.availability)))
-    uses += [("commitments", k, [getattr(c, k) for c in instance.commitments]) for k in known]
-    for place, kind, names in uses:
-        for name in sorted(set(names) - known[kind]):
-            yield f"{place}: there is no {kind} {name!r}"
-
-
-def _impossible_amounts(instance: Instance) -> Iterator[str]:
-    for demand in instance.demand:
-        if demand.max_t is not None and demand.max_t < demand.min_t:
-            yield f"demand in {demand.period}: max_t is less than min_t"
-    for (period, mode), count in Counter((d.period, d.mode) for d in instance.demand).items():
-        if count > 1:
-            yield f"demand in {period}: {count} rows for {mode or 'all modes'}"
-    for block in instance.blocks:
-        if sum(rates.share for rates in block.modes.values()) > 1 + 1e-6:
-            yield f"block {block.id}: the shares of its modes add up to more than 1"
-        if block.value_per_t and (bare := block.preference.keys() - block.value_per_t.keys()):
-            yield f"block {block.id}: value_per_t lacks the open period {min(bare)!r}"
-    order = {period.id: t for t, period in enumerate(instance.periods)}
-    for limit in instance.limits:
-        for span in limit.spans:
-            if span.min is not None and span.max is not None and span.max < span.min:
-                yield f"limit {limit.name} in {span.first}: max is less than min"
-            if order.get(span.last or span.first, len(order)) < order.get(span.first, 0):
-                yield f"limit {limit.name} in {span.first}: last comes before first"
-    size = len(instance.blocks)
-    for key in ("km", "hours"):
-        matrix = getattr(instance.moves, key)
-        if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
-            yield f"moves.{key}: needs {size} rows of {size}, one for each block"

@@ -60,22 +60,29 @@ class LinearProgram:
         if give_up():
             return False
         self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 1)
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, 1)
-        self._lp.solve(not dual)
+        self._run(not dual, 1)
         self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
         return self._iterate(not dual, give_up)
 
+    def _run(self, dual: bool, iterations: int) -> bool:
+        """False if SoPlex gave up, as it can on cycling."""
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)
+        try:
+            self._lp.solve(dual)
+        except Exception:  # PySCIPOpt raises no narrower class.
+            return False
+        return True
+
     def _iterate(self, dual: bool, give_up: Callable[[], bool]) -> bool:
         iterations = SLICE_ITERATIONS
-        while True:
-            self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)
-            self._lp.solve(dual)
+        while self._run(dual, iterations):
             if self._lp.isOptimal():
                 return True
             if self._lp.getNIterations() < iterations or give_up():
                 return False
             # Growing slices get past a stall that restarts would repeat.
             iterations += iterations // 8
+        return False
 
     def values(self) -> Floats:
         return np.array(self._lp.getPrimal())
@@ -88,24 +95,28 @@ class LinearProgram:
 
 
 class SharedRows:
-    """Availability for each pile, and demand, truck hours and vinasse for each period."""
+    """Availability for each pile, and a row for each span of each resource."""
 
     def __init__(self, lp: LinearProgram, problem: Problem) -> None:
         uses = np.array([r.use_per_t for r in problem.resources]).T.tolist()
         self._use = [[(k, use) for k, use in enumerate(row) if use] for row in uses]
         self.pile = [lp.row(most=tonnes) for tonnes in problem.tonnes.tolist()]
-        self.period = [
-            [lp.row(r.least[t] or -math.inf, r.most[t]) for r in problem.resources]
-            for t in range(problem.shape[1])
-        ]
-        # Columns, by period and resource.
-        self.short = {
-            (t, k): lp.column(r.short_price, [(rows[k], 1.0)], r.least[t])
-            for t, rows in enumerate(self.period)
-            for k, r in enumerate(problem.resources)
-            if r.least[t]
-        }
+        # By period and resource: the row that counts it, or -1.
+        self.period = [[-1] * len(problem.resources) for _ in range(problem.shape[1])]
+        # The columns of shortfalls, by a span's first period and resource.
+        self.short: dict[tuple[int, int], int] = {}
+        negative = [r.use_per_t.min(initial=0) < 0 for r in problem.resources]
+        for t, rows in enumerate(self.period):
+            for k, r in enumerate(problem.resources):
+                floored = r.least[t] > 0 or (r.least[t] > -math.inf and negative[k])
+                if r.span[t] < t:
+                    rows[k] = self.period[r.span[t]][k]
+                elif floored or r.most[t] < math.inf:
+                    rows[k] = lp.row(r.least[t] if floored else -math.inf, r.most[t])
+                if floored:
+                    self.short[t, k] = lp.column(r.short_price, [(rows[k], 1.0)])
 
     def tonne(self, pile: int, period: int) -> Entries:
         rows = self.period[period]
-        return [(self.pile[pile], 1.0)] + [(rows[k], use) for k, use in self._use[pile]]
+        used = [(rows[k], use) for k, use in self._use[pile] if rows[k] >= 0]
+        return [(self.pile[pile], 1.0), *used]

@@ -42,6 +42,8 @@ class Result:
     first_plan_seconds: float
     interrupted: bool = False
     note: str = ""
+    # False if the plan was still improving fast when the solve stopped.
+    settled: bool = True
 
     @property
     def gap(self) -> float:

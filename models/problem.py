@@ -1,29 +1,18 @@
-"""An instance as arrays, with all four models written as one cost to minimise."""
+"""An instance as arrays, with every model written as one cost to minimise."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from canefront.models.instance import Front, Instance, Model, Moves
+from canefront.models.arrays import Flags, Floats, Ints
+from canefront.models.instance import PRICED_MODELS, Block, Front, Instance, Model, Moves
+from canefront.models.resources import Piles, Resource, build_resources
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+__all__ = ["Flags", "Floats", "Ints", "Problem", "build", "least_lot_t", "road_trip"]
+
 Length = TypeVar("Length", float, Floats)
-
-
-class Resource(NamedTuple):
-    """Something that all fronts share in a period, named as its rule is."""
-
-    rule: str
-    mode: str | None
-    use_per_t: Floats  # by pile
-    least: Floats  # by period
-    most: Floats
-    short_price: float
 
 
 @dataclass(frozen=True)
@@ -37,13 +26,18 @@ class Problem:
     block: Ints
     tonnes: Floats
     harvest_tph: Floats
+    # How many fronts may cut it in one period.
+    max_fronts: Ints
     # By pile and period: cost of a tonne cut, less that of its standover. Infinite if closed.
     lot_cost: Floats
+    # Machine-hours to cut a tonne, with those lost to wet ground.
+    work_h_per_t: Floats
     # The cost of cutting nothing, shortfalls apart.
     base_cost: float
     resources: tuple[Resource, ...]
     # By front and pile.
     allowed: Flags
+    # The larger of the minimum lot and what the least stay cuts, up to the whole pile.
     min_lot_t: Floats
     # By front and period: machine-hours for cutting, and those lost for each hour of a trip.
     machine_h: Floats
@@ -56,6 +50,8 @@ class Problem:
     trip_h: Floats
     km_price: float
     hour_price: float
+    # For each move of a front, whatever its length.
+    move_price: float
     # By period, and by (front, period, pile).
     change_price: Floats
     committed_t: dict[tuple[int, int, int], float]
@@ -70,8 +66,17 @@ class Problem:
         km, hours = self.trip_km[origin, target], self.trip_h[origin, target]
         return self.km_price * km + self.hour_price * hours
 
-    @cached_property
+    def move_cost(self, front: int, origin: Ints | int, target: Ints | int) -> Floats:
+        """For the whole front. Staying is free, and so is a first arrival from nowhere."""
+        moved = np.not_equal(origin, target) & np.less(origin, len(self.trip_km) - 1)
+        return self.machines[front] * self.trip_cost(origin, target) + self.move_price * moved
+
+    @property
     def workable(self) -> Flags:
+        return self.may_cut
+
+    @cached_property
+    def may_cut(self) -> Flags:
         """By front, pile and period: whether the front may arrive at the pile and cut it."""
         return np.isfinite(self.lot_cost) & (self.machine_h > 0)[:, None]
 
@@ -85,7 +90,7 @@ class Problem:
 
 def build(instance: Instance, model: Model) -> Problem:
     blocks, fronts, periods = instance.blocks, instance.fronts, instance.periods
-    priced = model in ("1B", "balanced")
+    priced = model in PRICED_MODELS
     row = {block.id: i for i, block in enumerate(blocks)}
     column = {period.id: t for t, period in enumerate(periods)}
     piles = [(i, mode) for i, block in enumerate(blocks) for mode in block.modes]
@@ -95,12 +100,23 @@ def build(instance: Instance, model: Model) -> Problem:
     tonnes = np.array([blocks[i].tonnes * r.share for i, r in zip(block, rates, strict=True)])
     lot_cost, base_cost = _lot_costs(instance, model, column)
 
+    harvest_tph = np.array([r.harvest_tph for r in rates])
+    share = np.ones(lot_cost.shape)
+    for i, b in enumerate(blocks):
+        share[i, [column[name] for name in b.workable]] = list(b.workable.values())
+    lot_cost[share == 0], share[share == 0] = np.inf, 1
+    # Where a minimum is a rule, a price that outweighs any gain keeps the LPs solvable.
+    forbidding = None if priced else 1000 * np.abs(lot_cost[np.isfinite(lot_cost)]).max(initial=1)
+    most_fronts = instance.fleet.max_fronts_per_block or len(fronts)
+
     allowed = np.array([mode == front.mode for front in fronts])
     min_lot_t = np.zeros(allowed.shape)
     for f, front in enumerate(fronts):
         if front.blocks is not None:
             allowed[f] &= np.isin(block, [row[name] for name in front.blocks])
-        min_lot_t[f] = np.minimum([least_lot_t(front, blocks[i].id) for i in block], tonnes)
+        stay_t = front.min_stay_h * front.machines * front.hours_per_day / 24 * harvest_tph
+        lot_t = np.maximum([least_lot_t(front, blocks[i].id) for i in block], stay_t)
+        min_lot_t[f] = np.minimum(lot_t, tonnes)
 
     machines = np.array([front.machines for front in fronts], dtype=float)
     pace = np.array(
@@ -113,17 +129,18 @@ def build(instance: Instance, model: Model) -> Problem:
     change_price = np.array([period.change_per_t * priced for period in periods], dtype=float)
     base_cost += sum(change_price[column[c.period]] * c.tonnes for c in instance.commitments)
     trip_km, trip_h = _trips(instance)
-    transport_tph = np.array([r.transport_tph for r in rates])
     return Problem(
         instance=instance,
         model=model,
         shortfalls_allowed=priced,
         block=block,
         tonnes=tonnes,
-        harvest_tph=np.array([r.harvest_tph for r in rates]),
+        harvest_tph=harvest_tph,
+        max_fronts=np.array([blocks[i].max_fronts or most_fronts for i in block], dtype=np.int64),
         lot_cost=lot_cost[block],
+        work_h_per_t=1 / (harvest_tph[:, None] * share[block]),
         base_cost=base_cost,
-        resources=_resources(instance, priced, block, mode, transport_tph, lot_cost),
+        resources=build_resources(instance, piles, forbidding),
         allowed=allowed,
         min_lot_t=min_lot_t,
         machine_h=pace * [period.hours for period in periods],
@@ -134,6 +151,7 @@ def build(instance: Instance, model: Model) -> Problem:
         trip_h=trip_h,
         km_price=instance.costs.move_per_machine_km * priced,
         hour_price=float(model == "1A"),
+        move_price=instance.costs.per_move * priced,
         change_price=change_price,
         committed_t=_commitments(instance, piles, change_price),
     )
@@ -141,54 +159,34 @@ def build(instance: Instance, model: Model) -> Problem:
 
 def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tuple[Floats, float]:
     cost, base = np.full((len(instance.blocks), len(column)), np.inf), 0.0
-    point = instance.costs.preference_point_per_t * (model == "balanced")
+    prices = instance.costs
     for i, block in enumerate(instance.blocks):
         open_ = [column[name] for name in block.preference]
-        score = np.array(list(block.preference.values()))
-        if model in ("1", "1A"):
-            cost[i, open_] = -score * (model == "1")
+        if model not in PRICED_MODELS:
+            cost[i, open_] = [-score * (model == "1") for score in block.preference.values()]
             continue
-        standover = instance.costs.standover_per_t + block.standover_surcharge_per_t
-        surcharge = np.array([block.surcharge_per_t.get(name, 0) for name in block.preference])
-        cost[i, open_] = point * (score.max(initial=-np.inf) - score) + surcharge - standover
+        forgone, standover = _value_forgone(block, model, prices.preference_point_per_t)
+        own = block.standover_per_t
+        standover += prices.standover_per_t if own is None else own
+        standover += block.standover_surcharge_per_t + prices.unmet_per_t * block.must_cut
+        extra = [
+            block.surcharge_per_t.get(name, 0) + block.rain_per_t.get(name, 0)
+            for name in block.preference
+        ]
+        cost[i, open_] = forgone + extra - standover
         base += standover * block.tonnes
     return cost, base
 
 
-def _resources(
-    instance: Instance,
-    priced: bool,
-    block: Ints,
-    pile_mode: NDArray[np.str_],
-    transport_tph: Floats,
-    lot_cost: Floats,
-) -> tuple[Resource, ...]:
-    periods, fleet, costs = instance.periods, instance.fleet, instance.costs
-    none, endless = np.zeros(len(periods)), np.full(len(periods), np.inf)
-    # Where a minimum is a rule, a price that outweighs any gain keeps the LPs solvable.
-    forbidding = 1000 * np.abs(lot_cost[np.isfinite(lot_cost)]).max(initial=1)
-    resources = []
-    for mode in dict.fromkeys(need.mode for need in instance.demand):
-        needs = {need.period: need for need in instance.demand if need.mode == mode}
-        least, most = none.copy(), endless.copy()
-        for t, period in enumerate(periods):
-            if need := needs.get(period.id):
-                least[t] = need.min_t
-                most[t] = need.max_t if priced and need.max_t is not None else np.inf
-        use = np.ones(len(block)) if mode is None else (pile_mode == mode).astype(float)
-        price = costs.lost_crush_per_t if priced else forbidding
-        resources.append(Resource("demand", mode, use, least, most, price))
-
-    trucks = [fleet.trucks if period.trucks is None else period.trucks for period in periods]
-    truck_h = np.array(trucks) * [period.hours for period in periods] * fleet.truck_hours_per_day
-    resources.append(Resource("truck hours", None, 1 / transport_tph, none, truck_h / 24, 0))
-
-    needed_ha = np.array([period.vinasse_ha for period in periods], dtype=float)
-    if needed_ha.any():
-        use = np.array([b.vinasse_share / b.tch for b in instance.blocks])[block]
-        price = costs.vinasse_short_per_ha if priced else 100 * forbidding
-        resources.append(Resource("vinasse", None, use, needed_ha, endless, price))
-    return tuple(resources)
+def _value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
+    """Against the block's best: by a tonne cut in each open period, and by one left standing."""
+    if model == "value" and block.value_per_t:
+        value = np.array([block.value_per_t[name] for name in block.preference])
+        left = block.standover_value_per_t
+        best = value.max(initial=-np.inf if left is None else left)
+        return best - value, 0.0 if left is None else float(best - left)
+    score = np.array(list(block.preference.values()))
+    return point_price * (model != "1B") * (score.max(initial=-np.inf) - score), 0.0
 
 
 def road_trip(moves: Moves, straight_km: Length) -> tuple[Length, Length]:
@@ -218,7 +216,7 @@ def _trips(instance: Instance) -> tuple[Floats, Floats]:
 
 
 def _commitments(
-    instance: Instance, piles: list, change_price: Floats
+    instance: Instance, piles: Piles, change_price: Floats
 ) -> dict[tuple[int, int, int], float]:
     pile = {(instance.blocks[i].id, mode): p for p, (i, mode) in enumerate(piles)}
     fronts = {front.id: (f, front.mode) for f, front in enumerate(instance.fronts)}

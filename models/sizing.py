@@ -1,18 +1,20 @@
 """Given each front's visits, an LP sizes the lots. What comes out keeps every hard limit."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from canefront.models.hours import FrontHours
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.plan import Lot, Plan
 from canefront.models.problem import Floats, Problem
 
 # Less than this is the LP's rounding.
 CRUMB = 1e-5
-# Half of what the checker lets pass, in tonnes and in hectares.
+# Half of what the checker lets pass, in tonnes and in a limit's unit.
 SHORT_SLACK = 0.005
 # Arrivals are shifted so many times at most, as each time takes another LP.
 MOST_SHIFTS = 2
@@ -32,7 +34,7 @@ class Sized:
     routes: Routes
     cost: float
     machine_km: float
-    # By period and resource.
+    # By a span's first period, and resource.
     short: dict[tuple[int, int], float]
     valid: bool
 
@@ -45,7 +47,7 @@ class Sized:
 
 
 class _SizingProgram:
-    """Minimum lots and moves may not fit. They have dear slack, which shows the visits to drop."""
+    """A minimum lot may not fit. Its row has a penalised slack, which shows the visit to drop."""
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
         self.problem, self.lp = problem, LinearProgram()
@@ -56,17 +58,19 @@ class _SizingProgram:
         self.misfits: dict[int, tuple[int, int]] = {}
         self._promise_rows: dict[tuple[int, int, int], int] = {}
         costs = np.abs(problem.lot_cost[np.isfinite(problem.lot_cost)]).max(initial=1)
-        shortfalls = sum(r.short_price * r.use_per_t.max(initial=0) for r in problem.resources)
+        uses = np.abs([r.use_per_t for r in problem.resources])
+        shortfalls = ([r.short_price for r in problem.resources] @ uses).max(initial=0)
         self._misfit_price = 20 * (costs + shortfalls + problem.change_price.max())
+        self._barred = _crowded_out(problem, routes)
         for f, route in enumerate(routes):
             self._add_route(f, route)
 
     def _add_route(self, f: int, route: list[Visit]) -> None:
-        problem, lp = self.problem, self.lp
+        problem, lp, work_h = self.problem, self.lp, self.problem.work_h_per_t
         piles = np.array([visit.pile for visit in route], dtype=np.int64)
         places = np.append(problem.start[f], problem.block[piles])
         trips = places[:-1], places[1:]
-        self.move_cost += problem.machines[f] * problem.trip_cost(*trips).sum()
+        self.move_cost += problem.move_cost(f, *trips).sum()
         self.machine_km += problem.machines[f] * problem.trip_km[trips].sum()
         hours = problem.machine_h[f].copy()
         arrivals = np.array([visit.arrival for visit in route], dtype=np.int64)
@@ -81,13 +85,11 @@ class _SizingProgram:
             if least_t[i]:
                 entries.append((lp.row(least=least_t[i]), 1.0))
                 self.misfits[lp.column(self._misfit_price, entries)] = f, i
-            last = route[i + 1].arrival if i + 1 < len(route) else len(rows) - 1
-            per_t = 1 / problem.harvest_tph.item(p)
             self.lots[f].append(
                 [
-                    (t, self._add_lot(f, t, p, [*entries, (rows[t], per_t)]))
-                    for t in range(visit.arrival, last + 1)
-                    if problem.workable.item(f, p, t)
+                    (t, self._add_lot(f, t, p, [*entries, (rows[t], work_h.item(p, t))]))
+                    for t in _stay(problem, f, route, i)
+                    if (f, t, p) not in self._barred
                 ]
             )
 
@@ -103,7 +105,7 @@ class _SizingProgram:
         return self.lp.column(cost, entries + self.shared.tonne(p, t))
 
     def better_arrivals(self, routes: Routes) -> Iterator[tuple[int, int, int]]:
-        """Front, visit and period, where a trip between two periods' work has the dearer hours."""
+        """Front, visit and period, for each move that has cheaper hours in another period."""
         problem, duals = self.problem, self.lp.duals()
         # A saving below the cost of an average trip is not worth another LP.
         least = max(self.move_cost / max(1, sum(map(len, routes))), CRUMB)
@@ -115,28 +117,49 @@ class _SizingProgram:
                     continue
                 before = route[i - 1] if i else Visit(visit.pile, 0, {})
                 free = np.arange(max(before.tonnes, default=before.arrival), min(visit.tonnes) + 1)
-                t = int(min(free[problem.workable[f, visit.pile, free]], key=price.item))
+                t = int(min(free[problem.may_cut[f, visit.pile, free]], key=price.item))
                 if (price[now] - price[t]) * trip_h[i] > least:
                     yield f, i, t
+
+
+def _stay(problem: Problem, f: int, route: list[Visit], i: int) -> list[int]:
+    """The periods in which a visit may cut: the open ones from its arrival to that of the next."""
+    pile, arrival, _ = route[i]
+    last = route[i + 1].arrival if i + 1 < len(route) else problem.shape[1] - 1
+    return [t for t in range(arrival, last + 1) if problem.may_cut.item(f, pile, t)]
+
+
+def _crowded_out(problem: Problem, routes: Routes) -> set[tuple[int, int, int]]:
+    """Front, period and pile, where too many fronts are there. The largest lots keep a place."""
+    capped = problem.max_fronts < problem.shape[0]
+    present: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for f, route in enumerate(routes):
+        for i, visit in enumerate(route):
+            for t in _stay(problem, f, route, i) if capped[visit.pile] else ():
+                present[t, visit.pile][f] += visit.tonnes.get(t, 0) + CRUMB * (t == visit.arrival)
+    return {
+        (f, t, p)
+        for (t, p), tonnes in present.items()
+        for f in sorted(tonnes, key=lambda f: -tonnes[f])[problem.max_fronts[p] :]
+    }
 
 
 def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
     """Starts at the front's own block, and drops visits that it may not make or has no time for."""
     own = problem.start_pile(f)
-    kept = [] if own is None else [Visit(own, 0, {})]
-    at, hours = problem.start[f], problem.machine_h[f].tolist()
+    at_own = route[0].tonnes if route and route[0].pile == own else {}
+    kept = [] if own is None else [Visit(own, 0, at_own)]
+    hours = FrontHours(problem, f)
     for visit in route:
-        p, block = visit.pile, problem.block.item(visit.pile)
-        if block == at or not problem.allowed.item(f, p):
+        p = visit.pile
+        if problem.block.item(p) == hours.block or not problem.allowed.item(f, p):
             continue
         earliest = max(visit.arrival, kept[-1].arrival if kept else 0)
         latest = max(visit.tonnes, default=earliest)
         for t in range(earliest, max(earliest, latest) + 1):
-            lost_h = problem.machine_h_per_trip_h.item(f, t) * problem.trip_h.item(at, block)
-            if problem.workable.item(f, p, t) and lost_h <= hours[t] + 1e-9:
-                hours[t] -= lost_h
+            if hours.can_reach(p, t):
+                hours.spend(p, t)
                 kept.append(Visit(p, t, visit.tonnes))
-                at = block
                 break
     return kept
 
@@ -145,6 +168,7 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
     """The best tonnes for these visits. Each may cut from its arrival to that of the next.
 
     An arrival is put off or brought forward where the trip takes hours that are badly needed.
+    Raises ArithmeticError if the LP solver fails before there is any plan.
     """
     best, shifts = None, 0
     while True:
@@ -152,6 +176,8 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
         program = _SizingProgram(problem, routes)
         # The primal method is the quicker here, as cutting nothing is nearly a feasible start.
         if program.lp.columns and not program.lp.solve(dual=False):
+            if best is not None:
+                return best
             raise ArithmeticError("SCIP could not size the lots")
         values = program.lp.values().tolist() if program.lp.columns else []
         for route, lots in zip(routes, program.lots, strict=True):

@@ -12,6 +12,7 @@ import typer
 
 from canefront import __version__
 from canefront.errors import CanefrontError, Finding, InputError, NoPlanError
+from canefront.messages import Message
 
 if TYPE_CHECKING:
     from canefront.models.plan import Plan
@@ -23,7 +24,7 @@ PROGRESS_EVERY_S = 5
 def command(
     instance_file: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
     out: Annotated[Path, typer.Option(help="Folder for schedule.parquet and summary.json.")],
-    model: Annotated[Literal["1", "1A", "1B", "balanced"], typer.Option()] = "balanced",
+    model: Annotated[Literal["1", "1A", "1B", "balanced", "value"], typer.Option()] = "balanced",
     time_limit: Annotated[
         float | None, typer.Option(min=0, help="Seconds; 60 unless --iterations is given.")
     ] = None,
@@ -45,7 +46,7 @@ def command(
 
     if time_limit is not None and not math.isfinite(time_limit):
         raise InputError(
-            Finding("error", "option", "Is no number of seconds", field="--time-limit")
+            Finding("error", "option", Message("model.no_seconds"), field="--time-limit")
         )
     instance = Instance.read(instance_file)
     lots = None if start is None else read_schedule(start)
@@ -74,6 +75,7 @@ def command(
         raise CanefrontError(f"The plan breaks a rule, so it was not written:\n{broken}")
     summary = {key: value for key, value in asdict(result).items() if key != "lots"}
     summary |= {"gap": result.gap, "seconds": time.monotonic() - began}
+    summary["unmet"] = [str(unmet.message) for unmet in verdict.unmet]
     _write(out, result.lots, summary | about | verdict.figures | {"costs": verdict.costs})
     figures = verdict.figures
     print(
@@ -83,6 +85,8 @@ def command(
         f"{figures['standover_t']:,.0f} t standing over, {figures['move_km']:,.0f} km moved\n"
         f"{result.note}{' ' * bool(result.note)}Written to {out}"
     )
+    for unmet in verdict.unmet:
+        print(Message("model.not_met", breach=unmet.message))
 
 
 def _progress() -> "Progress":
@@ -103,8 +107,8 @@ def _make_folder(out: Path) -> None:
         (out / ".writing").touch()
         (out / ".writing").unlink()
     except OSError as error:
-        fault, remedy = f"Cannot be written to ({error.strerror})", "Give --out another folder."
-        raise InputError(Finding("error", "option", fault, remedy, str(out))) from None
+        fault = Message("model.unwritable", cause=error.strerror)
+        raise InputError(Finding("error", "option", fault, file=str(out))) from None
 
 
 def _write(out: Path, lots: "Plan | None", summary: dict[str, Any]) -> None:

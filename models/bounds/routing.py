@@ -53,12 +53,17 @@ class RoutingProgram:
         """A column for the share of each pile that is cut in each stage."""
         problem, net, lp = self.problem, self.net, self.lp
         rows: list[list[int]] = []
-        for r in problem.resources:
-            sides = zip(*np.add.reduceat([r.least, r.most], net.stages, axis=1), strict=True)
+        # Leaving out the mill's own limits only weakens the bound.
+        resources = [r for r in problem.resources if (r.span == np.arange(len(r.span))).all()]
+        for r in resources:
+            least_by_period = np.maximum(r.least, 0) if r.use_per_t.min() >= 0 else r.least
+            sides = zip(
+                *np.add.reduceat([least_by_period, r.most], net.stages, axis=1), strict=True
+            )
             rows.append([])
             for least, most in sides:
-                rows[-1].append(lp.row(least or -np.inf, most))
-                lp.column(r.short_price, [(rows[-1][-1], 1.0)], least)
+                rows[-1].append(lp.row(least, most))
+                lp.column(r.short_price, [(rows[-1][-1], 1.0)])
         share = np.full(net.open.shape, -1)
         for p, tonnes in enumerate(problem.tonnes):
             whole = lp.row(most=1)
@@ -69,7 +74,7 @@ class RoutingProgram:
                 ]
                 entries += [
                     (row[g], tonnes * r.use_per_t[p])
-                    for row, r in zip(rows, problem.resources, strict=True)
+                    for row, r in zip(rows, resources, strict=True)
                 ]
                 share[p, g] = lp.column(tonnes * net.lot_cost[p, g], [e for e in entries if e[1]])
         return share

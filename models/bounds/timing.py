@@ -36,18 +36,20 @@ class TimingProgram:
         self.pool_rows = [[self.lp.row(most=hours) for hours in row] for row in self.pool_h]
         self.use = np.array([r.use_per_t for r in problem.resources])
         self.lots: dict[int, tuple[int, int]] = {}
+        # The shortfalls of the last solution, by a span's first period and resource.
+        self.short: dict[tuple[int, int], float] = {}
         self._present: set[tuple[int, int, int]] = set()
         self._random = np.random.default_rng(0)
         self.promises = [
             (int(self.pool[f]), t, p, tonnes)
             for (f, t, p), tonnes in problem.committed_t.items()
-            if problem.allowed[f, p] and problem.workable[f, p, t]
+            if problem.allowed[f, p] and problem.may_cut[f, p, t]
         ]
         for pool_, t, p, tonnes in self.promises:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)
 
     def entries(self, pool: int, t: int, p: int) -> Entries:
-        hours = self.pool_rows[pool][t], 1 / self.problem.harvest_tph[p]
+        hours = self.pool_rows[pool][t], self.problem.work_h_per_t[p, t]
         return [*self.shared.tonne(p, t), hours]
 
     def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
@@ -56,17 +58,19 @@ class TimingProgram:
 
     def limit_prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """Prices of the shared resources and pooled hours, forced into their valid ranges."""
-        resource = -duals[np.array(self.shared.period)]
+        resource = -np.append(duals, 0)[np.array(self.shared.period)]
         for k, r in enumerate(self.problem.resources):
-            floor = np.where(r.least > 0, -r.short_price, 0)
-            resource[:, k] = resource[:, k].clip(floor, np.where(np.isinf(r.most), 0, np.inf))
+            floor = np.where(np.isinf(r.least), 0, -r.short_price)[r.span]
+            ceiling = np.where(np.isinf(r.most), 0, np.inf)[r.span]
+            resource[:, k] = resource[:, k].clip(floor, ceiling)
         return resource, np.maximum(0, -duals[np.array(self.pool_rows)])
 
     def limits_worth(self, resource: Floats, hour: Floats) -> float:
         """The part of the Lagrangian bound that does not depend on the plan."""
         worth = self.problem.base_cost - float((hour * self.pool_h).sum())
         for k, r in enumerate(self.problem.resources):
-            worth -= float(resource[:, k] @ np.where(resource[:, k] > 0, r.most, r.least))
+            side = np.where(resource[:, k] > 0, r.most, r.least)
+            worth -= float(resource[:, k] @ np.where(np.isfinite(side), side, 0))
         return worth
 
     def tonne_costs(self, resource: Floats, hour: Floats) -> tuple[Floats, Ints]:
@@ -75,7 +79,7 @@ class TimingProgram:
         least = np.full(problem.lot_cost.shape, np.inf)
         pool = np.zeros(least.shape, dtype=np.int64)
         for i, sector in enumerate(self.sectors):
-            cost = hour[i] / problem.harvest_tph[:, None]
+            cost = hour[i] * problem.work_h_per_t
             better = sector[:, None] & (self.pool_h[i] > 0) & (cost < least)
             least[better], pool[better] = cost[better], i
         return least + problem.lot_cost + (resource @ self.use).T + problem.change_price, pool
@@ -86,7 +90,7 @@ class TimingProgram:
         return np.array(
             [
                 problem.lot_cost[p, t] - problem.change_price[t]
-                + resource[t] @ self.use[:, p] + hour[pool, t] / problem.harvest_tph[p]
+                + resource[t] @ self.use[:, p] + hour[pool, t] * problem.work_h_per_t[p, t]
                 for pool, t, p, _ in self.promises
             ]
         )  # fmt: skip
@@ -126,6 +130,7 @@ class TimingProgram:
             tonnes[:], values = 0, self.lp.values()
             for column, lot in self.lots.items():
                 tonnes[lot] += values[column]
+            self.short = {key: values[column] for key, column in self.shared.short.items()}
             prices, reduced, pool = self.price(self.lp.duals())
             if prices.bound >= best.bound - TOLERANCE * (1 + abs(best.bound)):
                 best = prices

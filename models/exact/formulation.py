@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from canefront.models.problem import Problem
-from canefront.models.sizing import Routes, Visit
+from canefront.models.problem import Problem, least_lot_t
+from canefront.models.sizing import CRUMB, Routes, Visit
 
 # The place of a front that has not yet reached any pile.
 START = -1
@@ -48,10 +48,13 @@ class Formulation:
         # Tonnes by (front, period, pile); arrivals as (front, period, pile, variable), in order.
         self.lots: dict[tuple[int, int, int], list[Any]] = defaultdict(list)
         self.arrivals: list[tuple[int, int, int, Any]] = []
+        # By pile: for each visit that may finish it, whether it does.
+        self._finishes: dict[int, list[Any]] = defaultdict(list)
         for f in range(problem.shape[0]):
             self._route(f, arrivals)
         self._availability()
-        self._demand_trucks_and_vinasse()
+        self._resources()
+        self._fronts_in_a_block()
         self._commitments()
         self.cost = quicksum(self.costs) + problem.base_cost
         self.scip.setObjective(self.cost)
@@ -103,7 +106,7 @@ class Formulation:
             for p in piles:
                 if p != origin:
                     trip, move = (block, problem.block[p]), scip.addVar(ub=1)
-                    self.costs.append(problem.machines[f] * problem.trip_cost(*trip) * move)
+                    self.costs.append(problem.move_cost(f, *trip) * move)
                     self.machine_km.append(problem.machines[f] * problem.trip_km[trip] * move)
                     hours.append(problem.machine_h_per_trip_h[f, t] * problem.trip_h[trip] * move)
                     into[p].append(move)
@@ -120,11 +123,11 @@ class Formulation:
         problem, lots = self.problem, []
         for p, there in here.items():
             lot = self.scip.addVar()
-            most_t = min(problem.tonnes[p], problem.machine_h[f, t] * problem.harvest_tph[p])
+            most_t = min(problem.tonnes[p], problem.machine_h[f, t] / problem.work_h_per_t[p, t])
             self.scip.addCons(lot <= most_t * there)
             self.costs.append((problem.lot_cost[p, t] + problem.change_price[t]) * lot)
             self.lots[f, t, p].append(lot)
-            hours.append(lot / problem.harvest_tph[p])
+            hours.append(lot * problem.work_h_per_t[p, t])
             lots.append(lot)
         return lots
 
@@ -134,12 +137,23 @@ class Formulation:
         if not least_t.any() or (owed is None and not arrived):
             return owed
         still = self.scip.addVar(ub=least_t.max())
-        due = quicksum(least_t[p] * arrival for p, arrival in arrived.items())
+        due = quicksum(self._due_t(f, p, arrival) for p, arrival in arrived.items())
         if owed is not None:
             due += owed
             self.scip.addCons(owed <= least_t.max() * (1 - quicksum(arrived.values())))
         self.scip.addCons(still >= due - quicksum(tonnes), f"minimum lot {f}")
         return still
+
+    def _due_t(self, f: int, p: int, arrival: Any) -> Any:
+        """A visit that finishes its pile is spared the least stay, though not the minimum lot."""
+        problem, instance = self.problem, self.problem.instance
+        lot_t = least_lot_t(instance.fronts[f], instance.blocks[problem.block[p]].id)
+        if (spared_t := problem.min_lot_t[f, p] - lot_t) <= 0:
+            return problem.min_lot_t[f, p] * arrival
+        finishes = self.scip.addVar(vtype="B")
+        self.scip.addCons(finishes <= arrival)
+        self._finishes[p].append(finishes)
+        return problem.min_lot_t[f, p] * arrival - spared_t * finishes
 
     def _availability(self) -> None:
         by_pile: dict[int, list[Any]] = defaultdict(list)
@@ -147,21 +161,35 @@ class Formulation:
             by_pile[p] += lots
         for p, lots in by_pile.items():
             self.scip.addCons(quicksum(lots) <= self.problem.tonnes[p], f"availability {p}")
+            if finishes := self._finishes[p]:
+                # Any one visit may count as the last. That is looser than the rule, so the
+                # bound holds for every plan that the checker accepts.
+                self.scip.addCons(quicksum(lots) >= self.problem.tonnes[p] * quicksum(finishes))
 
-    def _demand_trucks_and_vinasse(self) -> None:
+    def _resources(self) -> None:
         problem = self.problem
-        by_period: dict[int, list[Any]] = defaultdict(list)
-        for (_, t, p), lots in self.lots.items():
-            by_period[t] += [(p, lot) for lot in lots]
-        for r in problem.resources:
+        for k, r in enumerate(problem.resources):
+            uses: dict[int, list[Any]] = defaultdict(list)
+            for (_, t, p), lots in self.lots.items():
+                uses[r.span[t]] += [r.use_per_t[p] * lot for lot in lots]
             for t in range(problem.shape[1]):
-                used = quicksum(r.use_per_t[p] * lot for p, lot in by_period[t])
+                used = quicksum(uses[t])
                 if np.isfinite(r.most[t]):
-                    self.scip.addCons(used <= r.most[t], f"{r.rule} most {t}")
-                if r.least[t]:
-                    short = self.scip.addVar(ub=r.least[t] * problem.shortfalls_allowed)
-                    self.scip.addCons(used + short >= r.least[t], f"{r.rule} least {t}")
+                    self.scip.addCons(used <= r.most[t], f"{r.rule} {k} most {t}")
+                if np.isfinite(r.least[t]):
+                    short = self.scip.addVar(ub=None if problem.shortfalls_allowed else 0)
+                    self.scip.addCons(used + short >= r.least[t], f"{r.rule} {k} least {t}")
                     self.costs.append(r.short_price * short)
+
+    def _fronts_in_a_block(self) -> None:
+        problem, scip = self.problem, self.scip
+        cutting: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        for (_, t, p), lots in self.lots.items():
+            if problem.max_fronts[p] < problem.shape[0]:
+                cutting[t, p].append(scip.addVar(vtype="B"))
+                scip.addCons(quicksum(lots) <= problem.tonnes[p] * cutting[t, p][-1])
+        for (t, p), fronts in cutting.items():
+            scip.addCons(quicksum(fronts) <= problem.max_fronts[p], f"fronts in a block {t} {p}")
 
     def _commitments(self) -> None:
         for (f, t, p), tonnes in self.problem.committed_t.items():
@@ -170,8 +198,17 @@ class Formulation:
             self.costs.append(-2 * self.problem.change_price[t] * kept)
 
     def routes(self) -> Routes:
-        routes: Routes = [[] for _ in range(self.problem.shape[0])]
+        """Each visit has all that its front cuts at that pile, as a hint for the sizing."""
+        problem, value = self.problem, self.scip.getVal
+        tonnes: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        for (f, t, p), lots in self.lots.items():
+            if (cut_t := sum(map(value, lots))) > CRUMB:
+                tonnes[f, p][t] = cut_t
+        routes: Routes = [
+            [] if (own := problem.start_pile(f)) is None else [Visit(own, 0, tonnes[f, own])]
+            for f in range(problem.shape[0])
+        ]
         for f, t, p, arrival in self.arrivals:
-            if self.scip.getVal(arrival) > 0.5:
-                routes[f].append(Visit(p, t, {}))
+            if value(arrival) > 0.5:
+                routes[f].append(Visit(p, t, tonnes[f, p]))
         return routes

@@ -1,12 +1,14 @@
 """Solves the micro-period formulation, and says what that proves."""
 
 import math
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 from pyscipopt import quicksum
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.models.best import Best
 from canefront.models.exact.formulation import (
     Formulation,
@@ -57,8 +59,8 @@ def prove(best: Best, seed: int, share: float) -> tuple[Outcome, str]:
     problem, watch = best.problem, best.watch
     arrivals = micro_periods(problem)
     if (count := move_variables(problem, arrivals)) > TOO_LARGE:
-        fault = f"The exact method would need {count:,} variables here, and stops at {TOO_LARGE:,}"
-        raise InputError(Finding("error", "method", fault, 'Use the method "auto" or "search".'))
+        fault = Message("model.too_large", variables=count, most=TOO_LARGE)
+        raise InputError(Finding("error", "method", fault))
     end_s = watch.elapsed_s() + share * watch.left_s()
     try:
         formulation = Formulation(problem, arrivals, watch.until(share))
@@ -72,14 +74,18 @@ def prove(best: Best, seed: int, share: float) -> tuple[Outcome, str]:
     def optimise() -> str:
         if watch.timed:
             scip.setParam("limits/time", max(0.01, end_s - watch.elapsed_s()))
-        scip.optimizeNogil()
+        try:
+            scip.optimizeNogil()
+        except Exception:  # PySCIPOpt raises no narrower class when its LP solver fails.
+            return "failed"
         watch.interrupted |= scip.getStatus() == "userinterrupt"
         if scip.getNSols():
-            best.size(formulation.routes())
+            with suppress(ArithmeticError):
+                best.size(formulation.routes())
         return scip.getStatus()
 
     status, general = optimise(), covers_all_plans(problem, arrivals)
-    if general and status != "infeasible":
+    if general and status not in ("infeasible", "failed"):
         best.raise_bound(scip.getDualbound())
     if status == "optimal" and problem.model == "1":
         cost = scip.getObjVal()
@@ -91,5 +97,4 @@ def prove(best: Best, seed: int, share: float) -> tuple[Outcome, str]:
         return "infeasible", ""
     if status != "optimal":
         return "unfinished", ""
-    restricted = f"Optimal among plans with at most {arrivals} arrivals for each front and period."
-    return "solved", "" if general else restricted
+    return "solved", "" if general else Message("model.restricted", arrivals=arrivals)

@@ -1,54 +1,62 @@
 """Names the limit behind each shortfall and standover, from what the plan has used up."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from canefront.models.checker import Ledger
+from canefront.messages import Message
+from canefront.models.checker import Ledger, Level
+from canefront.models.checker.limits import levels
 from canefront.models.instance import Block, Front, Instance, Mode, Period
 from canefront.models.plan import Plan
 
 # In the order in which they are tried.
 Code = Literal[
     "no hours", "window", "sector", "availability", "maximum demand", "truck hours",
-    "front hours", "commitments", "moves",
+    "front hours", "limit", "fronts in a block", "commitments", "moves", "price",
 ]  # fmt: skip
-
-REASONS: dict[Code, str] = {
-    "no hours": "there are no working hours",
-    "window": "no cane that would serve is open",
-    "sector": "no front may cut there",
-    "availability": "all the cane that is open is cut, then or in another period",
-    "maximum demand": "the mill is full",
-    "truck hours": "the trucks are fully used",
-    "front hours": "the fronts are fully used",
-    "commitments": "the committed days would have to change",
-    "moves": "no limit is reached, but the cane is not worth a move or a minimum lot",
-}
+Cane = list[tuple[Block, Mode]]
 # Less than this is rounding.
-LEAST_T, LEAST_HA = 0.5, 0.01
+LEAST_T = 0.5
 # A limit counts as reached this close to it: a sliver of spare time buys no move.
 FULL = 0.985
 
 
+class Cause(NamedTuple):
+    code: Code
+    # Which of the instance's limits, for the code "limit".
+    name: str | None = None
+
+    @property
+    def reason(self) -> str:
+        return Message(f"model.reason.{self.code.replace(' ', '_')}", limit=self.name)
+
+
 @dataclass(frozen=True)
 class BindingLimit:
-    kind: Literal["lost crush", "vinasse", "standover"]
-    limit: Code
+    # "lost crush", "standover", or the name of the instance's limit that is not met.
+    kind: str
+    cause: Cause
     amount: float
     unit: str
+    # The last of a span.
     period: str | None = None
     block: str | None = None
     mode: str | None = None
 
     @property
+    def limit(self) -> Code:
+        return self.cause.code
+
+    @property
     def reason(self) -> str:
-        return REASONS[self.limit]
+        return self.cause.reason
 
 
 def binding_limits(instance: Instance, lots: Plan) -> list[BindingLimit]:
     use = _Use(Ledger(instance, lots, "balanced"))
-    return [*use.shortfalls(), *use.standovers()]
+    return [*use.lost_crush(), *use.missed_limits(), *use.standovers()]
 
 
 class _Use:
@@ -59,6 +67,28 @@ class _Use:
             for front in self.instance.fronts
         }
         self.most_t = {(d.period, d.mode): d.max_t for d in self.instance.demand}
+        self.cane = [(block, mode) for block in self.instance.blocks for mode in block.modes]
+        self.limits = {limit.name: limit for limit in self.instance.all_limits()}
+        self.levels = list(levels(ledger))
+        # By period: the sides of limits that are reached, as level, sign and bound.
+        self.reached: dict[str, list[tuple[Level, int, float]]] = defaultdict(list)
+        for level in self.levels:
+            for sign, bound in ((1, level.min), (-1, level.max)):
+                if bound is not None and _is_reached(level, sign, bound):
+                    for period in self.periods(level):
+                        self.reached[period.id].append((level, sign, bound))
+        self.cutting: dict[tuple[str, str, str], set[str]] = defaultdict(set)
+        for lot in ledger.lots:
+            if lot.tonnes > LEAST_T:
+                self.cutting[lot.block, lot.mode, lot.period].add(lot.front)
+
+    def periods(self, level: Level) -> list[Period]:
+        order = self.ledger.order
+        return self.instance.periods[order[level.first] : order[level.last] + 1]
+
+    def effect(self, level: Level, sign: int, bound: float, block: Block) -> float:
+        """What a tonne of the block does towards keeping a floor (sign 1) or a ceiling (-1)."""
+        return sign * (self.limits[level.limit].per_t.get(block.id, 0) - bound * level.mean)
 
     def left_t(self, block: Block, mode: Mode) -> float:
         return block.tonnes * block.modes[mode].share - self.ledger.cut_t[block.id, mode]
@@ -83,48 +113,74 @@ class _Use:
             return "front hours"
         return "commitments" if period.change_per_t else "moves"
 
-    def in_period(self, period: Period, cane: list[tuple[Block, Mode]], *, mill: bool) -> Code:
-        cane = [(block, mode) for block, mode in cane if period.id in block.preference]
+    def barrier(self, period: Period, block: Block, mode: Mode) -> Cause | None:
+        """A rule that keeps more of this block from being cut in the period."""
+        for level, sign, bound in self.reached[period.id]:
+            if self.effect(level, sign, bound, block) < 0:
+                return Cause("limit", level.limit)
+        most = block.max_fronts or self.instance.fleet.max_fronts_per_block
+        there = self.cutting.get((block.id, mode, period.id), ())
+        busy = all(self.ledger.front_h[f, period.id] >= FULL * period.hours for f in there)
+        return Cause("fronts in a block") if most and len(there) >= most and busy else None
+
+    def in_period(self, period: Period, cane: Cane, *, mill: bool) -> Cause:
+        """What stops more of this cane from being cut in the period."""
+        cane = [(block, mode) for block, mode in cane if block.is_open(period.id)]
         if not cane:
-            return "window" if period.hours else "no hours"
+            return Cause("window" if period.hours else "no hours")
         fronts = {f.id: f for block, mode in cane for f in self.fronts(block, mode)}
         if not fronts:
-            return "sector"
-        limit = self.capacity(period, list(fronts.values()), mill=mill)
-        if limit not in ("commitments", "moves"):
-            return limit
+            return Cause("sector")
+        code = self.capacity(period, list(fronts.values()), mill=mill)
+        if code not in ("commitments", "moves"):
+            return Cause(code)
         left = [(block, mode) for block, mode in cane if self.left_t(block, mode) > LEAST_T]
         fronts = {f.id: f for block, mode in left for f in self.fronts(block, mode)}
-        return self.capacity(period, list(fronts.values()), mill=mill) if fronts else "availability"
+        if not fronts:
+            return Cause("availability")
+        code = self.capacity(period, list(fronts.values()), mill=mill)
+        if code in ("commitments", "moves"):
+            barriers = [self.barrier(period, block, mode) for block, mode in left]
+            if barriers[0] and all(barriers):
+                return barriers[0]
+        return Cause(code)
 
-    def shortfalls(self) -> Iterator[BindingLimit]:
-        cane = [(block, mode) for block in self.instance.blocks for mode in block.modes]
+    def over_periods(self, periods: list[Period], cane: Cane) -> Cause:
+        """The cause that holds for most of the hours in which any of the cane is open."""
+        hours: dict[Cause, float] = defaultdict(float)
+        for period in periods:
+            if any(block.is_open(period.id) for block, _ in cane):
+                hours[self.in_period(period, cane, mill=True)] += period.hours
+        closed = Cause("window" if any(period.hours for period in periods) else "no hours")
+        return max(hours, key=lambda cause: hours[cause], default=closed)
+
+    def lost_crush(self) -> Iterator[BindingLimit]:
         for (name, mode), short_t in self.ledger.lost_crush_t().items():
             if short_t > LEAST_T:
-                wanted = [pair for pair in cane if mode in (None, pair[1])]
-                limit = self.in_period(self.ledger.periods[name], wanted, mill=False)
-                yield BindingLimit("lost crush", limit, short_t, "t", period=name, mode=mode)
-        irrigable = [pair for pair in cane if pair[0].vinasse_share]
-        for period in self.instance.periods:
-            if (short_ha := self.ledger.vinasse_short_ha(period)) > LEAST_HA:
-                limit = self.in_period(period, irrigable, mill=True)
-                yield BindingLimit("vinasse", limit, short_ha, "ha", period=period.id)
+                wanted = [pair for pair in self.cane if mode in (None, pair[1])]
+                cause = self.in_period(self.ledger.periods[name], wanted, mill=False)
+                yield BindingLimit("lost crush", cause, short_t, "t", period=name, mode=mode)
+
+    def missed_limits(self) -> Iterator[BindingLimit]:
+        for level in self.levels:
+            sign, bound = (1, level.min) if level.short else (-1, level.max)
+            if (amount := level.short or level.excess) and bound is not None:
+                helps = [pair for pair in self.cane if self.effect(level, sign, bound, pair[0]) > 0]
+                by_cutting_less = not helps and sign < 0
+                cause = self.over_periods(self.periods(level), helps)
+                cause = Cause("price") if by_cutting_less else cause
+                yield BindingLimit(level.limit, cause, amount, level.unit, period=level.last)
 
     def standovers(self) -> Iterator[BindingLimit]:
-        for block in self.instance.blocks:
-            for mode in block.modes:
-                if (left_t := self.left_t(block, mode)) > LEAST_T:
-                    limit = self.over_window(block, mode)
-                    yield BindingLimit("standover", limit, left_t, "t", block=block.id, mode=mode)
+        for block, mode in self.cane:
+            if (left_t := self.left_t(block, mode)) > LEAST_T:
+                cause = self.over_periods(self.instance.periods, [(block, mode)])
+                yield BindingLimit("standover", cause, left_t, "t", block=block.id, mode=mode)
 
-    def over_window(self, block: Block, mode: Mode) -> Code:
-        """The limit that binds for most of the block's open hours."""
-        fronts = self.fronts(block, mode)
-        if not block.preference or not fronts:
-            return "sector" if block.preference else "window"
-        hours: dict[Code, float] = {}
-        for name in block.preference:
-            period = self.ledger.periods[name]
-            limit = self.capacity(period, fronts)
-            hours[limit] = hours.get(limit, 0) + period.hours
-        return max(hours, key=lambda limit: hours[limit])
+
+def _is_reached(level: Level, sign: int, bound: float) -> bool:
+    if level.level is None:
+        return True
+    # Means lie close together, so one is reached only at its bound.
+    near = abs(bound) * (1e-4 if level.mean else 1 - FULL)
+    return sign * (level.level - bound) <= near + 1e-6

@@ -6,16 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from canefront.errors import NoPlanError
-from canefront.models.bounds.timing import TimingProgram
-from canefront.models.explain.binding import REASONS, Code, binding_limits
+from canefront.messages import Message, translate
+from canefront.models.bounds.timing import Prices, TimingProgram
+from canefront.models.checker.ledger import mode_name
+from canefront.models.explain.binding import Cause, Code, binding_limits
 from canefront.models.problem import Problem
+from canefront.models.resources import Resource
 from canefront.models.sizing import SHORT_SLACK, Sized, to_lots
 
-REMEDY = (
-    "Lower that minimum, add machines, trucks or hours, or open more cane. "
-    'The models "1B" and "balanced" price a shortfall, and always have a plan.'
-)
+# By a span's first period, and resource.
 Shortfalls = dict[tuple[int, int], float]
+
+
+class _ExplainedError(NoPlanError):
+    lines: tuple[str, ...] = ()
+
+    def text(self, language: str) -> str:
+        first, *failures, remedy = (translate(line, language) for line in self.lines)
+        return "\n".join([first, *(f"  {line}" for line in failures), remedy])
 
 
 def shortfalls_only(problem: Problem) -> Problem:
@@ -30,47 +38,69 @@ def refuse_if_impossible(problem: Problem, give_up: Callable[[], bool]) -> None:
     prices, _ = program.solve(give_up)
     if prices.bound <= sum(r.short_price for r in problem.resources) * SHORT_SLACK or give_up():
         return
-    values = program.lp.values()
-    short = {key: values[c] for key, c in program.shared.short.items() if values[c] > SHORT_SLACK}
-    trucks = [r.rule for r in problem.resources].index("truck hours")
+    short = {key: amount for key, amount in program.short.items() if amount > SHORT_SLACK}
+    if short:
+        causes = {key: _priced_cause(problem, prices, *key) for key in short}
+        raise _error(problem, short, causes, proven=True)
 
-    def limit(t: int, k: int) -> Code:
-        wanted = problem.resources[k].use_per_t > 0
-        open_ = wanted & np.isfinite(problem.lot_cost[:, t])
-        reasons: dict[Code, bool | np.bool_] = {
-            "no hours": not problem.instance.periods[t].hours,
-            "window": not open_.any(),
-            "sector": not problem.allowed[:, open_].any(),
-            "truck hours": prices.resource[t, trucks] > 1e-6,
-            "front hours": prices.machine_h[problem.allowed[:, open_].any(axis=1), t].any(),
-        }
-        return next((code for code, holds in reasons.items() if holds), "availability")
 
-    raise _error(problem, short, {key: REASONS[limit(*key)] for key in short}, proven=True)
+def _priced_cause(problem: Problem, prices: Prices, first: int, k: int) -> Cause:
+    wanted, periods = problem.resources[k].use_per_t > 0, problem.resources[k].span == first
+    open_ = wanted & np.isfinite(problem.lot_cost[:, periods]).any(axis=1)
+    if not any(problem.instance.periods[t].hours for t in np.flatnonzero(periods)):
+        return Cause("no hours")
+    if not problem.allowed[:, open_].any():
+        return Cause("sector" if open_.any() else "window")
+    for r, price in zip(problem.resources, prices.resource[periods].max(axis=0), strict=True):
+        if price > 1e-6 and (r.use_per_t[open_] > 0).any():
+            return Cause("limit", r.limit.name) if r.limit else Cause("truck hours")
+    busy = prices.machine_h[problem.allowed[:, open_].any(axis=1)][:, periods].any()
+    code: Code = "front hours" if busy else "availability"
+    return Cause(code)
 
 
 def no_plan(problem: Problem, closest: Sized, *, proven: bool) -> NoPlanError:
     limits = binding_limits(problem.instance, to_lots(problem, closest.routes))
-    named = {(x.kind == "vinasse", x.period, x.mode): x for x in limits if x.limit != "moves"}
-    reasons = {}
-    for t, k in closest.short:
+    named = {(x.kind, x.period, x.mode): x.cause for x in limits if x.limit != "moves"}
+    causes = {}
+    for first, k in closest.short:
         r = problem.resources[k]
-        if limit := named.get((r.rule == "vinasse", problem.instance.periods[t].id, r.mode)):
-            reasons[t, k] = limit.reason
-    return _error(problem, closest.short, reasons, proven=proven)
+        kind = r.limit.name if r.limit else "lost crush" if r.rule == "demand" else r.rule
+        if cause := named.get((kind, _span(problem, r, first)[-1], r.mode)):
+            causes[first, k] = cause
+    return _error(problem, closest.short, causes, proven=proven)
+
+
+def _span(problem: Problem, resource: Resource, first: int) -> list[str]:
+    return [problem.instance.periods[t].id for t in np.flatnonzero(resource.span == first)]
+
+
+def _failure(problem: Problem, r: Resource, first: int, amount: float) -> Message:
+    rule: str = Message(
+        "model.rule.minimum_demand" if r.rule == "demand" else "model.rule.must_cut"
+    )
+    unit = "t"
+    if r.limit:
+        rule, unit = r.limit.name, f"{r.limit.unit} x t" if r.limit.mean else r.limit.unit
+    if r.mode:
+        rule = Message("model.rule_of_mode", rule=rule, mode=mode_name(r.mode))
+    names = _span(problem, r, first)
+    when = Message("model.span", first=names[0], last=names[-1]) if names[1:] else names[0]
+    needed = float(r.least[first])
+    return Message("model.fails", rule=rule, when=when, amount=amount, needed=needed, unit=unit)
 
 
 def _error(
-    problem: Problem, short: Shortfalls, reasons: dict[tuple[int, int], str], *, proven: bool
+    problem: Problem, short: Shortfalls, causes: dict[tuple[int, int], Cause], *, proven: bool
 ) -> NoPlanError:
-    verdict = "is infeasible" if proven else "has no plan that was found in time"
-    lines = [f"Model {problem.model} {verdict}. At its closest:"]
-    for (t, k), amount in sorted(short.items()):
-        r = problem.resources[k]
-        rule, unit = ("vinasse", "ha") if r.rule == "vinasse" else ("minimum demand", "t")
-        line = (
-            f"  {rule}{f' ({r.mode})' if r.mode else ''} fails in {problem.instance.periods[t].id}"
-        )
-        line += f" by {amount:,.2f} {unit} of {r.least[t]:,.2f} {unit}"
-        lines.append(f"{line}: {reasons[t, k]}" if (t, k) in reasons else line)
-    return NoPlanError("\n".join([*lines, REMEDY]), "infeasible" if proven else "no plan")
+    lines = [Message("model.infeasible" if proven else "model.not_found", model=problem.model)]
+    for (first, k), amount in sorted(short.items()):
+        line = _failure(problem, problem.resources[k], first, amount)
+        if cause := causes.get((first, k)):
+            line = Message("model.because", failure=line, reason=cause.reason)
+        lines.append(line)
+    lines.append(Message("model.no_plan_advice"))
+    error = _ExplainedError("", "infeasible" if proven else "no plan")
+    error.lines = tuple(lines)
+    error.args = (error.text("en"),)
+    return error

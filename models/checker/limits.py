@@ -1,0 +1,107 @@
+"""How a plan stands against each of the instance's limits."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from canefront.messages import Message
+from canefront.models.checker.ledger import TONNES_SLACK, Breach, Ledger
+from canefront.models.instance import Limit, Span
+
+# In the limit's unit; for a mean, in that unit times tonnes.
+AMOUNT_SLACK = 0.01
+
+
+@dataclass(frozen=True)
+class Level:
+    """One span of a limit. The level counts what came before the plan."""
+
+    limit: str
+    unit: str
+    first: str
+    last: str
+    # None for the mean of no cane.
+    level: float | None
+    min: float | None
+    max: float | None
+    short: float
+    excess: float
+    # Whether the side that is passed is a rule; with neither passed, whether any side is.
+    hard: bool
+    # The side's price or, for a rule that may give way, the weight that the solvers put on it.
+    cost: float
+    # Whether no plan of this model may pass that side.
+    forbidden: bool
+    mean: bool
+
+    def breach(self) -> Breach:
+        when = self.first
+        if self.last != self.first:
+            when = Message("model.span", first=self.first, last=self.last)
+        amount = self.short or self.excess
+        about = {"limit": self.limit, "when": when, "level": self.level, "unit": self.unit}
+        if self.short:
+            text = Message("model.limit_short", amount=amount, bound=self.min, **about)
+        else:
+            text = Message("model.limit_excess", amount=amount, bound=self.max, **about)
+        period = self.first if self.last == self.first else None
+        return Breach(self.limit, amount, self.unit, text, period=period, of_limit=True)
+
+
+def levels(ledger: Ledger) -> Iterator[Level]:
+    cut_t = ledger.total(lambda lot: (lot.period, lot.block))
+    names = list(ledger.periods)
+    for limit in ledger.instance.all_limits():
+        amounts: dict[str, float] = defaultdict(float)
+        for (period, block), tonnes in cut_t.items():
+            amounts[period] += tonnes * limit.per_t.get(block, 0)
+        slack = max(AMOUNT_SLACK, TONNES_SLACK * max(map(abs, limit.per_t.values()), default=0))
+        for span in limit.spans:
+            periods = names[ledger.order[span.first] : ledger.order[span.last or span.first] + 1]
+            amount = span.so_far + math.fsum(amounts[name] for name in periods)
+            tonnes = span.so_far_t + math.fsum(ledger.crush_t[name, None] for name in periods)
+            yield _level(ledger, limit, span, amount, tonnes if limit.mean else 1, slack)
+
+
+def _level(
+    ledger: Ledger, limit: Limit, span: Span, amount: float, divisor: float, slack: float
+) -> Level:
+    under = 0.0 if span.min is None else span.min * divisor - amount
+    over = 0.0 if span.max is None else amount - span.max * divisor
+    sides = [(1, span.min, limit.short_price), (-1, span.max, limit.excess_price)]
+    hard = any(bound is not None and price is None for _, bound, price in sides)
+    cost, forbidden, passed = 0.0, False, max(under, over)
+    sign, bound, price = sides[over > under]
+    if passed > 0 and bound is not None:
+        weight = _weight(ledger, limit, span, sign, bound) if price is None else price
+        cost = passed * (weight or 0)
+        if passed > slack:
+            hard, forbidden = price is None, weight is None or not ledger.priced
+    return Level(
+        limit=limit.name,
+        unit=limit.unit,
+        first=span.first,
+        last=span.last or span.first,
+        level=amount / divisor if divisor > 0 else None,
+        min=span.min,
+        max=span.max,
+        short=under / divisor if under > slack and divisor > 0 else 0.0,
+        excess=over / divisor if over > slack and divisor > 0 else 0.0,
+        hard=hard,
+        cost=cost,
+        forbidden=forbidden,
+        mean=limit.mean,
+    )
+
+
+def _weight(ledger: Ledger, limit: Limit, span: Span, sign: int, bound: float) -> float | None:
+    """Of a unit past a rule that may give way, or None for a rule that any plan can keep."""
+    costs, reference = ledger.instance.costs, bound if limit.mean else 0
+    # What a tonne of each block does towards keeping this side.
+    helps = [sign * (limit.per_t.get(block, 0) - reference) for block in ledger.blocks]
+    if limit.crush_first and min(helps, default=0) < 0:
+        return costs.lost_crush_per_t / 2 / -min(helps)
+    if sign * span.so_far >= sign * (bound * span.so_far_t if limit.mean else bound):
+        return None
+    return costs.unmet_per_t / (max(map(abs, helps), default=0) or 1)
