@@ -8,17 +8,25 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from canefront.errors import CanefrontError, InputError
+from canefront.messages import Message
 
 # Polars, Arrow, DuckDB and XlsxWriter each wrap the system's error in their own, as text.
 _FULL = re.compile("no space left on device|not enough space|disk (is )?full|quota exceeded", re.I)
 _HELD = re.compile("could not set lock|used by another process|database is locked", re.I)
 _FULL_CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_PASSING_CODES = (errno.EACCES, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ETIMEDOUT)
+_PASSING_CODES = (
+    *(errno.EACCES, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ETIMEDOUT),
+    *(errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENETUNREACH),
+)
 RENAME_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 2)
 
 
 class StorageError(CanefrontError):
     """The project's folder could not be read or written."""
+
+
+class AwayError(InputError):
+    """An input's folder is missing, as it is while a share is away, so it is looked for again."""
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:
@@ -34,6 +42,8 @@ def _shows(error: BaseException, codes: tuple[int, ...], words: re.Pattern[str])
 
 def is_passing(error: BaseException) -> bool:
     """Whether trying again may work: a file that another program holds, or a share that is away."""
+    if isinstance(error, AwayError | ConnectionError):
+        return True
     return not isinstance(error, InputError) and _shows(error, _PASSING_CODES, _HELD)
 
 
@@ -46,14 +56,14 @@ def explained(folder: Path) -> Iterator[None]:
         raise
     except Exception as error:
         if _shows(error, _FULL_CODES, _FULL):
-            remedy = "Free some space, or lower keep_runs under [publishing], and run again."
-            fault = f"The disk is full. {remedy}"
+            fault = Message("publishing.disk_full")
+        elif isinstance(error, ConnectionError):
+            fault = Message("publishing.no_connection", cause=next(iter(error.args[-1:]), ""))
         elif is_passing(error) or getattr(error, "errno", None) == errno.EROFS:
-            remedy = "Close any program that holds it, check its permissions, and run again."
-            fault = f"A file cannot be used ({error}). {remedy}"
+            fault = Message("publishing.file_held", cause=str(error))
         else:
             raise
-        raise StorageError(f"{folder}: {fault} The last published plan is intact.") from error
+        raise StorageError(Message("publishing.intact", folder=str(folder), fault=fault)) from error
 
 
 def rename(source: Path, target: Path) -> None:

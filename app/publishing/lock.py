@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from canefront.errors import CanefrontError
+from canefront.messages import Message, translate
 from canefront.publishing.faults import explained
 from canefront.settings.publishing import PublishingSettings
 
@@ -18,7 +19,7 @@ class BusyError(CanefrontError):
 
 @contextmanager
 def project_lock(
-    project_dir: Path | str, settings: PublishingSettings | None = None
+    project_dir: Path | str, settings: PublishingSettings | None = None, language: str = "en"
 ) -> Iterator[None]:
     """Holds the project, and turns disk faults inside into messages. A thread may nest it.
 
@@ -31,19 +32,18 @@ def project_lock(
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            _wait(lock, folder, wait_s)
+            _wait(lock, folder, wait_s, language)
         try:
             yield
         finally:
             lock.release()
 
 
-def _wait(lock: FileLock, folder: Path, wait_s: float) -> None:
-    busy = f"{folder}: Another run is working on this project."
+def _wait(lock: FileLock, folder: Path, wait_s: float, language: str) -> None:
     if wait_s:
-        print(f"{busy} Waiting for up to {wait_s:g} s.", file=sys.stderr, flush=True)
+        waiting = Message("publishing.waiting", folder=str(folder), seconds=wait_s)
+        print(translate(waiting, language), file=sys.stderr, flush=True)
     try:
         lock.acquire(timeout=wait_s, poll_interval=0.25)
     except Timeout:
-        remedy = "Run again when it has ended, or raise wait_for_lock_s under [publishing]."
-        raise BusyError(f"{busy} {remedy}") from None
+        raise BusyError(Message("publishing.busy", folder=str(folder))) from None

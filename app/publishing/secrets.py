@@ -1,0 +1,59 @@
+"""Passwords come from the environment or from Prefect, and are kept out of all that is written."""
+
+import os
+import re
+from urllib.parse import quote
+
+from canefront.errors import CanefrontError
+from canefront.messages import Message
+from canefront.settings.publishing import REFERENCE
+
+_IN_ADDRESS = re.compile(r"(://[^/@\s:]*:)[^@\s]+(?=@)|(\b(?:password|pwd|pass)=)[^&;\s]+", re.I)
+# Shorter ones would blot out ordinary words and figures.
+_SHORTEST_HIDDEN = 4
+_handed_out: set[str] = set()
+
+
+def secret(name: str) -> str:
+    """`name` is an environment variable's, or `secret:NAME` for a Prefect secret."""
+    if name.startswith("secret:"):
+        return prefect_secret(name.removeprefix("secret:"))
+    if not (value := os.environ.get(name)):
+        raise CanefrontError(Message("publishing.no_variable", name=name))
+    return _remembered(value)
+
+
+def prefect_secret(name: str) -> str:
+    from prefect.blocks.system import Secret
+    from prefect.settings import get_current_settings
+
+    # With no server, Prefect would start one of its own.
+    if not get_current_settings().api.url:
+        raise CanefrontError(Message("publishing.no_secret", name=name))
+    try:
+        return _remembered(str(Secret.load(name, _sync=True).get()))  # type: ignore[call-arg, union-attr]
+    except Exception:
+        raise CanefrontError(Message("publishing.no_secret", name=name)) from None
+
+
+def filled_in(url: str) -> str:
+    """Puts in each ${NAME}. A user or password is escaped, as it may hold any character."""
+
+    def value(reference: re.Match[str]) -> str:
+        found = secret(f"{reference[1] or ''}{reference[2]}")
+        in_login = "@" in url[reference.end() :].partition("/")[0]
+        return _remembered(quote(found, safe="")) if in_login else found
+
+    return REFERENCE.sub(value, url)
+
+
+def hidden(text: str) -> str:
+    for value in sorted(_handed_out, key=len, reverse=True):
+        text = text.replace(value, "***")
+    return _IN_ADDRESS.sub(lambda found: f"{found[1] or found[2]}***", text)
+
+
+def _remembered(value: str) -> str:
+    if len(value) >= _SHORTEST_HIDDEN:
+        _handed_out.add(value)
+    return value
