@@ -25,3 +25,16 @@ class Table:
     name: str
     meaning: str
     columns: tuple[Column, ...]
+
+
+def aliases(listed: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in listed.split(","))
+
+
+def run_table(name: str, meaning: str, *columns: Column) -> Table:
+    """A table that each run publishes."""
+    return Table(name, meaning, (Column("run_id", "id", "The run."), *columns))
+
+
+def tonnes(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, "t")

@@ -18,6 +18,7 @@ from canefront.columns.plan_inputs import (
     STOPS,
     WINDOWS,
 )
+from canefront.columns.suppliers import QUOTAS
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ INPUTS = (
     Input(YIELDS, "Past harvests.", "history", ("season", "harvest_date")),
     Input(WINDOWS, "The mill's own windows and scores.", "standing", ("score",)),
     Input(DISTANCES, "Measured road distances.", "standing"),
+    Input(
+        QUOTAS,
+        "Least and most cane of owners.",
+        "standing",
+        ("min_t", "max_t", "min_share", "max_share"),
+    ),
     Input(ACTUALS, "What was really cut.", "nightly"),
     Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",)),
     Input(STOPS, "Rain and mill stops.", "nightly"),

@@ -2,15 +2,9 @@
 
 from dataclasses import replace
 
-from canefront.columns.declare import Column, Table
-
-
-def _table(name: str, meaning: str, *columns: Column) -> Table:
-    return Table(name, meaning, (Column("run_id", "id", "The run."), *columns))
-
-
-def _tonnes(name: str, meaning: str) -> Column:
-    return Column(name, "number", meaning, "t")
+from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
+from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
 
 
 def _money(name: str, meaning: str) -> Column:
@@ -28,7 +22,7 @@ _VISIT = Column("visit", "integer", "The front's stay at a block, from 1; 0 is w
 _BLOCK = Column("block", "id", "The block.")
 _FARM = Column("farm", "id", "The field's farm.")
 _FIELD = Column("field", "id", "The field, after its farm where ids repeat.")
-_CUT = _tonnes("tonnes", "Cane to cut.")
+_CUT = tonnes("tonnes", "Cane to cut.")
 _AREA = Column("area_ha", "number", "Area of that cane.", "ha")
 _CUTTING = _span("When cutting starts.", "When it ends.")
 _MACHINES = Column("machines", "integer", "Machines in the front.")
@@ -36,7 +30,7 @@ _USABLE = Column("usable_h", "number", "Hours of the period in which work is pos
 _CUTTING_H = Column("cutting_h", "number", "Usable hours that the front spends cutting.", "h")
 _MOVING_H = Column("moving_h", "number", "Usable hours that the front loses to moving.", "h")
 _VINASSE = Column("vinasse_ha", "number", "Irrigable land cleared.", "ha")
-_PLANNED = _tonnes("planned_t", "Cane that this plan cuts.")
+_PLANNED = tonnes("planned_t", "Cane that this plan cuts.")
 _LIMIT = Column("binding_limit", "text", "The limit that binds, as listed under `limits`.")
 _PLACE = (
     Column("file", "text", "The input file, from the project folder."),
@@ -47,8 +41,8 @@ _LAND = (
     Column("tch", "number", "Expected yield.", "t/ha"),
     Column("cycle", "text", "When the variety ripens: early, mid or late."),
     Column("haul_km", "number", "Road distance to the mill.", "km"),
-    _tonnes("estimate_t", "The whole season's cane."),
-    _tonnes("tonnes", "Cane still to cut."),
+    tonnes("estimate_t", "The whole season's cane."),
+    tonnes("tonnes", "Cane still to cut."),
     _PLANNED,
     replace(_FRONT, meaning="The first front to cut it in this plan."),
     *_span("When this plan first cuts it.", "When this plan last cuts it."),
@@ -57,14 +51,14 @@ _LAND = (
     Column("geometry", "geometry", "Outline in WGS84; null where there is none."),
 )
 
-SCHEDULE = _table(
+SCHEDULE = run_table(
     "schedule",
     "One row for each lot: what a front cuts at a block in a period.",
     _FRONT,
     _PERIOD,
     _SEQUENCE,
     _BLOCK,
-    _tonnes("tonnes", "Cane to cut; 0 records an arrival ahead of cutting."),
+    tonnes("tonnes", "Cane to cut; 0 records an arrival ahead of cutting."),
     *_CUTTING,
     _VISIT,
     Column("mode", "text", "manual or mechanical."),
@@ -74,7 +68,7 @@ SCHEDULE = _table(
     _VINASSE,
     Column("preference_loss", "number", "Tonnes × points under the block's best.", "t × points"),
 )
-MOVES = _table(
+MOVES = run_table(
     "moves",
     "One row for each move of a front by lowboy.",
     _FRONT,
@@ -88,30 +82,40 @@ MOVES = _table(
     Column("machine_km", "number", "Distance × machines.", "km"),
     _MOVING_H,
 )
-FIELD_ORDER = _table(
+FIELD_ORDER = run_table(
     "field_order",
     "One row for each field of each lot, in the order of cutting.",
     *(_FRONT, _PERIOD, _SEQUENCE, _VISIT),
     Column("step", "integer", "The row's place within the visit, from 1."),
     *(_BLOCK, _FARM, _FIELD, _CUT, _AREA, *_CUTTING),
 )
-CUTTING_ORDERS = _table(
+CUTTING_ORDERS = run_table(
     "cutting_orders",
     "One row for each front, field and day, over the coming `report.days`.",
     Column("date", "date", "The day."),
     *(_FRONT, _BLOCK, _FARM, _FIELD, *_CUTTING, _CUT, _AREA),
+    Column("trucks", "integer", "The front's trucks for the whole day, from `dispatch`."),
 )
-BALANCE = _table(
+DISPATCH = run_table(
+    "dispatch",
+    "One row for each day and front: its trucks, as whole numbers that fit the fleet.",
+    Column("date", "date", "The day."),
+    _FRONT,
+    Column("trucks", "integer", "Trucks to send."),
+    Column("needed_trucks", "number", "Trucks that its cane keeps busy all day."),
+    _CUT,
+)
+BALANCE = run_table(
     "balance",
     "One row for each period: crush against demand, use of the fleet, and vinasse.",
     replace(_PERIOD, meaning="The day, week or month."),
     *_span("Its first moment.", "The first moment of the next period."),
     _USABLE,
-    _tonnes("crush_t", "Cane delivered."),
-    _tonnes("manual_t", "The part of it that is cut by hand."),
-    _tonnes("demand_min_t", "Least that the mill needs."),
-    _tonnes("demand_max_t", "Most that it can crush; null for no limit."),
-    _tonnes("lost_crush_t", "Shortfall, added over the demands for all cane and for each mode."),
+    tonnes("crush_t", "Cane delivered."),
+    tonnes("manual_t", "The part of it that is cut by hand."),
+    tonnes("demand_min_t", "Least that the mill needs."),
+    tonnes("demand_max_t", "Most that it can crush; null for no limit."),
+    tonnes("lost_crush_t", "Shortfall, added over the demands for all cane and for each mode."),
     Column("front_use", "number", "Part of the fronts' hours used, weighted by machines.", "share"),
     Column("trucks", "number", "Trucks in service."),
     Column("truck_use", "number", "Part of their hours used.", "share"),
@@ -119,18 +123,18 @@ BALANCE = _table(
     Column("vinasse_min_ha", "number", "Irrigable land needed.", "ha"),
     Column("vinasse_short_ha", "number", "Shortfall of that land.", "ha"),
 )
-FRONT_USE = _table(
+FRONT_USE = run_table(
     "front_use",
     "One row for each front and period.",
     *(_FRONT, _PERIOD, _MACHINES, _CUT, _USABLE, _CUTTING_H, _MOVING_H),
     Column("use", "number", "Cutting and moving over usable hours; null with no hours.", "share"),
 )
-STANDOVER = _table(
+STANDOVER = run_table(
     "standover",
     "One row for each block that leaves more than half a tonne for next season.",
-    *(_BLOCK, _tonnes("tonnes", "Cane left standing."), _AREA, _PLANNED, _LIMIT),
+    *(_BLOCK, tonnes("tonnes", "Cane left standing."), _AREA, _PLANNED, _LIMIT),
 )
-LIMITS = _table(
+LIMITS = run_table(
     "limits",
     "One row for each shortfall and standover, with the limit that binds.",
     Column("kind", "text", "lost crush, vinasse or standover."),
@@ -146,7 +150,7 @@ LIMITS = _table(
     ),
     Column("reason", "text", "The limit in words."),
 )
-CHANGES = _table(
+CHANGES = run_table(
     "changes",
     "One row for each block whose days ahead differ from the last plan's by a tonne or more.",
     _BLOCK,
@@ -160,10 +164,10 @@ CHANGES = _table(
     Column("new_front", "text", "Its fronts in this plan."),
     Column("old_start_date", "date", "Its first day ahead in the last plan."),
     Column("new_start_date", "date", "Its first day in this plan."),
-    _tonnes("old_t", "Its cane over the days ahead in the last plan."),
-    _tonnes("new_t", "Its cane in this plan."),
+    tonnes("old_t", "Its cane over the days ahead in the last plan."),
+    tonnes("new_t", "Its cane in this plan."),
 )
-ORDER_RESULTS = _table(
+ORDER_RESULTS = run_table(
     "order_results",
     "One row for each of the planner's own orders.",
     *_PLACE,
@@ -175,7 +179,7 @@ ORDER_RESULTS = _table(
     Column("status", "text", "met, unmet or past."),
     Column("reason", "text", "Why it is not met."),
 )
-BLOCKS = _table(
+BLOCKS = run_table(
     "blocks",
     "GeoParquet. One row for each block, with those already cut.",
     _BLOCK,
@@ -183,10 +187,10 @@ BLOCKS = _table(
     Column("fields", "integer", "Fields in it."),
     Column("harvest_tph", "number", "Cutting rate of one harvester.", "t/h"),
     Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
-    _tonnes("standover_t", "Cane left for next season."),
+    tonnes("standover_t", "Cane left for next season."),
     *_LAND,
 )
-FIELDS = _table(
+FIELDS = run_table(
     "fields",
     "GeoParquet. One row for each field, planned or not.",
     _FIELD,
@@ -201,11 +205,11 @@ FIELDS = _table(
     Column("cut_number", "integer", "Which cut this is, 1 for plant cane."),
     Column("due_for_replanting", "boolean", "It is replanted after this cut."),
     Column("tonnes_source", "text", "Where `estimate_t` comes from."),
-    _tonnes("cut_t", "Cane already cut, by the actuals."),
-    _tonnes("assumed_t", "Cane taken as cut on past days that have no actuals yet."),
+    tonnes("cut_t", "Cane already cut, by the actuals."),
+    tonnes("assumed_t", "Cane taken as cut on past days that have no actuals yet."),
     *_LAND,
 )
-VALIDATION = _table(
+VALIDATION = run_table(
     "validation",
     "One row for each warning or note about the inputs.",
     Column("severity", "text", "warning or info. An error stops the run."),
@@ -215,22 +219,22 @@ VALIDATION = _table(
     *_PLACE,
     Column("field", "text", "The field, column or setting."),
 )
-RECONCILIATION = _table(
+RECONCILIATION = run_table(
     "reconciliation",
     "For each input, what was read, what was used, and what was left out for each reason.",
     Column("input", "text", "The input, as mill.toml names it."),
     Column("outcome", "text", "read, used, or a reason for leaving out."),
     Column("rows", "integer", "Rows or shapes."),
     Column("area_ha", "number", "Their area.", "ha"),
-    _tonnes("tonnes", "Their cane."),
+    tonnes("tonnes", "Their cane."),
 )
-SUMMARY = _table(
+SUMMARY = run_table(
     "summary",
     "One row for the run.",
     Column("mill", "text", "The mill's name."),
     Column("as_of", "date", "The first day of the plan."),
     Column("created_time", "timestamp", "When the run made its tables."),
-    Column("model", "text", "1, 1A, 1B or balanced."),
+    Column("model", "text", "1, 1A, 1B, balanced or value."),
     Column("method", "text", "exact or search."),
     Column("status", "text", "optimal where that is proved, and otherwise feasible."),
     Column("objective", "number", "Cost; for Model 1 preference, and for 1A machine-hours."),
@@ -239,9 +243,9 @@ SUMMARY = _table(
     Column("seconds", "number", "Time that the solve took.", "s"),
     Column("interrupted", "boolean", "The solve was stopped early by hand."),
     Column("note", "text", "What the solver has to add."),
-    _tonnes("harvested_t", "Cane that the plan cuts."),
-    _tonnes("lost_crush_t", "Demand that is not met."),
-    _tonnes("standover_t", "Cane in blocks that is left for next season."),
+    tonnes("harvested_t", "Cane that the plan cuts."),
+    tonnes("lost_crush_t", "Demand that is not met."),
+    tonnes("standover_t", "Cane in blocks that is left for next season."),
     Column("vinasse_short_ha", "number", "Shortfall of irrigable land.", "ha"),
     Column("moves", "integer", "Moves of all fronts."),
     Column("move_km", "number", "Their distance.", "km"),
@@ -265,4 +269,5 @@ SUMMARY = _table(
 PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
+    *(DISPATCH, OWNERS, QUOTA_RESULTS, ACTUALS_CUT, FRONTS, CALENDAR),
 )

@@ -12,9 +12,11 @@ from canefront.replanning.steady import carry_on
 from canefront.tables.steps import warehouse_tables_read
 
 _BLOCKS = """
-SELECT b.*, coalesce(overdue, false) AS overdue
+SELECT b.*, coalesce(overdue, false) AS overdue, standover_per_t,
+    coalesce(must_cut, false) AS must_cut
 FROM derived.blocks b
 LEFT JOIN derived.block_windows USING (block)
+LEFT JOIN derived.block_terms USING (block)
 ORDER BY block
 """
 

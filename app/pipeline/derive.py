@@ -7,6 +7,8 @@ from canefront.errors import Finding, InputError
 from canefront.inputs import link
 from canefront.inputs.reconcile import reconcile
 from canefront.messages import Message
+from canefront.pipeline.cane_limits import read_limited_columns
+from canefront.pipeline.quotas import link_quotas
 from canefront.replanning.progress import Progress
 from canefront.settings.load import FILE
 from canefront.sql.steps import StepGraph, scripts, step
@@ -36,6 +38,8 @@ PYTHON_STEPS = (
     link.link_sectors,
     link.link_blocks,
     choose_detour,
+    link_quotas,
+    read_limited_columns,
     reconcile,
 )
 

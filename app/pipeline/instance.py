@@ -1,6 +1,5 @@
 """Builds the solver's instance from the derived tables."""
 
-from collections import defaultdict
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -19,6 +18,9 @@ from canefront.models.instance import (
     Period,
     Rates,
 )
+from canefront.pipeline.limits import by_two_keys, limits
+
+_BLOCK_KEYS = ("tonnes", "x_km", "y_km", "tch", "vinasse_share", "standover_per_t", "must_cut")
 
 
 def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, str]) -> Instance:
@@ -26,8 +28,8 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
     # A block that is cut is kept only as the place that a front moves from.
     standing_at = set(starts.values())
     rows = [row for row in blocks.to_dicts() if row["tonnes"] > 0 or row["block"] in standing_at]
-    scores = _nested(
-        context,
+    scores = by_two_keys(
+        context.warehouse,
         "SELECT block, period, score FROM derived.preferences JOIN derived.periods USING (period)"
         " ORDER BY first_day",
     )
@@ -47,24 +49,19 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
         ),
         moves=_moves(context, names),
         costs=Costs(**dict(settings.costs)),
+        limits=list(limits(context)),
     )
 
 
-def _nested(context: RunContext, query: str) -> dict[str, dict[str, float]]:
-    found: dict[str, dict[str, float]] = defaultdict(dict)
-    for outer, inner, value in context.warehouse.rows(query):
-        found[outer][inner] = value
-    return found
-
-
 def _periods(context: RunContext) -> list[Period]:
+    day_starts = time(context.settings.nightly.day_starts_h)
     return [
         Period(
             id=row["period"],
             hours=row["hours"],
             vinasse_ha=row["vinasse_ha"],
-            start=datetime.combine(row["first_day"], time()),
-            end=datetime.combine(row["last_day"] + timedelta(1), time()),
+            start=datetime.combine(row["first_day"], day_starts),
+            end=datetime.combine(row["last_day"] + timedelta(1), day_starts),
             trucks=None if row["trucks"] == context.settings.fleet.trucks else row["trucks"],
         )
         for row in context.warehouse.frame("FROM derived.periods ORDER BY first_day").to_dicts()
@@ -79,7 +76,7 @@ def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float)
     }
     return Block(
         id=row["block"],
-        **{key: row[key] for key in ("tonnes", "x_km", "y_km", "tch", "vinasse_share")},
+        **{key: row[key] for key in _BLOCK_KEYS},
         modes={
             mode: Rates(share=share, harvest_tph=tph, transport_tph=row["transport_tph"])
             for mode, (share, tph) in modes.items()
@@ -90,9 +87,9 @@ def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float)
 
 
 def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> list[Front]:
-    reach = _nested(context, "SELECT front, block, min_lot_t FROM derived.reach")
-    availability = _nested(
-        context,
+    reach = by_two_keys(context.warehouse, "SELECT front, block, min_lot_t FROM derived.reach")
+    availability = by_two_keys(
+        context.warehouse,
         "SELECT front, period, availability FROM derived.availability"
         " WHERE availability < 1 ORDER BY ALL",
     )

@@ -62,6 +62,20 @@ def put_settings(context: RunContext) -> None:
     # Spelled as the readers spell varieties.
     cycles = {"".join(name.upper().split()): cycle for name, cycle in windows.cycles.items()}
     put("cycles", list(cycles.items()), variety=_TEXT, cycle=_TEXT)
+    suppliers = settings.suppliers
+    contracts = [
+        (name, suppliers.standover_per_t.get(name), name in suppliers.must_cut)
+        for name in sorted({*suppliers.standover_per_t, *suppliers.must_cut})
+    ]
+    put("contracts", contracts, contract=_TEXT, standover_per_t=_NUMBER, must_cut=pl.Boolean())
+    limits = [
+        (name, "share" if limit.among else limit.column, limit.price, month, least, most)
+        for name, limit in settings.limits.items()
+        for month in _MONTHS
+        for least, most in [((limit.min or {}).get(month), (limit.max or {}).get(month))]
+    ]
+    numbers = {"price": _NUMBER, "month": _WHOLE, "min": _NUMBER, "max": _NUMBER}
+    put("limits", limits, name=_TEXT, unit=_TEXT, **numbers)
 
 
 def _figures(context: RunContext) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from pydantic import Field, create_model, field_validator, model_validator
 from canefront.columns.inputs import INPUTS
 from canefront.settings.cane import Blocks, Checks, Windows
 from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
+from canefront.settings.limits import CaneLimit, Suppliers
 from canefront.settings.nightly import Nightly
 from canefront.settings.planning import Costs, Replanning, Solver
 from canefront.settings.publishing import Alerts, PublishingSettings
@@ -64,6 +65,10 @@ class Settings(Section):
     haul: Haul = optional(Haul, "The truck cycle.")
     moves: Moves = optional(Moves, "Moving a front between blocks.")
     vinasse: Vinasse = optional(Vinasse, "Land to clear for vinasse.")
+    suppliers: Suppliers = optional(Suppliers, "Terms for contracted cane.")
+    limits: dict[str, CaneLimit] = Field(
+        {}, description="The mill's own limits: [limits.NAME] holds a range for each period's cane."
+    )
     costs: Costs = optional(Costs, "Prices, in the mill's currency.")
     solver: Solver = optional(Solver, "The search.")
     replanning: Replanning = optional(Replanning, "Nightly replanning.")

@@ -29,7 +29,7 @@ def put_plan(plan: CheckedPlan) -> None:
     last = none = schema(SCHEDULE).to_frame()
     if previous is not None and previous.schedule is not None:
         last = previous.schedule
-    fronts = _frame(instance.fronts, id=TEXT, mode=TEXT, machines=INTEGER)
+    fronts = _frame(instance.fronts, id=TEXT, mode=TEXT, machines=INTEGER, start=TEXT)
     frames = {
         "run": pl.DataFrame({"has_last_plan": [last is not none]}),
         "lots": _lots(plan.verdict),

@@ -1,10 +1,16 @@
 """The steps from a checked plan to the published tables."""
 
 from canefront.sql.steps import Step, StepGraph, scripts
-from canefront.tables import frames
+from canefront.tables import frames, suppliers
 
 _WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
-PYTHON_STEPS: tuple[Step, ...] = (frames.put_plan, frames.put_run, frames.explain_limits)
+PYTHON_STEPS: tuple[Step, ...] = (
+    frames.put_plan,
+    frames.put_run,
+    frames.explain_limits,
+    suppliers.warn_of_owners,
+    suppliers.warn_of_quotas,
+)
 
 
 def published_steps() -> StepGraph:

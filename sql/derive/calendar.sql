@@ -1,5 +1,5 @@
--- reads: linked.outages, linked.stops, setup.demand, setup.fronts, setup.horizon, setup.months
--- reads: setup.settings
+-- reads: derived.period_breaks, linked.outages, linked.stops, setup.demand, setup.fronts
+-- reads: setup.horizon, setup.months, setup.settings
 -- makes: derived.days, derived.front_days, derived.periods, derived.availability, derived.demand
 
 -- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
@@ -8,6 +8,25 @@ CREATE OR REPLACE TABLE derived.days AS
 WITH season AS (
     SELECT unnest(generate_series(season_start, season_end, INTERVAL 1 DAY))::DATE AS day
     FROM setup.settings
+),
+-- The parts of a week that is split are W05, W05.2, W05.3.
+long_periods AS (
+    SELECT
+        day,
+        if(
+            season_periods = 'monthly',
+            strftime(day, '%Y-%m'),
+            printf('W%02d', (day - season_start) // 7 + 1)
+        ) AS long_period,
+        day IN (FROM derived.period_breaks) AS is_break
+    FROM season, setup.settings
+),
+parts AS (
+    SELECT
+        *,
+        sum(is_break::INT) OVER days - first(is_break::INT) OVER days AS part
+    FROM long_periods
+    WINDOW days AS (PARTITION BY long_period ORDER BY day)
 ),
 stops AS (
     SELECT
@@ -32,15 +51,16 @@ SELECT
     day,
     m.usable_share * (24 - coalesce(stopped_h, 0)) AS hours,
     m.usable_share * (24 - coalesce(mill_h, 0)) / 24 AS crush_days,
+    coalesce(stops.stopped_h, 0) AS stopped_h,
+    coalesce(mill_h, 0) AS mill_stopped_h,
     greatest(0, s.fleet_trucks - coalesce(trucks_out, 0))::DOUBLE AS trucks,
     m.vinasse_ha_per_day,
     CASE
         WHEN day < h.as_of THEN NULL
         WHEN day < h.daily_until THEN strftime(day, '%Y-%m-%d')
-        WHEN s.season_periods = 'monthly' THEN strftime(day, '%Y-%m')
-        ELSE printf('W%02d', (day - s.season_start) // 7 + 1)
+        ELSE long_period || if(part = 0, '', '.' || (part + 1))
     END AS period
-FROM season
+FROM parts
 JOIN setup.months m ON m.month = month(day)
 LEFT JOIN stops USING (day)
 LEFT JOIN outages USING (day)

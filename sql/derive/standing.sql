@@ -80,7 +80,7 @@ WITH left_now AS (
     GROUP BY field
 )
 SELECT
-    field, farm, farm_name, owner, owner_group, contract, ripen, budget_t,
+    field, farm, farm_name, owner, owner_group, contract, ripen, budget_t, land_use,
     zone, block, left_out, area_ha, tch, estimate_t, tonnes_source,
     cut_t, assumed_t, finished, tonnes, variety, cycle, cut, growing_since, replant, risks, mechanical_share,
     haul_km, lon, lat, x_km, y_km, geometry, file, "row"

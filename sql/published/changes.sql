@@ -11,7 +11,7 @@ WITH days AS (
 ahead AS (
     SELECT block, front, date, sum(old_t) AS was_t, sum(new_t) AS now_t
     FROM days
-    WHERE date >= (SELECT min(start_time) FROM plan.periods) AND (SELECT has_last_plan FROM plan.run)
+    WHERE date >= (SELECT min(start_time)::DATE FROM plan.periods) AND (SELECT has_last_plan FROM plan.run)
     GROUP BY ALL
 ),
 compared AS (

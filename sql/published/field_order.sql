@@ -1,5 +1,5 @@
--- reads: plan.by_day, plan.field_state, plan.fronts, plan.periods, published.schedule
--- reads: setup.settings
+-- reads: plan.by_day, plan.field_state, plan.fronts, plan.periods, published.dispatch
+-- reads: published.schedule, setup.settings
 -- makes: published.field_order, published.cutting_orders
 
 -- A block's fields queue up for each harvest mode, and its lots take them in order of time.
@@ -67,10 +67,12 @@ SELECT
     min(day_start) AS start_time,
     max(day_end) AS end_time,
     sum(day_t) AS tonnes,
-    sum(day_t) / nullif(any_value(tch), 0) AS area_ha
+    sum(day_t) / nullif(any_value(tch), 0) AS area_ha,
+    any_value(trucks) AS trucks
 FROM plan.by_day('published.field_order')
 JOIN (SELECT field, tch FROM plan.field_state) USING (field)
 JOIN plan.fronts USING (front)
-WHERE date < (SELECT min(start_time) FROM plan.periods) + (SELECT to_days(report_days::INT) FROM setup.settings)
+LEFT JOIN (SELECT date, front, trucks FROM published.dispatch) USING (date, front)
+WHERE date < (SELECT min(start_time)::DATE FROM plan.periods) + (SELECT to_days(report_days::INT) FROM setup.settings)
 GROUP BY date, position, front, visit, block, farm, field
 ORDER BY position, start_time, end_time;

@@ -1,5 +1,5 @@
--- reads: plan.block_state, plan.cane, plan.field_state, published.field_order, published.limits
--- reads: published.schedule, setup.settings
+-- reads: plan.block_state, plan.cane, plan.field_state, plan.mill_day, published.field_order
+-- reads: published.limits, published.schedule, setup.settings
 -- makes: published.blocks, published.standover, published.fields
 
 -- Under this many tonnes, what is left is rounding rather than cane.
@@ -53,7 +53,7 @@ SELECT
         WHEN planned.planned_t < tonnes - getvariable('crumb_t') THEN 'partly planned'
         ELSE 'planned'
     END AS status,
-    round((start_time::DATE - growing_since) / days_per_month, 2) AS age_months,
+    round((plan.mill_day(start_time) - growing_since) / days_per_month, 2) AS age_months,
     front,
     start_time,
     end_time
