@@ -38,4 +38,5 @@ def limits(context: RunContext) -> Iterator[Limit]:
         for name, rows in spans.rows_by_key("name", named=True, include_key=True).items():
             ranges = [Span(**{key: row[key] for key in Span.model_fields}) for row in rows]
             shared = {key: rows[0][key] for key in Limit.model_fields if key in rows[0]}
-            yield Limit(**shared, per_t=per_t[name], spans=ranges)
+            # A mean can always be kept by cutting less, which no mill would choose.
+            yield Limit(**shared, per_t=per_t[name], spans=ranges, crush_first=shared["mean"])
