@@ -165,7 +165,7 @@ def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tupl
         if model not in PRICED_MODELS:
             cost[i, open_] = [-score * (model == "1") for score in block.preference.values()]
             continue
-        forgone, standover = _value_forgone(block, model, prices.preference_point_per_t)
+        forgone, standover = value_forgone(block, model, prices.preference_point_per_t)
         own = block.standover_per_t
         standover += prices.standover_per_t if own is None else own
         standover += block.standover_surcharge_per_t + prices.unmet_per_t * block.must_cut
@@ -178,7 +178,7 @@ def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tupl
     return cost, base
 
 
-def _value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
+def value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
     """Against the block's best: by a tonne cut in each open period, and by one left standing."""
     if model == "value" and block.value_per_t:
         value = np.array([block.value_per_t[name] for name in block.preference])
