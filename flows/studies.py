@@ -1,5 +1,6 @@
 """The studies as flows. They write to published/studies, and never touch the live plan."""
 
+from contextlib import AbstractContextManager
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +9,8 @@ from prefect import flow
 from pydantic import Field
 
 from canefront.flows.artifacts import attach_table
-from canefront.flows.fan_out import fanned_out
+from canefront.flows.fan_out import FanOut, fanned_out
+from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.pipeline.prepare import prepare
 from canefront.settings.load import load_settings
@@ -23,6 +25,10 @@ from canefront.studies.results import publish_study
 
 Seconds = Annotated[float, Field(gt=0)] | None
 Seed = Annotated[int, Field(ge=0)] | None
+
+
+def _workers(dask_address: str | None, settings: Settings) -> AbstractContextManager[FanOut]:
+    return fanned_out(dask_address or settings.studies.dask_address, settings.report.language)
 
 
 def _attached(study: Study) -> Study:
@@ -48,7 +54,7 @@ def fleet_flow(
     settings = prepared.settings
     seconds = time_limit_s or settings.studies.time_limit_s
     job = Job.of("fleet", prepared.instance, settings.solver, seconds, seed)
-    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+    with _workers(dask_address, settings) as solve_all:
         study = size_fleet(job, settings.studies, solve_all)
     return _published(study, project_dir, settings)
 
@@ -82,7 +88,7 @@ def whatif_flow(
     chosen = whatif.choose(settings.scenarios, scenarios or [])
     seconds = time_limit_s or settings.studies.time_limit_s
     jobs = whatif.scenario_jobs(project_dir, chosen, as_of, seconds, seed)
-    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+    with _workers(dask_address, settings) as solve_all:
         study = whatif.compare(jobs, chosen, solve_all)
     return _published(study, project_dir, settings)
 
@@ -100,8 +106,12 @@ def planting_flow(
     due = due_blocks(prepared)
     seconds = time_limit_s or settings.studies.time_limit_s
     job = Job.of(
-        "the same cycles", set_apart(prepared.instance, due), settings.solver, seconds, seed
+        Message("studies.same_cycles"),
+        set_apart(prepared.instance, due),
+        settings.solver,
+        seconds,
+        seed,
     )
-    with fanned_out(dask_address or settings.studies.dask_address) as solve_all:
+    with _workers(dask_address, settings) as solve_all:
         study = planting.advise(job, due, solve_all)
     return _published(study, project_dir, settings)

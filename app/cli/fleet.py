@@ -7,15 +7,10 @@ import typer
 
 from canefront.cli.study import AsOf, Dask, Seed, TimeLimit, day, session, show
 
-HEADINGS = {
-    "split": "harvesters",
-    "trucks": "trucks",
-    "lost_crush_t": "lost\ncrush t",
-    "standover_t": "standover\nt",
-    "idle_harvester_cost": "idle\nharvesters",
-    "idle_truck_cost": "idle\ntrucks",
-    "total_cost": "total\ncost",
-}
+COLUMNS = (
+    "split", "trucks", "lost_crush_t", "standover_t", "on_time_share",
+    "idle_harvester_cost", "idle_truck_cost", "total_cost",
+)  # fmt: skip
 
 
 def command(
@@ -39,11 +34,11 @@ def command(
         return
     if out:
         raise typer.BadParameter("is for an instance file only", param_hint="--out")
-    with session(target):
+    with session(target) as language:
         from canefront.flows.studies import fleet_flow
 
         study = fleet_flow(target, day(as_of), time_limit, seed, dask)
-    show(study, HEADINGS, target / "published" / "studies")
+    show(study, COLUMNS, target / "published" / "studies", language)
 
 
 def _of_instance(
@@ -61,4 +56,4 @@ def _of_instance(
         study = instance_fleet_flow(path, time_limit, seed, dask)
     if out:
         publish_study(study, out, ReportSettings.model_construct())
-    show(study, HEADINGS, out)
+    show(study, COLUMNS, out, "en")

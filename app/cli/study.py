@@ -1,17 +1,18 @@
 """What the study commands share: their options, and how a study is printed."""
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 from canefront.flows.runtime import prefect_session
+from canefront.messages import Message, translate
 
 if TYPE_CHECKING:
     from canefront.studies.jobs import Study
@@ -28,42 +29,57 @@ Seed = Annotated[int | None, typer.Option(min=0, max=2**30, metavar="N", help="T
 Dask = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
 ]
-_MARKS = {"recommended": "recommended", "current": "present", "within_noise": "within noise"}
+_MARKS = ("recommended", "current", "within_noise")
 
 
 def day(moment: datetime | None) -> date | None:
     return moment and moment.date()
 
 
-def session(project_dir: Path) -> AbstractContextManager[None]:
-    """Faults in mill.toml are told at once, before Prefect takes its time to start."""
+@contextmanager
+def session(project_dir: Path) -> Iterator[str]:
+    """Gives the project's language. Faults in mill.toml are told before Prefect starts."""
     from canefront.settings.load import load_settings
 
-    load_settings(project_dir)
-    return prefect_session()
+    language = load_settings(project_dir).report.language
+    with prefect_session():
+        yield language
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{round(value):,}"
-    return "" if value is None else str(value)
+def _cell(name: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, date):
+        return Message("studies.day", day=value)
+    if name.endswith("_share"):
+        return Message("studies.share", share=value)
+    if name.endswith("_cycle"):
+        return Message(f"studies.cycle.{value}")
+    return (
+        Message("studies.amount", amount=round(value)) if isinstance(value, float) else str(value)
+    )
 
 
 def show(
-    study: "Study", headings: Mapping[str, str], folder: Path | None, marks: bool = True
+    study: "Study", columns: Sequence[str], folder: Path | None, language: str, marks: bool = True
 ) -> None:
-    table = Table(*headings.values(), *[""] * marks, box=box.SIMPLE_HEAD, padding=0)
-    for column, name in zip(table.columns, headings, strict=False):
-        column.justify = "right" if isinstance(study.rows[0][name], int | float) else "left"
-        column.overflow = "fold"
+    """A column that no row fills is left out."""
+    table = Table(box=box.SIMPLE_HEAD, padding=0)
+    filled = {name: row[name] for name in columns for row in study.rows if row[name] is not None}
+    for name, value in filled.items():
+        heading = translate(Message(f"studies.heading.{name}"), language).replace(" / ", "\n")
+        side: JustifyMethod = "right" if isinstance(value, int | float) else "left"
+        table.add_column(heading, justify=side, overflow="fold")
     for row in study.rows:
-        notes = ", ".join(mark for flag, mark in _MARKS.items() if row.get(flag))
-        table.add_row(*(_cell(row[name]) for name in headings), *[notes] * marks)
+        notes = [Message(f"studies.mark.{flag}") for flag in _MARKS if row.get(flag)]
+        cells = [translate(_cell(name, row[name]), language) for name in filled]
+        table.add_row(*cells, *[", ".join(translate(note, language) for note in notes)] * marks)
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = 200
     console.print(table)
-    console.print("\n".join(study.advice), soft_wrap=True)
+    lines = list(study.advice)
     if folder:
-        written = f"Wrote {folder / study.table.name}.parquet and {folder / 'report.html'}"
-        console.print(written, soft_wrap=True)
+        paths = {"table": folder / f"{study.table.name}.parquet", "page": folder / "report.html"}
+        lines.append(Message("studies.wrote", **{key: str(path) for key, path in paths.items()}))
+    console.print("\n".join(translate(line, language) for line in lines), soft_wrap=True)

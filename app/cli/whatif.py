@@ -6,14 +6,10 @@ import typer
 
 from canefront.cli.study import AsOf, Dask, Project, Seed, TimeLimit, day, session, show
 
-HEADINGS = {
-    "scenario": "scenario",
-    "lost_crush_t": "lost\ncrush t",
-    "standover_t": "standover\nt",
-    "machine_km": "machine\nkm",
-    "total_cost": "total\ncost",
-    "difference": "against\nbase",
-}
+COLUMNS = (
+    "scenario", "lost_crush_t", "standover_t", "on_time_share", "machine_km",
+    "total_cost", "margin", "difference",
+)  # fmt: skip
 
 
 def command(
@@ -27,8 +23,8 @@ def command(
     dask: Dask = None,
 ) -> None:
     """Compare the scenarios of mill.toml with the mill as it is."""
-    with session(project_dir):
+    with session(project_dir) as language:
         from canefront.flows.studies import whatif_flow
 
         study = whatif_flow(project_dir, scenarios, day(as_of), time_limit, seed, dask)
-    show(study, HEADINGS, project_dir / "published" / "studies")
+    show(study, COLUMNS, project_dir / "published" / "studies", language)

@@ -8,6 +8,14 @@ _STANDOVER = Column("standover_t", "number", "Cane left for next season.", "t")
 _HARVESTERS = Column("harvesters", "integer", "Harvesters in all mechanical fronts.")
 _TRUCKS = Column("trucks", "number", "Trucks in the fleet.")
 _NOISE = Column("noise", "number", "How far solves with other seeds differ in cost.", "money")
+_MARGIN = Column(
+    "margin", "number", "Under the model `value`: sugar revenue less every cost.", "money"
+)
+_JUDGED = (
+    _MARGIN,
+    Column("seasons", "integer", "With --simulate: the seasons whose mean this row gives."),
+    Column("on_time_share", "number", "The share of them that finish by the season's end."),
+)
 
 FLEET = Table(
     "fleet",
@@ -21,7 +29,7 @@ FLEET = Table(
         _STANDOVER,
         Column("lost_crush_cost", "number", "Lost crush at its price.", "money"),
         Column("standover_cost", "number", "Standover at its price.", "money"),
-        Column("other_cost", "number", "Moves, vinasse and cutting out of season.", "money"),
+        Column("other_cost", "number", "Moves, limits and cutting out of season.", "money"),
         Column("idle_harvester_cost", "number", "Harvesters beyond those needed.", "money"),
         Column("idle_truck_cost", "number", "Trucks beyond those needed.", "money"),
         Column("total_cost", "number", "The five costs together.", "money"),
@@ -31,6 +39,7 @@ FLEET = Table(
         Column("current", "boolean", "The fleet that the mill has."),
         Column("smallest", "boolean", "The cheapest fleet to own that loses no avoidable crush."),
         Column("recommended", "boolean", "The fleet to choose."),
+        *_JUDGED,
     ),
 )
 
@@ -50,9 +59,15 @@ WHATIF = Table(
         Column("machine_km", "number", "Distance moved, over all machines.", "km"),
         Column("total_cost", "number", "Cost of the plan, at the scenario's prices.", "money"),
         Column("bound", "number", "No plan for the scenario costs less.", "money"),
-        Column("difference", "number", "Total cost less that of base.", "money"),
+        Column(
+            "difference",
+            "number",
+            "Total cost less base's; or base's margin less its own.",
+            "money",
+        ),
         _NOISE,
         Column("within_noise", "boolean", "The difference is no larger than the noise."),
+        *_JUDGED,
     ),
 )
 
@@ -75,4 +90,23 @@ PLANTING = Table(
     ),
 )
 
-STUDIES = (FLEET, WHATIF, PLANTING)
+SEASONS = Table(
+    "seasons",
+    "The rest of the season, played through each past year's rain.",
+    (
+        _RUN_ID,
+        Column("year", "integer", "The year whose rain it has, from the plan's first day."),
+        Column("rain_mm", "number", "Rain up to the season's end.", "mm"),
+        Column("cane_t", "number", "Cane still to cut, with that season's yield errors.", "t"),
+        Column("crush_t", "number", "Cane crushed by the season's end.", "t"),
+        Column("lost_crush_t", "number", "Each day's shortfall, while cane remains.", "t"),
+        Column("standover_t", "number", "Cane standing at the season's end.", "t"),
+        Column("machine_km", "number", "Distance moved, over all machines.", "km"),
+        Column("total_cost", "number", "Lost crush, standover, moves and timing.", "money"),
+        _MARGIN,
+        Column("finish_date", "date", "When the cutting ends; null if over 60 days late."),
+        Column("on_time", "boolean", "It ends by the season's last day."),
+    ),
+)
+
+STUDIES = (FLEET, WHATIF, PLANTING, SEASONS)

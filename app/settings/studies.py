@@ -1,4 +1,4 @@
-"""[studies] and [scenarios]: fleet sizing, what-if and planting advice."""
+"""[studies] and [scenarios]: fleet sizing, what-if, planting advice and simulation."""
 
 from typing import Any
 
@@ -17,6 +17,24 @@ class StudySettings(BaseModel):
     )
     idle_truck_per_h: float = Field(
         default=61.46, ge=0, description="Cost of a spare truck for each hour of the season."
+    )
+    yield_error: float = Field(
+        default=0.17,
+        ge=0,
+        le=1,
+        description="In a simulation: standard deviation of a field's cane over its estimate.",
+    )
+    yield_error_farm_share: float = Field(
+        default=0.5, ge=0, le=1, description="Share of that variance that a farm's fields share."
+    )
+    breakdown_chance: float = Field(
+        default=0.02,
+        ge=0,
+        le=1,
+        description="Chance each day that a front loses a harvester for one to four days.",
+    )
+    truck_outage_chance: float = Field(
+        default=0.03, ge=0, le=1, description="The same for one to three of the trucks."
     )
     dask_address: str | None = Field(
         default=None,

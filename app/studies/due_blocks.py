@@ -10,7 +10,8 @@ from typing import Any
 import polars as pl
 
 from canefront.errors import Finding, InputError
-from canefront.models.instance import Front, Instance, Period
+from canefront.messages import Message
+from canefront.models.instance import Front, Instance, Limit, Period
 from canefront.pipeline.prepare import prepare
 from canefront.pipeline.prepared import Prepared
 from canefront.settings.cane import Windows
@@ -38,11 +39,8 @@ class DueBlock:
 def whole_season(project_dir: Path, settings: Settings) -> Prepared:
     """New cane is cut in seasons to come, so this season stands for them, without its news."""
     if settings.windows.method != "calendar":
-        message = "Planting advice needs windows by variety cycle, and these are by age"
-        remedy = 'Use method = "calendar" if ripening at this mill follows the months.'
-        raise InputError(
-            Finding("error", "planting", message, remedy, FILE, field="windows.method")
-        )
+        message = Message("studies.windows_by_age")
+        raise InputError(Finding("error", "planting", message, file=FILE, field="windows.method"))
     overrides = {"inputs": dict.fromkeys(_NEWS), "replanning.daily_days": 0}
     return prepare(project_dir, as_of=settings.season.start, overrides=overrides, fresh=True)
 
@@ -68,8 +66,7 @@ def due_blocks(prepared: Prepared) -> list[DueBlock]:
             DueBlock(block.id, names, area_ha, tonnes, cycle, block.preference, unplanted, options)
         )
     if not found:
-        remedy = "Mark the fields in a due_for_replanting column of the field table."
-        raise InputError(Finding("error", "planting", "No block is due for replanting", remedy))
+        raise InputError(Finding("error", "planting", Message("studies.none_due")))
     return found
 
 
@@ -122,7 +119,14 @@ def set_apart(instance: Instance, due: list[DueBlock]) -> Instance:
     }
     fronts = [_reaching(front, rest_of) for front in instance.fronts]
     moves = instance.moves.model_copy(update=matrices)
-    return instance.model_copy(update={"blocks": blocks, "fronts": fronts, "moves": moves})
+    limits = [_counting(limit, rest_of) for limit in instance.limits]
+    parts = {"blocks": blocks, "fronts": fronts, "moves": moves, "limits": limits}
+    return instance.model_copy(update=parts)
+
+
+def _counting(limit: Limit, rest_of: Mapping[str, str]) -> Limit:
+    rests = {rest_of[block]: amount for block, amount in limit.per_t.items() if block in rest_of}
+    return limit.model_copy(update={"per_t": limit.per_t | rests})
 
 
 def _reaching(front: Front, rest_of: Mapping[str, str]) -> Front:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from canefront.columns.studies import FLEET
+from canefront.messages import Message
 from canefront.settings.studies import StudySettings
 from canefront.studies.fleets import Fleet, Fleets
-from canefront.studies.jobs import Job, Outcome, SolveAll, Study, spread, within_noise
+from canefront.studies.jobs import Job, Outcome, SolveAll, Study, judged, spread, within_noise
 
 # The walk starts no new round after this many fleets, which bounds the study's time.
 MOST_FLEETS = 24
@@ -25,7 +26,7 @@ class _Search:
         self.unavoidable_t = self.fleets.unavoidable_t(self.start)
 
     def job_for(self, fleet: Fleet) -> Job:
-        return replace(self.job, label=str(fleet), instance=self.fleets.equipped(fleet))
+        return replace(self.job, label=fleet.name, instance=self.fleets.equipped(fleet))
 
     def solve(self, fleets: Iterable[Fleet]) -> None:
         """Each from scratch, with the same seed and time, so that none has a head start."""
@@ -42,6 +43,8 @@ class _Search:
         return min(self.solved, key=self.cost)
 
     def smallest(self) -> Fleet | None:
+        if self.job.seasons:  # Some crush is lost to rain, whatever the fleet.
+            return None
         enough = [f for f in self.solved if self.lost_t(f) <= self.unavoidable_t + NO_LOSS_T]
         return min(enough, key=lambda f: (self.fleets.owning(f), self.cost(f)), default=None)
 
@@ -71,7 +74,8 @@ class _Search:
 def size_fleet(job: Job, settings: StudySettings, solve_all: SolveAll) -> Study:
     search = _Search(job, settings, solve_all)
     settled = search.walk()
-    search.grow()
+    if not job.seasons:
+        search.grow()
     walked_to = search.best()
     noise = search.noise(walked_to)
     resplits = search.fleets.resplits(walked_to)
@@ -86,14 +90,15 @@ def size_fleet(job: Job, settings: StudySettings, solve_all: SolveAll) -> Study:
     rows = _rows(search, choice, noise)
     advice = list(_advice(search, choice, rows, noise))
     if not settled:
-        advice.append("The search stopped early. Set the fleet to this one, and run it again.")
+        advice.append(Message("studies.stopped_early"))
     return Study(FLEET, list(rows.values()), advice)
 
 
 def _rows(search: _Search, choice: Fleet, noise: float) -> dict[Fleet, dict[str, Any]]:
     fleets, smallest = search.fleets, search.smallest()
     # A unit is idle beyond the smallest fleet that loses no crush, or one that pays to lose some.
-    needed = [choice, smallest or choice]
+    # In a simulation no fleet is enough, so each unit beyond the fewest solved is charged.
+    needed = list(search.solved) if search.job.seasons else [choice, smallest or choice]
     harvesters, trucks = min(f.harvesters for f in needed), min(f.trucks for f in needed)
     rows: dict[Fleet, dict[str, Any]] = {}
     for fleet in sorted(search.solved, key=lambda f: (f.harvesters, f.trucks, f.machines)):
@@ -117,7 +122,9 @@ def _rows(search: _Search, choice: Fleet, noise: float) -> dict[Fleet, dict[str,
             "current": fleet == fleets.current,
             "smallest": fleet == smallest,
             "recommended": fleet == choice,
-        }
+        } | judged(outcome)
+        if outcome.margin is not None:
+            rows[fleet]["margin"] = outcome.margin - idle_harvesters - idle_trucks
     for row in rows.values():
         row["difference"] = row["total_cost"] - rows[choice]["total_cost"]
         row["within_noise"] = not row["recommended"] and within_noise(row["difference"], noise)
@@ -127,27 +134,32 @@ def _rows(search: _Search, choice: Fleet, noise: float) -> dict[Fleet, dict[str,
 def _advice(
     search: _Search, choice: Fleet, rows: dict[Fleet, dict[str, Any]], noise: float
 ) -> Iterator[str]:
-    fleets, smallest = search.fleets, search.smallest()
+    fleets = search.fleets
     if choice == fleets.current:
-        yield f"Recommended: keep the present fleet of {choice}."
+        yield Message("studies.keep_fleet", fleet=choice.name)
     else:
         saving = rows[fleets.current]["difference"]
-        yield f"Recommended: {choice}. It costs {saving:,.0f} less than the present fleet."
-    crush = "crush"
-    if search.unavoidable_t > NO_LOSS_T:
-        crush = "avoidable crush"
-        yield f"Any fleet loses {search.unavoidable_t:,.0f} t of crush, for want of open cane."
-    if smallest is None:
-        yield f"None of the fleets solved saves all the {crush}."
+        yield Message("studies.change_fleet", fleet=choice.name, saving=saving)
+    if seasons := search.job.seasons:
+        yield Message("studies.simulated", count=len(seasons.years))
     else:
-        yield f"The smallest fleet found that loses no {crush} is {smallest}."
-        more_t = search.lost_t(choice) - search.lost_t(smallest)
-        if more_t > NO_LOSS_T and fleets.owning(choice) < fleets.owning(smallest):
-            yield f"It is cheaper to lose {more_t:,.0f} t more than to own that fleet."
-    yield (
-        f"A spare harvester costs {fleets.harvester_cost:,.0f} "
-        f"and a spare truck {fleets.truck_cost:,.0f}."
-    )
-    yield f"Solves with other seeds differ by {noise:,.0f}."
+        yield from _about_lost_crush(search, choice)
+    yield Message("studies.spare_units", harvester=fleets.harvester_cost, truck=fleets.truck_cost)
+    yield Message("studies.noise", noise=noise)
     if any(row["within_noise"] for row in rows.values()):
-        yield "Within that noise, the fleets marked are as good. A longer time limit narrows it."
+        yield Message("studies.fleets_within_noise")
+
+
+def _about_lost_crush(search: _Search, choice: Fleet) -> Iterator[str]:
+    fleets, smallest = search.fleets, search.smallest()
+    crush = Message("studies.crush")
+    if search.unavoidable_t > NO_LOSS_T:
+        crush = Message("studies.avoidable_crush")
+        yield Message("studies.unavoidable", tonnes=search.unavoidable_t)
+    if smallest is None:
+        yield Message("studies.no_fleet_enough", crush=crush)
+        return
+    yield Message("studies.smallest_fleet", crush=crush, fleet=smallest.name)
+    more_t = search.lost_t(choice) - search.lost_t(smallest)
+    if more_t > NO_LOSS_T and fleets.owning(choice) < fleets.owning(smallest):
+        yield Message("studies.cheaper_to_lose", tonnes=more_t)

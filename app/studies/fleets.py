@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import permutations, product
 from typing import NamedTuple
 
+from canefront.messages import Message
 from canefront.models.bounds.timing import TimingProgram
-from canefront.models.instance import Costs, Instance, Model
+from canefront.models.instance import Costs, Instance, Limit, Model
 from canefront.models.problem import build
 from canefront.settings.studies import StudySettings
 from canefront.studies.jobs import CENT, harvesters
@@ -27,9 +28,10 @@ class Fleet(NamedTuple):
     def split(self) -> str:
         return "+".join(map(str, self.machines))
 
-    def __str__(self) -> str:
+    @property
+    def name(self) -> str:
         split = f" ({self.split})" if len(self.machines) > 1 else ""
-        return f"{self.harvesters} harvesters{split} and {self.trucks:g} trucks"
+        return Message("studies.fleet", harvesters=self.harvesters, split=split, trucks=self.trucks)
 
 
 def _bound(instance: Instance, model: Model) -> float:
@@ -59,8 +61,14 @@ class Fleets:
         ]
         # As many trucks stay out of service as were.
         more = fleet.trucks - self.current.trucks
+        rainy = any(block.workable for block in self.instance.blocks)
+
+        def in_service(trucks: float) -> float:
+            """With rain in the plan, a period's trucks are those that it leaves working."""
+            return max(0, trucks + more * (trucks / self.current.trucks if rainy else 1))
+
         periods = [
-            p if p.trucks is None else p.model_copy(update={"trucks": max(0, p.trucks + more)})
+            p if p.trucks is None else p.model_copy(update={"trucks": in_service(p.trucks)})
             for p in self.instance.periods
         ]
         trucks = self.instance.fleet.model_copy(update={"trucks": fleet.trucks})
@@ -77,13 +85,20 @@ class Fleets:
         return self._floors[fleet]
 
     def unavoidable_t(self, around: Fleet) -> float:
-        """Crush that no fleet saves, as the cane is not there or not open."""
+        """Crush that no fleet saves, as the cane is not there or not open, or a rule caps it."""
         ample = Fleet(tuple(_AMPLE * n for n in around.machines), _AMPLE * around.trucks)
         instance = self.equipped(ample)
-        unpriced = {"surcharge_per_t": {}, "standover_surcharge_per_t": 0}
+        unpriced = {
+            "surcharge_per_t": {},
+            "rain_per_t": {},
+            "standover_surcharge_per_t": 0,
+            "standover_per_t": None,
+            "must_cut": False,
+        }
         parts = {
             "costs": Costs(lost_crush_per_t=1, standover_per_t=0, move_per_machine_km=0),
             "blocks": [block.model_copy(update=unpriced) for block in instance.blocks],
+            "limits": [_hard_caps(limit) for limit in instance.limits],
         }
         return max(0.0, _bound(instance.model_copy(update=parts), "1B"))
 
@@ -132,6 +147,16 @@ class Fleets:
             else:
                 reach //= 2
         return best
+
+
+def _hard_caps(limit: Limit) -> Limit:
+    """Without the sides that have a price, or that give way, which would count as crush."""
+    spans = [
+        span.model_copy(update={"min": None})
+        for span in limit.spans
+        if span.max is not None and limit.excess_price is None
+    ]
+    return limit.model_copy(update={"spans": spans})
 
 
 def _changed(fleet: Fleet, changes: dict[int, int]) -> Fleet:

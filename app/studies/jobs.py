@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any, Self
 
 import polars as pl
@@ -9,11 +10,15 @@ import polars as pl
 from canefront.columns.declare import Table
 from canefront.columns.frames import from_rows
 from canefront.errors import CanefrontError
+from canefront.messages import Message
 from canefront.models.checker import check
-from canefront.models.instance import Instance, Model
+from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot, Method, Stop
 from canefront.models.solve import get_ready, solve
 from canefront.settings.planning import Solver
+from canefront.weather.mill import best_value_per_t
+from canefront.weather.play import play
+from canefront.weather.seasons import Seasons
 
 # Solves of one case, each with its own seed, whose spread is taken as the solver's noise.
 SEEDS = 3
@@ -29,6 +34,9 @@ class Job:
     stop: Stop
     seed: int = 0
     method: Method = "auto"
+    start: tuple[Lot, ...] = ()
+    # If given, the plan is judged by the mean of these seasons, and not by its own figures.
+    seasons: Seasons | None = None
 
     @classmethod
     def of(
@@ -38,13 +46,13 @@ class Job:
         solver: Solver,
         time_limit_s: float,
         seed: int | None = None,
+        seasons: Seasons | None = None,
     ) -> Self:
         """Studies compare money, which Models 1 and 1A do not count."""
-        model: Model = "1B" if solver.model == "1B" else "balanced"
+        model: Model = solver.model if solver.model in PRICED_MODELS else "balanced"
         stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(time_limit_s)
-        return cls(
-            label, instance, model, stop, solver.seed if seed is None else seed, solver.method
-        )
+        seed = solver.seed if seed is None else seed
+        return cls(label, instance, model, stop, seed, solver.method, seasons=seasons)
 
     def reseeded(self) -> list["Job"]:
         """This job, then the same with other seeds."""
@@ -55,9 +63,19 @@ class Job:
 class Outcome:
     lots: tuple[Lot, ...]
     cost: float
-    bound: float
+    bound: float | None
     figures: dict[str, float]
     costs: dict[str, float]
+    # Under `value`, what the cane would earn at its best, from which `cost` is the shortfall.
+    best_value: float | None = None
+
+    @property
+    def margin(self) -> float | None:
+        return None if self.best_value is None else self.best_value - self.cost
+
+    def dearer_than(self, other: "Outcome") -> float:
+        """With the revenue, where it is counted, since the two may differ in their cane."""
+        return self.cost - other.cost - (self.best_value or 0) + (other.best_value or 0)
 
 
 @dataclass(frozen=True)
@@ -80,15 +98,46 @@ def run(job: Job) -> Outcome:
     if job.stop.seconds:
         # Or a study's first solves would get less time than the rest.
         get_ready(job.instance, job.method)
-    result = solve(
-        job.instance, model=job.model, stop=job.stop, seed=job.seed, method=job.method, threads=1
-    )
+    options: dict[str, Any] = {"seed": job.seed, "method": job.method, "start": job.start or None}
+    result = solve(job.instance, model=job.model, stop=job.stop, threads=1, **options)
     if result.interrupted:
         raise KeyboardInterrupt  # A plan cut short is no fair comparison.
     verdict = check(job.instance, result.lots, job.model)
     if verdict.breaches:
-        raise CanefrontError(f"The plan for {job.label} breaks a rule: {verdict.breaches[0]}")
-    return Outcome(result.lots, verdict.objective, result.bound, verdict.figures, verdict.costs)
+        breach = verdict.breaches[0].message
+        raise CanefrontError(Message("studies.broken_plan", case=job.label, breach=breach))
+    best_value = sum(b.tonnes * best_value_per_t(b, job.model) for b in job.instance.blocks)
+    outcome = Outcome(
+        result.lots,
+        verdict.objective,
+        result.bound,
+        verdict.figures,
+        verdict.costs,
+        best_value if job.model == "value" else None,
+    )
+    return _simulated(job, job.seasons, outcome) if job.seasons else outcome
+
+
+def _simulated(job: Job, seasons: Seasons, planned: Outcome) -> Outcome:
+    played = play(job.instance, planned.lots, job.model, seasons, range(len(seasons.years)))
+
+    def mean(name: str) -> float:
+        return fmean(getattr(season, name) for season in played)
+
+    figures = {name: mean(name) for name in ("lost_crush_t", "standover_t", "machine_km")} | {
+        "harvested_t": mean("crush_t"),
+        "seasons": len(played),
+        "on_time_share": mean("on_time"),
+    }
+    costs = {name: mean(f"{name}_cost") for name in ("lost_crush", "standover")}
+    best_value = None if planned.best_value is None else mean("best_value")
+    return Outcome(planned.lots, mean("total_cost"), None, figures, costs, best_value)
+
+
+def judged(outcome: Outcome) -> dict[str, float | None]:
+    """The columns that say how a row was judged."""
+    figures = {name: outcome.figures.get(name) for name in ("seasons", "on_time_share")}
+    return figures | {"margin": outcome.margin}
 
 
 def spread(outcomes: Sequence[Outcome]) -> float:

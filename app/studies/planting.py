@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from canefront.columns.studies import PLANTING
+from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.studies.due_blocks import CYCLES, DueBlock, Preference, days_in
 from canefront.studies.jobs import CENT, Job, Outcome, SolveAll, Study, best_of_seeds, within_noise
@@ -42,7 +43,9 @@ def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
 
 def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
     """The saving is that of real varieties: the open plan, where all months suit, overstates it."""
-    opened = _with_windows(job, "all periods open", {block.id: block.open for block in due})
+    opened = _with_windows(
+        job, Message("studies.all_open"), {block.id: block.open for block in due}
+    )
     (same, same_spread), (free, _) = best_of_seeds([job, opened], solve_all)
     cuts = _cuts(free)
     cycles = {block.id: best_cycle(block, cuts[block.id]) for block in due}
@@ -51,7 +54,9 @@ def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
     }
     advised, saving, noise = same, 0.0, same_spread
     if changes:
-        [(changed, spread)] = best_of_seeds([_with_windows(job, "advised", changes)], solve_all)
+        [(changed, spread)] = best_of_seeds(
+            [_with_windows(job, Message("studies.advised"), changes)], solve_all
+        )
         noise = max(noise, spread)
         gain = same.cost - changed.cost + _peak_gain(job, due, changes, changed)
         if gain > CENT:
@@ -106,12 +111,10 @@ def _rows(
 def _advice(rows: list[dict[str, Any]]) -> Iterator[str]:
     changed = [row for row in rows if row["advised_cycle"] != row["current_cycle"]]
     if not changed:
-        yield "No change of cycle was found that saves anything: replant the same cycles."
+        yield Message("studies.same_cycles_best")
         return
     saving, noise = rows[0]["total_saving"], rows[0]["noise"]
-    yield (
-        f"Changing the cycle of {len(changed)} of the {len(rows)} blocks that are due "
-        f"saves {saving:,.0f} a season against replanting the same cycles."
-    )
-    weight = "The saving is within that noise." if rows[0]["within_noise"] else ""
-    yield f"Solves with other seeds differ by {noise:,.0f}. {weight}".strip()
+    yield Message("studies.change_cycles", changed=len(changed), due=len(rows), saving=saving)
+    yield Message("studies.noise", noise=noise)
+    if rows[0]["within_noise"]:
+        yield Message("studies.saving_within_noise")

@@ -9,30 +9,38 @@ from typing import Any
 
 from canefront.columns.studies import WHATIF
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.pipeline.prepare import prepare
 from canefront.settings.load import FILE
 from canefront.settings.studies import Scenarios
-from canefront.studies.jobs import Job, SolveAll, Study, best_of_seeds, harvesters, within_noise
+from canefront.studies.jobs import (
+    Job,
+    SolveAll,
+    Study,
+    best_of_seeds,
+    harvesters,
+    judged,
+    within_noise,
+)
 
 BASE = "base"
 
 
-def _fault(key: str, message: str, remedy: str) -> Finding:
-    return Finding("error", "scenarios", message, remedy, file=FILE, field=key)
+def _fault(key: str, message: Message) -> Finding:
+    return Finding("error", "scenarios", message, file=FILE, field=key)
 
 
 def choose(scenarios: Scenarios, names: Sequence[str]) -> Scenarios:
     """Base, then the scenarios named, or all of them."""
     if not scenarios:
-        remedy = "Add one, such as [scenarios.drought] with yields.factor = 0.9 under it."
-        raise InputError(_fault("scenarios", "There is no scenario", remedy))
+        raise InputError(_fault("scenarios", Message("studies.no_scenario")))
     faults = [
-        _fault(f"scenarios.{name}", "Is not there", f"Choose from {', '.join(scenarios)}.")
+        _fault(f"scenarios.{name}", Message("studies.unknown_scenario", names=list(scenarios)))
         for name in names
         if name not in scenarios
     ]
     if BASE in scenarios:
-        faults.append(_fault(f"scenarios.{BASE}", "Names the mill as it is", "Rename it."))
+        faults.append(_fault(f"scenarios.{BASE}", Message("studies.scenario_named_base")))
     if faults:
         raise InputError(faults)
     return {BASE: {}} | {name: scenarios[name] for name in names or scenarios}
@@ -54,10 +62,16 @@ def scenario_jobs(
             if name == BASE:
                 raise
             faults += [
-                replace(f, file=f"Scenario {name}: {f.file or FILE}") for f in error.findings
+                replace(f, file=Message("studies.in_scenario", name=name, file=f.file or FILE))
+                for f in error.findings
             ]
             continue
         jobs.append(Job.of(name, prepared.instance, prepared.settings.solver, time_limit_s, seed))
+    faults += [
+        _fault(f"scenarios.{job.label}", Message("studies.other_money"))
+        for job in jobs
+        if (job.model == "value") != (jobs[0].model == "value")
+    ]
     if faults:
         raise InputError(faults)
     return jobs
@@ -69,7 +83,7 @@ def compare(jobs: Sequence[Job], scenarios: Scenarios, solve_all: SolveAll) -> S
     base, base_spread = solved[0]
     rows = []
     for job, (outcome, its_spread) in zip(jobs, solved, strict=True):
-        difference, noise = outcome.cost - base.cost, max(base_spread, its_spread)
+        difference, noise = outcome.dearer_than(base), max(base_spread, its_spread)
         figures = ("harvested_t", "lost_crush_t", "standover_t", "machine_km")
         rows.append(
             {
@@ -84,9 +98,15 @@ def compare(jobs: Sequence[Job], scenarios: Scenarios, solve_all: SolveAll) -> S
                 "difference": difference,
                 "noise": noise,
                 "within_noise": job.label != BASE and within_noise(difference, noise),
+                **judged(outcome),
             }
         )
-    return Study(WHATIF, rows, [_verdict(row) for row in rows[1:]])
+    advice = [_verdict(row) for row in rows[1:]]
+    if jobs[0].seasons:
+        advice.append(Message("studies.simulated", count=len(jobs[0].seasons.years)))
+    if base.margin is None:
+        advice.append(Message("studies.no_revenue"))
+    return Study(WHATIF, rows, advice)
 
 
 def _described(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
@@ -98,7 +118,12 @@ def _described(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def _verdict(row: Mapping[str, Any]) -> str:
-    way = "more" if row["difference"] >= 0 else "less"
-    text = f"{row['scenario']} costs {abs(row['difference']):,.0f} {way} than {BASE}"
-    noise = f", which is within the solver's noise of {row['noise']:,.0f}"
-    return f"{text}{noise if row['within_noise'] else ''}."
+    dearer, figures = row["difference"] >= 0, {"name": row["scenario"], "base": BASE}
+    figures["amount"] = abs(row["difference"])
+    if row["margin"] is None:
+        text = Message("studies.costs_more" if dearer else "studies.costs_less", **figures)
+    else:
+        text = Message("studies.earns_less" if dearer else "studies.earns_more", **figures)
+    if row["within_noise"]:
+        return Message("studies.verdict_within_noise", verdict=text, noise=row["noise"])
+    return Message("studies.verdict", verdict=text)

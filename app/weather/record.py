@@ -53,6 +53,10 @@ class Record:
         usable = np.array(self.measured) | (not any(self.measured))
         return np.where(usable, km, np.inf).argmin(axis=1)
 
+    @property
+    def at_mill(self) -> int:
+        return int(self.nearest(np.zeros((1, 2)))[0])
+
     def between(self, first: date, days: int) -> Floats:
         rows = (first - self.first_day).days + np.arange(days)
         inside = (rows >= 0) & (rows < len(self.mm))

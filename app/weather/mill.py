@@ -1,0 +1,67 @@
+"""An instance by day and pile, as a season that is played needs it."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from canefront.models.instance import Block, Instance, Model
+from canefront.models.problem import Floats, build
+from canefront.weather.seasons import Seasons
+
+
+class Mill:
+    def __init__(self, instance: Instance, seasons: Seasons, model: Model) -> None:
+        self.instance, self.seasons = instance, seasons
+        self.problem = build(instance, model)
+        piles = [(block, mode) for block in instance.blocks for mode in block.modes]
+        self.pile = {(block.id, mode): p for p, (block, mode) in enumerate(piles)}
+        column = {name: i for i, name in enumerate(seasons.blocks)}
+        # By pile, and by field: the block's place in the arrays of the seasons.
+        self.column = np.array([column[block.id] for block, _ in piles], dtype=np.int64)
+        self.field_column = np.array([column[b] for b in seasons.fields["block"]], dtype=np.int64)
+        self.transport_tph = np.array([block.modes[mode].transport_tph for block, mode in piles])
+        usual = instance.costs.standover_per_t
+        self.standover_price = np.array(
+            [usual if b.standover_per_t is None else b.standover_per_t for b, _ in piles]
+        )
+
+        periods = instance.periods
+        starts = [period.start.date() for period in periods if period.start]
+        days = [seasons.first_day + timedelta(n) for n in range(len(seasons.hours))]
+        period = np.array([sum(start <= day for start in starts) - 1 for day in days])
+        # By day and front: what is in service, as far as the planner knows.
+        self.machines = np.array(
+            [[f.machines * f.availability.get(p.id, 1) for f in instance.fronts] for p in periods]
+        )[period]
+        # By day and pile: the window, and the money lost on a tonne against the block's best day.
+        shape = len(piles), len(periods)
+        opens = [[p.id in block.preference for p in periods] for block, _ in piles]
+        self.open = np.array(opens, dtype=bool).reshape(shape).T[period]
+        losses = [_losses(block, instance, model) for block, _ in piles]
+        self.loss_per_t: Floats = np.array(losses).reshape(shape).T[period]
+        # By pile: the same, for a tonne left standing.
+        self.standing_loss_per_t = np.array([_standing_loss(b, model) for b, _ in piles])
+        self.best_value_per_t = np.array([best_value_per_t(b, model) for b, _ in piles])
+
+
+def best_value_per_t(block: Block, model: Model) -> float:
+    """What the model counts a block's losses from. Only `value` counts revenue."""
+    if model != "value":
+        return 0.0
+    return max(block.value_per_t.values(), default=block.standover_value_per_t or 0.0)
+
+
+def _standing_loss(block: Block, model: Model) -> float:
+    if model != "value" or block.standover_value_per_t is None:
+        return 0.0
+    return best_value_per_t(block, model) - block.standover_value_per_t
+
+
+def _losses(block: Block, instance: Instance, model: Model) -> list[float]:
+    """Cane that is cut after its window is taken at its worst."""
+    point = instance.costs.preference_point_per_t * (model != "1B")
+    worth = {period: point * score for period, score in block.preference.items()}
+    if model == "value" and block.value_per_t:
+        worth = block.value_per_t
+    best, worst = max(worth.values(), default=0), min(worth.values(), default=0)
+    return [best - worth.get(period.id, worst) for period in instance.periods]

@@ -1,0 +1,93 @@
+"""What a plan is played against: each past year's rain, with yield errors and breakdowns."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from canefront.models.problem import Floats
+from canefront.settings.studies import StudySettings
+
+# A season that is not over in time is played on this long, to date its end.
+OVERRUN_DAYS = 60
+MOST_DAYS_OUT, MOST_TRUCKS_OUT = 4, 3
+
+
+@dataclass(frozen=True)
+class Year:
+    """One way in which the season may go. The plan knows none of it."""
+
+    # By day and block.
+    workable: Floats
+    # By field: what it really holds.
+    field_t: Floats
+    # By day and front, and by day.
+    harvesters_out: Floats
+    trucks_out: Floats
+
+
+@dataclass(frozen=True)
+class Seasons:
+    first_day: date
+    # To the end of the season. The arrays run OVERRUN_DAYS further.
+    days: int
+    years: list[int]
+    # By day: hours when it is dry, and the mill's range in them.
+    hours: Floats
+    min_t: Floats
+    max_t: Floats
+    # By day: trucks that the planner knows to be out of service.
+    trucks_away: Floats
+    # By day, year and gauge; and by those and ground.
+    rain_mm: Floats
+    workable: Floats
+    blocks: list[str]
+    # By block, gauge and ground: the share of the block's cane.
+    sites: Floats
+    # By day and block: the share that the planner's stops leave.
+    unstopped: Floats
+    # field, farm, block, tonnes.
+    fields: pl.DataFrame
+    cut_overdue: bool
+    # Whether a front that rain has stuck goes to workable cane.
+    divert: bool
+    hazards: StudySettings
+    seed: int
+
+    def year(self, index: int, fronts: int) -> Year:
+        """The draws depend on the seed and the year alone, so that plans meet the same luck."""
+        crop, trucks, *crews = np.random.default_rng([self.seed, self.years[index]]).spawn(
+            2 + fronts
+        )
+        hazards, days = self.hazards, len(self.hours)
+        shares = np.tensordot(self.workable[:, index], self.sites, ((1, 2), (1, 2)))
+        return Year(
+            np.minimum(shares, self.unstopped),
+            self.fields["tonnes"].to_numpy() * self._yield_errors(crop),
+            np.stack([_out(crew, days, hazards.breakdown_chance, 1) for crew in crews], axis=1),
+            self.trucks_away + _out(trucks, days, hazards.truck_outage_chance, MOST_TRUCKS_OUT),
+        )
+
+    def season_rain_mm(self, index: int) -> float:
+        """Over the gauges, by the blocks that each serves."""
+        served = self.sites.sum(axis=(0, 2))
+        return float(self.rain_mm[: self.days, index].sum(axis=0) @ served / (served.sum() or 1))
+
+    def _yield_errors(self, rng: np.random.Generator) -> Floats:
+        """Lognormal with a mean of 1, and partly shared within a farm."""
+        farm = self.fields.select(pl.coalesce("farm", "block").rank("dense") - 1).to_series()
+        shared = self.hazards.yield_error_farm_share
+        variance = np.log1p(self.hazards.yield_error**2)
+        by_farm, by_field = rng.standard_normal((2, len(farm)))
+        normal = np.sqrt(shared) * by_farm[farm.to_numpy()] + np.sqrt(1 - shared) * by_field
+        return np.exp(np.sqrt(variance) * normal - variance / 2)
+
+
+def _out(rng: np.random.Generator, days: int, chance: float, most: int) -> Floats:
+    units = (rng.random(days) < chance) * rng.integers(1, most + 1, days)
+    lasting = rng.integers(1, MOST_DAYS_OUT + 1, days)
+    out = np.zeros(days)
+    for day in np.flatnonzero(units):
+        out[day : day + lasting[day]] += units[day]
+    return out
