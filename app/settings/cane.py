@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from canefront.settings.section import Amount, Cycle, Month, Positive, Section, optional
+from canefront.settings.section import Amount, Cycle, Days, Month, Positive, Section, optional
 
 Scores = dict[Month, float]
 
@@ -80,6 +80,26 @@ class Windows(Section):
     youngest_months: Amount = Field(
         3, description="By the calendar, cane younger than this when the season starts is not cut."
     )
+    min_age_months: float | None = Field(
+        None, ge=0, le=36, description="No field is cut younger than this, whatever its window."
+    )
+    max_age_months: Positive | None = Field(
+        None, description="Cane that is older than this when it is cut has a price."
+    )
+    over_age_per_t_month: Amount = Field(
+        3, description="That price, for each tonne and each month over."
+    )
+    ripener_days: dict[str, tuple[Days, Days]] = Field(
+        {},
+        description="Days after spraying from and to which each ripener's cane is cut, as in"
+        " { Moddus = [35, 55] }.",
+    )
+    ripener: str | None = Field(
+        None, description="The one for fields marked `ripen`. The first of them if unset."
+    )
+    ripened_shift_per_t_day: Amount = Field(
+        2, description="Price of a tonne for each day that sprayed cane moves from its date."
+    )
     overdue_points_per_month: Amount = Field(
         1, description="Cane whose window has passed stays open, and loses this score each month."
     )
@@ -88,11 +108,25 @@ class Windows(Section):
     risks: Risks = optional(Risks, "Added to the calendar's score, by month.")
     age: Age = optional(Age, "Age runs from the later of planting and the last cut.")
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.max_age_months and self.max_age_months < (self.min_age_months or 0):
+            raise ValueError("max_age_months should not be less than min_age_months")
+        for product, (first, last) in self.ripener_days.items():
+            if last < first:
+                raise ValueError(f"ripener_days of {product} should give the earlier day first")
+        if self.ripener is not None and self.ripener not in self.ripener_days:
+            raise ValueError("ripener should be one of the products in ripener_days")
+        return self
+
 
 class Checks(Section):
     area_mismatch: Positive = Field(
         0.3, description="Share by which a field's stated area may differ from its polygon's."
     )
     max_haul_km: Positive = Field(150, description="A longer haul is flagged.")
+    young_months: Amount = Field(
+        9, description="Cane cut younger than this is flagged, unless a least age is set."
+    )
     min_harvest_tph: Amount = Field(5, description="A block that is cut more slowly is flagged.")
     max_harvest_tph: Positive = Field(200, description="A block that is cut faster is flagged.")
