@@ -3,27 +3,22 @@
 from dataclasses import replace
 
 from canefront.columns.actuals import ACTUALS
-from canefront.columns.declare import Column, Table
-from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, VARIETY, ZONE
-
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
-
+from canefront.columns.declare import Column, Table, aliases
+from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, FIELDS, VARIETY, ZONE
 
 _OPTIONAL_FIELD = (FARM, ZONE, replace(FIELD, required=False))
-_BLOCK = Column("block", "id", "A block", aliases=_names("bloco, bloque, block id"))
+_BLOCK = Column("block", "id", "A block", aliases=aliases("bloco, bloque, block id"))
 _FRONT = Column(
     "front",
     "id",
     "A front, by its id in mill.toml",
-    aliases=_names("frente, frente de colheita, frente de corte, frente de cosecha, cod frente"),
+    aliases=aliases("frente, frente de colheita, frente de corte, frente de cosecha, cod frente"),
 )
 _START = Column(
     "start",
     "date",
     "First day",
-    aliases=_names(
+    aliases=aliases(
         "from, start date, date, day, inicio, data inicio, data inicial, de, desde, fecha inicio,"
         " data, fecha, dia"
     ),
@@ -32,14 +27,15 @@ _END = Column(
     "end",
     "date",
     "Last day",
-    aliases=_names("to, until, end date, fim, data fim, data final, ate, hasta, fin, fecha fin"),
+    aliases=aliases("to, until, end date, fim, data fim, data final, ate, hasta, fin, fecha fin"),
 )
 _DAYS = (replace(_START, required=True), replace(_END, meaning="Last day; blank for one day"))
+_GROUND = next(column for column in FIELDS.columns if column.name == "ground")
 _SENT = Column(
     "sent_on",
     "date",
     "When the row was sent. The latest wins; without it, the later file by name",
-    aliases=_names("sent, updated, revised, data envio, atualizado em, fecha envio"),
+    aliases=aliases("sent, updated, revised, data envio, atualizado em, fecha envio"),
 )
 
 WINDOWS = Table(
@@ -57,7 +53,7 @@ WINDOWS = Table(
             "number",
             "Preference; higher is better. A blank is closed",
             "points, such as kg of ATR per t",
-            aliases=_names("preference, atr, nota, preferencia, pol, sacarosa"),
+            aliases=aliases("preference, atr, nota, preferencia, pol, sacarosa"),
         ),
     ),
 )
@@ -71,14 +67,14 @@ DISTANCES = Table(
             "id",
             "A block, a field, or `mill`",
             required=True,
-            aliases=_names("from, origem, origen, de, desde"),
+            aliases=aliases("from, origem, origen, de, desde"),
         ),
         Column(
             "destination",
             "id",
             "A block, a field, or `mill`",
             required=True,
-            aliases=_names("to, destino, para, hasta"),
+            aliases=aliases("to, destino, para, hasta"),
         ),
         Column(
             "km",
@@ -86,7 +82,7 @@ DISTANCES = Table(
             "Distance by road",
             "km",
             required=True,
-            aliases=_names("distance km, distance, distancia km, distancia"),
+            aliases=aliases("distance km, distance, distancia km, distancia"),
         ),
     ),
 )
@@ -101,14 +97,14 @@ ESTIMATES = Table(
             "number",
             "The new estimate",
             "t",
-            aliases=_names("toneladas, toneladas estimadas, producao estimada, tc est, ton"),
+            aliases=aliases("toneladas, toneladas estimadas, producao estimada, tc est, ton"),
         ),
         Column(
             "tch",
             "number",
             "The new yield, in place of tonnes",
             "t/ha",
-            aliases=_names("tch est, tch estimado, yield, produtividade"),
+            aliases=aliases("tch est, tch estimado, yield, produtividade"),
         ),
         replace(_SENT, aliases=(*_SENT.aliases, "date", "data", "fecha")),
     ),
@@ -124,10 +120,10 @@ STOPS = Table(
             "text",
             "Rain stops the fronts, and the crush is lost. A mill stop also takes the demand away",
             required=True,
-            aliases=_names("type, reason, cause, tipo, motivo, causa"),
+            aliases=aliases("type, reason, cause, tipo, motivo, causa"),
             values={
-                "rain": _names("chuva, lluvia, weather, clima"),
-                "mill": _names(
+                "rain": aliases("chuva, lluvia, weather, clima"),
+                "mill": aliases(
                     "mill stop, maintenance, usina, industria, manutencao, parada industrial,"
                     " ingenio, fabrica, mantenimiento"
                 ),
@@ -138,9 +134,12 @@ STOPS = Table(
             "number",
             "Hours lost on each day; blank for all 24",
             "h",
-            aliases=_names("hours lost, horas, horas paradas"),
+            aliases=aliases("hours lost, horas, horas paradas"),
         ),
         replace(_FRONT, meaning="The only front that the rain stops; blank for all"),
+        replace(_GROUND, meaning="The only ground that the rain shuts; blank for all"),
+        replace(FARM, meaning="The only farm that the rain shuts; blank for all"),
+        replace(ZONE, meaning="The only zone that the rain shuts; blank for all"),
     ),
 )
 
@@ -154,9 +153,9 @@ OUTAGES = Table(
             "harvesters",
             "integer",
             "Harvesters out of service. With a front and no count, all of them",
-            aliases=_names("machines, colhedoras, maquinas, cosechadoras"),
+            aliases=aliases("machines, colhedoras, maquinas, cosechadoras"),
         ),
-        Column("trucks", "integer", "Trucks out of service", aliases=_names("caminhoes, camiones")),
+        Column("trucks", "integer", "Trucks out of service", aliases=aliases("caminhoes, camiones")),
     ),
 )
 
@@ -169,11 +168,11 @@ ORDERS = Table(
             "text",
             "Pin it to a front or to days, forbid it, or cut it first",
             required=True,
-            aliases=_names("order, type, action, ordem, orden, tipo, acao"),
+            aliases=aliases("order, type, action, ordem, orden, tipo, acao"),
             values={
-                "pin": _names("fix, fixar, fijar"),
-                "forbid": _names("forbidden, ban, proibir, bloquear, prohibir"),
-                "first": _names(
+                "pin": aliases("fix, fixar, fijar"),
+                "forbid": aliases("forbidden, ban, proibir, bloquear, prohibir"),
+                "first": aliases(
                     "cut first, cut_first, burnt, burned, urgent, primeiro, queimada, primero,"
                     " quemada"
                 ),
@@ -184,6 +183,30 @@ ORDERS = Table(
         _FRONT,
         _START,
         _END,
+    ),
+)
+
+SPRAYINGS = Table(
+    "sprayings",
+    "Ripener sprayed on a field, or booked to be",
+    (
+        *FIELD_KEY,
+        Column(
+            "date",
+            "date",
+            "The day of spraying",
+            required=True,
+            aliases=aliases(
+                "spray date, sprayed, data aplicacao, data da aplicacao, fecha aplicacion,"
+                " fecha de aplicacion, data, fecha"
+            ),
+        ),
+        Column(
+            "product",
+            "text",
+            "One of `windows.ripener_days`; blank for `windows.ripener`",
+            aliases=aliases("ripener, maturador, madurante, madurador, produto, producto"),
+        ),
     ),
 )
 
