@@ -1,6 +1,6 @@
 """Rain as it is read, and the tables that a plan publishes about it."""
 
-from canefront.columns.declare import Column, Table
+from canefront.columns.declare import Column, Table, run_table
 
 RAIN = Table(
     "rain",
@@ -40,4 +40,38 @@ RAIN = Table(
             aliases=("is forecast", "e previsao", "es pronostico"),
         ),
     ),
+)
+
+
+WET_WEATHER = run_table(
+    "wet_weather",
+    "Where a front should go if rain shuts its block. One row for each front, period and block.",
+    Column("front", "id", "The front."),
+    Column("period", "id", "The period."),
+    Column("start_date", "date", "Its first day."),
+    Column("block", "id", "The block that the front is to cut."),
+    Column(
+        "wet_block",
+        "id",
+        "The nearest open block of the firmest ground; the same block if that is firm,"
+        " and null if none is firmer.",
+    ),
+    Column("wet_ground", "text", "Its ground."),
+    Column("km", "number", "The move to it.", "km"),
+    Column("standing_t", "number", "Its cane that the plan leaves at the period's end.", "t"),
+    Column("reserve", "boolean", "The plan keeps it standing for wet weather."),
+)
+
+DRYING = run_table(
+    "drying",
+    "Each ground's drying rate, and the fit to the mill's rain stops where it has enough.",
+    Column("ground", "text", "firm, ordinary or soft."),
+    Column("mm_per_day", "number", "The rate that is used.", "mm/day"),
+    Column("source", "text", "setting, fitted, usual, or scaled with ordinary ground's fit."),
+    Column("fitted_mm_per_day", "number", "The rate that fits the stops best.", "mm/day"),
+    Column("days", "integer", "Days with both a reading and a record of stops."),
+    Column("recorded_days", "number", "Time lost in them, by the record.", "days"),
+    Column("fitted_days", "number", "Time lost in them, at the fitted rate.", "days"),
+    Column("usual_error_h", "number", "Error in a day's lost hours at the usual rate.", "h"),
+    Column("fitted_error_h", "number", "The same for a fit, on days held out of it.", "h"),
 )
