@@ -9,8 +9,9 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
+from canefront.models.arrays import Floats
 from canefront.models.bounds.timing import Prices
-from canefront.models.problem import Floats, Problem
+from canefront.models.problem import Problem
 
 REACHES = 8
 
@@ -25,11 +26,7 @@ def move_floor(problem: Problem, prices: Prices) -> float:
         if len(piles) <= len(fronts):
             continue
         trips = np.ix_(problem.block[piles], problem.block[piles])
-        hour = (prices.machine_h * problem.machine_h_per_trip_h)[fronts]
-        hour_price = hour[problem.machine_h[fronts] > 0].min(initial=np.inf)
-        cost = problem.machines[fronts].min() * problem.trip_cost(*trips)
-        if np.isfinite(hour_price):
-            cost += hour_price * problem.trip_h[trips]
+        cost = problem.machines[fronts].min() * problem.trip_cost(*trips) + problem.move_price
         tree = linkage(squareform(np.minimum(cost, cost.T), checks=False), "single")
         standover = (prices.standover_regret * problem.tonnes)[piles]
         heights = np.unique(tree[: len(piles) - len(fronts), 2])

@@ -1,12 +1,17 @@
-"""The LP that ignores moves and minimum lots: when each pile is best cut, and what limits cost."""
+"""The timing LP: when each pile is best cut, and what limits cost.
+
+It ignores routes and minimum lots, but charges each pile the hours of the shortest move into it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from canefront.models.arrays import Floats, Ints
+from canefront.models.bounds.pools import Pools
 from canefront.models.linear import Entries, LinearProgram, SharedRows
-from canefront.models.problem import Floats, Ints, Problem
+from canefront.models.problem import Problem
 
 TOLERANCE = 1e-6
 
@@ -24,16 +29,16 @@ class Prices:
 
 
 class TimingProgram:
-    """Fronts with the same sector share one pool of hours. Columns enter as they pay."""
+    """Solved by column generation."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.lp = problem, LinearProgram()
         self.shared = SharedRows(self.lp, problem)
-        self.sectors, pool = np.unique(problem.allowed, axis=0, return_inverse=True)
-        self.pool: Ints = pool.reshape(-1)
-        self.pool_h = np.zeros((len(self.sectors), problem.shape[1]))
-        np.add.at(self.pool_h, self.pool, problem.machine_h)
-        self.pool_rows = [[self.lp.row(most=hours) for hours in row] for row in self.pool_h]
+        self.pools = pools = Pools(problem)
+        self.pool_rows = [[self.lp.row(most=h) for h in row] for row in pools.machine_h]
+        for rows, carried_h in zip(self.pool_rows, pools.carried_h.tolist(), strict=True):
+            for t, most_h in enumerate(carried_h):
+                self.lp.column(0, [(rows[t], -1.0), *([(rows[t - 1], 1.0)] if t else [])], most_h)
         self.use = np.array([r.use_per_t for r in problem.resources])
         self.lots: dict[int, tuple[int, int]] = {}
         # The shortfalls of the last solution, by a span's first period and resource.
@@ -41,7 +46,7 @@ class TimingProgram:
         self._present: set[tuple[int, int, int]] = set()
         self._random = np.random.default_rng(0)
         self.promises = [
-            (int(self.pool[f]), t, p, tonnes)
+            (int(pools.of_front[f]), t, p, tonnes)
             for (f, t, p), tonnes in problem.committed_t.items()
             if problem.allowed[f, p] and problem.may_cut[f, p, t]
         ]
@@ -49,7 +54,7 @@ class TimingProgram:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)
 
     def entries(self, pool: int, t: int, p: int) -> Entries:
-        hours = self.pool_rows[pool][t], self.problem.work_h_per_t[p, t]
+        hours = self.pool_rows[pool][t], self.pools.h_per_t[pool, p, t]
         return [*self.shared.tonne(p, t), hours]
 
     def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
@@ -67,22 +72,19 @@ class TimingProgram:
 
     def limits_worth(self, resource: Floats, hour: Floats) -> float:
         """The part of the Lagrangian bound that does not depend on the plan."""
-        worth = self.problem.base_cost - float((hour * self.pool_h).sum())
+        rise = np.diff(hour, axis=1, prepend=0).clip(0)
+        hours = hour * self.pools.machine_h + rise * self.pools.carried_h
+        worth = self.problem.base_cost - float(hours.sum())
         for k, r in enumerate(self.problem.resources):
             side = np.where(resource[:, k] > 0, r.most, r.least)
             worth -= float(resource[:, k] @ np.where(np.isfinite(side), side, 0))
         return worth
 
-    def tonne_costs(self, resource: Floats, hour: Floats) -> tuple[Floats, Ints]:
-        """By pile and period, a tonne's cost at these prices, and the pool that gives it."""
-        problem = self.problem
-        least = np.full(problem.lot_cost.shape, np.inf)
-        pool = np.zeros(least.shape, dtype=np.int64)
-        for i, sector in enumerate(self.sectors):
-            cost = hour[i] * problem.work_h_per_t
-            better = sector[:, None] & (self.pool_h[i] > 0) & (cost < least)
-            least[better], pool[better] = cost[better], i
-        return least + problem.lot_cost + (resource @ self.use).T + problem.change_price, pool
+    def tonne_costs(self, resource: Floats, hour: Floats) -> Floats:
+        """By pool, pile and period, a tonne's cost at these prices."""
+        problem, pools = self.problem, self.pools
+        shared = problem.lot_cost + (resource @ self.use).T + problem.change_price
+        return np.where(pools.may_cut, shared + hour[:, None] * pools.h_per_t, np.inf)
 
     def promise_costs(self, resource: Floats, hour: Floats) -> Floats:
         """The same for a tonne of each commitment, which earns the price of change."""
@@ -90,7 +92,7 @@ class TimingProgram:
         return np.array(
             [
                 problem.lot_cost[p, t] - problem.change_price[t]
-                + resource[t] @ self.use[:, p] + hour[pool, t] * problem.work_h_per_t[p, t]
+                + resource[t] @ self.use[:, p] + hour[pool, t] * self.pools.h_per_t[pool, p, t]
                 for pool, t, p, _ in self.promises
             ]
         )  # fmt: skip
@@ -109,7 +111,8 @@ class TimingProgram:
     def price(self, duals: Floats) -> tuple[Prices, Floats, Ints]:
         """Any duals give a valid bound, so the LP may stop early."""
         resource, hour = self.limit_prices(duals)
-        cost, pool = self.tonne_costs(resource, hour)
+        by_pool = self.tonne_costs(resource, hour)
+        cost, pool = by_pool.min(axis=0), by_pool.argmin(axis=0)
         dual = duals[self.shared.pile]
         value = np.minimum(cost.min(axis=1), np.minimum(0, dual) if self.promises else 0)
         bound = self.limits_worth(resource, hour) + float(value @ self.problem.tonnes)
@@ -117,8 +120,8 @@ class TimingProgram:
         costs = self.promise_costs(resource, hour)
         for (_, t, p, tonnes), promised in zip(self.promises, costs, strict=True):
             bound += tonnes * min(0, promised - value[p])
-            regret[p, t] = max(0, promised - value[p])
-        prices = Prices(resource, hour[self.pool], regret, -value, bound)
+            regret[p, t] = min(regret[p, t], max(0, promised - value[p]))
+        prices = Prices(resource, hour[self.pools.of_front], regret, -value, bound)
         return prices, cost - dual[:, None], pool
 
     def solve(self, give_up: Callable[[], bool]) -> tuple[Prices, Floats]:
