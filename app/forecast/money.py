@@ -8,7 +8,7 @@ import polars as pl
 
 from canefront.forecast.additive import MONTHS, Effect, Numbers, Term, month_of
 from canefront.forecast.records import age_on
-from canefront.forecast.sugar import CYCLES, SugarForecast, described, whole_year
+from canefront.forecast.sugar import CYCLES, SugarForecast, whole_year
 from canefront.settings.sugar import Sugar
 
 OLDEST_MONTHS = 48
@@ -16,21 +16,17 @@ OLDEST_MONTHS = 48
 
 @dataclass(frozen=True)
 class Valuation:
-    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripened.
-
-    It may have `own_kg_per_t`, the mill's own figure for that field and day.
-    """
+    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripened."""
 
     forecast: SugarForecast
     settings: Sugar
+    # The mill's own figures for the cane that has a `profile`: profile, date, own_kg_per_t.
+    scores: pl.DataFrame | None = None
 
     def sugar_kg_per_t(self, cane: pl.DataFrame) -> Numbers:
         cane = cane.with_columns(age_months=age_on(pl.col("date")))
-        kg_per_t = self.forecast.kg_per_t(cane)
-        for by in ("cycle", "variety"):
-            kg_per_t = self._with_own_curves(described(cane), by, kg_per_t)
-        if "own_kg_per_t" in cane.columns:
-            kg_per_t = cane["own_kg_per_t"].fill_null(pl.Series(kg_per_t)).to_numpy()
+        own = self._own_kg_per_t(cane)
+        kg_per_t = np.where(np.isnan(own), self.forecast.kg_per_t(cane), own)
         gains = [self.settings.ripener_gain_kg_per_t.get(int(month), 0) for month in MONTHS]
         months = cane.select(month_of(pl.col("date"))).to_series().to_numpy()
         return kg_per_t + cane["ripened"].to_numpy() * np.interp(months, MONTHS, gains, period=12)
@@ -43,24 +39,50 @@ class Valuation:
         ages = ages.fill_null(self.settings.next_ratoon_months)
         return margin + margin.clip(0) * net_growth(ages.to_numpy(), self.settings)
 
+    def block_values(self, cane: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+        """`value_per_t` by block and period, from fields' `tonnes` and periods' middle `date`."""
+        rows = cane.filter(pl.col("tonnes") > 0).drop_nulls("block").join(periods, how="cross")
+        return by_tonnes(rows.with_columns(value_per_t=self.value_per_t(rows)), "block", "period")
+
     def standover_value_per_t(self, cane: pl.DataFrame, season_start: date) -> Numbers:
         """Cane left standing is cut when the next season opens. Its decay is in its price."""
         opening = cane.with_columns(
             date=season_start, growing_since=pl.lit(None, pl.Date), ripened=False
         )
-        return self.value_per_t(opening.drop("own_kg_per_t", strict=False))
+        return self.value_per_t(opening)
+
+    def basis(self, cane: pl.DataFrame) -> pl.Series:
+        """Where each row's sugar comes from."""
+        own = ~np.isnan(self._own_kg_per_t(cane))
+        return pl.Series(np.where(own, "own curve", self.forecast.basis), dtype=pl.String)
+
+    def _own_kg_per_t(self, cane: pl.DataFrame) -> Numbers:
+        """NaN where the mill gives none. The narrowest class wins."""
+        kg_per_t = np.full(cane.height, np.nan)
+        for by in ("cycle", "variety"):
+            kg_per_t = self._with_own_curves(cane, by, kg_per_t)
+        if self.scores is not None and self.scores.height and "profile" in cane.columns:
+            scored = cane.join(self.scores, ["profile", "date"], "left", maintain_order="left")
+            kg_per_t = scored["own_kg_per_t"].fill_null(pl.Series(kg_per_t)).to_numpy()
+        return kg_per_t
 
     def _with_own_curves(self, cane: pl.DataFrame, by: str, kg_per_t: Numbers) -> Numbers:
         """A curve holds in the months that it gives."""
         curves = own_curves(self.settings)[by]
         if not curves:
             return kg_per_t
+        cane = cane.with_columns(pl.col("cycle").fill_null("mid"), month=month_of(pl.col("date")))
         term = Term(by=by, along="month", knots=MONTHS)
         given = {name: [float(m in curve) for m in MONTHS] for name, curve in curves.items()}
         whole_months = cane.with_columns(month=pl.col("date").dt.month())
         holds = Effect(term=term, values=given).at(whole_months) > 0
         own = Effect(term=term, values={name: whole_year(c) for name, c in curves.items()})
         return np.where(holds, own.at(cane), kg_per_t)
+
+
+def by_tonnes(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    mean = (pl.col("value_per_t") * pl.col("tonnes")).sum() / pl.col("tonnes").sum()
+    return rows.group_by(keys, maintain_order=True).agg(mean.round(3))
 
 
 def own_curves(settings: Sugar) -> dict[str, dict[str, dict[int, float]]]:

@@ -8,24 +8,6 @@ USUAL_AGE_MONTHS = 12.0
 # Beyond this many robust standard deviations, a figure is a slip of the keyboard.
 STRAY = 6
 
-HARVESTS = pl.Schema(
-    {
-        "field": pl.String(),
-        "farm": pl.String(),
-        "variety": pl.String(),
-        "cycle": pl.String(),
-        "cut": pl.Int64(),
-        "season": pl.Int64(),
-        "date": pl.Date(),
-        "age_months": pl.Float64(),
-        "area_ha": pl.Float64(),
-        "tonnes": pl.Float64(),
-        "tch": pl.Float64(),
-        "sugar_kg_per_t": pl.Float64(),
-        "front": pl.String(),
-    }
-)
-
 
 def usable(harvests: pl.DataFrame, target: str, size: str) -> pl.DataFrame:
     """The records with a likely `target`, and a `weight` of about 1 that grows with `size`."""

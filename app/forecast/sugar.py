@@ -19,7 +19,7 @@ from canefront.forecast.additive import (
 )
 from canefront.forecast.held_out import FEWEST_RECORDS, Method, Trial, pooled, try_out
 from canefront.forecast.records import AGE_KNOTS, USUAL_AGE_MONTHS, mean_of, recent, usable
-from canefront.settings.sugar import DefaultCurves
+from canefront.settings.sugar import DefaultCurves, Sugar
 
 CYCLES = ("early", "mid", "late")
 # A month with fewer records is not covered.
@@ -83,11 +83,11 @@ def sugar_records(harvests: pl.DataFrame) -> pl.DataFrame:
 
 
 def forecast_sugar(
-    harvests: pl.DataFrame, defaults: DefaultCurves, season: int, history_seasons: int
+    harvests: pl.DataFrame, settings: Sugar, season: int, history_seasons: int
 ) -> SugarForecast:
     """The fit if it beats the mean. If not, the mean where the records refute the defaults."""
-    records, prior = sugar_records(harvests), default_effects(defaults)
-    if records.is_empty():
+    records, prior = sugar_records(harvests), default_effects(settings.defaults)
+    if records.is_empty() or settings.method == "defaults":
         return SugarForecast(basis="defaults", effects=prior)
 
     def effects_of(basis: str, known: pl.DataFrame) -> list[Effect]:

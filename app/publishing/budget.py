@@ -10,6 +10,7 @@ from canefront.messages import Message
 from canefront.publishing.single_file import staged_file
 
 FILE = "published/budget.json"
+SAME_SEASON_DAYS = 120
 _BUDGETS = TypeAdapter(dict[date, str])
 
 
@@ -35,3 +36,12 @@ def pinned_runs(project_dir: Path | str) -> set[str]:
         return set(read_budgets(project_dir).values())
     except InputError:
         return {run.name for run in Path(project_dir, "published", "runs").iterdir()}
+
+
+def budget_of(budgets: dict[date, str], season_start: date) -> str | None:
+    return next((run for start, run in budgets.items() if same_season(start, season_start)), None)
+
+
+def same_season(start: date, other_start: date) -> bool:
+    """A season whose start is put off stays the same season."""
+    return abs(start - other_start).days <= SAME_SEASON_DAYS
