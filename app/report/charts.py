@@ -1,25 +1,29 @@
-"""Plotly figures, as plain data. report.js adds the look that they share."""
+"""Plotly figures, as plain data. charts.js adds the look that they share, and their legends."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from itertools import cycle
 from typing import Any
 
 import polars as pl
 
-from canefront.report.actions import Tables, front_ids
+from canefront.report.grid import Figure
+from canefront.report.run import (
+    PALETTE,
+    Tables,
+    block_farms,
+    day_start,
+    filled,
+    front_colours,
+    plan_span,
+)
 from canefront.report.words import Words
 
-Figure = dict[str, Any]
+Trace = dict[str, Any]
 
-# The first seven are told apart with any colour vision.
-PALETTE = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#6a3d9a"),
-    *("#8c6d31", "#b2182b", "#7f9c12", "#17888f", "#555555"),
-)
-GREEN, RED, INK, BLUE, ORANGE = "#6aa66f", "#c8402f", "#24302a", PALETTE[0], PALETTE[4]
-GANTT_DAYS = 42
+GREEN, RED, INK, BROWN = "#6aa66f", "#c8402f", "#24302a", "#b39b6b"
+BLUE, ORANGE = PALETTE[0], PALETTE[4]
+DAY_MS = 86_400_000
 
 
 def plain(text: str) -> str:
@@ -32,12 +36,8 @@ def room_for(labels: Iterable[str]) -> int:
     return min(300, 16 + 8 * max(map(len, labels)))
 
 
-def front_colours(tables: Tables) -> dict[str, str]:
-    return dict(zip(front_ids(tables), cycle(PALETTE)))
-
-
 def gantt(tables: Tables, words: Words) -> Figure:
-    colours, balance = front_colours(tables), tables["balance"]
+    colours, farms = front_colours(tables), block_farms(tables)
     resumed = pl.col("start_time") != pl.col("end_time").shift().over("front")
     stays = (
         tables["schedule"]
@@ -64,16 +64,16 @@ def gantt(tables: Tables, words: Words) -> Figure:
         "hoverinfo": "text",
         "hovertext": [
             f"<b>{plain(stay['block'])}</b> · {words.number(stay['tonnes'])} t<br>"
+            f"{plain(farms.get(stay['block'], ''))}<br>"
             f"{words.time(stay['start_time'])} → {words.time(stay['end_time'])}"
             for stay in stays.iter_rows(named=True)
         ],
     }
-    first, last = balance["start_time"][0], balance["end_time"][-1]
     layout = {
-        "height": 70 + 34 * len(colours),
+        "height": 50 + 28 * len(colours),
         "margin": {"l": room_for(colours)},
-        "showlegend": False,
-        "xaxis": {"type": "date", "range": [first, min(last, first + timedelta(GANTT_DAYS))]},
+        "dragmode": "pan",
+        "xaxis": {"type": "date", "fixedrange": False},
         "yaxis": {
             "tickvals": list(place.values()),
             "ticktext": list(map(plain, place)),
@@ -84,65 +84,100 @@ def gantt(tables: Tables, words: Words) -> Figure:
     return {"data": [bars], "layout": layout, "blocks": list(map(plain, stays["block"]))}
 
 
-def _steps(balance: pl.DataFrame, value: pl.Expr, name: str, **line: object) -> dict[str, Any]:
-    """Two points for each period, so that one with no value leaves a gap of just its own length."""
-    spans = balance.select("start_time", pl.col("end_time") - timedelta(minutes=1))
-    levels = balance.select(value).to_series()
-    return {
-        "x": [time for span in spans.iter_rows() for time in span],
-        "y": [level for level in levels for _ in range(2)],
-        "name": name,
-        "mode": "lines",
-        "line": {"width": 1.6, **line},
+def over_time(spans: pl.DataFrame, traces: Sequence[Trace], words: Words, **yaxis: Any) -> Figure:
+    """Each trace has `y`, a level or None for each of the spans, and `told`, those in words.
+
+    Plotly would describe the nearest point, which in a span's second half is the next span's. So
+    a clear bar covers each span, and only that answers.
+    """
+    traces = [trace for trace in traces if any(level is not None for level in trace["y"])]
+    tips = [
+        "<br>".join(
+            [f"<b>{words.days(start, end - timedelta(1))}</b>"]
+            + [f"{t['name']}: {t['told'][at]}" for t in traces if t["y"][at] is not None]
+        )
+        for at, (start, end) in enumerate(spans["start_time", "end_time"].iter_rows())
+    ]
+    cover = _placed(spans) | {"y": [1] * spans.height, "yaxis": "y2", "marker": {"opacity": 0}}
+    layout = {
+        "barmode": "stack",
+        "hovermode": "closest",
+        "xaxis": {"type": "date", "range": [spans["start_time"].min(), spans["end_time"].max()]},
+        "yaxis": {"tickformat": ",.0f", **yaxis},
+        "yaxis2": {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
     }
+    drawn = [_drawn(spans, trace) | {"hoverinfo": "skip"} for trace in traces]
+    return {"data": [*drawn, cover | {"hoverinfo": "text", "hovertext": tips}], "layout": layout}
+
+
+def series(name: str, levels: Iterable[float | None], write: Any, shape: str, **look: Any) -> Trace:
+    """`shape` is bars, steps, or ends: a line through each span's end."""
+    y = list(levels)
+    told = [None if level is None else write(level) for level in y]
+    return {"name": name, "y": y, "told": told, "shape": shape, "look": look}
+
+
+def _placed(spans: pl.DataFrame) -> Trace:
+    lengths = (spans["end_time"] - spans["start_time"]).dt.total_milliseconds()
+    return {"type": "bar", "x": spans["start_time"].to_list(), "offset": 0, "width": list(lengths)}
+
+
+def _drawn(spans: pl.DataFrame, trace: Trace) -> Trace:
+    named = {"name": trace["name"], "y": trace["y"]}
+    if trace["shape"] == "bars":
+        edge = {"line": {"color": "white", "width": 0.5}}
+        return named | _placed(spans) | {"marker": trace["look"] | edge}
+    line = named | {"mode": "lines", "line": {"width": 2} | trace["look"]}
+    if trace["shape"] == "ends":
+        return line | {"x": spans["end_time"].to_list()}
+    # Two points for each span, so that one with no level leaves a gap of just its own length.
+    x = [time for span in spans["start_time", "end_time"].iter_rows() for time in span]
+    return line | {"x": x, "y": [level for level in trace["y"] for _ in range(2)]}
+
+
+def past_weeks(tables: Tables) -> pl.DataFrame:
+    """Cane already cut, by week, up to the plan's first day."""
+    spans = dict.fromkeys(("start_time", "end_time"), pl.Datetime("us"))
+    if (actuals := filled(tables, "actuals")) is None:
+        return pl.DataFrame(schema=spans | {"cut_t": pl.Float64})
+    first, day = plan_span(tables)[0], day_start(tables, pl.col("date"))
+    week = day_start(tables, pl.col("date").dt.truncate("1w"))
+    return (
+        actuals.filter(day < first)
+        .group_by(week=week)
+        .agg(cut_t=pl.col("tonnes").sum(), began=day.min())
+        .sort("week")
+        .select(
+            start_time=pl.max_horizontal("week", pl.col("began").min()),
+            end_time=pl.min_horizontal(pl.col("week") + timedelta(7), pl.lit(first)),
+            cut_t="cut_t",
+        )
+    )
 
 
 def crush(tables: Tables, words: Words) -> Figure:
     """In tonnes a day, so that days, weeks and months can stand side by side."""
-    balance = tables["balance"]
-    length_ms = (balance["end_time"] - balance["start_time"]).dt.total_milliseconds()
-    days = pl.lit(length_ms / 86_400_000)
-
-    def bars(column: str, colour: str) -> dict[str, Any]:
-        return {
-            "type": "bar",
-            "name": words(f"report.{column}"),
-            "x": balance["start_time"].to_list(),
-            "y": balance.select(pl.col(column) / days).to_series().to_list(),
-            "offset": 0,
-            "width": length_ms.to_list(),
-            "marker": {"color": colour, "line": {"color": "white", "width": 0.6}},
-        }
-
-    data = [bars("crush_t", GREEN), bars("lost_crush_t", RED)]
-    for column, dash in (("demand_min_t", "solid"), ("demand_max_t", "dot")):
-        if balance[column].is_not_null().any():
-            data.append(
-                _steps(
-                    balance, pl.col(column) / days, words(f"report.{column}"), color=INK, dash=dash
-                )
-            )
-    layout = {
-        "barmode": "stack",
-        "hovermode": "x unified",
-        "xaxis": {"type": "date"},
-        "yaxis": {
-            "title": {"text": words("report.t_per_day"), "standoff": 12},
-            "tickformat": ",.0f",
-        },
+    spans = pl.concat([past_weeks(tables), tables["balance"]], how="diagonal")
+    days = (spans["end_time"] - spans["start_time"]).dt.total_milliseconds() / DAY_MS
+    looks: dict[str, tuple[str, dict[str, Any]]] = {
+        "cut_t": ("bars", {"color": BROWN}),
+        "crush_t": ("bars", {"color": GREEN}),
+        "lost_crush_t": ("bars", {"color": RED}),
+        "demand_min_t": ("steps", {"color": INK, "width": 1.4}),
+        "demand_max_t": ("steps", {"color": INK, "width": 1.4, "dash": "dot"}),
     }
-    return {"data": data, "layout": layout}
+    spans = spans.with_columns(pl.col("lost_crush_t").replace(0, None))
+    traces = [
+        series(words(f"report.series.{name}"), spans[name] / days, words.number, shape, **look)
+        for name, (shape, look) in looks.items()
+    ]
+    return over_time(spans, traces, words)
 
 
 def fleet_use(tables: Tables, words: Words) -> Figure:
     balance = tables["balance"]
-    data = [
-        _steps(balance, pl.col(column), words(f"report.{column}"), color=colour, width=2)
-        for column, colour in (("front_use", BLUE), ("truck_use", ORANGE))
+    traces = [
+        series(words(f"report.series.{name}"), balance[name], words.percent, "steps", color=colour)
+        for name, colour in (("front_use", BLUE), ("truck_use", ORANGE))
     ]
-    layout = {
-        "hovermode": "x unified",
-        "xaxis": {"type": "date"},
-        "yaxis": {"tickformat": ".0%", "range": [0, 1.05]},
-    }
-    return {"data": data, "layout": layout}
+    return over_time(balance, traces, words, tickformat=".0%", range=[0, 1.05])

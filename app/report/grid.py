@@ -1,29 +1,52 @@
-"""A frame as a table of finished text, for the page."""
+"""Frames as tables of finished text, and the headlines that they fold under."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 
 from canefront.report.words import Words
 
+# A Plotly figure, as plain data.
+Figure = dict[str, Any]
+
 # Columns whose values come from a fixed list, and are translated.
-CODED = ("change", "kind", "binding_limit", "current_cycle", "advised_cycle", "item", "outcome")
+CODED = ("change", "kind", "current_cycle", "advised_cycle", "outcome")
+# Columns whose values open the search's answer.
+LINKED = ("block", "owner", "field")
 
 
 @dataclass(frozen=True)
 class Grid:
     headings: list[str]
     numeric: list[bool]
+    links: list[str | None]
     rows: list[list[str]]
 
 
+@dataclass(frozen=True)
+class Fold:
+    """A headline that answers a question, with what backs it."""
+
+    anchor: str
+    tone: Literal["good", "note", "bad", "plain"]
+    headline: str
+    grid: Grid | None = None
+    figure: Figure | None = None
+    note: str = ""
+    # Whether it shows without a click.
+    open: bool = False
+
+
 def grid(frame: pl.DataFrame, words: Words) -> Grid:
+    """A column with nothing in it is left out."""
+    frame = frame.select(column for column in frame if column.null_count() < frame.height)
     writers = [_writer(name, kind, words) for name, kind in frame.schema.items()]
     return Grid(
         [words.heading(name) for name in frame.columns],
         [kind.is_numeric() for kind in frame.dtypes],
+        [name if name in LINKED else None for name in frame.columns],
         [
             ["" if cell is None else write(cell) for write, cell in zip(writers, row, strict=True)]
             for row in frame.iter_rows()
@@ -34,6 +57,10 @@ def grid(frame: pl.DataFrame, words: Words) -> Grid:
 def _writer(name: str, kind: pl.DataType, words: Words) -> Callable[[Any], str]:
     if name in CODED:
         return words.term
-    if kind.is_numeric():
-        return words.amount if name.endswith(("_ha", "amount", "tonnes")) else words.number
-    return words.full_date if kind == pl.Date else str
+    if not kind.is_numeric():
+        return words.full_date if kind == pl.Date else str
+    if name.endswith("_share"):
+        return words.percent
+    if name.endswith("_level"):
+        return words.level
+    return words.amount if name.endswith(("_ha", "amount", "tonnes")) else words.number

@@ -1,5 +1,6 @@
 """Renders a page as one file that needs no network."""
 
+import re
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -8,11 +9,14 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from canefront.messages.catalogue import wording
 from canefront.report.words import Words
+
+SCRIPTS = ("words.js", "land.js", "map.js", "answer.js", "search.js", "charts.js", "report.js")
 
 
 def asset(name: str) -> str:
-    return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+    return files(__package__).joinpath("assets", *name.split("/")).read_text(encoding="utf-8")
 
 
 def write_page(
@@ -29,8 +33,16 @@ def write_page(
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _iso}
     pages.globals.update(t=words, source=lambda name: Markup(asset(name)))
     plotly = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
+    scripts = "\n".join(map(asset, SCRIPTS))
+    phrases = {
+        name: [wording(name, words.language, count) for count in (1, 2)]
+        for name in re.findall(r'"(report\.[\w.]+)"', scripts)
+    }
     page = pages.get_template(template).render(
-        drawings=drawings | {"calendar": words.calendar}, plotly=Markup(plotly), **content
+        drawings=drawings | {"calendar": words.calendar, "phrases": phrases},
+        plotly=Markup(plotly),
+        scripts=Markup(scripts),
+        **content,
     )
     path.write_text(page, encoding="utf-8")
 

@@ -1,63 +1,64 @@
 """The report of a run, made from its published tables."""
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
-from canefront.report import charts
-from canefront.report.actions import MOST_DAYS, Tables, coming_days, front_board, notices
-from canefront.report.field_map import map_data
+from canefront.report import charts, progress
+from canefront.report.board import MOST_DAYS, front_board
+from canefront.report.land import land_data
+from canefront.report.notices import notices
 from canefront.report.page import write_page
-from canefront.report.studies import study_figures, study_sections
+from canefront.report.run import Tables, block_farms, coming_days, plan_span, readable
+from canefront.report.standing import standing
+from canefront.report.studies import study_folds
 from canefront.report.words import Words
 from canefront.settings.project import Settings
-
-# Each cost of the summary, with the quantity that it prices.
-COSTS = {
-    "lost_crush": ("lost_crush_t", "t"),
-    "standover": ("standover_t", "t"),
-    "vinasse": ("vinasse_short_ha", "ha"),
-    "moves": ("machine_km", "km"),
-    "preference": None,
-    "orders": None,
-    "changes": None,
-}
 
 
 def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables) -> None:
     words = Words(settings.report)
-    tables = {name: words.translated(table) for name, table in tables.items()}
-    summary = tables["summary"].row(0, named=True)
+    tables = readable(tables, words)
     days = coming_days(tables, min(settings.report.days, MOST_DAYS))
+    folds = [*standing(tables, words), *study_folds(studies, words)]
     figures = {
         "gantt": charts.gantt(tables, words),
+        "season": progress.season_figure(tables, words),
         "crush": charts.crush(tables, words),
-        "use": charts.fleet_use(tables, words),
     }
     write_page(
         path,
         "plan.html",
         words,
         {
-            "map": map_data(tables, settings.mill, words),
-            "figures": figures | study_figures(studies, words),
+            "land": land_data(tables, settings.mill, words),
+            "figures": figures | {fold.anchor: fold.figure for fold in folds if fold.figure},
+            "stale": _stale_span(tables, settings),
+            "currency": words.currency,
         },
-        summary=summary,
-        note=summary["note"] or "",
+        summary=tables["summary"].row(0, named=True),
         days=days,
         board=front_board(tables, days),
-        colours=charts.front_colours(tables),
+        farms=block_farms(tables),
         notices=notices(tables, settings.report.days, words),
-        costs=_costs(summary, words),
-        studies=study_sections(studies, words),
+        season=progress.season_headline(tables, words),
+        folds=folds,
     )
 
 
-def _costs(summary: dict[str, Any], words: Words) -> list[dict[str, Any]]:
-    rows = []
-    for name, quantity in COSTS.items():
-        cost = summary[f"{name}_cost"]
-        counted = name != "preference" or summary["model"] != "1B"
-        if counted and (quantity or cost):
-            amount = f"{words.amount(summary[quantity[0]])} {quantity[1]}" if quantity else ""
-            rows.append({"name": words(f"report.cost_{name}"), "amount": amount, "cost": cost})
-    return rows
+def _stale_span(tables: Tables, settings: Settings) -> dict[str, Any]:
+    """From when a newer plan should exist, to the end of the season.
+
+    A plan of a season yet to start is not stale before its first day, and a replay of a past day
+    is as old as that day.
+    """
+    first, last = plan_span(tables)
+    made = min(max(tables["summary"]["created_time"][0], first), first + timedelta(1))
+    zone = ZoneInfo(settings.mill.time_zone)
+    times: dict[str, datetime] = {
+        "start": first,
+        "after": made + timedelta(hours=settings.publishing.stale_after_h),
+        "end": last,
+    }
+    return {name: time.replace(tzinfo=zone) for name, time in times.items()}

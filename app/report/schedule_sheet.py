@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from canefront.models.instance import Instance
-from canefront.report.actions import Tables
+from canefront.report.run import Tables, day_offset
 from canefront.report.sheets import HEADING, Book, new_book
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
@@ -23,7 +23,7 @@ def write_schedule_sheet(
         *("usable_h", "demand_min_t", "demand_max_t"),
     )
     # An arrival at a period's last moment must not read as the next period's.
-    day = pl.min_horizontal(pl.col("start_time").dt.date(), "to_date")
+    day = pl.min_horizontal((pl.col("start_time") - day_offset(tables)).dt.date(), "to_date")
     lots = tables["schedule"].join(periods, on="period", maintain_order="left")
     with new_book(path) as book:
         _add(

@@ -1,6 +1,6 @@
 """The results of what-if, fleet and planting studies, in a run's report or on their own page."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,20 +8,12 @@ import polars as pl
 
 from canefront.columns.frames import conform
 from canefront.columns.studies import STUDIES
-from canefront.report.actions import Tables
-from canefront.report.charts import GREEN, PALETTE, RED, Figure, plain, room_for
-from canefront.report.grid import Grid, grid
+from canefront.report.charts import GREEN, INK, RED, plain, room_for
+from canefront.report.grid import Figure, Fold, Grid, grid
 from canefront.report.page import write_page
+from canefront.report.run import PALETTE, Tables, filled
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
-
-
-@dataclass(frozen=True)
-class Section:
-    name: str
-    run_id: str
-    finding: str
-    grid: Grid
 
 
 def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
@@ -30,7 +22,11 @@ def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
     for table in STUDIES if folder else ():
         try:
             data = Path(folder or "", f"{table.name}.parquet").read_bytes()
-            found[table.name] = conform(pl.read_parquet(data), table)
+            # An earlier version's study lacks the columns that were added since.
+            added = {name: pl.lit(None) for name in ("margin", "seasons", "on_time_share")}
+            stored = pl.read_parquet(data)
+            lacking = {name: null for name, null in added.items() if name not in stored}
+            found[table.name] = conform(stored.with_columns(**lacking), table)
         except (OSError, pl.exceptions.PolarsError):
             continue
     return found
@@ -38,37 +34,57 @@ def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
 
 def write_study_report(path: Path, tables: Tables, settings: ReportSettings) -> None:
     words = Words(settings)
-    drawings = {"figures": study_figures(tables, words)}
-    write_page(path, "studies.html", words, drawings, studies=study_sections(tables, words))
+    folds = [replace(fold, open=True) for fold in study_folds(tables, words)]
+    drawings = {"figures": {fold.anchor: fold.figure for fold in folds if fold.figure}}
+    write_page(path, "studies.html", words, drawings, folds=folds)
 
 
-def study_sections(tables: Tables, words: Words) -> list[Section]:
-    makers = {"whatif": _whatif, "fleet": _fleet, "planting": _planting}
-    return [
-        Section(name, tables[name]["run_id"][0], *make(tables[name], words))
-        for name, make in makers.items()
-        if name in tables and tables[name].height
-    ]
-
-
-def study_figures(tables: Tables, words: Words) -> dict[str, Figure]:
-    makers = {"whatif": _whatif_figure, "fleet": _fleet_figure}
-    return {
-        name: make(tables[name], words)
-        for name, make in makers.items()
-        if name in tables and tables[name].height > 1
+def study_folds(tables: Tables, words: Words) -> list[Fold]:
+    makers = {
+        "seasons": (_seasons, _seasons_figure),
+        "whatif": (_whatif, _whatif_figure),
+        "fleet": (_fleet, _fleet_figure),
+        "planting": (_planting, None),
     }
+    folds = []
+    for name, (describe, draw) in makers.items():
+        if (table := filled(tables, name)) is not None:
+            finding, rows = describe(table, words)
+            headline = f"{words(f'report.study.{name}')}. {finding}"
+            figure = draw(table, words) if draw and table.height > 1 else None
+            note = f"{words('report.run')} {table['run_id'][0]}"
+            folds.append(Fold(name, "plain", headline, rows, figure, note))
+    return folds
 
 
 def _remarks(words: Words, **flags: pl.Expr) -> pl.Expr:
-    said = [pl.when(flag).then(pl.lit(words(f"report.{key}"))) for key, flag in flags.items()]
+    said = [
+        pl.when(flag).then(pl.lit(words(f"report.remark.{key}"))) for key, flag in flags.items()
+    ]
     return pl.concat_str(said, separator=", ", ignore_nulls=True).alias("remark")
+
+
+def _seasons(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
+    low, middle, high = (table["crush_t"].quantile(share, "linear") for share in (0.1, 0.5, 0.9))
+    finding = words(
+        "report.seasons_finding",
+        on_time=table["on_time"].sum(),
+        years=table.height,
+        low=low,
+        middle=middle,
+        high=high,
+    )
+    rows = table.select(
+        pl.col("year").cast(pl.String),
+        *("rain_mm", "crush_t", "lost_crush_t", "standover_t", "finish_date"),
+    )
+    return finding, grid(rows, words)
 
 
 def _whatif(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
     rows = table.select(
         *("scenario", "changes", "harvested_t", "lost_crush_t", "standover_t", "machine_km"),
-        *("total_cost", "difference"),
+        *("total_cost", "margin", "on_time_share", "difference"),
         _remarks(words, within_noise=pl.col("within_noise") & (pl.int_range(pl.len()) > 0)),
     )
     return words("report.whatif_finding", noise=words.money(table["noise"][0] or 0)), grid(
@@ -92,7 +108,7 @@ def _fleet(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
     rows = table.select(
         *("harvesters", "split", "trucks", "lost_crush_t", "standover_t"),
         (pl.col("idle_harvester_cost") + pl.col("idle_truck_cost")).alias("idle_cost"),
-        *("total_cost", "difference"),
+        *("total_cost", "margin", "on_time_share", "difference"),
         _remarks(
             words,
             recommended=pl.col("recommended"),
@@ -123,6 +139,23 @@ def _money_axis(column: str, words: Words) -> dict[str, Any]:
     return {"title": {"text": plain(words.heading(column))}, "tickformat": ",.0f"}
 
 
+def _seasons_figure(table: pl.DataFrame, words: Words) -> Figure:
+    """From the best year to the worst, which shows the spread."""
+    years = table.sort("lost_crush_t", "standover_t")
+    bars = [
+        {
+            "type": "bar",
+            "name": words.heading(column),
+            "x": years["year"].to_list(),
+            "y": years[column].to_list(),
+            "marker": {"color": colour},
+        }
+        for column, colour in (("lost_crush_t", RED), ("standover_t", INK))
+    ]
+    axes = {"xaxis": {"type": "category"}, "yaxis": {"tickformat": ",.0f"}}
+    return {"data": bars, "layout": axes | {"hovermode": "x unified"}}
+
+
 def _whatif_figure(table: pl.DataFrame, words: Words) -> Figure:
     others = table.slice(1)
     bars = {
@@ -136,7 +169,6 @@ def _whatif_figure(table: pl.DataFrame, words: Words) -> Figure:
     layout = {
         "height": 80 + 30 * others.height,
         "margin": {"l": room_for(others["scenario"]), "b": 50},
-        "showlegend": False,
         "xaxis": _money_axis("difference", words) | {"zeroline": True},
         "yaxis": {"type": "category", "autorange": "reversed"},
     }
@@ -158,8 +190,7 @@ def _fleet_figure(table: pl.DataFrame, words: Words) -> Figure:
     ]
     layout = {
         "height": 340,
-        "margin": {"l": 110, "r": 170},
-        "legend": {"x": 1.01, "y": 1},
+        "margin": {"l": 100},
         "xaxis": {"title": {"text": words.heading("trucks")}, "dtick": 1},
         "yaxis": _money_axis("total_cost", words) | {"rangemode": "tozero"},
     }

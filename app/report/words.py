@@ -53,9 +53,16 @@ class Words:
     def number(self, value: float, decimals: int = 0) -> str:
         return formats.number(value, f"z,.{decimals}f", self.language)
 
+    def tenths(self, value: float) -> str:
+        return self.number(value, 1)
+
     def amount(self, value: float) -> str:
         """Small amounts keep a decimal, so that none reads as zero."""
         return self.number(value, 1 if 0.05 <= abs(value) < 9.95 else 0)
+
+    def level(self, value: float) -> str:
+        """For a quantity of unknown size, such as a share, a percentage of fibre, or tonnes."""
+        return self.number(value, 0 if abs(value) >= 100 or value == round(value) else 2)
 
     def money(self, value: float) -> str:
         return f"{self.currency}{SPACE}{self.number(value)}".strip()
@@ -68,6 +75,9 @@ class Words:
 
     def full_date(self, when: date) -> str:
         return f"{self.day(when)}{SPACE}{when.year}"
+
+    def days(self, first: date, last: date) -> str:
+        return self.weekday(first) if last <= first else f"{self.day(first)} – {self.day(last)}"
 
     def weekday(self, when: date) -> str:
         return f"{self.calendar['weekdays'][when.weekday()]} {self.day(when)}"

@@ -6,7 +6,17 @@ from typing import Any
 import polars as pl
 from xlsxwriter.worksheet import Worksheet
 
-from canefront.report.actions import Tables, coming_days, front_ids
+from canefront.report.run import (
+    Tables,
+    block_farms,
+    coming_days,
+    crew_orders,
+    day_offset,
+    flag_words,
+    front_colours,
+    readable,
+    wet_blocks,
+)
 from canefront.report.sheets import HEADING, Book, Style, new_book
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
@@ -18,45 +28,62 @@ COLUMNS = {
     "start_time": (8, "hh:mm"),
     "end_time": (8, "hh:mm"),
     "block": (14, "@"),
-    "farm": (14, "@"),
+    "farm": (11, "@"),
+    "farm_name": (28, "@"),
     "field": (16, "@"),
     "tonnes": (11, "#,##0"),
     "area_ha": (10, "0.0"),
+    "trucks": (12, "0"),
+    "flags": (14, "@"),
     "variety": (15, "@"),
     "haul_km": (14, "0.0"),
     "lat": (11, "0.00000"),
     "lon": (11, "0.00000"),
 }
+# Left out where the mill has nothing to put in them.
+SOMETIMES = ("farm_name", "flags")
+FLAGGED = {"bold": True, "font_color": "#b2182b"}
 MOVE = {"italic": True, "bg_color": "#fdf0d5"}
 TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
 
 
 def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
-    words, days = Words(settings), coming_days(tables, settings.days)
-    summary = tables["summary"].row(0, named=True)
-    about = tables["fields"].select("field", "variety", "haul_km", "lat", "lon")
-    orders = tables["cutting_orders"].join(about, on="field", maintain_order="left")
-    moves = tables["moves"].with_columns(date=pl.col("start_time").dt.date())
-    note = [
-        summary["mill"],
-        f"{words.full_date(days[0])} – {words.full_date(days[-1])}",
-        summary["run_id"],
-    ]
+    words = Words(settings)
+    tables = readable(tables, words)
+    days, orders = coming_days(tables, settings.days), _orders(tables, words)
+    summary, farms = tables["summary"].row(0, named=True), block_farms(tables)
+    farm = pl.col("to_block").replace_strict(farms, default=None, return_dtype=pl.String)
+    moves = tables["moves"].with_columns(
+        date=(pl.col("start_time") - day_offset(tables)).dt.date(),
+        place=pl.concat_str("to_block", farm, separator=" · ", ignore_nulls=True),
+    )
+    span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
+    note = " · ".join(filter(None, (summary["mill"], span, summary["run_id"])))
+    columns = [name for name in COLUMNS if name not in SOMETIMES or orders[name].count()]
     with new_book(path) as book:
-        sheet = _Sheet(book, book.sheet(words("report.all_orders")), list(COLUMNS), words)
+        sheet = _Sheet(book, book.sheet(words("report.all_orders")), columns, words)
         sheet.add_headings()
         for order in orders.iter_rows(named=True):
             sheet.add(order)
-        sheet.cells.autofilter(0, 0, orders.height, len(COLUMNS) - 1)
-        for front in front_ids(tables):
-            sheet = _Sheet(book, book.sheet(front), list(COLUMNS)[1:], words)
-            sheet.add(
-                {"date": words("report.orders_title", front=front)}, {"bold": True, "font_size": 14}
-            )
-            sheet.add({"date": " · ".join(filter(None, note))})
+        sheet.cells.autofilter(0, 0, orders.height, len(columns) - 1)
+        for front in front_colours(tables):
+            sheet = _Sheet(book, book.sheet(front), columns[1:], words)
+            title = {"date": words("report.orders_title", front=front)}
+            sheet.add(title, {"bold": True, "font_size": 14})
+            sheet.add({"date": note})
+            if block := wet_blocks(tables).get(front):
+                place = " · ".join(filter(None, (block, farms.get(block))))
+                sheet.add({"date": f"{words('report.if_wet')}: {place}"}, {"bold": True})
             sheet.add_headings()
             for day in days:
                 sheet.add_day(day, *(t.filter(front=front, date=day) for t in (orders, moves)))
+
+
+def _orders(tables: Tables, words: Words) -> pl.DataFrame:
+    orders = crew_orders(tables)
+    flags = [flag_words(row, words) or None for row in orders.to_dicts()]
+    name = pl.when(pl.col("farm_name").ne_missing(pl.col("farm"))).then("farm_name")
+    return orders.with_columns(name, flags=pl.Series(flags, dtype=pl.String))
 
 
 class _Sheet:
@@ -82,12 +109,14 @@ class _Sheet:
 
     def add_day(self, day: object, orders: pl.DataFrame, moves: pl.DataFrame) -> None:
         words = self.words
-        lines: list[tuple[dict[str, Any], Style]] = [(row, {}) for row in orders.to_dicts()]
+        lines: list[tuple[dict[str, Any], Style]] = [
+            (row, FLAGGED if row["flags"] else {}) for row in orders.to_dicts()
+        ]
         for move in moves.to_dicts():
-            text = words("report.move_to", block=move["to_block"], km=words.number(move["km"], 1))
+            text = words("report.move_to", block=move["place"], km=words.number(move["km"], 1))
             lines.append((move | {"block": text}, MOVE))
         for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
             self.add(*line)
-        totals = orders.select("tonnes", "area_ha").sum().row(0, named=True)
+        totals = orders.select(pl.sum("tonnes", "area_ha"), pl.max("trucks")).row(0, named=True)
         label = words("report.day_total" if orders.height else "report.no_work")
         self.add({"date": day, "block": label, **totals}, TOTAL)

@@ -1,7 +1,8 @@
-// The map of fields. Fields of one colour share a trace, which keeps thousands of them quick.
-const DAY_MS = 86400000;
+// The map of fields, in metres from the mill. Leaflet draws it on a canvas, with no tiles.
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 215, 30]];
-const UNPLANNED = { later: "#d3e4c0", standover: "#3b3b3b", cut: "#d9c9a8", "left out": "#c9c9c9" };
+const STATES = { cut: "#c9b58c", later: "#d3e4c0", standover: "#3b3b3b", "left out": "#d0d0d0" };
+const INK = "#24302a";
+const WEEK = 7 * DAY;
 
 function rampColour(share) {
   const place = share * (RAMP.length - 1);
@@ -10,123 +11,190 @@ function rampColour(share) {
   return `rgb(${mix.map(Math.round)})`;
 }
 
-function drawMap(map, calendar, styled, config) {
-  const { fields, fronts, names } = map;
-  const form = document.getElementById("map-controls");
-  const controls = form.elements;
-  const dateOf = (day) => new Date(Date.parse(map.start) + day * DAY_MS);
-  const monthName = (date) => `${calendar.months[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
-  const monthOfDay = Array.from({ length: map.days + 1 }, (_, day) => monthName(dateOf(day)));
-  const months = [...new Set(monthOfDay.slice(0, -1))];
+function ringPoints(field, steps) {
+  let { x, y } = field;
+  const points = [];
+  for (let i = 0; i < steps.length; i += 2) points.push([(y += steps[i + 1]), (x += steps[i])]);
+  return points;
+}
 
-  // The style sheet strokes the one filled path; Plotly's own lines take a path for each ring.
-  const area = (name, colour) => ({
-    name, x: [], y: [], mode: "none", fill: "toself", fillcolor: colour, hoverinfo: "skip",
-    line: { simplify: false },
-  });
-
-  function areas(day, only) {
-    const byDate = controls.colour.value === "date";
-    const planned = byDate
-      ? months.map((name, i) => area(name, rampColour(i / Math.max(1, months.length - 1))))
-      : fronts.map((front) => area(front.name, front.colour));
-    const rest = Object.fromEntries(
-      Object.entries(UNPLANNED).map(([state, colour]) => [state, area(names[state], colour)]),
-    );
-    fields.rings.forEach((rings, i) => {
-      const front = fields.front[i];
-      let trace = rest[fields.status[i]] ?? rest.later;
-      if (front !== null && fields.day[i] <= day && (only === null || only === front)) {
-        trace = planned[byDate ? months.indexOf(monthOfDay[fields.day[i]]) : front] ?? trace;
-      }
-      for (const ring of rings) {
-        for (let k = 0; k < ring.length; k += 2) {
-          trace.x.push(ring[k] / 1000);
-          trace.y.push(ring[k + 1] / 1000);
-        }
-        trace.x.push(null);
-        trace.y.push(null);
-      }
+class FieldMap {
+  constructor(land) {
+    this.land = land;
+    this.controls = byId("map-controls").elements;
+    this.map = L.map("map-chart", {
+      crs: L.CRS.Simple, preferCanvas: true, attributionControl: false, zoomControl: false,
+      minZoom: -14, maxZoom: 0, zoomSnap: 0, zoomAnimation: false, scrollWheelZoom: false,
     });
-    return [...planned, ...Object.values(rest)].filter((trace) => trace.x.length);
+    this.placed = land.fields.filter((field) => field.rings.length);
+    for (const field of this.placed) {
+      const rings = field.rings.map((steps) => ringPoints(field, steps));
+      field.shape = Object.assign(L.polygon(rings, { fillOpacity: 1, smoothFactor: 0.5 }), { field });
+    }
+    // A misplaced field is left out, and must not shrink the rest to a dot.
+    const used = this.placed.filter((field) => field.status !== "left out");
+    this.home = this.boundsOf(used).extend([0, 0]);
+    this.months = distinct(Array(land.days).keys(), (day) => monthName(day * DAY));
+    this.fit();
+    [this.routes, this.labels] = [L.layerGroup(), L.layerGroup()].map((one) => one.addTo(this.map));
+    this.paint();
+    this.addFields();
+    this.addControls();
+    this.draw();
   }
 
-  // The last four weeks of a route stand out; a whole season of them would hide the fields.
-  function route(front, day, alone) {
-    const stops = front.day.filter((arrival) => arrival <= day).length;
-    const recent = alone ? 0 : Math.max(0, front.day.filter((d) => d <= day - 28).length - 1);
-    const colour = controls.colour.value === "date" ? "#24302a" : front.colour;
-    const part = (from, to) => ({
-      x: km(front.x.slice(from, to)), y: km(front.y.slice(from, to)),
-      showlegend: false, hoverinfo: "skip",
-    });
-    const lines = [
-      { ...part(0, recent + 1), mode: "lines", opacity: 0.25, line: { color: colour, width: 1 } },
-      {
-        ...part(recent, stops), mode: "lines+markers", line: { color: colour, width: 1.5 },
-        marker: {
-          symbol: "arrow", angleref: "previous", size: 11, color: colour,
-          line: { color: "white", width: 0.8 },
-        },
-      },
-    ];
-    const here = {
-      ...part(stops - 1, stops), mode: "markers+text", text: `<b>${front.name}</b>`,
-      textposition: "top center", textfont: { size: 13, shadow: "auto" },
-      marker: { size: 13, color: front.colour, line: { color: "white", width: 2 } },
+  addFields() {
+    const shapes = L.featureGroup(this.placed.map((field) => field.shape)).addTo(this.map);
+    const describe = (shape) => fieldCard(shape.field, this.land);
+    shapes.bindPopup(describe, { maxWidth: 250 });
+    if (matchMedia("(hover: hover)").matches) shapes.bindTooltip(describe, { sticky: true, opacity: 1 });
+    shapes.on("popupopen", () => shapes.closeTooltip());
+    this.mark([0, 0], "mill", "★").addTo(this.map);
+  }
+
+  addControls() {
+    const { map, controls } = this;
+    L.control.scale({ imperial: false }).addTo(map);
+    L.control.zoom({ zoomInTitle: say("report.zoom_in"), zoomOutTitle: say("report.zoom_out") }).addTo(map);
+    // The wheel scrolls the page until the map is clicked.
+    map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+    map.on("moveend", () => this.label()).on("dragend zoomend", () => (this.moved = true));
+    for (const control of [controls.colour, controls.day]) control.oninput = () => this.draw();
+    controls.play.onclick = () => this.play();
+  }
+
+  play() {
+    const { play, day } = this.controls;
+    const step = () => {
+      day.value = Number(day.value) + 1;
+      this.draw();
+      if (day.value === day.max) this.play();
     };
-    return stops ? [...(controls.routes.checked ? lines : []), here] : [];
+    if (!this.timer && day.value === day.max) day.value = 0;
+    this.timer = this.timer ? clearInterval(this.timer) : setInterval(step, 150);
+    play.textContent = this.timer ? "■" : "▶";
   }
 
-  const km = (metres) => metres.map((m) => m / 1000);
-  const labels = {
-    x: km(fields.x), y: km(fields.y), hovertext: fields.label, hoverinfo: "text",
-    mode: "markers", marker: { size: 6, opacity: 0, maxdisplayed: 1 }, showlegend: false,
-  };
-  const mill = {
-    x: [0], y: [0], name: names.mill, mode: "markers", hoverinfo: "name",
-    marker: { symbol: "star", size: 18, color: "#24302a", line: { color: "white", width: 1 } },
-  };
-
-  // A misplaced field is left out, and must not shrink the rest to a dot.
-  function extent(metres) {
-    const used = metres.filter((_, i) => fields.status[i] !== "left out");
-    const [low, high] = [Math.min, Math.max].map((pick) => used.reduce((a, b) => pick(a, b), 0));
-    const margin = 600 + (high - low) / 40;
-    return km([low - margin, high + margin]);
-  }
-  const layout = styled({
-    height: 660,
-    margin: { l: 62, r: 200, t: 6, b: 24 },
-    plot_bgcolor: "#fafbf7",
-    hovermode: "closest",
-    legend: { x: 1.005, y: 0.95, itemclick: false, itemdoubleclick: false, traceorder: "normal" },
-    xaxis: { range: extent(fields.x), ticksuffix: " km" },
-    yaxis: { range: extent(fields.y), ticksuffix: " km", scaleanchor: "x", fixedrange: false },
-  });
-
-  function draw() {
-    const day = Number(controls.day.value);
-    const only = controls.front.value === "" ? null : Number(controls.front.value);
-    const shown = only === null ? fronts : [fronts[only]];
-    controls.shown.value = `${dateOf(day).getUTCDate()} ${monthOfDay[day]}`;
-    const routes = shown.flatMap((front) => route(front, day, only !== null));
-    return Plotly.react("map-chart", [...areas(day, only), labels, mill, ...routes], layout, config);
+  boundsOf(fields) {
+    return fields.reduce((all, { shape }) => (shape ? all.extend(shape.getBounds()) : all), L.latLngBounds([]));
   }
 
-  let playing = false;
-  async function play() {
-    playing = !playing;
-    controls.play.textContent = (playing ? "■" : "▶") + controls.play.textContent.slice(1);
-    if (playing && controls.day.value === controls.day.max) controls.day.value = 0;
-    while (playing) {
-      await draw();
-      if (controls.day.value === controls.day.max) return play();
-      await new Promise((resume) => setTimeout(resume, 120));
-      if (playing) controls.day.value = Number(controls.day.value) + 2;
+  fit() {
+    const chosen = this.boundsOf(this.chosen?.fields ?? []);
+    const view = { padding: [24, 24], maxZoom: -2.5, animate: false };
+    this.map.invalidateSize({ pan: false }).fitBounds(chosen.isValid() ? chosen : this.home, view);
+    this.moved = false;
+  }
+
+  choose(thing) {
+    this.chosen = thing;
+    this.controls.front.value = thing?.kind === "front" ? thing.name : "";
+    this.map.closePopup();
+    this.draw();
+    this.fit();
+  }
+
+  draw() {
+    this.paint();
+    this.drawRoutes();
+    this.label();
+  }
+
+  get span() {
+    const start = this.controls.day.value * DAY;
+    const ahead = this.controls.colour.value === "week" && !this.chosen ? WEEK : Infinity;
+    return { start, end: Math.min(start + ahead, this.land.days * DAY) };
+  }
+
+  // The field's entry in the legend, and its colour.
+  stateOf(field, chosen, { start, end }) {
+    const planned = field.spells.filter((spell) => !spell.done);
+    const ours = planned.filter((spell) => this.chosen?.kind !== "front" || spell.front === this.chosen);
+    const spell = chosen && ours.find((one) => one.end > start && one.start < end);
+    if (spell && this.controls.colour.value === "month") {
+      const month = monthName(Math.max(start, spell.start));
+      return [month, rampColour(this.months.indexOf(month) / Math.max(1, this.months.length - 1))];
+    }
+    if (spell) return [spell.front.name, spell.front.colour];
+    if (planned.at(-1)?.end > start) return [say("report.later"), STATES.later];
+    const state = { planned: "cut", "partly planned": "standover" }[field.status] ?? field.status;
+    return [state === "cut" ? say("report.series.cut_t") : this.land.terms[state], STATES[state]];
+  }
+
+  paint() {
+    const { span } = this;
+    const chosen = this.chosen && new Set(this.chosen.fields);
+    const legend = new Map();
+    for (const field of this.placed) {
+      const [name, fillColor] = this.stateOf(field, !chosen || chosen.has(field), span);
+      const marked = Boolean(chosen?.has(field)) && this.chosen.kind !== "front";
+      legend.set(name, fillColor);
+      if (field.state === name && field.marked === marked) continue;
+      Object.assign(field, { state: name, marked });
+      field.shape.setStyle({ fillColor, color: INK, weight: marked ? 1.6 : 0.4, opacity: marked ? 1 : 0.4 });
+    }
+    const order = [...this.land.fronts.map((front) => front.name), ...this.months];
+    const names = new Set([...order.filter((name) => legend.has(name)), ...legend.keys()]);
+    const entries = [...names].map((name) => legendEntry(name, legend.get(name)));
+    byId("map-legend").replaceChildren(...entries, element("span", {}, `★ ${say("report.mill")}`));
+    byId("shown").value = `${spanName(span)} ${dateAt(span.end - 1).getUTCFullYear()}`;
+  }
+
+  mark(point, className, text, colour) {
+    const html = element("span", { className }, text);
+    if (colour) html.style.background = colour;
+    const icon = L.divIcon({ html, className: "mark", iconSize: [0, 0] });
+    return L.marker(point, { icon, interactive: false, keyboard: false, zIndexOffset: colour ? 1000 : 0 });
+  }
+
+  // A chosen front's whole route, numbered; otherwise where each front is, and the week's moves.
+  drawRoutes() {
+    const { start } = this.span;
+    const point = (fields) => [...fields].filter((f) => f.shape).map((f) => [f.y, f.x])[0];
+    this.routes.clearLayers();
+    for (const front of this.land.fronts) {
+      const whole = front === this.chosen;
+      if (this.chosen && !whole) continue;
+      const now = front.route.findLast((stay) => stay.start < start + DAY);
+      const working = front.spells.find((s) => !s.done && s.end > start && s.start < start + DAY);
+      const here = point(working ? [working.field] : (now ?? front.stands ?? front.route[0])?.fields ?? []);
+      const ahead = front.route.filter((stay) => stay.start > (working?.start ?? start) && stay.start < start + WEEK);
+      const stops = (whole ? front.route : ahead).map((stay) => point(stay.fields));
+      const line = { color: front.colour, weight: 2, opacity: 0.8, interactive: false };
+      L.polyline([whole ? null : here, ...stops].filter(Boolean), line).addTo(this.routes);
+      if (here) this.mark(here, "front", front.name, front.colour).addTo(this.routes);
     }
   }
-  form.addEventListener("input", draw);
-  controls.play.addEventListener("click", play);
-  return draw();
+
+  // Names whatever has room on the screen: a route's stops, then farms, then fields.
+  label() {
+    const { map } = this;
+    const view = map.getBounds();
+    const pixelsPerMetre = 2 ** map.getZoom();
+    const taken = [];
+    const add = (field, className, text) => {
+      const { x, y } = map.latLngToContainerPoint([field.y, field.x]);
+      const half = 3.6 * text.length + 5;
+      if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 16)) return;
+      taken.push({ x, y, half });
+      this.mark([field.y, field.x], className, text).addTo(this.labels);
+    };
+    const seen = (field) => field.shape && view.contains([field.y, field.x]);
+    const across = (fields) => 100 * Math.sqrt(total(fields, (f) => f.area_ha)) * pixelsPerMetre;
+    this.labels.clearLayers();
+    (this.chosen?.route ?? []).forEach((stay, i) => {
+      const field = [...stay.fields].find((one) => one.shape);
+      if (field && seen(field)) add(field, "stop-number", String(i + 1));
+    });
+    for (const farm of new Set([...distinct(this.chosen?.fields ?? [], (f) => f.farm), ...this.land.things.farm.values()])) {
+      const fields = farm.fields.filter(seen);
+      if (!fields.length || across(farm.fields) < 45) continue;
+      const [x, y] = ["x", "y"].map((axis) => total(fields, (f) => f[axis]) / fields.length);
+      const away = (field) => Math.hypot(field.x - x, field.y - y);
+      add(fields.reduce((a, b) => (away(b) < away(a) ? b : a)), "farm", farm.label);
+    }
+    for (const field of this.placed) {
+      if (seen(field) && across([field]) > 7 * field.name.length + 10) add(field, "field", field.name);
+    }
+  }
 }

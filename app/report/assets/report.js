@@ -1,82 +1,62 @@
-// Draws the figures, one to a frame, so that the page stays responsive while it loads.
-const drawings = JSON.parse(document.getElementById("drawings").textContent);
-const calendar = drawings.calendar;
-
-Plotly.register({
-  moduleType: "locale",
-  name: "report",
-  format: {
-    shortMonths: calendar.months,
-    shortDays: [calendar.weekdays[6], ...calendar.weekdays.slice(0, 6)],
-    decimal: calendar.decimal,
-    thousands: calendar.thousands,
-    dayMonth: "%-d %b",
-    dayMonthYear: "%-d %b %Y",
-  },
-});
-
-const CONFIG = {
-  locale: "report",
-  responsive: true,
-  displaylogo: false,
-  showTips: false,
-  modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
-};
-
-function styled(layout) {
-  const axis = { gridcolor: "#e9ede8", zeroline: false, ticklabelstandoff: 4 };
-  return {
-    height: 290,
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#24302a" },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-    hoverlabel: { bgcolor: "white", font: { color: "#24302a" }, align: "left" },
-    dragmode: "pan",
-    ...layout,
-    // Margins that fit themselves to the labels would have each chart drawn twice.
-    margin: { l: 80, r: 16, t: 28, b: 42, autoexpand: false, ...layout.margin },
-    xaxis: { ...axis, ...layout.xaxis },
-    yaxis: { ...axis, fixedrange: true, ...layout.yaxis },
-  };
+// Joins the parts of the page, and lays it out for paper.
+function warnIfStale() {
+  const [start, after, end] = ["start", "after", "end"].map((name) => Date.parse(drawings.stale[name]));
+  const now = Date.now();
+  const age = { count: Math.floor((now - start) / (DAY * 60000)), date: dayName(0) };
+  byId("stale").textContent = now < end ? say("report.stale", age) : say("report.season_over");
+  byId("stale").hidden = now <= after;
 }
 
-// Plotly writes a time with as few of its parts as it can.
-function millis(time) {
-  const [year, month, day, hour = 0, minute = 0] = time.match(/\d+/g);
-  return Date.UTC(year, month - 1, day, hour, minute);
-}
+function startPlan() {
+  const land = readLand(drawings.land);
+  const fieldMap = new FieldMap(land);
+  const panel = byId("answer");
 
-// Plotly measures every label, shown or not, so a bar is named only while its name fits in view.
-async function drawGantt(figure) {
-  const chart = document.getElementById("gantt-chart");
-  const bars = figure.data[0];
-  const names = (range) => {
-    const [from, to] = range.map(millis);
-    return figure.blocks.map((block, i) => {
-      const start = millis(bars.base[i]);
-      const shown = Math.min(to, start + bars.x[i]) - Math.max(from, start);
-      return (shown / (to - from)) * chart.clientWidth > 7 * block.length + 8 ? block : "";
-    });
-  };
-  bars.text = names(figure.layout.xaxis.range);
-  await Plotly.newPlot(chart, [bars], styled(figure.layout), CONFIG);
-  chart.on("plotly_relayout", () => Plotly.restyle(chart, { text: [names(chart.layout.xaxis.range)] }));
-  document.getElementById("gantt-controls").addEventListener("click", (event) => {
-    const days = Math.min(event.target.dataset.days, drawings.map.days);
-    const day = (n) => new Date(millis(drawings.map.start) + n * DAY_MS).toISOString().slice(0, 10);
-    if (days) Plotly.relayout(chart, { "xaxis.range": [day(0), day(days)] });
-  });
-}
-
-async function drawAll() {
-  const breathe = () => new Promise((resume) => setTimeout(resume));
-  await breathe();
-  if (drawings.map) await drawMap(drawings.map, calendar, styled, CONFIG);
-  for (const [name, figure] of Object.entries(drawings.figures)) {
-    await breathe();
-    if (name === "gantt") await drawGantt(figure);
-    else await Plotly.newPlot(`${name}-chart`, figure.data, styled(figure.layout), CONFIG);
+  function show(thing) {
+    panel.hidden = !thing;
+    panel.replaceChildren(...(thing ? answer(thing, land, () => show()) : []));
+    panel.scrollTop = 0;
+    fieldMap.choose(thing);
+    byId("map").scrollIntoView();
   }
-  document.body.dataset.drawn = "true";
+
+  startSearch(land, show);
+  fieldMap.controls.front.oninput = ({ target }) => show(land.things.front.get(target.value));
+  // Before Leaflet, which keeps the clicks in its popups to itself.
+  document.addEventListener("click", (event) => {
+    const { kind, name, day } = event.target.closest("a, .days button")?.dataset ?? {};
+    if (kind) event.preventDefault(), show(land.things[kind].get(name));
+    for (const part of day ? document.querySelectorAll("#fronts [data-day]") : []) {
+      part.classList.toggle("chosen", part.dataset.day === day);
+    }
+  }, true);
+  warnIfStale();
+  // A page that is left open overnight goes stale too.
+  setInterval(warnIfStale, 60000);
+  return fieldMap;
 }
 
-drawAll();
+const fieldMap = drawings.land && startPlan();
+document.querySelectorAll("details .list").forEach((list) => shorten(list));
+
+// Charts and the map are drawn in pixels, so the page takes the paper's width before it prints.
+let onScreen = null;
+function layOut(onPaper) {
+  if (onPaper === Boolean(onScreen)) return;
+  const { map } = fieldMap ?? {};
+  document.documentElement.classList.toggle("paper", onPaper);
+  if (onPaper) {
+    const shut = [...document.querySelectorAll("#sugar, #costs, #warnings")].filter((fold) => !fold.open);
+    onScreen = { shut, bounds: map?.getBounds(), centre: map?.getCenter(), zoom: map?.getZoom() };
+    map?.invalidateSize({ pan: false });
+    if (fieldMap?.moved) map.fitBounds(onScreen.bounds, { animate: false });
+    else fieldMap?.fit();
+  } else {
+    map?.invalidateSize({ pan: false }).setView(onScreen.centre, onScreen.zoom, { animate: false });
+  }
+  for (const fold of onScreen.shut) fold.open = onPaper;
+  if (!onPaper) onScreen = null;
+  drawCharts();
+}
+addEventListener("beforeprint", () => layOut(true));
+addEventListener("afterprint", () => layOut(false));

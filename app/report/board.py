@@ -1,0 +1,85 @@
+"""What each front does next: the top of the report."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import polars as pl
+
+from canefront.report.run import (
+    FLAGS,
+    Tables,
+    crew_orders,
+    front_colours,
+    plan_span,
+    wet_blocks,
+)
+
+# More would not fit across the page. The workbook has them all.
+MOST_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Move:
+    block: str
+    time: datetime
+    # None for a front's first arrival, when the plan does not know where it comes from.
+    km: float | None
+
+
+@dataclass(frozen=True)
+class Day:
+    stops: list[dict[str, Any]]
+    trucks: int | None
+
+
+@dataclass(frozen=True)
+class Row:
+    front: str
+    colour: str
+    days: list[Day]
+    move: Move | None
+    wet_block: str | None
+
+
+def front_board(tables: Tables, days: list[date]) -> list[Row]:
+    stops = _stops(tables).rows_by_key(["front", "date"], named=True)
+    trucks = {
+        (f, day): n for f, day, n in tables["dispatch"]["front", "date", "trucks"].iter_rows()
+    }
+    wet = wet_blocks(tables)
+    return [
+        Row(
+            front,
+            colour,
+            [Day(stops.get((front, day), []), trucks.get((front, day))) for day in days],
+            next_move(tables, front),
+            wet.get(front),
+        )
+        for front, colour in front_colours(tables).items()
+    ]
+
+
+def _stops(tables: Tables) -> pl.DataFrame:
+    """A front's work on each farm of each block, day by day, in the order of cutting."""
+    # The farm is named just above its fields, so their ids need not repeat it.
+    short = pl.col("field").str.strip_prefix(pl.col("farm").fill_null("") + "-")
+    return (
+        crew_orders(tables)
+        .with_columns(stop=pl.struct("front", "date", "block", "farm_name").rle_id())
+        .group_by("stop", "front", "date", "block", "farm_name", maintain_order=True)
+        .agg(pl.col("tonnes").sum(), fields=pl.struct(*FLAGS, name=short))
+        .filter(pl.col("tonnes") >= 0.5)
+        .with_columns(same_farm=pl.col("farm_name") == pl.col("farm_name").shift().over("front"))
+    )
+
+
+def next_move(tables: Tables, front: str) -> Move | None:
+    """A front that is yet to start has no move to its first block, but that is where it goes."""
+    lots = tables["schedule"].filter(pl.col("tonnes") > 0, front=front).head(1).to_dicts()
+    moves = tables["moves"].filter(front=front).head(1).to_dicts()
+    for lot in lots:
+        idle = (lot["start_time"] - plan_span(tables)[0]).days > 0
+        if idle and not any(move["sequence"] <= lot["sequence"] for move in moves):
+            return Move(lot["block"], lot["start_time"], None)
+    return next((Move(move["to_block"], move["start_time"], move["km"]) for move in moves), None)

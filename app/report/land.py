@@ -1,0 +1,133 @@
+"""What the map and the search work from, as columns. Times are minutes from the plan's start."""
+
+from datetime import timedelta
+from typing import Any
+
+import polars as pl
+
+from canefront.report.outlines import outlines
+from canefront.report.run import (
+    FLAGS,
+    Tables,
+    day_start,
+    filled,
+    front_colours,
+    plan_span,
+    wet_blocks,
+)
+from canefront.report.words import Words
+from canefront.settings.season import Mill
+
+# A longer pause in the cutting ends a spell.
+PAUSE = timedelta(days=3)
+DONE = -1
+
+
+def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
+    first, last = plan_span(tables)
+    fields, wet = tables["fields"], wet_blocks(tables)
+    terms = {*fields["status"], *fields["left_out"], *tables["blocks"]["ground"], *FLAGS}
+    about = fields.select(
+        *("field", "farm", "farm_name", "owner", "block", "status", "left_out", "variety"),
+        pl.col("area_ha", "age_months", "sugar_kg_per_t").round(1),
+        pl.col("cut_t", "tonnes", "planned_t").round().cast(pl.Int64),
+        pl.col(FLAGS).cast(pl.Int8),
+    )
+    blocks = tables["blocks"].join(tables["standover"]["block", "reason"], "block", "left")
+    return {
+        "start": first.date(),
+        "days": (last - first).days,
+        "fronts": [
+            {"name": front, "colour": colour, "wet_block": wet.get(front)}
+            for front, colour in front_colours(tables).items()
+        ],
+        "fields": _columns(about) | outlines(fields, mill),
+        "blocks": _columns(blocks.select("block", "ground", "why", "reason")),
+        "spells": _columns(_spells(tables)),
+        "stands": dict(tables["moves"].filter(sequence=1)["front", "from_block"].rows()),
+        "windows": _columns(_windows(tables)),
+        "months": _columns(_months(tables)),
+        "terms": {term: words.term(term) for term in sorted(filter(None, terms))},
+    }
+
+
+def _columns(frame: pl.DataFrame) -> dict[str, Any]:
+    """Text is given once, and then by its number, as most of it repeats."""
+    found: dict[str, Any] = {}
+    for column in frame:
+        found[column.name] = column.to_list()
+        if column.dtype == pl.String:
+            texts = {text: at for at, text in enumerate(column.unique(maintain_order=True))}
+            found[column.name] = {"texts": list(texts), "at": [texts[text] for text in column]}
+    return found
+
+
+def _minutes(tables: Tables, **columns: str) -> list[pl.Expr]:
+    first = plan_span(tables)[0]
+    return [(pl.col(old) - first).dt.total_minutes().alias(new) for new, old in columns.items()]
+
+
+def _spells(tables: Tables) -> pl.DataFrame:
+    """Each front's unbroken spells in each field: those to come, and those done."""
+    start, end, keys = pl.col("start_time"), pl.col("end_time"), ("field", "front", "visit")
+    work = tables["field_order"].select(*keys, start, end, "tonnes")
+    if (actuals := filled(tables, "actuals")) is not None:
+        day = day_start(tables, pl.col("date"))
+        done = actuals.filter(pl.col("tonnes") > 0).with_columns(
+            visit=pl.lit(DONE, pl.Int64), start_time=day, end_time=day + timedelta(1)
+        )
+        work = pl.concat([done.select(work.columns), work])
+    resumed = (start - end.shift() > PAUSE).fill_null(False).cum_sum().over(keys)
+    return (
+        work.sort(start, *keys)
+        .group_by(*keys, resumed.alias("spell"), maintain_order=True)
+        .agg(start.min(), end.max(), pl.col("tonnes").sum().round(1))
+        .select(*keys, "tonnes", *_minutes(tables, start="start_time", end="end_time"))
+    )
+
+
+def _open_periods(tables: Tables) -> pl.DataFrame | None:
+    if (periods := filled(tables, "block_periods")) is None:
+        return None
+    spans = tables["balance"].select("period", "start_time", "end_time")
+    return periods.filter("open").join(spans, on="period").sort("block", "start_time")
+
+
+def _windows(tables: Tables) -> pl.DataFrame:
+    """Each block's runs of open periods."""
+    if (periods := _open_periods(tables)) is None:
+        return pl.DataFrame()
+    start, end = pl.col("start_time"), pl.col("end_time")
+    reopened = (start > end.shift()).fill_null(False).cum_sum().over("block")
+    return (
+        periods.group_by("block", reopened.alias("window"), maintain_order=True)
+        .agg(start.min(), end.max())
+        .select("block", *_minutes(tables, start="start_time", end="end_time"))
+    )
+
+
+def _months(tables: Tables) -> pl.DataFrame:
+    """Each block's mean age and worth over the days of each month on which it is open."""
+    if (periods := _open_periods(tables)) is None:
+        return pl.DataFrame()
+    measures = [
+        name for name in ("age_months", "sugar_kg_per_t", "value_per_t", "preference")
+        if name in periods and periods[name].null_count() < periods.height
+    ]  # fmt: skip
+    days = tables["balance"].select(
+        "period", day=pl.datetime_ranges("start_time", "end_time", "1d", closed="left")
+    )
+    shares = (
+        days.explode("day")
+        .group_by("period", month=day_start(tables, pl.col("day").dt.truncate("1mo")))
+        .len()
+    )
+    mean = (pl.col(measures) * pl.col("len")).sum() / pl.col("len").sum()
+    known = pl.col(measures).is_not_null().any()
+    return (
+        periods.join(shares, on="period")
+        .group_by("block", "month")
+        .agg(pl.when(known).then(mean.round(1)))
+        .sort("block", "month")
+        .select("block", *measures, *_minutes(tables, start="month"))
+    )

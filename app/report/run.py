@@ -1,0 +1,99 @@
+"""A run's published tables, as the report and the crews' files read them."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, time, timedelta
+from itertools import cycle
+
+import polars as pl
+
+from canefront.report.words import Words
+
+Tables = Mapping[str, pl.DataFrame]
+
+# The first seven are told apart with any colour vision.
+PALETTE = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#6a3d9a"),
+    *("#8c6d31", "#b2182b", "#7f9c12", "#17888f", "#555555"),
+)
+# What a crew must know of a field's cane.
+FLAGS = ("burnt", "ripened")
+OPTIONAL = {
+    "fields": {
+        **dict.fromkeys(("age_months", "sugar_kg_per_t"), pl.Float64),
+        **dict.fromkeys(FLAGS, pl.Boolean),
+    },
+    "blocks": dict.fromkeys(("ground", "why"), pl.String),
+}
+
+
+def readable(tables: Tables, words: Words) -> dict[str, pl.DataFrame]:
+    """With messages in the reader's language, and each standover's reason."""
+    found = {name: words.translated(table) for name, table in tables.items()}
+    for name, columns in OPTIONAL.items():
+        lacking = [(column, kind) for column, kind in columns.items() if column not in found[name]]
+        found[name] = found[name].with_columns(pl.lit(None, k).alias(c) for c, k in lacking)
+    found["fields"] = found["fields"].with_columns(pl.col(FLAGS).fill_null(False))
+    reasons = found["limits"].sort("amount").unique("block", keep="last")["block", "reason"]
+    found["standover"] = found["standover"].join(reasons, "block", "left", maintain_order="left")
+    return found
+
+
+def filled(tables: Tables, name: str) -> pl.DataFrame | None:
+    """The table, if the mill has anything in it."""
+    table = tables.get(name)
+    return None if table is None or table.is_empty() else table
+
+
+def plan_span(tables: Tables) -> tuple[datetime, datetime]:
+    return tables["balance"]["start_time"][0], tables["balance"]["end_time"][-1]
+
+
+def day_offset(tables: Tables) -> timedelta:
+    """How long after midnight the mill's day starts."""
+    first = plan_span(tables)[0]
+    return first - datetime.combine(first.date(), time())
+
+
+def day_start(tables: Tables, dates: pl.Expr) -> pl.Expr:
+    return dates.cast(pl.Datetime("us")) + day_offset(tables)
+
+
+def coming_days(tables: Tables, days: int) -> list[date]:
+    first, end = plan_span(tables)
+    return [first.date() + timedelta(day) for day in range(min(days, (end - first).days))]
+
+
+def front_colours(tables: Tables) -> dict[str, str]:
+    """In the order of mill.toml."""
+    return dict(zip(tables["front_use"]["front"].unique(maintain_order=True), cycle(PALETTE)))
+
+
+def block_farms(tables: Tables) -> dict[str, str]:
+    """Each block's farms, the largest part first."""
+    parts = tables["fields"].drop_nulls(["block", "farm_name"]).group_by("block", "farm_name")
+    farms = (
+        parts.agg(pl.col("area_ha").sum())
+        .sort("area_ha", "farm_name", descending=[True, False])
+        .group_by("block")
+        .agg(pl.col("farm_name").str.join(", "))
+    )
+    return dict(farms.iter_rows())
+
+
+def crew_orders(tables: Tables) -> pl.DataFrame:
+    """The cutting orders with each field's particulars."""
+    orders, fields = tables["cutting_orders"], tables["fields"]
+    about = fields.select("field", pl.exclude(orders.columns))
+    return orders.join(about, on="field", maintain_order="left")
+
+
+def wet_blocks(tables: Tables) -> dict[str, str]:
+    """Where each front goes if rain shuts its block."""
+    table = filled(tables, "wet_weather")
+    if table is None:
+        return {}
+    return dict(table.drop_nulls("block").unique("front", keep="first")["front", "block"].rows())
+
+
+def flag_words(row: Mapping[str, object], words: Words) -> str:
+    return ", ".join(words.term(flag) for flag in FLAGS if row[flag])

@@ -1,0 +1,105 @@
+"""The folds under "How are we doing?": each headline is an answer, and opens on its detail."""
+
+from typing import Any
+
+import polars as pl
+
+from canefront.report import charts, progress
+from canefront.report.grid import Fold, grid
+from canefront.report.run import Tables, filled
+from canefront.report.words import Words
+
+# The quantity that a cost of the summary prices.
+PRICED = {
+    "lost_crush": ("lost_crush_t", "report.in_tonnes"),
+    "standover": ("standover_t", "report.in_tonnes"),
+    "moves": ("machine_km", "report.in_machine_km"),
+}
+# The costs that a plan's objective can hold, in the order shown.
+COSTS = (*PRICED, "vinasse", "limits", "unmet", "preference", "value", "rain", "orders", "changes")
+
+
+def standing(tables: Tables, words: Words) -> list[Fold]:
+    makers = (progress.sugar, progress.by_front, _owners, _quotas, _fleet_use, _limits, _costs)
+    return [fold for make in makers if (fold := make(tables, words))]
+
+
+def _owners(tables: Tables, words: Words) -> Fold | None:
+    if (owners := filled(tables, "owners")) is None:
+        return None
+    left = owners.filter(pl.col("standing_t") >= 0.5)
+    headline = words("report.owners_served", count=owners.height)
+    if left.height:
+        tonnes = left["standing_t"].sum()
+        headline = words("report.owners_left", count=left.height, all=owners.height, tonnes=tonnes)
+    rows = owners.sort(pl.col("standing_t").round(), "owner", descending=[True, False]).select(
+        "owner", "contracted_t", "delivered_t", "planned_t", "standing_t", "next_date"
+    )
+    return Fold("owners", "note" if left.height else "plain", headline, grid(rows, words))
+
+
+def _quotas(tables: Tables, words: Words) -> Fold | None:
+    if (quotas := filled(tables, "quota_results")) is None:
+        return None
+    missed_t = pl.col("short_t") + pl.col("excess_t")
+    rows = quotas.sort(missed_t, descending=True, maintain_order=True).select(
+        pl.col("owner").alias("party"),
+        pl.col("start_date").alias("from_date"),
+        pl.col("end_date").alias("to_date"),
+        *("least_t", "most_t", "delivered_t", "planned_t"),
+        missed_t=pl.when(missed_t >= 0.5).then(missed_t),
+    )
+    missed = rows["missed_t"].count()
+    headline = words("report.quotas", met=quotas.height - missed, all=quotas.height)
+    return Fold("quotas", "note" if missed else "plain", headline, grid(rows, words))
+
+
+def _fleet_use(tables: Tables, words: Words) -> Fold:
+    hours = pl.col("usable_h")
+    use = tables["balance"].select(
+        ((pl.col("front_use", "truck_use") * hours).sum() / hours.sum()).fill_nan(0)
+    )
+    headline = words("report.use", harvesters=use["front_use"][0], trucks=use["truck_use"][0])
+    return Fold("use", "plain", headline, figure=charts.fleet_use(tables, words))
+
+
+def _limits(tables: Tables, words: Words) -> Fold | None:
+    return None
+
+
+def _costs(tables: Tables, words: Words) -> Fold:
+    summary = tables["summary"].row(0, named=True)
+    rows = []
+    for name in COSTS:
+        cost = summary.get(f"{name}_cost") or 0.0
+        counted = name != "preference" or summary["model"] != "1B"
+        if counted and (cost or name in PRICED):
+            column, unit = PRICED.get(name, (None, None))
+            row = {
+                "item": words(f"report.cost.{name}"),
+                "quantity": unit and words(unit, amount=words.amount(summary[column or ""])),
+                "total_cost": cost,
+                "meaning": words(f"report.cost.{name}.meaning"),
+            }
+            rows.append(row)
+    frame = pl.DataFrame(rows)
+    headline = words("report.costs", total=words.money(float(frame["total_cost"].sum())))
+    note = [words("report.costs_leave_out"), *_quality(summary, words)]
+    return Fold("costs", "plain", headline, grid(frame, words), note=" ".join(filter(None, note)))
+
+
+def _quality(summary: dict[str, Any], words: Words) -> list[str]:
+    """How far the plan may be from the best one."""
+    objective, bound = summary["objective"], summary["bound"]
+    most = words.money(objective - bound)
+    said = words("report.bound_cost", bound=words.money(bound), most=most)
+    if summary["model"] in ("1", "1A"):
+        key = "report.bound_1" if summary["model"] == "1" else "report.bound_1A"
+        said = words(key, objective=words.amount(objective), bound=words.amount(bound))
+    gap = words("report.gap", gap=words.percent(summary["gap"], 1))
+    return [
+        said,
+        words("report.optimal") if summary["status"] == "optimal" else gap,
+        words("report.interrupted") if summary["interrupted"] else "",
+        summary["note"],
+    ]
