@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 import typer
 
 from canefront.errors import Finding, InputError, NoPlanError
+from canefront.messages import Message, translate
 
 _SETTING = re.compile(r"`(sheet|header_row|encoding|decimal|date_order)(?: = ([^`]*))?`")
 _VALUES = re.compile(r" say what it means in `values\.\w+`,")
@@ -54,12 +55,13 @@ def command(
 
     from canefront.own_schedule.compare import judge_schedule
     from canefront.own_schedule.describe import describe
+    from canefront.settings.load import language_of
     from canefront.settings.sources import TableSource
 
+    language = language_of(project_dir)
     if not schedule.is_file():
-        remedy = "Give the project's folder first, and then the schedule's file."
         raise InputError(
-            Finding("error", "schedule", "There is no such file", remedy, str(schedule))
+            Finding("error", "schedule", Message("schedule.no_file"), file=str(schedule))
         )
     try:
         source = TableSource(
@@ -80,22 +82,25 @@ def command(
             source,
             as_of=as_of and as_of.date(),
             overrides=overrides,
-            say=lambda line: typer.echo(line, err=True),
+            say=lambda line: typer.echo(translate(line, language), err=True),
         )
     except InputError as error:
-        raise InputError(_as_options(fault, schedule) for fault in error.findings) from None
-    notes = [_as_options(note, schedule) for note in judgement.notes]
-    print("\n".join(describe(replace(judgement, notes=notes))))
+        raise InputError(
+            _as_options(fault, schedule, language) for fault in error.findings
+        ) from None
+    notes = [_as_options(note, schedule, language) for note in judgement.notes]
+    print("\n".join(describe(replace(judgement, notes=notes), language)))
     if judgement.breaches:
         raise typer.Exit(NoPlanError.exit_code)
 
 
-def _as_options(fault: Finding, schedule: Path) -> Finding:
+def _as_options(fault: Finding, schedule: Path, language: str) -> Finding:
     """The readers name settings of mill.toml; for the schedule, those are options."""
     if schedule.name not in (fault.file or ""):
         return fault
     remedy = _COLUMN.sub(
-        lambda found: f"`--column {found[1]}={found[2] or 'HEADER'}`", fault.remedy
+        lambda found: f"`--column {found[1]}={found[2] or 'HEADER'}`",
+        translate(fault.remedy, language),
     )
     remedy = _SETTING.sub(
         lambda found: f"`--{found[1].replace('_', '-')} {found[2] or ''}".strip() + "`", remedy

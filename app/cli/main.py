@@ -33,9 +33,16 @@ def build() -> typer.Typer:
     return app
 
 
+def _language() -> str:
+    """That of the project which the command names, if any."""
+    from canefront.settings.load import language_of
+
+    return next((found for word in sys.argv[2:] if (found := language_of(word)) != "en"), "en")
+
+
 def main() -> None:
     try:
         build()()
     except CanefrontError as error:
-        print(error, file=sys.stderr)
+        print(error.text(_language()), file=sys.stderr)
         sys.exit(error.exit_code)

@@ -12,8 +12,7 @@ OWN_SCHEDULE = Table(
         Column(
             "front",
             "id",
-            "A front, by its id in mill.toml",
-            required=True,
+            "A front, by its id in mill.toml; blank for the nearest that has time",
             aliases=("frente", "frente de colheita", "frente de corte", "frente de cosecha"),
         ),
         Column("block", "id", "The block", aliases=("bloco", "bloque")),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from canefront.columns.declare import Column, run_table, tonnes
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
+from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
 
 
@@ -134,22 +135,6 @@ STANDOVER = run_table(
     "One row for each block that leaves more than half a tonne for next season.",
     *(_BLOCK, tonnes("tonnes", "Cane left standing."), _AREA, _PLANNED, _LIMIT),
 )
-LIMITS = run_table(
-    "limits",
-    "One row for each shortfall and standover, with the limit that binds.",
-    Column("kind", "text", "lost crush, vinasse or standover."),
-    replace(_PERIOD, meaning="The period of a shortfall."),
-    replace(_BLOCK, meaning="The block of a standover."),
-    Column("mode", "text", "manual or mechanical; null for all cane."),
-    Column("amount", "number", "How much is short or left, in `unit`."),
-    Column("unit", "text", "t or ha."),
-    replace(
-        _LIMIT,
-        meaning="no hours, window, sector, availability, maximum demand, truck hours, front hours,"
-        " commitments or moves.",
-    ),
-    Column("reason", "text", "The limit in words."),
-)
 CHANGES = run_table(
     "changes",
     "One row for each block whose days ahead differ from the last plan's by a tonne or more.",
@@ -253,10 +238,15 @@ SUMMARY = run_table(
     _money("lost_crush_cost", "Lost crush at its price. Each cost is given whatever the model."),
     _money("standover_cost", "Standover at its price."),
     _money("vinasse_cost", "Vinasse shortfall at its price."),
-    _money("moves_cost", "Machine-km at their price."),
+    _money("moves_cost", "Moves and their machine-km at their prices."),
     _money("preference_cost", "Cutting away from each block's best time."),
     _money("orders_cost", "The planner's orders that are late or unmet."),
     _money("changes_cost", "Changes to the last plan's fixed and steady days."),
+    _money("limits_cost", "Quotas and the mill's own limits that have a price."),
+    _money("unmet_cost", "The weight on rules that cannot be met; no money is paid."),
+    _money("rain_cost", "The risk of cutting soft ground in wet periods."),
+    _money("value_cost", "Under `value`, what is forgone against each block's best time."),
+    Column("settled", "boolean", "The search had stopped improving fast when it ended."),
     Column("fields_left_out", "integer", "Fields that are left out."),
     Column("warnings", "integer", "Warnings in `validation`."),
     Column("previous_run_id", "id", "The run that `changes` compares with."),
@@ -269,5 +259,5 @@ SUMMARY = run_table(
 PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
-    *(DISPATCH, OWNERS, QUOTA_RESULTS, ACTUALS_CUT, FRONTS, CALENDAR),
+    *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
 )

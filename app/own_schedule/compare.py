@@ -13,14 +13,18 @@ import polars as pl
 
 from canefront.errors import CanefrontError, Finding, NoPlanError
 from canefront.inputs.ingest import sha256_of
+from canefront.messages import Message
 from canefront.models.checker import Breach, Verdict, check
-from canefront.models.instance import Instance, Model
+from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
 from canefront.publishing import current_folder
 from canefront.replanning.previous import read_previous
 from canefront.settings.sources import TableSource
+
+# These turn on which front goes where, so a planner who did not say is not held to them.
+RULES_OF_VISITS = ("minimum lot", "least stay", "fronts in a block")
 
 
 @dataclass(frozen=True)
@@ -53,16 +57,16 @@ def judge_schedule(
         from canefront.pipeline.finish import solve_prepared
         from canefront.pipeline.prepare import prepare
 
-        say("Read the mill's files")
+        say(Message("schedule.reading"))
         prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)
         own = read_own_schedule(Path(), source, prepared.instance, prepared.fields)
-        say("Solve a plan to compare with")
+        say(Message("schedule.solving"))
         lots, model = solve_prepared(prepared).lots, prepared.settings.solver.model
         return _compare(prepared.instance, model, own, lots, None)
     folder = folder.resolve()
     published, faults = read_previous(folder)
     if published is None:
-        raise CanefrontError(f"{faults[0].message}. Run `canefront plan` again.")
+        raise CanefrontError(Message("schedule.plan_again", fault=faults[0].message))
     summary = json.loads((folder / "summary.json").read_bytes())
     fields = pl.read_parquet(BytesIO((folder / "fields.parquet").read_bytes()))
     own = read_own_schedule(Path(), source, published.instance, fields)
@@ -76,9 +80,8 @@ def _changed_inputs(project_dir: Path, hashes: dict[str, str]) -> list[Finding]:
             return sha256_of(project_dir / name)
         return None
 
-    message = "Has changed since the plan was published, and this check does not see the change"
     return [
-        Finding("warning", "schedule", message, "Run `canefront plan` first.", name)
+        Finding("warning", "schedule", Message("schedule.changed"), file=name)
         for name, published in hashes.items()
         if digest(name) != published
     ]
@@ -89,7 +92,12 @@ def _compare(
 ) -> Judgement:
     verdict = check(instance, own.lots, model)
     breaches = [(breach, [row]) for breach, row in own.breaches]
-    breaches += [(breach, _rows_of(breach, own)) for breach in verdict.breaches]
+    breaches += [
+        (breach, _rows_of(breach, own))
+        for breach in verdict.breaches
+        if not (own.fronts_chosen and breach.rule in RULES_OF_VISITS)
+    ]
+    breaches += [(breach, []) for breach in verdict.unmet]
     mended = None
     if breaches:
         with suppress(NoPlanError):
@@ -123,7 +131,7 @@ def _without_phantom_cane(instance: Instance, verdict: Verdict, model: Model) ->
     cost = over_t * instance.costs.standover_per_t
     return replace(
         verdict,
-        objective=verdict.objective + (cost if model in ("1B", "balanced") else 0),
+        objective=verdict.objective + (cost if model in PRICED_MODELS else 0),
         figures=verdict.figures | {"standover_t": verdict.figures["standover_t"] + over_t},
         costs=verdict.costs | {"standover": verdict.costs["standover"] + cost},
     )

@@ -3,86 +3,86 @@
 import math
 from collections.abc import Iterator
 
+from canefront.messages import Message, formats, translate
+from canefront.models.instance import PRICED_MODELS
 from canefront.own_schedule.compare import Judgement
 from canefront.own_schedule.read import days_of
 
-FIGURES = {
-    "harvested_t": "Cut (t)",
-    "lost_crush_t": "Lost crush (t)",
-    "standover_t": "Standover (t)",
-    "vinasse_short_ha": "Vinasse short (ha)",
-    "moves": "Moves",
-    "move_km": "Moved (km)",
-}
-COSTS = {
-    "lost_crush": "Cost of lost crush",
-    "standover": "Cost of standover",
-    "vinasse": "Cost of vinasse",
-    "moves": "Cost of moves",
-    "preference": "Cost of cutting off peak",
-    "orders": "Cost of orders unmet",
-    "changes": "Cost of changes",
-}
-OBJECTIVES = {"1": "Preference", "1A": "Machine-hours of moves"}
+FIGURES = ("harvested_t", "lost_crush_t", "standover_t", "vinasse_short_ha", "moves", "move_km")
 SHOWN_ROWS = 6
 
 
-def describe(judgement: Judgement) -> Iterator[str]:
+def describe(judgement: Judgement, language: str = "en") -> Iterator[str]:
     periods, run_id = judgement.instance.periods, judgement.run_id
-    against = f"the published plan, run {run_id}" if run_id else "a plan solved just now"
-    yield f"Judged from {days_of(periods[0])[0]} to {days_of(periods[-1])[1]}, against {against}."
-    yield from (f"Warning: {note}" for note in judgement.notes)
+    days = {"first": days_of(periods[0])[0], "last": days_of(periods[-1])[1]}
+    heading = (
+        Message("schedule.against_run", run=run_id, **days)
+        if run_id
+        else Message("schedule.against_solve", **days)
+    )
+    yield translate(heading, language)
+    for note in judgement.notes:
+        yield translate(Message("schedule.warning", text=note.text(language)), language)
     yield ""
-    yield from _breaches(judgement)
+    yield from _breaches(judgement, language)
     yield ""
-    yield from _prices(judgement)
+    yield from _prices(judgement, language)
     yield ""
-    yield _conclusion(judgement)
+    yield translate(_conclusion(judgement), language)
 
 
-def _breaches(judgement: Judgement) -> Iterator[str]:
+def _breaches(judgement: Judgement, language: str) -> Iterator[str]:
     count = len(judgement.breaches)
-    yield f"Broken rules: {count}" if count else "The schedule keeps every rule."
+    heading = Message("schedule.broken", count=count) if count else Message("schedule.sound")
+    yield translate(heading, language)
     days = {period.id: days_of(period) for period in judgement.instance.periods}
     for breach, rows in judgement.breaches:
-        size = f"{breach.amount:,.2f} {breach.unit}" if math.isfinite(breach.amount) else "all"
+        size = (
+            Message("schedule.amount", amount=breach.amount, unit=breach.unit)
+            if math.isfinite(breach.amount)
+            else Message("schedule.all")
+        )
         where = []
         if breach.period and (span := days[breach.period])[0] != span[1]:
-            where.append(f"{span[0]} to {span[1]}")
+            where.append(Message("schedule.days", first=span[0], last=span[1]))
         if rows:
-            listed = ", ".join(map(str, rows[:SHOWN_ROWS])) + ", ..." * (len(rows) > SHOWN_ROWS)
-            where.append(f"row{'s' * (len(rows) > 1)} {listed}")
-        place = f" ({'; '.join(where)})" if where else ""
-        yield f"  {breach.rule:<15}{size:>14}  {breach.message}{place}"
+            listed = [*rows[:SHOWN_ROWS], *["..."] * (len(rows) > SHOWN_ROWS)]
+            where.append(Message("schedule.rows", count=len(rows), rows=listed))
+        place = f" ({'; '.join(translate(part, language) for part in where)})" if where else ""
+        title, amount, text = (translate(x, language) for x in (breach.title, size, breach.message))
+        yield f"  {title:<15}{amount:>14}  {text}{place}"
 
 
-def _prices(judgement: Judgement) -> Iterator[str]:
-    plans = {"Yours": judgement.own, "Yours mended": judgement.mended}
-    shown = {name: plan for name, plan in plans.items() if plan} | {
-        "Optimiser": judgement.optimiser
+def _prices(judgement: Judgement, language: str) -> Iterator[str]:
+    plans = {"yours": judgement.own, "mended": judgement.mended, "optimiser": judgement.optimiser}
+    shown = {Message(f"schedule.plan.{name}"): plan for name, plan in plans.items() if plan}
+    rows = {
+        Message(f"schedule.figure.{key}"): [verdict.figures[key] for verdict in shown.values()]
+        for key in FIGURES
     }
-    rows = {label: [v.figures[key] for v in shown.values()] for key, label in FIGURES.items()}
-    if judgement.model not in OBJECTIVES:
-        for key, label in COSTS.items():
-            costs = [verdict.costs[key] for verdict in shown.values()]
-            if any(map(round, costs)) and (key, judgement.model) != ("preference", "1B"):
-                rows[label] = costs
-    rows[OBJECTIVES.get(judgement.model, "Total cost")] = [v.objective for v in shown.values()]
-    yield " " * 26 + "".join(f"{name:>15}" for name in shown)
-    for label, values in rows.items():
-        yield f"{label:<26}" + "".join(f"{value:>z15,.0f}" for value in values)
+    priced = judgement.model in PRICED_MODELS
+    for key in judgement.optimiser.costs if priced else ():
+        costs = [verdict.costs[key] for verdict in shown.values()]
+        if any(map(round, costs)) and (key, judgement.model) != ("preference", "1B"):
+            rows[Message(f"schedule.cost.{key}")] = costs
+    total = Message(f"schedule.objective.{'cost' if priced else judgement.model}")
+    rows[total] = [verdict.objective for verdict in shown.values()]
+    labels = [translate(label, language) for label in rows]
+    width = max(26, *map(len, labels))
+    yield " " * width + "".join(f"{translate(name, language):>15}" for name in shown)
+    for label, values in zip(labels, rows.values(), strict=True):
+        cells = (f"{formats.number(value, 'z,.0f', language):>15}" for value in values)
+        yield f"{label:<{width}}{''.join(cells)}"
 
 
-def _conclusion(judgement: Judgement) -> str:
+def _conclusion(judgement: Judgement) -> Message:
     fair = judgement.mended if judgement.breaches else judgement.own
     if fair is None:
-        return "A schedule that breaks rules can look better than it is."
+        return Message("schedule.unfair")
     more = fair.objective - judgement.optimiser.objective
-    verb = {"1": "scores", "1A": "takes"}.get(judgement.model, "costs")
-    gap = (
-        f"{abs(more):,.0f} {'more' if more > 0 else 'less'} than" if round(more) else "the same as"
+    side = "same" if not round(more) else "more" if more > 0 else "less"
+    return Message(
+        f"schedule.conclusion.{'cost' if judgement.model in PRICED_MODELS else judgement.model}",
+        subject=Message("schedule.once_mended" if judgement.breaches else "schedule.subject"),
+        gap=Message(f"schedule.gap.{side}", amount=abs(more)),
     )
-    subject = "Yours"
-    if judgement.breaches:
-        subject = "With its order of blocks kept and its dates and tonnes mended, yours"
-    return f"{subject} {verb} {gap} the optimiser's."

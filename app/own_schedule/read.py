@@ -12,9 +12,11 @@ import polars as pl
 
 from canefront.columns.own_schedule import OWN_SCHEDULE
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.models.checker import Breach
 from canefront.models.instance import Instance, Period
 from canefront.models.plan import Lot
+from canefront.own_schedule.fronts import ANY_FRONT, with_fronts
 from canefront.readers.ids import match_fields, match_ids
 from canefront.readers.tables.read import read_table
 from canefront.settings.sources import TableSource
@@ -30,6 +32,8 @@ class OwnSchedule:
     # Rows that the instance cannot hold, such as one for cane that is already cut.
     breaches: list[tuple[Breach, int]] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
+    # Whether some rows name no front, so that one was chosen for them.
+    fronts_chosen: bool = False
 
 
 def read_own_schedule(
@@ -50,12 +54,18 @@ def read_own_schedule(
         raise InputError(faults)
     schedule = reader.place(rows)
     if blank := frame["tonnes"].null_count():
-        message = f"Rows with no tonnes cut all that is left of their block or field: {blank}"
-        remedy = "If a column holds them, set `columns.tonnes`." if blank == frame.height else ""
+        message = Message("schedule.blank_tonnes", rows=blank)
+        remedy = Message("schedule.set_tonnes") if blank == frame.height else ""
         schedule.notes.append(Finding("warning", "schedule", message, remedy, str(source.file)))
     schedule.notes += [note for note in loaded.findings if note.severity == "warning"]
     schedule.notes += [
-        Finding("warning", "schedule", f"Is passed over, as it {reason}", file=file, row=row)
+        Finding(
+            "warning",
+            "schedule",
+            Message("schedule.passed_over", reason=reason),
+            file=file,
+            row=row,
+        )
         for file, row, reason in loaded.left_out.iter_rows()
     ]
     return schedule
@@ -63,16 +73,9 @@ def read_own_schedule(
 
 def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:
     if rows.is_empty():
-        remedy = "Start from published/current/schedule.xlsx."
-        raise InputError(Finding("error", "schedule", "Has no rows", remedy, file))
+        raise InputError(Finding("error", "schedule", Message("schedule.empty"), file=file))
     faults = [
-        Finding(
-            "error",
-            "schedule",
-            f"No row has a {one} or a {other}",
-            f"Add a column for one, or set `columns.{one}` if it is there under another header.",
-            file,
-        )
+        Finding("error", "schedule", Message("schedule.no_column", one=one, other=other), file=file)
         for one, other in (("block", "field"), ("date", "period"))
         if rows[one].count() + rows[other].count() == 0
     ]
@@ -100,13 +103,13 @@ class _Reader:
         self.ids = {k: match_ids(frame[k].drop_nulls(), ids) for k, ids in self.known.items()}
         self.faults: list[Finding] = []
 
-    def _fault(self, row: Row, message: str, remedy: str) -> None:
-        self.faults.append(Finding("error", "schedule", message, remedy, row["file"], row["row"]))
+    def _fault(self, row: Row, message: Message) -> None:
+        self.faults.append(Finding("error", "schedule", message, "", row["file"], row["row"]))
 
     def _unknown(self, row: Row, kind: str, known: Collection[str]) -> None:
         near = difflib.get_close_matches(row[kind], known, 3, 0.5) or list(known)[:3]
-        remedy = f"Use one that the plan knows, such as {', '.join(near)}."
-        self._fault(row, f"There is no {kind} {row[kind]!r}", remedy)
+        word = Message(f"schedule.kind.{kind}")
+        self._fault(row, Message("schedule.unknown", kind=word, name=row[kind], near=near))
 
     def understand(self, row: Row) -> bool:
         """Puts the plan's own ids and the row's first and last day in place."""
@@ -119,41 +122,40 @@ class _Reader:
             self._find_block(row)
             self._find_days(row)
         if (row["tonnes"] or 0) < 0:
-            self._fault(row, f"Tonnes are {row['tonnes']:g}", "Give 0 or more, or a blank.")
+            self._fault(row, Message("schedule.negative", tonnes=row["tonnes"]))
         return len(self.faults) == before
 
     def _find_block(self, row: Row) -> None:
         if row["field_id"] is not None:
             block = self.fields[row["field_id"]]["block"]
             if block and row["block"] not in (None, block):
-                message = f"Field {row['field_id']} is in block {block}, not {row['block']}"
-                self._fault(row, message, "Correct one, or leave the block blank.")
+                names = {"field": row["field_id"], "block": block, "named": row["block"]}
+                self._fault(row, Message("schedule.other_block", **names))
             row["block"] = block
         elif row["field"] is not None:
             self._unknown(row, "field", self.fields)
         elif row["block"] is None:
-            self._fault(row, "Names no block", "Fill in a column `block` or `field`.")
+            self._fault(row, Message("schedule.no_block"))
 
     def _find_days(self, row: Row) -> None:
         day, period = row["date"], self.days.get(row["period"])
         if day is None and period is None:
-            self._fault(row, "Has no date", "Fill in a column `date` or `period`.")
+            self._fault(row, Message("schedule.no_date"))
         elif day and period and not period[0] <= day <= period[1]:
-            message = f"{day} is not in period {row['period']}, {period[0]} to {period[1]}"
-            self._fault(row, message, "Correct one, or leave it blank.")
+            span = {"period": row["period"], "first": period[0], "last": period[1]}
+            self._fault(row, Message("schedule.other_period", day=day, **span))
         else:
             row["date"] = day = day or (period and period[0])
             row["end_date"] = row["end_date"] or day
             if row["end_date"] < day:
-                self._fault(row, f"Ends on {row['end_date']}, before {day}", "Correct the dates.")
+                self._fault(row, Message("schedule.ends_early", end=row["end_date"], day=day))
 
     def place(self, rows: list[Row]) -> OwnSchedule:
         schedule = OwnSchedule()
         first, last = min(self.days.values())[0], max(self.days.values())[1]
         if past := [row for row in rows if row["end_date"] < first]:
-            message = f"Rows that end before {first}, when the plan starts, are passed over"
-            note = Finding("warning", "schedule", f"{message}: {len(past)}", file=past[0]["file"])
-            schedule.notes.append(note)
+            message = Message("schedule.past_rows", first=first, rows=len(past))
+            schedule.notes.append(Finding("warning", "schedule", message, file=past[0]["file"]))
         rows = [row for row in rows if row["end_date"] >= first]
         # A row that is typed in with no number stays after the row above it.
         turn = 0.0
@@ -167,8 +169,17 @@ class _Reader:
                 continue
             for period, share in self._spread(row):
                 turn, tonnes = len(schedule.lots), row["tonnes"] * share
-                schedule.lots.append(Lot(row["front"], period, turn, row["block"], tonnes))
+                schedule.lots.append(
+                    Lot(row["front"] or ANY_FRONT, period, turn, row["block"], tonnes)
+                )
                 schedule.rows.append(row["row"])
+        if unnamed := [row for row in rows if row["front"] is None]:
+            parts = list(with_fronts(self.instance, schedule.lots))
+            schedule.rows = [schedule.rows[place] for place, _ in parts]
+            schedule.lots = [lot._replace(sequence=turn) for turn, (_, lot) in enumerate(parts)]
+            schedule.fronts_chosen = True
+            message = Message("schedule.no_fronts", rows=len(unnamed))
+            schedule.notes.append(Finding("warning", "schedule", message, file=unnamed[0]["file"]))
         return schedule
 
     def _fill_blanks(self, rows: list[Row]) -> None:
@@ -177,10 +188,10 @@ class _Reader:
             groups = defaultdict(list)
             for row in rows:
                 if row[unit] is not None:
-                    groups[row[unit], self.modes[row["front"]]].append(row)
+                    groups[row[unit], self.modes.get(row["front"])].append(row)
             for (name, mode), group in groups.items():
                 block = self.blocks.get(group[0]["block"])
-                share = block.modes[mode].share if block and mode in block.modes else 1
+                share = block.modes[mode].share if block and mode and mode in block.modes else 1
                 whole_t = block.tonnes if block else 0
                 if unit == "field_id":
                     whole_t = self.fields[name]["tonnes"] or 0
@@ -192,11 +203,14 @@ class _Reader:
     def _impossible(self, row: Row, last: date) -> Breach | None:
         if row["block"] is None:
             why = self.fields[row["field_id"]]["left_out"]
-            rule, text = "availability", f"field {row['field_id']} is not planned ({why})"
+            rule, text = (
+                "availability",
+                Message("schedule.not_planned", field=row["field_id"], why=why),
+            )
         elif row["block"] not in self.blocks:
-            rule, text = "availability", f"{row['block']} is already cut"
+            rule, text = "availability", Message("schedule.already_cut", block=row["block"])
         elif row["end_date"] > last:
-            rule, text = "window", f"{row['end_date']} is after the season, which ends on {last}"
+            rule, text = "window", Message("schedule.after_season", day=row["end_date"], last=last)
         else:
             return None
         return Breach(rule, row["tonnes"], "t", text, row["front"], None, row["block"])

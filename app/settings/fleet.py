@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from canefront.messages import Message
 from canefront.settings.section import Amount, Count, HoursPerDay, Mode, Positive, Section, Share
 
 
@@ -49,7 +50,7 @@ class Moves(Section):
     @classmethod
     def _number_or_fitted(cls, value: object) -> object:
         if isinstance(value, str) and value != "fitted":
-            raise ValueError('Should be a number or "fitted"')
+            raise ValueError(Message("settings.number_or_fitted"))
         return value
 
 

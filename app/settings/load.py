@@ -5,18 +5,22 @@ import difflib
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
+from canefront.messages.catalogue import ENGLISH, LANGUAGES, wording
 from canefront.settings.project import Settings
 from canefront.settings.reference import walk
 
 FILE = "mill.toml"
-_GUIDE = "docs/settings.md lists every setting."
+# Their values may hold a password, so no message repeats them.
+_PRIVATE = re.compile(r"^alerts|^publishing\.mirror|\.database$")
 
 
 def load_settings(project_dir: Path | str, overrides: Mapping[str, Any] | None = None) -> Settings:
@@ -32,7 +36,16 @@ def load_settings(project_dir: Path | str, overrides: Mapping[str, Any] | None =
         raise InputError(dict.fromkeys(_findings(error))) from None
 
 
-def _fault(key: str | None, message: str, remedy: str, row: int | None = None) -> Finding:
+def language_of(project_dir: Path | str) -> str:
+    """Read by itself, so that the faults in the rest of the file can be told in it."""
+    try:
+        language = _parse(Path(project_dir) / FILE)["report"]["language"]
+    except (InputError, KeyError, TypeError):
+        return ENGLISH
+    return language if language in LANGUAGES else ENGLISH
+
+
+def _fault(key: str | None, message: str, row: int | None = None, remedy: str = "") -> Finding:
     return Finding("error", "settings", message, remedy, file=FILE, row=row, field=key)
 
 
@@ -40,21 +53,18 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
     except OSError as error:
-        remedy = "Check the folder, or start a project with `canefront init`."
-        if path.with_name(f"{FILE}.txt").exists():
-            remedy = f"Rename {FILE}.txt to {FILE}."
-        fault = _fault(None, f"Cannot be read in {path.parent} ({error.strerror})", remedy)
-        raise InputError(fault) from None
+        message = Message("settings.unreadable", folder=path.parent, cause=error.strerror)
+        misnamed = path.with_name(f"{FILE}.txt").exists()
+        remedy = Message("settings.rename") if misnamed else ""
+        raise InputError(_fault(None, message, remedy=remedy)) from None
     try:
         return tomllib.loads(_tidy(_decode(data)))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"at line (\d+)", str(error))
-        remedy = (
-            "Put text in straight quotes, write decimals with a dot and dates as 2026-04-01, "
-            "and use / in paths."
-        )
         row = int(line[1]) if line else None
-        raise InputError(_fault(None, f"Is not valid TOML: {error}", remedy, row)) from None
+        raise InputError(
+            _fault(None, Message("settings.not_toml", cause=str(error)), row)
+        ) from None
 
 
 def _decode(data: bytes) -> str:
@@ -96,8 +106,8 @@ def _override_fronts(fronts: list[Any], changes: Mapping[str, Any]) -> None:
     for dotted, value in changes.items():
         name, _, rest = (dotted, "", "") if dotted in by_id else dotted.rpartition(".")
         if name not in by_id or not (rest or isinstance(value, Mapping)):
-            remedy = f"Write fronts.ID.setting with one of {', '.join(by_id)}, or list all fronts."
-            raise InputError(_fault(f"fronts.{dotted}", "Is not a setting of a front", remedy))
+            message = Message("settings.not_of_a_front", fronts=list(by_id))
+            raise InputError(_fault(f"fronts.{dotted}", message))
         _override(by_id[name], {rest: value} if rest else value)
 
 
@@ -116,15 +126,28 @@ def _findings(error: ValidationError) -> Iterator[Finding]:
             continue
         seen.add(key)
         if fault["type"] == "extra_forbidden":
-            yield _fault(key, "Is not a setting", _nearest(re.sub(r"\[\d+\]", "", key), known))
+            nearest = _nearest(re.sub(r"\[\d+\]", "", key), known)
+            yield _fault(key, Message("settings.unknown", nearest=nearest))
         elif fault["type"] == "missing":
-            yield _fault(key, "Is missing", f"Add it; {_GUIDE}")
+            yield _fault(key, Message("settings.missing"))
         else:
             given = fault["input"]
-            said = "" if isinstance(given, dict | list) else f" (it is {given!r})"
-            for line in fault["msg"].removeprefix("Value error, ").splitlines():
-                line = line.replace("Input should", "Should")
-                yield _fault(key or None, line + said, f"Correct it; {_GUIDE}")
+            shown = not (
+                isinstance(given, dict | list) or _PRIVATE.search(key) or "://" in str(given)
+            )
+            for rule in _rules_broken(fault):
+                message = Message("settings.it_is", rule=rule, given=given) if shown else rule
+                yield _fault(key or None, message, remedy=Message("settings.correct"))
+
+
+def _rules_broken(fault: ErrorDetails) -> Sequence[str]:
+    """A validator of ours gives its messages. Pydantic's commonest are in the catalogue."""
+    details = fault.get("ctx", {})
+    if "error" in details and fault["type"] == "value_error":
+        return details["error"].args
+    if wording(f"settings.should.{fault['type']}", ENGLISH):
+        return [Message(f"settings.should.{fault['type']}", **details)]
+    return [fault["msg"].replace("Input should", "Should")]
 
 
 def _nearest(key: str, known: list[str]) -> str:
@@ -135,7 +158,7 @@ def _nearest(key: str, known: list[str]) -> str:
         ratio = difflib.SequenceMatcher(None, name.lower(), its_name).ratio()
         return ratio + 0.25 * (its_section == section)
 
-    return f"Did you mean {max(known, key=likeness)}?"
+    return max(known, key=likeness)
 
 
 def solver_overrides(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, create_model, field_validator, model_validator
 
 from canefront.columns.inputs import INPUTS
+from canefront.messages import Message
 from canefront.settings.cane import Blocks, Checks, Windows
 from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
 from canefront.settings.limits import CaneLimit, Suppliers
@@ -31,7 +32,7 @@ class _Inputs(Section):
     @model_validator(mode="after")
     def _has_fields(self) -> Self:
         if self.polygons is None and self.fields is None:
-            raise ValueError("Needs [inputs.polygons], [inputs.fields] or both")
+            raise ValueError(Message("settings.no_fields"))
         return self
 
 
@@ -86,7 +87,7 @@ class Settings(Section):
     def _distinct(cls, fronts: list[Front]) -> list[Front]:
         counts = Counter(front.id.strip().casefold() for front in fronts)
         if repeated := [name for name, count in counts.items() if count > 1]:
-            raise ValueError(f"Each front needs its own id, and {', '.join(repeated)} is repeated")
+            raise ValueError(Message("settings.repeated_front", fronts=repeated))
         return fronts
 
     @model_validator(mode="after")
@@ -94,12 +95,12 @@ class Settings(Section):
         length = (self.season.end - self.season.start).days + 1
         months = {(self.season.start + timedelta(day)).month for day in range(length)}
         faults = [
-            f"{name} gives nothing for month {', '.join(map(str, sorted(missing)))} of the season"
+            Message("settings.month_missing", name=name, months=sorted(missing))
             for name, by_month in self._monthly()
             if by_month is not None and (missing := months - set(by_month))
         ]
         if faults:
-            raise ValueError("\n".join(faults))
+            raise ValueError(*faults)
         return self
 
     def _monthly(self) -> Iterator[tuple[str, dict[int, float] | None]]:

@@ -1,12 +1,13 @@
 """Every setting with its default and meaning, for the docs, templates and messages."""
 
-import json
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+import tomlkit
+import tomlkit.items
 from pydantic import BaseModel
 
 from canefront.settings.project import Settings
@@ -47,12 +48,20 @@ def walk(model: type[BaseModel], prefix: str = "") -> Iterator[Entry]:
 
 
 def as_toml(value: Any) -> str:
+    """As it stands after the = of one line."""
+    return _inline(value).as_string()
+
+
+def _inline(value: Any) -> tomlkit.items.Item:
     if isinstance(value, dict):
-        pairs = ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
+        table = tomlkit.inline_table()
+        table.update({str(key): _inline(item) for key, item in value.items()})
+        return table
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(as_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False, default=str)
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    return tomlkit.item(value)
 
 
 _PREAMBLE = """\

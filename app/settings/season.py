@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
+from canefront.messages import Message
 from canefront.settings.section import Amount, MonthlyAmount, MonthlyShare, Section
 
 LONGEST_SEASON_DAYS = 731
@@ -23,7 +24,7 @@ class Mill(Section):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            raise ValueError("Should be a time zone such as America/Sao_Paulo") from None
+            raise ValueError(Message("settings.time_zone")) from None
         return name
 
 
@@ -42,7 +43,7 @@ class Season(Section):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if not 0 <= (self.end - self.start).days < LONGEST_SEASON_DAYS:
-            raise ValueError("`end` should be on or after `start`, and within two years of it")
+            raise ValueError(Message("settings.season_length"))
         return self
 
 
@@ -58,7 +59,7 @@ class DemandRange(Section):
     def _ordered(self) -> Self:
         for month, most in (self.max_t_per_day or {}).items():
             if most < self.min_t_per_day.get(month, 0):
-                raise ValueError(f"max_t_per_day is under min_t_per_day in month {month}")
+                raise ValueError(Message("settings.demand_range", month=month))
         return self
 
 

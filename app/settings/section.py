@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from canefront.messages import Message
+
 Mode = Literal["manual", "mechanical"]
 Cycle = Literal["early", "mid", "late"]
 Amount = Annotated[float, Field(ge=0)]
@@ -32,9 +34,11 @@ def _every_month(most: float) -> BeforeValidator:
         if isinstance(value, dict):
             return value
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise ValueError("Should be a number, or one for each month as in { 4 = 0.8, 5 = 0.9 }")
+            raise ValueError(Message("settings.monthly"))
         if not 0 <= value <= most:
-            raise ValueError("Should be 0 or more" if most == math.inf else "Should be from 0 to 1")
+            raise ValueError(
+                Message("settings.not_negative" if most == math.inf else "settings.share")
+            )
         return dict.fromkeys(range(1, 13), value)
 
     return BeforeValidator(spread)

@@ -6,14 +6,11 @@ import numpy as np
 import polars as pl
 
 from canefront.columns.frames import schema
-from canefront.columns.published import LIMITS, SCHEDULE
+from canefront.columns.published import SCHEDULE
 from canefront.models.checker import Verdict
-from canefront.models.explain.binding import binding_limits
 from canefront.models.instance import Instance
-from canefront.models.plan import Lot
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
-from canefront.tables.worded import with_messages
 
 TEXT, NUMBER, INTEGER, TIME = pl.String(), pl.Float64(), pl.Int64(), pl.Datetime("us")
 
@@ -80,19 +77,6 @@ def _lots(verdict: Verdict) -> pl.DataFrame:
         _frame(verdict.lots, visit=INTEGER, **names, **amounts)
         .rename({"move_h": "moving_h"})
         .with_columns(sequence=pl.int_range(1, pl.len() + 1).over("front"))
-    )
-
-
-@step(reads="", makes="published.limits")
-def explain_limits(plan: CheckedPlan) -> None:
-    instance, verdict = plan.prepared.instance, plan.verdict
-    lots = [Lot(w.front, w.period, w.sequence, w.block, w.tonnes) for w in verdict.lots]
-    rows = (
-        vars(limit) | {"binding_limit": limit.limit, "reason": limit.reason}
-        for limit in binding_limits(instance, lots)
-    )
-    plan.warehouse.put(
-        "published.limits", with_messages(rows, LIMITS, "kind", "reason").drop("run_id")
     )
 
 

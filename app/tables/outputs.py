@@ -119,6 +119,7 @@ def _summary(
         "gap": result.gap,
         "seconds": result.seconds,
         "interrupted": result.interrupted,
+        "settled": result.settled,
         "note": result.note,
         **_rounded(verdict.figures),
         "costs": _rounded(verdict.costs),
@@ -142,7 +143,8 @@ def _run_id(schedule: pl.DataFrame | None) -> str | None:
 
 
 def _summary_row(summary: dict[str, Any]) -> pl.DataFrame:
-    row = summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
+    unused = {column.name: 0.0 for column in SUMMARY.columns if column.name.endswith("_cost")}
+    row = unused | summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
     row |= {key: json.dumps(row[key], ensure_ascii=False) for key in ("input_hashes", "settings")}
     row["as_of"] = datetime.fromisoformat(row["as_of"]).date()
     row["created_time"] = datetime.fromisoformat(row["created_time"]).replace(tzinfo=None)

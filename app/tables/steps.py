@@ -1,13 +1,15 @@
 """The steps from a checked plan to the published tables."""
 
 from canefront.sql.steps import Step, StepGraph, scripts
-from canefront.tables import frames, suppliers
+from canefront.tables import frames, rules, suppliers
 
 _WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
 PYTHON_STEPS: tuple[Step, ...] = (
     frames.put_plan,
     frames.put_run,
-    frames.explain_limits,
+    rules.explain_shortfalls,
+    rules.measure_limits,
+    rules.list_windows,
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,
 )

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from canefront.cli.main import build
 from canefront.errors import InputError
 from canefront.own_schedule.compare import judge_schedule
+from canefront.own_schedule.describe import describe
 from canefront.own_schedule.read import read_own_schedule
 from canefront.settings.sources import TableSource
 
@@ -158,3 +159,25 @@ def test_a_change_since_the_plan_was_published_is_warned_of(tmp_path):
     add_settings(tmp_path, "[vinasse]\nwithin_km = 5")
     notes = judge_schedule(tmp_path, TableSource(file=str(plan.folder / "schedule.xlsx"))).notes
     assert [note.file for note in notes] == ["mill.toml"]
+
+
+def test_a_schedule_with_no_fronts_is_shared_between_them(season, typed, block_of):
+    source = typed(f"period,block,tonnes\nW01,{block_of['A1']},3500\nW01,{block_of['A8']},2500\n")
+    judgement = judge_schedule(season.project, source)
+    assert not judgement.breaches
+    assert judgement.own.figures["harvested_t"] == approx(6000)
+    assert {lot.front for lot in judgement.own.lots} == {"F1", "F2"}
+    assert "no front" in judgement.notes[0].message
+
+
+def test_more_than_all_fronts_can_cut_breaks_a_rule_though_none_is_named(season, typed):
+    rows = "".join(f"W01,A{n}\n" for n in range(1, 9))
+    judgement = judge_schedule(season.project, typed(f"period,field\n{rows}"))
+    assert "front hours" in {breach.rule for breach, _ in judgement.breaches}
+
+
+def test_the_judgement_is_in_the_projects_language(season, typed):
+    judgement = judge_schedule(season.project, typed("front,field,period\nF1,A1,W01\n"))
+    text = "\n".join(describe(judgement, "pt-BR"))
+    assert re.search(r"Colhido \(t\) +2\.000 ", text)
+    assert "a mais que a do otimizador" in text

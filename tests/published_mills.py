@@ -1,3 +1,5 @@
+"""Published plans that several test folders share."""
+
 from datetime import timedelta
 
 import pytest

@@ -1,0 +1,45 @@
+"""Published tables that explain a plan: its limits, and each block's window."""
+
+from canefront.columns.declare import Column, run_table
+
+LIMITS = run_table(
+    "limits",
+    "One row for each shortfall and standover, with the limit that binds.",
+    Column("kind", "text", "lost crush, standover, or the name of a limit, such as vinasse."),
+    Column("period", "id", "The period of a shortfall; for a span of them, its last."),
+    Column("block", "id", "The block of a standover."),
+    Column("mode", "text", "manual or mechanical; null for all cane."),
+    Column("amount", "number", "How much is short or left, in `unit`."),
+    Column("unit", "text", "t, or the limit's unit."),
+    Column(
+        "binding_limit",
+        "text",
+        "no hours, window, sector, availability, maximum demand, truck hours, front hours, limit,"
+        " fronts in a block, commitments, price or moves.",
+    ),
+    Column("reason", "text", "The limit in words."),
+)
+LIMIT_USE = run_table(
+    "limit_use",
+    "One row for each range of each limit: vinasse, quotas and the mill's own.",
+    Column("name", "text", "The limit."),
+    Column("unit", "text", "The unit of its amounts; for a mean, the column that it is of."),
+    Column("first_period", "id", "The first period that the range covers."),
+    Column("last_period", "id", "The last."),
+    Column("level", "number", "The plan's amount, with what came before; null for no cane's mean."),
+    Column("least", "number", "The least allowed; null for none."),
+    Column("most", "number", "The most allowed; null for none."),
+    Column("short", "number", "By how much the level is under the least."),
+    Column("excess", "number", "By how much it is over the most."),
+    Column("hard", "boolean", "The range is a rule, and not a price."),
+)
+BLOCK_PERIODS = run_table(
+    "block_periods",
+    "One row for each standing block and each period in which it is open.",
+    Column("block", "id", "The block."),
+    Column("period", "id", "The day, week or month; `balance` gives its dates."),
+    Column("preference", "number", "Its score.", "points"),
+    Column("value_per_t", "number", "What a tonne cut then is worth, under `value`.", "money/t"),
+    Column("workable_share", "number", "Part of the usable hours that rain leaves it.", "share"),
+    Column("age_months", "number", "Mean age of its standing cane in mid period.", "months"),
+)
