@@ -55,3 +55,7 @@ OWN_SCHEDULE = Table(
         ),
     ),
 )
+WITH_FRONTS = replace(
+    OWN_SCHEDULE,
+    columns=tuple(replace(c, required=c.name == "front") for c in OWN_SCHEDULE.columns),
+)

@@ -173,6 +173,7 @@ BLOCKS = run_table(
     Column("harvest_tph", "number", "Cutting rate of one harvester.", "t/h"),
     Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
     tonnes("standover_t", "Cane left for next season."),
+    Column("why", "text", "What decided its date, by the solve's prices; null if it is cut."),
     *_LAND,
 )
 FIELDS = run_table(

@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from canefront.columns.own_schedule import OWN_SCHEDULE
+from canefront.columns.own_schedule import OWN_SCHEDULE, WITH_FRONTS
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.models.checker import Breach
@@ -40,7 +40,10 @@ def read_own_schedule(
     folder: Path, source: TableSource, instance: Instance, fields: pl.DataFrame
 ) -> OwnSchedule:
     """`fields` has field, block, tonnes and left_out. Raises InputError with every fault."""
-    loaded = read_table(folder, source, OWN_SCHEDULE)
+    # In a workbook, the sheet that names fronts is the schedule, if there is one.
+    loaded = read_table(folder, source, WITH_FRONTS)
+    if loaded.errors:
+        loaded = read_table(folder, source, OWN_SCHEDULE)
     if loaded.errors:
         raise InputError(loaded.errors)
     _refuse_if_unusable(loaded.clean, str(source.file))

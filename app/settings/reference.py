@@ -92,14 +92,15 @@ def markdown(model: type[BaseModel]) -> str:
         if (entry.section is None and "." in entry.key) or entry.section in listed:
             continue
         twins = [other.key for other in entries if entry.section and other.section is entry.section]
-        title = f"[[{entry.key}]]" if entry.repeated else f"[{entry.key}]"
+        key = entry.key if entry.key in tables or not entry.section else f"{entry.key}.NAME"
+        title = f"[[{key}]]" if entry.repeated else f"[{key}]"
         text = entry.description
         if twins[1:]:
             text += f" The same settings serve {', '.join(f'`[{key}]`' for key in twins[1:])}."
         parts.append(f"## `{title}`\n\n{text}\n")
         if entry.section:
             listed.add(entry.section)
-            parts.append("\n".join([_HEADER, *tables[entry.key], ""]))
+            parts.append("\n".join([_HEADER, *tables[key], ""]))
     return "\n".join(parts)
 
 

@@ -7,8 +7,9 @@ import polars as pl
 from canefront.columns.frames import from_rows
 from canefront.columns.rules import LIMIT_USE, LIMITS
 from canefront.errors import Finding
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 from canefront.models.explain.binding import binding_limits
+from canefront.models.explain.why import why_then
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
 from canefront.tables.worded import with_messages
@@ -40,6 +41,15 @@ def measure_limits(plan: CheckedPlan) -> Iterator[Finding]:
     for rule, cases in by_rule.items():
         message = Message("tables.unmet", rule=rule, count=len(cases), cases=cases[:SHOWN_UNMET])
         yield Finding("warning", "rule not met", message)
+
+
+@step(reads="", makes="plan.why")
+def explain_dates(plan: CheckedPlan) -> None:
+    reasons = why_then(
+        plan.prepared.instance, plan.result.lots, plan.prepared.settings.solver.model
+    )
+    columns = {"block": list(reasons), "why_json": [to_json(why) for why in reasons.values()]}
+    plan.warehouse.put("plan.why", pl.DataFrame(columns, dict.fromkeys(columns, pl.String)))
 
 
 @step(reads="", makes="plan.windows")

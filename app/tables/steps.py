@@ -10,6 +10,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     rules.explain_shortfalls,
     rules.measure_limits,
     rules.list_windows,
+    rules.explain_dates,
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,
 )

@@ -1,5 +1,5 @@
--- reads: plan.block_state, plan.cane, plan.field_state, plan.mill_day, published.field_order
--- reads: published.limits, published.schedule, setup.settings
+-- reads: plan.block_state, plan.cane, plan.field_state, plan.mill_day, plan.why
+-- reads: published.field_order, published.limits, published.schedule, setup.settings
 -- makes: published.blocks, published.standover, published.fields
 
 -- Under this many tonnes, what is left is rounding rather than cane.
@@ -23,8 +23,10 @@ SELECT
     greatest(0, coalesce(cane.tonnes, 0) - coalesce(planned.planned_t, 0)) AS standover_t,
     front,
     start_time,
-    end_time
+    end_time,
+    why_json
 FROM plan.block_state
+LEFT JOIN plan.why USING (block)
 LEFT JOIN plan.cane USING (block)
 LEFT JOIN planned_by('published.schedule', block) AS planned(block) USING (block)
 ORDER BY block;

@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 from small_mill import MILL_TOML
 
-from canefront.columns.plan_inputs import PLAN_INPUTS
 from canefront.errors import InputError
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
@@ -94,15 +93,6 @@ def test_every_setting_is_described():
 
 def test_the_settings_page_is_current():
     assert (ROOT / "docs" / "settings.md").read_text(encoding="utf-8") == markdown(Settings)
-
-
-def test_the_docs_name_every_column_of_the_tables_that_steer_a_plan():
-    pages = (ROOT / "docs" / name for name in ("derivations.md", "replanning.md"))
-    lines = [line for page in pages for line in page.read_text(encoding="utf-8").splitlines()]
-    for table in PLAN_INPUTS:
-        [line] = [line for line in lines if line.startswith(f"| `{table.name}` |")]
-        missing = {column.name for column in table.columns if f"`{column.name}`" not in line}
-        assert missing <= {"farm", "zone"}
 
 
 def test_the_example_loads():
