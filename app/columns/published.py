@@ -5,6 +5,7 @@ from dataclasses import replace
 from canefront.columns.declare import Column, run_table, tonnes
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
+from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
 
 
@@ -68,6 +69,7 @@ SCHEDULE = run_table(
     Column("truck_h", "number", "Usable hours of the whole truck fleet that it takes.", "h"),
     _VINASSE,
     Column("preference_loss", "number", "Tonnes × points under the block's best.", "t × points"),
+    *SUGAR_COLUMNS,
 )
 MOVES = run_table(
     "moves",
@@ -88,7 +90,7 @@ FIELD_ORDER = run_table(
     "One row for each field of each lot, in the order of cutting.",
     *(_FRONT, _PERIOD, _SEQUENCE, _VISIT),
     Column("step", "integer", "The row's place within the visit, from 1."),
-    *(_BLOCK, _FARM, _FIELD, _CUT, _AREA, *_CUTTING),
+    *(_BLOCK, _FARM, _FIELD, _CUT, _AREA, *_CUTTING, *SUGAR_COLUMNS),
 )
 CUTTING_ORDERS = run_table(
     "cutting_orders",
@@ -123,6 +125,7 @@ BALANCE = run_table(
     _VINASSE,
     Column("vinasse_min_ha", "number", "Irrigable land needed.", "ha"),
     Column("vinasse_short_ha", "number", "Shortfall of that land.", "ha"),
+    *SUGAR_COLUMNS,
 )
 FRONT_USE = run_table(
     "front_use",
@@ -175,6 +178,7 @@ BLOCKS = run_table(
     tonnes("standover_t", "Cane left for next season."),
     Column("why", "text", "What decided its date, by the solve's prices; null if it is cut."),
     *_LAND,
+    *SUGAR_COLUMNS,
 )
 FIELDS = run_table(
     "fields",
@@ -194,6 +198,7 @@ FIELDS = run_table(
     tonnes("cut_t", "Cane already cut, by the actuals."),
     tonnes("assumed_t", "Cane taken as cut on past days that have no actuals yet."),
     *_LAND,
+    *SUGAR_COLUMNS,
 )
 VALIDATION = run_table(
     "validation",
@@ -248,6 +253,9 @@ SUMMARY = run_table(
     _money("rain_cost", "The risk of cutting soft ground in wet periods."),
     _money("value_cost", "Under `value`, what is forgone against each block's best time."),
     Column("settled", "boolean", "The search had stopped improving fast when it ended."),
+    *SUGAR_COLUMNS,
+    _money("sugar_revenue", "That sugar at `sugar.price_per_kg`."),
+    _money("haul_cost", "Hauling the planned cane, at `sugar.haul_per_t_km`."),
     Column("fields_left_out", "integer", "Fields that are left out."),
     Column("warnings", "integer", "Warnings in `validation`."),
     Column("previous_run_id", "id", "The run that `changes` compares with."),
@@ -261,4 +269,5 @@ PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
+    *SUGAR_TABLES,
 )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
+from canefront.forecast import steps as forecast
 from canefront.inputs import link
 from canefront.inputs.reconcile import reconcile
 from canefront.messages import Message
@@ -41,6 +42,7 @@ PYTHON_STEPS = (
     link_quotas,
     read_limited_columns,
     reconcile,
+    *forecast.STEPS,
 )
 
 

@@ -20,7 +20,17 @@ from canefront.models.instance import (
 )
 from canefront.pipeline.limits import by_two_keys, limits
 
-_BLOCK_KEYS = ("tonnes", "x_km", "y_km", "tch", "vinasse_share", "standover_per_t", "must_cut")
+_BLOCK_KEYS = (
+    "tonnes",
+    "x_km",
+    "y_km",
+    "tch",
+    "vinasse_share",
+    "standover_per_t",
+    "must_cut",
+    "value_per_t",
+    "standover_value_per_t",
+)
 
 
 def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, str]) -> Instance:
@@ -38,6 +48,13 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
         " ORDER BY first_day, mode"
     )
     names = [row["block"] for row in rows]
+    values = by_two_keys(warehouse, "SELECT block, period, value_per_t FROM derived.block_values")
+    left = dict(warehouse.rows("SELECT block, value_per_t FROM derived.block_standover_values"))
+    for row in rows:
+        row |= {
+            "value_per_t": values[row["block"]],
+            "standover_value_per_t": left.get(row["block"]),
+        }
     return Instance(
         name=settings.mill.name,
         periods=_periods(context),

@@ -25,6 +25,7 @@ from canefront.report.studies import read_studies
 from canefront.report.workbook import write_orders
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
+from canefront.tables import sugar
 from canefront.tables.steps import published_steps
 from canefront.tables.worded import MESSAGES, conformed, with_messages
 
@@ -51,13 +52,15 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
             for table in PUBLISHED
             if (name := f"published.{table.name}") in graph.makers
         }
+        frames |= sugar.with_sugar(frames, warehouse)
+        season_sugar = warehouse.frame("FROM plan.summary_sugar").row(0, named=True)
     prepared = replace(prepared, findings=(*prepared.findings, *findings))
     frames["blocks"] = _with_outlines(frames["blocks"], frames["fields"])
     frames["validation"] = with_messages(
         map(vars, prepared.findings), VALIDATION, "message", "remedy", "field"
     )
     left_out = frames["fields"].filter(status="left out").height
-    summary = _summary(prepared, result, verdict, run_id, left_out)
+    summary = _summary(prepared, result, verdict, run_id, left_out) | season_sugar
     frames["summary"] = _summary_row(summary)
     tables = {
         table.name: conformed(frames[table.name].with_columns(run_id=pl.lit(run_id)), table)

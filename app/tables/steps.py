@@ -1,7 +1,7 @@
 """The steps from a checked plan to the published tables."""
 
 from canefront.sql.steps import Step, StepGraph, scripts
-from canefront.tables import frames, rules, suppliers
+from canefront.tables import frames, rules, sugar, suppliers
 
 _WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
 PYTHON_STEPS: tuple[Step, ...] = (
@@ -13,6 +13,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     rules.explain_dates,
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,
+    *sugar.PUBLISHED_STEPS,
 )
 
 

@@ -1,27 +1,15 @@
--- reads: derived.register, linked.estimates, linked.yields, setup.settings
+-- reads: derived.fitted_yields, derived.past_harvests, derived.register, linked.estimates
+-- reads: setup.settings
 -- makes: derived.mean_yields, derived.tonnes
 
 -- Mean yields of recent seasons, weighted by area. A null variety or cut stands for all of them.
 CREATE OR REPLACE TABLE derived.mean_yields AS
-WITH harvests AS (
-    SELECT
-        y.tch,
-        coalesce(y.area_ha, r.area_ha, 1) AS weight,
-        coalesce(y.season, year(y.harvest_date)) AS harvest_year,
-        y.cut_number AS cut,
-        -- A history with no varieties borrows the field's, back to when that was planted.
-        coalesce(
-            y.variety, CASE WHEN coalesce(harvest_year > year(r.planted), true) THEN r.variety END
-        ) AS variety
-    FROM linked.yields y
-    LEFT JOIN derived.register r ON r.field = y.field_id
-    WHERE y.tch > 0
-),
-recent AS (
-    SELECT h.*
-    FROM harvests h, setup.settings s
-    QUALIFY harvest_year IS NULL
-        OR dense_rank() OVER (ORDER BY harvest_year DESC NULLS LAST) <= s.yields_history_seasons
+WITH recent AS (
+    SELECT variety, cut, tch, coalesce(area_ha, 1) AS weight
+    FROM derived.past_harvests, setup.settings s
+    WHERE tch > 0
+    QUALIFY season IS NULL
+        OR dense_rank() OVER (ORDER BY season DESC NULLS LAST) <= s.yields_history_seasons
 )
 SELECT variety, cut, count(*) AS records, weighted_avg(tch, weight) AS tch
 FROM recent
@@ -54,23 +42,27 @@ sources AS (
     SELECT field, 2, 'mill estimate', coalesce(stated_t, stated_tch * area_ha)
     FROM derived.register
     UNION ALL
-    SELECT r.field, 3, 'history of variety and cut', m.tch * r.area_ha
+    SELECT field, 3, 'fitted', f.tch * r.area_ha
+    FROM derived.register r
+    JOIN derived.fitted_yields f USING (field)
+    UNION ALL
+    SELECT r.field, 4, 'history of variety and cut', m.tch * r.area_ha
     FROM derived.register r
     JOIN derived.mean_yields m USING (variety, cut)
     UNION ALL
-    SELECT r.field, 4, 'history of cut', m.tch * r.area_ha
+    SELECT r.field, 5, 'history of cut', m.tch * r.area_ha
     FROM derived.register r
     JOIN derived.mean_yields m ON m.cut = r.cut AND m.variety IS NULL
     UNION ALL
-    SELECT r.field, 5, 'history of variety', m.tch * r.area_ha
+    SELECT r.field, 6, 'history of variety', m.tch * r.area_ha
     FROM derived.register r
     JOIN derived.mean_yields m ON m.variety = r.variety AND m.cut IS NULL
     UNION ALL
-    SELECT r.field, 6, 'history of mill', m.tch * r.area_ha
+    SELECT r.field, 7, 'history of mill', m.tch * r.area_ha
     FROM derived.register r
     JOIN derived.mean_yields m ON m.variety IS NULL AND m.cut IS NULL
     UNION ALL
-    SELECT r.field, 7, 'default yield', s.yields_default_tch * r.area_ha
+    SELECT r.field, 8, 'default yield', s.yields_default_tch * r.area_ha
     FROM derived.register r, setup.settings s
 )
 SELECT

@@ -1,0 +1,21 @@
+-- reads: derived.fields, derived.profile_days, derived.profiles, setup.settings
+-- makes: derived.field_cane, derived.own_sugar
+
+-- What the sugar and the worth of each field's cane depend on.
+CREATE OR REPLACE TABLE derived.field_cane AS
+SELECT
+    field, block, farm, variety, cycle, f.growing_since, profile,
+    coalesce(haul_km, 0) AS haul_km,
+    coalesce(ripen, false) AS ripened,
+    -- A block with nothing left is still the place that a front moves from.
+    CASE WHEN sum(tonnes) OVER (PARTITION BY block) > 0 THEN tonnes ELSE estimate_t END AS tonnes
+FROM derived.fields f
+LEFT JOIN derived.profiles USING (field)
+ORDER BY field;
+
+CREATE OR REPLACE TABLE derived.own_sugar AS
+SELECT profile, day AS date, score::DOUBLE AS own_kg_per_t
+FROM derived.profile_days, setup.settings
+WHERE sugar_scores_are_sugar
+    AND score > 0
+    AND profile IN (SELECT profile FROM derived.profiles WHERE method = 'table');

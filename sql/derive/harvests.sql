@@ -1,0 +1,26 @@
+-- reads: derived.actuals, derived.past_harvests, derived.register, setup.settings
+-- makes: derived.harvests
+
+-- Past harvests, and one for each field in this season's actuals.
+CREATE OR REPLACE TABLE derived.harvests AS
+WITH so_far AS (
+    SELECT
+        field,
+        year(any_value(s.season_start)) AS season,
+        any_value(s.season_start) + round(weighted_avg(date - s.season_start, tonnes))::INT AS date,
+        sum(tonnes) AS tonnes,
+        weighted_avg(sugar_kg_per_t, tonnes) AS sugar_kg_per_t,
+        arg_max(front, (tonnes, front)) AS front
+    FROM (FROM derived.actuals UNION ALL BY NAME SELECT NULL::DOUBLE AS sugar_kg_per_t), setup.settings s
+    WHERE tonnes > 0
+    GROUP BY field
+)
+FROM derived.past_harvests ANTI JOIN so_far USING (field, season)
+UNION ALL BY NAME
+SELECT
+    so_far.*, farm, variety, cycle, cut,
+    nullif(greatest(0, date - growing_since), 0) / s.days_per_month AS age_months
+FROM so_far
+JOIN derived.register USING (field)
+CROSS JOIN setup.settings s
+ORDER BY ALL;

@@ -1,0 +1,28 @@
+-- reads: derived.actuals, derived.assumed, plan.by_day, plan.field_state, published.field_order
+-- makes: plan.season_cuts
+
+-- The whole season, by day and field: what is reported, what is taken as cut, and what is planned.
+CREATE OR REPLACE TABLE plan.season_cuts AS
+SELECT
+    'actual' AS kind, date, front, block, field, a.tonnes,
+    -- A finished field gives its whole area, whatever it yielded.
+    f.area_ha * a.tonnes / CASE WHEN f.finished THEN cut_t ELSE greatest(cut_t, estimate_t) END
+        AS area_ha,
+    a.sugar_kg_per_t AS measured_kg_per_t
+FROM (FROM derived.actuals UNION ALL BY NAME SELECT NULL::DOUBLE AS sugar_kg_per_t) a
+JOIN plan.field_state f USING (field)
+WHERE a.tonnes > 0 AND cut_t > 0
+UNION ALL BY NAME
+SELECT
+    'assumed' AS kind, day AS date, front, block, field,
+    f.assumed_t * a.tonnes / block_t AS tonnes,
+    f.assumed_t * a.tonnes / block_t / nullif(tch, 0) AS area_ha
+FROM (SELECT *, sum(tonnes) OVER (PARTITION BY block) AS block_t FROM derived.assumed) a
+JOIN plan.field_state f USING (block)
+WHERE f.assumed_t > 0
+UNION ALL BY NAME
+SELECT
+    'planned' AS kind, date, front, o.block, field, period, sequence,
+    day_t AS tonnes, day_t / nullif(tch, 0) AS area_ha
+FROM plan.by_day('published.field_order') o
+JOIN plan.field_state USING (field);
