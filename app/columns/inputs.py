@@ -18,6 +18,7 @@ from canefront.columns.plan_inputs import (
     STOPS,
     WINDOWS,
 )
+from canefront.columns.rain import RAIN
 from canefront.columns.suppliers import QUOTAS
 
 
@@ -63,6 +64,7 @@ INPUTS = (
     ),
     Input(ACTUALS, "What was really cut.", "nightly"),
     Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",)),
+    Input(RAIN, "Rain: past years, this season and a forecast.", "history", ("mm",)),
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
     Input(ORDERS, "The planner's own orders.", "nightly"),

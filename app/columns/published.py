@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.rain import DRYING, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
 from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
@@ -173,6 +174,7 @@ BLOCKS = run_table(
     _BLOCK,
     Column("own", "boolean", "The mill's own block, not one made by grouping."),
     Column("fields", "integer", "Fields in it."),
+    Column("ground", "text", "firm, ordinary or soft: that of most of its cane. Null if unused."),
     Column("harvest_tph", "number", "Cutting rate of one harvester.", "t/h"),
     Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
     tonnes("standover_t", "Cane left for next season."),
@@ -231,6 +233,7 @@ SUMMARY = run_table(
     Column("objective", "number", "Cost; for Model 1 preference, and for 1A machine-hours."),
     Column("bound", "number", "No plan has a better objective."),
     Column("gap", "number", "Their difference over the larger of the two.", "share"),
+    _money("gap_money", "The most that a better plan could save; null for models 1 and 1A."),
     Column("seconds", "number", "Time that the solve took.", "s"),
     Column("interrupted", "boolean", "The solve was stopped early by hand."),
     Column("note", "text", "What the solver has to add."),
@@ -250,7 +253,7 @@ SUMMARY = run_table(
     _money("changes_cost", "Changes to the last plan's fixed and steady days."),
     _money("limits_cost", "Quotas and the mill's own limits that have a price."),
     _money("unmet_cost", "The weight on rules that cannot be met; no money is paid."),
-    _money("rain_cost", "The risk of cutting soft ground in wet periods."),
+    _money("rain_cost", "Crush expected to be lost while fronts wait on wet ground."),
     _money("value_cost", "Under `value`, what is forgone against each block's best time."),
     Column("settled", "boolean", "The search had stopped improving fast when it ended."),
     *SUGAR_COLUMNS,
@@ -270,4 +273,5 @@ PUBLISHED = (
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *SUGAR_TABLES,
+    *(WET_WEATHER, DRYING),
 )

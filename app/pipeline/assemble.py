@@ -13,10 +13,11 @@ from canefront.tables.steps import warehouse_tables_read
 
 _BLOCKS = """
 SELECT b.*, coalesce(overdue, false) AS overdue, standover_per_t,
-    coalesce(must_cut, false) AS must_cut
+    coalesce(must_cut, false) AS must_cut, ground
 FROM derived.blocks b
 LEFT JOIN derived.block_windows USING (block)
 LEFT JOIN derived.block_terms USING (block)
+LEFT JOIN derived.block_grounds USING (block)
 ORDER BY block
 """
 

@@ -10,9 +10,11 @@ from canefront.inputs.reconcile import reconcile
 from canefront.messages import Message
 from canefront.pipeline.cane_limits import read_limited_columns
 from canefront.pipeline.quotas import link_quotas
+from canefront.replanning.places import link_stop_places
 from canefront.replanning.progress import Progress
 from canefront.settings.load import FILE
 from canefront.sql.steps import StepGraph, scripts, step
+from canefront.weather import steps as weather
 
 FEWEST_HAULS_TO_FIT = 3
 
@@ -43,6 +45,8 @@ PYTHON_STEPS = (
     read_limited_columns,
     reconcile,
     *forecast.STEPS,
+    link_stop_places,
+    *weather.STEPS,
 )
 
 

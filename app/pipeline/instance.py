@@ -47,6 +47,11 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
         "SELECT d.* FROM derived.demand d JOIN derived.periods USING (period)"
         " ORDER BY first_day, mode"
     )
+    wet = {
+        key: by_two_keys(warehouse, f"FROM derived.{table} ORDER BY ALL")
+        for key, table in (("workable", "block_workable"), ("rain_per_t", "block_rain_prices"))
+    }
+    rows = [row | {key: found[row["block"]] for key, found in wet.items()} for row in rows]
     names = [row["block"] for row in rows]
     values = by_two_keys(warehouse, "SELECT block, period, value_per_t FROM derived.block_values")
     left = dict(warehouse.rows("SELECT block, value_per_t FROM derived.block_standover_values"))
@@ -93,7 +98,7 @@ def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float)
     }
     return Block(
         id=row["block"],
-        **{key: row[key] for key in _BLOCK_KEYS},
+        **{key: row[key] for key in (*_BLOCK_KEYS, "workable", "rain_per_t")},
         modes={
             mode: Rates(share=share, harvest_tph=tph, transport_tph=row["transport_tph"])
             for mode, (share, tph) in modes.items()

@@ -15,6 +15,7 @@ from canefront.settings.limits import CaneLimit, Suppliers
 from canefront.settings.nightly import Nightly
 from canefront.settings.planning import Costs, Replanning, Solver
 from canefront.settings.publishing import Alerts, PublishingSettings
+from canefront.settings.rain import Rain
 from canefront.settings.report import ReportSettings
 from canefront.settings.season import Demand, Mill, Season, Vinasse
 from canefront.settings.section import Section, optional
@@ -70,6 +71,7 @@ class Settings(Section):
     limits: dict[str, CaneLimit] = Field(
         {}, description="The mill's own limits: [limits.NAME] holds a range for each period's cane."
     )
+    rain: Rain = optional(Rain, "How rain shuts the ground. Needs `[inputs.rain]`.")
     costs: Costs = optional(Costs, "Prices, in the mill's currency.")
     solver: Solver = optional(Solver, "The search.")
     replanning: Replanning = optional(Replanning, "Nightly replanning.")

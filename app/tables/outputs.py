@@ -16,9 +16,10 @@ from canefront.columns.published import PUBLISHED, SUMMARY, VALIDATION
 from canefront.errors import Finding
 from canefront.geo.blocks import dissolve
 from canefront.models.checker import Verdict
-from canefront.models.instance import Instance
+from canefront.models.instance import PRICED_MODELS, Instance
 from canefront.models.plan import Result
 from canefront.prepared import CheckedPlan, Prepared
+from canefront.report.kmz import write_kmz
 from canefront.report.plan import write_report
 from canefront.report.schedule_sheet import write_schedule_sheet
 from canefront.report.studies import read_studies
@@ -82,6 +83,7 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
     outputs.instance.write(folder / "instance.json")
     write_report(folder / "report.html", outputs.tables, outputs.settings, read_studies(studies))
     write_orders(folder / "cutting_orders.xlsx", outputs.tables, outputs.settings.report)
+    write_kmz(folder / "cutting_orders.kmz", outputs.tables, outputs.settings.report)
     write_schedule_sheet(
         folder / "schedule.xlsx", outputs.tables, outputs.instance, outputs.settings.report
     )
@@ -108,6 +110,7 @@ def _summary(
     prepared: Prepared, result: Result, verdict: Verdict, run_id: str, left_out: int
 ) -> dict[str, Any]:
     settings, previous = prepared.settings, prepared.previous
+    priced = settings.solver.model in PRICED_MODELS
     now = datetime.now(ZoneInfo(settings.mill.time_zone))
     return {
         "run_id": run_id,
@@ -120,6 +123,7 @@ def _summary(
         "objective": result.objective,
         "bound": result.bound,
         "gap": result.gap,
+        "gap_money": result.objective - result.bound if priced else None,
         "seconds": result.seconds,
         "interrupted": result.interrupted,
         "settled": result.settled,

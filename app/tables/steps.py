@@ -2,6 +2,7 @@
 
 from canefront.sql.steps import Step, StepGraph, scripts
 from canefront.tables import frames, rules, sugar, suppliers
+from canefront.weather import steps as weather
 
 _WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
 PYTHON_STEPS: tuple[Step, ...] = (
@@ -14,6 +15,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,
     *sugar.PUBLISHED_STEPS,
+    *weather.PUBLISHED_STEPS,
 )
 
 

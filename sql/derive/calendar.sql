@@ -1,5 +1,5 @@
--- reads: derived.period_breaks, linked.outages, linked.stops, setup.demand, setup.fronts
--- reads: setup.horizon, setup.months, setup.settings
+-- reads: derived.period_breaks, derived.weather_days, linked.outages, linked.stops, setup.demand
+-- reads: setup.fronts, setup.horizon, setup.months, setup.settings
 -- makes: derived.days, derived.front_days, derived.periods, derived.availability, derived.demand
 
 -- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
@@ -35,7 +35,8 @@ stops AS (
         least(24, sum(CASE WHEN kind = 'mill' THEN coalesce(hours, 24) ELSE 0 END)) AS mill_h
     FROM season
     JOIN (
-        SELECT DISTINCT start, "end", kind, hours FROM linked.stops WHERE front IS NULL
+        SELECT DISTINCT start, "end", kind, hours FROM linked.stops
+        WHERE coalesce(front, ground, farm, zone) IS NULL
     ) ON day BETWEEN start AND coalesce("end", start)
     GROUP BY day
 ),
@@ -49,8 +50,12 @@ outages AS (
 )
 SELECT
     day,
-    m.usable_share * (24 - coalesce(stopped_h, 0)) AS hours,
-    m.usable_share * (24 - coalesce(mill_h, 0)) / 24 AS crush_days,
+    -- With rain in the plan, hours are those of dry weather, and each block has its own share of
+    -- them. Demand and trucks keep the share that rain usually leaves.
+    coalesce(w.dry_share, m.usable_share) * (24 - coalesce(stopped_h, 0)) AS hours,
+    coalesce(w.usual_share, 1) AS usual_share,
+    coalesce(w.dry_share * w.usual_share, m.usable_share) * (24 - coalesce(mill_h, 0)) / 24
+        AS crush_days,
     coalesce(stops.stopped_h, 0) AS stopped_h,
     coalesce(mill_h, 0) AS mill_stopped_h,
     greatest(0, s.fleet_trucks - coalesce(trucks_out, 0))::DOUBLE AS trucks,
@@ -64,6 +69,7 @@ FROM parts
 JOIN setup.months m ON m.month = month(day)
 LEFT JOIN stops USING (day)
 LEFT JOIN outages USING (day)
+LEFT JOIN derived.weather_days w USING (day)
 CROSS JOIN setup.settings s
 CROSS JOIN setup.horizon h;
 
@@ -96,8 +102,9 @@ SELECT
     max(day) AS last_day,
     count(*) AS days,
     round(sum(d.hours), 6) AS hours,
-    round(sum(d.hours * vinasse_ha_per_day) / 24, 4) AS vinasse_ha,
-    round(coalesce(sum(trucks * d.hours) / nullif(sum(d.hours), 0), avg(trucks)), 6) AS trucks
+    round(sum(d.hours * usual_share * vinasse_ha_per_day) / 24, 4) AS vinasse_ha,
+    round(coalesce(sum(trucks * usual_share * d.hours) / nullif(sum(d.hours), 0), avg(trucks)), 6)
+        AS trucks
 FROM derived.days d
 WHERE period IS NOT NULL
 GROUP BY period;

@@ -24,7 +24,7 @@ fitted AS (
     SELECT
         date, front, position, d.trucks AS fleet,
         coalesce(tonnes, 0) AS tonnes,
-        round(coalesce(needed, 0), 3) AS needed_trucks,
+        round(coalesce(needed / nullif(usual_share, 0), 0), 3) AS needed_trucks,
         needed_trucks * least(1, fleet / nullif(sum(needed_trucks) OVER (PARTITION BY date), 0))
             AS share
     FROM (SELECT *, day AS date FROM derived.days) d

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from canefront.prepared import Prepared as Prepared

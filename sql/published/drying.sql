@@ -1,0 +1,4 @@
+-- reads: derived.drying
+-- makes: published.drying
+
+CREATE OR REPLACE TABLE published.drying AS FROM derived.drying;
