@@ -35,9 +35,10 @@ LIMIT_USE = run_table(
 )
 BLOCK_PERIODS = run_table(
     "block_periods",
-    "One row for each standing block and each period in which it is open.",
+    "One row for each standing block and each period of its window.",
     Column("block", "id", "The block."),
     Column("period", "id", "The day, week or month; `balance` gives its dates."),
+    Column("open", "boolean", "False where rain shuts it for the whole period."),
     Column("preference", "number", "Its score.", "points"),
     Column("value_per_t", "number", "What a tonne cut then is worth, under `value`.", "money/t"),
     Column("workable_share", "number", "Part of the usable hours that rain leaves it.", "share"),

@@ -10,6 +10,7 @@ WITH ages AS (
 )
 SELECT
     w.*,
+    workable_share > 0 AS open,
     round(((epoch(start_time) + epoch(end_time)) / 2 - since_s) / 86400 / days_per_month, 2)
         AS age_months
 FROM plan.windows w
