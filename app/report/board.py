@@ -12,7 +12,6 @@ from canefront.report.run import (
     crew_orders,
     front_colours,
     plan_span,
-    wet_blocks,
 )
 
 # More would not fit across the page. The workbook has them all.
@@ -39,7 +38,6 @@ class Row:
     colour: str
     days: list[Day]
     move: Move | None
-    wet_block: str | None
 
 
 def front_board(tables: Tables, days: list[date]) -> list[Row]:
@@ -47,14 +45,12 @@ def front_board(tables: Tables, days: list[date]) -> list[Row]:
     trucks = {
         (f, day): n for f, day, n in tables["dispatch"]["front", "date", "trucks"].iter_rows()
     }
-    wet = wet_blocks(tables)
     return [
         Row(
             front,
             colour,
             [Day(stops.get((front, day), []), trucks.get((front, day))) for day in days],
             next_move(tables, front),
-            wet.get(front),
         )
         for front, colour in front_colours(tables).items()
     ]
@@ -68,10 +64,18 @@ def _stops(tables: Tables) -> pl.DataFrame:
         crew_orders(tables)
         .with_columns(stop=pl.struct("front", "date", "block", "farm_name").rle_id())
         .group_by("stop", "front", "date", "block", "farm_name", maintain_order=True)
-        .agg(pl.col("tonnes").sum(), fields=pl.struct(*FLAGS, name=short))
+        .agg(
+            pl.col("tonnes").sum(),
+            pl.col("wet_block").first(),
+            fields=pl.struct(*FLAGS, name=short),
+        )
         .filter(pl.col("tonnes") >= 0.5)
-        .with_columns(same_farm=pl.col("farm_name") == pl.col("farm_name").shift().over("front"))
+        .with_columns(same_farm=_repeats("farm_name"), same_wet=_repeats("wet_block"))
     )
+
+
+def _repeats(column: str) -> pl.Expr:
+    return pl.col(column) == pl.col(column).shift().over("front")
 
 
 def next_move(tables: Tables, front: str) -> Move | None:

@@ -125,7 +125,9 @@ def _placed(spans: pl.DataFrame) -> Trace:
 def _drawn(spans: pl.DataFrame, trace: Trace) -> Trace:
     named = {"name": trace["name"], "y": trace["y"]}
     if trace["shape"] == "bars":
-        edge = {"line": {"color": "white", "width": 0.5}}
+        # An edge would hide a single day's bar.
+        edges = (spans["end_time"] - spans["start_time"] > timedelta(2)) / 2
+        edge = {"line": {"color": "white", "width": edges.to_list()}}
         return named | _placed(spans) | {"marker": trace["look"] | edge}
     line = named | {"mode": "lines", "line": {"width": 2} | trace["look"]}
     if trace["shape"] == "ends":

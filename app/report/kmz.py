@@ -18,7 +18,6 @@ from canefront.report.run import (
     flag_words,
     front_colours,
     readable,
-    wet_blocks,
 )
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
@@ -41,7 +40,8 @@ def write_kmz(path: Path, tables: Tables, settings: ReportSettings) -> None:
     for number, front in enumerate(colours):
         folder = _Folder(document, front, f"#front{number}", tables, words)
         folder.add_fields(orders.filter(front=front))
-        if block := wet_blocks(tables).get(front):
+        elsewhere = orders.filter(pl.col("wet_block") != pl.col("block"), front=front)
+        for block in elsewhere["wet_block"].unique(maintain_order=True):
             folder.add_wet_block(block)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", tostring(root, encoding="utf-8", xml_declaration=True))
@@ -101,6 +101,10 @@ class _Folder:
         words, field = self.words, stay.row(0, named=True)
         facts = ("front", "farm", "block", "variety")
         lines = [f"{words.heading(name)}: {field[name]}" for name in facts if field[name]]
+        if wet := field["wet_block"]:
+            lines.append(
+                f"{words('report.if_wet')}: {words('report.stay') if wet == field['block'] else wet}"
+            )
         for day in stay.to_dicts():
             line = f"{words.time(day['start_time'])}–{day['end_time']:%H:%M}"
             line += f" · {words.number(day['tonnes'])} t"

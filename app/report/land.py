@@ -13,7 +13,6 @@ from canefront.report.run import (
     filled,
     front_colours,
     plan_span,
-    wet_blocks,
 )
 from canefront.report.words import Words
 from canefront.settings.season import Mill
@@ -25,12 +24,12 @@ DONE = -1
 
 def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
     first, last = plan_span(tables)
-    fields, wet = tables["fields"], wet_blocks(tables)
-    terms = {*fields["status"], *fields["left_out"], *tables["blocks"]["ground"], *FLAGS}
+    fields = tables["fields"]
+    terms = {"cut", *fields["status"], *fields["left_out"], *tables["blocks"]["ground"], *FLAGS}
     about = fields.select(
         *("field", "farm", "farm_name", "owner", "block", "status", "left_out", "variety"),
         pl.col("area_ha", "age_months", "sugar_kg_per_t").round(1),
-        pl.col("cut_t", "tonnes", "planned_t").round().cast(pl.Int64),
+        pl.col("cut_t", "tonnes", "planned_t").round(2),
         pl.col(FLAGS).cast(pl.Int8),
     )
     blocks = tables["blocks"].join(tables["standover"]["block", "reason"], "block", "left")
@@ -38,8 +37,7 @@ def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
         "start": first.date(),
         "days": (last - first).days,
         "fronts": [
-            {"name": front, "colour": colour, "wet_block": wet.get(front)}
-            for front, colour in front_colours(tables).items()
+            {"name": front, "colour": colour} for front, colour in front_colours(tables).items()
         ],
         "fields": _columns(about) | outlines(fields, mill),
         "blocks": _columns(blocks.select("block", "ground", "why", "reason")),
@@ -81,7 +79,7 @@ def _spells(tables: Tables) -> pl.DataFrame:
     return (
         work.sort(start, *keys)
         .group_by(*keys, resumed.alias("spell"), maintain_order=True)
-        .agg(start.min(), end.max(), pl.col("tonnes").sum().round(1))
+        .agg(start.min(), end.max(), pl.col("tonnes").sum().round(2))
         .select(*keys, "tonnes", *_minutes(tables, start="start_time", end="end_time"))
     )
 
@@ -90,7 +88,7 @@ def _open_periods(tables: Tables) -> pl.DataFrame | None:
     if (periods := filled(tables, "block_periods")) is None:
         return None
     spans = tables["balance"].select("period", "start_time", "end_time")
-    return periods.filter("open").join(spans, on="period").sort("block", "start_time")
+    return periods.join(spans, on="period").sort("block", "start_time")
 
 
 def _windows(tables: Tables) -> pl.DataFrame:

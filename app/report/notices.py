@@ -1,21 +1,22 @@
 """What the planner has to act on."""
 
-from collections.abc import Iterator
 from datetime import timedelta
 
 import polars as pl
 
 from canefront.report.grid import Fold, Grid, grid
-from canefront.report.run import Tables, block_farms, filled
+from canefront.report.run import Tables, farms_of, filled
 from canefront.report.words import Words
 
 SET_ASIDE = "set aside"
+MOST_NAMED = 4
 
 
 def notices(tables: Tables, days: int, words: Words) -> list[Fold]:
     found = [
         _set_aside(tables, words),
-        *_shortfalls(tables, words),
+        _lost_crush(tables, words),
+        _missed_limits(tables, words),
         _orders(tables, words),
         _sprays(tables, days, words),
         _changes(tables, days, words),
@@ -26,54 +27,57 @@ def notices(tables: Tables, days: int, words: Words) -> list[Fold]:
     return [notice for notice in found if notice]
 
 
-def _shortfalls(tables: Tables, words: Words) -> Iterator[Fold]:
-    """Lost crush, then each other limit that is missed, whatever it limits."""
+def _missed(tables: Tables) -> pl.DataFrame:
     periods = tables["balance"].select("period", "start_time", "end_time")
-    missed = tables["limits"].join(periods, on="period", maintain_order="left")
-    lost = missed.filter(kind="lost crush")
+    return tables["limits"].join(periods, on="period").sort("start_time", maintain_order=True)
+
+
+def _lost_crush(tables: Tables, words: Words) -> Fold:
+    lost = _missed(tables).filter(kind="lost crush")
     if lost.is_empty():
-        yield Fold("lost_crush", "good", words("report.no_lost_crush"))
-    else:
-        headline = words("report.lost_crush", **_in_all(lost, words))
-        rows = _runs(lost, "lost_crush_amount", words)
-        yield Fold("lost_crush", "bad", headline, rows, open=True)
-    others = missed.filter(pl.col("kind") != "lost crush").partition_by("kind")
-    for number, short in enumerate(others):
-        name, unit = words.term(short["kind"][0]), short["unit"][0]
-        headline = words("report.limit_missed", name=name, unit=unit, **_in_all(short, words))
-        headline = headline[0].upper() + headline[1:]
-        yield Fold(f"limit_{number}", "bad", headline, _runs(short, "missed_amount", words))
-
-
-def _in_all(short: pl.DataFrame, words: Words) -> dict[str, object]:
-    return {
-        "count": short["period"].n_unique(),
-        "amount": words.amount(float(short["amount"].sum())),
-        "first": words.day(min(short["start_time"])),
-    }
-
-
-def _runs(short: pl.DataFrame, column: str, words: Words) -> Grid:
+        return Fold("lost_crush", "good", words("report.no_lost_crush"))
+    headline = words(
+        "report.lost_crush",
+        count=lost["period"].n_unique(),
+        amount=words.amount(float(lost["amount"].sum())),
+        first=words.day(lost["start_time"][0]),
+    )
     # Periods in a row that the same limit binds read as one.
-    start, end, limit = pl.col("start_time"), pl.col("end_time"), pl.col("reason")
-    apart = (start > end.shift()) | (limit != limit.shift())
+    start, end, reason = pl.col("start_time"), pl.col("end_time"), pl.col("reason")
+    apart = (start > end.shift()) | (reason != reason.shift())
     rows = (
-        short.sort("start_time", maintain_order=True)
-        .group_by(apart.fill_null(True).cum_sum().alias("run"), maintain_order=True)
+        lost.group_by(apart.fill_null(True).cum_sum().alias("run"), maintain_order=True)
         .agg(
-            start.min().dt.date().alias("from_date"),
-            (end.max() - timedelta(1)).dt.date().alias("to_date"),
-            pl.col("amount").sum().alias(column),
-            binding_limit=limit.first(),
+            from_date=start.min().dt.date(),
+            to_date=(end.max() - timedelta(1)).dt.date(),
+            lost_crush_amount=pl.col("amount").sum(),
+            binding_limit=reason.first(),
         )
         .drop("run")
     )
-    return grid(rows, words)
+    return Fold("lost_crush", "bad", headline, grid(rows, words), open=True)
+
+
+def _missed_limits(tables: Tables, words: Words) -> Fold | None:
+    """Whatever they limit. Their amounts are not added up, as those of a mean cannot be."""
+    missed = _missed(tables).filter(pl.col("kind") != "lost crush")
+    if missed.is_empty():
+        return None
+    names = [words.term(name) for name in missed["kind"].unique(maintain_order=True)]
+    shown = [*names[:MOST_NAMED], "…"] if len(names) > MOST_NAMED else names
+    rows = missed.select(
+        limit="kind",
+        to_date=(pl.col("end_time") - timedelta(1)).dt.date(),
+        missed_level="amount",
+        unit="unit",
+        binding_limit="reason",
+    )
+    headline = words("report.limits_missed", count=len(names), names=shown)
+    return Fold("missed", "bad", headline, grid(rows, words))
 
 
 def _with_farms(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    farm = pl.col("block").replace_strict(block_farms(tables), default=None, return_dtype=pl.String)
-    return rows.select("block", farm.alias("farm"), pl.exclude("block"))
+    return rows.select("block", farms_of(tables, "block").alias("farm"), pl.exclude("block"))
 
 
 def _orders(tables: Tables, words: Words) -> Fold | None:
@@ -89,16 +93,17 @@ def _orders(tables: Tables, words: Words) -> Fold | None:
 
 
 def _sprays(tables: Tables, days: int, words: Words) -> Fold | None:
-    if (sprays := filled(tables, "sprayings")) is None:
+    sprays = filled(tables, "sprayings")
+    if sprays is None or (due := sprays.filter(status="due")).is_empty():
         return None
-    soon = sprays.filter(pl.col("spray_date") < tables["summary"]["as_of"][0] + timedelta(days))
-    rows = sprays.join(tables["fields"].select("field", "farm_name", "area_ha"), on="field")
-    rows = rows.sort("spray_date", "field").select(
-        "spray_date", pl.col("farm_name").alias("farm"), "field", "area_ha", "product", "cut_date"
+    soon = due.filter(pl.col("spray_date") < tables["summary"]["as_of"][0] + timedelta(days)).height
+    rows = due.join(tables["fields"]["field", "farm_name"], on="field").sort("spray_date", "field")
+    rows = rows.select(
+        *("spray_date", "last_spray_date", pl.col("farm_name").alias("farm")),
+        *("field", "area_ha", "product", "cut_date"),
     )
-    later = sprays.height - soon.height
-    headline = words("report.sprays", count=soon.height, days=days, later=later)
-    return Fold("sprays", "note" if soon.height else "good", headline, grid(rows, words))
+    headline = words("report.sprays", count=soon, days=days, later=due.height - soon)
+    return Fold("sprays", "note" if soon else "good", headline, grid(rows, words))
 
 
 def _changes(tables: Tables, days: int, words: Words) -> Fold:

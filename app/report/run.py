@@ -80,19 +80,20 @@ def block_farms(tables: Tables) -> dict[str, str]:
     return dict(farms.iter_rows())
 
 
+def farms_of(tables: Tables, blocks: str) -> pl.Expr:
+    return pl.col(blocks).replace_strict(block_farms(tables), default=None, return_dtype=pl.String)
+
+
 def crew_orders(tables: Tables) -> pl.DataFrame:
-    """The cutting orders with each field's particulars."""
+    """The cutting orders with each field's particulars, and where to go if rain shuts it."""
     orders, fields = tables["cutting_orders"], tables["fields"]
     about = fields.select("field", pl.exclude(orders.columns))
-    return orders.join(about, on="field", maintain_order="left")
-
-
-def wet_blocks(tables: Tables) -> dict[str, str]:
-    """Where each front goes if rain shuts its block."""
-    table = filled(tables, "wet_weather")
-    if table is None:
-        return {}
-    return dict(table.drop_nulls("block").unique("front", keep="first")["front", "block"].rows())
+    orders = orders.join(about, on="field", maintain_order="left")
+    if (wet := filled(tables, "wet_weather")) is None:
+        return orders.with_columns(wet_block=pl.lit(None, pl.String))
+    by_day = wet.join(tables["calendar"]["date", "period"], on="period")
+    keys = ["front", "date", "block"]
+    return orders.join(by_day.select(*keys, "wet_block"), keys, "left", maintain_order="left")
 
 
 def flag_words(row: Mapping[str, object], words: Words) -> str:

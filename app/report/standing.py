@@ -64,7 +64,20 @@ def _fleet_use(tables: Tables, words: Words) -> Fold:
 
 
 def _limits(tables: Tables, words: Words) -> Fold | None:
-    return None
+    """The limits that hold period by period. A quota has one span, and its own table."""
+    levels = tables["limit_use"].filter(pl.len().over("name") > 1)
+    if levels.is_empty():
+        return None
+    rows = levels.group_by(limit="name", unit="unit", maintain_order=True).agg(
+        lowest_level=pl.col("level").min(),
+        highest_level=pl.col("level").max(),
+        least_level=pl.col("least").min(),
+        most_level=pl.col("most").max(),
+        periods_missed=(pl.col("short") + pl.col("excess") > 1e-3).sum(),
+    )
+    kept = rows.filter(periods_missed=0).height
+    headline = words("report.limits", kept=kept, all=rows.height)
+    return Fold("limits", "plain", headline, grid(rows, words))
 
 
 def _costs(tables: Tables, words: Words) -> Fold:

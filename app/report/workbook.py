@@ -8,14 +8,13 @@ from xlsxwriter.worksheet import Worksheet
 
 from canefront.report.run import (
     Tables,
-    block_farms,
     coming_days,
     crew_orders,
     day_offset,
+    farms_of,
     flag_words,
     front_colours,
     readable,
-    wet_blocks,
 )
 from canefront.report.sheets import HEADING, Book, Style, new_book
 from canefront.report.words import Words
@@ -35,13 +34,14 @@ COLUMNS = {
     "area_ha": (10, "0.0"),
     "trucks": (12, "0"),
     "flags": (14, "@"),
+    "wet_block": (32, "@"),
     "variety": (15, "@"),
     "haul_km": (14, "0.0"),
     "lat": (11, "0.00000"),
     "lon": (11, "0.00000"),
 }
 # Left out where the mill has nothing to put in them.
-SOMETIMES = ("farm_name", "flags")
+SOMETIMES = ("farm_name", "flags", "wet_block")
 FLAGGED = {"bold": True, "font_color": "#b2182b"}
 MOVE = {"italic": True, "bg_color": "#fdf0d5"}
 TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
@@ -51,11 +51,10 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     words = Words(settings)
     tables = readable(tables, words)
     days, orders = coming_days(tables, settings.days), _orders(tables, words)
-    summary, farms = tables["summary"].row(0, named=True), block_farms(tables)
-    farm = pl.col("to_block").replace_strict(farms, default=None, return_dtype=pl.String)
+    summary = tables["summary"].row(0, named=True)
     moves = tables["moves"].with_columns(
         date=(pl.col("start_time") - day_offset(tables)).dt.date(),
-        place=pl.concat_str("to_block", farm, separator=" · ", ignore_nulls=True),
+        place=_place(tables, "to_block"),
     )
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
     note = " · ".join(filter(None, (summary["mill"], span, summary["run_id"])))
@@ -71,19 +70,27 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
             title = {"date": words("report.orders_title", front=front)}
             sheet.add(title, {"bold": True, "font_size": 14})
             sheet.add({"date": note})
-            if block := wet_blocks(tables).get(front):
-                place = " · ".join(filter(None, (block, farms.get(block))))
-                sheet.add({"date": f"{words('report.if_wet')}: {place}"}, {"bold": True})
             sheet.add_headings()
             for day in days:
                 sheet.add_day(day, *(t.filter(front=front, date=day) for t in (orders, moves)))
+
+
+def _place(tables: Tables, blocks: str) -> pl.Expr:
+    return pl.concat_str(blocks, farms_of(tables, blocks), separator=" · ", ignore_nulls=True)
 
 
 def _orders(tables: Tables, words: Words) -> pl.DataFrame:
     orders = crew_orders(tables)
     flags = [flag_words(row, words) or None for row in orders.to_dicts()]
     name = pl.when(pl.col("farm_name").ne_missing(pl.col("farm"))).then("farm_name")
-    return orders.with_columns(name, flags=pl.Series(flags, dtype=pl.String))
+    stays = pl.col("wet_block") == pl.col("block")
+    wet = (
+        pl.when(stays)
+        .then(pl.lit(words("report.stay")))
+        .when(~stays)
+        .then(_place(tables, "wet_block"))
+    )
+    return orders.with_columns(name, wet_block=wet, flags=pl.Series(flags, dtype=pl.String))
 
 
 class _Sheet:

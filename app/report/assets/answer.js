@@ -56,8 +56,8 @@ function stayTable(thing, list) {
   const explained = new Set();
   const rows = list.flatMap((stay, i) => {
     const farms = distinct(stay.fields, (field) => field.farm?.label).join(", ");
-    const fields = [...stay.fields].map((field) => field.name).join(", ");
-    const where = [stay.block && link(stay.block), " ", ["owner", "front"].includes(thing.kind) ? farms : fields];
+    const fields = [...stay.fields].flatMap((field) => [element("span", { className: "id" }, field.name), " "]);
+    const where = [stay.block && link(stay.block), " ", ["owner", "front"].includes(thing.kind) ? farms : fields].flat();
     const line = row("", isFront && !stay.done ? i + 1 : stay.by, spanName(stay), where, tonnes(stay.tonnes));
     const why = !stay.done && !explained.has(stay.block) && ["farm", "field"].includes(thing.kind) && stay.block.why;
     explained.add(stay.block);
@@ -106,9 +106,7 @@ function uncut(thing, land) {
 }
 
 function totals(thing) {
-  if (thing.kind === "front") {
-    return thing.wet ? [`${say("report.if_wet")}: `, link(thing.wet)] : [];
-  }
+  if (thing.kind === "front") return "";
   const sum = (pick) => total(thing.fields, pick);
   const left = sum((f) => (["standover", "partly planned"].includes(f.status) ? f.tonnes - f.planned_t : 0));
   return [

@@ -49,7 +49,6 @@ function readLand(data) {
   for (const front of fronts) {
     front.fields = [...new Set(front.spells.filter((spell) => !spell.done).map((spell) => spell.field))];
     front.stands = things.block.get(data.stands[front.name]);
-    front.wet = things.block.get(front.wet_block);
     front.route = stays(front.spells.filter((spell) => !spell.done));
   }
   return { days: data.days, terms: data.terms, things, fields, fronts };

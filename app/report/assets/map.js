@@ -88,6 +88,11 @@ class FieldMap {
 
   choose(thing) {
     this.chosen = thing;
+    const { colour } = this.controls;
+    // What is chosen shows for the whole season.
+    colour.options[0].disabled = Boolean(thing);
+    if (colour.value !== "month") colour.value = thing ? "front" : "week";
+    this.controls.day.value = 0;
     this.controls.front.value = thing?.kind === "front" ? thing.name : "";
     this.map.closePopup();
     this.draw();
@@ -102,7 +107,7 @@ class FieldMap {
 
   get span() {
     const start = this.controls.day.value * DAY;
-    const ahead = this.controls.colour.value === "week" && !this.chosen ? WEEK : Infinity;
+    const ahead = this.controls.colour.value === "week" ? WEEK : Infinity;
     return { start, end: Math.min(start + ahead, this.land.days * DAY) };
   }
 
@@ -118,7 +123,7 @@ class FieldMap {
     if (spell) return [spell.front.name, spell.front.colour];
     if (planned.at(-1)?.end > start) return [say("report.later"), STATES.later];
     const state = { planned: "cut", "partly planned": "standover" }[field.status] ?? field.status;
-    return [state === "cut" ? say("report.series.cut_t") : this.land.terms[state], STATES[state]];
+    return [this.land.terms[state], STATES[state]];
   }
 
   paint() {
@@ -152,6 +157,7 @@ class FieldMap {
     const { start } = this.span;
     const point = (fields) => [...fields].filter((f) => f.shape).map((f) => [f.y, f.x])[0];
     this.routes.clearLayers();
+    this.places = [];
     for (const front of this.land.fronts) {
       const whole = front === this.chosen;
       if (this.chosen && !whole) continue;
@@ -162,7 +168,19 @@ class FieldMap {
       const stops = (whole ? front.route : ahead).map((stay) => point(stay.fields));
       const line = { color: front.colour, weight: 2, opacity: 0.8, interactive: false };
       L.polyline([whole ? null : here, ...stops].filter(Boolean), line).addTo(this.routes);
-      if (here) this.mark(here, "front", front.name, front.colour).addTo(this.routes);
+      if (here) this.places.push([front, here]);
+    }
+  }
+
+  // Fronts at one place stand one above the other.
+  labelFronts() {
+    const taken = [];
+    for (const [front, place] of this.places ?? []) {
+      const at = this.map.latLngToContainerPoint(place);
+      const room = 9 * front.name.length + 14;
+      while (taken.some(({ x, y }) => Math.abs(x - at.x) < room && Math.abs(y - at.y) < 18)) at.y -= 6;
+      taken.push(at);
+      this.mark(this.map.containerPointToLatLng(at), "front", front.name, front.colour).addTo(this.labels);
     }
   }
 
@@ -182,6 +200,7 @@ class FieldMap {
     const seen = (field) => field.shape && view.contains([field.y, field.x]);
     const across = (fields) => 100 * Math.sqrt(total(fields, (f) => f.area_ha)) * pixelsPerMetre;
     this.labels.clearLayers();
+    this.labelFronts();
     (this.chosen?.route ?? []).forEach((stay, i) => {
       const field = [...stay.fields].find((one) => one.shape);
       if (field && seen(field)) add(field, "stop-number", String(i + 1));

@@ -37,7 +37,12 @@ function startPlan() {
 }
 
 const fieldMap = drawings.land && startPlan();
-document.querySelectorAll("details .list").forEach((list) => shorten(list));
+for (const list of document.querySelectorAll("details .list")) {
+  // A phone has no room for columns, so there each cell carries its heading.
+  const headings = [...list.querySelectorAll("th")].map((cell) => cell.textContent);
+  for (const cell of list.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+  shorten(list);
+}
 
 // Charts and the map are drawn in pixels, so the page takes the paper's width before it prints.
 let onScreen = null;
