@@ -42,7 +42,7 @@ def _unknown_ids(instance: Instance) -> Iterator[str]:
         uses.append((f"limit {limit.name}", "period", named))
         uses.append((f"limit {limit.name}", "block", list(limit.per_t)))
     for front in instance.fronts:
-        named = [*(front.blocks or []), *([] if front.start is None else [front.start])]
+        named = [*(front.blocks or []), *filter(None, (front.start, front.first_block))]
         named += front.min_lot_t if isinstance(front.min_lot_t, dict) else []
         uses.append((f"front {front.id}", "block", named))
         uses.append((f"front {front.id}", "period", list(front.availability)))
@@ -71,6 +71,9 @@ def _impossible_amounts(instance: Instance) -> Iterator[str]:
             yield Message("model.file.shares", block=block.id)
         if block.value_per_t and (bare := block.preference.keys() - block.value_per_t.keys()):
             yield Message("model.file.no_value", block=block.id, period=min(bare))
+    for front in instance.fronts:
+        if front.first_block and front.least_lot_t(front.first_block):
+            yield Message("model.file.first_lot", front=front.id, block=front.first_block)
     order = {period.id: t for t, period in enumerate(instance.periods)}
     for limit in instance.limits:
         for span in limit.spans:

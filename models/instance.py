@@ -99,6 +99,12 @@ class Front(_Part):
     availability: dict[str, Share] = {}
     # Hours of cutting, at its full rate, that a visit lasts unless it finishes the block.
     min_stay_h: Amount = 0.0
+    # Where it goes before it cuts anything else. It can owe no minimum lot there.
+    first_block: str | None = None
+
+    def least_lot_t(self, block: str) -> float:
+        """Its minimum lot, for a block that has that much."""
+        return self.min_lot_t.get(block, 0) if isinstance(self.min_lot_t, dict) else self.min_lot_t
 
 
 class Fleet(_Part):

@@ -1,6 +1,6 @@
 """An instance as arrays, with every model written as one cost to minimise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -55,6 +55,8 @@ class Problem:
     # By period, and by (front, period, pile).
     change_price: Floats
     committed_t: dict[tuple[int, int, int], float]
+    # By front: the period of its move to a `first_block`, which is paid for and is its start.
+    sent_in: dict[int, int]
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -115,7 +117,7 @@ def build(instance: Instance, model: Model) -> Problem:
         if front.blocks is not None:
             allowed[f] &= np.isin(block, [row[name] for name in front.blocks])
         stay_t = front.min_stay_h * front.machines * front.hours_per_day / 24 * harvest_tph
-        lot_t = np.maximum([least_lot_t(front, blocks[i].id) for i in block], stay_t)
+        lot_t = np.maximum([front.least_lot_t(blocks[i].id) for i in block], stay_t)
         min_lot_t[f] = np.minimum(lot_t, tonnes)
 
     machines = np.array([front.machines for front in fronts], dtype=float)
@@ -129,7 +131,7 @@ def build(instance: Instance, model: Model) -> Problem:
     change_price = np.array([period.change_per_t * priced for period in periods], dtype=float)
     base_cost += sum(change_price[column[c.period]] * c.tonnes for c in instance.commitments)
     trip_km, trip_h = _trips(instance)
-    return Problem(
+    problem = Problem(
         instance=instance,
         model=model,
         shortfalls_allowed=priced,
@@ -154,7 +156,25 @@ def build(instance: Instance, model: Model) -> Problem:
         move_price=instance.costs.per_move * priced,
         change_price=change_price,
         committed_t=_commitments(instance, piles, change_price),
+        sent_in={},
     )
+    for f, front in enumerate(fronts):
+        if front.first_block and front.first_block != front.start:
+            problem = _send(problem, f, row[front.first_block])
+    return problem
+
+
+def _send(problem: Problem, f: int, block: int) -> Problem:
+    """Starts the front at the block, from the first period in which it can get there, if any."""
+    piles, trip = problem.allowed[f] & (problem.block == block), (problem.start[f], block)
+    left_h = problem.machine_h[f] - problem.machine_h_per_trip_h[f] * problem.trip_h[trip]
+    periods = np.flatnonzero(np.isfinite(problem.lot_cost[piles]).any(axis=0) & (left_h > 0))
+    if not len(periods):
+        return problem
+    t, machine_h, start = int(periods[0]), problem.machine_h.copy(), problem.start.copy()
+    machine_h[f, :t], machine_h[f, t], start[f] = 0, left_h[t], block
+    cost, sent_in = problem.base_cost + float(problem.move_cost(f, *trip)), problem.sent_in | {f: t}
+    return replace(problem, machine_h=machine_h, start=start, base_cost=cost, sent_in=sent_in)
 
 
 def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tuple[Floats, float]:
@@ -197,8 +217,7 @@ def road_trip(moves: Moves, straight_km: Length) -> tuple[Length, Length]:
 
 
 def least_lot_t(front: Front, block: str) -> float:
-    """The front's minimum lot, for a block that has that much."""
-    return front.min_lot_t.get(block, 0) if isinstance(front.min_lot_t, dict) else front.min_lot_t
+    return front.least_lot_t(block)
 
 
 def _trips(instance: Instance) -> tuple[Floats, Floats]:

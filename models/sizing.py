@@ -226,6 +226,8 @@ def to_lots(problem: Problem, routes: Routes) -> tuple[Lot, ...]:
         for i, visit in enumerate(route):
             block = problem.block[visit.pile]
             arrival = {visit.arrival: 0.0} if i or block != problem.start[f] else {}
+            if not i and f in problem.sent_in:
+                arrival = {problem.sent_in[f]: 0.0}
             rows += [(t, block, tonnes) for t, tonnes in sorted((arrival | visit.tonnes).items())]
         lots += [
             Lot(front.id, instance.periods[t].id, n, instance.blocks[block].id, round(tonnes, 6))

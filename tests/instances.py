@@ -113,6 +113,10 @@ RULES = {
     "price of a move": lambda instance, random: {"costs.per_move": random.uniform(500, 20_000)},
     "least stay": _least_stay,
     "one front in a block": lambda instance, random: {"fleet.max_fronts_per_block": 1},
+    "first block": lambda instance, random: {
+        "fronts.0.first_block": random.choice(instance.blocks).id,
+        "fronts.0.min_lot_t": 0,
+    },
     "own standover": _by_block("standover_per_t", lambda b, random: random.choice([0, 5, 300])),
     "must cut": _by_block("must_cut", lambda b, random: bool(random.random() < 0.4)),
     "wet ground": _by_period("workable", [0, 0.4, 0.7, 1, 1]),

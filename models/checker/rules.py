@@ -47,6 +47,18 @@ def must_cut(ledger: Ledger) -> Iterator[Breach]:
             yield Breach("must cut", left, "t", text, block=block.id)
 
 
+def first_block(ledger: Ledger) -> Iterator[Breach]:
+    for front in ledger.instance.fronts:
+        if not front.first_block:
+            continue
+        lots = [lot for lot in ledger.lots if lot.front == front.id and lot.tonnes > TONNES_SLACK]
+        blocks = [*(lot.block for lot in lots), front.first_block]
+        if tonnes := sum(lot.tonnes for lot in lots[: blocks.index(front.first_block)]):
+            about = {"front": front.id}
+            text = Message("model.not_first", block=front.first_block, tonnes=tonnes, **about)
+            yield Breach("first block", tonnes, "t", text, front.id, block=front.first_block)
+
+
 def _overtime(who: str, hours: float, period: Period) -> str:
     if math.isinf(hours):
         return Message("model.out_of_service", who=who, period=period.id)
@@ -80,9 +92,8 @@ def _visits(ledger: Ledger) -> Iterator[list[CheckedLot]]:
 def minimum_lot(ledger: Ledger) -> Iterator[Breach]:
     for lots in _visits(ledger):
         front, block = ledger.fronts[lots[0].front], ledger.blocks[lots[0].block]
-        tonnes, lot = sum(lot.tonnes for lot in lots), front.min_lot_t
-        least = lot.get(block.id, 0) if isinstance(lot, dict) else lot
-        least = min(least, block.tonnes * block.modes[front.mode].share)
+        tonnes = sum(lot.tonnes for lot in lots)
+        least = min(front.least_lot_t(block.id), block.tonnes * block.modes[front.mode].share)
         if (short := least - tonnes) > TONNES_SLACK:
             about = {"front": front.id, "block": block.id}
             text = Message("model.small_lot", tonnes=tonnes, least=least, **about)
@@ -98,6 +109,8 @@ def least_stay(ledger: Ledger) -> Iterator[Breach]:
     spared = set()
     for lots in _visits(ledger):
         front, block = ledger.fronts[lots[0].front], ledger.blocks[lots[0].block]
+        if lots[0].visit == 1 and block.id == front.first_block:
+            continue
         rates, cane = block.modes[front.mode], (block.id, front.mode)
         rate_tph = rates.harvest_tph * front.machines * front.hours_per_day / 24
         tonnes = sum(lot.tonnes for lot in lots)
@@ -143,7 +156,7 @@ def sector(ledger: Ledger) -> Iterator[Breach]:
             yield Breach("sector", lot.tonnes, "t", text, lot.front, lot.period, lot.block)
 
 
-# Those that no plan may break. A limit or a duty to cut may give way, so the verdict sorts those.
+# Those that no plan may break. The verdict sorts the rest, which may give way.
 RULES = (
     demand, availability, front_hours, truck_hours, minimum_lot, least_stay, fronts_in_a_block,
     window, sector,

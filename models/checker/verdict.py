@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from canefront.models.checker.ledger import Breach, CheckedLot, Ledger
 from canefront.models.checker.limits import Level, levels
-from canefront.models.checker.rules import RULES, must_cut
+from canefront.models.checker.rules import RULES, first_block, must_cut
 from canefront.models.instance import VINASSE, Block, Instance, Model
 from canefront.models.plan import Plan
 
@@ -39,7 +39,7 @@ def check(instance: Instance, lots: Plan, model: Model = "balanced") -> Verdict:
     objective = {"1": figures["preference"], "1A": figures["machine_move_h"]}.get(model, objective)
 
     breaches = [*ledger.unusable, *(breach for rule in RULES for breach in rule(ledger))]
-    unmet: list[Breach] = []
+    unmet = list(first_block(ledger))
     (unmet if ledger.priced else breaches).extend(must_cut(ledger))
     for level in spans:
         if (level.short or level.excess) and (level.forbidden or level.hard):

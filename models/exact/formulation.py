@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from canefront.models.problem import Problem, least_lot_t
+from canefront.models.problem import Problem
 from canefront.models.sizing import CRUMB, Routes, Visit
 
 # The place of a front that has not yet reached any pile.
@@ -147,7 +147,7 @@ class Formulation:
     def _due_t(self, f: int, p: int, arrival: Any) -> Any:
         """A visit that finishes its pile is spared the least stay, though not the minimum lot."""
         problem, instance = self.problem, self.problem.instance
-        lot_t = least_lot_t(instance.fronts[f], instance.blocks[problem.block[p]].id)
+        lot_t = instance.fronts[f].least_lot_t(instance.blocks[problem.block[p]].id)
         if (spared_t := problem.min_lot_t[f, p] - lot_t) <= 0:
             return problem.min_lot_t[f, p] * arrival
         finishes = self.scip.addVar(vtype="B")

@@ -111,6 +111,15 @@ def test_a_least_stay_spares_the_visit_that_finishes_the_block():
     assert translate(breaches[0].title, "es") == "permanencia mínima"
 
 
+@pytest.mark.parametrize("method", ["exact", "search"])
+def test_a_front_goes_to_its_first_block_before_all_else(method):
+    changes = {"fronts.0.start": "A", "fronts.0.first_block": "B", "fronts.0.min_stay_h": 12}
+    instance = two_blocks(changes | {"blocks.1.surcharge_per_t": {"P2": 50}})
+    assert named(check(instance, PLAN).unmet) == [("first block", 5000)]
+    result, verdict = solved(instance, method=method)
+    assert (result.lots[0], verdict.unmet) == (Lot("F", "P1", 1, "B", 5000), ())
+
+
 def test_too_many_fronts_in_a_block_is_a_breach_that_sizing_mends():
     fronts = [two_blocks().fronts[0].model_dump(), SECOND_FRONT]
     instance = two_blocks({"fronts": fronts, "blocks.0.max_fronts": 1})
