@@ -1,6 +1,7 @@
 """The studies as flows. They write to published/studies, and never touch the live plan."""
 
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -12,16 +13,17 @@ from canefront.flows.artifacts import attach_table
 from canefront.flows.fan_out import FanOut, fanned_out
 from canefront.messages import Message
 from canefront.models.instance import Instance
-from canefront.pipeline.prepare import prepare
 from canefront.settings.load import load_settings
 from canefront.settings.planning import Solver
 from canefront.settings.project import Settings
 from canefront.settings.studies import StudySettings
 from canefront.studies import planting, whatif
+from canefront.studies.cases import derive_case
 from canefront.studies.due_blocks import due_blocks, set_apart, whole_season
 from canefront.studies.fleet import size_fleet
 from canefront.studies.jobs import Job, Study
 from canefront.studies.results import publish_study
+from canefront.studies.simulate import simulate as play_seasons
 
 Seconds = Annotated[float, Field(gt=0)] | None
 Seed = Annotated[int, Field(ge=0)] | None
@@ -48,12 +50,11 @@ def fleet_flow(
     time_limit_s: Seconds = None,
     seed: Seed = None,
     dask_address: str | None = None,
+    simulate: bool = False,
 ) -> Study:
     """Finds the harvesters and trucks that the rest of the season needs."""
-    prepared = prepare(project_dir, as_of=as_of, fresh=True)
-    settings = prepared.settings
-    seconds = time_limit_s or settings.studies.time_limit_s
-    job = Job.of("fleet", prepared.instance, settings.solver, seconds, seed)
+    case = derive_case(project_dir, as_of, seed=seed, simulate=simulate)
+    settings, job = case.prepared.settings, case.job("fleet", time_limit_s)
     with _workers(dask_address, settings) as solve_all:
         study = size_fleet(job, settings.studies, solve_all)
     return _published(study, project_dir, settings)
@@ -82,12 +83,13 @@ def whatif_flow(
     time_limit_s: Seconds = None,
     seed: Seed = None,
     dask_address: str | None = None,
+    simulate: bool = False,
 ) -> Study:
     """Compares the scenarios of mill.toml, or those named, with the mill as it is."""
     settings = load_settings(project_dir)
     chosen = whatif.choose(settings.scenarios, scenarios or [])
     seconds = time_limit_s or settings.studies.time_limit_s
-    jobs = whatif.scenario_jobs(project_dir, chosen, as_of, seconds, seed)
+    jobs = whatif.scenario_jobs(project_dir, chosen, as_of, seconds, seed, simulate)
     with _workers(dask_address, settings) as solve_all:
         study = whatif.compare(jobs, chosen, solve_all)
     return _published(study, project_dir, settings)
@@ -114,4 +116,20 @@ def planting_flow(
     )
     with _workers(dask_address, settings) as solve_all:
         study = planting.advise(job, due, solve_all)
+    return _published(study, project_dir, settings)
+
+
+@flow(name="canefront-simulate", persist_result=False)
+def simulate_flow(
+    project_dir: Path,
+    as_of: date | None = None,
+    time_limit_s: Seconds = None,
+    seed: Seed = None,
+    dask_address: str | None = None,
+) -> Study:
+    """Plans the rest of the season, from the live plan if any, and plays each past year's rain."""
+    case = derive_case(project_dir, as_of, seed=seed, simulate=True)
+    settings, job = case.prepared.settings, case.job(Message("studies.the_season"), time_limit_s)
+    with _workers(dask_address, settings) as workers:
+        study = play_seasons(replace(job, start=case.prepared.start), workers, workers.play_all)
     return _published(study, project_dir, settings)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from canefront.cli.study import AsOf, Dask, Seed, TimeLimit, day, session, show
+from canefront.cli.study import AsOf, Dask, Seed, Simulate, TimeLimit, day, session, show
 
 COLUMNS = (
     "split", "trucks", "lost_crush_t", "standover_t", "on_time_share",
@@ -21,6 +21,7 @@ def command(
     time_limit: TimeLimit = None,
     seed: Seed = None,
     dask: Dask = None,
+    simulate: Simulate = False,
     out: Annotated[
         Path | None,
         typer.Option(file_okay=False, help="For an instance file: the folder to write to."),
@@ -28,8 +29,9 @@ def command(
 ) -> None:
     """Find how many harvesters and trucks the season needs."""
     if target.is_file() or (target.suffix == ".json" and not target.is_dir()):
-        if as_of:
-            raise typer.BadParameter("is for a project only", param_hint="--as-of")
+        if as_of or simulate:
+            option = "--as-of" if as_of else "--simulate"
+            raise typer.BadParameter("is for a project only", param_hint=option)
         _of_instance(target, time_limit, seed, dask, out)
         return
     if out:
@@ -37,7 +39,7 @@ def command(
     with session(target) as language:
         from canefront.flows.studies import fleet_flow
 
-        study = fleet_flow(target, day(as_of), time_limit, seed, dask)
+        study = fleet_flow(target, day(as_of), time_limit, seed, dask, simulate)
     show(study, COLUMNS, target / "published" / "studies", language)
 
 

@@ -29,6 +29,10 @@ Seed = Annotated[int | None, typer.Option(min=0, max=2**30, metavar="N", help="T
 Dask = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
 ]
+Simulate = Annotated[
+    bool,
+    typer.Option("--simulate", help="Judge each plan by playing it through past years' rain."),
+]
 _MARKS = ("recommended", "current", "within_noise")
 
 

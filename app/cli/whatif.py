@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from canefront.cli.study import AsOf, Dask, Project, Seed, TimeLimit, day, session, show
+from canefront.cli.study import AsOf, Dask, Project, Seed, Simulate, TimeLimit, day, session, show
 
 COLUMNS = (
     "scenario", "lost_crush_t", "standover_t", "on_time_share", "machine_km",
@@ -21,10 +21,11 @@ def command(
     time_limit: TimeLimit = None,
     seed: Seed = None,
     dask: Dask = None,
+    simulate: Simulate = False,
 ) -> None:
     """Compare the scenarios of mill.toml with the mill as it is."""
     with session(project_dir) as language:
         from canefront.flows.studies import whatif_flow
 
-        study = whatif_flow(project_dir, scenarios, day(as_of), time_limit, seed, dask)
+        study = whatif_flow(project_dir, scenarios, day(as_of), time_limit, seed, dask, simulate)
     show(study, COLUMNS, project_dir / "published" / "studies", language)

@@ -87,6 +87,7 @@ PLANTING = Table(
         Column("total_saving", "number", "A season's saving against the same cycles.", "money"),
         _NOISE,
         Column("within_noise", "boolean", "The total saving is no larger than the noise."),
+        Column("margin", "number", "Under `value`: the season's, with the same cycles.", "money"),
     ),
 )
 

@@ -1,5 +1,6 @@
 """The blocks that are due for replanting, and the window that each would have with each cycle."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -12,11 +13,11 @@ import polars as pl
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.models.instance import Front, Instance, Limit, Period
-from canefront.pipeline.prepare import prepare
-from canefront.pipeline.prepared import Prepared
-from canefront.settings.cane import Windows
+from canefront.prepared import Prepared
 from canefront.settings.load import FILE
 from canefront.settings.project import Settings
+from canefront.studies.cases import derive_case
+from canefront.tables.sugar import valuation
 
 Preference = dict[str, float]
 CYCLES = ("early", "mid", "late")
@@ -34,6 +35,8 @@ class DueBlock:
     present: Preference
     open: Preference
     windows: dict[str, Preference]
+    # A tonne's worth by period, with each cycle and with the present one, which may be unknown.
+    values: dict[str | None, dict[str, float]]
 
 
 def whole_season(project_dir: Path, settings: Settings) -> Prepared:
@@ -41,12 +44,13 @@ def whole_season(project_dir: Path, settings: Settings) -> Prepared:
     if settings.windows.method != "calendar":
         message = Message("studies.windows_by_age")
         raise InputError(Finding("error", "planting", message, file=FILE, field="windows.method"))
-    overrides = {"inputs": dict.fromkeys(_NEWS), "replanning.daily_days": 0}
-    return prepare(project_dir, as_of=settings.season.start, overrides=overrides, fresh=True)
+    overrides: dict[str, Any] = {"inputs": dict.fromkeys(_NEWS), "replanning.daily_days": 0}
+    overrides["rain.forecast_days"] = 0
+    return derive_case(project_dir, settings.season.start, overrides).prepared
 
 
 def due_blocks(prepared: Prepared) -> list[DueBlock]:
-    instance, windows = prepared.instance, prepared.settings.windows
+    instance, values = prepared.instance, _values(prepared)
     members = prepared.fields.filter("replant", pl.col("tonnes") > 0).partition_by(
         "block", as_dict=True
     )
@@ -56,28 +60,54 @@ def due_blocks(prepared: Prepared) -> list[DueBlock]:
         by_cycle = fields.group_by("cycle").agg(pl.sum("tonnes")).sort("tonnes", "cycle")
         cycle = by_cycle["cycle"][-1]
         rows = ["unplanted", *(f"{name}_{name}" for name in CYCLES)]
-        unplanted, *planted = (_window(instance, _scores(windows, row, fields)) for row in rows)
+        unplanted, *planted = (_window(instance, _scores(prepared, row, fields)) for row in rows)
         options = dict(zip(CYCLES, planted, strict=True))
         if cycle:  # The same cycle keeps the block's present rhythm.
             options[cycle] = block.preference
         area_ha, tonnes = fields.select(pl.sum("area_ha", "tonnes")).row(0)
         names = fields["field"].to_list()
+        worth = values[block.id]
         found.append(
-            DueBlock(block.id, names, area_ha, tonnes, cycle, block.preference, unplanted, options)
+            DueBlock(
+                block.id, names, area_ha, tonnes, cycle, block.preference, unplanted, options, worth
+            )
         )
     if not found:
         raise InputError(Finding("error", "planting", Message("studies.none_due")))
     return found
 
 
-def _scores(windows: Windows, row: str, fields: pl.DataFrame) -> dict[int, float]:
+def _values(prepared: Prepared) -> defaultdict[str, dict[str | None, dict[str, float]]]:
+    """Of no variety, so that a cycle is not credited with the level of the one that stands now."""
+    values: defaultdict[str, Any] = defaultdict(lambda: defaultdict(dict))
+    due = prepared.fields.filter("replant").select("field")
+    cane = prepared.derived["derived.field_cane"].join(due, on="field").drop("profile")
+    if prepared.settings.solver.model != "value" or cane.is_empty():
+        return values
+    middles = [
+        (p.id, days[len(days) // 2]) for p in prepared.instance.periods if (days := days_in(p))
+    ]
+    periods = pl.DataFrame(middles, ["period", "date"], orient="row")
+    for cycle in (*CYCLES, None):
+        planted = cane.with_columns(
+            cycle=pl.lit(cycle, pl.String),
+            variety=pl.lit(None, pl.String),
+            growing_since=pl.lit(None, pl.Date),
+        )
+        for block, period, value in valuation(prepared).block_values(planted, periods).iter_rows():
+            values[block][cycle][period] = value
+    return values
+
+
+def _scores(prepared: Prepared, row: str, fields: pl.DataFrame) -> dict[int, float]:
     """A row of the calendar by month, with each risk weighted by the cane that runs it."""
-    scores = dict(getattr(windows.calendar, row))
+    scores = dict(getattr(prepared.settings.windows.calendar, row))
+    added = {(name, m): score for name, m, score in prepared.derived["derived.risks"].iter_rows()}
     shares = fields.select("risks", pl.col("tonnes") / pl.sum("tonnes"))
     for risks, share in shares.iter_rows():
         for risk in risks or ():
             for month in scores:
-                scores[month] += share * getattr(windows.risks, risk).get(month, 0)
+                scores[month] += share * added.get((risk, month), 0)
     return scores
 
 

@@ -8,16 +8,25 @@ from typing import Any
 from canefront.columns.studies import PLANTING
 from canefront.messages import Message
 from canefront.models.instance import Instance
-from canefront.studies.due_blocks import CYCLES, DueBlock, Preference, days_in
+from canefront.studies.due_blocks import CYCLES, DueBlock, days_in
 from canefront.studies.jobs import CENT, Job, Outcome, SolveAll, Study, best_of_seeds, within_noise
 
 
-def _with_windows(job: Job, label: str, windows: Mapping[str, Preference]) -> Job:
-    blocks = [
-        block.model_copy(update={"preference": windows.get(block.id, block.preference)})
-        for block in job.instance.blocks
-    ]
+def _replanted(job: Job, label: str, changes: Mapping[str, Mapping[str, Any]]) -> Job:
+    blocks = [block.model_copy(update=changes.get(block.id)) for block in job.instance.blocks]
     return replace(job, label=label, instance=job.instance.model_copy(update={"blocks": blocks}))
+
+
+def _planted(block: DueBlock, cycle: str | None) -> dict[str, Any]:
+    window = block.windows[cycle] if cycle else block.present
+    return {"preference": window, "value_per_t": block.values.get(cycle, {})}
+
+
+def _unplanted(block: DueBlock) -> dict[str, Any]:
+    """Open throughout, and worth in each period what the best cycle for it would be."""
+    curves = [block.values[cycle] for cycle in CYCLES if block.values]
+    best = {period: max(curve[period] for curve in curves) for period in (curves or [{}])[0]}
+    return {"preference": block.open, "value_per_t": best}
 
 
 def _cuts(outcome: Outcome) -> defaultdict[str, Counter[str]]:
@@ -29,12 +38,13 @@ def _cuts(outcome: Outcome) -> defaultdict[str, Counter[str]]:
 
 
 def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
-    """The cycle that is open for most of the cut, and scores best then. A tie changes nothing."""
+    """The cycle that is open for most of the cut, and is worth most then. A tie keeps it."""
 
     def misfit(cycle: str) -> tuple[float, float, bool]:
         window = block.windows[cycle]
         closed_t = sum(t for period, t in cut_t.items() if period not in window)
-        points = sum(t * window.get(period, 0) for period, t in cut_t.items())
+        worth = block.values.get(cycle, window)
+        points = sum(t * worth[period] for period, t in cut_t.items() if period in window)
         return round(closed_t), -round(points), cycle != block.cycle
 
     possible = [cycle for cycle in CYCLES if block.windows[cycle]]
@@ -43,37 +53,34 @@ def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
 
 def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
     """The saving is that of real varieties: the open plan, where all months suit, overstates it."""
-    opened = _with_windows(
-        job, Message("studies.all_open"), {block.id: block.open for block in due}
-    )
+    job = _replanted(job, job.label, {b.id: _planted(b, b.cycle) for b in due})
+    opened = _replanted(job, Message("studies.all_open"), {b.id: _unplanted(b) for b in due})
     (same, same_spread), (free, _) = best_of_seeds([job, opened], solve_all)
     cuts = _cuts(free)
     cycles = {block.id: best_cycle(block, cuts[block.id]) for block in due}
-    changes = {
-        b.id: b.windows[cycle] for b in due if (cycle := cycles[b.id]) not in (None, b.cycle)
-    }
-    advised, saving, noise = same, 0.0, same_spread
+    changes = {b.id: _planted(b, cycles[b.id]) for b in due if cycles[b.id] != b.cycle}
+    advised, saving, points_gain, noise = same, 0.0, 0.0, same_spread
     if changes:
-        [(changed, spread)] = best_of_seeds(
-            [_with_windows(job, Message("studies.advised"), changes)], solve_all
-        )
-        noise = max(noise, spread)
-        gain = same.cost - changed.cost + _peak_gain(job, due, changes, changed)
-        if gain > CENT:
-            advised, saving = changed, gain
+        trial = _replanted(job, Message("studies.advised"), changes)
+        [(changed, spread)] = best_of_seeds([trial], solve_all)
+        noise, peak_gain = max(noise, spread), _peak_gain(job, due, changes, changed)
+        if (gain := same.dearer_than(changed) + peak_gain) > CENT:
+            advised, saving, points_gain = changed, gain, peak_gain
     if advised is same:
         cycles = {block.id: block.cycle for block in due}
     rows = list(_rows(job.instance, due, cycles, advised, saving, noise))
-    return Study(PLANTING, rows, list(_advice(rows)))
+    rows = [row | {"margin": same.margin} for row in rows]
+    return Study(PLANTING, rows, list(_advice(rows, points_gain)))
 
 
 def _peak_gain(
-    job: Job, due: list[DueBlock], changes: Mapping[str, Preference], plan: Outcome
+    job: Job, due: list[DueBlock], changes: Mapping[str, Mapping[str, Any]], plan: Outcome
 ) -> float:
     """A plan's cost counts points under a block's own best score, which a new cycle moves."""
     cuts = _cuts(plan)
     points = sum(
-        (max(changes[b.id].values()) - max(b.present.values(), default=0)) * cuts[b.id].total()
+        (max(changes[b.id]["preference"].values()) - max(b.present.values(), default=0))
+        * cuts[b.id].total()
         for b in due
         if b.id in changes
     )
@@ -108,13 +115,19 @@ def _rows(
         }
 
 
-def _advice(rows: list[dict[str, Any]]) -> Iterator[str]:
+def _advice(rows: list[dict[str, Any]], points_gain: float) -> Iterator[str]:
     changed = [row for row in rows if row["advised_cycle"] != row["current_cycle"]]
     if not changed:
         yield Message("studies.same_cycles_best")
         return
     saving, noise = rows[0]["total_saving"], rows[0]["noise"]
     yield Message("studies.change_cycles", changed=len(changed), due=len(rows), saving=saving)
+    if (margin := rows[0]["margin"]) is None:
+        if abs(points_gain) > CENT:
+            yield Message("studies.saving_in_points", amount=points_gain)
+        yield Message("studies.no_revenue")
+    elif margin > 0:
+        yield Message("studies.share_of_margin", share=saving / margin, margin=margin)
     yield Message("studies.noise", noise=noise)
     if rows[0]["within_noise"]:
         yield Message("studies.saving_within_noise")

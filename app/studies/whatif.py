@@ -10,9 +10,9 @@ from typing import Any
 from canefront.columns.studies import WHATIF
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.pipeline.prepare import prepare
 from canefront.settings.load import FILE
 from canefront.settings.studies import Scenarios
+from canefront.studies.cases import derive_case
 from canefront.studies.jobs import (
     Job,
     SolveAll,
@@ -52,12 +52,13 @@ def scenario_jobs(
     as_of: date | None,
     time_limit_s: float,
     seed: int | None = None,
+    simulate: bool = False,
 ) -> list[Job]:
     """Raises InputError with the faults of every scenario, before anything is solved."""
     jobs, faults = [], []
     for name, overrides in scenarios.items():
         try:
-            prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)
+            case = derive_case(project_dir, as_of, overrides, seed, simulate)
         except InputError as error:
             if name == BASE:
                 raise
@@ -66,7 +67,7 @@ def scenario_jobs(
                 for f in error.findings
             ]
             continue
-        jobs.append(Job.of(name, prepared.instance, prepared.settings.solver, time_limit_s, seed))
+        jobs.append(case.job(name, time_limit_s))
     faults += [
         _fault(f"scenarios.{job.label}", Message("studies.other_money"))
         for job in jobs

@@ -12,7 +12,7 @@ from canefront.columns.rain import DRYING
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.models.problem import Floats
+from canefront.models.arrays import Floats
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
 from canefront.weather.fit import Fit, fit_rate

@@ -9,7 +9,7 @@ import polars as pl
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.models.problem import Floats
+from canefront.models.arrays import Floats
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
 from canefront.weather.ground import GROUNDS, ORDINARY, Store

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from canefront.models.problem import Floats
+from canefront.models.arrays import Floats
 from canefront.weather.ground import Store
 
 RATES_MM = np.arange(2, 60.5, 0.5)

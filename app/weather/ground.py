@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from canefront.models.problem import Floats
+from canefront.models.arrays import Floats
 
 GROUNDS = ("firm", "ordinary", "soft")
 FIRM, ORDINARY, SOFT = range(3)

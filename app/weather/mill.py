@@ -4,8 +4,9 @@ from datetime import timedelta
 
 import numpy as np
 
+from canefront.models.arrays import Floats
 from canefront.models.instance import Block, Instance, Model
-from canefront.models.problem import Floats, build
+from canefront.models.problem import build
 from canefront.weather.seasons import Seasons
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from canefront.models.problem import Flags, Floats
+from canefront.models.arrays import Flags, Floats
 from canefront.weather.ground import Store
 from canefront.weather.record import Record
 

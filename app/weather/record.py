@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from canefront.models.problem import Floats, Ints
+from canefront.models.arrays import Floats, Ints
 
 # A year with readings on a smaller share of the days asked for is not used.
 LEAST_COVERAGE = 0.8

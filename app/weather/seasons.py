@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from canefront.models.problem import Floats
+from canefront.models.arrays import Floats
 from canefront.settings.studies import StudySettings
 
 # A season that is not over in time is played on this long, to date its end.

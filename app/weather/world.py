@@ -7,9 +7,9 @@ from itertools import groupby
 
 import numpy as np
 
+from canefront.models.arrays import Flags
 from canefront.models.instance import Instance
 from canefront.models.plan import Plan
-from canefront.models.problem import Flags
 from canefront.weather.mill import Mill
 
 # Ground with less of the day than this is shut, for the choice of where to be.

@@ -42,19 +42,21 @@ WHERE share < 1;
 -- A mill cannot make up the crush of a day that it stood. For each tonne that a front cuts where a
 -- share w of the hours is workable, it waits the time of 1 / w - 1 tonnes. The price counts what a
 -- plan can avoid: the wait beyond firm ground's, and beyond that of the block's driest open period.
+-- Closed periods are priced too, since an order or a new variety may open them.
 CREATE OR REPLACE TABLE derived.block_rain_prices AS
 WITH waits AS (
     SELECT
         block,
         period,
-        1 / greatest(0.1, avg(usual)) - 1 / greatest(0.1, avg(usual_if_firm)) AS wait
+        1 / greatest(0.1, avg(usual)) - 1 / greatest(0.1, avg(usual_if_firm)) AS wait,
+        count(score) > 0 AS open
     FROM block_weather
     JOIN derived.days USING (day)
-    JOIN derived.preferences USING (block, period)
+    LEFT JOIN derived.preferences USING (block, period)
     WHERE usual IS NOT NULL
     GROUP BY block, period
 ),
--- The reserve is there for these.
+-- Periods for which the recent rain or the forecast calls on the reserve.
 wet_spells AS (
     SELECT period
     FROM derived.ground_days
@@ -67,7 +69,7 @@ prices AS (
     SELECT
         block,
         period,
-        wait - min(wait) OVER (PARTITION BY block)
+        greatest(0, wait - min(wait) FILTER (open) OVER (PARTITION BY block))
         -- Enough to hold the reserve against riper dates, and too little to idle the mill for it.
         + CASE WHEN last_day < until AND period NOT IN (FROM wet_spells) THEN 0.25 ELSE 0 END AS lost_t
     FROM waits

@@ -1,0 +1,59 @@
+"""Simulation: one plan, played through each past year's rain."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import partial
+
+import numpy as np
+
+from canefront.columns.studies import SEASONS
+from canefront.messages import Message
+from canefront.studies.jobs import Job, SolveAll, Study
+from canefront.weather.play import Played, play
+from canefront.weather.seasons import OVERRUN_DAYS, Seasons
+
+PlayAll = Callable[[Sequence[Callable[[], list[Played]]]], list[list[Played]]]
+YEARS_PER_TASK = 10
+# The spread that is told: one season in ten lies beyond each end.
+SPREAD = {"low": 0.1, "middle": 0.5, "high": 0.9}
+
+
+def simulate(job: Job, solve_all: SolveAll, play_all: PlayAll) -> Study:
+    seasons = job.seasons
+    assert seasons
+    [plan] = solve_all([replace(job, seasons=None)])
+    years = range(len(seasons.years))
+    plays = [
+        partial(play, job.instance, plan.lots, job.model, seasons, years[n : n + YEARS_PER_TASK])
+        for n in years[::YEARS_PER_TASK]
+    ]
+    played = [season for part in play_all(plays) for season in part]
+    rows = [
+        vars(season)
+        | {"margin": season.best_value - season.total_cost if job.model == "value" else None}
+        for season in played
+    ]
+    return Study(SEASONS, rows, list(_advice(played, seasons)))
+
+
+def _spread(values: list[float]) -> dict[str, float]:
+    found = np.quantile(values, list(SPREAD.values()), method="nearest")
+    return dict(zip(SPREAD, found.tolist(), strict=True))
+
+
+def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
+    end = seasons.first_day + timedelta(seasons.days - 1)
+    on_time = sum(season.on_time for season in played)
+    figures = {"on_time": on_time, "count": len(played), "share": on_time / len(played)}
+    yield Message("studies.on_time", end=end, **figures)
+    for name in ("crush_t", "lost_crush_t", "standover_t"):
+        tonnes = _spread([getattr(season, name) for season in played])
+        yield Message("studies.tonnes_spread", name=Message(f"studies.measure.{name}"), **tonnes)
+    beyond = Message("studies.after", day=end + timedelta(OVERRUN_DAYS))
+    days = _spread([(season.finish_date or date.max).toordinal() for season in played])
+    dates = {key: date.fromordinal(int(day)) for key, day in days.items()}
+    yield Message(
+        "studies.finish_spread", **{k: beyond if d == date.max else d for k, d in dates.items()}
+    )
+    yield Message("studies.rests_on_drying")
