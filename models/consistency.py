@@ -44,8 +44,9 @@ def _unknown_ids(instance: Instance) -> Iterator[str]:
     for front in instance.fronts:
         named = [*(front.blocks or []), *filter(None, (front.start, front.first_block))]
         named += front.min_lot_t if isinstance(front.min_lot_t, dict) else []
-        uses.append((f"front {front.id}", "block", named))
-        uses.append((f"front {front.id}", "period", list(front.availability)))
+        uses.append((f"front {front.id}", "block", [*named, *front.barred]))
+        named = [*front.availability, *(name for when in front.barred.values() for name in when)]
+        uses.append((f"front {front.id}", "period", named))
     uses += [("commitments", k, [getattr(c, k) for c in instance.commitments]) for k in known]
     for place, kind, names in uses:
         for name in sorted(set(names) - known[kind]):

@@ -101,6 +101,8 @@ class Front(_Part):
     min_stay_h: Amount = 0.0
     # Where it goes before it cuts anything else. It can owe no minimum lot there.
     first_block: str | None = None
+    # By block, the periods in which it may not go there.
+    barred: dict[str, list[str]] = {}
 
     def least_lot_t(self, block: str) -> float:
         """Its minimum lot, for a block that has that much."""

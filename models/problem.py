@@ -55,6 +55,8 @@ class Problem:
     # By period, and by (front, period, pile).
     change_price: Floats
     committed_t: dict[tuple[int, int, int], float]
+    # Front, pile and period, where the planner has ruled that out.
+    barred: tuple[tuple[int, int, int], ...]
     # By front: the period of its move to a `first_block`, which is paid for and is its start.
     sent_in: dict[int, int]
 
@@ -80,7 +82,10 @@ class Problem:
     @cached_property
     def may_cut(self) -> Flags:
         """By front, pile and period: whether the front may arrive at the pile and cut it."""
-        return np.isfinite(self.lot_cost) & (self.machine_h > 0)[:, None]
+        may = np.isfinite(self.lot_cost) & (self.machine_h > 0)[:, None]
+        for f, pile, t in self.barred:
+            may[f, pile, t] = False
+        return may
 
     def start_pile(self, front: int) -> int | None:
         piles = np.flatnonzero(self.allowed[front] & (self.block == self.start[front]))
@@ -156,6 +161,13 @@ def build(instance: Instance, model: Model) -> Problem:
         move_price=instance.costs.per_move * priced,
         change_price=change_price,
         committed_t=_commitments(instance, piles, change_price),
+        barred=tuple(
+            (f, int(p), column[period])
+            for f, front in enumerate(fronts)
+            for name, when in front.barred.items()
+            for p in np.flatnonzero(block == row[name])
+            for period in when
+        ),
         sent_in={},
     )
     for f, front in enumerate(fronts):
@@ -168,7 +180,7 @@ def _send(problem: Problem, f: int, block: int) -> Problem:
     """Starts the front at the block, from the first period in which it can get there, if any."""
     piles, trip = problem.allowed[f] & (problem.block == block), (problem.start[f], block)
     left_h = problem.machine_h[f] - problem.machine_h_per_trip_h[f] * problem.trip_h[trip]
-    periods = np.flatnonzero(np.isfinite(problem.lot_cost[piles]).any(axis=0) & (left_h > 0))
+    periods = np.flatnonzero(problem.may_cut[f, piles].any(axis=0) & (left_h > 0))
     if not len(periods):
         return problem
     t, machine_h, start = int(periods[0]), problem.machine_h.copy(), problem.start.copy()

@@ -117,6 +117,9 @@ RULES = {
         "fronts.0.first_block": random.choice(instance.blocks).id,
         "fronts.0.min_lot_t": 0,
     },
+    "barred": lambda instance, random: {
+        "fronts.0.barred": {b.id: [random.choice(instance.periods).id] for b in instance.blocks}
+    },
     "own standover": _by_block("standover_per_t", lambda b, random: random.choice([0, 5, 300])),
     "must cut": _by_block("must_cut", lambda b, random: bool(random.random() < 0.4)),
     "wet ground": _by_period("workable", [0, 0.4, 0.7, 1, 1]),

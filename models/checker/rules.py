@@ -154,6 +154,9 @@ def sector(ledger: Ledger) -> Iterator[Breach]:
         if lot.block not in sectors.get(lot.front, ledger.blocks):
             text = Message("model.outside_sector", block=lot.block, front=lot.front)
             yield Breach("sector", lot.tonnes, "t", text, lot.front, lot.period, lot.block)
+        elif lot.period in ledger.fronts[lot.front].barred.get(lot.block, ()):
+            text = Message("model.barred", block=lot.block, front=lot.front, period=lot.period)
+            yield Breach("sector", lot.tonnes, "t", text, lot.front, lot.period, lot.block)
 
 
 # Those that no plan may break. The verdict sorts the rest, which may give way.

@@ -23,8 +23,7 @@ class OutOfTimeError(Exception):
 
 
 def open_piles(problem: Problem, f: int, t: int) -> list[int]:
-    usable = problem.allowed[f] & np.isfinite(problem.lot_cost[:, t])
-    return np.flatnonzero(usable).tolist() if problem.machine_h[f, t] > 0 else []
+    return np.flatnonzero(problem.allowed[f] & problem.may_cut[f, :, t]).tolist()
 
 
 def move_variables(problem: Problem, arrivals: int) -> int:

@@ -109,6 +109,8 @@ def _terms(problem: Problem, prices: Prices, p: int) -> dict[Term, Floats]:
     terms: dict[Term, Floats] = defaultdict(lambda: np.zeros(len(periods)))
     terms["no_hours", None] = np.where(idle, np.inf, 0)
     terms["order", None] = by_period(block.surcharge_per_t)
+    barred = ~problem.may_cut[problem.allowed[:, p], p].any(axis=0)
+    terms["order", None][barred & ~idle & np.isfinite(problem.lot_cost[p])] = np.inf
     terms["rain", None] = rain
     terms["fronts", None] = hour_price * dry_h
     terms["fixed_days", None] = problem.change_price

@@ -29,6 +29,7 @@ def broken(changes, lots=PLAN, model="balanced"):
         ("periods.0.trucks", 5, 0, "1B", ("truck hours", "P1", math.inf)),
         ("blocks.1.preference", {"P2": 0}, {"P1": 5}, "1B", ("window", "P2", 5000)),
         ("fronts.0.blocks", ["A", "B"], ["A"], "1B", ("sector", "P2", 5000)),
+        ("fronts.0.barred", {"B": ["P1"]}, {"B": ["P2"]}, "1B", ("sector", "P2", 5000)),
     ],
 )
 def test_each_rule_holds_at_its_limit_and_breaks_past_it(setting, kept, not_kept, model, breach):
