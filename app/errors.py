@@ -46,6 +46,9 @@ class CanefrontError(Exception):
 
     exit_code = 1
 
+    def __str__(self) -> str:
+        return self.text("en")
+
     def text(self, language: str) -> str:
         return "\n".join(translate(part, language) for part in self.args)
 
@@ -58,9 +61,6 @@ class InputError(CanefrontError):
     def __init__(self, findings: Finding | Iterable[Finding]) -> None:
         self.findings = [findings] if isinstance(findings, Finding) else list(findings)
         super().__init__(self.findings)
-
-    def __str__(self) -> str:
-        return self.text("en")
 
     def text(self, language: str) -> str:
         return "\n".join(finding.text(language) for finding in self.findings)

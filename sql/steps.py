@@ -38,15 +38,16 @@ def step(*, reads: str, makes: str = "") -> Callable[[Body], Step]:
 
 @cache
 def scripts(folder: str) -> tuple[Step, ...]:
-    steps = []
-    for script in sorted((files(__package__) / folder).iterdir(), key=lambda file: file.name):
-        text = script.read_text(encoding="utf-8")
-        reads, makes = (
-            _names(",".join(re.findall(rf"^-- {word}:(.*)$", text, re.MULTILINE)))
-            for word in ("reads", "makes")
-        )
-        steps.append(Step(f"{folder}/{script.name}", reads, makes, partial(_run_script, text)))
-    return tuple(steps)
+    found = sorted((files(__package__) / folder).iterdir(), key=lambda file: file.name)
+    return tuple(from_script(f"{folder}/{file.name}", file.read_text("utf-8")) for file in found)
+
+
+def from_script(name: str, text: str) -> Step:
+    reads, makes = (
+        _names(",".join(re.findall(rf"^-- {word}:(.*)$", text, re.MULTILINE)))
+        for word in ("reads", "makes")
+    )
+    return Step(name, reads, makes, partial(_run_script, text))
 
 
 def _names(listed: str) -> tuple[str, ...]:

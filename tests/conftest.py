@@ -1,5 +1,6 @@
 """One real Prefect server for all tests, started when the first of them asks for it."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -11,6 +12,8 @@ from canefront.flows import runtime
 from canefront.flows.server import api_url, claim_port, local_server
 from canefront.flows.temporary_server import finish_sending
 
+# As the command line does.
+gc.set_threshold(100_000, 20, 100)
 # Prefect reads these once, when a test module first imports it. Commands run by tests inherit them.
 HOME = Path(tempfile.mkdtemp(prefix="canefront-prefect-"))
 PORT = claim_port()

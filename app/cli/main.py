@@ -1,5 +1,6 @@
 """Gathers the commands, and turns failures into messages and exit codes."""
 
+import gc
 import importlib.util
 import sys
 from typing import Annotated
@@ -41,6 +42,8 @@ def _language() -> str:
 
 
 def main() -> None:
+    # At the default threshold, imports spend about 15% of their time in the garbage collector.
+    gc.set_threshold(100_000, 20, 100)
     try:
         build()()
     except CanefrontError as error:

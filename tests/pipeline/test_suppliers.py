@@ -1,5 +1,9 @@
 """Owners, contracts, quotas and the mill's own limits, from the files to the published tables."""
 
+import re
+from dataclasses import replace
+from pathlib import Path
+
 import polars as pl
 import pytest
 from nights import day, faults, told
@@ -8,8 +12,10 @@ from pytest import approx
 from small_mill import add_input, add_settings, field_rows, write_small_mill
 
 from canefront.own_schedule.compare import judge_schedule
-from canefront.pipeline.prepare import prepare
+from canefront.pipeline.prepare import open_run, prepare, run_stages
+from canefront.settings.load import load_settings
 from canefront.settings.sources import TableSource
+from canefront.sql.steps import StepGraph, from_script
 
 OWNERS = {"A": ("Usina", "own", 11), "B": ("Silva", "supplier", 12), "C": ("Souza", "supplier", 15)}
 # The mill can take only two thirds of the cane.
@@ -93,3 +99,24 @@ def test_a_limit_that_names_nothing_says_what_there_is(mill):
     limit = {"column": "variety", "among": ["RB1"], "max": 0.2}
     [doubt] = told(prepare(mill, overrides={"limits.x": limit}), "limit")
     assert "CTC4" in doubt.remedy
+
+
+def example(page, language, turn=0):
+    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)[turn]
+
+
+def test_the_manuals_examples_are_read(mill):
+    add_settings(mill, example("suppliers.md", "toml") + example("suppliers.md", "toml", 1))
+    add_input(mill, "quotas", [])
+    (mill / "quotas.csv").write_text(example("suppliers.md", "csv"), encoding="utf-8")
+    limits = prepare(mill).instance.limits
+    assert [limit.name.split()[0] for limit in limits] == ["fibre", "haul", "Growers", "Silva"]
+
+
+def test_one_script_adds_a_limit_as_the_manual_says(mill):
+    script = from_script("example", example("development.md", "sql"))
+    with open_run(mill, load_settings(mill)) as context:
+        graph = StepGraph([*context.derivations.steps, script])
+        [limit] = run_stages(replace(context, derivations=graph)).instance.limits
+    assert (limit.name, len(limit.spans), set(limit.per_t.values())) == ("yield", 8, {80})

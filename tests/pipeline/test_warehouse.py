@@ -1,10 +1,13 @@
 import json
+import shutil
+from importlib.resources import files
 
 import duckdb
 import pytest
 from nights import faults
 from small_mill import field_rows, write_small_mill
 
+from canefront.inputs import ingest as ingesting
 from canefront.inputs.ingest import ingest
 from canefront.pipeline.prepare import open_run
 from canefront.settings.load import load_settings
@@ -36,6 +39,19 @@ def test_raw_rows_keep_their_place_and_only_changed_inputs_are_read_again(tmp_pa
     assert read == ["fields"]
     assert len(changed) == len(raw)
     assert load(folder, {"inputs.yields.decimal": "."})[0] == ["yields"]
+
+
+def test_a_mended_reader_reads_unchanged_files_again(tmp_path, monkeypatch):
+    read, _ = load(write_small_mill(tmp_path / "mill"))
+    install = tmp_path / "install"
+    for package in ("columns", "geo", "inputs", "readers"):
+        shutil.copytree(files(f"canefront.{package}"), install / f"canefront.{package}")
+    monkeypatch.setattr(ingesting, "files", lambda package: install / package)
+    monkeypatch.setattr(ingesting, "reader_digest", ingesting.reader_digest.__wrapped__)
+    assert load(tmp_path / "mill")[0] == []
+    with (install / "canefront.readers" / "numbers.py").open("a") as source:
+        source.write("# Mended.\n")
+    assert load(tmp_path / "mill")[0] == read
 
 
 def test_an_older_warehouse_is_migrated_and_keeps_its_rows(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 from canefront.pipeline.derive import derivations
-from canefront.sql.steps import StepGraph, _run_script, scripts, step
+from canefront.sql.steps import StepGraph, from_script, scripts, step
 from canefront.sql.warehouse import Warehouse
 from canefront.tables.steps import published_steps
 
@@ -42,6 +42,7 @@ def test_steps_run_once_each_after_what_they_read_and_only_when_needed():
 
 def test_a_temporary_table_does_not_outlive_its_script():
     with Warehouse() as warehouse:
-        _run_script("CREATE TEMP TABLE scratch AS SELECT 1", SimpleNamespace(warehouse=warehouse))
+        script = from_script("scratch", "CREATE TEMP TABLE scratch AS SELECT 1")
+        script.run(SimpleNamespace(warehouse=warehouse))
         with pytest.raises(duckdb.CatalogException):
             warehouse.rows("FROM scratch")
