@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from canefront.errors import Finding
+from canefront.publishing.history import Replay
 from canefront.settings.project import Settings
 from canefront.sql.steps import StepGraph
 from canefront.sql.warehouse import Warehouse
@@ -25,6 +26,11 @@ class RunContext:
     warehouse: Warehouse
     derivations: StepGraph
     say: Callable[[str], None]
+    # Whether it archives its inputs and publishes its plan. No other run changes the project.
+    publishes: bool
+    replay: Replay
+    # The published run that this one carries on from.
+    last_run: Path | None
 
     def make(self, *tables: str) -> tuple[Finding, ...]:
         """Derives these tables, or all, with what they need."""

@@ -1,5 +1,8 @@
-"""Suites for the mill's tables, after their names are matched. Each has a query in sql/checks."""
+"""Suites for the mill's tables, after their names are matched. Most have a query in sql/checks."""
 
+from collections.abc import Iterator
+
+from canefront.columns.inputs import INPUTS, Input
 from canefront.expectations.rules import absent, at_least, present, within
 from canefront.expectations.suite import Rule
 
@@ -16,14 +19,26 @@ _FIELD_RANGES = {
 
 
 def input_suites() -> dict[str, list[Rule]]:
-    dates_in_order = at_least("dates in order", "end", "start", "checks.ends_before_start")
-    known_front = absent("known front", "unknown_front", "checks.no_front")
+    own = _own_rules()
+    return {each.name: [*_common_rules(each), *own.get(each.name, ())] for each in INPUTS}
+
+
+def _common_rules(declared: Input) -> Iterator[Rule]:
+    """What follows from an input's columns."""
+    if declared.has("start") and declared.has("end"):
+        yield at_least("dates in order", "end", "start", "checks.ends_before_start")
+    # History may name a front that is no more, and an order is reported as unmet.
+    if declared.has("front") and declared.kind == "nightly" and declared.name != "orders":
+        yield absent("known front", "unknown_front", "checks.no_front")
+
+
+def _own_rules() -> dict[str, list[Rule]]:
     return {
         "fields": [within(name, *span, "checks.outside") for name, span in _FIELD_RANGES.items()],
         "actuals": [
-            known_front,
             present("known field", "field_id", "checks.no_field"),
-            within("tonnes", 0, None, "checks.negative_tonnes"),
+            absent("tonnes in range", "negative_t", "checks.negative_tonnes"),
+            absent("tonnes in range", "impossible_t", "checks.impossible_tonnes"),
             absent("repeated actuals", "replaces_t", "checks.repeated", severity="warning"),
         ],
         "estimates": [
@@ -31,16 +46,14 @@ def input_suites() -> dict[str, list[Rule]]:
             present("estimate given", "amount", "checks.no_estimate"),
             within("amount", 0, None, "checks.negative_estimate"),
             within("tch", None, 400, "checks.implausible_yield", severity="warning"),
+            absent("tonnes in range", "impossible_t", "checks.impossible_estimate"),
         ],
         "stops": [
-            dates_in_order,
-            known_front,
+            absent("stop length", "too_many_days", "checks.endless_stop"),
             within("hours", 0, 24, "checks.stop_hours"),
             absent("mill stop", "stopped_front", "checks.mill_stop_front"),
         ],
         "outages": [
-            dates_in_order,
-            known_front,
             present("outage named", "subject", "checks.outage_unnamed"),
             absent("outage named", "loose_harvesters", "checks.loose_harvesters"),
             within("harvesters", 0, None, "checks.harvesters_out"),
@@ -50,12 +63,10 @@ def input_suites() -> dict[str, list[Rule]]:
             ),
         ],
         "orders": [
-            dates_in_order,
             present("order named", "subject", "checks.order_unnamed"),
             present("order named", "pinned_to", "checks.empty_pin"),
         ],
         "windows": [
-            dates_in_order,
             present("window named", "subject", "checks.window_unnamed"),
             within("month", 1, 12, "checks.month"),
         ],

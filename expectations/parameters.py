@@ -41,6 +41,11 @@ def parameter_suites(checks: Checks) -> dict[str, list[Rule]]:
             _enough("harvesters for the demand", "harvest_t", "demand_t", "checks.few_harvesters"),
             _enough("trucks for the demand", "transport_t", "demand_t", "checks.few_trucks"),
         ],
+        "silent_days": [absent("silent days", "count", "checks.silent_days", severity="warning")],
+        "doubtful_actuals": [
+            absent("doubtful actuals", "tonnes", "checks.doubtful", severity="warning")
+        ],
+        "unplaced_actuals": [absent("set aside", "tonnes", "checks.unplaced", severity="warning")],
         "notes": [
             absent(
                 name.replace("_", " "),

@@ -1,5 +1,6 @@
 """The warehouse. A run works on a copy in memory, so a failed run leaves the file as it was."""
 
+import errno
 import shutil
 from collections.abc import Sequence
 from importlib.resources import files
@@ -11,6 +12,7 @@ import duckdb
 import polars as pl
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 
 FILE = "warehouse.duckdb"
 _SCRIPTS = files("canefront.sql")
@@ -21,6 +23,10 @@ _CONFIG: dict[str, Any] = {
     "temp_directory": "",
     "threads": 1,
 }
+
+
+class DamagedError(InputError):
+    """The file is no whole warehouse."""
 
 
 def migrations() -> list[str]:
@@ -102,23 +108,26 @@ class Warehouse:
             self._db.unregister("incoming")
 
     def _copy_in(self, path: Path) -> None:
+        # Windows says that a file is in use in the machine's own language, so DuckDB's text is no
+        # guide there. Python gives a PermissionError in all of them.
+        with path.open("rb") as file:
+            file.read(1)
         try:
             self._db.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb, READ_ONLY)")
             self._db.execute("COPY FROM DATABASE saved TO memory; DETACH saved")
-        except (duckdb.IOException, duckdb.SerializationException) as error:
-            # Another program holds it, or we may not read it: neither is damage.
-            if any(word in str(error) for word in ("set lock", "another process", "denied")):
-                raise
-            remedy = "Restore it from a backup, or move it away and it is built again."
-            raise _fault(f"Cannot be read ({str(error).splitlines()[0]})", remedy) from None
+        except (duckdb.Error, UnicodeError) as error:
+            cause = str(error).splitlines()[0]
+            if any(words in cause for words in ("Could not set lock", "Cannot open file")):
+                raise PermissionError(errno.EACCES, cause, str(path)) from None
+            raise DamagedError(_fault(Message("inputs.warehouse_damaged", cause=cause))) from None
 
     def _migrate(self) -> None:
         self._db.execute("CREATE TABLE IF NOT EXISTS schema_version (version INTEGER NOT NULL)")
         version = self.value("SELECT coalesce(max(version), 0) FROM schema_version")
         scripts = migrations()
         if version > len(scripts):
-            message = f"Has schema version {version}, and this Canefront knows {len(scripts)}"
-            raise _fault(message, "Upgrade Canefront.")
+            message = Message("inputs.warehouse_newer", version=version, known=len(scripts))
+            raise InputError(_fault(message))
         for number, script in enumerate(scripts[version:], version + 1):
             self._db.execute(script)
             self._db.execute("INSERT INTO schema_version VALUES (?)", [number])
@@ -129,5 +138,5 @@ def _literal(path: Path) -> str:
     return "'" + str(path.resolve()).replace("'", "''") + "'"
 
 
-def _fault(message: str, remedy: str) -> InputError:
-    return InputError(Finding("error", "warehouse", message, remedy, file=FILE))
+def _fault(message: Message) -> Finding:
+    return Finding("error", "warehouse", message, file=FILE)

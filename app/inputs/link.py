@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import PurePath
 
 import polars as pl
@@ -10,8 +11,10 @@ import polars as pl
 from canefront.columns.inputs import INPUTS
 from canefront.context import RunContext
 from canefront.errors import Finding
+from canefront.inputs.carried import recall_names
 from canefront.messages import Message
 from canefront.readers.ids import canonical, match_fields, match_ids
+from canefront.readers.loaded import PLACE
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
 
@@ -19,12 +22,15 @@ _MILL = ("mill", "usina", "ingenio", "fabrica")
 _SECTOR_KINDS = ("zone", "farm", "block")
 
 
-def link_inputs(context: RunContext) -> Iterator[Finding]:
-    """Adds `field_id` and `front_id` to each input; they are null where the name is unknown."""
+def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
+    """Adds `field_id` and `front_id` to each input; they are null where the name is unknown.
+
+    Returns the findings of each input.
+    """
+    found: dict[str, list[Finding]] = {}
     fields, polygons = _clean(context, "fields"), _clean(context, "polygons")
     if context.settings.inputs.fields is not None:
-        polygons, findings = _link_polygons(polygons, fields)
-        yield from findings
+        polygons, found["polygons"] = _link_polygons(polygons, fields)
     context.warehouse.put("linked.fields", fields)
     context.warehouse.put("linked.polygons", polygons)
     known = _known_fields(context)
@@ -35,10 +41,59 @@ def link_inputs(context: RunContext) -> Iterator[Finding]:
             rows, findings = match_fields(rows, known)
             # History counts towards the means whichever field it was of.
             lenient = declared.kind == "history"
-            yield from (replace(f, severity="warning") if lenient else f for f in findings)
+            found[declared.name] = [
+                replace(f, severity="warning") if lenient else f for f in findings
+            ]
         if declared.has("front"):
             rows = rows.with_columns(front_id=_matched(rows["front"], fronts))
         context.warehouse.put(f"linked.{declared.name}", rows)
+    _link_actuals(context, known, fronts)
+    aside = {"input": pl.String(), **PLACE, "tonnes": pl.Float64()}
+    context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
+    return found
+
+
+def _link_actuals(context: RunContext, known: pl.DataFrame, fronts: list[str]) -> None:
+    """Actuals may also name a retired front, or a field that has left the register."""
+    warehouse = context.warehouse
+    recall_names(context.project_dir, warehouse)
+    today = pl.concat(
+        [
+            known.rename({"field_id": "id"}).with_columns(kind=pl.lit("field")),
+            pl.DataFrame({"id": fronts, "kind": "front"}),
+        ],
+        how="diagonal",
+    ).unique(["kind", "id"], maintain_order=True)
+    retired = warehouse.frame("FROM history.names").join(today, on=["kind", "id"], how="anti")
+    warehouse.put("history.names", pl.concat([retired, today.select(retired.columns)]))
+    old_fields = retired.filter(kind="field").rename({"id": "field_id"})
+
+    def completed(rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.with_row_index("place")
+        lost = rows.filter(pl.col("field_id").is_null())
+        found = match_fields(lost, old_fields)[0].select("place", old_id="field_id")
+        return (
+            rows.join(found, on="place", how="left", maintain_order="left")
+            .with_columns(
+                field_id=pl.coalesce("field_id", "old_id"),
+                front_id=pl.coalesce(
+                    "front_id", _matched(rows["front"], retired.filter(kind="front")["id"])
+                ),
+            )
+            .drop("place", "old_id")
+        )
+
+    # A field's total so far has no date while the field is open.
+    eve = pl.lit(context.today - timedelta(1))
+    sent = completed(warehouse.frame("FROM linked.actuals"))
+    warehouse.put("linked.actuals", sent.with_columns(date=pl.coalesce("date", eve)))
+    earlier = match_fields(_with_file_order(_clean(context, "earlier_actuals")), known)[0]
+    earlier = earlier.with_columns(
+        date=pl.coalesce("date", pl.min_horizontal("received_eve", eve)),
+        field_id=pl.coalesce("known_id", "field_id"),
+        front_id=_matched(earlier["front"], fronts),
+    )
+    warehouse.put("linked.earlier_actuals", completed(earlier))
 
 
 @step(reads="linked.windows, derived.own_blocks, derived.register", makes="linked.window_places")

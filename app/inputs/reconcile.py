@@ -24,4 +24,5 @@ def reconcile(context: RunContext) -> None:
         "CREATE OR REPLACE TABLE derived.outcomes_by_input"
         " (input, outcome, records, area_ha, tonnes)"
         f" AS {' UNION ALL '.join(map(_outcomes, INPUTS))}"
+        " UNION ALL SELECT input, 'set aside', 1, NULL, tonnes FROM linked.set_aside"
     )

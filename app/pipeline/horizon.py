@@ -1,6 +1,7 @@
 """Decides the day on which a plan starts."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -8,12 +9,21 @@ from canefront.context import Horizon, RunContext, StageResult
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.settings.load import FILE
+from canefront.settings.project import Settings
 
-_LAST_ACTUAL = """
-SELECT max(date)
-FROM (SELECT date FROM linked.actuals UNION ALL SELECT date FROM history.actuals)
-WHERE date BETWEEN ? AND ?
-"""
+_LAST_DAYS = (
+    "SELECT date, sum(tonnes) FROM derived.actuals GROUP BY date ORDER BY date DESC LIMIT 8"
+)
+# Today is over once its actuals come to this share of a usual day's.
+_WHOLE_DAY = 0.75
+
+
+def mill_today(settings: Settings, now: datetime | None = None) -> date:
+    """The mill's day that is under way, or in the night before it starts, the one to come."""
+    zone = ZoneInfo(settings.mill.time_zone)
+    now = (now or datetime.now(zone)).astimezone(zone)
+    since_start = now - timedelta(hours=settings.nightly.day_starts_h)
+    return now.date() if since_start.hour >= 12 else since_start.date()
 
 
 def set_horizon(context: RunContext, valid_inputs: StageResult) -> Horizon:
@@ -28,9 +38,9 @@ def set_horizon(context: RunContext, valid_inputs: StageResult) -> Horizon:
 def _choose_first_day(context: RunContext) -> Horizon:
     season, today = context.settings.season, context.today
     has_source = context.settings.inputs.actuals is not None
-    reported: date | None = (
-        context.warehouse.value(_LAST_ACTUAL, [season.start, today]) if has_source else None
-    )
+    context.make("derived.actuals")
+    days_t: dict[date, float] = dict(context.warehouse.rows(_LAST_DAYS))
+    reported = max(days_t, default=None)
     if context.asked_as_of is None and reported is None:
         # Starting today would treat cane that is long cut as still standing.
         message = Message("pipeline.whole_season", start=season.start, end=season.end)
@@ -38,7 +48,8 @@ def _choose_first_day(context: RunContext) -> Horizon:
         note = Finding("warning" if overdue else "info", "whole season", message)
         return Horizon(as_of=season.start, nightly=False, findings=(note,))
     # An evening run, which already has today's actuals, plans from tomorrow.
-    evening = context.asked_as_of is None and reported == today
+    whole_day = reported == today and _is_whole_day(context, days_t)
+    evening = context.asked_as_of is None and whole_day
     as_of = max(season.start, today + timedelta(evening))
     findings = []
     if as_of > season.end:
@@ -46,5 +57,15 @@ def _choose_first_day(context: RunContext) -> Horizon:
         findings.append(Finding("error", "season over", message, file=FILE, field="season.end"))
     elif reported == as_of:
         message = Message("pipeline.first_day_reported", day=as_of, next=as_of + timedelta(1))
-        findings.append(Finding("warning", "actuals of the first day", message))
+        findings.append(
+            Finding("warning" if whole_day else "info", "actuals of the first day", message)
+        )
     return Horizon(as_of=as_of, nightly=True, findings=tuple(findings))
+
+
+def _is_whole_day(context: RunContext, days_t: dict[date, float]) -> bool:
+    """And not the first loads after midnight."""
+    earlier = [tonnes for day, tonnes in days_t.items() if day < context.today and tonnes > 0]
+    demand_t = context.settings.demand.min_t_per_day.get(context.today.month, 0)
+    usual_t = max(earlier, default=demand_t)
+    return days_t[context.today] >= _WHOLE_DAY * min(usual_t, demand_t or usual_t)

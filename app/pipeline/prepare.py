@@ -2,26 +2,28 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
-from zoneinfo import ZoneInfo
 
 from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
+from canefront.inputs.carried import carry_over, is_carried
 from canefront.inputs.ingest import ingest
+from canefront.messages import Message
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.derive import derivations, derive
 from canefront.pipeline.grouping import assign_blocks
-from canefront.pipeline.horizon import set_horizon
+from canefront.pipeline.horizon import mill_today, set_horizon
 from canefront.pipeline.validation import validate_derived, validate_inputs
 from canefront.prepared import Prepared
 from canefront.publishing.faults import explained
+from canefront.publishing.history import replay_of, run_to_follow
 from canefront.replanning.previous import PreviousPlan, read_last_plan
 from canefront.replanning.progress import track_progress
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
-from canefront.sql.warehouse import FILE, Warehouse
+from canefront.sql.warehouse import FILE, DamagedError, Warehouse
 
 R = TypeVar("R")
 S = TypeVar("S", bound=StageResult)
@@ -45,12 +47,39 @@ def open_run(
     fresh: bool = False,
     say: Callable[[str], None] = lambda _: None,
     runner: Runner = call_directly,
+    publishes: bool = False,
 ) -> Iterator[RunContext]:
-    project = Path(project_dir)
-    today = as_of or datetime.now(ZoneInfo(settings.mill.time_zone)).date()
-    with runner("open warehouse", Warehouse, project / FILE) as warehouse:
+    """Hold the project's lock if the run publishes."""
+    project, today = Path(project_dir), mill_today(settings)
+    replay = replay_of(as_of, today)
+    latest = max(as_of or today + timedelta(1), settings.season.start)
+    with runner("open warehouse", _open_warehouse, project, say) as warehouse:
+        if publishes:
+            carry_over(project, warehouse)
         warehouse.clear("setup", "linked", "derived")
-        yield RunContext(project, settings, as_of, today, fresh, warehouse, derivations(), say)
+        yield RunContext(
+            project_dir=project,
+            settings=settings,
+            asked_as_of=as_of,
+            today=as_of or today,
+            fresh=fresh,
+            warehouse=warehouse,
+            derivations=derivations(),
+            say=say,
+            publishes=publishes,
+            replay=replay,
+            last_run=run_to_follow(project, latest, replay),
+        )
+
+
+def _open_warehouse(project: Path, say: Callable[[str], None]) -> Warehouse:
+    try:
+        return Warehouse(project / FILE)
+    except (DamagedError, PermissionError):
+        if not is_carried(project):
+            raise
+    say(Message("inputs.warehouse_rebuilt", file=FILE))
+    return Warehouse()
 
 
 def run_stages(

@@ -1,20 +1,24 @@
 """Runs the Great Expectations suites. An error stops the run; a warning goes with the plan."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 import polars as pl
 
+from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext, StageResult
 from canefront.errors import CanefrontError, Finding
 from canefront.expectations.inputs import input_suites
 from canefront.expectations.outputs import output_suites
 from canefront.expectations.parameters import parameter_suites
-from canefront.expectations.suite import Rule, run_suite
+from canefront.expectations.suite import failures, run_suite
 from canefront.inputs.ingest import Ingested
 from canefront.inputs.link import link_inputs
+from canefront.inputs.set_aside import set_aside
+from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.pipeline.parameters import put_settings
+from canefront.readers.loaded import PLACE
 
 
 def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
@@ -23,25 +27,51 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
         "SELECT count(*) > 0 FROM raw.findings"
         " WHERE severity = 'error' AND input IN ('fields', 'polygons')"
     )
-    linking = tuple(link_inputs(context))
+    linking = link_inputs(context)
     put_settings(context)
-    suites = {
-        name: [rule for rule in rules if not (unread and rule.check == "known field")]
-        for name, rules in input_suites().items()
-    }
-    return StageResult(findings=(*linking, *_validate(context, suites)))
+    suites, findings = input_suites(), []
+    for declared in INPUTS:
+        name = declared.name
+        found = [*ingested.news_errors.get(name, ()), *linking.get(name, ())]
+        rules = [r for r in suites.get(name, ()) if not (unread and r.check == "known field")]
+        rows = _rows_to_judge(context, declared) if rules else pl.DataFrame()
+        failed = failures(name, rows, rules)
+        found += [finding for failure in failed for finding in failure.findings]
+        if declared.kind != "nightly":
+            findings += found
+            continue
+        bad = [
+            row for failure in failed if failure.rule.severity == "error" for row in failure.rows
+        ]
+        places = rows[bad].select("file", "row").unique() if bad else pl.DataFrame(schema=PLACE)
+        findings += [finding for finding in found if finding.severity != "error"]
+        errors = [finding for finding in found if finding.severity == "error"]
+        findings += set_aside(context, name, errors, places)
+    return StageResult(findings=tuple(findings))
+
+
+def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
+    """The input's own view in sql/checks if it has one, and otherwise its linked rows."""
+    table = f"derived.check_{declared.name}"
+    if table in context.derivations.makers:
+        context.make(table)
+    else:
+        table = f"linked.{declared.name}"
+    rows = context.warehouse.frame(f'FROM {table} ORDER BY file, "row"')
+    if declared.has("front"):
+        unknown = pl.when(pl.col("front_id").is_null()).then("front")
+        fronts = ", ".join(front.id for front in context.settings.fronts)
+        rows = rows.with_columns(unknown_front=unknown, fronts=pl.lit(fronts))
+    return rows
 
 
 def validate_derived(context: RunContext, derived: StageResult) -> StageResult:
-    suites = parameter_suites(context.settings.checks)
-    return StageResult(findings=tuple(_validate(context, suites)))
-
-
-def _validate(context: RunContext, suites: Mapping[str, list[Rule]]) -> Iterator[Finding]:
-    for name, rules in suites.items():
+    findings: list[Finding] = []
+    for name, rules in parameter_suites(context.settings.checks).items():
         view = f"derived.check_{name}"
-        yield from context.make(view)
-        yield from run_suite(name, context.warehouse.frame(f"FROM {view} ORDER BY ALL"), rules)
+        findings += context.make(view)
+        findings += run_suite(name, context.warehouse.frame(f"FROM {view} ORDER BY ALL"), rules)
+    return StageResult(findings=tuple(findings))
 
 
 def validate_outputs(
@@ -54,7 +84,4 @@ def validate_outputs(
         for finding in run_suite(name, tables[name].drop("geometry", strict=False), rules)
     ]
     if faults:
-        listed = "\n".join(map(str, faults))
-        raise CanefrontError(
-            f"The tables do not agree with the plan, so nothing was published:\n{listed}"
-        )
+        raise CanefrontError(Message("checks.tables_disagree"), *(f.message for f in faults))

@@ -25,8 +25,14 @@ class StorageError(CanefrontError):
     """The project's folder could not be read or written."""
 
 
-class AwayError(InputError):
-    """An input's folder is missing, as it is while a share is away, so it is looked for again."""
+class NotThereError(InputError):
+    """An input outside the project is missing. It may be on a share, so it is looked for again."""
+
+
+class AwayError(NotThereError):
+    """The same for one that has been read before, and so is no slip in mill.toml."""
+
+    exit_code = 1
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:
@@ -42,7 +48,7 @@ def _shows(error: BaseException, codes: tuple[int, ...], words: re.Pattern[str])
 
 def is_passing(error: BaseException) -> bool:
     """Whether trying again may work: a file that another program holds, or a share that is away."""
-    if isinstance(error, AwayError | ConnectionError):
+    if isinstance(error, NotThereError | ConnectionError):
         return True
     return not isinstance(error, InputError) and _shows(error, _PASSING_CODES, _HELD)
 

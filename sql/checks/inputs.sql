@@ -1,53 +1,61 @@
--- reads: clean.distances, linked.actuals, linked.estimates, linked.fields, linked.orders
--- reads: linked.outages, linked.polygons, linked.stops, linked.windows, setup.fronts
--- reads: setup.settings
--- makes: derived.front_names, derived.check_fields, derived.check_actuals, derived.check_estimates
--- makes: derived.check_stops, derived.check_outages, derived.check_orders, derived.check_windows
--- makes: derived.check_distances
+-- reads: derived.most_tonnes, derived.received_actuals, linked.estimates, linked.fields
+-- reads: linked.orders, linked.outages, linked.polygons, linked.stops, linked.windows
+-- reads: setup.fronts, setup.settings
+-- makes: derived.check_fields, derived.check_actuals, derived.check_estimates, derived.check_stops
+-- makes: derived.check_outages, derived.check_orders, derived.check_windows
 
 -- The rows that each input suite judges.
-CREATE OR REPLACE VIEW derived.front_names AS SELECT string_agg(front, ', ') AS fronts FROM setup.fronts;
-
 CREATE OR REPLACE VIEW derived.check_fields AS
 SELECT
     file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
     row_spacing_m, turn_min, haul_km, vinasse_share, manual_share
 FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
 
--- Last season's rows may name fields and fronts that are no more.
+-- Last season's rows may name fields and fronts that were never known here.
 CREATE OR REPLACE VIEW derived.check_actuals AS
 SELECT
-    file, "row", field, field_id, tonnes,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
-    CASE WHEN replanning_repeated_actuals = 'replace' AND field_id IS NOT NULL THEN nullif(
-        lag(tonnes) OVER (PARTITION BY file, date, front_id, field_id, sent_on ORDER BY "row"), tonnes
+    file, "row", field, field_id, front, front_id, tonnes, negative_t, impossible_t,
+    CASE WHEN replanning_repeated_actuals = 'replace' AND usable AND load_id IS NULL THEN nullif(
+        lag(tonnes) OVER (
+            PARTITION BY file, date, front_id, field_id, sent_on, load_id, usable ORDER BY "row"
+        ),
+        tonnes
     ) END AS replaces_t
-FROM linked.actuals, setup.settings, derived.front_names
-WHERE date >= season_start;
+FROM derived.received_actuals, setup.settings
+WHERE date >= season_start AND NOT earlier;
 
 CREATE OR REPLACE VIEW derived.check_estimates AS
-SELECT file, "row", field, field_id, tch, coalesce(tonnes, tch) AS amount FROM linked.estimates;
+SELECT
+    file, "row", field, field_id, tch, coalesce(tonnes, tch) AS amount,
+    CASE WHEN tonnes > 10 * field_t OR tch > 4000 THEN amount END AS impossible_t
+FROM linked.estimates
+LEFT JOIN derived.most_tonnes USING (field_id);
 
+-- Rain does not stop every front all day for over a month, and no full stop lasts a year.
 CREATE OR REPLACE VIEW derived.check_stops AS
 SELECT
-    file, "row", start, "end", hours,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
-    CASE WHEN kind = 'mill' THEN front END AS stopped_front
-FROM linked.stops, derived.front_names;
+    file, "row", start, "end", hours, front, front_id,
+    CASE WHEN kind = 'mill' THEN front END AS stopped_front,
+    CASE
+        WHEN "end" - start >= CASE
+            WHEN hours < 24 THEN 731
+            WHEN kind = 'rain' AND coalesce(front, ground, farm, zone) IS NULL THEN 31
+            ELSE 365
+        END THEN "end" - start + 1
+    END AS too_many_days
+FROM linked.stops;
 
 CREATE OR REPLACE VIEW derived.check_outages AS
 SELECT
-    file, "row", start, "end", harvesters, trucks, machines,
-    CASE WHEN front_id IS NULL THEN front END AS unknown_front, fronts,
+    file, "row", start, "end", harvesters, trucks, machines, front, front_id,
     coalesce(front, trucks::VARCHAR, harvesters::VARCHAR) AS subject,
     CASE WHEN front IS NULL THEN nullif(harvesters, 0) END AS loose_harvesters
 FROM linked.outages
-LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id)
-CROSS JOIN derived.front_names;
+LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id);
 
 CREATE OR REPLACE VIEW derived.check_orders AS
 SELECT
-    file, "row", start, "end",
+    file, "row", start, "end", front, front_id,
     coalesce(field, block) AS subject,
     CASE WHEN kind = 'pin' THEN coalesce(front, start::VARCHAR, "end"::VARCHAR) ELSE '' END AS pinned_to
 FROM linked.orders;
@@ -55,6 +63,3 @@ FROM linked.orders;
 CREATE OR REPLACE VIEW derived.check_windows AS
 SELECT file, "row", start, "end", month, coalesce(field, block, variety) AS subject
 FROM linked.windows;
-
-CREATE OR REPLACE VIEW derived.check_distances AS
-SELECT file, "row", km FROM clean.distances;

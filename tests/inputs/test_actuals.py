@@ -103,7 +103,9 @@ def test_with_no_date_a_plan_starts_today_only_if_there_are_actuals(tmp_path):
 
     assert first_day(date(2030, 1, 1), [cut(-400, "A1", 1)]) == START
     assert first_day(day(20), [cut(19, "A1", 1)]) == day(20)
-    assert first_day(day(20), [cut(20, "A1", 1)]) == day(21)
+    # One load weighed after midnight, and then an evening run with the whole day.
+    assert first_day(day(20), [cut(19, "A1", 900), cut(20, "A1", 32)]) == day(20)
+    assert first_day(day(20), [cut(19, "A1", 900), cut(20, "A1", 800)]) == day(21)
 
 
 def test_a_date_after_the_season_is_refused(tmp_path):

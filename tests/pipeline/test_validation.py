@@ -1,5 +1,5 @@
 from nights import day, faults, told
-from small_mill import add_input, field_rows, write_small_mill
+from small_mill import add_input, add_settings, field_rows, write_small_mill
 from typer.testing import CliRunner
 
 from canefront.cli.main import build
@@ -19,7 +19,7 @@ def test_faults_of_all_files_are_reported_together(tmp_path):
     add_input(tmp_path, "orders", [{"kind": "pin", "field": "A1"}, {"kind": "first"}])
     add_input(tmp_path, "windows", [{"variety": "CTC4", "month": 13, "score": 1}])
     add_input(tmp_path, "estimates", [{"field": "A1", "tonnes": "plenty"}])
-    found = faults(tmp_path, as_of=day(1))
+    found = faults(tmp_path, as_of=day(1), overrides={"nightly.strict": True})
     assert all(fault.remedy for fault in found)
     assert sorted((fault.file, fault.row) for fault in found) == [
         *(("actuals.csv", row) for row in (2, 3, 4)),
@@ -81,6 +81,7 @@ def test_validate_prints_the_accounts_and_changes_nothing(tmp_path):
 
 def test_validate_fails_on_an_error(tmp_path):
     add_input(write_small_mill(tmp_path), "stops", [{"start": day(1), "kind": "rain", "hours": 99}])
+    add_settings(tmp_path, "[nightly]\nstrict = true")
     result = CliRunner().invoke(build(), ["validate", str(tmp_path)])
     assert result.exception.exit_code == 2
     assert "Error: stops.csv, row 2: Has 99 hours" in result.output

@@ -1,0 +1,121 @@
+"""Every input as it was received. The warehouse can be built again from this alone.
+
+archive/files holds each content once, by its SHA-256. A receipt in archive/receipts says which
+files each input had at a moment, and with what settings. Both are only ever added to, so
+archiving needs no lock.
+"""
+
+import gzip
+import hashlib
+import os
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from canefront.columns.inputs import INPUTS
+from canefront.publishing import new_run_id, staged_file
+from canefront.readers.files import source_files
+from canefront.settings.load import FILE
+from canefront.settings.project import Inputs
+from canefront.settings.sources import Source
+
+
+class Delivery(BaseModel):
+    """What one input held."""
+
+    source: dict[str, Any]
+    # SHA-256, by the file's path from the project.
+    files: dict[str, str]
+
+
+class Receipt(BaseModel):
+    # SHA-256 of mill.toml.
+    settings: str | None
+    inputs: dict[str, Delivery]
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def name_of(path: Path, project_dir: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, project_dir)).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.as_posix()
+
+
+def described(source: Source) -> dict[str, Any]:
+    return source.model_dump(mode="json", exclude_defaults=True)
+
+
+def sources_of(inputs: Inputs) -> dict[str, Source]:
+    named = {declared.name: getattr(inputs, declared.name) for declared in INPUTS}
+    return {name: source for name, source in named.items() if source is not None}
+
+
+class Archive:
+    def __init__(self, project_dir: Path) -> None:
+        self.project_dir = project_dir
+        self.root = project_dir / "archive"
+
+    def receive(self, sources: Mapping[str, Source]) -> None:
+        """Passes over a file that cannot be read. Ingest reports it, and tries again."""
+        inputs = {}
+        for name, source in sources.items():
+            paths = source_files(self.project_dir, source) if source.file else []
+            kept = {name_of(path, self.project_dir): self._keep(path) for path in paths}
+            inputs[name] = Delivery(
+                source=described(source),
+                files={file: digest for file, digest in kept.items() if digest},
+            )
+        receipt = Receipt(settings=self._keep(self.project_dir / FILE), inputs=inputs)
+        if receipt != next(self.newest_first(), None):
+            moments = self.moments()
+            # After the last, even if the clock has been set back.
+            moment = max(new_run_id(), f"{moments[-1]}0" if moments else "")
+            with staged_file(self.root / "receipts" / f"{moment}.json") as draft:
+                draft.write_text(receipt.model_dump_json(indent=1), encoding="utf-8")
+
+    def moments(self) -> list[str]:
+        """The names of the receipts, oldest first. Each is its time, written as a run id."""
+        return sorted(path.stem for path in self.root.glob("receipts/[0-9]*.json"))
+
+    def receipt(self, moment: str) -> Receipt | None:
+        """None if it is damaged."""
+        with suppress(ValueError):
+            text = (self.root / "receipts" / f"{moment}.json").read_bytes()
+            return Receipt.model_validate_json(text)
+        return None
+
+    def newest_first(self) -> Iterator[Receipt]:
+        return filter(None, map(self.receipt, reversed(self.moments())))
+
+    def content(self, digest: str) -> bytes | None:
+        """None if it is missing or damaged."""
+        try:
+            data = gzip.decompress(self.path_of(digest).read_bytes())
+        except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error):
+            return None
+        return data if hashlib.sha256(data).hexdigest() == digest else None
+
+    def path_of(self, digest: str) -> Path:
+        return self.root / "files" / digest[:2] / f"{digest}.gz"
+
+    def _keep(self, path: Path) -> str | None:
+        try:
+            if self.path_of(digest := sha256_of(path)).exists():
+                return digest
+            data = path.read_bytes()
+        except OSError:
+            return None
+        # Again, in case its program was still writing it.
+        digest = hashlib.sha256(data).hexdigest()
+        with staged_file(self.path_of(digest)) as draft:
+            draft.write_bytes(gzip.compress(data, compresslevel=6, mtime=0))
+        return digest

@@ -1,0 +1,169 @@
+"""The actuals of files that have since been overwritten or taken away.
+
+history.received has each distinct row that the archive's receipts held, with the last receipt that
+held it. It is a cache: receipts that it lacks, such as a failed night's, are read from the archive.
+Which rows count is decided each night, in derive/actuals.sql.
+"""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.errors import Finding
+from canefront.inputs.archive import Archive, Delivery
+from canefront.inputs.carried import carried_actuals
+from canefront.inputs.cut_off import cut_off, is_text
+from canefront.messages import Message
+from canefront.publishing import new_run_id
+from canefront.readers.loaded import Loaded
+from canefront.settings.sources import TableSource
+
+Reader = Callable[[Path, TableSource], Loaded]
+_CACHE = "earlier actuals"
+_KEY = ["date", "front", "farm", "zone", "field"]
+
+
+def recall_actuals(
+    context: RunContext, tonight: Delivery, read: Reader, reading: str
+) -> Iterator[Finding]:
+    """Makes history.received, and clean.earlier_actuals of its rows that tonight's files lack.
+
+    `reading` covers the code and the settings with which actuals are read.
+    """
+    warehouse, archive = context.warehouse, Archive(context.project_dir)
+    rows = warehouse.frame("FROM clean.actuals")
+    moments, key = archive.moments(), hashlib.sha256(reading.encode()).hexdigest()
+    mark = warehouse.value("SELECT fingerprint FROM raw.loads WHERE input = ?", [_CACHE]) or ""
+    known_key, _, known_until = mark.partition(" ")
+    if known_key == key and known_until in moments:
+        ledger = warehouse.frame("FROM history.received")
+    else:
+        ledger, known_until = carried_actuals(context), ""
+    ledger = pl.concat([_stamped(rows.clear(), ""), ledger], how="diagonal_relaxed")
+
+    unread = [(moment, archive.receipt(moment)) for moment in moments if moment > known_until]
+    damaged = [f"receipts/{moment}.json" for moment, receipt in unread if receipt is None]
+    deliveries = [(m, r.inputs["actuals"]) for m, r in unread if r and "actuals" in r.inputs]
+    following = [*(delivery for _, delivery in deliveries), tonight][1:]
+    for (moment, delivery), then in zip(deliveries, following, strict=True):
+        # Files that were still there the next time are read then.
+        if not delivery.files.items() <= then.files.items():
+            then_rows, lost = _read_again(archive, moment, delivery, tonight, read)
+            ledger = _fold(ledger, rows.clear() if then_rows is None else then_rows, moment)
+            damaged += lost
+
+    last = archive.receipt(moments[-1]) if moments else None
+    archived = last is not None and last.inputs.get("actuals") == tonight
+    now = moments[-1] if archived else max(new_run_id(), *(f"{m}0" for m in moments[-1:]), "")
+    ledger = _fold(ledger, rows, now)
+    warehouse.put("history.received", ledger)
+    warehouse.put("clean.earlier_actuals", _dated(ledger.filter(pl.col("receipt") != now)))
+    warehouse.execute("DELETE FROM raw.loads WHERE input = ?", [_CACHE])
+    if not damaged:
+        warehouse.execute("INSERT INTO raw.loads VALUES (?, ?)", [_CACHE, f"{key} {now}"])
+    for file in dict.fromkeys(damaged):
+        yield Finding(
+            "warning", "archive", Message("inputs.archive_damaged"), file=f"archive/{file}"
+        )
+
+
+def _read_again(
+    archive: Archive, moment: str, delivery: Delivery, tonight: Delivery, read: Reader
+) -> tuple[pl.DataFrame | None, list[str]]:
+    """The delivery's rows, and those of its files that the archive has lost."""
+    names, lost = {}, []
+    with TemporaryDirectory() as folder:
+        for number, (file, digest) in enumerate(delivery.files.items()):
+            data = archive.content(digest)
+            if data is None:
+                lost.append(archive.path_of(digest).relative_to(archive.root).as_posix())
+                continue
+            faults = cut_off(archive, "actuals", file, data, moment) if is_text(file) else ()
+            if not any(fault.severity == "error" for fault in faults):
+                # A folder each, since the file may have lain outside the project.
+                copy = f"{number}/{PurePath(file).name}"
+                Path(folder, str(number)).mkdir()
+                Path(folder, copy).write_bytes(data)
+                names[copy] = file
+        if not names:
+            return None, lost
+        # Tonight's settings are tried too, as the night may have failed for want of them.
+        readings = []
+        for source in filter(None, (delivery.source, tonight.source)):
+            loaded = read(Path(folder), TableSource.model_validate(source | {"file": list(names)}))
+            readings.append(loaded.clean)
+            if not loaded.errors or delivery.source == tonight.source:
+                break
+    rows = max(readings, key=len)
+    labels = {
+        label: label.replace(copy, names[copy], 1)
+        for label in rows["file"].unique()
+        for copy in names
+        if label.startswith(copy)
+    }
+    return rows.with_columns(pl.col("file").replace(labels)), lost
+
+
+def _stamped(rows: pl.DataFrame, moment: str) -> pl.DataFrame:
+    return rows.with_columns(
+        receipt=pl.lit(moment),
+        # The receipt in which another row plainly took its place.
+        corrected_in=pl.lit(None, pl.String),
+        # Only a row carried over from an older warehouse comes with its field's id.
+        known_id=pl.lit(None, pl.String),
+    )
+
+
+def _fold(ledger: pl.DataFrame, rows: pl.DataFrame, moment: str) -> pl.DataFrame:
+    content = [name for name in rows.columns if name not in ("file", "row")]
+    ledger = ledger.with_row_index("place")
+    gone = ledger.join(rows, on=content, how="anti", nulls_equal=True, maintain_order="left")
+    corrected = [
+        place
+        for file in gone["file"].unique()
+        if file in rows["file"]
+        for place in _corrected(ledger.filter(file=file), rows.filter(file=file))
+    ]
+    gone = gone.with_columns(
+        corrected_in=pl.when(pl.col("place").is_in(corrected))
+        .then(pl.lit(moment))
+        .otherwise("corrected_in")
+    )
+    return pl.concat([gone.drop("place"), _stamped(rows, moment)], how="diagonal_relaxed")
+
+
+def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
+    """The rows of a file's last version that its new one moves to another field, front or day.
+
+    That is plain only if each row that is gone has a new one with its tonnes, and more rows stay.
+    """
+    before = versions.filter(
+        pl.col("receipt") == pl.col("receipt").max(), pl.col("date") >= rows["date"].min()
+    )
+    gone = before.join(rows, on=_KEY, how="anti", nulls_equal=True)
+    if gone.is_empty() or before.height <= 2 * gone.height:
+        return []
+    new = rows.join(before, on=_KEY, how="anti", nulls_equal=True)
+    # Only a date beyond the file's last is plainly a slip. A field is cut on many days.
+    misdated = pl.col("date") > rows["date"].max()
+    for part, same in ((~misdated, ["date", "tonnes"]), (misdated, [*_KEY[1:], "tonnes"])):
+        if Counter(gone.filter(part).select(same).rows()) - Counter(new.select(same).rows()):
+            return []
+    return gone["place"].to_list()
+
+
+def _dated(rows: pl.DataFrame) -> pl.DataFrame:
+    """A field's total so far has no date, and is of the day before it was last received."""
+    days = {
+        moment: datetime.strptime(moment[:8], "%Y%m%d").date() - timedelta(1)
+        for moment in rows["receipt"].unique()
+        if moment
+    }
+    eve = pl.col("receipt").replace_strict(days, default=None, return_dtype=pl.Date)
+    return rows.with_columns(received_eve=eve)

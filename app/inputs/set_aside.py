@@ -1,0 +1,90 @@
+"""A few bad rows or files of a nightly input are set aside and named. Many stop the run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.errors import Finding
+from canefront.messages import Message
+
+ALWAYS_ALLOWED = 5
+CHECK = "set aside"
+# A byte-order mark and a line end.
+_BLANK_BYTES = 6
+
+
+def set_aside(
+    context: RunContext, name: str, errors: Sequence[Finding], bad_rows: pl.DataFrame
+) -> Iterator[Finding]:
+    """Takes `bad_rows`, by file and row, out of the linked input, and makes warnings of `errors`.
+
+    The readers have already left out the rows and files of their own errors.
+    """
+    if not errors:
+        return
+    warehouse, nightly = context.warehouse, context.settings.nightly
+    files = [
+        file for (file,) in warehouse.rows("SELECT file FROM raw.files WHERE input = ?", [name])
+    ]
+    whole_files = [error for error in errors if error.row is None and not _more(error)]
+    if nightly.strict or not all(_is_stray(context, name, error, files) for error in whole_files):
+        yield from errors
+        return
+    read = warehouse.value("SELECT count(*) FROM raw.records WHERE input = ?", [name])
+    # A row may break several rules.
+    named = {(error.file, error.row) for error in errors if error.row is not None}
+    rows = max(len(named | set(bad_rows.rows())), *(_more(error) for error in errors))
+    for kind, bad, total in (
+        ("rows", rows, read),
+        ("files", len({error.file for error in whole_files}), len(files)),
+    ):
+        if bad > max(ALWAYS_ALLOWED, nightly.set_aside_share * total):
+            message = Message(f"inputs.too_many_{kind}", bad=bad, total=total, input=name)
+            yield from (*errors, Finding("error", CHECK, message))
+            return
+    _remove(context, name, bad_rows)
+    for error in errors:
+        message = Message("inputs.set_aside", fault=error.message)
+        worded = error.message if _more(error) else message
+        yield replace(error, severity="warning", check=CHECK, message=worded)
+
+
+def _more(error: Finding) -> int:
+    """The rows that a line such as "12 more like the last" stands for, with those it follows."""
+    message = error.message
+    if error.row is None and isinstance(message, Message) and "more" in message.id:
+        return int(message.arguments.get("count", 0)) + ALWAYS_ALLOWED
+    return 0
+
+
+def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) -> bool:
+    """A file that mill.toml names outright is no stray, so it may only be empty.
+
+    But actuals lose nothing by waiting a night, since the earlier ones stand.
+    """
+    file = next((file for file in files if (error.file or "").startswith(file)), None)
+    if file is None:
+        return False
+    named = getattr(context.settings.inputs, name).file
+    outright = (context.project_dir / file).resolve() in {
+        (context.project_dir / each).resolve()
+        for each in ([named] if isinstance(named, str) else named or [])
+    }
+    if not outright or (context.project_dir / file).stat().st_size <= _BLANK_BYTES:
+        return True
+    return name == "actuals" and bool(
+        context.warehouse.value("SELECT 1 FROM clean.earlier_actuals")
+    )
+
+
+def _remove(context: RunContext, name: str, bad_rows: pl.DataFrame) -> None:
+    rows, place = context.warehouse.frame(f"FROM linked.{name}"), ["file", "row"]
+    gone = rows.join(bad_rows, on=place, how="semi")
+    tonnes = pl.col("tonnes") if "tonnes" in rows.columns else pl.lit(None, pl.Float64)
+    context.warehouse.append(
+        "linked.set_aside", gone.select(*place, tonnes=tonnes, input=pl.lit(name))
+    )
+    kept = rows.join(bad_rows, on=place, how="anti", maintain_order="left")
+    context.warehouse.put(f"linked.{name}", kept)

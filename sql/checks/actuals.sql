@@ -1,0 +1,36 @@
+-- reads: derived.absent_actuals, derived.actuals, derived.days, derived.received_actuals
+-- reads: linked.actuals, linked.stops, setup.settings
+-- makes: derived.check_silent_days, derived.check_doubtful_actuals, derived.check_unplaced_actuals
+
+-- Days before the last actuals on which nothing was cut and nothing stopped the fronts.
+CREATE OR REPLACE VIEW derived.check_silent_days AS
+WITH silent AS (
+    SELECT day
+    FROM derived.days d
+    WHERE hours > 0 AND trucks > 0
+        AND day < (SELECT max(date) FROM derived.actuals)
+        AND day NOT IN (SELECT date FROM derived.actuals)
+        AND NOT EXISTS (FROM linked.stops WHERE day BETWEEN start AND coalesce("end", start))
+        -- Totals by field say nothing of the days on which it was cut.
+        AND NOT EXISTS (FROM derived.actuals WHERE to_date)
+)
+SELECT nullif(count(*), 0) AS count, list_sort(max(day, 7)) AS days FROM silent;
+
+-- Rows that a day's file had, and that it lacks now that it holds the same day again.
+CREATE OR REPLACE VIEW derived.check_doubtful_actuals AS
+SELECT file, 'field ' || field AS place, date, tonnes
+FROM derived.absent_actuals a, setup.settings
+WHERE nightly_actuals IS NULL AND NOT withdrawn AND load_id IS NULL AND tonnes > 0
+    AND EXISTS (FROM linked.actuals now WHERE now.file = a.file AND now.date = a.date);
+
+-- Rows that were set aside, whose file has gone, and that nothing sent since has taken the place of.
+CREATE OR REPLACE VIEW derived.check_unplaced_actuals AS
+SELECT file, date, field, tonnes
+FROM derived.received_actuals a, setup.settings
+WHERE earlier AND NOT usable AND corrected_in IS NULL AND date >= season_start
+    AND nightly_actuals IS DISTINCT FROM 'whole record'
+    AND NOT EXISTS (
+        FROM derived.received_actuals later
+        WHERE later.usable AND later.receipt >= a.receipt AND later.date = a.date
+            AND (later.field_id = a.field_id OR (later.tonnes = a.tonnes AND later.receipt > a.receipt))
+    );

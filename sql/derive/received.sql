@@ -1,0 +1,41 @@
+-- reads: linked.actuals, linked.earlier_actuals, linked.fields, linked.polygons, setup.demand
+-- reads: setup.settings
+-- makes: derived.most_tonnes, derived.day_crush, derived.received_actuals
+
+-- The most cane that a day and a field could yield. A row far beyond both is in kg, or a slip.
+CREATE OR REPLACE VIEW derived.most_tonnes AS
+SELECT
+    field_id,
+    nullif(greatest(400 * max(area_ha), 3 * max(tonnes), 0), 0) AS field_t
+FROM (
+    SELECT field_id, area_ha, tonnes FROM linked.fields
+    UNION ALL SELECT field_id, coalesce(area_ha, measured_ha), tonnes FROM linked.polygons
+)
+GROUP BY field_id;
+
+CREATE OR REPLACE VIEW derived.day_crush AS
+SELECT greatest(max(max_t_per_day), max(min_t_per_day)) AS day_t FROM setup.demand;
+
+-- Every row of actuals: those of tonight's files, and the earlier ones that these lack.
+CREATE OR REPLACE VIEW derived.received_actuals AS
+WITH received AS (
+    SELECT *, false AS earlier, '~' AS receipt FROM linked.actuals
+    UNION ALL BY NAME
+    SELECT *, true AS earlier FROM linked.earlier_actuals WHERE (SELECT has_actuals FROM setup.settings)
+)
+SELECT
+    received.*,
+    CASE WHEN front_id IS NULL THEN front END AS unknown_front,
+    CASE
+        WHEN tonnes > greatest(1000, coalesce(field_t, 20 * day_t)) THEN tonnes
+    END AS impossible_t,
+    -- A reversal takes back cane that the field has sent.
+    CASE
+        WHEN tonnes < 0 AND (load_id IS NULL OR sum(tonnes) OVER (PARTITION BY field_id) < -0.005)
+        THEN tonnes
+    END AS negative_t,
+    field_id IS NOT NULL AND unknown_front IS NULL AND impossible_t IS NULL AND negative_t IS NULL
+        AS usable
+FROM received
+LEFT JOIN derived.most_tonnes USING (field_id)
+CROSS JOIN derived.day_crush;
