@@ -1,8 +1,8 @@
--- reads: linked.fields, linked.polygons, setup.cycles, setup.settings
+-- reads: derived.last_harvests, linked.fields, linked.polygons, setup.cycles, setup.settings
 -- makes: derived.register
 
 -- One row for each field that either file knows. The field table wins over the polygons'
--- attributes, and a polygon wins over a point.
+-- attributes, and a polygon wins over a point. Last season's actuals bring a stale row up to date.
 CREATE OR REPLACE TABLE derived.register AS
 SELECT
     coalesce(f.field_id, p.field_id) AS field,
@@ -30,10 +30,10 @@ SELECT
     coalesce(f.tch, p.tch) AS stated_tch,
     coalesce(f.variety, p.variety) AS variety,
     coalesce(f.cycle, p.cycle, c.cycle) AS cycle,
-    coalesce(f.cut_number, p.cut_number) AS cut,
+    coalesce(f.cut_number, p.cut_number) + coalesce(h.register_behind::INT, 0) AS cut,
     coalesce(f.land_use, p.land_use, 'mill') AS land_use,
     coalesce(f.planting_date, p.planting_date) AS planted,
-    greatest(planted, coalesce(f.last_cut_date, p.last_cut_date)) AS growing_since,
+    greatest(planted, coalesce(f.last_cut_date, p.last_cut_date), h.harvest_date) AS growing_since,
     coalesce(f.due_for_replanting, p.due_for_replanting, false) AS replant,
     list_filter([
         CASE WHEN coalesce(f.fire_risk, p.fire_risk) THEN 'fire' END,
@@ -60,5 +60,6 @@ SELECT
     coalesce(f.turn_min, p.turn_min, s.harvest_turn_min) AS turn_min
 FROM linked.fields f
 FULL JOIN linked.polygons p ON p.field_id = f.field_id
+LEFT JOIN derived.last_harvests h ON h.field_id = coalesce(f.field_id, p.field_id)
 LEFT JOIN setup.cycles c ON c.variety = coalesce(f.variety, p.variety)
 CROSS JOIN setup.settings s;
