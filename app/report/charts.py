@@ -13,7 +13,6 @@ from canefront.report.run import (
     Tables,
     block_farms,
     day_start,
-    filled,
     front_colours,
     plan_span,
 )
@@ -137,15 +136,13 @@ def _drawn(spans: pl.DataFrame, trace: Trace) -> Trace:
     return line | {"x": x, "y": [level for level in trace["y"] for _ in range(2)]}
 
 
-def past_weeks(tables: Tables) -> pl.DataFrame:
+def _past_weeks(tables: Tables) -> pl.DataFrame:
     """Cane already cut, by week, up to the plan's first day."""
-    spans = dict.fromkeys(("start_time", "end_time"), pl.Datetime("us"))
-    if (actuals := filled(tables, "actuals")) is None:
-        return pl.DataFrame(schema=spans | {"cut_t": pl.Float64})
     first, day = plan_span(tables)[0], day_start(tables, pl.col("date"))
     week = day_start(tables, pl.col("date").dt.truncate("1w"))
     return (
-        actuals.filter(day < first)
+        tables["actuals"]
+        .filter(day < first)
         .group_by(week=week)
         .agg(cut_t=pl.col("tonnes").sum(), began=day.min())
         .sort("week")
@@ -159,7 +156,7 @@ def past_weeks(tables: Tables) -> pl.DataFrame:
 
 def crush(tables: Tables, words: Words) -> Figure:
     """In tonnes a day, so that days, weeks and months can stand side by side."""
-    spans = pl.concat([past_weeks(tables), tables["balance"]], how="diagonal")
+    spans = pl.concat([_past_weeks(tables), tables["balance"]], how="diagonal")
     days = (spans["end_time"] - spans["start_time"]).dt.total_milliseconds() / DAY_MS
     looks: dict[str, tuple[str, dict[str, Any]]] = {
         "cut_t": ("bars", {"color": BROWN}),

@@ -102,9 +102,8 @@ class _Folder:
         facts = ("front", "farm", "block", "variety")
         lines = [f"{words.heading(name)}: {field[name]}" for name in facts if field[name]]
         if wet := field["wet_block"]:
-            lines.append(
-                f"{words('report.if_wet')}: {words('report.stay') if wet == field['block'] else wet}"
-            )
+            where = words("report.stay") if wet == field["block"] else wet
+            lines.append(f"{words('report.if_wet')}: {where}")
         for day in stay.to_dicts():
             line = f"{words.time(day['start_time'])}–{day['end_time']:%H:%M}"
             line += f" · {words.number(day['tonnes'])} t"

@@ -10,7 +10,6 @@ from canefront.report.run import (
     FLAGS,
     Tables,
     day_start,
-    filled,
     front_colours,
     plan_span,
 )
@@ -68,13 +67,15 @@ def _minutes(tables: Tables, **columns: str) -> list[pl.Expr]:
 def _spells(tables: Tables) -> pl.DataFrame:
     """Each front's unbroken spells in each field: those to come, and those done."""
     start, end, keys = pl.col("start_time"), pl.col("end_time"), ("field", "front", "visit")
-    work = tables["field_order"].select(*keys, start, end, "tonnes")
-    if (actuals := filled(tables, "actuals")) is not None:
-        day = day_start(tables, pl.col("date"))
-        done = actuals.filter(pl.col("tonnes") > 0).with_columns(
-            visit=pl.lit(DONE, pl.Int64), start_time=day, end_time=day + timedelta(1)
-        )
-        work = pl.concat([done.select(work.columns), work])
+    day = day_start(tables, pl.col("date"))
+    done = (
+        tables["actuals"]
+        .filter(pl.col("tonnes") > 0)
+        .with_columns(visit=pl.lit(DONE, pl.Int64), start_time=day, end_time=day + timedelta(1))
+    )
+    work = pl.concat(
+        part.select(*keys, start, end, "tonnes") for part in (done, tables["field_order"])
+    )
     resumed = (start - end.shift() > PAUSE).fill_null(False).cum_sum().over(keys)
     return (
         work.sort(start, *keys)
@@ -84,21 +85,20 @@ def _spells(tables: Tables) -> pl.DataFrame:
     )
 
 
-def _open_periods(tables: Tables) -> pl.DataFrame | None:
-    if (periods := filled(tables, "block_periods")) is None:
-        return None
+def _open_periods(tables: Tables) -> pl.DataFrame:
     spans = tables["balance"].select("period", "start_time", "end_time")
-    return periods.join(spans, on="period").sort("block", "start_time")
+    return (
+        tables["block_periods"].filter("open").join(spans, on="period").sort("block", "start_time")
+    )
 
 
 def _windows(tables: Tables) -> pl.DataFrame:
     """Each block's runs of open periods."""
-    if (periods := _open_periods(tables)) is None:
-        return pl.DataFrame()
     start, end = pl.col("start_time"), pl.col("end_time")
     reopened = (start > end.shift()).fill_null(False).cum_sum().over("block")
     return (
-        periods.group_by("block", reopened.alias("window"), maintain_order=True)
+        _open_periods(tables)
+        .group_by("block", reopened.alias("window"), maintain_order=True)
         .agg(start.min(), end.max())
         .select("block", *_minutes(tables, start="start_time", end="end_time"))
     )
@@ -106,11 +106,11 @@ def _windows(tables: Tables) -> pl.DataFrame:
 
 def _months(tables: Tables) -> pl.DataFrame:
     """Each block's mean age and worth over the days of each month on which it is open."""
-    if (periods := _open_periods(tables)) is None:
-        return pl.DataFrame()
+    periods = _open_periods(tables)
+    worth = "value_per_t" if tables["summary"]["model"][0] == "value" else "preference"
     measures = [
-        name for name in ("age_months", "sugar_kg_per_t", "value_per_t", "preference")
-        if name in periods and periods[name].null_count() < periods.height
+        name for name in ("age_months", "sugar_kg_per_t", worth)
+        if name in periods
     ]  # fmt: skip
     days = tables["balance"].select(
         "period", day=pl.datetime_ranges("start_time", "end_time", "1d", closed="left")

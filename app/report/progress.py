@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import polars as pl
 
-from canefront.report.charts import BROWN, GREEN, INK, over_time, past_weeks, series
+from canefront.report.charts import BROWN, GREEN, INK, over_time, series
 from canefront.report.grid import Figure, Fold, grid
-from canefront.report.run import Tables, day_start, filled, plan_span
+from canefront.report.run import Tables, day_start, plan_span
 from canefront.report.words import Words
 
 KINDS = ("budget", "actual", "forecast")
@@ -24,20 +24,21 @@ def _total(*columns: str) -> pl.Expr:
 
 
 def _weeks(tables: Tables) -> pl.DataFrame:
-    if (progress := filled(tables, "progress")) is None:
-        done = past_weeks(tables).select("start_time", "end_time", actual_t="cut_t")
-        ahead = tables["balance"].select("start_time", "end_time", forecast_t="crush_t")
-        both = pl.concat([done.with_columns(forecast_t="actual_t"), ahead], how="diagonal")
-        return both.with_columns(
-            pl.lit(None, pl.Float64).alias(c) for c in AMOUNTS if c not in both
-        )
     start = pl.col("start_time")
+    # Sugar is not known for all cane, so its rate is taken over the cane for which it is.
+    rates = {
+        f"{kind}_rate": 1000
+        * pl.col(f"{kind}_sugar_t").sum()
+        / pl.col(f"{kind}_t").filter(pl.col(f"{kind}_sugar_t") > 0).sum()
+        for kind in KINDS
+    }
     return (
-        progress.drop_nulls("start_date")
+        tables["progress"]
+        .drop_nulls("start_date")
         .group_by(start_time=day_start(tables, pl.col("start_date")))
-        .agg(_total(*AMOUNTS))
+        .agg(pl.col(AMOUNTS).sum(), **rates)
         .sort(start)
-        .with_columns(end_time=start.shift(-1).fill_null(start + timedelta(7)))
+        .with_columns(pl.col(list(rates)).fill_nan(None), end_time=start + timedelta(7))
     )
 
 
@@ -64,51 +65,65 @@ def season_figure(tables: Tables, words: Words) -> Figure:
 
 
 def season_headline(tables: Tables, words: Words) -> str:
-    weeks, progress = _weeks(tables), filled(tables, "progress")
-    totals = (
-        (weeks if progress is None else progress).select(pl.col(AMOUNTS).sum()).row(0, named=True)
-    )
-    said = [words("report.forecast", done=totals["actual_t"], forecast=totals["forecast_t"])]
+    progress = tables["progress"]
+    totals = progress.select(pl.col(AMOUNTS).sum()).row(0, named=True)
+    done_t = max(0, totals["forecast_t"] - tables["summary"]["harvested_t"][0])
+    said = [words("report.forecast", done=done_t, forecast=totals["forecast_t"])]
     if budget_t := totals["budget_t"]:
-        share = totals["forecast_t"] / budget_t
-        said.append(words("report.of_budget", share=share, budget=budget_t))
-        due_t = weeks.select((pl.col("budget_t") * _gone(plan_span(tables)[0])).sum()).item()
-        if due_t and totals["actual_t"]:
-            ahead_t = totals["actual_t"] - due_t
+        said.append(_of_budget(totals["forecast_t"], budget_t, words))
+        # The register's budget has no dates to be ahead of.
+        if done_t >= 1 and progress["budget_source"][0] != "register":
+            due = pl.col("budget_t") * _gone(plan_span(tables)[0])
+            ahead_t = done_t - _weeks(tables).select(due.sum()).item()
             key = "report.ahead" if ahead_t >= 0 else "report.behind"
             said.append(words(key, tonnes=abs(ahead_t)))
+    if (assumed_t := done_t - totals["actual_t"]) >= 1:
+        said.append(words("report.assumed", tonnes=assumed_t))
     return " ".join(said)
 
 
+def _of_budget(forecast_t: float, budget_t: float, words: Words) -> str:
+    return words("report.of_budget", share=forecast_t / budget_t, budget=budget_t)
+
+
 def by_front(tables: Tables, words: Words) -> Fold | None:
-    progress = filled(tables, "progress")
-    if progress is None or not progress["actual_t"].sum():
+    progress, finished = tables["progress"], tables["yield_results"].drop_nulls("error_share")
+    if not progress["actual_t"].sum():
         return None
-    rows = progress.group_by("front").agg(_total("budget_t", "actual_t", "forecast_t"))
-    if (rates := filled(tables, "cutting_rates")) is not None:
-        rows = rows.join(rates["front", "rate_share", "as_ordered_share"], on="front", how="left")
-    rows = rows.sort("front", nulls_last=True)
-    return Fold("by_front", "plain", words("report.by_fronts"), grid(rows, words))
+    rates = tables["cutting_rates"]["front", "rate_share", "as_ordered_share"]
+    rows = (
+        progress.group_by("front", maintain_order=True)
+        .agg(_total("budget_t", "actual_t", "forecast_t"))
+        .join(rates, on="front", how="left", maintain_order="left")
+    )
+    headline = words("report.by_fronts")
+    if finished.height:
+        share = finished.select(pl.sum("actual_t") / pl.sum("estimate_t")).item()
+        headline += " " + words("report.yielded", count=finished.height, share=share)
+    return Fold("by_front", "plain", headline, grid(rows, words))
 
 
 def sugar(tables: Tables, words: Words) -> Fold | None:
-    weeks = _weeks(tables)
-    if not (sugar_t := weeks["forecast_sugar_t"].sum()):
+    weeks, progress = _weeks(tables), tables["progress"]
+    known = progress.filter(pl.col("forecast_sugar_t") > 0)
+    if known.is_empty():
         return None
-    rates = weeks.select(
-        pl.when(pl.col(f"{kind}_t") > 0, pl.col(f"{kind}_sugar_t") > 0)
-        .then(1000 * pl.col(f"{kind}_sugar_t") / pl.col(f"{kind}_t"))
-        .alias(kind)
-        for kind in KINDS
-    )
     traces = [
-        series(words(f"report.series.{kind}"), rates[kind], words.tenths, "steps", **look)
+        series(words(f"report.series.{kind}"), weeks[f"{kind}_rate"], words.tenths, "steps", **look)
         for kind, look in LOOKS.items()
     ]
-    cane_t = weeks.filter(pl.col("forecast_sugar_t") > 0)["forecast_t"].sum()
-    headline = words("report.sugar", tonnes=sugar_t, rate=1000 * float(sugar_t) / float(cane_t))
-    if budget_t := weeks["budget_sugar_t"].sum():
-        share = float(sugar_t) / float(budget_t)
-        headline += " " + words("report.of_budget", share=share, budget=budget_t)
+    sugar_t, cane_t = known.select(pl.sum("forecast_sugar_t", "forecast_t")).row(0)
+    headline = words("report.sugar", tonnes=sugar_t, rate=1000 * sugar_t / cane_t)
+    if budget_t := progress["budget_sugar_t"].sum():
+        headline += " " + _of_budget(sugar_t, float(budget_t), words)
     figure = over_time(weeks, traces, words, ticksuffix=" kg/t")
-    return Fold("sugar", "plain", headline, figure=figure)
+    return Fold("sugar", "plain", headline, figure=figure, note=_basis(tables, words))
+
+
+def _basis(tables: Tables, words: Words) -> str:
+    """A forecast that does not rest on the mill's own records says so."""
+    curves = tables["sugar_curves"].filter(pl.col("basis") != "own curve")
+    if curves.is_empty() or curves["covered"].all():
+        return ""
+    default = (curves["basis"] == "defaults").all()
+    return words("report.sugar_defaults" if default else "report.sugar_uncovered")

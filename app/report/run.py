@@ -17,22 +17,13 @@ PALETTE = (
 )
 # What a crew must know of a field's cane.
 FLAGS = ("burnt", "ripened")
-OPTIONAL = {
-    "fields": {
-        **dict.fromkeys(("age_months", "sugar_kg_per_t"), pl.Float64),
-        **dict.fromkeys(FLAGS, pl.Boolean),
-    },
-    "blocks": dict.fromkeys(("ground", "why"), pl.String),
-}
 
 
 def readable(tables: Tables, words: Words) -> dict[str, pl.DataFrame]:
     """With messages in the reader's language, and each standover's reason."""
     found = {name: words.translated(table) for name, table in tables.items()}
-    for name, columns in OPTIONAL.items():
-        lacking = [(column, kind) for column, kind in columns.items() if column not in found[name]]
-        found[name] = found[name].with_columns(pl.lit(None, k).alias(c) for c, k in lacking)
-    found["fields"] = found["fields"].with_columns(pl.col(FLAGS).fill_null(False))
+    lacking = [flag for flag in FLAGS if flag not in found["fields"]]
+    found["fields"] = found["fields"].with_columns(pl.lit(False).alias(flag) for flag in lacking)
     reasons = found["limits"].sort("amount").unique("block", keep="last")["block", "reason"]
     found["standover"] = found["standover"].join(reasons, "block", "left", maintain_order="left")
     return found
@@ -89,9 +80,7 @@ def crew_orders(tables: Tables) -> pl.DataFrame:
     orders, fields = tables["cutting_orders"], tables["fields"]
     about = fields.select("field", pl.exclude(orders.columns))
     orders = orders.join(about, on="field", maintain_order="left")
-    if (wet := filled(tables, "wet_weather")) is None:
-        return orders.with_columns(wet_block=pl.lit(None, pl.String))
-    by_day = wet.join(tables["calendar"]["date", "period"], on="period")
+    by_day = tables["wet_weather"].join(tables["calendar"]["date", "period"], on="period")
     keys = ["front", "date", "block"]
     return orders.join(by_day.select(*keys, "wet_block"), keys, "left", maintain_order="left")
 

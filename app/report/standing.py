@@ -84,7 +84,7 @@ def _costs(tables: Tables, words: Words) -> Fold:
     summary = tables["summary"].row(0, named=True)
     rows = []
     for name in COSTS:
-        cost = summary.get(f"{name}_cost") or 0.0
+        cost = summary[f"{name}_cost"] or 0.0
         counted = name != "preference" or summary["model"] != "1B"
         if counted and (cost or name in PRICED):
             column, unit = PRICED.get(name, (None, None))
@@ -104,7 +104,7 @@ def _costs(tables: Tables, words: Words) -> Fold:
 def _quality(summary: dict[str, Any], words: Words) -> list[str]:
     """How far the plan may be from the best one."""
     objective, bound = summary["objective"], summary["bound"]
-    most = words.money(objective - bound)
+    most = words.money(summary["gap_money"] or 0)
     said = words("report.bound_cost", bound=words.money(bound), most=most)
     if summary["model"] in ("1", "1A"):
         key = "report.bound_1" if summary["model"] == "1" else "report.bound_1A"

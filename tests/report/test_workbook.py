@@ -7,20 +7,27 @@ import pytest
 from canefront.report.sheets import new_book
 
 
-def test_each_front_has_its_days_with_fields_moves_and_totals(season):
-    book = openpyxl.load_workbook(season.folder / "cutting_orders.xlsx")
+def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
+    book = openpyxl.load_workbook(mid_season.folder / "cutting_orders.xlsx")
+    orders = mid_season.cutting_orders
     assert book.sheetnames == ["All fronts", "F1", "F2"]
     headings, *rows = book["All fronts"].values
     listed = pl.DataFrame(rows, headings, orient="row", infer_schema_length=None)
-    assert listed["Field"].to_list() == season.cutting_orders["field"].to_list()
-    assert listed["Tonnes"].sum() == pytest.approx(season.balance["crush_t"][0], abs=0.1)
+    assert listed["Field", "Trucks"].rows() == orders["field", "trucks"].rows()
+    assert set(listed["Farm name"]) <= {"São João", "Boa Vista", "Retiro"}
+    assert listed["If wet"].count() > 0
+    assert listed["Tonnes"].sum() == pytest.approx(orders["tonnes"].sum())
     for front in ("F1", "F2"):
-        rows = list(book[front].values)[3:]
-        day_totals = [row[6] for row in rows if row[3] in ("Day's total", "No cutting")]
-        assert len(day_totals) == 7
-        assert sum(day_totals) == pytest.approx(listed.filter(Front=front)["Tonnes"].sum())
-        moves = season.moves.filter(pl.col("start_time") < datetime(2026, 6, 8), front=front)
-        assert sum(row[3].startswith("Move to") for row in rows) == moves.height
+        headings, *rows = list(book[front].values)[2:]
+        rows = [dict(zip(headings, row, strict=True)) for row in rows]
+        days = [row for row in rows if row["Block"] in ("Day's total", "No cutting")]
+        dispatch = mid_season.dispatch.filter(front=front).head(7)
+        assert [day["Tonnes"] for day in days] == pytest.approx(list(dispatch["tonnes"]), abs=0.1)
+        assert [day["Trucks"] or 0 for day in days] == list(dispatch["trucks"])
+        moves = mid_season.moves.filter(
+            pl.col("start_time") < datetime(2026, 6, 17, 6), front=front
+        )
+        assert sum(row["Block"].startswith("Move to") for row in rows) == moves.height
 
 
 @pytest.mark.parametrize("name", ["cutting_orders.xlsx", "schedule.xlsx"])
