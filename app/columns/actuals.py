@@ -2,12 +2,8 @@
 
 from dataclasses import replace
 
-from canefront.columns.declare import Column, Table
-from canefront.columns.field_inputs import AGE, FIELD_KEY, FRONT, SUGAR
-
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
+from canefront.columns.declare import Column, Table, aliases
+from canefront.columns.field_inputs import AGE, FIELD_KEY, FRONT, SUGAR, Lenient
 
 
 ACTUALS = Table(
@@ -19,7 +15,7 @@ ACTUALS = Table(
             "date",
             "The day of cutting. With a time of day, the row is one load",
             required=True,
-            aliases=_names(
+            aliases=aliases(
                 "day, data, data corte, data colheita, dia, fecha, fecha de corte, data hora,"
                 " data e hora, fecha hora, fecha y hora, date time, timestamp, weighed at,"
                 " data pesagem, data da pesagem, data hora pesagem, dt pesagem, fecha pesaje,"
@@ -31,17 +27,23 @@ ACTUALS = Table(
             "time",
             "text",
             "The time of day of a load, where it has a column of its own",
-            aliases=_names("hora, horario, hora pesagem, hora entrada, hora pesaje, time of day"),
+            aliases=aliases("hora, horario, hora pesagem, hora entrada, hora pesaje, time of day"),
         ),
         Column(
             "ticket",
             "id",
             "The weighbridge ticket. A ticket sent again replaces the earlier one",
-            aliases=_names(
+            aliases=aliases(
                 "ticket no, ticket number, ticket id, tiquete, n ticket, no ticket, num ticket,"
                 " nr ticket, numero ticket, numero do ticket, romaneio, boleto, boleta,"
                 " certificado, certificado de pesagem, num pesagem, id pesagem, remision"
             ),
+        ),
+        Column(
+            "shift",
+            "id",
+            "The shift, where a day has a row for each",
+            aliases=aliases("turno, cod turno"),
         ),
         replace(FRONT, meaning="A front, by its id in mill.toml; blank if it was not recorded"),
         *FIELD_KEY,
@@ -51,7 +53,7 @@ ACTUALS = Table(
             "Cane cut, net. 0 withdraws an earlier row, and a negative weight reverses a load",
             "t",
             required=True,
-            aliases=_names(
+            aliases=aliases(
                 "peso liquido, peso liq, liquido, peso neto, neto, net weight, net, net tonnes,"
                 " producao realizada, producao real, tc real, toneladas colhidas,"
                 " toneladas cosechadas, tonnes cut, toneladas, tons, ton, tc, t, peso, weight,"
@@ -62,13 +64,30 @@ ACTUALS = Table(
             "finished",
             "boolean",
             "Whether the field is finished",
-            aliases=_names("done, closed, encerrado, finalizado, concluido, terminado, cerrado"),
+            aliases=aliases("done, closed, encerrado, finalizado, concluido, terminado, cerrado"),
         ),
-        Column(
+        Lenient(
             "cancelled",
             "boolean",
             "Whether the ticket was cancelled, so that it counts as 0 t",
-            aliases=_names("canceled, void, cancelado, cancelada, estornado, anulado, anulada"),
+            aliases=aliases("canceled, void, cancelado, cancelada, estornado, anulado, anulada"),
+        ),
+        Lenient(
+            "status",
+            "text",
+            "The ticket's state. A reversal's weight is taken off, whatever its sign",
+            aliases=aliases(
+                "situacao, estado, status ticket, tipo movimento, tipo de movimento, tipo mov,"
+                " movimento, tipo movimiento, movement type"
+            ),
+            values={
+                "valid": aliases(
+                    "ok, normal, ativo, ativa, activo, active, valido, valida, confirmado, pesado,"
+                    " pesagem, entrada, fechado, aberto, encerrado, finalizado, concluido, 101"
+                ),
+                "cancelled": aliases("canceled, void, cancelado, cancelada, anulado, anulada"),
+                "reversal": aliases("estorno, reverso, reversion, storno, 102"),
+            },
         ),
         SUGAR,
         AGE,
@@ -76,7 +95,7 @@ ACTUALS = Table(
             "sent_on",
             "date",
             "When the row was sent. The latest wins; without it, the later file by name",
-            aliases=_names("sent, updated, revised, data envio, atualizado em, fecha envio"),
+            aliases=aliases("sent, updated, revised, data envio, atualizado em, fecha envio"),
         ),
     ),
 )

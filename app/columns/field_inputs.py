@@ -5,11 +5,7 @@ Aliases are compared without case, accents, spaces or punctuation. An earlier al
 
 from dataclasses import replace
 
-from canefront.columns.declare import Column, Table
-
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
+from canefront.columns.declare import Column, Table, aliases
 
 
 class Lenient(Column):
@@ -22,7 +18,7 @@ FARM = Column(
     "farm",
     "id",
     "The farm, where field ids repeat from farm to farm",
-    aliases=_names(
+    aliases=aliases(
         "farm id, farm code, cod fazenda, codigo fazenda, codfaz, cd fazenda, fazenda, faz,"
         " fundo agricola, cod hacienda, cod finca, hacienda, finca, estate, nome faz,"
         " nome fazenda, farm name, propriedade"
@@ -32,14 +28,14 @@ ZONE = Column(
     "zone",
     "id",
     "The zone, where field ids repeat within a farm",
-    aliases=_names("zona, cod zona, setor, cod setor, sector, secao, gleba, section"),
+    aliases=aliases("zona, cod zona, setor, cod setor, sector, secao, gleba, section"),
 )
 FIELD = Column(
     "field",
     "id",
     "The field's id",
     required=True,
-    aliases=_names(
+    aliases=aliases(
         "field id, chave, cod talhao, codigo talhao, cd talhao, id talhao, talhao, num talhao,"
         " n talhao, no talhao, tal, codtal, cod suerte, suerte, ubic tecnica, ubicacion tecnica,"
         " field code, field no, field number, field name, lote, parcela, plot, paddock"
@@ -53,7 +49,7 @@ AREA = Column(
     "number",
     "Area under cane",
     "ha",
-    aliases=_names(
+    aliases=aliases(
         "area neta, area producao, area prod, area plantada, area cana, net area,"
         " ha, hectares, hectareas, area, area total, area bd, superficie"
     ),
@@ -62,13 +58,13 @@ VARIETY = Column(
     "variety",
     "text",
     "Variety, in capitals with no spaces, so that CTC 4 is CTC4",
-    aliases=_names("variedade, variedad, cultivar, var"),
+    aliases=aliases("variedade, variedad, cultivar, var"),
 )
 CUT_NUMBER = Column(
     "cut_number",
     "integer",
     "Which cut this is, 1 for plant cane",
-    aliases=_names(
+    aliases=aliases(
         "cut, cut no, numero de corte, numero do corte, numero corte, num corte, n corte,"
         " no corte, corte, estagio, estagio de corte, estagio corte, stage"
     ),
@@ -77,32 +73,32 @@ CYCLE = Column(
     "cycle",
     "text",
     "When in the season the variety ripens",
-    aliases=_names("ciclo, ciclo de maturacao, maturacao, maduracion, maturity, ripening"),
+    aliases=aliases("ciclo, ciclo de maturacao, maturacao, maduracion, maturity, ripening"),
     values={
-        "early": _names("precoce, precoz, temprana, temprano, hiperprecoce, superprecoce, p"),
-        "mid": _names("media, medio, intermedia, intermediaria, mediana, medium, middle, m"),
-        "late": _names("tardia, tardio, t"),
+        "early": aliases("precoce, precoz, temprana, temprano, hiperprecoce, superprecoce, p"),
+        "mid": aliases("media, medio, intermedia, intermediaria, mediana, medium, middle, m"),
+        "late": aliases("tardia, tardio, t"),
     },
 )
 LAND_USE = Column(
     "land_use",
     "text",
     "What the field is for. Only `mill`, or a blank, is planned",
-    aliases=_names(
+    aliases=aliases(
         "use, uso, uso de la suerte, uso do solo, uso do talhao, uso del suelo, finalidade,"
-        " destino, destinacao, ocupacao"
+        " destino, destinacao, ocupacao, objetivo, destino talhao, destino da cana, purpose"
     ),
     values={
-        "mill": _names(
+        "mill": aliases(
             "moagem, cana, cana de acucar, cana de azucar, industria, safra, producao, molienda,"
             " comercial, commercial, cane, sugarcane, crush, milling, moagem/muda, muda/moagem"
         ),
-        "seed": _names("muda, mudas, viveiro, semente, semilla, semillero, seed cane, nursery"),
-        "replanting": _names(
+        "seed": aliases("muda, mudas, viveiro, semente, semilla, semillero, seed cane, nursery"),
+        "replanting": aliases(
             "reforma, em reforma, ref, renovacao, renovacion, en renovacion, preparo, adecuacion,"
             " replant, plough out, ploughout"
         ),
-        "other": _names(
+        "other": aliases(
             "outro, outros, otro, otros, pousio, barbecho, fallow, soja, soya, amendoim, milho,"
             " maiz, arroz, pasto, pastagem, potrero, app, reserva, mata, bosque"
         ),
@@ -113,14 +109,14 @@ FRONT = Column(
     "front",
     "id",
     "The front that cut it",
-    aliases=_names("frente, frente de colheita, frente de corte, frente de cosecha, cod frente"),
+    aliases=aliases("frente, frente de colheita, frente de corte, frente de cosecha, cod frente"),
 )
 SUGAR = Lenient(
     "sugar_kg_per_t",
     "number",
     "Recoverable sugar (ATR). A column of sugar yield in percent is converted",
     "kg/t",
-    aliases=_names(
+    aliases=aliases(
         "atr, atr real, atr realizado, atr medio, kg atr/t, kg atr, trs, sugar, recoverable sugar,"
         " sugar yield, sugar yield pct, sugar percent, rendimiento, rendimient, rdto, rto,"
         " rendimiento comercial, ccs, erc"
@@ -131,7 +127,7 @@ AGE = Lenient(
     "number",
     "Age of the cane when it was cut",
     "months",
-    aliases=_names(
+    aliases=aliases(
         "age, age at harvest, harvest age, idade, idade meses, idade de corte, idade corte,"
         " idade no corte, edad, edad meses, edad de corte, edad de cosecha"
     ),
@@ -142,7 +138,7 @@ _OWNERSHIP = (
         "farm_name",
         "text",
         "The farm's name, where `farm` is a code",
-        aliases=_names(
+        aliases=aliases(
             "nome fazenda, nome da fazenda, nome faz, nm fazenda, desc fazenda, descricao fazenda,"
             " nombre hacienda, nombre finca, nombre de la hacienda, estate name"
         ),
@@ -151,7 +147,7 @@ _OWNERSHIP = (
         "owner",
         "id",
         "Whose cane it is",
-        aliases=_names(
+        aliases=aliases(
             "supplier, grower, fornecedor, nome fornecedor, proprietario, produtor, parceiro,"
             " proveedor, propietario, productor, canicultor, cod fornecedor, cod proveedor"
         ),
@@ -160,7 +156,7 @@ _OWNERSHIP = (
         "owner_group",
         "id",
         "A group of owners that share a quota",
-        aliases=_names(
+        aliases=aliases(
             "supplier group, grower group, grupo fornecedor, grupo de fornecedores,"
             " grupo economico, associacao, grupo proveedor, grupo de proveedores, asociacion"
         ),
@@ -169,30 +165,30 @@ _OWNERSHIP = (
         "contract",
         "text",
         "The kind of contract under which the mill has the cane",
-        aliases=_names(
+        aliases=aliases(
             "contract kind, contract type, tenure, tipo contrato, tipo de contrato, tipo fazenda,"
             " tipo de fazenda, tipo propriedade, tipo de propriedade, tipo fornecedor, vinculo,"
             " tenencia, tipo tenencia, tipo de tenencia, contrato"
         ),
         values={
-            "own": _names(
+            "own": aliases(
                 "owned, estate, mill, propria, proprio, proprias, cana propria, usina, acionista,"
                 " acionistas, propia, propio, propias, ingenio"
             ),
-            "leased": _names(
+            "leased": aliases(
                 "lease, rented, arrendada, arrendado, arrendamento, arrendamiento, arriendo,"
                 " alquiler, alquilada"
             ),
-            "partnership": _names(
+            "partnership": aliases(
                 "partner, sharecropping, parceria, parceiro, parceiros, subparceria,"
                 " parceria/arrendamento, participacion, cuentas en participacion, aparceria"
             ),
-            "supplier": _names(
+            "supplier": aliases(
                 "suppliers, grower, outgrower, contracted, fornecedor, fornecedores, fornecimento,"
                 " terceiro, terceiros, associado, associados, proveedor, proveedores, proveeduria,"
                 " colono, tercero, terceros"
             ),
-            "spot": _names("cana spot, mercado spot, avulso, avulsa, ocasional"),
+            "spot": aliases("cana spot, mercado spot, avulso, avulsa, ocasional"),
         },
     ),
 )
@@ -206,7 +202,7 @@ FIELDS = Table(
             "block",
             "id",
             "The mill's own harvest block",
-            aliases=_names("bloco, cod bloco, bloco de colheita, bloque, block id"),
+            aliases=aliases("bloco, cod bloco, bloco de colheita, bloque, block id"),
         ),
         AREA,
         Column(
@@ -214,10 +210,12 @@ FIELDS = Table(
             "number",
             "The mill's estimate of the cane",
             "t",
-            aliases=_names(
+            aliases=aliases(
                 "estimated tonnes, tonnes estimate, toneladas estimadas, producao estimada,"
                 " produccion estimada, prod est, tc est, ton est, estimated tons, toneladas,"
-                " producao, produccion, tons, ton, tc, toneladas ppto"
+                " estimativa t, estimativa ton, estimativa kg, estimativa de producao, estimado t,"
+                " estimate t, producao prevista, producao, produccion, tons, ton, tc,"
+                " toneladas ppto"
             ),
         ),
         Column(
@@ -225,7 +223,7 @@ FIELDS = Table(
             "number",
             "The mill's estimate of the yield",
             "t/ha",
-            aliases=_names(
+            aliases=aliases(
                 "tch est, tch estimado, tch estimada, estimated tch, tch previsto, tch prev,"
                 " tch ppto, produtividade estimada, produtividade, estimated yield, yield, t/ha"
             ),
@@ -238,7 +236,7 @@ FIELDS = Table(
             "planting_date",
             "date",
             "When the field was last planted",
-            aliases=_names(
+            aliases=aliases(
                 "planted, date planted, plant date, data de plantio, data do plantio,"
                 " data plantio, dt plantio, plantio, fecha de siembra, fecha siembra, siembra"
             ),
@@ -247,69 +245,70 @@ FIELDS = Table(
             "last_cut_date",
             "date",
             "When the field was last cut",
-            aliases=_names(
+            aliases=aliases(
                 "last cut, last harvest, last harvest date, data do ultimo corte,"
                 " data ultimo corte, data ult corte, dt ultimo corte, dt ult corte, ultimo corte,"
                 " ult corte, ultima colheita, fecha de ultimo corte, fecha del ultimo corte,"
-                " fecha ultimo corte, ultima cosecha"
+                " fecha ultimo corte, ultima cosecha, data corte safra anterior, corte anterior,"
+                " data corte anterior"
             ),
         ),
         Column(
             "due_for_replanting",
             "boolean",
             "Whether the field is replanted after this cut",
-            aliases=_names("replant, reformar, reforma prevista, a reformar, renovar"),
+            aliases=aliases("replant, reformar, reforma prevista, a reformar, renovar"),
         ),
         Column(
             "fire_risk",
             "boolean",
             "Whether the field is at risk of fire",
-            aliases=_names("fire, risco de incendio, risco incendio, riesgo de incendio"),
+            aliases=aliases("fire, risco de incendio, risco incendio, riesgo de incendio"),
         ),
         Column(
             "flood_risk",
             "boolean",
             "Whether the field floods",
-            aliases=_names("flood, risco de alagamento, alagamento, riesgo de inundacion"),
+            aliases=aliases("flood, risco de alagamento, alagamento, riesgo de inundacion"),
         ),
         Column(
             "sandy_soil",
             "boolean",
             "Whether the soil is sandy",
-            aliases=_names("sandy, solo arenoso, suelo arenoso"),
+            aliases=aliases("sandy, solo arenoso, suelo arenoso"),
         ),
         Column(
             "paved_road",
             "boolean",
             "Whether the way to the mill is paved",
-            aliases=_names("asfalto, estrada pavimentada, estrada asfaltada, via pavimentada"),
+            aliases=aliases("asfalto, estrada pavimentada, estrada asfaltada, via pavimentada"),
         ),
         Column(
             "clay_road",
             "boolean",
             "Whether the way to the mill is clay",
-            aliases=_names("estrada argilosa, via arcillosa"),
+            aliases=aliases("estrada argilosa, via arcillosa"),
         ),
         Column(
             "vinasse_share",
             "number",
             "Part of the field that can be irrigated with vinasse",
             "share",
-            aliases=_names("vinasse, vinhaca, fertirrigacao, vinaza"),
+            aliases=aliases("vinasse, vinhaca, fertirrigacao, vinaza"),
         ),
         Column(
             "manual_share",
             "number",
             "Part of the field that must be cut by hand",
             "share",
-            aliases=_names("manual, corte manual, colheita manual, cosecha manual"),
+            aliases=aliases("manual, corte manual, colheita manual, cosecha manual"),
         ),
         Column(
             "haul_km",
             "number",
             "Measured road distance to the mill",
             "km",
-            aliases=_names(
+            aliases=aliases(
                 "haul, distance km, distance, distancia km, distancia, dist km, dist usina,"
                 " distancia usina, distancia al ingenio"
             ),
@@ -319,48 +318,48 @@ FIELDS = Table(
             "number",
             "Mean truck speed on the way to the mill",
             "km/h",
-            aliases=_names("road speed, truck speed, velocidade estrada, velocidad via"),
+            aliases=aliases("road speed, truck speed, velocidade estrada, velocidad via"),
         ),
         Column(
             "harvest_speed_kmh",
             "number",
             "Harvester speed along the row",
             "km/h",
-            aliases=_names("harvest speed, velocidade de colheita, velocidad de cosecha"),
+            aliases=aliases("harvest speed, velocidade de colheita, velocidad de cosecha"),
         ),
         Column(
             "row_length_m",
             "number",
             "Mean length of a row",
             "m",
-            aliases=_names("row length, tiro medio, comprimento de linha, longitud de surco"),
+            aliases=aliases("row length, tiro medio, comprimento de linha, longitud de surco"),
         ),
         Column(
             "row_spacing_m",
             "number",
             "Distance between rows",
             "m",
-            aliases=_names("row spacing, espacamento, distancia entre surcos"),
+            aliases=aliases("row spacing, espacamento, distancia entre surcos"),
         ),
         Column(
             "turn_min",
             "number",
             "Time that a harvester takes to turn at the end of a row",
             "min",
-            aliases=_names("turn time, tempo de manobra, tiempo de giro"),
+            aliases=aliases("turn time, tempo de manobra, tiempo de giro"),
         ),
         *_OWNERSHIP,
         Lenient(
             "ground",
             "text",
             "How soon machines can work again after rain",
-            aliases=_names(
+            aliases=aliases(
                 "trafficability, terreno, tipo de terreno, trafegabilidade, transitabilidad, piso"
             ),
             values={
-                "firm": _names("hard, dry, sandy, firme, seco, arenoso, leve, liviano"),
-                "ordinary": _names("normal, medium, average, comum, medio, media, regular, comun"),
-                "soft": _names(
+                "firm": aliases("hard, dry, sandy, firme, seco, arenoso, leve, liviano"),
+                "ordinary": aliases("normal, medium, average, comum, medio, media, regular, comun"),
+                "soft": aliases(
                     "wet, heavy, clay, mole, umido, argiloso, pesado, baixada, varzea, blando,"
                     " humedo, arcilloso"
                 ),
@@ -370,7 +369,7 @@ FIELDS = Table(
             "ripen",
             "boolean",
             "Whether the field is to be sprayed with a ripener",
-            aliases=_names(
+            aliases=aliases(
                 "ripener, to ripen, maturador, aplicar maturador, maturar, madurante, madurador,"
                 " aplicar madurante"
             ),
@@ -380,7 +379,7 @@ FIELDS = Table(
             "number",
             "The cane in the season's budget",
             "t",
-            aliases=_names(
+            aliases=aliases(
                 "budget, budget tonnes, orcamento, orcado, producao orcada, toneladas orcadas,"
                 " presupuesto, toneladas presupuesto, toneladas ppto, ton ppto"
             ),
@@ -390,7 +389,7 @@ FIELDS = Table(
             "number",
             "Fibre in the cane",
             "%",
-            aliases=_names("fibre, fiber, fiber percent, fibra, teor de fibra, fibra cana"),
+            aliases=aliases("fibre, fiber, fiber percent, fibra, teor de fibra, fibra cana"),
         ),
         Column(
             "attributes",
@@ -400,23 +399,23 @@ FIELDS = Table(
         Column(
             "lat",
             "number",
-            "Latitude of the centre, for a field with no polygon",
+            "Latitude or UTM northing of the centre, for a field with no polygon",
             "degrees",
-            aliases=_names("latitude, latitud"),
+            aliases=aliases("latitude, latitud, northing, utm n, utm y, utm norte, coord y, y"),
         ),
         Column(
             "lon",
             "number",
-            "Longitude of the centre, for a field with no polygon",
+            "Longitude or UTM easting of the centre, for a field with no polygon",
             "degrees",
-            aliases=_names("longitude, longitud, long, lng"),
+            aliases=aliases("longitude, longitud, long, lng, easting, utm e, utm x, utm leste, utm este, coord x, x"),
         ),
         Column(
             "coordinates",
             "text",
             "Latitude and longitude in one cell, in that order",
             "degrees",
-            aliases=_names("coordenadas, lat lon, lat long"),
+            aliases=aliases("coordenadas, lat lon, lat long"),
         ),
     ),
 )
@@ -426,6 +425,11 @@ POLYGONS = Table(
     "polygons",
     "The fields' shapes. A layer may also carry any column of the field table but its position",
     tuple(column for column in FIELDS.columns if column.name not in _POSITION),
+)
+POSITIONS = Table(
+    "positions",
+    "Where each farm is",
+    (replace(FARM, required=True), *(c for c in FIELDS.columns if c.name in _POSITION)),
 )
 
 _HELP_A_FORECAST = ("front", "cycle", "planting_date", "last_cut_date")
@@ -438,13 +442,13 @@ YIELDS = Table(
             "season",
             "integer",
             "The year in which the season began",
-            aliases=_names("safra, ano safra, zafra, ano, year, crop year, temporada"),
+            aliases=aliases("safra, ano safra, zafra, ano, year, crop year, temporada"),
         ),
         Column(
             "harvest_date",
             "date",
             "When the field was cut",
-            aliases=_names(
+            aliases=aliases(
                 "data de colheita, data colheita, data do corte, data corte, dt corte,"
                 " fecha de corte, fecha de cosecha, date, data, fecha"
             ),
@@ -453,7 +457,7 @@ YIELDS = Table(
             "month",
             "integer",
             "The month of cutting, 1 to 12, where there is no date",
-            aliases=_names("mes, mes corte, mes de corte, mes de colheita, mes de cosecha"),
+            aliases=aliases("mes, mes corte, mes de corte, mes de colheita, mes de cosecha"),
         ),
         *(Lenient(**vars(c)) for c in (FRONT, *FIELDS.columns) if c.name in _HELP_A_FORECAST),
         AGE,
@@ -466,7 +470,7 @@ YIELDS = Table(
             "number",
             "Cane cut",
             "t",
-            aliases=_names(
+            aliases=aliases(
                 "tc real, tc total, producao real, toneladas reales, toneladas, producao,"
                 " produccion, tons, ton, tc"
             ),
@@ -476,7 +480,7 @@ YIELDS = Table(
             "number",
             "Yield. Where blank, it is tonnes over area",
             "t/ha",
-            aliases=_names("tch real, tch realizado, produtividade, yield, t/ha"),
+            aliases=aliases("tch real, tch realizado, produtividade, yield, t/ha"),
         ),
     ),
 )

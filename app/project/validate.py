@@ -28,19 +28,26 @@ WHERE left_out IS NOT NULL GROUP BY left_out ORDER BY left_out
 
 
 @dataclass(frozen=True)
-class Survey:
+class Validation:
     findings: tuple[Finding, ...]
     reconciliation: pl.DataFrame
     # The fields, by the reason for leaving them out.
     left_out: dict[str, list[str]]
+    # For each input, each header with the column that it fed, if any, and its unit.
+    columns: pl.DataFrame
+    language: str
 
 
-def survey(project_dir: Path | str, as_of: date | None = None) -> Survey:
+def validate_project(project_dir: Path | str, as_of: date | None = None) -> Validation:
     """Raises InputError only where mill.toml or the warehouse cannot be read."""
     settings = load_settings(project_dir)
     with explained(Path(project_dir)), open_run(project_dir, settings, as_of) as context:
         findings, derived = find_faults(context)
-        if not derived:
-            return Survey(findings, context.warehouse.frame(_ROWS_READ), {})
-        accounts = context.warehouse.frame("FROM derived.reconciliation")
-        return Survey(findings, accounts, dict(context.warehouse.rows(_LEFT_OUT)))
+        warehouse = context.warehouse
+        return Validation(
+            findings,
+            warehouse.frame("FROM derived.reconciliation" if derived else _ROWS_READ),
+            dict(warehouse.rows(_LEFT_OUT)) if derived else {},
+            warehouse.frame("FROM raw.columns"),
+            settings.report.language,
+        )

@@ -7,9 +7,9 @@ import polars as pl
 from canefront.columns.declare import Column
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.readers.cells import read_cells
+from canefront.readers.cells.read import read_cells
 from canefront.readers.grid import Grid
-from canefront.readers.headers import find_header
+from canefront.readers.guessing.headers import find_header, no_such_header
 from canefront.settings.sources import Source
 
 
@@ -19,9 +19,7 @@ def read_attributes(grid: Grid, source: Source) -> tuple[pl.Series, list[Finding
     for name, header in source.attributes.items():
         places = find_header(header, grid.headers, grid.cut_headers)
         if not places:
-            headers = list(filter(None, grid.headers))
-            message = Message("readers.no_attribute", name=name, header=header, headers=headers)
-            findings.append(Finding("error", "missing_column", message, file=grid.file))
+            findings.append(no_such_header(f"attributes.{name}", header, grid, grid.file))
             continue
         key = f"attributes.{name}"
         rows = grid.cells.select("file", "row", pl.col(f"c{places[0]}").alias(key))

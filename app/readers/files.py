@@ -11,15 +11,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
+from canefront.messages import Message
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
-from canefront.settings.sources import PolygonSource, Source
+from canefront.settings.sources import FieldSource, PolygonSource, Source
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 POLYGON_SUFFIXES = (
     *(".shp", ".zip", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".parquet", ".geoparquet"),
+    *(".gml", ".gdb"),
 )
-SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
+SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".gpkg-wal")
+_ANSWERS = "queries"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,8 +33,17 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _LETTERS = "áàâãçéêíñóôõúüÁÀÂÃÇÉÊÍÑÓÔÕÚÜºª°"
 
 
-def refusal(file: str | None, check: str, message: str, remedy: str) -> InputError:
-    return InputError(Finding("error", check, message, remedy, file))
+def refusal(file: str | None, check: str, message: Message) -> InputError:
+    return InputError(Finding("error", check, message, file=file))
+
+
+def answer_file(name: str) -> str:
+    """Where in the project the answer to an input's query is kept."""
+    return f"{_ANSWERS}/{name}.parquet"
+
+
+def is_answer(file: str) -> bool:
+    return file == answer_file(Path(file).stem)
 
 
 def label(project_dir: Path, path: Path) -> str:
@@ -44,7 +56,7 @@ def data_files(project_dir: Path, source: Source) -> list[Path]:
     """The files to read, each once. Refuses a name that finds nothing, but not an empty folder."""
     suffixes = POLYGON_SUFFIXES if isinstance(source, PolygonSource) else TABLE_SUFFIXES
     found: dict[Path, Path] = {}
-    for name in [source.file] if isinstance(source.file, str) else source.file:
+    for name in filter(None, [source.file] if isinstance(source.file, str) else source.file):
         for path in _find(project_dir, name, suffixes):
             found.setdefault(path.resolve(), path)
     limits.refuse_over(len(found), limits.FILES, "files", str(source.file))
@@ -57,12 +69,27 @@ def source_files(project_dir: Path, source: Source) -> list[Path]:
         paths = data_files(project_dir, source)
     except InputError:
         return []
-    return [each for path in paths for each in (path, *sidecars(path))]
+    found = [each for path in paths for each in _parts(path)]
+    if isinstance(source, FieldSource) and source.positions:
+        found += source_files(project_dir, source.positions)
+    return list(dict.fromkeys(found))
+
+
+def is_geodatabase(path: Path) -> bool:
+    """A File Geodatabase is a folder."""
+    return path.suffix.lower() == ".gdb" and path.is_dir()
+
+
+def _parts(path: Path) -> list[Path]:
+    if is_geodatabase(path):
+        return sorted(p for p in path.iterdir() if p.is_file() and p.suffix != ".lock")
+    return [path, *sidecars(path)]
 
 
 def sidecars(path: Path) -> list[Path]:
     if path.suffix.lower() != ".shp":
-        return []
+        # While QGIS has a GeoPackage open, the edits that it has saved are in this log.
+        return list(filter(Path.is_file, [path.with_name(f"{path.name}-wal")]))
     spellings = ((path.with_suffix(end), path.with_suffix(end.upper())) for end in SIDECARS)
     found = (next(filter(Path.is_file, pair), None) for pair in spellings)
     return [each for each in found if each]
@@ -79,6 +106,8 @@ def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return [path]
     if os.path.isdir(path):  # noqa: PTH112
+        if is_geodatabase(path):
+            return [path] if ".gdb" in suffixes else []
         paths = [p for p in path.rglob("*") if not any(map(is_litter, p.relative_to(path).parts))]
     elif any(wildcard in written for wildcard in "*?[") and _fixed_part(path).is_dir():
         pattern = written
@@ -88,9 +117,9 @@ def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]
         matches = glob.glob(pattern, root_dir=project_dir, recursive=True)  # noqa: PTH207
         paths = [project_dir / match for match in matches if not is_litter(Path(match).name)]
     else:
-        remedy = f"Put it in {project_dir}, or correct `file` in mill.toml."
-        raise refusal(name, "missing_file", "There is no such file or folder", remedy)
-    return sorted(p for p in paths if p.suffix.lower() in suffixes and p.is_file())
+        raise refusal(name, "missing_file", Message("readers.missing_file", folder=str(project_dir)))
+    readable = (p for p in paths if p.is_file() or is_geodatabase(p))
+    return sorted(p for p in readable if p.suffix.lower() in suffixes)
 
 
 def _fixed_part(pattern: Path) -> Path:
@@ -101,25 +130,23 @@ def _fixed_part(pattern: Path) -> Path:
 def opening(path: Path, file: str) -> Iterator[None]:
     """Checks a file's size, and turns a damaged or forbidden file into a message."""
     try:
-        for each in (path, *sidecars(path)):
-            limits.refuse_over(each.stat().st_size / 1e6, limits.FILE_MB, "MB a file", file)
-        if first_bytes(path).startswith(b"PK\x03\x04"):
+        for each in _parts(path):
+            limits.refuse_over(each.stat().st_size / 1e6, limits.FILE_MB, "file_mb", file)
+        if path.is_file() and first_bytes(path).startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:
                 size = sum(member.file_size for member in archive.infolist())
-            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "MB unpacked", file)
+            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "unpacked_mb", file)
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, ParseError) as error:
         raise damaged(file, error) from None
     except OSError as error:
-        remedy = "Close any program that has it open, and check that you may read it."
-        message = f"The file cannot be opened: {error.strerror or error}"
-        raise refusal(file, "locked_file", message, remedy) from None
+        message = Message("readers.locked_file", cause=str(error.strerror or error))
+        raise refusal(file, "locked_file", message) from None
 
 
-def damaged(file: str, error: BaseException | str) -> InputError:
-    cause = str(error).strip().split("\n")[0][:200]
-    message = f"The file is damaged, or is not what its name says ({cause})"
-    return refusal(file, "unreadable_file", message, "Export it again, with no password.")
+def damaged(file: str, error: BaseException | Message) -> InputError:
+    cause = error if isinstance(error, Message) else str(error).strip().split("\n")[0][:200]
+    return refusal(file, "unreadable_file", Message("readers.damaged", cause=cause))
 
 
 def first_bytes(path: Path) -> bytes:
@@ -146,9 +173,8 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
 
 
 def _not_in(encoding: str | None, file: str) -> InputError:
-    message = f"The text is not in {encoding or 'UTF-8, UTF-16 or a Western code page'}"
-    remedy = 'Save it as UTF-8, or set its `encoding`, such as "cp1252".'
-    return refusal(file, "encoding", message, remedy)
+    named = encoding or Message("readers.usual_encodings")
+    return refusal(file, "encoding", Message("readers.encoding", encoding=named))
 
 
 def decode_each(pieces: list[bytes], file: str) -> list[str]:

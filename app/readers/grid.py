@@ -13,6 +13,8 @@ from canefront.readers.loaded import PLACE
 STORED = "\ue000"
 # Starts a cell that is merged with the one above: a farm holds for each row, an amount does not.
 MERGED = "\ue001"
+# Stands for a formula whose value was not saved.
+UNCALCULATED = "#FORMULA?"
 _NUMBERS = (float, int, Decimal)
 PADDING = " \t\r\n\xa0\u202f\u2009\u200b\ufeff\x00\x1a"
 

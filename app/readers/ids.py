@@ -4,12 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import polars as pl
 
+from canefront.messages import Message
 from canefront.errors import Finding
 from canefront.readers.loaded import by_row
-from canefront.readers.words import unaccented
+from canefront.readers.words import either, unaccented
 
 PARTS = ["farm", "zone", "field"]
 Name = tuple[str | None, str | None, str]
@@ -72,23 +74,18 @@ def match_fields(
             [ids[0] if ids and name not in doubts else None for name, ids in found.items()],
             dtype=pl.String,
         ),
-        message=pl.Series([_doubt(doubts.get(name)) for name in found], dtype=pl.String),
+        doubt=pl.Series([doubts.get(name) for name in found], dtype=pl.List(pl.String)),
     )
     matched = rows.join(names, on=PARTS, how="left", nulls_equal=True, maintain_order="left")
-    remedy = (
-        "Spell ids alike in both files, or name the columns that tell fields apart with "
-        "`columns.farm` and `columns.zone` in both"
-    )
-    findings = by_row(matched.drop_nulls("message"), "error", "ambiguous_id", remedy + ".")
-    return matched.drop("message"), findings
+    findings = by_row(matched.drop_nulls("doubt"), "error", "ambiguous_id", _doubt)
+    return matched.drop("doubt"), findings
 
 
-def _doubt(ids: list[str] | None) -> str | None:
-    if not ids:
-        return None
-    if len(ids) == 1:
-        return f"This and another id in the file could both mean field {ids[0]}"
-    return f"This id could mean field {' or '.join(ids[:4])}"
+def _doubt(row: dict[str, Any]) -> Message:
+    first, *others = row["doubt"][:4]
+    if not others:
+        return Message("readers.rival_ids", field=first)
+    return Message("readers.ambiguous_id", fields=either([first, *others]))
 
 
 def _rivals(found: dict[Name, list[str]], index: "_Index") -> dict[Name, list[str]]:

@@ -1,6 +1,7 @@
 """Sizes far above a large mill's, beyond which input is refused before it fills the memory."""
 
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 
 FILE_MB = 300
 UNPACKED_MB = 1_000
@@ -13,6 +14,5 @@ FIELDS = 100_000
 
 def refuse_over(amount: float, limit: int, unit: str, file: str | None) -> None:
     if amount > limit:
-        message = f"This is over the limit of {limit:,} {unit}"
-        remedy = "Export only this mill's fields, and only the columns and seasons that it needs."
-        raise InputError(Finding("error", "too_large", message, remedy, file))
+        message = Message("readers.too_large", limit=limit, unit=Message(f"readers.limit.{unit}"))
+        raise InputError(Finding("error", "too_large", message, file=file))

@@ -12,7 +12,7 @@ from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.readers.files import data_files, label, opening
 from canefront.readers.grid import Grid, trimmed
-from canefront.readers.headers import Headers
+from canefront.readers.guessing.headers import Headers
 from canefront.readers.loaded import PLACE, SHOWN, Loaded
 from canefront.readers.rows import combined, nothing, read_rows
 from canefront.readers.tables.read import read_table

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 
+from canefront.messages import Message
+
 _TOTAL = r"(sub[ -]?|grand |gran )?tota(l|ls|is|les)"
-TOTALS = rf"(?i)^({_TOTAL})\b|\b({_TOTAL}):?$|^(soma|suma|sum):?$"
+TOTALS = rf"(?i)^({_TOTAL})\b|\b({_TOTAL}):?$|^(soma|suma|sum|result|resultado( global| total)?):?$"
 ONLY_TOTALS = rf"(?i)^({_TOTAL})( geral| general)? ?:?$"
 
 
@@ -38,3 +41,8 @@ def look_up(word: str, known: dict[str, str]) -> str | None:
     pattern = re.compile(".".join(map(re.escape, re.split("\ufffd+", word))).replace(".", ".{1,2}"))
     meanings = {meaning for spelling, meaning in known.items() if pattern.fullmatch(spelling)}
     return meanings.pop() if len(meanings) == 1 else None
+
+
+def either(names: Sequence[str]) -> str:
+    """A or B or C."""
+    return Message("readers.either", one=names[0], other=either(names[1:])) if names[1:] else names[0]

@@ -1,21 +1,30 @@
-"""How mill.toml names an input file, and settles what the file leaves open."""
+"""How mill.toml names an input, and settles what its file leaves open."""
 
 import codecs
-from typing import Literal
+import re
+from datetime import date
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+Cell = str | bool | int | float | date
+_PASSWORD = re.compile(r"://[^/@:]*:[^@]*@|(password|passwd|pwd)(=|%3d)", re.IGNORECASE)
 
 
 class Source(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     file: str | list[str] = Field(
-        min_length=1, description="A file, a folder or a glob, or a list of them"
+        default="", min_length=1, description="A file, a folder or a glob, or a list of them"
     )
     encoding: str | None = Field(default=None, description='Text encoding, such as "cp1252"')
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark")
     date_order: Literal["dmy", "mdy"] | None = Field(
         default=None, description="Whether 01/02/2026 starts with the day or the month"
+    )
+    time_zone: str | None = Field(
+        default=None, description='The zone of times that name none, such as "UTC"; else the mill\'s'
     )
     columns: dict[str, str | list[str]] = Field(
         default_factory=dict,
@@ -25,9 +34,26 @@ class Source(BaseModel):
         default_factory=dict,
         description='For each column, what the words in the file mean; "" is a blank',
     )
+    units: dict[str, str] = Field(
+        default_factory=dict, description='The unit of each column, as in { tonnes = "kg" }'
+    )
+    where: dict[str, Cell | list[Cell] | dict[Literal["not"], Cell | list[Cell]]] = Field(
+        default_factory=dict,
+        description='The rows to read, as in { EMPRESA = ["A", "B"], STATUS = { not = "X" } }',
+    )
+    fill_down: list[str] = Field(
+        default_factory=list, description="Columns in which a blank repeats the cell above"
+    )
+    ignore: list[str] = Field(
+        default_factory=list, description="Headers that are neither read nor warned of"
+    )
     attributes: dict[str, str] = Field(
         default_factory=dict,
         description='Further columns of the fields to set limits on, as in { slope = "DECLIVE" }',
+    )
+    zero_estimate: Literal["unknown", "no cane"] | None = Field(
+        default=None,
+        description='Whether a field estimated at 0 t is "unknown", and filled in, or has "no cane"',
     )
 
     @field_validator("encoding")
@@ -39,9 +65,36 @@ class Source(BaseModel):
             raise ValueError('not an encoding; try "utf-8", "utf-16" or "cp1252"') from None
         return name and codecs.lookup(name).name
 
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            ZoneInfo(name or "UTC")
+        except (KeyError, ValueError, OSError):
+            raise ValueError("Should be a time zone such as America/Sao_Paulo") from None
+        return name
+
+    @field_validator("fill_down", "ignore", mode="before")
+    @classmethod
+    def _listed(cls, names: Any) -> Any:
+        return [names] if isinstance(names, str) else ["farm"] if names is True else names
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blank_file(cls, given: Any) -> Any:
+        """A query's settings, once published, have a blank `file`."""
+        blank = isinstance(given, dict) and given.get("file") == ""
+        return {key: value for key, value in given.items() if key != "file"} if blank else given
+
+    @model_validator(mode="after")
+    def _has_origin(self) -> Self:
+        if not self.file:
+            raise ValueError("Needs `file`")
+        return self
+
 
 class TableSource(Source):
-    """A table in CSV, Excel or Parquet."""
+    """A table in a file, or the answer to a query."""
 
     sheet: str | list[str] | None = Field(
         default=None, description="The sheet or sheets of a workbook"
@@ -50,13 +103,51 @@ class TableSource(Source):
     delimiter: str | None = Field(
         default=None, min_length=1, max_length=1, description="The character between cells"
     )
+    query: str | None = Field(default=None, description="A SELECT to run, in place of `file`")
+    database: str | None = Field(
+        default=None, description="Where to run it: an SQLAlchemy URL with no password"
+    )
+    password_env: str | None = Field(
+        default=None, description="The environment variable that holds the password"
+    )
+    password_secret: str | None = Field(
+        default=None, description="The Prefect Secret block that holds the password"
+    )
+
+    # A fault of one setting would be shown with its value, so the URL is checked here.
+    @model_validator(mode="after")
+    def _has_origin(self) -> Self:
+        if _PASSWORD.search(self.database or ""):
+            raise ValueError(
+                "`database` holds a password, and settings are published with each run. "
+                "Take it out, and name it with `password_env` or `password_secret`"
+            )
+        if bool(self.file) == bool(self.query) or bool(self.query) != bool(self.database):
+            raise ValueError("Needs either `file`, or `query` and `database`")
+        return self
+
+
+class FieldSource(TableSource):
+    """The field table."""
+
+    crs: str | None = Field(
+        default=None, description="The system of positions in metres; else the mill's UTM zone"
+    )
+    positions: TableSource | None = Field(
+        default=None, description="A table of `farm`, `lat` and `lon`, for fields with no position."
+    )
+
+    @field_validator("positions", mode="before")
+    @classmethod
+    def _named_by_file(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
 
 
 class PolygonSource(Source):
-    """Shapes in a shapefile, GeoPackage, GeoJSON, GeoParquet, KML or KMZ."""
+    """Shapes in a shapefile, GeoPackage, File Geodatabase, GeoJSON, GeoParquet, GML, KML or KMZ."""
 
     layer: str | list[str] | None = Field(
-        default=None, description="The layer or layers of a GeoPackage"
+        default=None, description="The layer or layers of a GeoPackage, geodatabase or GML file"
     )
     crs: str | None = Field(default=None, description='Coordinate system, such as "EPSG:31982"')
     swap_axes: bool = Field(default=False, description="Whether the file has north before east")

@@ -4,18 +4,15 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+import tomlkit
 from pydantic import BaseModel
 
+from canefront.messages import Message
 from canefront.settings.project import Settings
-from canefront.settings.reference import Entry, as_toml, walk
+from canefront.settings.reference import Entry, walk
 
 FILL_IN = "FILL IN"
 GUESS = "GUESS"
-_INTRO = (
-    f"Complete each line marked {FILL_IN}, and remove its #. Check each line marked {GUESS}. "
-    "Any other line that starts with # shows a default: remove the # to change it. "
-    "Then run `canefront validate` on this folder."
-)
 
 
 @dataclass
@@ -25,12 +22,14 @@ class Draft:
     values: dict[str, object] = field(default_factory=dict)
     guessed: set[str] = field(default_factory=set)
     notes: dict[str, list[str]] = field(default_factory=dict)
+    # Settings whose defaults are unlikely to suit.
+    asked: set[str] = field(default_factory=set)
     # The file to suggest for each input that is not in use.
     examples: dict[str, str] = field(default_factory=dict)
 
 
 def mill_toml(draft: Draft) -> str:
-    lines = [*_comment(_INTRO), *_section(Settings, "", draft, live=True)]
+    lines = [*_comment(Message("project.intro", fill_in=FILL_IN, guess=GUESS)), *_section(Settings, "", draft, live=True)]
     for entry in walk(Settings):
         if "." not in entry.key and not entry.section:
             lines += ["", *_comment(entry.description), f"# [{entry.key}.NAME]"]
@@ -43,7 +42,7 @@ def _comment(text: str) -> list[str]:
 
 
 def _toml(value: object) -> str:
-    return as_toml(value).replace("\x7f", "\\u007f")
+    return tomlkit.item(value).as_string()
 
 
 def _section(model: type[BaseModel], prefix: str, draft: Draft, live: bool) -> Iterator[str]:
@@ -58,7 +57,7 @@ def _section(model: type[BaseModel], prefix: str, draft: Draft, live: bool) -> I
             yield from _setting(entry, prefix + entry.key, draft, live)
     for name, table in tables.items():
         yield f"[{prefix}{name}]"
-        yield from (f"{key} = {_toml(value)}  # {GUESS}" for key, value in table.items())
+        yield from (f"{tomlkit.key(k).as_string()} = {_toml(v)}  # {GUESS}" for k, v in table.items())
     defaults = {
         info.alias or name: info.get_default(call_default_factory=True)
         for name, info in model.model_fields.items()
@@ -75,6 +74,8 @@ def _section(model: type[BaseModel], prefix: str, draft: Draft, live: bool) -> I
         yield header if on else f"# {header}"
         if not on and key in draft.examples:
             yield f"# file = {_toml(draft.examples[key])}"
+        elif not on and key.startswith("inputs."):
+            yield '# file = ""'
         elif entry.section:
             yield from _section(entry.section, f"{key}.", draft, on)
 
@@ -86,7 +87,7 @@ def _setting(entry: Entry, key: str, draft: Draft, live: bool) -> Iterator[str]:
     if key in draft.values:
         mark = f"  # {GUESS}" * (key in draft.guessed)
         yield f"{entry.key} = {_toml(draft.values[key])}{mark}"
-    elif entry.required and live:
+    elif (entry.required or key in draft.asked) and live:
         yield f"# {entry.key} =   # {FILL_IN}"
     else:
         yield f"# {entry.key} = {entry.default}".rstrip()

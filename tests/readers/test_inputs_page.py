@@ -4,7 +4,7 @@ from pathlib import Path
 
 from canefront.columns.field_inputs import FIELDS, YIELDS
 from canefront.readers import limits
-from canefront.readers.headers import mapping_faults
+from canefront.readers.guessing.headers import mapping_faults
 from canefront.settings.project import Inputs
 
 PAGE = (Path(__file__).parents[2] / "docs/inputs.md").read_text("utf-8")

@@ -4,7 +4,7 @@ from exports import MILL, finding, from_text, values
 
 from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
 from canefront.columns.plan_inputs import PLAN_INPUTS
-from canefront.readers.headers import SECOND_CHOICE, spellings
+from canefront.readers.guessing.headers import SECOND_CHOICE, spellings
 from canefront.readers.ids import match_fields, match_ids, with_field_id
 from canefront.readers.layers.positions import place_fields
 

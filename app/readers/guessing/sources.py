@@ -2,35 +2,35 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 import pyarrow.parquet as pq
 
+from canefront.messages import Message
+from canefront.columns.actuals import ACTUALS
+from canefront.columns.inputs import INPUTS
+from canefront.columns.field_inputs import POSITIONS, Lenient
+from canefront.readers.guessing.headers import spellings
+from canefront.readers.guessing.unread import by_values, unread_columns
+from canefront.readers.words import folded
 from canefront.columns.declare import Table
 from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
-from canefront.columns.plan_inputs import PLAN_INPUTS
 from canefront.errors import Finding, InputError
 from canefront.readers import files
 from canefront.readers.grid import Grid, merged, plain
-from canefront.readers.headers import Headers
+from canefront.readers.guessing.headers import Headers
 from canefront.readers.ids import PARTS, canonical
 from canefront.readers.layers.read import all_layers, attribute_grids
 from canefront.readers.tables.sheets import open_table, sheets_of
 from canefront.settings.sources import PolygonSource, TableSource
 
-TABLES = (FIELDS, YIELDS, *PLAN_INPUTS)
+TABLES = tuple(declared.table for declared in INPUTS if declared.kind != "layer")
 _BARE = TableSource(file="-")
-# What a table must have one of, besides its required columns, to be taken for that table.
-_TELLING = {
-    "fields": ("area_ha", "tonnes", "tch", "variety", "cycle", "cut_number", "last_cut_date"),
-    "yields": ("season", "harvest_date"),
-    "windows": ("score",),
-    "estimates": ("sent_on",),
-    "outages": ("harvesters", "trucks"),
-}
+_TELLING = {declared.name: declared.telling for declared in INPUTS if declared.telling}
+_TELLING["positions"] = ("lat", "coordinates")
 
 
 @dataclass
@@ -65,7 +65,7 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
     for path in (path for path in paths if path not in layers):
         file = files.label(project_dir, path)
         if path.suffix.lower() not in files.TABLE_SUFFIXES:
-            unused.append(f"{file}: not a kind of file that is read.")
+            unused.append(Message("readers.unused.kind", file=file))
             continue
         try:
             sheets = sheets_of(path, file)
@@ -78,6 +78,10 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
     for guess in guesses.values():
         guess.columns = _columns(guess)
     _agree_on_ids(guesses)
+    for name in guesses.keys() & {"fields", "polygons", "actuals"}:
+        guesses[name].columns |= _by_values(guesses[name])
+    if "fields" in guesses and "actuals" not in guesses:
+        guesses |= _actuals_in(guesses["fields"])
     return guesses, unused
 
 
@@ -89,8 +93,7 @@ def _expanded(given: Sequence[Path]) -> list[Path]:
         found = files.data_files(Path.cwd(), PolygonSource(file=name))
         found += files.data_files(Path.cwd(), TableSource(file=name))
         if not found:
-            message = "There is no table or layer here"
-            raise files.refusal(str(path), "missing_file", message, "Name the mill's exports.")
+            raise files.refusal(str(path), "missing_file", Message("readers.no_exports"))
         paths += [each.resolve() for each in found if each.suffix.lower() not in files.SIDECARS]
     return list(dict.fromkeys(paths))
 
@@ -118,7 +121,7 @@ def _named(project_dir: Path, layers: list[Path], given: Sequence[Path]) -> str 
 def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | None) -> str | None:
     """Returns why the table is not used, if it is not."""
     name = f"{file} [{sheet}]" if sheet else file
-    known = [Headers(_BARE, table) for table in TABLES]
+    known = [Headers(_BARE, table) for table in (*TABLES, POSITIONS)]
 
     def score(headers: Sequence[str]) -> float:
         return max(len(each.candidates(headers)) for each in known)
@@ -129,7 +132,7 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
         return str(error)
     fit, table = max(((_fit(grid, each), each.table) for each in known), key=lambda pair: pair[0])
     if not fit:
-        return f"{name}: its headers are those of no input; name it under [inputs] yourself."
+        return Message("readers.unused.headers", file=name)
     if table.name not in guesses:
         guesses[table.name] = Guess(
             table, {"file": file} | ({"sheet": sheet} if sheet else {}), [grid]
@@ -139,7 +142,7 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
     key, value = ("sheet", sheet) if sheet else ("file", file)
     same_book = guess.settings["file"] == file if sheet else "sheet" not in guess.settings
     if grid.headers != guess.grids[0].headers or not same_book:
-        return f"{name}: looks like {table.name}, but {guess.grids[0].file} is used for that."
+        return Message("readers.unused.second", file=name, table=table.name, used=guess.grids[0].file)
     before = guess.settings[key]
     guess.settings[key] = [*([before] if isinstance(before, str) else before), value]
     guess.grids.append(grid)
@@ -155,11 +158,45 @@ def _fit(grid: Grid, known: Headers) -> float:
         return 0
     if table.name in _TELLING and not any(name in found for name in _TELLING[table.name]):
         return 0
+    if table is YIELDS and not _is_history(grid, found):
+        return 0
     key = [f"c{found[part][0]}" for part in PARTS if part in found]
     repeats = "field" in found and grid.cells.select(key).n_unique() < 0.7 * grid.cells.height
     several_seasons = "season" in found and grid.cells[f"c{found['season'][0]}"].n_unique() > 1
     history = 3 * repeats + 2 * several_seasons if table is YIELDS else 0
-    return len(found) + len(required) + history
+    counted = [c for c in table.columns if c.name in found and not isinstance(c, Lenient)]
+    return len(counted) + len(required) + history
+
+
+def _is_history(grid: Grid, found: dict[str, list[int]]) -> bool:
+    """Dates and tonnes alone, all of one year, are this season's actuals."""
+    if found.keys() & {"season", "tch", "area_ha"}:
+        return True
+    dates = grid.cells[f"c{found['harvest_date'][0]}"]
+    return dates.str.extract(r"\b(20\d\d)\b").drop_nulls().n_unique() > 1
+
+
+def _by_values(guess: Guess) -> dict[str, str]:
+    """Columns under headers that are not known, such as one of MOAGEM and MUDA."""
+    found: dict[str, str] = {}
+    for grid in guess.grids[:1]:
+        read = {n: [grid.headers.index(h)] for n, h in guess.columns.items() if h in grid.headers}
+        for header, cells in unread_columns(grid, read, _BARE):
+            if (name := by_values(cells, guess.table, None)) and name not in guess.columns:
+                found.setdefault(name, header)
+    return found
+
+
+def _actuals_in(register: Guess) -> dict[str, Guess]:
+    """A register may have the tonnes that are cut beside those that are estimated."""
+    guess = Guess(ACTUALS, register.settings, register.grids)
+    columns = _columns(guess)
+    estimate = spellings(next(column for column in FIELDS.columns if column.name == "tonnes"))
+    header = columns.get("tonnes")
+    if not header or folded(header) in estimate or header in register.columns.values():
+        return {}
+    ids = {name: header for name, header in register.columns.items() if name in PARTS}
+    return {"actuals": replace(guess, columns=columns | ids, findings=[])}
 
 
 def _columns(guess: Guess) -> dict[str, str]:

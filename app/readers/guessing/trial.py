@@ -1,5 +1,6 @@
 """A first reading of guessed inputs, for what they tell about the mill."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +9,19 @@ import polars as pl
 import shapely
 from pyproj.exceptions import ProjError
 
+from canefront.readers.guessing.headers import spellings
+from canefront.readers.words import folded
+from canefront.messages import Message
+from canefront.readers.context import Context
+from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding
 from canefront.geo.project import WGS84, to_wgs84
 from canefront.readers.guessing.sources import Guess
 from canefront.readers.layers.read import all_layers, read_polygons
 from canefront.readers.tables.read import read_table
-from canefront.settings.sources import PolygonSource, TableSource
+from canefront.settings.sources import FieldSource, PolygonSource, TableSource
+
+_DOUBT = re.compile("ambiguous|unread|zero_estimate|tonnes_disagree|filled_down")
 
 
 @dataclass
@@ -24,24 +32,35 @@ class Trial:
     # Latitude and longitude of the middle of the fields.
     centre: tuple[float, float] | None = None
     cuts_all_year: bool = False
+    has_places: bool = False
 
 
 def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     """Also adds to each guess the errors that reading it gives."""
     trial, register = Trial(), None
-    for guess in guesses.values():
-        settings = guess.settings | {"columns": guess.columns}
-        if guess.table.name == "polygons":
+    fields, actuals = guesses.get("fields"), guesses.get("actuals")
+    context = Context(
+        has_actuals=actuals is not None,
+        actuals_in_register=bool(fields and actuals and fields.grids is actuals.grids),
+    )
+    for name, guess in guesses.items():
+        settings = guess.settings | {"columns": settled_columns(guess)}
+        if name == "polygons":
             source = PolygonSource.model_validate(settings)
-            trial.centre = _centre(project_dir, source, guess)
+            trial.centre, trial.has_places = _centre(project_dir, source, guess), True
             if trial.centre is None:
                 continue
-            loaded = read_polygons(project_dir, source, *trial.centre)
+            loaded = read_polygons(project_dir, source, *trial.centre, context)
             register = loaded.clean.with_columns(pl.col("area_ha").fill_null(pl.col("measured_ha")))
         else:
-            loaded = read_table(project_dir, TableSource.model_validate(settings), guess.table)
-            register = loaded.clean if guess.table.name == "fields" else register
-        doubts = [f for f in loaded.findings if f.severity == "error" or "ambiguous" in f.check]
+            if name == "fields" and (positions := guesses.get("positions")):
+                settings["positions"] = positions.settings | {"columns": positions.columns}
+            model = FieldSource if name == "fields" else TableSource
+            loaded = read_table(project_dir, model.model_validate(settings), guess.table, context)
+            if name == "fields":
+                register = loaded.clean
+                trial.has_places |= register["lat"].count() > 0
+        doubts = [f for f in loaded.findings if f.severity == "error" or _DOUBT.match(f.check)]
         guess.findings = list(dict.fromkeys(guess.findings + doubts))
     if register is None:
         return trial
@@ -50,13 +69,20 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     trial.fields, trial.area_ha, trial.tonnes = cane.select(
         pl.len(), pl.col("area_ha").sum(), tonnes
     ).row(0)
-    if trial.centre is None and cane.drop_nulls(["lat", "lon"]).height:
-        trial.centre = cane.select(pl.col("lat", "lon").median()).row(0)
+    in_degrees = cane.filter(pl.col("lat").abs() <= 90, pl.col("lon").abs() <= 180)
+    if trial.centre is None and in_degrees.height:
+        trial.centre = in_degrees.select(pl.col("lat", "lon").median()).row(0)
     # A mill with a season stands still for three months or more.
     months = np.bincount(cane["last_cut_date"].drop_nulls().dt.month(), minlength=13)[1:]
     quietest = (months + np.roll(months, 1) + np.roll(months, 2)).min()
     trial.cuts_all_year = bool(months.sum() >= 24 and quietest > 0.05 * months.sum())
     return trial
+
+
+def settled_columns(guess: Guess) -> dict[str, str]:
+    """For mill.toml. A lenient column that its header finds is left out, and so stays lenient."""
+    lenient = {c.name: spellings(c) for c in guess.table.columns if isinstance(c, Lenient)}
+    return {n: h for n, h in guess.columns.items() if folded(h) not in lenient.get(n, ())}
 
 
 def _centre(project_dir: Path, source: PolygonSource, guess: Guess) -> tuple[float, float] | None:
@@ -75,9 +101,8 @@ def _centre(project_dir: Path, source: PolygonSource, guess: Guess) -> tuple[flo
         if abs(lat) <= 90 and abs(lon) <= 180:
             centres.append((lat, lon))
         elif not any(finding.check == "missing_crs" for finding in guess.findings):
-            message = "The layer names no coordinate system that fits its coordinates"
-            remedy = 'Set `crs`, such as "EPSG:31982" for SIRGAS 2000 / UTM zone 22S.'
-            guess.findings.append(Finding("error", "missing_crs", message, remedy, layer.file))
+            message = Message("readers.no_fitting_crs")
+            guess.findings.append(Finding("error", "missing_crs", message, file=layer.file))
     if not centres:
         return None
     lat, lon = np.median(centres, axis=0).tolist()

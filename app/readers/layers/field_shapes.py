@@ -10,6 +10,7 @@ import polars as pl
 import shapely
 from numpy.typing import NDArray
 
+from canefront.messages import Message
 from canefront.columns.field_inputs import POLYGONS
 from canefront.geo import project
 from canefront.geo.overlaps import first_copies, overlaps
@@ -20,7 +21,6 @@ from canefront.readers.loaded import PLACE, Loaded
 
 SLIVER_HA = 0.01
 SCATTERED_KM = 5.0
-_REDRAW = "Correct it in your GIS if it is a field."
 
 
 def _of(values: NDArray) -> pl.Expr:
@@ -28,9 +28,10 @@ def _of(values: NDArray) -> pl.Expr:
     return pl.lit(pl.Series(values)).gather(pl.col("index"))
 
 
-def _drop(loaded: Loaded, where: pl.Expr, check: str, reason: str, remedy: str) -> Loaded:
-    message = pl.lit(f"The shape {reason}, and is left out")
-    return loaded.report(where, "warning", check, message, remedy).leave_out(where, pl.lit(reason))
+def _drop(loaded: Loaded, where: pl.Expr, check: str, km: float = 0) -> Loaded:
+    reason = Message(f"readers.reason.shape.{check}", km=km)
+    message = Message(f"readers.shape.{check}", reason=reason)
+    return loaded.report(where, "warning", check, lambda _: message).leave_out(where, reason)
 
 
 def usable_shapes(
@@ -45,16 +46,15 @@ def usable_shapes(
     shapes_km = polygons_only(in_km)
     area_ha = np.nan_to_num(shapely.area(shapes_km)) * HA_PER_KM2
 
-    reason = f"is over {max_distance_km:g} km from the mill"
-    remedy = "Correct its coordinates, or raise `max_distance_km`."
-    loaded = _drop(loaded, _of(far), "far_from_mill", reason, remedy)
-    loaded = _drop(loaded, _of(area_ha == 0), "no_area", "is not a polygon with an area", _REDRAW)
-    loaded = _drop(loaded, _of(area_ha < SLIVER_HA), "sliver", "is a sliver", _REDRAW)
-    loaded = replace(loaded, clean=loaded.clean.with_columns(measured_ha=_of(area_ha)))
-    message = pl.format(
-        "The shape was invalid; repaired, it has {} ha", pl.col("measured_ha").round(2)
+    loaded = _drop(loaded, _of(far), "far_from_mill", max_distance_km)
+    loaded = _drop(loaded, _of(area_ha == 0), "no_area")
+    loaded = _drop(loaded, _of(area_ha < SLIVER_HA), "sliver")
+    loaded = loaded.with_columns(measured_ha=_of(area_ha)).report(
+        _of(broken),
+        "warning",
+        "repaired_shape",
+        lambda row: Message("readers.repaired", ha=round(row["measured_ha"], 2)),
     )
-    loaded = loaded.report(_of(broken), "warning", "repaired_shape", message, "")
     return _without_copies(loaded, shapes_km), shapes_km
 
 
@@ -62,13 +62,15 @@ def _without_copies(loaded: Loaded, shapes_km: Shapes) -> Loaded:
     rows = loaded.clean
     first = first_copies(shapes_km[rows["index"].to_numpy()])
     copy = pl.lit(pl.Series(first != np.arange(len(first))))
-    original = rows.select(pl.format("field {} in {} row {}", "field", *PLACE)).to_series()
-    loaded = replace(loaded, clean=rows.with_columns(copy=copy, original=original.gather(first)))
-    message = pl.format("The shape repeats that of {}, and is left out", "original")
-    remedy = "Delete one of the two."
-    loaded = loaded.report(pl.col("copy"), "warning", "repeated_shape", message, remedy)
-    loaded = loaded.leave_out(pl.col("copy"), pl.lit("repeats another shape"))
-    return replace(loaded, clean=loaded.clean.drop("copy", "original"))
+    originals = {name: pl.lit(rows[name].gather(first)) for name in ("field", *PLACE)}
+    loaded = loaded.report(
+        copy,
+        "warning",
+        "repeated_shape",
+        lambda row: Message("readers.repeated_shape", **{n: row[f"_{n}"] for n in originals}),
+        **{f"_{name}": column for name, column in originals.items()},
+    )
+    return loaded.leave_out(copy, Message("readers.reason.shape_again"))
 
 
 def one_per_field(loaded: Loaded, shapes_km: Shapes, mill: Mill) -> Loaded:
@@ -118,7 +120,7 @@ def _joined_attributes(rows: pl.DataFrame) -> pl.DataFrame:
         copied = (amount.drop_nulls().n_unique() <= 1) & ~same_size
         return pl.when(copied | (amount.count() == 0)).then(amount.max()).otherwise(amount.sum())
 
-    words = [c.name for c in POLYGONS.columns if c.name not in ("area_ha", "tonnes", "tch")]
+    words = [c.name for c in POLYGONS.columns if c.name not in ("area_ha", "tonnes", "budget_t", "tch")]
     weight = pl.col("measured_ha").filter(pl.col("tch").is_not_null()).sum()
     mean_tch = (pl.col("tch") * pl.col("measured_ha")).sum() / weight
     largest_first = rows.sort("measured_ha", descending=True, maintain_order=True)
@@ -127,6 +129,7 @@ def _joined_attributes(rows: pl.DataFrame) -> pl.DataFrame:
         pl.col(words).drop_nulls().first(),
         area_ha=total("area_ha"),
         tonnes=total("tonnes"),
+        budget_t=total("budget_t"),
         tch=pl.when(pl.col("tch").n_unique() == 1).then(pl.col("tch").first()).otherwise(mean_tch),
         measured_ha=measured,
         index=pl.col("index").sort(),
@@ -138,27 +141,28 @@ def _joined_attributes(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _report_doubts(loaded: Loaded) -> Loaded:
     twice, covered = pl.col("_twice_ha"), pl.col("_covered_ha")
-    message = pl.format("Its shapes overlap by {} ha, which is measured once", twice.round(2))
-    remedy = "Check that its stated area and tonnes do not count that ground twice."
     noticed = twice > pl.max_horizontal(SLIVER_HA, 0.01 * pl.col("measured_ha"))
-    loaded = loaded.report(noticed, "warning", "overlap", message, remedy)
-    message = pl.format(
-        "{} ha lie under field {}, and are measured there", covered.round(2), "_rival"
+    loaded = loaded.report(
+        noticed,
+        "warning",
+        "overlap",
+        lambda row: Message("readers.own_overlap", ha=round(row["_twice_ha"], 2)),
+    ).report(
+        covered > 0,
+        "warning",
+        "overlap",
+        lambda row: Message("readers.overlap", ha=round(row["_covered_ha"], 2), field=row["_rival"]),
     )
-    loaded = loaded.report(covered > 0, "warning", "overlap", message, remedy)
-
-    message = pl.lit("Its shapes differ in land use, cycle or block; the largest decides")
-    remedy = "Give the parts their own ids to plan them apart."
-    loaded = loaded.report(pl.col("_mixed"), "warning", "mixed_field", message, remedy)
+    mixed = Message("readers.mixed_shapes")
+    loaded = loaded.report(pl.col("_mixed"), "warning", "mixed_field", lambda _: mixed)
 
     scattered = (pl.col("shapes") > 1) & (pl.col("_span_km") > SCATTERED_KM)
     many = loaded.clean.filter(scattered).height > loaded.clean.height / 4
-    message = pl.format("Shapes with this id lie {} km apart", pl.col("_span_km").round(1))
-    remedy = (
-        "If they are different fields, set `columns.farm` or `columns.zone` to tell them apart."
-    )
     loaded = loaded.report(
-        scattered, "error" if many else "warning", "scattered_field", message, remedy
+        scattered,
+        "error" if many else "warning",
+        "scattered_field",
+        lambda row: Message("readers.scattered", km=round(row["_span_km"], 1)),
     )
     hidden = (covered > 0) & (pl.col("measured_ha") < SLIVER_HA)
-    return loaded.leave_out(hidden, pl.lit("lies wholly under other fields"))
+    return loaded.leave_out(hidden, Message("readers.reason.covered"))

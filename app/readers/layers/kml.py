@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from canefront.readers.layers.outlines import outlines
+from canefront.messages import Message
 from canefront.readers.files import damaged
 
 FOLDER = "folder name"
@@ -19,7 +21,7 @@ Feature = tuple[dict[str, object], list]
 def placemarks(text: str, file: str) -> Iterator[Feature]:
     """The attributes of each placemark, and the rings of each of its polygons."""
     if "<!ENTITY" in text:
-        raise damaged(file, "KML does not declare entities")
+        raise damaged(file, Message("readers.cause.entities"))
     # Google Earth writes the prefix xsi without declaring it.
     text = re.sub(r'\sxsi:schemaLocation="[^"]*"', "", text.lstrip())
     try:
@@ -33,6 +35,9 @@ def _within(parent: Element, folder: str | None) -> Iterator[Feature]:
         tag = child.tag.rpartition("}")[2]
         if tag == "Placemark":
             polygons = [_rings(polygon) for polygon in child.iterfind(".//{*}Polygon")]
+            paths = (".//{*}LineString/{*}coordinates", "{*}LinearRing/{*}coordinates")
+            lines = [_points(line.text or "") for path in paths for line in child.iterfind(path)]
+            polygons = polygons or outlines(lines)
             yield _attributes(child) | {FOLDER: folder}, polygons
         elif tag in ("Folder", "Document"):
             yield from _within(child, child.findtext("{*}name") or folder)
@@ -55,4 +60,8 @@ def _attributes(placemark: Element) -> dict[str, object]:
 def _rings(polygon: Element) -> list[list[list[str]]]:
     paths = ("{*}outerBoundaryIs//{*}coordinates", "{*}innerBoundaryIs//{*}coordinates")
     texts = [ring.text or "" for path in paths for ring in polygon.iterfind(path)]
-    return [[point.split(",") for point in re.sub(r"\s*,\s*", ",", t).split()] for t in texts]
+    return list(map(_points, texts))
+
+
+def _points(text: str) -> list[list[str]]:
+    return [point.split(",") for point in re.sub(r"\s*,\s*", ",", text).split()]

@@ -8,26 +8,30 @@ import numpy as np
 import polars as pl
 import shapely
 
+from canefront.messages import Message
+from canefront.readers.context import NO_CONTEXT, Context
+from canefront.readers.layers.layer import FILE_NAME, Layer
+from canefront.readers.tables.amounts import area_unit_findings
 from canefront.columns.field_inputs import POLYGONS
 from canefront.errors import Finding, InputError
 from canefront.geo.project import Shapes
 from canefront.readers import limits
 from canefront.readers.files import data_files, label, refusal
 from canefront.readers.grid import Grid, merged, plain
-from canefront.readers.headers import Headers, mapping_faults
+from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.ids import with_field_id
 from canefront.readers.layers.field_shapes import SCATTERED_KM, one_per_field, usable_shapes
-from canefront.readers.layers.formats import FILE_NAME, Layer, open_layers
+from canefront.readers.layers.formats import open_layers
 from canefront.readers.layers.kml import FOLDER
 from canefront.readers.layers.positions import locate
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.rows import combined, nothing, read_rows
-from canefront.readers.tables.field_tables import check_fields, within_limit, zero_as_unknown
+from canefront.readers.tables.field_tables import check_fields, with_estimates, within_limit
 from canefront.settings.sources import PolygonSource
 
 
 def read_polygons(
-    project_dir: Path, source: PolygonSource, mill_lat: float, mill_lon: float
+    project_dir: Path, source: PolygonSource, mill_lat: float, mill_lon: float, context: Context = NO_CONTEXT
 ) -> Loaded:
     """Adds field_id, geometry (WKB in WGS84), measured_ha, x_km, y_km, lon, lat and shapes.
 
@@ -46,7 +50,7 @@ def read_polygons(
             findings += error.findings
 
     grids = attribute_grids(layers)
-    parts = [read_rows(grid, _with_name(grid, source), POLYGONS) for grid in grids]
+    parts = [read_rows(grid, _with_name(grid, source), POLYGONS, context=context) for grid in grids]
     loaded = combined([nothing(POLYGONS, _fewer(findings)), *parts])
     loaded = _with_index(loaded, layers)
     shapes = np.concatenate([np.empty(0, object), *(layer.shapes for layer in layers)])
@@ -54,13 +58,15 @@ def read_polygons(
     loaded, shapes_km = usable_shapes(loaded, shapes, mended, mill, source.max_distance_km)
     if "farm" not in source.columns:
         loaded = _across_farms(_farms_from_places(loaded, grids), shapes_km)
-    loaded = within_limit(replace(loaded, clean=with_field_id(zero_as_unknown(loaded.clean))))
-    loaded = check_fields(one_per_field(loaded, shapes_km, mill), source)
+    loaded = with_estimates(replace(loaded, clean=with_field_id(loaded.clean)), source)
+    loaded = check_fields(one_per_field(within_limit(loaded), shapes_km, mill), source)
     if loaded.clean.is_empty() and not loaded.errors:
-        remedy = "Export the fields' outlines as polygons, each with its field's id."
-        error_ = refusal(str(source.file), "no_polygons", "No field has a usable polygon", remedy)
-        loaded = replace(loaded, findings=(*loaded.findings, *error_.findings))
-    return loaded
+        message = Message("readers.no_usable_polygon")
+        return loaded.note(Finding("error", "no_polygons", message, file=str(source.file)))
+    # A layer's own additions are no headers of the file.
+    added = pl.col("header").is_in([FILE_NAME, FOLDER]) & pl.col("column").is_null()
+    loaded = replace(loaded, columns=loaded.columns.filter(~added))
+    return loaded.note(*area_unit_findings(loaded.clean, source))
 
 
 def all_layers(project_dir: Path, source: PolygonSource) -> tuple[list[Layer], list[Finding]]:
@@ -96,14 +102,12 @@ def attribute_grids(layers: Iterable[Layer]) -> list[Grid]:
 
 def _notes(layers: list[Layer]) -> list[Finding]:
     kinds = {
-        ("z_values", "heights, which are ignored"): [shapely.has_z(each.shapes) for each in layers],
-        ("multipolygons", "several parts, which are all kept"): [
-            shapely.get_num_geometries(each.shapes) > 1 for each in layers
-        ],
+        "z_values": [shapely.has_z(each.shapes) for each in layers],
+        "multipolygons": [shapely.get_num_geometries(each.shapes) > 1 for each in layers],
     }
     return [
-        Finding("info", check, f"Shapes with {words}: {count:,}")
-        for (check, words), found in kinds.items()
+        Finding("info", check, Message(f"readers.shapes.{check}", shapes=int(count)))
+        for check, found in kinds.items()
         if (count := sum(map(np.count_nonzero, found)))
     ]
 
@@ -124,8 +128,8 @@ def _fewer(findings: list[Finding]) -> list[Finding]:
     for same in alike.values():
         shown += same[:3]
         if rest := same[3:]:
-            names = ", ".join(finding.file or "" for finding in rest[:20])
-            message = f"{len(rest):,} more files have the same fault: {names}"
+            names = [finding.file or "" for finding in rest[:20]]
+            message = Message("readers.more_files", count=len(rest), files=names)
             shown.append(Finding(rest[0].severity, rest[0].check, message))
     return shown
 
@@ -154,10 +158,9 @@ def _farms_from_places(loaded: Loaded, grids: list[Grid]) -> Loaded:
             named.select("farm", "zone", "field").n_unique()
             > clean.select("zone", "field").n_unique()
         ):
-            message = f"Field ids repeat and no column names the farm, so the {header} is used"
-            remedy = f'Set `columns.farm = "{header}"` to settle it, or "" to join those shapes.'
-            note = Finding("warning", "farm_from_name", message, remedy, clean["file"][0])
-            return replace(loaded, clean=named, findings=(*loaded.findings, note))
+            message = Message("readers.farm_from_name", header=header)
+            note = Finding("warning", "farm_from_name", message, file=clean["file"][0])
+            return replace(loaded, clean=named).note(note)
     return loaded
 
 
@@ -173,10 +176,8 @@ def _across_farms(loaded: Loaded, shapes_km: Shapes) -> Loaded:
         if np.hypot(east - west, north - south) <= SCATTERED_KM:
             near.append(field)
     joined = pl.col("field").is_in(near)
-    message = pl.lit("Nearby shapes with this id name different farms or zones, and are joined")
-    remedy = "If they are different fields, set `columns.farm`."
     first = joined & pl.col("field").is_first_distinct()
-    loaded = loaded.report(first, "warning", "mixed_field", message, remedy)
+    loaded = loaded.report(first, "warning", "mixed_field", lambda _: Message("readers.two_farms"))
     place = [
         pl.when(joined)
         .then(pl.col(name).get(pl.col("measured_ha").arg_max()).over("field"))

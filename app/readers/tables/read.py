@@ -1,23 +1,52 @@
-"""Reading any declared table from CSV, Excel or Parquet."""
+"""Reading any declared table from its files."""
 
 from pathlib import Path
 
+import polars as pl
+
+from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.columns.declare import Table
+from canefront.columns.field_inputs import POSITIONS
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.readers import limits
-from canefront.readers.files import data_files, label
+from canefront.readers.context import NO_CONTEXT, Context
+from canefront.readers.files import data_files, is_answer, label
 from canefront.readers.grid import Grid, merged
-from canefront.readers.headers import Headers, mapping_faults
+from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.loaded import Loaded
-from canefront.readers.rows import combined, nothing, read_rows
+from canefront.readers.rows import UNWANTED, combined, nothing, read_rows
+from canefront.readers.tables import actuals
 from canefront.readers.tables.field_tables import finish_fields, finish_yields
+from canefront.readers.tables.places import in_degrees, with_farm_positions
 from canefront.readers.tables.sheets import open_table
-from canefront.settings.sources import TableSource
+from canefront.settings.sources import FieldSource, TableSource
 
 
-def read_table(project_dir: Path, source: TableSource, table: Table) -> Loaded:
+def read_table(
+    project_dir: Path, source: TableSource, table: Table, context: Context = NO_CONTEXT
+) -> Loaded:
     """Faults are returned as findings, so that those of every input can be shown together."""
-    findings: list[Finding] = mapping_faults(source, table)
+    grids, findings = _grids(project_dir, source, table)
+    may_be_blank: tuple[str, ...] = ()
+    if table.name == "actuals":
+        table, may_be_blank = actuals.as_written(table, context), ("date", "tonnes")
+    parts = [read_rows(g, source, table, str(source.file), context, may_be_blank) for g in grids]
+    loaded = _if_empty(combined([nothing(table, findings), *parts]), source, table)
+    match table.name:
+        case "fields":
+            return _placed(project_dir, finish_fields(loaded, source), source, context)
+        case "yields":
+            return finish_yields(loaded, source)
+        case "actuals":
+            return actuals.finish_actuals(loaded, source, context)
+        case "estimates":
+            return refuse_kilograms(loaded, source, pl.lit(MOST_FIELD_T))
+    return loaded
+
+
+def _grids(project_dir: Path, source: TableSource, table: Table) -> tuple[list[Grid], list[Finding]]:
+    findings = mapping_faults(source, table)
     grids: list[Grid] = []
     score = Headers(source, table).score
     rows = 0
@@ -32,9 +61,29 @@ def read_table(project_dir: Path, source: TableSource, table: Table) -> Loaded:
             rows += sum(grid.cells.height for grid in opened)
             limits.refuse_over(rows, limits.ROWS, "rows", str(source.file))
     except InputError as error:
-        findings, grids = findings + error.findings, []
-    parts = [read_rows(grid, source, table, str(source.file)) for grid in merged(grids)]
-    loaded = combined([nothing(table, findings), *parts])
-    if table.name == "fields":
-        return finish_fields(loaded, source)
-    return finish_yields(loaded) if table.name == "yields" else loaded
+        return [], findings + error.findings
+    return merged(grids), findings
+
+
+def _if_empty(loaded: Loaded, source: TableSource, table: Table) -> Loaded:
+    if loaded.clean.height or loaded.errors:
+        return loaded
+    file = str(source.file)
+    if (loaded.left_out["reason"] == str(UNWANTED)).any():
+        message = Message("readers.nothing_wanted")
+        return loaded.note(
+            Finding("error" if table.name == "fields" else "warning", "no_rows", message, file=file)
+        )
+    if table.name == "actuals" and is_answer(file):
+        return loaded.note(Finding("warning", "no_rows", Message("readers.no_actuals"), file=file))
+    return loaded
+
+
+def _placed(project_dir: Path, fields: Loaded, source: TableSource, context: Context) -> Loaded:
+    if not isinstance(source, FieldSource):
+        return in_degrees(fields, None, context)
+    fields = in_degrees(fields, source.crs, context)
+    if source.positions is None:
+        return fields
+    farms = read_table(project_dir, source.positions, POSITIONS, context)
+    return with_farm_positions(fields, in_degrees(farms, source.crs, context))

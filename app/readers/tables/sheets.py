@@ -1,4 +1,4 @@
-"""Opening CSV, Excel and Parquet files."""
+"""Opening a table, whatever its format."""
 
 import csv
 import io
@@ -14,16 +14,22 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
+from canefront.messages import Message
+from canefront.readers.tables.two_row_headers import Score
+from canefront.readers.words import either
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
 from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
 from canefront.readers.grid import MERGED, Grid, cell_text, text_frame
-from canefront.readers.layout import HEADER_WITHIN, Row, Score, below_header, best_header
-from canefront.readers.tables.excel_errors import error_cells
+from canefront.readers.tables.layout import HEADER_WITHIN, Row, below_header, best_header
+from canefront.readers.tables.hidden_cells import hidden_cells, without_huge_times
+from canefront.readers.tables.markup import Rows, markup_sheets
 from canefront.readers.words import folded
 from canefront.settings.sources import TableSource
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# A GIS export may hold a whole outline in one cell. No cell is larger than its file.
+csv.field_size_limit(limits.FILE_MB * 1_000_000)
 
 
 def open_table(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
@@ -33,8 +39,13 @@ def open_table(path: Path, file: str, source: TableSource, score: Score) -> list
         if start.startswith(b"PAR1"):
             return [parquet_grid(read_parquet(path, file), file)]
         if start.startswith(_WORKBOOKS):
-            return _workbook(path, file, source, score)
-        return [_delimited(decode(path.read_bytes(), file, source.encoding), file, source, score)]
+            return _sheet_grids(_workbook(path, file, source), file, source, score)
+        text = decode(path.read_bytes(), file, source.encoding)
+        if (sheets := markup_sheets(text, file)) is None:
+            return [_delimited(text, file, source, score)]
+        if source.sheet and "" not in sheets:
+            sheets = {name: sheets[name] for name in _named_sheets([*sheets], file, source.sheet)}
+        return _sheet_grids(sheets, file, source, score)
 
 
 def sheets_of(path: Path, file: str) -> list[str]:
@@ -54,7 +65,7 @@ def read_parquet(path: Path, file: str) -> pa.Table:
             limits.refuse_over(about.num_rows, limits.ROWS, "rows", file)
             limits.refuse_over(about.num_rows * about.num_columns, limits.CELLS, "cells", file)
             size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "MB unpacked", file)
+            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "unpacked_mb", file)
             return parquet.read()
     except pa.ArrowException as error:
         raise damaged(file, error) from None
@@ -70,9 +81,12 @@ def parquet_grid(table: pa.Table, file: str) -> Grid:
 
 
 @contextmanager
-def _book(path: Path, file: str) -> Iterator[CalamineWorkbook]:
+def _book(path: Path, file: str, mended: bool = False) -> Iterator[CalamineWorkbook]:
     try:
-        with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
+        with (
+            without_huge_times(path) if mended else path.open("rb") as stream,
+            CalamineWorkbook.from_filelike(stream) as book,
+        ):
             yield book
     except CalamineError as error:
         if "Cell limit" in str(error):
@@ -80,22 +94,39 @@ def _book(path: Path, file: str) -> Iterator[CalamineWorkbook]:
         raise damaged(file, error) from None
 
 
-def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
-    with _book(path, file) as book:
-        names = _sheet_names(book, file, source)
-        sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
-    for name, row, column, error in error_cells(path):
-        if row < len(rows := sheets.get(name, [])) and column < len(rows[row]):
-            rows[row][column] = error
+def _workbook(path: Path, file: str, source: TableSource, mended: bool = False) -> dict[str, Rows]:
+    try:
+        with _book(path, file, mended) as book:
+            names = _sheet_names(book, file, source)
+            sheets = {name: _sheet_rows(book.get_sheet_by_name(name), file) for name in names}
+    # A panic in Calamine's Rust is no Exception, and its class cannot be imported.
+    except BaseException as error:
+        if type(error).__name__ not in ("OverflowError", "PanicException"):
+            raise
+        if mended or not first_bytes(path).startswith(b"PK"):
+            raise refusal(file, "unreadable_file", Message("readers.huge_time")) from None
+        return _workbook(path, file, source, mended=True)
+    for name, row, column, shown in hidden_cells(path):
+        if row < len(rows := sheets.get(name, [])):
+            rows[row] += [None] * (column + 1 - len(rows[row]))
+            rows[row][column] = shown
+    for rows in sheets.values():
+        width = max(map(len, rows), default=0)
+        for cells in rows:
+            cells += [None] * (width - len(cells))
+    return sheets
+
+
+def _sheet_grids(sheets: dict[str, Rows], file: str, source: TableSource, score: Score) -> list[Grid]:
     if source.sheet is None:
         scores = {
             name: best_header(rows, source, score)[1] for name, rows in sheets.items() if rows
         }
         fitting = [name for name, points in scores.items() if points >= 1]
         if len(fitting) > 1:
-            message = f"The table could be in sheet {' or '.join(map(repr, fitting))}"
-            remedy = f'Set `sheet = "{fitting[0]}"`, or a list of sheets to read them all.'
-            raise refusal(file, "ambiguous_sheet", message, remedy)
+            options = either(list(map(repr, fitting)))
+            message = Message("readers.ambiguous_sheet", sheets=options, first=fitting[0])
+            raise refusal(file, "ambiguous_sheet", message)
         best = max(scores, key=scores.__getitem__, default=None)
         sheets = {best or "": sheets.get(best or "", [])}
     return [
@@ -107,17 +138,21 @@ def _workbook(path: Path, file: str, source: TableSource, score: Score) -> list[
 def _sheet_names(book: CalamineWorkbook, file: str, source: TableSource) -> list[str]:
     if source.sheet is None:
         return [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-    alike = {folded(name): name for name in book.sheet_names}
+    return _named_sheets(book.sheet_names, file, source.sheet)
+
+
+def _named_sheets(present: list[str], file: str, asked: str | list[str]) -> list[str]:
+    alike = {folded(name): name for name in present}
     names = []
-    for name in [source.sheet] if isinstance(source.sheet, str) else source.sheet:
+    for name in [asked] if isinstance(asked, str) else asked:
         if folded(name) not in alike:
-            remedy = f"Set `sheet` to one of: {', '.join(book.sheet_names)}."
-            raise refusal(file, "missing_sheet", f"There is no sheet {name!r}", remedy)
-        names.append(name if name in book.sheet_names else alike[folded(name)])
+            message = Message("readers.missing_sheet", name=name, sheets=present)
+            raise refusal(file, "missing_sheet", message)
+        names.append(name if name in present else alike[folded(name)])
     return names
 
 
-def _sheet_rows(sheet: CalamineSheet, file: str) -> list[list[str | None]]:
+def _sheet_rows(sheet: CalamineSheet, file: str) -> Rows:
     if not sheet.height:
         return []
     limits.refuse_over(sheet.total_height * sheet.total_width, limits.CELLS, "cells", file)
@@ -133,8 +168,7 @@ def _delimited(text: str, file: str, source: TableSource, score: Score) -> Grid:
     text = text.rstrip("\x00\x1a")
     binary = len(re.findall(r"[\x00-\x08]", text[:5000])) > len(text[:5000]) / 20
     if binary or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{])", text):
-        remedy = "Open it in a spreadsheet, and save it as .xlsx or .csv."
-        raise refusal(file, "unreadable_file", "This is not a CSV, Excel or Parquet table", remedy)
+        raise refusal(file, "unreadable_file", Message("readers.no_table"))
     limits.refuse_over(text.count("\n"), limits.ROWS, "rows", file)
 
     def fit(delimiter: str) -> tuple[float, int]:
@@ -166,8 +200,7 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[Row]:
                 raise csv.Error
             yield row
     except csv.Error:
-        message = "A quotation mark opens a cell and is not closed"
-        finding = Finding("error", "open_quote", message, "Remove it.", file, number + 1)
+        finding = Finding("error", "open_quote", Message("readers.open_quote"), "", file, number + 1)
         raise InputError(finding) from None
 
 

@@ -5,6 +5,8 @@ from itertools import islice, zip_longest
 
 import polars as pl
 
+from canefront.messages import Message
+from canefront.readers.tables.two_row_headers import Score, joined_headers
 from canefront.errors import Finding, InputError
 from canefront.readers import limits
 from canefront.readers.files import refusal
@@ -14,8 +16,6 @@ from canefront.readers.words import TOTALS
 from canefront.settings.sources import TableSource
 
 Row = Sequence[str | None]
-# How many columns a row would name as the headers: under 1 if it lacks one that is required.
-Score = Callable[[Sequence[str]], float]
 HEADER_WITHIN = 50
 _CHUNK = 50_000
 
@@ -41,14 +41,12 @@ def below_header(
     head = list(islice(rows, max(HEADER_WITHIN, source.header_row or 0)))
     at, _ = best_header(head, source, score)
     if at >= len(head) or not any(_headers(head[at])):
-        remedy = "It needs at least a row of headers. Export it again, or correct `header_row`."
-        raise refusal(file, "empty_file", "The table is empty", remedy)
-    headers = _headers(head[at])
+        raise refusal(file, "empty_file", Message("readers.empty_file"))
     for i in range(0 if source.header_row else at - 1):
         if score(_headers(head[i])) >= 2 and sum(map(bool, _headers(head[i + 1]))) > 1:
-            message = f"Rows {i + 1} and {at + 1} both look like headers, and they differ"
-            remedy = "Put each table in a file of its own, or set `header_row`."
-            raise refusal(file, "ambiguous_header", message, remedy)
+            message = Message("readers.two_header_rows", first=i + 1, second=at + 1)
+            raise refusal(file, "ambiguous_header", message)
+    headers, at = joined_headers(list(map(_headers, head)), at, score)
     frames, chunk, first = [], head[at + 1 :], at + 2
     widths: list[int] = []
     while True:
@@ -83,10 +81,9 @@ def _ragged(cells: pl.DataFrame, headers: int, ended: bool) -> list[Finding]:
     cut_short = (pl.col("row") == pl.col("row").max()) & (pl.len() > 2) & (not ended)
     cut_short &= (pl.col("width") < headers) & ((pl.col("width") < headers).sum() == 1)
     cut_short &= ~pl.col("c0").str.contains(TOTALS).fill_null(False)
-    message = pl.format("The row has {} cells, but there are {} headers", "width", headers)
-    remedy = (
-        "Check that the file is whole, and put quotes around any cell that holds the delimiter, "
-        "such as 12,5. If the headers are in another row, set `header_row`."
+    return by_row(
+        rows.filter(too_long | cut_short),
+        "error",
+        "ragged_row",
+        lambda row: Message("readers.ragged_row", cells=row["width"], headers=headers),
     )
-    bad = rows.filter(too_long | cut_short).with_columns(message=message)
-    return by_row(bad, "error", "ragged_row", remedy)

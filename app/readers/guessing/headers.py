@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 import polars as pl
 
+from canefront.messages import Message
+from canefront.readers.cells.units import without_unit
 from canefront.columns.declare import Column, Table
 from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding, Severity
@@ -13,6 +15,8 @@ from canefront.readers.grid import Grid
 from canefront.readers.words import folded, look_up
 from canefront.settings.sources import Source
 
+# The places of the headers that feed each column.
+Chosen = dict[str, list[int]]
 _CUT_AT = 10
 # A header that two columns know goes to the other, unless the other has a better one.
 SECOND_CHOICE = {"farm_name": "farm", "budget_t": "tonnes"}
@@ -20,7 +24,7 @@ _FARM_WORDS = ["fazenda", "hacienda", "finca", "propriedade", "estate"]
 
 
 def spellings(column: Column) -> list[str]:
-    """Folded, best first. A header may end in the column's own unit, but not in another."""
+    """Folded, best first. A header may end in the column's own unit."""
     units = ("", column.unit, *(("ton", "tons") if column.unit == "t" else ()))
     names = (column.name, *column.aliases)
     return list(dict.fromkeys(folded(name + unit) for name in names for unit in units))
@@ -39,6 +43,7 @@ class Headers:
         self.source, self.table = source, table
         sought = [c for c in table.columns if c.name not in (*source.columns, "attributes")]
         self.rank = {column.name: spellings(column) for column in sought}
+        self.units = {column.name: column.unit for column in sought}
         self.known = {folded(name): name for name in self.rank if name not in SECOND_CHOICE}
         for name, words in self.rank.items():
             for word in words:
@@ -60,15 +65,15 @@ class Headers:
             for name in self.source.columns
         }
         taken = {i for places in given.values() for i in places}
+        taken |= {i for header in self.source.ignore for i in find_header(header, headers, cut)}
         ranked: dict[str, list[tuple[int, int]]] = {}
         for i, header in enumerate(headers):
             word = folded(header)
             if cut and len(header) == _CUT_AT and word not in self.known:
                 longer = [spelling for spelling in self.known if spelling.startswith(word)]
                 word = longer[0] if len({self.known[each] for each in longer}) == 1 else word
-            if i not in taken and (name := look_up(word, self.known)):
-                words = self.rank[name]
-                ranked.setdefault(name, []).append((words.index(word) if word in words else 99, i))
+            if i not in taken and (meaning := self._meaning(word)):
+                ranked.setdefault(meaning[0], []).append((meaning[1], i))
         found = {name: [i for _, i in sorted(places)] for name, places in ranked.items()}
         for name, first in SECOND_CHOICE.items():
             if name in self.rank:
@@ -77,64 +82,86 @@ class Headers:
                 if spare and name not in found:
                     found[name] = spare
                     found[first] = [i for i in found[first] if i not in spare]
+                elif name not in found and first in given:
+                    spare = [i for i, h in enumerate(headers) if folded(h) in words]
+                    found |= {name: spare} if spare and not taken & {*spare} else {}
         return found | given
 
-    def choose(self, grid: Grid, file: str | None) -> tuple[dict[str, list[int]], list[Finding]]:
+    def _meaning(self, word: str) -> tuple[str, int] | None:
+        """The column that a folded header means, and its rank. One in another unit ranks later."""
+        if name := look_up(word, self.known):
+            return name, self.rank[name].index(word) if word in self.rank[name] else 999
+        for stem, unit in without_unit(word):
+            name = look_up(stem or (folded(unit) if word[2:] or word == "kg" else ""), self.known)
+            if name and self.units[name] == unit:
+                return name, 1000 + (self.rank[name].index(stem) if stem in self.rank[name] else 999)
+            # A yield is often headed as production, and told from it by its unit alone.
+            if name == "tonnes" and unit == "t/ha" and "tch" in self.rank:
+                return "tch", 2000
+        return None
+
+    def choose(self, grid: Grid, file: str | None) -> tuple[Chosen, list[Finding]]:
         """The places to read each column from, and what is missing or in doubt."""
-        chosen: dict[str, list[int]] = {}
+        chosen: Chosen = {}
         findings = []
         candidates = self.candidates(grid.headers, grid.cut_headers)
-        listed = ", ".join(header for header in grid.headers[:60] if header)
 
-        def say(severity: Severity, check: str, message: str, remedy: str) -> None:
-            findings.append(Finding(severity, check, message, remedy, file))
+        def doubt(severity: Severity, message: Message) -> None:
+            findings.append(Finding(severity, "ambiguous_column", message, file=file))
 
         for column in self.table.columns:
             name, given = column.name, named(self.source, column.name)
             for header in given or ():
                 if not (places := find_header(header, grid.headers, grid.cut_headers)):
-                    remedy = f"{_nearest(header, grid.headers)}Its headers are: {listed}."
-                    message = f"`columns.{name}` names {header!r}, which the file does not have"
-                    say("error", "missing_column", message, remedy)
+                    findings.append(no_such_header(f"columns.{name}", header, grid, file))
                 elif len(places := _distinct(grid, places)) > 1:
-                    say("error", "ambiguous_column", *_collision(name, header))
+                    doubt("error", Message("readers.same_header", name=name, header=header))
                 else:
                     chosen[name] = [*chosen.get(name, []), places[0]]
             if given is None and (places := _distinct(grid, candidates.get(name, []))):
                 chosen[name] = places[:1]
                 best, *others = (grid.headers[i] for i in places)
                 if folded(best) in map(folded, others) and not isinstance(column, Lenient):
-                    say("error", "ambiguous_column", *_collision(name, best))
+                    doubt("error", Message("readers.same_header", name=name, header=best))
                 elif others and folded(best) != folded(name):
-                    message = (
-                        f"{name} is read from {best!r}, though {others[0]!r} could also hold it"
-                    )
-                    remedy = f'Set `columns.{name} = "{best}"`, or the other, to settle it.'
-                    say("warning", "ambiguous_column", message, remedy)
+                    about = {"name": name, "header": best, "other": others[0]}
+                    doubt("warning", Message("readers.two_headers", **about))
             elif column.required and not given:
-                remedy = f"Set `columns.{name}` to one of its headers: {listed}."
-                say("error", "missing_column", f"No header is known to mean {name}", remedy)
+                message = Message("readers.no_header", name=name, headers=_listed(grid))
+                findings.append(Finding("error", "missing_column", message, file=file))
         return chosen, findings
+
+
+def no_such_header(setting: str, header: str, grid: Grid, file: str | None) -> Finding:
+    about = {"nearest": _nearest(header, grid.headers), "headers": _listed(grid)}
+    message = Message("readers.no_such_header", setting=setting, header=header, **about)
+    return Finding("error", "missing_column", message, file=file)
+
+
+def _listed(grid: Grid) -> list[str]:
+    return [header for header in grid.headers[:60] if header]
 
 
 def mapping_faults(source: Source, table: Table) -> list[Finding]:
     """Mistakes in `columns` and `values` that show without opening a file."""
     columns = {column.name: column for column in table.columns}
     faults = [
-        (
-            f"`{key}.{name}` is not a column of the {table.name} table",
-            _nearest(name, [*columns]) or f"Its columns are: {', '.join(columns)}.",
+        Message(
+            "readers.no_such_column",
+            setting=f"{key}.{name}",
+            table=table.name,
+            hint=_nearest(name, [*columns]) or Message("readers.its_columns", names=[*columns]),
         )
         for key, names in (("columns", source.columns), ("values", source.values))
         for name in names
         if name not in columns
     ]
     faults += [
-        (f"`columns.{name}` lists several headers", "Only an id may span columns; give one.")
+        Message("readers.several_headers", name=name)
         for name, column in columns.items()
         if column.kind != "id" and len(named(source, name) or ()) > 1
     ]
-    return [Finding("error", "unknown_setting", m, r.strip(), "mill.toml") for m, r in faults]
+    return [Finding("error", "unknown_setting", fault, file="mill.toml") for fault in faults]
 
 
 def find_header(header: str, headers: Sequence[str], cut: bool) -> list[int]:
@@ -166,12 +193,7 @@ def _distinct(grid: Grid, places: list[int]) -> list[int]:
     return list(kept) or places[:1]
 
 
-def _collision(name: str, header: str) -> tuple[str, str]:
-    remedy = f'Set `columns.{name} = "{header}#1"` for the first, or "{header}#2" for the second.'
-    return f"Several columns are headed {header!r}, and they differ", remedy
-
-
 def _nearest(name: str, options: Sequence[str]) -> str:
     by_word = {folded(option): option for option in options}
     close = get_close_matches(folded(name), by_word, n=1)
-    return f"Did you mean {by_word[close[0]]!r}? " if close else ""
+    return Message("readers.did_you_mean", name=by_word[close[0]]) if close else ""

@@ -12,16 +12,16 @@ _FORMS = {
     ".": rf"^[+-]?(([1-9]\d{{0,2}}(,\d{{3}})+|\d+)(\.\d*)?|\.\d+){_EXPONENT}$",
     ",": rf"^[+-]?(([1-9]\d{{0,2}}(\.\d{{3}})+|\d+)(,\d*)?|,\d+){_EXPONENT}$",
 }
-# These never reach a thousand, so any mark in them is a decimal mark.
-_SMALL_UNITS = ("share", "degrees")
 
 
 def tidy(cell: pl.Expr, column: Column) -> pl.Expr:
     """Without the column's own unit, a typographic minus, or spaces between thousands."""
-    unit = {"share": "%", "degrees": "°"}.get(column.unit, column.unit)
+    unit = "%" if column.unit == "share" else column.unit
     text = cell.str.replace("[−–]", "-").str.strip_prefix("'")
     if unit:
         text = text.str.replace(rf"(?i)\s*{re.escape(unit)}$", "")
+    # SAP writes the minus last, and accountants write brackets.
+    text = text.str.replace(r"^(\d[\d.,\s]*?)\s*-$", "-$1").str.replace(r"^\((\d[\d.,]*)\)$", "-$1")
     grouped = text.str.contains(r"^[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?$")
     return pl.when(grouped).then(text.str.replace_all(r"[\s'’]", "")).otherwise(text)
 
@@ -49,10 +49,6 @@ def mark_shown(texts: list[pl.Expr], *, by_file: bool) -> pl.Expr:
     )
 
 
-def is_small(column: Column) -> bool:
-    return column.unit in _SMALL_UNITS
-
-
 def read_numbers(
     cells: pl.DataFrame, column: Column, decimal: str | None, file_mark: pl.Series
 ) -> pl.DataFrame:
@@ -70,7 +66,8 @@ def read_numbers(
     )
     dot, comma, mark = pl.col("dot"), pl.col("comma"), pl.col("mark")
     stored = pl.when(text.str.starts_with(STORED)).then(text.str.slice(1))
-    if is_small(column):
+    # These never reach a thousand, so any mark in them is a decimal mark.
+    if column.unit in ("share", "kg/t"):
         written = text.str.replace(",", ".").cast(pl.Float64, strict=False)
     elif decimal:
         written = dot if decimal == "." else comma

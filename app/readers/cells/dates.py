@@ -1,30 +1,31 @@
 """Dates as spreadsheets and databases write them, and the ways of writing that there is none."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 from canefront.readers.words import unaccented
 
-_MONTHS = (
+_MONTH_NAMES = (
     "jan ene|feb fev|mar|apr abr|may mai|jun|jul|aug ago|sep set|oct out|nov|dec dez dic".split("|")  # noqa: SIM905
 )
-_MONTH = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _TIME = re.compile(
-    r"(?:^|[ t,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
-    r" ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:^|[ t,]+)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
+    r" ?(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?$"
 )
 _EXCEL_ZERO = datetime(1899, 12, 30)
 _ZERO_DAYS = {(1904, 1, 1), (1970, 1, 1)}
 
 
 def read_date(text: str, order: str) -> datetime | None:
-    """The moment as written, with no change of time zone. Raises ValueError if it is no date."""
+    """The moment, with its offset from UTC if it has one. Raises ValueError if it is no date."""
     text = " ".join(unaccented(text).lstrip("'").split())
-    clock = timedelta()
+    clock, zone = timedelta(), None
     if found := _TIME.search(text):
-        hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
-        clock = timedelta(hours=hour, minutes=int(found[2]), seconds=int(found[3] or 0))
-        text = text[: found.start()]
+        clock, text = _clock(found), text[: found.start()]
+        if found[5] or found[6]:
+            offset = timedelta(hours=int(found[7] or 0), minutes=int(found[8] or 0))
+            zone = timezone(-offset if found[6] == "-" else offset)
     if not re.search(r"[1-9a-z]", text) and (text or not clock):
         return None
     if re.fullmatch(r"(1|2|\d{5})([.,]\d+)?|2958465", text):
@@ -36,7 +37,22 @@ def read_date(text: str, order: str) -> datetime | None:
         return None
     if not 1950 <= year <= 2100:
         raise ValueError(text)
-    return datetime(year, month, day) + clock
+    return datetime(year, month, day, tzinfo=zone) + clock
+
+
+def read_time(text: str) -> timedelta | None:
+    """A time of day, as 08:10, 8h10, 0810 or a spreadsheet's part of a day."""
+    if re.fullmatch(r"0[.,]\d+", text):
+        return timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    if re.fullmatch(r"\d{3,6}", text):
+        text = ":".join(re.findall("..", text.zfill(len(text) + len(text) % 2)))
+    found = _TIME.search(text.lower())
+    return _clock(found) if found and int(found[1]) < 24 else None
+
+
+def _clock(found: re.Match[str]) -> timedelta:
+    hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    return timedelta(hours=hour, minutes=int(found[2]), seconds=int(found[3] or 0))
 
 
 def _from_serial(days: float) -> datetime | None:
@@ -61,4 +77,4 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
     if len(year) not in (2, 4) or len(day) > 2 or (month.isdigit() and len(month) > 2):
         raise ValueError(text)
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    return century + int(year), _MONTH.get(month[:3]) or int(month), int(day)
+    return century + int(year), MONTHS.get(month[:3]) or int(month), int(day)

@@ -4,58 +4,40 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from canefront.messages import Message
+from canefront.readers.cells.coordinates import read_coordinate
+from canefront.readers.cells.dates import read_time
+from canefront.readers.grid import UNCALCULATED
 from canefront.columns.declare import Column
 from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding
-from canefront.readers import numbers
-from canefront.readers.dates import read_date
+from canefront.readers.cells import numbers
+from canefront.readers.cells.dates import read_date
 from canefront.readers.grid import MERGED, STORED, cell_text, plain
 from canefront.readers.loaded import by_row
-from canefront.readers.vocabulary import BLANKS, NO_ID, YES_NO, meaning_of, read_season
+from canefront.readers.cells.vocabulary import BLANKS, NO_ID, YES_NO, meaning_of, read_season
 from canefront.readers.words import folded, look_up, mended
 from canefront.settings.sources import Source
 
-_CORRECT = (
-    "Correct the cell, say what it means in `values.{name}`, "
-    "or if the column is not {name}, set `columns.{name}`."
-)
-# What is wrong with a cell, and the remedy.
-_FAULTS = {
-    "not_a_number": ("is not a number", _CORRECT),
-    "not_whole": ("is not a whole number", _CORRECT),
-    "not_a_share": ("is not between 0 and 1, or 0% and 100%", _CORRECT),
-    "not_a_date": ("is not a date", "Write it as 2026-07-31 or 31/07/2026, or check `date_order`."),
-    "ambiguous_number": (
-        "could have a decimal or a thousands mark",
-        'Set `decimal` to "." or ",".',
-    ),
-    "ambiguous_date": (
-        "could start with the day or the month, as the file has dates of both kinds",
-        'Correct the odd ones, or set `date_order` to "dmy" or "mdy".',
-    ),
-    "unknown_value": (
-        "is not a known value",
-        'Say what it means, as in `values.{name} = {{ "{cell}" = "..." }}`: '
-        'one of {allowed}, or "" for a blank.',
-    ),
-    "rounded_id": (
-        "was rounded by a spreadsheet",
-        "Format the column as text, and export it again.",
-    ),
-    "spreadsheet_error": ("is a spreadsheet's error", "Mend its formula, or clear the cell."),
-    "merged_amount": ("is merged over several rows", "Give each row its own amount."),
-}
+# The zone of times that name none, and the mill's. With neither, times stay as written.
+Zones = tuple[str | None, str | None]
 _SPREADSHEET_ERROR = r"^#(.+[!?]|#+)$"
 _CELL = pl.col("cell")
 
 
 def read_cells(
-    rows: pl.DataFrame, columns: list[Column], source: Source, others: list[str]
+    rows: pl.DataFrame,
+    columns: list[Column],
+    source: Source,
+    others: list[str],
+    zones: Zones = (None, None),
 ) -> tuple[pl.DataFrame, list[Finding]]:
     """Types each column of `rows`, and adds `fault`, the first reason why a row cannot be used.
 
@@ -68,10 +50,16 @@ def read_cells(
     typed = rows.select("file", "row").with_columns(fault=pl.lit(None, pl.String))
     for column in columns:
         cells = rows.select("file", cell=column.name)
-        read = _read(cells, column, source, file_mark, order)
+        if column.kind in ("date", "timestamp"):
+            timed = column.name == "date" and "time" in rows.columns
+            cells = cells.with_columns(order=order, time=rows["time"] if timed else pl.lit(""))
+            read = _dates(cells, zones)
+        else:
+            read = _read(cells, column, source, file_mark)
         if (broken := cells["cell"].str.contains(_SPREADSHEET_ERROR)).any():
-            fault = pl.when(broken).then(pl.lit("spreadsheet_error")).otherwise("fault")
-            read = read.with_columns(fault=fault)
+            fault = pl.when(cells["cell"] == UNCALCULATED).then(pl.lit("uncalculated"))
+            fault = fault.when(broken).then(pl.lit("spreadsheet_error")).otherwise("fault")
+            read = read.with_columns(value=pl.when(~broken).then("value"), fault=fault)
         typed = typed.with_columns(read["value"].cast(TYPES[column.kind]).alias(column.name))
         if read["fault"].count():
             shown = written.select(
@@ -80,7 +68,9 @@ def read_cells(
                 cell=plain(pl.col(column.name)).str.head(60).str.replace_all(r"\p{Cc}", " "),
             )
             messages, found = _complaints(shown.with_columns(read["fault"]), column)
-            if isinstance(column, Lenient) and column.name not in source.columns:
+            # A field with no position may have a polygon.
+            guessed = isinstance(column, Lenient) and column.name not in source.columns
+            if guessed or column.unit == "degrees":
                 found = [replace(finding, severity="warning") for finding in found]
             else:
                 typed = typed.with_columns(pl.col("fault").fill_null(messages))
@@ -154,23 +144,21 @@ def _date_order(
     rows = rows.with_columns(
         order=pl.coalesce(shown(names, file), shown(names + others, file), shown(names, everywhere))
     )
-    guessed = rows.filter(pl.col("order").is_null() & has(f"{low}[/.-]{low}", names)).head(1)
-    message = pl.lit("No date shows whether the day or the month comes first; the day is assumed")
-    remedy = 'Set `date_order` to "dmy" or "mdy".'
-    doubt = guessed.select("file", "row", message=message) if guessed.height else guessed
-    return rows["order"].fill_null("dmy"), by_row(doubt, "warning", "ambiguous_date", remedy)
+    guessed = rows.filter(pl.col("order").is_null() & has(f"{low}[/.-]{low}", names))
+    doubt = guessed.select("file", "row").head(1)
+    return rows["order"].fill_null("dmy"), by_row(
+        doubt, "warning", "ambiguous_date", lambda _: Message("readers.day_first_assumed")
+    )
 
 
-def _read(
-    cells: pl.DataFrame, column: Column, source: Source, file_mark: pl.Series, order: pl.Series
-) -> pl.DataFrame:
+def _read(cells: pl.DataFrame, column: Column, source: Source, file_mark: pl.Series) -> pl.DataFrame:
     texts = cells.select(plain(_CELL)).to_series()
-    if column.kind in ("date", "timestamp"):
-        return _dates(texts, order)
     if column.kind == "id":
         return _ids(texts)
     if column.name == "season":
         return _or_fault(texts, _seasons(texts), "not_whole")
+    if column.unit == "degrees" and column.kind == "number":
+        return _or_fault(texts, _each(texts, read_coordinate, pl.Float64()), "not_a_coordinate")
     if meaning := meaning_of(column):
         read = _each(texts, meaning, pl.String())
         value = read.replace("", None)
@@ -206,9 +194,13 @@ def _seasons(texts: pl.Series) -> pl.Series:
     return _each(texts, lambda text: read_season(text, paired), pl.Int64())
 
 
-def _dates(texts: pl.Series, order: pl.Series) -> pl.DataFrame:
+def _dates(cells: pl.DataFrame, zones: Zones) -> pl.DataFrame:
+    """Each `cell`, in its `order` and at its `time`, as the mill's clocks showed it."""
+    written_in, local = (ZoneInfo(name) if name else None for name in zones)
+    faults: dict[str, str] = {}
+
     def read(key: str) -> datetime | None:
-        way, text = key.split(" ", 1)
+        way, timed, time, text = key.split("\n", 3)
         readings = set()
         for each in ("dmy", "mdy") if way == "?" else (way,):
             with suppress(ValueError):
@@ -216,10 +208,21 @@ def _dates(texts: pl.Series, order: pl.Series) -> pl.DataFrame:
         if len(readings) != 1:
             faults[key] = "ambiguous_date" if readings else "not_a_date"
             return None
-        return readings.pop()
+        if (moment := readings.pop()) is None:
+            return None
+        if not (moment.hour or moment.minute) and time:
+            moment += read_time(time) or timedelta()
+        zone = moment.tzinfo or written_in
+        if zone and local and timed == "true":
+            moment = moment.replace(tzinfo=zone).astimezone(local)
+        return moment.replace(tzinfo=None)
 
-    faults: dict[str, str] = {}
-    keys = order + " " + texts
+    # A file whose times are all midnight holds days, whatever zone it names.
+    time = plain(pl.col("time")).fill_null("").str.replace_all("\n", " ")
+    midnight = _CELL.str.contains(r"[ T]0?0:00(:00([.,]0+)?)?($|[^:\d])|^[^:]*$")
+    timed = (~midnight | _CELL.str.contains(rf"^{STORED}\d+\.") | (time != "")).any().over("file")
+    parts = (pl.col("order"), timed.cast(pl.String), time, plain(_CELL))
+    keys = cells.select(pl.concat_str(parts, separator="\n")).to_series()
     values = _each(keys, read, pl.Datetime("us"))
     return pl.DataFrame({"value": values, "fault": _each(keys, faults.get, pl.String())})
 
@@ -250,15 +253,21 @@ def _amounts(cells: pl.DataFrame, column: Column, source: Source, mark: pl.Serie
 
 
 def _complaints(faults: pl.DataFrame, column: Column) -> tuple[pl.Series, list[Finding]]:
-    said = pl.col("fault").replace({check: words for check, (words, _) in _FAULTS.items()})
-    faults = faults.with_columns(message=pl.format("{} '{}' {}", pl.lit(column.name), _CELL, said))
+    """The reason for leaving out each row, and a finding for the first few of each kind."""
     allowed = list(column.values) or ["yes", "no"]
-    findings = []
-    for (check,), rows in faults.drop_nulls("fault").group_by("fault", maintain_order=True):
-        remedy = _FAULTS[check][1].format(
-            name=column.name, cell=rows["cell"][0], allowed=", ".join(allowed)
-        )
+
+    def say(row: dict[str, Any]) -> Message:
+        about = {"name": column.name, "cell": row["cell"], "allowed": allowed}
+        return Message(f"readers.cell.{row['fault']}", **about)
+
+    bad, findings = faults.drop_nulls("fault"), []
+    for (check,), rows in bad.group_by("fault", maintain_order=True):
         if check == "unknown_value":
             rows = rows.unique("cell", keep="first", maintain_order=True)
-        findings += by_row(rows, "error", check, remedy)
-    return faults["message"], findings
+        findings += by_row(rows, "error", check, say)
+    kinds = bad.select("fault", "cell").unique()
+    reasons = pl.Series([str(say(row)) for row in kinds.iter_rows(named=True)], dtype=pl.String)
+    said = faults.join(
+        kinds.with_columns(reason=reasons), ["fault", "cell"], "left", maintain_order="left"
+    )
+    return said["reason"], findings

@@ -1,0 +1,78 @@
+"""A validation in words."""
+
+import textwrap
+from collections.abc import Iterator
+
+import polars as pl
+
+from canefront.messages import Message, formats, translate
+from canefront.messages.catalogue import ENGLISH, catalogue
+from canefront.project.validate import Validation
+
+_FIELDS_NAMED = 200
+
+
+def describe(found: Validation) -> Iterator[str]:
+    """Lines in the project's language."""
+    for line in (*_columns(found), *_accounts(found)):
+        yield translate(line, found.language)
+    for severity in ("info", "warning", "error"):
+        for finding in found.findings:
+            if finding.severity == severity:
+                text = finding.text(found.language)
+                yield translate(Message(f"project.finding.{severity}", text=text), found.language)
+
+
+def _columns(found: Validation) -> Iterator[str]:
+    for (name, file), rows in found.columns.group_by("input", "file", maintain_order=True):
+        yield Message("project.columns_of", input=name, file=file)
+        read = rows.drop_nulls("column")
+        width = read["column"].str.len_chars().max()
+        for column, header, unit in read.select("column", "header", "unit").iter_rows():
+            header = " ".join(header.split())
+            source = Message("project.in_unit", header=header, unit=unit) if unit else header
+            yield f"  {column:<{width}}  {translate(source, found.language)}"
+        if unread := rows.filter(pl.col("column").is_null())["header"].to_list():
+            text = translate(Message("project.not_read", headers=unread), found.language)
+            yield textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="    ")
+        yield ""
+
+
+def _accounts(found: Validation) -> Iterator[str]:
+    language, rows = found.language, found.reconciliation.to_dicts()
+    labels = [
+        "  " * (row["outcome"] != "read") + translate(_label(row["input"], row["outcome"]), language)
+        for row in rows
+    ]
+    width = max(map(len, labels), default=0)
+    if rows:
+        yield f"{'':<{width}} {translate(Message('project.rows'), language):>9} {'ha':>12} {'t':>12}"
+    for label, row in zip(labels, rows, strict=True):
+        count, area, tonnes = (
+            "" if row[name] is None else formats.number(row[name], spec, language)
+            for name, spec in (("rows", ","), ("area_ha", ",.1f"), ("tonnes", ",.0f"))
+        )
+        yield f"{label:<{width}} {count:>9} {area:>12} {tonnes:>12}".rstrip()
+    for reason, fields in found.left_out.items():
+        named, more = fields[:_FIELDS_NAMED], len(fields) - _FIELDS_NAMED
+        listed = Message("project.and_more", file=named, more=more) if more > 0 else named
+        yield ""
+        yield Message("project.fields_left_out", reason=_reason(reason), fields=listed)
+    yield ""
+
+
+def _label(name: str, outcome: str) -> str:
+    if outcome == "read":
+        return Message("project.outcome.read", input=name)
+    if outcome == "used":
+        return Message("project.outcome.used")
+    return Message("project.outcome.left_out", reason=_reason(outcome))
+
+
+def _reason(english: str) -> str:
+    """Tables hold a reason in English. One with no arguments is found again by its words."""
+    for domain in ("readers", "project"):
+        for name, forms in catalogue(ENGLISH, domain).items():
+            if forms == (english,) and ".reason." in name:
+                return Message(name)
+    return english

@@ -1,0 +1,101 @@
+"""Finding the unit of each column, and converting from it."""
+
+import re
+
+import polars as pl
+
+from canefront.columns.declare import Column
+from canefront.errors import Finding
+from canefront.messages import Message
+from canefront.readers.cells.units import Unit, unit_in_header, unit_named, units_for
+from canefront.readers.grid import Grid, plain
+from canefront.readers.guessing.headers import Chosen
+from canefront.readers.selection import place_of
+from canefront.settings.sources import Source
+
+_SUFFIX = r"\d\s*(\p{L}[\p{L}/ ²]*2?)\.?$"
+# No cane has under 30 kg of sugar a tonne, or over 30%.
+_MOST_SUGAR_PERCENT = 30
+
+
+def stated_units(
+    rows: pl.DataFrame, notes: pl.DataFrame, grid: Grid, chosen: Chosen, source: Source, of: Column
+) -> tuple[pl.Series, list[Finding]]:
+    """The name of each row's unit, or null where nothing states one.
+
+    `units` outranks the cell, a column of units, a row of units and the header, in that order.
+    """
+    place = chosen[of.name][0]
+    header, cell = grid.headers[place], plain(pl.col(f"c{place}"))
+    given = [unit for name, unit in source.units.items() if place_of(name, grid, chosen) == [place]]
+
+    def names(texts: pl.Series) -> pl.Series:
+        found = {text: unit_named(text, of.unit) for text in texts.drop_nulls().unique()}
+        known = {text: unit.name for text, unit in found.items() if unit}
+        return texts.replace_strict(known, default=None, return_dtype=pl.String)
+
+    if given and not unit_named(given[0], of.unit):
+        return pl.Series([None] * rows.height, dtype=pl.String), [_unknown(given[0], of, grid)]
+    above = notes.select("file", text=cell)
+    above = above.with_columns(names(above["text"])).drop_nulls().unique("file", keep="first")
+    in_header = unit_in_header(header, of.unit)
+    sources = [
+        names(pl.Series([given[0] if given else None] * rows.height, dtype=pl.String)),
+        names(rows.select(cell.str.extract(_SUFFIX)).to_series()),
+        *(names(rows[f"c{i}"]) for i in unit_columns(rows, grid, chosen, of)),
+        rows["file"].replace_strict(dict(above.rows()), default=None, return_dtype=pl.String),
+    ]
+    frame = pl.DataFrame({str(rank): units for rank, units in enumerate(sources)})
+    units = frame.select(pl.coalesce(pl.all(), pl.lit(in_header and in_header.name, pl.String)))
+    found = units.to_series()
+    if vague := [name for name in found.drop_nulls().unique() if not _unit(name, of).size]:
+        example = f"{vague[0]} paulista"
+        message = Message("readers.which_alqueire", header=header, name=of.name, example=example)
+        return found, [Finding("error", "unknown_unit", message, file=grid.file)]
+    return found, []
+
+
+def unit_columns(rows: pl.DataFrame, grid: Grid, chosen: Chosen, of: Column) -> list[int]:
+    """SAP follows a quantity with a column that holds its unit."""
+    after = chosen[of.name][0] + 1
+    if after >= len(grid.headers) or of.unit not in ("t", "ha"):
+        return []
+    words = rows[f"c{after}"].drop_nulls().unique()
+    fits = 0 < len(words) <= 4 and all(unit_named(word, of.unit) for word in words)
+    return [after] if fits else []
+
+
+def without_suffix(cells: pl.Series, of: Column) -> pl.Series:
+    """45300 kg as 45300."""
+    for word in cells.str.extract(_SUFFIX).drop_nulls().unique():
+        if unit_named(word, of.unit):
+            cells = cells.str.replace(rf"(\d)\s*{re.escape(word)}\.?$", "$1")
+    return cells
+
+
+def converted(typed: pl.DataFrame, of: Column, units: pl.Series) -> tuple[pl.Series, list[str]]:
+    """The column in its own unit, and the units in which it was written."""
+    value = pl.col(of.name)
+    unit = pl.col("unit")
+    if of.unit in ("kg/t", "months"):
+        typed = typed.with_columns(value.replace(0, None))
+    if of.unit == "kg/t":
+        in_percent = value.median().over("file") < _MOST_SUGAR_PERCENT
+        unit = unit.fill_null(pl.when(in_percent).then(pl.lit("percent")))
+    typed = typed.with_columns(unit=units).with_columns(unit=unit.fill_null(pl.lit(of.unit)))
+    names = typed["unit"].unique(maintain_order=True).to_list()
+    sizes = {name: _unit(name, of).size for name in names}
+    if set(sizes.values()) <= {1}:
+        return typed[of.name], names
+    size = pl.col("unit").replace_strict(sizes, return_dtype=pl.Float64)
+    return typed.select((value * size).round(9)).to_series(), names
+
+
+def _unit(name: str, of: Column) -> Unit:
+    return unit_named(name, of.unit) or Unit(name, 1)
+
+
+def _unknown(name: str, of: Column, grid: Grid) -> Finding:
+    names = list(dict.fromkeys(unit.name for unit in units_for(of.unit).values()))[:12]
+    message = Message("readers.unknown_unit", name=of.name, unit=name, units=names)
+    return Finding("error", "unknown_unit", message, file=grid.file)

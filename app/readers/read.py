@@ -1,0 +1,41 @@
+"""Reading any input."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from canefront.columns.declare import Table
+from canefront.readers.context import Context
+from canefront.readers.layers.positions import place_fields
+from canefront.readers.layers.read import read_polygons
+from canefront.readers.loaded import Loaded
+from canefront.readers.rows import nothing
+from canefront.readers.tables.read import read_table
+from canefront.settings.sources import PolygonSource, TableSource
+
+_PLACED = {"field_id": pl.String(), "geometry": pl.Binary()} | dict.fromkeys(
+    ("x_km", "y_km", "lon", "lat"), pl.Float64()
+)
+_ADDED = {
+    "fields": _PLACED,
+    "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
+    "actuals": {"to_date": pl.Boolean(), "load_id": pl.String()},
+}
+
+
+def read_input(
+    project_dir: Path, source: TableSource | PolygonSource | None, table: Table, context: Context
+) -> Loaded:
+    """With no source there are no rows, but the same columns. `context` has the mill's position."""
+    if source is None:
+        empty = nothing(table)
+        schema = {**empty.clean.schema, **_ADDED.get(table.name, {})}
+        return replace(empty, clean=pl.DataFrame(schema=schema))
+    assert context.mill is not None
+    if isinstance(source, PolygonSource):
+        return read_polygons(project_dir, source, *context.mill, context)
+    loaded = read_table(project_dir, source, table, context)
+    if table.name == "fields":
+        return place_fields(loaded, *context.mill, context.max_distance_km, context.has_polygons)
+    return loaded
