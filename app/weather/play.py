@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from canefront.models.arrays import Floats
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot
 from canefront.weather.mill import Mill
@@ -51,6 +52,10 @@ def cost_of(days: list[Day], instance: Instance) -> float:
     )
 
 
+def standover_cost(mill: Mill, standing_t: Floats) -> float:
+    return float(standing_t @ (mill.standover_price + mill.standing_loss_per_t))
+
+
 def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
     world, seasons = World(mill, year), mill.seasons
     world.follow(lots, mill.instance)
@@ -63,7 +68,7 @@ def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
         world.work()
     finished = not world.left_t()
     lost_t = sum(day.lost_t for day in days)
-    standover_cost = float(standing_t @ (mill.standover_price + mill.standing_loss_per_t))
+    left_cost = standover_cost(mill, standing_t)
     return Played(
         year=seasons.years[year],
         rain_mm=seasons.season_rain_mm(year),
@@ -73,8 +78,8 @@ def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
         standover_t=float(standing_t.sum()),
         machine_km=float(sum(day.machine_km for day in days)),
         lost_crush_cost=float(lost_t * mill.instance.costs.lost_crush_per_t),
-        standover_cost=standover_cost,
-        total_cost=float(cost_of(days, mill.instance)) + standover_cost,
+        standover_cost=left_cost,
+        total_cost=float(cost_of(days, mill.instance)) + left_cost,
         best_value=float(cane_t @ mill.best_value_per_t),
         finish_date=seasons.first_day + timedelta(max(0, world.today - 1)) if finished else None,
         on_time=finished and world.today <= seasons.days,
