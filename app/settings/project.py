@@ -19,10 +19,12 @@ from canefront.settings.rain import Rain
 from canefront.settings.report import ReportSettings
 from canefront.settings.season import Demand, Mill, Season, Vinasse
 from canefront.settings.section import Section, optional
-from canefront.settings.sources import PolygonSource, TableSource
+from canefront.settings.sources import FieldSource, PolygonSource, TableSource
 from canefront.settings.studies import Scenarios, StudySettings
 from canefront.settings.sugar import Sugar
 from canefront.settings.yields import Yields
+
+_SOURCES = {"layer": PolygonSource, "register": FieldSource}
 
 
 class _Inputs(Section):
@@ -45,7 +47,7 @@ else:
         __base__=_Inputs,
         **{
             declared.name: (
-                (PolygonSource if declared.kind == "layer" else TableSource) | None,
+                _SOURCES.get(declared.kind, TableSource) | None,
                 Field(None, description=declared.description),
             )
             for declared in INPUTS
