@@ -15,9 +15,12 @@ LONGEST_ENTRY = 0.95
 
 
 class Pools:
-    def __init__(self, problem: Problem) -> None:
-        sectors, pool = np.unique(problem.allowed, axis=0, return_inverse=True)
+    def __init__(self, problem: Problem, *, by_size: bool = False) -> None:
+        alike = np.column_stack([problem.allowed, problem.machines * by_size])
+        _, leaders, pool = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+        sectors = problem.allowed[leaders]
         self.of_front: Ints = pool.reshape(-1)
+        self.members = [np.flatnonzero(self.of_front == i) for i in range(len(leaders))]
         count, (_, periods, piles) = len(sectors), problem.shape
         # By pool and period.
         self.machine_h = np.zeros((count, periods))
@@ -28,8 +31,7 @@ class Pools:
         # By pool, pile and period.
         self.may_cut = sectors[:, :, None] & (self.machine_h > 0)[:, None]
         self.h_per_t = np.tile(problem.work_h_per_t, (count, 1, 1))
-        for i, sector in enumerate(sectors):
-            fronts = np.flatnonzero(self.of_front == i)
+        for i, (sector, fronts) in enumerate(zip(sectors, self.members, strict=True)):
             working = problem.machine_h[fronts] > 0
             if not sector.any() or not working.any():
                 continue

@@ -1,150 +1,148 @@
-"""A stronger bound: fronts flow through the season's stages, and cut only where they reach.
+"""The routing bound: a pile is cut only where a front reaches it.
 
-Limits are added up over each stage, moves cost what the smallest front would pay, and minimum
-lots and commitments are ignored, so every plan is a solution of this LP at no greater cost.
+With limits priced, and each front's flow conservation priced by node potentials, what is left is a
+directed Steiner tree problem, which dual ascent bounds. Any prices and potentials give a bound, and
+subgradient steps improve them.
 """
-
-from collections.abc import Callable, Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from canefront.models.bounds.cuts import unreached
-from canefront.models.bounds.network import build_network
-from canefront.models.linear import Entries, LinearProgram
-from canefront.models.problem import Flags, Floats, Problem
+from canefront.models.arrays import Floats, Ints
+from canefront.models.best import Best
+from canefront.models.bounds.ascent import Arcs, Choices, ascend, connect
+from canefront.models.bounds.network import Network
+from canefront.models.bounds.pools import Pools
+from canefront.models.bounds.relaxation import Relaxation
+from canefront.models.bounds.timing import Prices
+from canefront.models.problem import Problem
 
-TOLERANCE = 1e-4
-FIRST_NEIGHBOURS = 4
+ROUNDS = 60
+# In a run by iterations, there is one round for so many moves a pile.
+MOVES_A_ROUND = 500
+ARCS_A_NODE = 16
+# A typical move is one to the block that is this far down the list of the nearest.
+TYPICAL_NEIGHBOUR = 8
+# In typical moves: the first price of a front for one stage, and the first and last steps.
+FRONT_PRICE, FIRST_STEP, LAST_STEP = 2.0, 0.3, 0.015
+MOMENTUM = 0.7
 
 
-class RoutingProgram:
-    """Moves enter as they pay, and cuts as they are broken."""
+def improve(best: Best, prices: Prices, share: float) -> None:
+    """Raises the bound, within a share of the time that is left."""
+    problem, watch = best.problem, best.watch
+    if problem.model == "1" or not problem.may_cut.any() or watch.left_s() <= 0:
+        return
+    rounds = ROUNDS
+    if watch.iterations is not None:
+        rounds = min(ROUNDS, 1 + watch.iterations // (MOVES_A_ROUND * problem.shape[2]))
+    began_s, allowed_s, give_up = watch.elapsed_s(), share * watch.left_s(), watch.until(share)
+    routing = RoutingBound(problem, prices)
+    for done in range(rounds):
+        progress = max(done / rounds, (watch.elapsed_s() - began_s) / (allowed_s or np.inf))
+        best.raise_bound(routing.step(progress))
+        if give_up():
+            return
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.net, self.lp = problem, build_network(problem), LinearProgram()
-        net, lp, piles = self.net, self.lp, problem.shape[2]
-        # Row n says that no more leaves node n than reaches it.
-        for supply in np.append(np.zeros(net.open.sum()), net.fronts_at_start):
-            lp.row(most=float(supply))
-        self.hour_rows = np.array([[lp.row(most=h) for h in row] for row in net.machine_h])
-        self.share = self._add_shares()
-        self.tails: list[int] = []
-        self.heads: list[int] = []
-        self.arcs: list[int] = []
-        self.cut_rows: list[int] = []
-        self.cut_sets = np.zeros((0, net.nodes), dtype=bool)
-        self.present = np.zeros((len(net.stages), *net.move_cost.shape), dtype=bool)
-        for p in range(piles):
-            nodes = net.node[p, net.open[p]].tolist()
-            for tail, head in pairwise(nodes):
-                self._add_arc(tail, head, 0, [])
-        for g in range(len(net.stages)):
-            cost = self._move_costs(g)
-            nearest = np.argsort(cost[:piles], axis=0)[:FIRST_NEIGHBOURS]
-            for q in np.flatnonzero(net.open[:, g]):
-                for origin in (*nearest[:, q], piles + cost[piles:, q].argmin()):
-                    if np.isfinite(cost[origin, q]):
-                        self._add_move(g, int(origin), int(q))
-        owner = np.append(np.nonzero(net.open)[0], np.full(len(net.fronts_at_start), -1))
-        self._add_cuts([(owner == p, p) for p in range(piles) if net.open[p].any()])
 
-    def _add_shares(self) -> np.ndarray:
-        """A column for the share of each pile that is cut in each stage."""
-        problem, net, lp = self.problem, self.net, self.lp
-        rows: list[list[int]] = []
-        # Leaving out the mill's own limits only weakens the bound.
-        resources = [r for r in problem.resources if (r.span == np.arange(len(r.span))).all()]
-        for r in resources:
-            least_by_period = np.maximum(r.least, 0) if r.use_per_t.min() >= 0 else r.least
-            sides = zip(
-                *np.add.reduceat([least_by_period, r.most], net.stages, axis=1), strict=True
-            )
-            rows.append([])
-            for least, most in sides:
-                rows[-1].append(lp.row(least, most))
-                lp.column(r.short_price, [(rows[-1][-1], 1.0)])
-        share = np.full(net.open.shape, -1)
-        for p, tonnes in enumerate(problem.tonnes):
-            whole = lp.row(most=1)
-            for g in np.flatnonzero(net.open[p]):
-                entries = [
-                    (whole, 1.0),
-                    (self.hour_rows[net.pool[p], g], tonnes / problem.harvest_tph[p]),
-                ]
-                entries += [
-                    (row[g], tonnes * r.use_per_t[p])
-                    for row, r in zip(rows, resources, strict=True)
-                ]
-                share[p, g] = lp.column(tonnes * net.lot_cost[p, g], [e for e in entries if e[1]])
-        return share
+class RoutingBound:
+    def __init__(self, problem: Problem, prices: Prices) -> None:
+        self.problem, self.pools = problem, Pools(problem, by_size=True)
+        self.relaxation, self.net = Relaxation(problem, self.pools), Network(problem, self.pools)
+        net, members = self.net, self.pools.members
+        self._machines = np.array([problem.machines[fronts[0]] for fronts in members])
+        self._h_per_trip_h = np.array([problem.machine_h_per_trip_h[f].min(0) for f in members])
+        self._resource, self._pile = prices.resource, -prices.standover_regret
+        self._hour = prices.machine_h[[fronts[0] for fronts in members]]
+        self._typical = self._typical_move()
+        self._potential = FRONT_PRICE * self._typical * (len(net.stages) - 1.0 - net.stage)
+        self._potential[net.block == len(problem.trip_km) - 1] += problem.move_price
+        shape = len(net.pool), ARCS_A_NODE + 1
+        self._arcs = Arcs(np.zeros(shape, dtype=np.int64), np.full(shape, np.inf))
+        self._directions: dict[str, Floats] = {}
 
-    def _move_costs(self, g: int) -> Floats:
-        net = self.net
-        return np.where((net.node[:, g] >= 0)[:, None] & net.open[:, g], net.move_cost, np.inf)
+    def _typical_move(self) -> float:
+        """What it costs beyond the entry, which every pile pays in any case."""
+        problem, blocks = self.problem, np.unique(self.problem.block)
+        trips = np.ix_(blocks[:: 1 + len(blocks) // 200], blocks)
+        km, hours = np.sort(problem.trip_km[trips]), np.sort(problem.trip_h[trips])
+        near, far = min(1, len(blocks) - 1), min(TYPICAL_NEIGHBOUR, len(blocks) - 1)
+        money = problem.km_price * km[:, far] + problem.hour_price * hours[:, far]
+        time = (self._hour * self._h_per_trip_h).mean() * (hours[:, far] - hours[:, near])
+        return float((problem.machines.mean() * money + time).mean())
 
-    def _add_arc(self, tail: int, head: int, cost: float, entries: Entries) -> None:
-        crossed = np.flatnonzero(self.cut_sets[:, head] & ~self.cut_sets[:, tail])
-        entries += [(tail, 1.0), (head, -1.0), *((self.cut_rows[c], 1.0) for c in crossed)]
-        self.arcs.append(self.lp.column(cost, entries))
-        self.tails.append(tail)
-        self.heads.append(head)
-
-    def _add_move(self, g: int, origin: int, q: int) -> None:
-        net, pool = self.net, self.net.pool[q]
-        hours = net.machine_h_per_trip_h[pool, g] * net.trip_h[origin, q]
-        entries = [(self.hour_rows[pool, g], hours)] if hours else []
-        self._add_arc(net.node[origin, g], net.node[q, g], net.move_cost[origin, q], entries)
-        self.present[g, origin, q] = True
-
-    def _add_cuts(self, cuts: list[tuple[Flags, int]]) -> None:
-        arcs, tails, heads = (np.array(a, dtype=int) for a in (self.arcs, self.tails, self.heads))
-        for inside, p in cuts:
-            entering = arcs[inside[heads] & ~inside[tails]].tolist()
-            shares = self.share[p, self.net.open[p] & inside[self.net.node[p]]].tolist()
-            entries = [(c, 1.0) for c in entering] + [(c, -1.0) for c in shares]
-            self.cut_rows.append(self.lp.row(least=0, entries=entries))
-        self.cut_sets = np.vstack([self.cut_sets, *(inside for inside, _ in cuts)])
-
-    def _admit_moves(self) -> int:
-        """Adds the most gainful move to and from each node."""
-        net, duals, added = self.net, self.lp.duals(), 0
-        binding = duals[self.cut_rows] > 1e-9
-        sets, prices = self.cut_sets[binding].astype(float), duals[self.cut_rows][binding]
-        for g in range(len(net.stages)):
-            tails, heads = net.node[:, g], net.node[: len(net.open), g]
-            hour_price = (duals[self.hour_rows] * net.machine_h_per_trip_h)[net.pool, g]
-            reduced = self._move_costs(g) - hour_price * net.trip_h
-            reduced += duals[heads] - duals[tails][:, None]
-            reduced -= (1 - sets[:, tails]).T @ (prices[:, None] * sets[:, heads])
-            reduced[self.present[g]] = 0
-            moves = {*enumerate(reduced.argmin(axis=1))}
-            moves |= {(origin, q) for q, origin in enumerate(reduced.argmin(axis=0))}
-            for origin, q in sorted(moves):
-                if reduced[origin, q] < -TOLERANCE:
-                    self._add_move(g, origin, q)
-                    added += 1
-        return added
-
-    def bounds(self, give_up: Callable[[], bool]) -> Iterator[float]:
-        """Ever better bounds. Each holds only once no further move pays."""
-        problem = self.problem
-        promised = sum(
-            problem.change_price[t] * promise.tonnes
-            for t, period in enumerate(problem.instance.periods)
-            if problem.change_price[t]
-            for promise in problem.instance.commitments
-            if promise.period == period.id
+    def step(self, progress: float) -> float:
+        """The bound at the present prices, which then take a step. Steps shrink towards 1."""
+        problem, net = self.problem, self.net
+        relaxed = self.relaxation.at(self._resource, self._hour, self._pile)
+        regret = np.minimum.reduceat(relaxed.regret, net.stages, axis=2).transpose(1, 0, 2)
+        regret = regret.reshape(net.node_of_pile.shape).clip(max=1e18) * problem.tonnes[:, None]
+        choices = Choices(
+            net.node_of_pile, np.ascontiguousarray(regret), -relaxed.value * problem.tonnes
         )
-        while self.lp.solve(give_up=give_up):
-            while self._admit_moves():
-                if give_up() or not self.lp.solve(dual=False, give_up=give_up):
-                    return
-            yield problem.base_cost - promised + self.lp.cost() - TOLERANCE * self.net.nodes
-            values = self.lp.values()
-            share = np.where(self.net.open, values[self.share], 0)
-            tails, heads = np.array([self.tails, self.heads], dtype=int)
-            cuts = list(unreached(self.net, tails, heads, values[self.arcs], share))
-            if not cuts or give_up():
-                return
-            self._add_cuts(cuts)
+        room = np.zeros((5, max(len(net.pool), problem.shape[2])), dtype=np.int64)
+        self._connect(room.copy())
+        parent, chosen = np.full(len(net.pool), -1), np.full(problem.shape[2], -1)
+        moves = ascend(self._arcs, choices, room, parent, chosen) - self._potential @ net.fronts
+
+        size = self._typical * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
+        self._step_potentials(parent, size)
+        self._step_prices(chosen, size)
+        return relaxed.bound + float(moves)
+
+    def _connect(self, room: Ints) -> None:
+        problem = self.problem
+        time = np.minimum.reduceat(self._hour * self._h_per_trip_h, self.net.stages, axis=1)
+        for (pool, stage), layer in self.net.layers.items():
+            trip = self._machines[pool] * np.array([problem.km_price, problem.hour_price])
+            prices = np.append(trip, [problem.move_price, time[pool, stage]])
+            connect(
+                self._arcs, self._potential, layer, problem.trip_km, problem.trip_h, prices, room
+            )
+
+    def _smoothed(self, name: str, gradient: Floats) -> Floats:
+        before = self._directions.get(name, 0.0)
+        self._directions[name] = MOMENTUM * before + (1 - MOMENTUM) * gradient
+        return self._directions[name]
+
+    def _step_potentials(self, parent: Ints, size: float) -> None:
+        """Up where the tree branches, and for all before a stage that too many branches reach."""
+        net, entered = self.net, parent >= 0
+        surplus = np.bincount(parent[entered], minlength=len(parent)) - net.fronts - entered
+        crossing = np.zeros((len(self._machines), len(net.stages) + 1))
+        np.add.at(crossing, (net.pool, net.stage + 1), surplus)
+        crossing = (crossing.cumsum(axis=1) / np.bincount(self.pools.of_front)[:, None]).clip(-1, 1)
+        crossing[:, -1] = 0
+        later = crossing[:, ::-1].cumsum(axis=1)[:, ::-1]
+        gradient = (surplus / net.fronts.clip(1)).clip(-2, 2) + later[net.pool, net.stage + 1]
+        self._potential = (self._potential + size * self._smoothed("nodes", gradient)).clip(0)
+
+    def _step_prices(self, chosen: Ints, size: float) -> None:
+        """All the periods of a stage move together, by how far the tree passes their limits."""
+        problem, net, limits = self.problem, self.net, self.relaxation
+        cut = np.flatnonzero(chosen >= 0)
+        (pool, stage), tonnes = np.divmod(chosen[cut], len(net.stages)), problem.tonnes[cut]
+
+        there_h = np.add.reduceat(self.pools.machine_h, net.stages, axis=1)
+        over_h = -there_h
+        np.add.at(over_h, (pool, stage), tonnes * self.pools.h_per_t[pool, cut, net.stages[stage]])
+        direction = self._smoothed("hours", (over_h / there_h.clip(1)).clip(-1, 1))
+        pile_h = (problem.tonnes / problem.harvest_tph).mean() or 1
+        self._hour = (self._hour + size / pile_h * direction[:, net.stage_of_period]).clip(0)
+
+        used = np.zeros((len(net.stages), len(limits.use)))
+        np.add.at(used, stage, (limits.use[:, cut] * tonnes).T)
+        low = np.add.reduceat(
+            np.where(self._resource > 1e-9, limits.most, limits.least), net.stages
+        )
+        high = np.add.reduceat(
+            np.where(self._resource < -1e-9, limits.least, limits.most), net.stages
+        )
+        # A span of several periods has one price, which stays the LP's.
+        single = (limits.span == np.arange(len(limits.span))[:, None]).all(axis=0)
+        aim = np.where(single, used.clip(low, high), used)
+        pile_use = (np.abs(limits.use) @ problem.tonnes / len(chosen)).clip(1e-9)
+        over = ((used - aim) / np.maximum(np.abs(aim), pile_use)).clip(-1, 1)
+        moved = (
+            self._resource + size / pile_use * self._smoothed("limits", over)[net.stage_of_period]
+        )
+        self._resource = limits.valid(np.where(moved * self._resource < 0, 0, moved))

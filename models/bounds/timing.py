@@ -10,6 +10,7 @@ import numpy as np
 
 from canefront.models.arrays import Floats, Ints
 from canefront.models.bounds.pools import Pools
+from canefront.models.bounds.relaxation import Relaxation
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.problem import Problem
 
@@ -39,18 +40,13 @@ class TimingProgram:
         for rows, carried_h in zip(self.pool_rows, pools.carried_h.tolist(), strict=True):
             for t, most_h in enumerate(carried_h):
                 self.lp.column(0, [(rows[t], -1.0), *([(rows[t - 1], 1.0)] if t else [])], most_h)
-        self.use = np.array([r.use_per_t for r in problem.resources])
+        self.relaxation = Relaxation(problem, pools)
         self.lots: dict[int, tuple[int, int]] = {}
         # The shortfalls of the last solution, by a span's first period and resource.
         self.short: dict[tuple[int, int], float] = {}
         self._present: set[tuple[int, int, int]] = set()
         self._random = np.random.default_rng(0)
-        self.promises = [
-            (int(pools.of_front[f]), t, p, tonnes)
-            for (f, t, p), tonnes in problem.committed_t.items()
-            if problem.allowed[f, p] and problem.may_cut[f, p, t]
-        ]
-        for pool_, t, p, tonnes in self.promises:
+        for pool_, t, p, tonnes in self.relaxation.promises:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)
 
     def entries(self, pool: int, t: int, p: int) -> Entries:
@@ -60,42 +56,6 @@ class TimingProgram:
     def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
         cost = self.problem.lot_cost[p, t] + change
         self.lots[self.lp.column(cost, self.entries(pool, t, p), most)] = p, t
-
-    def limit_prices(self, duals: Floats) -> tuple[Floats, Floats]:
-        """Prices of the shared resources and pooled hours, forced into their valid ranges."""
-        resource = -np.append(duals, 0)[np.array(self.shared.period)]
-        for k, r in enumerate(self.problem.resources):
-            floor = np.where(np.isinf(r.least), 0, -r.short_price)[r.span]
-            ceiling = np.where(np.isinf(r.most), 0, np.inf)[r.span]
-            resource[:, k] = resource[:, k].clip(floor, ceiling)
-        return resource, np.maximum(0, -duals[np.array(self.pool_rows)])
-
-    def limits_worth(self, resource: Floats, hour: Floats) -> float:
-        """The part of the Lagrangian bound that does not depend on the plan."""
-        rise = np.diff(hour, axis=1, prepend=0).clip(0)
-        hours = hour * self.pools.machine_h + rise * self.pools.carried_h
-        worth = self.problem.base_cost - float(hours.sum())
-        for k, r in enumerate(self.problem.resources):
-            side = np.where(resource[:, k] > 0, r.most, r.least)
-            worth -= float(resource[:, k] @ np.where(np.isfinite(side), side, 0))
-        return worth
-
-    def tonne_costs(self, resource: Floats, hour: Floats) -> Floats:
-        """By pool, pile and period, a tonne's cost at these prices."""
-        problem, pools = self.problem, self.pools
-        shared = problem.lot_cost + (resource @ self.use).T + problem.change_price
-        return np.where(pools.may_cut, shared + hour[:, None] * pools.h_per_t, np.inf)
-
-    def promise_costs(self, resource: Floats, hour: Floats) -> Floats:
-        """The same for a tonne of each commitment, which earns the price of change."""
-        problem = self.problem
-        return np.array(
-            [
-                problem.lot_cost[p, t] - problem.change_price[t]
-                + resource[t] @ self.use[:, p] + hour[pool, t] * self.pools.h_per_t[pool, p, t]
-                for pool, t, p, _ in self.promises
-            ]
-        )  # fmt: skip
 
     def admit(self, reduced: Floats, pool: Ints) -> int:
         """Adds each pile's most gainful column. Ties are spread at random over the periods."""
@@ -110,19 +70,11 @@ class TimingProgram:
 
     def price(self, duals: Floats) -> tuple[Prices, Floats, Ints]:
         """Any duals give a valid bound, so the LP may stop early."""
-        resource, hour = self.limit_prices(duals)
-        by_pool = self.tonne_costs(resource, hour)
-        cost, pool = by_pool.min(axis=0), by_pool.argmin(axis=0)
-        dual = duals[self.shared.pile]
-        value = np.minimum(cost.min(axis=1), np.minimum(0, dual) if self.promises else 0)
-        bound = self.limits_worth(resource, hour) + float(value @ self.problem.tonnes)
-        regret = cost - value[:, None]
-        costs = self.promise_costs(resource, hour)
-        for (_, t, p, tonnes), promised in zip(self.promises, costs, strict=True):
-            bound += tonnes * min(0, promised - value[p])
-            regret[p, t] = min(regret[p, t], max(0, promised - value[p]))
-        prices = Prices(resource, hour[self.pools.of_front], regret, -value, bound)
-        return prices, cost - dual[:, None], pool
+        resource = self.relaxation.valid(-np.append(duals, 0)[np.array(self.shared.period)])
+        hour, pile = np.maximum(0, -duals[np.array(self.pool_rows)]), duals[self.shared.pile]
+        bound, value, cost, regret = self.relaxation.at(resource, hour, pile)
+        prices = Prices(resource, hour[self.pools.of_front], regret.min(axis=0), -value, bound)
+        return prices, cost.min(axis=0) - pile[:, None], cost.argmin(axis=0)
 
     def solve(self, give_up: Callable[[], bool]) -> tuple[Prices, Floats]:
         """The prices, and the tonnes by pile and period."""

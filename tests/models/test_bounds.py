@@ -3,7 +3,7 @@
 import pytest
 from instances import RULES, two_blocks, with_rules
 
-from canefront.models.bounds.forest import move_floor
+from canefront.models.bounds.routing import RoutingBound
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.checker import check
 from canefront.models.generate import SHAPES, random_mill
@@ -14,6 +14,11 @@ from canefront.models.solve import solve
 
 def timing(problem):
     return TimingProgram(problem).solve(lambda: False)[0]
+
+
+def routing_bounds(problem, prices, rounds=25):
+    routing = RoutingBound(problem, prices)
+    return [routing.step(done / rounds) for done in range(rounds)]
 
 
 def small_mill(seed, rules):
@@ -38,7 +43,7 @@ def test_the_exact_plan_keeps_the_rules_and_no_bound_passes_it(seed, rules):
 
     problem = build(instance, "value")
     prices = timing(problem)
-    assert prices.bound + move_floor(problem, prices) <= exact.bound + 0.1
+    assert max(prices.bound, *routing_bounds(problem, prices)) <= exact.bound + 0.1
 
 
 def test_entering_a_block_takes_hours_from_the_bound():
