@@ -146,3 +146,15 @@ class RoutingBound:
             self._resource + size / pile_use * self._smoothed("limits", over)[net.stage_of_period]
         )
         self._resource = limits.valid(np.where(moved * self._resource < 0, 0, moved))
+
+
+class RoutingProgram:
+    """The old entry, until the search calls `improve`."""
+
+    def __init__(self, problem: Problem) -> None:
+        from canefront.models.bounds.timing import TimingProgram
+
+        self.routing = RoutingBound(problem, TimingProgram(problem).solve(lambda: False)[0])
+
+    def bounds(self, give_up):  # type: ignore[no-untyped-def]
+        return (self.routing.step(done / 30) for done in range(30) if not give_up())
