@@ -26,7 +26,7 @@ VARIETIES = {
 }
 # How many blocks ripen in each third of the season, by the third in which they were last cut.
 CYCLE_SHARES = ((0.62, 0.36, 0.02), (0.10, 0.70, 0.20), (0.02, 0.26, 0.72))
-THIRDS = (((4, 6), 82), ((7, 3), 85), ((10, 3), 55))
+THIRDS = (((4, 6), 68), ((6, 16), 102), ((10, 3), 55))
 NAMES = (
     *("Boa Vista", "Água Limpa", "Três Barras", "Palmeiras", "Bela Aurora", "Córrego Fundo"),
     *("Pau d'Alho", "Paineiras", "Jatobá", "Monte Alegre", "Cachoeirinha", "Capão Alto"),

@@ -1,5 +1,6 @@
 """The demo's input files, in the forms that a Brazilian mill's systems export."""
 
+from datetime import date
 from pathlib import Path
 
 import geopandas
@@ -62,6 +63,7 @@ def _write_estimate(fields: pl.DataFrame, path: Path, year: int) -> None:
         "Velocidade Estrada": pl.col("road_kmh"),
         "Tiro Médio": pl.col("row_m"),
         "Vinhaça": pl.col("vinasse"),
+        "Terreno": pl.col("ground"),
         "Solo Arenoso": _yes_or_no("sandy"),
         "Asfalto": _yes_or_no("paved"),
         "Estrada Argilosa": _yes_or_no("clay"),
@@ -91,6 +93,28 @@ def _write_history(history: pl.DataFrame, path: Path) -> None:
         ATR="sugar_kg_per_t",
         FRENTE="front",
     )
+    _write_csv(table, path)
+
+
+def write_quotas(fields: pl.DataFrame, path: Path, until: date) -> None:
+    """Every supplier wants the sweet months, so the two largest must deliver a part before them."""
+    cane = fields.filter(use="MOAGEM", contract="FORNECEDOR")
+    is_early = pl.coalesce("last_cut", "planted").dt.month() <= 6
+    table = (
+        cane.group_by("owner")
+        .agg(early_t=pl.col("true_t").filter(is_early).sum())
+        .sort("early_t", "owner", descending=True)
+        .head(2)
+        .select(
+            FORNECEDOR="owner",
+            DATA_FIM=pl.lit(until.isoformat()),
+            COTA_MINIMA=(0.8 * pl.col("early_t") / 100).floor() * 100,
+        )
+    )
+    _write_csv(table, path)
+
+
+def _write_csv(table: pl.DataFrame, path: Path) -> None:
     text = table.write_csv(
         separator=";",
         decimal_comma=True,

@@ -1,6 +1,7 @@
 """Writes a made-up Centre-South mill as a project, with a fleet and a demand that fit its cane."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 from importlib.resources import files
 from pathlib import Path
@@ -11,15 +12,16 @@ import numpy as np
 import polars as pl
 
 from canefront.demo.crop import FIELDS_PER_FRONT, Crop, front_count, grow
-from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports
+from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports, write_quotas
 from canefront.demo.land import lay_out_farms
+from canefront.demo.rain import grounds, write_rain
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 
 FIELDS = 2400
 FEWEST_FIELDS, MOST_FIELDS = 40, 50_000
 WEEKS = 34
-# The season opens and closes in the rains.
+# About what rain and stops leave of each month, to size the fleet and the demand by.
 USABLE_SHARE = {4: 0.74, 5: 0.82, 6: 0.87, 7: 0.9, 8: 0.9, 9: 0.85, 10: 0.78, 11: 0.72}
 MACHINE_HOURS, TRUCK_HOURS = 15, 16.6
 
@@ -32,7 +34,9 @@ def season_start(year: int) -> date:
 
 def make_crop(fields: int, seed: int, year: int) -> Crop:
     rng = np.random.default_rng(seed)
-    return grow(lay_out_farms(fields, rng), year, rng)
+    crop = grow(lay_out_farms(fields, rng), year, rng)
+    ground = pl.col("farm").replace_strict(grounds(crop.fields["farm"].to_list(), seed))
+    return replace(crop, fields=crop.fields.with_columns(ground=ground))
 
 
 def write_demo_mill(
@@ -51,8 +55,14 @@ def write_demo_mill(
         trim_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    text = template.render(lat=MILL_LAT, lon=MILL_LON, **_size_up(crop.fields, start))
+    sizes = _size_up(crop.fields, start)
+    text = template.render(lat=MILL_LAT, lon=MILL_LON, **sizes)
     write_exports(crop, Path(folder, "dados"), year)
+    write_rain(Path(folder, "dados", "chuva.csv"), year, seed)
+    if sizes["has_quotas"]:
+        write_quotas(
+            crop.fields, Path(folder, "dados", "cotas.csv"), start + timedelta(7 * WEEKS // 2 - 1)
+        )
     Path(folder, "mill.toml").write_text(text, encoding="utf-8")
     return start
 
@@ -81,12 +91,13 @@ def _size_up(fields: pl.DataFrame, start: date) -> dict[str, Any]:
     return {
         "start": start,
         "end": days[-1],
-        "usable_share": USABLE_SHARE,
         "min_t": round(daily["tonnes"] * (0.75 if small else 0.96), -1),
         "max_t": round(daily["tonnes"] * (1.3 if small else 1.04), -1),
         "vinasse_ha": round(daily["vinasse_ha"] * (0.2 if small else 0.5), 1),
         "machines": [len(part) for part in np.array_split(range(machines), fronts)],
         "min_lot_t": 200 if small else 1000,
+        "min_stay_h": 6 if small else 12,
+        "has_quotas": not small,
         "trucks": trucks + small,
         "fewer_trucks": max(1, math.floor(trucks * 0.9)),
         "lowboys": math.ceil(fronts / 2),

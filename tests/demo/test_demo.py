@@ -1,6 +1,7 @@
 import geopandas
 import polars as pl
 import pytest
+from plan_tables import plan_tables
 from published_plan import publish_plan
 
 from canefront.demo.mill import make_crop, write_demo_mill
@@ -19,13 +20,25 @@ def demo(tmp_path_factory):
 
 def test_the_demo_is_a_full_size_mill_that_loses_no_crush(demo):
     summary = demo.summary.row(0, named=True)
-    assert summary["harvested_t"] == pytest.approx(2.4e6, rel=0.05)
+    assert summary["harvested_t"] == pytest.approx(2.5e6, rel=0.05)
     assert summary["lost_crush_t"] < 0.5
-    assert summary["warnings"] == 0
+    assert summary["standover_t"] < 0.005 * summary["harvested_t"]
+    # What a short search leaves standing is named by its owner; the inputs give no warning.
+    assert demo.validation.filter(pl.col("check") != "owners", severity="warning").is_empty()
     assert (demo.fields.height, demo.front_use["front"].n_unique()) == (2400, 6)
     assert demo.balance.height == 34
     assert (demo.balance["vinasse_min_ha"] > 0).all()
     assert (demo.folder / "report.html").stat().st_size < 15e6
+
+
+def test_the_demo_is_planned_for_sugar_with_suppliers_and_quotas(demo):
+    assert demo.summary["model"][0] == "value"
+    assert 135 < demo.summary["sugar_kg_per_t"][0] < 150
+    assert demo.forecast_errors["used"].to_list() == [True] * 6
+    assert demo.owners.height > 10
+    assert demo.quota_results["short_t"].to_list() == [0, 0]
+    assert demo.fields["farm_name"].str.starts_with("Fazenda ").all()
+    assert demo.fields["age_months"].min() >= 9
 
 
 def test_the_readers_find_what_the_generator_grew(demo):
@@ -57,7 +70,7 @@ def test_each_scenario_changes_the_settings(demo):
 @pytest.mark.parametrize(("fields", "seed"), [(40, 1), (200, 2)])
 def test_a_small_demo_loses_no_crush_either(tmp_path, fields, seed):
     write_demo_mill(tmp_path, fields=fields, seed=seed, year=2027)
-    plan = publish_plan(tmp_path, overrides=BY_STEPS)
+    plan = plan_tables(tmp_path, overrides=BY_STEPS)
     assert plan.fields.height == fields
     assert plan.summary["lost_crush_t"][0] < 0.5
 
