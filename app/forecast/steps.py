@@ -13,9 +13,10 @@ from canefront.columns.sugar import FORECAST_ERRORS
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.forecast import notes
+from canefront.forecast.budget import read_budget
 from canefront.forecast.held_out import Trial
 from canefront.forecast.money import Valuation, by_tonnes
-from canefront.forecast.progress import read_budget, read_past_orders
+from canefront.forecast.past_orders import read_past_orders
 from canefront.forecast.sugar import SugarForecast, forecast_sugar
 from canefront.forecast.yields import YieldForecast, forecast_yields
 from canefront.settings.project import Settings
@@ -121,9 +122,6 @@ def _fitted_once(
     """The warehouse keeps a fit for as long as its records, settings and version stay the same."""
     digest = hashlib.sha256(f"{__version__} {settings} {records.write_csv()}".encode()).hexdigest()
     name = kind.__name__
-    warehouse.execute(
-        "CREATE TABLE IF NOT EXISTS history.fits (name VARCHAR, digest VARCHAR, content VARCHAR)"
-    )
     query = "SELECT content FROM history.fits WHERE name = ? AND digest = ?"
     if kept := warehouse.value(query, [name, digest]):
         return kind.model_validate_json(kept)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from scipy.special import stdtrit
 
 from canefront.errors import Finding, InputError
 from canefront.forecast.additive import Regression, total
@@ -29,10 +30,11 @@ from canefront.studies.past_season import as_cut, as_planned, months_of, past_in
 
 Row = dict[str, Any]
 
-RESAMPLES = 200
-INTERVAL = (0.025, 0.975)
-# With fewer farms than this, blocks are resampled instead.
-FEWEST_FARMS = 20
+CONFIDENCE = 0.95
+# The jackknife leaves out each of this many groups of farms, or of blocks if farms are too few.
+FEWEST_GROUPS, GROUPS = 10, 40
+# Less than this is the fit's rounding.
+LEAST_KG_PER_T = 0.001
 # Moves are counted where fronts are known for this share of the cane.
 RECORDED_SHARE = 0.9
 
@@ -97,7 +99,8 @@ def _season(harvests: pl.DataFrame, season: int) -> pl.DataFrame:
 
 def _row(measure: str, unit: str, real: Any, plan: Any, **more: Any) -> Row:
     difference = None if real is None or plan is None else plan - real
-    return dict(measure=measure, unit=unit, real=real, plan=plan, difference=difference, **more)
+    row = {"measure": measure, "unit": unit, "real": real, "plan": plan, "difference": difference}
+    return row | dict.fromkeys(("low", "high", "verdict")) | more
 
 
 def _mean(values: Any, side: pl.DataFrame) -> float:
@@ -122,13 +125,18 @@ def _sugar(
         effects = regression.fit(measured, weights)
         return tuple(_mean(total(effects, side), side) for side in sides)
 
-    # A Bayesian bootstrap over farms, whose fields are cut together and err together.
-    unit = "farm" if records["farm"].n_unique() >= FEWEST_FARMS else "block"
-    groups = records[unit].rank("dense").fill_null(0).to_numpy()
-    draws = np.random.default_rng(0).exponential(size=(RESAMPLES, groups.max() + 1))
-    gains = [np.diff(priced(weights * draw[groups]))[0] for draw in draws]
-    (was, would_be), (low, high) = priced(weights), np.quantile(gains, INTERVAL)
-    verdict = "gain" if low > 0 else "loss" if high < 0 else "no gain shown"
+    # A jackknife over farms, whose fields are cut together and err together. A few farms can
+    # settle a cycle's sugar in a month, and a bootstrap then gives too narrow an interval.
+    units = (name for name in ("farm", "block") if records[name].n_unique() >= FEWEST_GROUPS)
+    groups = records.with_row_index()[next(units, "index")].rank("dense").fill_null(0) % GROUPS
+    gains = [np.diff(priced(weights * (groups != out).to_numpy()))[0] for out in groups.unique()]
+    was, would_be = priced(weights)
+    error = float(np.std(gains) * np.sqrt(len(gains) - 1))
+    margin = error * float(stdtrit(len(gains) - 1, (1 + CONFIDENCE) / 2))
+    low, high = would_be - was - margin, would_be - was + margin
+    verdict = (
+        "gain" if low > LEAST_KG_PER_T else "loss" if high < -LEAST_KG_PER_T else "no gain shown"
+    )
     tonnes = float(real["tonnes"].sum())
     rows = [
         _row(name, unit, was * x, would_be * x, low=low * x, high=high * x, verdict=verdict)

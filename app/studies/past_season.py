@@ -85,7 +85,6 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
                 value_per_t=value_per_t,
             )
         )
-    moves = settings.moves
     return Instance(
         periods=[Period(id=period, hours=MONTH_H) for period in months["period"]],
         demand=[Demand(period=period, min_t=t, max_t=t) for period, t, _ in months.iter_rows()],
@@ -97,7 +96,7 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
         fleet=Fleet(trucks=1, truck_hours_per_day=24, lowboys=settings.fleet.lowboys),
         # Only the price of a move counts, since the months' tonnes are given.
         moves=Moves(
-            detour=1.3 if moves.detour == "fitted" else moves.detour,
+            detour=detour(settings),
             speed_kmh=UNLIMITED_TPH,
             handling_h=0,
             efficiency=1,
@@ -107,6 +106,12 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
             | {"lost_crush_per_t": SHORT_PER_T, "standover_per_t": SHORT_PER_T}
         ),
     )
+
+
+def detour(settings: Settings) -> float:
+    """A fitted detour is of today's hauls, so the default stands in for it."""
+    stated = settings.moves.detour
+    return type(settings.moves).model_fields["detour"].default if stated == "fitted" else stated
 
 
 def blocks_of(cut: pl.DataFrame) -> pl.DataFrame:
@@ -148,12 +153,14 @@ def _by_tonnes(name: str) -> pl.Expr:
 def _in_window(windows: Windows) -> pl.Expr:
     """The rules of sql/derive/windows.sql, by whole months. Its table is of another season."""
     age = age_on(pl.col("date"))
+    old_enough = (age >= (windows.min_age_months or 0)).fill_null(True)
     if windows.method == "age":
-        return age.is_between(windows.age.min_months, windows.age.max_months).fill_null(False)
+        in_range = age.is_between(windows.age.min_months, windows.age.max_months)
+        return in_range.fill_null(False) & old_enough
     parts = dict.fromkeys(range(1, 13), "mid")
     parts |= dict.fromkeys(windows.early_months, "early")
     parts |= dict.fromkeys(windows.late_months, "late")
     part = pl.col("growing_since").dt.month().replace_strict(parts, default=pl.col("cycle"))
     row = pl.concat_str("cycle", part, separator="_").fill_null("unplanted")
     open_months = [f"{name} {month}" for name, scores in windows.calendar for month in scores]
-    return pl.format("{} {}", row, pl.col("date").dt.month()).is_in(open_months)
+    return pl.format("{} {}", row, pl.col("date").dt.month()).is_in(open_months) & old_enough

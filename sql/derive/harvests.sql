@@ -10,16 +10,18 @@ WITH so_far AS (
         any_value(s.season_start) + round(weighted_avg(date - s.season_start, tonnes))::INT AS date,
         sum(tonnes) AS tonnes,
         weighted_avg(sugar_kg_per_t, tonnes) AS sugar_kg_per_t,
+        weighted_avg(age_months, tonnes) AS stated_months,
         arg_max(front, (tonnes, front)) AS front
-    FROM (FROM derived.actuals UNION ALL BY NAME SELECT NULL::DOUBLE AS sugar_kg_per_t), setup.settings s
+    FROM derived.actuals, setup.settings s
     WHERE tonnes > 0
     GROUP BY field
 )
 FROM derived.past_harvests ANTI JOIN so_far USING (field, season)
 UNION ALL BY NAME
 SELECT
-    so_far.*, farm, variety, cycle, cut,
-    nullif(greatest(0, date - growing_since), 0) / s.days_per_month AS age_months
+    so_far.* EXCLUDE (stated_months), farm, variety, cycle, cut,
+    coalesce(stated_months, nullif(greatest(0, date - growing_since), 0) / s.days_per_month)
+        AS age_months
 FROM so_far
 JOIN derived.register USING (field)
 CROSS JOIN setup.settings s

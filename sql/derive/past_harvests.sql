@@ -1,4 +1,4 @@
--- reads: derived.register, linked.yields, setup.cycles, setup.settings
+-- reads: derived.last_harvests, derived.register, linked.yields, setup.cycles, setup.settings
 -- makes: derived.past_harvests
 
 -- Past yields, with what the register can add. A field's variety and cycle hold back to when it
@@ -17,6 +17,11 @@ calendar AS (
     END AS first_month
     FROM setup.settings
 ),
+records AS (
+    FROM linked.yields
+    UNION ALL BY NAME
+    SELECT * EXCLUDE (season) FROM derived.last_harvests WHERE NOT in_yields
+),
 dated AS (
     SELECT
         y.* REPLACE (
@@ -25,7 +30,7 @@ dated AS (
         coalesce(
             harvest_date, try(make_date(season + (month < first_month)::INT, month, 15))
         ) AS date
-    FROM linked.yields y, calendar
+    FROM records y, calendar
 ),
 classed AS (
     SELECT

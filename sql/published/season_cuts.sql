@@ -9,7 +9,7 @@ SELECT
     f.area_ha * a.tonnes / CASE WHEN f.finished THEN cut_t ELSE greatest(cut_t, estimate_t) END
         AS area_ha,
     a.sugar_kg_per_t AS measured_kg_per_t
-FROM (FROM derived.actuals UNION ALL BY NAME SELECT NULL::DOUBLE AS sugar_kg_per_t) a
+FROM derived.actuals a
 JOIN plan.field_state f USING (field)
 WHERE a.tonnes > 0 AND cut_t > 0
 UNION ALL BY NAME

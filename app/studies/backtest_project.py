@@ -1,0 +1,68 @@
+"""The backtest of a project: from its files to published/studies/backtest.parquet."""
+
+from pathlib import Path
+
+import polars as pl
+
+from canefront.columns.frames import from_rows
+from canefront.columns.sugar import BACKTEST
+from canefront.errors import InputError
+from canefront.inputs.ingest import ingest
+from canefront.models.plan import Stop
+from canefront.pipeline.horizon import set_horizon
+from canefront.pipeline.prepare import open_run
+from canefront.pipeline.validation import validate_inputs
+from canefront.publishing import new_run_id, staged_file
+from canefront.publishing.faults import explained
+from canefront.settings.project import Settings
+from canefront.studies.backtest import Backtest, backtest
+from canefront.studies.past_season import detour
+
+# A field that has left the register is taken to lie amid its farm, or else amid all the cane.
+_PLACED = """
+WITH places AS (
+    SELECT h.*, r.x_km, r.y_km, coalesce(r.stated_haul_km, r.straight_km * ?) AS haul_km
+    FROM derived.harvests h LEFT JOIN derived.register r USING (field)
+)
+SELECT
+    * EXCLUDE (x_km, y_km, haul_km),
+    coalesce(
+        COLUMNS('^.*_km$'),
+        avg(COLUMNS('^.*_km$')) OVER (PARTITION BY farm),
+        avg(COLUMNS('^.*_km$')) OVER (),
+        0
+    ) AS '\\0'
+FROM places
+ORDER BY ALL
+"""
+
+
+def read_harvests(project_dir: Path, settings: Settings) -> pl.DataFrame:
+    """Past yields and this season's actuals, even if the season is over."""
+    with explained(project_dir), open_run(project_dir, settings) as context:
+        ingested = ingest(context)
+        valid = validate_inputs(context, ingested)
+        findings = dict.fromkeys((*ingested.findings, *valid.findings))
+        if errors := [finding for finding in findings if finding.severity == "error"]:
+            raise InputError(errors)
+        set_horizon(context, valid)
+        context.make("derived.harvests")
+        return context.warehouse.frame(_PLACED, [detour(settings)])
+
+
+def backtest_project(
+    project_dir: Path, settings: Settings, season: int, time_limit_s: float | None = None
+) -> Backtest:
+    solver = settings.solver
+    stop = Stop(time_limit_s or solver.time_limit_s)
+    if solver.iterations and not time_limit_s:
+        stop = Stop(iterations=solver.iterations)
+    result = backtest(read_harvests(project_dir, settings), season, settings, stop)
+    table = from_rows(result.rows, BACKTEST).with_columns(run_id=pl.lit(new_run_id()))
+    with staged_file(table_path(project_dir)) as draft, draft.open("wb") as file:
+        table.write_parquet(file)
+    return result
+
+
+def table_path(project_dir: Path) -> Path:
+    return project_dir / "published" / "studies" / f"{BACKTEST.name}.parquet"
