@@ -68,12 +68,22 @@ def _limits(tables: Tables, words: Words) -> Fold | None:
     levels = tables["limit_use"].filter(pl.len().over("name") > 1)
     if levels.is_empty():
         return None
-    rows = levels.group_by(limit="name", unit="unit", maintain_order=True).agg(
-        lowest_level=pl.col("level").min(),
-        highest_level=pl.col("level").max(),
-        least_level=pl.col("least").min(),
-        most_level=pl.col("most").max(),
-        periods_missed=(pl.col("short") + pl.col("excess") > 1e-3).sum(),
+    level, least, most = pl.col("level"), pl.col("least"), pl.col("most")
+    room = pl.min_horizontal(level - least, most - level) / (level.abs() + 1e-9)
+    starts = tables["balance"].select(
+        first_period="period", tightest_date=pl.col("start_time").dt.date()
+    )
+    rows = (
+        levels.join(starts, on="first_period")
+        .sort(room, "tightest_date", nulls_last=True)
+        .group_by(limit="name", unit="unit", maintain_order=True)
+        .agg(
+            periods_missed=(pl.col("short") + pl.col("excess") > 1e-3).sum(),
+            tightest_date=pl.col("tightest_date").first(),
+            planned_level=level.first(),
+            least_level=least.first(),
+            most_level=most.first(),
+        )
     )
     kept = rows.filter(periods_missed=0).height
     headline = words("report.limits", kept=kept, all=rows.height)
