@@ -71,22 +71,30 @@ def command(
         raise
     verdict = check(instance, result.lots, model)
     if verdict.breaches:
-        broken = "\n".join(map(str, verdict.breaches))
-        raise CanefrontError(f"The plan breaks a rule, so it was not written:\n{broken}")
+        broken = (
+            Message("model.because", failure=b.title, reason=b.message) for b in verdict.breaches
+        )
+        raise CanefrontError("\n".join([Message("model.not_written"), *broken]))
     summary = {key: value for key, value in asdict(result).items() if key != "lots"}
     summary |= {"gap": result.gap, "seconds": time.monotonic() - began}
     summary["unmet"] = [str(unmet.message) for unmet in verdict.unmet]
     _write(out, result.lots, summary | about | verdict.figures | {"costs": verdict.costs})
-    figures = verdict.figures
+    status = Message(f"model.status.{result.status}")
+    if result.interrupted:
+        status = Message("model.at_ctrl_c", status=status)
     print(
-        f"{result.status.capitalize()} plan{' at Ctrl-C' * result.interrupted}: "
-        f"objective {result.objective:,.2f}, bound {result.bound:,.2f}, gap {result.gap:.1%}\n"
-        f"{figures['harvested_t']:,.0f} t cut, {figures['lost_crush_t']:,.0f} t of crush lost, "
-        f"{figures['standover_t']:,.0f} t standing over, {figures['move_km']:,.0f} km moved\n"
-        f"{result.note}{' ' * bool(result.note)}Written to {out}"
+        Message(
+            "model.solved",
+            status=status,
+            objective=result.objective,
+            bound=result.bound,
+            gap=result.gap,
+        )
     )
+    print(Message("model.totals", **verdict.figures))
     for unmet in verdict.unmet:
         print(Message("model.not_met", breach=unmet.message))
+    print(f"{result.note} {Message('model.written', folder=str(out))}".lstrip())
 
 
 def _progress() -> "Progress":
@@ -96,7 +104,8 @@ def _progress() -> "Progress":
         nonlocal next_s
         if seconds >= next_s:
             next_s = seconds + PROGRESS_EVERY_S
-            print(f"{seconds:4.0f} s  best {objective:,.0f}  bound {bound:,.0f}", file=sys.stderr)
+            line = Message("model.progress", seconds=seconds, objective=objective, bound=bound)
+            print(line, file=sys.stderr)
 
     return show
 
