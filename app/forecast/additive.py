@@ -24,6 +24,8 @@ class Term(BaseModel, frozen=True):
     knots: tuple[float, ...] = (0.0,)
     # The records that it takes for an effect to be half believed.
     penalty: float = 1.0
+    # Along the month: over how many months the effect is expected to stay alike.
+    smooth_months: float = 0.0
 
 
 class Effect(BaseModel, frozen=True):
@@ -69,7 +71,7 @@ class Regression:
                 (np.concatenate([1 - share[kept], share[kept]]), (np.tile(kept, 2), cells)),
                 shape=(records.height, len(names) * size),
             )
-            if names and basis.size:
+            if names:
                 columns.append(hats @ sparse.kron(sparse.eye_array(len(names)), basis, "csr"))
                 self._parts.append((term, names, basis))
         self._design = sparse.hstack(columns, "csr")
@@ -97,7 +99,10 @@ def _basis(term: Term, months: Sequence[float]) -> Numbers:
     """From a class's coefficients, which are all shrunk alike, to its effect at each knot."""
     size = len(term.knots)
     if term.along == "month":
-        basis = np.eye(size)[:, np.isin(term.knots, months)]
+        apart = size / np.pi * np.sin(np.pi * np.subtract.outer(term.knots, term.knots) / size)
+        alike = np.exp(-0.5 * (apart / max(term.smooth_months, 1e-9)) ** 2)
+        basis = np.linalg.cholesky(alike + 1e-9 * np.eye(size))
+        basis *= np.isin(term.knots, months)[:, None]
     elif term.along:
         # Steps from knot to knot, so a rare age or cut is shrunk towards its neighbour.
         basis = np.tri(size)[:, 1:]

@@ -31,9 +31,9 @@ TERMS = (
     Term(by="season", penalty=1),
     Term(along="month", knots=MONTHS, penalty=2),
     Term(by="cycle", penalty=10),
-    Term(by="cycle", along="month", knots=MONTHS, penalty=10),
+    Term(by="cycle", along="month", knots=MONTHS, penalty=10, smooth_months=3),
     Term(by="variety", penalty=20),
-    Term(by="variety", along="month", knots=MONTHS, penalty=50),
+    Term(by="variety", along="month", knots=MONTHS, penalty=50, smooth_months=3),
     Term(along="age_months", knots=AGE_KNOTS, penalty=20),
     Term(by="farm", penalty=10),
 )

@@ -30,6 +30,8 @@ from canefront.studies.past_season import as_cut, as_planned, months_of, past_in
 
 Row = dict[str, Any]
 
+# Shrinking less than a forecast does widens the interval, but keeps it centred on the true gain.
+JUDGE = [term.model_copy(update={"penalty": term.penalty / 10}) for term in TERMS]
 CONFIDENCE = 0.95
 # The jackknife leaves out each of this many groups of farms, or of blocks if farms are too few.
 FEWEST_GROUPS, GROUPS = 10, 40
@@ -117,7 +119,7 @@ def _sugar(
     records = sugar_records(cut)
     if records.height < FEWEST_RECORDS:
         return [], Message("backtest.no_sugar", records=records.height, fewest=FEWEST_RECORDS)
-    regression = Regression(records, TERMS, covered_months(records))
+    regression = Regression(records, JUDGE, covered_months(records))
     measured, weights = records["sugar_kg_per_t"].to_numpy(), records["weight"].to_numpy()
     sides = described(real), described(plan)
 

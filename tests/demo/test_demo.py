@@ -24,7 +24,9 @@ def test_the_demo_is_a_full_size_mill_that_loses_no_crush(demo):
     assert summary["lost_crush_t"] < 0.5
     assert summary["standover_t"] < 0.005 * summary["harvested_t"]
     # What a short search leaves standing is named by its owner; the inputs give no warning.
-    assert demo.validation.filter(pl.col("check") != "owners", severity="warning").is_empty()
+    assert demo.validation.filter(
+        pl.col("check") != "owners left with cane", severity="warning"
+    ).is_empty()
     assert (demo.fields.height, demo.front_use["front"].n_unique()) == (2400, 6)
     assert demo.balance.height == 34
     assert (demo.balance["vinasse_min_ha"] > 0).all()
