@@ -34,5 +34,5 @@ deployments:
 
   - <<: *plan
     name: on-demand
-    description: Plans now. Takes as_of, model, time_limit_s, seed and fresh.
+    description: Plans now. Takes as_of, model, time_limit_s, seed, fresh and dry_run.
     schedules: []

@@ -1,43 +1,61 @@
-"""From a project's files to its published plan, with a task for each stage."""
+"""A night as a Prefect flow, with a task for each stage."""
 
 import sys
 import time
-from collections.abc import Callable
-from datetime import date
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Literal, TypeVar
 
-from prefect import flow
+from prefect import Flow, flow
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.logging import get_run_logger
+from prefect.runtime import flow_run
 from prefect.utilities.annotations import opaque
+from prefect.utilities.timeout import timeout
 
-from canefront.context import RunContext
-from canefront.errors import InputError
+from canefront.errors import CanefrontError, InputError
 from canefront.flows.artifacts import attach
 from canefront.flows.retries import stage
+from canefront.messages import Message, translate
+from canefront.messages.catalogue import ENGLISH, wording
 from canefront.models.instance import Model
-from canefront.models.solve import get_ready
-from canefront.pipeline.finish import check_plan, publish, solve_prepared
-from canefront.pipeline.prepare import open_run, run_stages
-from canefront.pipeline.validation import validate_outputs
-from canefront.publishing import new_run_id, project_lock
-from canefront.replanning.orders import settle_orders
-from canefront.settings.load import load_settings, solver_overrides
-from canefront.tables.outputs import build_outputs
+from canefront.pipeline.attempt import report_crash
+from canefront.pipeline.night import Host, Request, run_night
+from canefront.settings.load import language_of, solver_overrides
+from canefront.tables.outputs import Outputs
 
 R = TypeVar("R")
 PROGRESS_EVERY_S = 5
+_NOTES_SHOWN = ("whole season",)
 
 
-@flow(name="canefront-plan", persist_result=False)
+class _TooLong(TimeoutError):
+    pass
+
+
+def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """The worker calls this if the run's process is killed."""
+    parameters = flow_run.parameters
+    if not parameters.get("dry_run"):
+        report_crash(Path(parameters["project_dir"]), print, flow_run.expected_start_time)
+
+
+@flow(name="canefront-plan", persist_result=False, on_crashed=[_on_crash])
 def plan_flow(
     project_dir: str,
     as_of: date | None = None,
-    model: Model | None = None,
+    # Prefect's command line reads `-p model=1` as a number.
+    model: Model | Literal[1] | None = None,
     time_limit_s: float | None = None,
     seed: int | None = None,
     fresh: bool = False,
+    dry_run: bool = False,
 ) -> dict[str, Any]:
     """Plans the project, publishes the plan and returns its summary.
+
+    A night with nothing to plan returns only its `outcome`.
 
     Args:
         project_dir: The folder that holds mill.toml.
@@ -46,59 +64,89 @@ def plan_flow(
         time_limit_s: Overrides solver.time_limit_s.
         seed: Overrides solver.seed.
         fresh: Hold no day of the last plan fixed.
+        dry_run: Change nothing in the project.
     """
+    request = Request(
+        as_of=as_of,
+        overrides=solver_overrides(None if model is None else str(model), time_limit_s, seed),
+        fresh=fresh,
+        dry_run=dry_run,
+        due=_due(),
+    )
     try:
-        settings = load_settings(project_dir, solver_overrides(model, time_limit_s, seed))
-        with (
-            project_lock(project_dir, settings.publishing),
-            open_run(project_dir, settings, as_of, fresh, _say, _run) as context,
-        ):
-            return _plan(context)
+        night = run_night(Path(project_dir), request, _Run(language_of(project_dir)).host())
     except InputError as error:
         attach(None, error.findings)
         raise
+    if night.outputs is None:
+        get_run_logger().info("Nothing to plan: %s", night.outcome)
+        return {"outcome": night.outcome}
+    return night.outputs.summary
 
 
-def _plan(context: RunContext) -> dict[str, Any]:
-    prepared = run_stages(context, _run)
-    instance = prepared.instance
-    _say(
-        f"  {len(instance.blocks):,} blocks, {len(instance.periods)} periods from {prepared.as_of}"
-    )
-    get_ready(instance, prepared.settings.solver.method)
-    result = _run("solve", solve_prepared, prepared, _solver_progress())
-    verdict = _run("check", check_plan, prepared, result)
-    prepared = _run("settle orders", settle_orders, prepared, result.lots)
-    outputs = _run("build tables", build_outputs, prepared, result, verdict, new_run_id())
-    _run("validate outputs", validate_outputs, outputs.tables, instance, result.lots)
-    _run("publish", publish, context, prepared, outputs)
-    attach(outputs.summary, outputs.findings)
-    return outputs.summary
+def _due() -> datetime | None:
+    scheduled = "auto-scheduled" in flow_run.get_tags()
+    return flow_run.get_scheduled_start_time() if scheduled else None
 
 
-def _run(name: str, step: Callable[..., R], /, *inputs: Any) -> R:
-    def task(*inputs: Any) -> R:
-        return step(*inputs)
+class _Run:
+    """Shows a night on the terminal in the mill's language, and in Prefect's log in English."""
 
-    _say(name.capitalize())
-    # Opaque, so that the run graph links each input to its task without walking all its parts.
-    return stage(name)(task)(*map(opaque, inputs))
+    def __init__(self, language: str) -> None:
+        self.language = language
+        # The solver may call from a thread of its own, where Prefect knows of no run.
+        self.logger = get_run_logger()
+        self.shown = 0.0
+
+    def host(self) -> Host:
+        return Host(
+            runner=self.run,
+            say=self.say,
+            warn=self.warn,
+            progress=self.progress,
+            planned=self.planned,
+            time_limit=_time_limit,
+        )
+
+    def run(self, name: str, step: Callable[..., R], /, *inputs: Any) -> R:
+        def task(*inputs: Any) -> R:
+            return step(*inputs)
+
+        title = f"flows.stage.{name.replace(' ', '_')}"
+        shown = translate(Message(title), self.language) if wording(title, ENGLISH) else name
+        print(shown, file=sys.stderr, flush=True)
+        # Opaque, so that the run graph links each input to its task without walking all its parts.
+        return stage(name)(task)(*map(opaque, inputs))
+
+    def say(self, text: str) -> None:
+        print(f"  {translate(text, self.language)}", file=sys.stderr, flush=True)
+
+    def warn(self, text: str) -> None:
+        self.logger.warning("%s", str(text))
+        self.say(text)
+
+    def progress(self, seconds: float, objective: float, bound: float) -> None:
+        if time.monotonic() - self.shown >= PROGRESS_EVERY_S:
+            self.shown = time.monotonic()
+            text = Message("flows.progress", seconds=seconds, best=objective, bound=bound)
+            self.logger.info("%s", str(text))
+            self.say(text)
+
+    def planned(self, outputs: Outputs) -> None:
+        for finding in outputs.findings:
+            if finding.severity == "warning":
+                self.logger.warning("%s", str(finding))
+            if finding.severity == "warning" or finding.check in _NOTES_SHOWN:
+                line = Message(f"flows.label.{finding.severity}", text=finding.text(self.language))
+                print(translate(line, self.language), flush=True)
+        attach(outputs.summary, outputs.findings)
 
 
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
-def _solver_progress() -> Callable[[float, float, float], None]:
-    # The solver may call from a thread of its own, where Prefect knows of no run.
-    logger, shown = get_run_logger(), 0.0
-
-    def show(seconds: float, objective: float, bound: float) -> None:
-        nonlocal shown
-        if time.monotonic() - shown >= PROGRESS_EVERY_S:
-            shown = time.monotonic()
-            text = f"  {seconds:4.0f} s: best {objective:,.0f}, bound {bound:,.0f}"
-            logger.info(text)
-            _say(text)
-
-    return show
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Not the flow's own option, since the limit follows the project's settings."""
+    try:
+        with timeout(seconds, _TooLong):
+            yield
+    except _TooLong:
+        raise CanefrontError(Message("flows.timed_out", seconds=seconds)) from None

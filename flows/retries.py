@@ -7,11 +7,14 @@ from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 
+from canefront.flows.logs import tidy_logs
 from canefront.publishing.faults import is_passing
 
 P = ParamSpec("P")
 R = TypeVar("R")
 RETRY_DELAYS_S = [2.0, 10.0, 30.0]
+# Here, so that it holds for every flow that has a stage.
+tidy_logs()
 
 
 def retry_if_passing(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:

@@ -3,8 +3,10 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 from canefront.errors import CanefrontError
+from canefront.messages import Message
 
 NO_USAGE_DATA = {
     "DO_NOT_TRACK": "1",
@@ -32,16 +34,20 @@ def configure() -> None:
 
 
 @contextmanager
-def prefect_session() -> Iterator[None]:
-    """A command imports and calls its flow inside this, on the user's server or a temporary one."""
+def prefect_session(*modules: str) -> Iterator[None]:
+    """A command imports and calls its flow inside this, on the user's server or a temporary one.
+
+    `modules` are imported while that starts.
+    """
     configure()
     from prefect.settings import get_current_settings
 
     from canefront.flows.temporary_server import temporary_server
+    from canefront.publishing.secrets import hidden
 
     settings = get_current_settings()
     if not settings.api.url:
-        with temporary_server(settings.home):
+        with temporary_server(settings.home, lambda: list(map(import_module, modules))):
             yield
         return
     try:
@@ -49,5 +55,4 @@ def prefect_session() -> Iterator[None]:
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):
             raise
-        remedy = "Start it, or unset PREFECT_API_URL to run without one."
-        raise CanefrontError(f"No Prefect server answers at {settings.api.url}. {remedy}") from None
+        raise CanefrontError(Message("flows.no_server", url=hidden(settings.api.url))) from None

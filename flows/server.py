@@ -10,8 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 
 from canefront.errors import CanefrontError
+from canefront.messages import Message
 
 HOST = "127.0.0.1"
 PREFECT = (sys.executable, "-m", "prefect")
@@ -37,8 +39,9 @@ def claim_port(port: int = 0) -> int:
         try:
             probe.bind((HOST, port))
         except OSError as error:
-            remedy = "Stop the program that uses it, or give another with --port."
-            raise CanefrontError(f"Port {port}: {error.strerror}. {remedy}") from None
+            raise CanefrontError(
+                Message("flows.port_taken", port=str(port), cause=error.strerror)
+            ) from None
         return probe.getsockname()[1]
 
 
@@ -56,16 +59,36 @@ def running(
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
+            # Out of reach of Ctrl-C, so that the server outlasts the worker and its run.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         try:
             yield process
         finally:
+            _stop(process)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """With all that it has started. A worker gives each run a session of its own, and waits for it.
+
+    Those are killed outright, which a run is built to survive at any point.
+    """
+    started: set[psutil.Process] = set()
+    deadline = time.monotonic() + _SHUTDOWN_S
+    asked = False
+    while process.poll() is None and time.monotonic() < deadline:
+        with suppress(psutil.NoSuchProcess):
+            started |= set(psutil.Process(process.pid).children(recursive=True))
+        if not asked:
             process.terminate()
-            try:
-                process.wait(_SHUTDOWN_S)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+            asked = True
+        for child in started:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        time.sleep(0.1)
+    process.kill()
+    process.wait()
 
 
 @contextmanager
@@ -87,5 +110,5 @@ def wait_for(url: str, process: subprocess.Popen[bytes], log: Path) -> None:
             with suppress(httpx.TransportError):
                 if client.get(url).is_success:
                     return
-            time.sleep(0.25)
-    raise CanefrontError(f"Prefect did not start. Its log is {log}.")
+            time.sleep(0.1)
+    raise CanefrontError(Message("flows.not_started", log=str(log)))

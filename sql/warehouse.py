@@ -108,17 +108,12 @@ class Warehouse:
             self._db.unregister("incoming")
 
     def _copy_in(self, path: Path) -> None:
-        # Windows says that a file is in use in the machine's own language, so DuckDB's text is no
-        # guide there. Python gives a PermissionError in all of them.
-        with path.open("rb") as file:
-            file.read(1)
+        refuse_if_held(path)
         try:
             self._db.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb, READ_ONLY)")
             self._db.execute("COPY FROM DATABASE saved TO memory; DETACH saved")
         except (duckdb.Error, UnicodeError) as error:
             cause = str(error).splitlines()[0]
-            if any(words in cause for words in ("Could not set lock", "Cannot open file")):
-                raise PermissionError(errno.EACCES, cause, str(path)) from None
             raise DamagedError(_fault(Message("inputs.warehouse_damaged", cause=cause))) from None
 
     def _migrate(self) -> None:
@@ -131,6 +126,23 @@ class Warehouse:
         for number, script in enumerate(scripts[version:], version + 1):
             self._db.execute(script)
             self._db.execute("INSERT INTO schema_version VALUES (?)", [number])
+
+
+def refuse_if_held(path: Path) -> None:
+    """Raises PermissionError if another program is writing to the file, or we may not read it."""
+    if not path.exists():
+        return
+    # Windows says that a file is in use in the machine's own language, and DuckDB passes that on.
+    # Python raises the same error in all of them.
+    with path.open("rb") as file:
+        file.read(1)
+    with duckdb.connect(config=_CONFIG) as probe:
+        try:
+            probe.execute(f"ATTACH {_literal(path)} AS saved (TYPE duckdb, READ_ONLY)")
+        except (duckdb.Error, UnicodeError) as error:
+            cause = str(error).splitlines()[0]
+            if any(words in cause for words in ("Could not set lock", "Cannot open file")):
+                raise PermissionError(errno.EACCES, cause) from None
 
 
 def _literal(path: Path) -> str:

@@ -14,17 +14,17 @@ from canefront.flows import plan
 
 def _after_each_stage(act):
     """Inside the stage's task, once its work is done and before Prefect hears of it."""
-    run = plan._run
+    run = plan._Run.run
 
-    def watched(name, step, *args):
+    def watched(self, name, step, *args):
         def step_then_act(*args):
             result = step(*args)
             act(name)
             return result
 
-        return run(name, step_then_act, *args)
+        return run(self, name, step_then_act, *args)
 
-    plan._run = watched
+    plan._Run.run = watched
 
 
 def plan_and_die(project, step, marker):

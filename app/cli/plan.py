@@ -1,12 +1,13 @@
 """canefront plan"""
 
+from contextlib import nullcontext
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from canefront.errors import Finding
+from canefront.messages import Message, translate
 
 ProjectDir = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds mill.toml.")]
 AsOf = Annotated[
@@ -31,9 +32,12 @@ def command(
     fresh: Annotated[
         bool, typer.Option("--fresh", help="Hold no day of the last plan fixed.")
     ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the plan's figures, and change nothing.")
+    ] = False,
 ) -> None:
     """Plan the project in DIR and publish the plan. Options override mill.toml."""
-    run_plan(project_dir, as_of and as_of.date(), model, time_limit, seed, fresh)
+    run_plan(project_dir, as_of and as_of.date(), model, time_limit, seed, fresh, dry_run)
 
 
 def run_plan(
@@ -43,45 +47,61 @@ def run_plan(
     time_limit_s: float | None = None,
     seed: int | None = None,
     fresh: bool = False,
+    dry_run: bool = False,
 ) -> None:
     from canefront.flows.runtime import prefect_session
-    from canefront.settings.load import load_settings, solver_overrides
+    from canefront.pipeline.attempt import failures_reported, receive
+    from canefront.settings.load import language_of, load_settings, solver_overrides
 
-    # A slip in mill.toml should not wait for Prefect to start.
-    load_settings(project_dir, solver_overrides(model, time_limit_s, seed))
-    typer.echo("Start Prefect", err=True)
-    with prefect_session():
-        from canefront.flows.plan import plan_flow
+    project, language = project_dir.resolve(), language_of(project_dir)
 
-        summary = plan_flow(str(project_dir.resolve()), as_of, model, time_limit_s, seed, fresh)
-    _show(summary, project_dir / "published")
+    def tell(text: str) -> None:
+        typer.echo(translate(text, language), err=True)
+
+    with nullcontext() if dry_run else failures_reported(project, tell):
+        # Neither a slip in mill.toml nor the archive should wait for Prefect to start.
+        read = load_settings if dry_run else receive
+        settings = read(project, solver_overrides(model, time_limit_s, seed))
+        tell(Message("flows.start_prefect"))
+        with prefect_session("canefront.flows.plan"):
+            from canefront.flows.plan import plan_flow
+
+            summary = plan_flow(str(project), as_of, model, time_limit_s, seed, fresh, dry_run)
+    if "run_id" in summary:
+        _show(summary, None if dry_run else project_dir / "published" / "current", language)
+    else:
+        print(translate(Message("flows.out_of_season", end=settings.season.end), language))
 
 
-def _show(summary: dict[str, Any], published: Path) -> None:
-    import polars as pl
+def show_lines(lines: list[tuple[str, str]], language: str) -> None:
+    rows = [(translate(name, language), translate(value, language)) for name, value in lines]
+    width = max(15, *(len(name) for name, _ in rows))
+    for name, value in rows:
+        print(f"{name:<{width}} {value}")
 
-    table = published / "runs" / summary["run_id"] / "validation.parquet"
-    findings = [
-        Finding(**row) for row in pl.read_parquet(table.read_bytes()).drop("run_id").to_dicts()
-    ]
-    print()
-    for finding in findings:
-        if finding.severity == "warning" or finding.check == "whole season":
-            print(f"{'Warning' if finding.severity == 'warning' else 'Note'}: {finding}")
+
+def _show(summary: dict[str, Any], folder: Path | None, language: str) -> None:
+    def tonnes(key: str) -> str:
+        return Message("flows.tonnes", tonnes=summary[key])
+
     if summary["note"]:
-        print(f"Note: {summary['note']}")
-    proof = "optimal" if summary["status"] == "optimal" else f"gap {summary['gap']:.1%}"
+        print(translate(Message("flows.label.info", text=summary["note"]), language))
+    proved = summary["status"] == "optimal"
+    proof = Message("flows.optimal") if proved else Message("flows.gap", gap=summary["gap"])
     lines = {
-        "Plan from": summary["as_of"],
-        "Cut": f"{summary['harvested_t']:z,.0f} t",
-        "Lost crush": f"{summary['lost_crush_t']:z,.0f} t",
-        "Standover": f"{summary['standover_t']:z,.0f} t",
-        "Moves": f"{summary['moves']:,.0f}, over {summary['move_km']:,.0f} km",
-        "Fields left out": f"{summary['fields_left_out']:,}",
-        "Objective": f"{summary['objective']:,.0f} (bound {summary['bound']:,.0f}, {proof})",
-        "Tables": published / "current",
-        "Report": published / "current" / "report.html",
+        "plan_from": Message("flows.day", day=date.fromisoformat(summary["as_of"])),
+        "cut": tonnes("harvested_t"),
+        "lost_crush": tonnes("lost_crush_t"),
+        "standover": tonnes("standover_t"),
+        "moves": Message("flows.moves", moves=summary["moves"], km=summary["move_km"]),
+        "fields_left_out": Message("flows.number", number=summary["fields_left_out"]),
+        "objective": Message(
+            "flows.objective", objective=summary["objective"], bound=summary["bound"], proof=proof
+        ),
     }
+    places = {"tables": str(folder), "report": str(folder / "report.html")} if folder else {}
     print()
-    for name, value in lines.items():
-        print(f"{name:<16}{value}")
+    named = [(Message(f"flows.line.{key}"), text) for key, text in {**lines, **places}.items()]
+    show_lines([*named], language)
+    if folder is None:
+        print(f"\n{translate(Message('flows.dry_run'), language)}")

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from canefront.messages import Message, translate
+
 
 def command(
     project_dir: Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")],
@@ -15,20 +17,46 @@ def command(
     ] = False,
 ) -> None:
     """Replan every night: start a local Prefect server, work pool and worker."""
-    from canefront.flows.deployments import check_deployments, serve, write_deployments
+    from canefront.flows.deployments import check_deployments, write_deployments
     from canefront.settings.load import load_settings
 
     project_dir = project_dir.resolve()
-    path = write_deployments(project_dir, load_settings(project_dir).mill.time_zone)
-    print(f"The deployments and the night's time are in {path}", flush=True)
+    settings = load_settings(project_dir)
+
+    def tell(text: str) -> None:
+        print(translate(text, settings.report.language), flush=True)
+
+    path = write_deployments(project_dir, settings.mill.time_zone, shared=yaml_only)
+    names = check_deployments(path, shared=yaml_only)
+    tell(Message("flows.deployments_in", path=str(path)))
     if yaml_only:
+        tell(Message("flows.deployment_names", names=[f"canefront-plan/{name}" for name in names]))
         return
-    check_deployments(path)
-    # A service manager's stop, or a closed terminal, must not leave the server and worker behind.
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    from canefront.flows.serve import serve
+
+    _stop_on_signals()
     try:
-        serve(project_dir, port, lambda line: print(line, flush=True))
+        serve(project_dir, port, next(reversed(names), "on-demand"), tell)
     except KeyboardInterrupt:
-        print("Stopped.")
+        tell(Message("flows.serve_stopped"))
+
+
+def _stop_on_signals() -> None:
+    """A service manager's stop, or a closed terminal, must leave no server or worker behind."""
+    numbers = [
+        getattr(signal, name)
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+        if hasattr(signal, name)
+    ]
+
+    def stop(*_: object) -> None:
+        # A second signal must not cut the tidying short.
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in numbers:
+        # A shell starts `serve &` with SIGINT ignored, and the worker would inherit that and never
+        # stop. What nohup ignores stays ignored.
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)

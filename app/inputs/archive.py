@@ -66,16 +66,19 @@ class Archive:
 
     def receive(self, sources: Mapping[str, Source]) -> None:
         """Passes over a file that cannot be read. Ingest reports it, and tries again."""
-        inputs = {}
+        inputs, last = {}, next(self.newest_first(), None)
         for name, source in sources.items():
-            paths = source_files(self.project_dir, source) if source.file else []
+            if not source.file:  # A query that has yet to be answered.
+                inputs |= {name: last.inputs[name]} if last and name in last.inputs else {}
+                continue
+            paths = source_files(self.project_dir, source)
             kept = {name_of(path, self.project_dir): self._keep(path) for path in paths}
             inputs[name] = Delivery(
                 source=described(source),
                 files={file: digest for file, digest in kept.items() if digest},
             )
         receipt = Receipt(settings=self._keep(self.project_dir / FILE), inputs=inputs)
-        if receipt != next(self.newest_first(), None):
+        if receipt != last:
             moments = self.moments()
             # After the last, even if the clock has been set back.
             moment = max(new_run_id(), f"{moments[-1]}0" if moments else "")

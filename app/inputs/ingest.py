@@ -8,34 +8,28 @@ from functools import cache, partial
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from canefront.columns.frames import schema
 from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext, StageResult
-from canefront.errors import Finding
+from canefront.errors import CanefrontError, Finding
 from canefront.inputs.archive import Archive, Delivery, described, name_of, sha256_of, sources_of
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.inputs.history import recall_actuals
 from canefront.messages import Message, from_json, to_json
 from canefront.publishing.faults import AwayError, NotThereError
+from canefront.publishing.secrets import prefect_secret
+from canefront.readers.context import Context
+from canefront.readers.database import fetched
 from canefront.readers.files import source_files
-from canefront.readers.layers.positions import place_fields
-from canefront.readers.layers.read import read_polygons
-from canefront.readers.loaded import LEFT_OUT, PLACE, RAW, Loaded
+from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.rain import read_rain
-from canefront.readers.tables.read import read_table
+from canefront.readers.read import read_input
 from canefront.settings.load import FILE
-from canefront.settings.sources import PolygonSource, Source
+from canefront.settings.sources import Source
 
-_PLACED = {"field_id": pl.String(), "geometry": pl.Binary()} | dict.fromkeys(
-    ("x_km", "y_km", "lon", "lat"), pl.Float64()
-)
-_ADDED_BY_READERS = {
-    "fields": _PLACED,
-    "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
-}
 _FINDING = dict.fromkeys(("severity", "check", "message", "remedy", "field"), pl.String()) | PLACE
 _WORDED = ("message", "remedy", "field")
 _LIBRARIES = ("polars", "pyogrio", "pyproj", "python-calamine", "shapely")
@@ -51,16 +45,14 @@ class Ingested(StageResult):
 
 def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
-    project, sources = context.project_dir, sources_of(context.settings.inputs)
-    if context.publishes:
-        Archive(project).receive(sources)
+    project, sources = context.project_dir, _fetch(context)
     hashes, findings, news_errors = {FILE: sha256_of(project / FILE)}, [], {}
     for declared in INPUTS:
         name, source = declared.name, sources.get(declared.name)
         paths = source_files(project, source) if source else []
         read = {name_of(path, project): sha256_of(path) for path in paths}
         hashes |= read
-        reading = repr((reader_digest(), source, _reader_settings(context, declared)))
+        reading = repr((reader_digest(), source, Context.of(context.settings)))
         found = _load(context, declared, source, read, reading)
         if name == "actuals":
             tonight = Delivery(source=described(source) if source else {}, files=read)
@@ -71,6 +63,22 @@ def ingest(context: RunContext) -> Ingested:
             found = [finding for finding in found if finding.severity != "error"]
         findings += found
     return Ingested(hashes=hashes, news_errors=news_errors, findings=tuple(findings))
+
+
+def _fetch(context: RunContext) -> dict[str, Source]:
+    """Answers each query with a file. All that came is archived, even if one of them fails."""
+    sources = sources_of(context.settings.inputs)
+    failed: list[Exception] = []
+    for name, source in sources.items():
+        try:
+            sources[name] = fetched(context.project_dir, name, source, prefect_secret)
+        except (CanefrontError, ConnectionError) as error:
+            failed.append(error)
+    if context.publishes:
+        Archive(context.project_dir).receive(sources)
+    if failed:
+        raise failed[0]
+    return sources
 
 
 def _load(
@@ -137,12 +145,6 @@ def _less_cut_off(context: RunContext, name: str, loaded: Loaded, files: Iterabl
     return loaded
 
 
-def _reader_settings(context: RunContext, declared: Input) -> object:
-    mill = context.settings.mill
-    place = (mill.latitude, mill.longitude, _max_distance_km(context))
-    return place if declared.defines_fields else None
-
-
 @cache
 def reader_digest() -> str:
     """Of the code that reads files, so that a mended reader reads unchanged files again."""
@@ -153,28 +155,10 @@ def reader_digest() -> str:
     return digest.hexdigest()
 
 
-def _max_distance_km(context: RunContext) -> float:
-    polygons = context.settings.inputs.polygons
-    return polygons.max_distance_km if polygons else context.settings.checks.max_haul_km
-
-
-def _read(context: RunContext, declared: Input, folder: Path, source: Source | None) -> Loaded:
-    mill, table = context.settings.mill, declared.table
-    if isinstance(source, PolygonSource):
-        return read_polygons(folder, source, mill.latitude, mill.longitude)
-    if source is None:
-        columns = {**PLACE, **schema(table), **_ADDED_BY_READERS.get(table.name, {})}
-        loaded = Loaded(*(pl.DataFrame(schema=part) for part in (RAW, columns, LEFT_OUT)))  # type: ignore[arg-type]
-    elif declared.name == "rain":
+def _read(context: RunContext, declared: Input, folder: Path, source: Any) -> Loaded:
+    if declared.name == "rain" and source is not None:
         return read_rain(folder, source)
-    else:
-        loaded = read_table(folder, source, table)
-        if declared.kind == "register":
-            return place_fields(loaded, mill.latitude, mill.longitude, _max_distance_km(context))
-    if declared.name == "actuals" and "load_id" not in loaded.clean.columns:
-        clean = loaded.clean.with_columns(load_id=pl.lit(None, pl.String), to_date=False)
-        return replace(loaded, clean=clean)
-    return loaded
+    return read_input(folder, source, declared.table, Context.of(context.settings))
 
 
 def _may_be_empty(context: RunContext, source: Source) -> bool:
@@ -197,6 +181,7 @@ def _store(
         "raw.left_out": loaded.left_out,
         "raw.findings": findings.with_row_index("position"),
         "raw.files": read,
+        "raw.columns": loaded.columns,
         "raw.loads": pl.DataFrame({"fingerprint": [fingerprint]}),
     }
     context.warehouse.put(f"clean.{name}", loaded.clean)

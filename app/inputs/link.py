@@ -1,10 +1,8 @@
 """Works out which field, block or front each name in the inputs means."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import timedelta
-from pathlib import PurePath
 
 import polars as pl
 
@@ -15,6 +13,8 @@ from canefront.inputs.carried import recall_names
 from canefront.messages import Message
 from canefront.readers.ids import canonical, match_fields, match_ids
 from canefront.readers.loaded import PLACE
+from canefront.readers.ordering import in_order
+from canefront.readers.register import compare
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
 
@@ -31,6 +31,8 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
     fields, polygons = _clean(context, "fields"), _clean(context, "polygons")
     if context.settings.inputs.fields is not None:
         polygons, found["polygons"] = _link_polygons(polygons, fields)
+    columns = context.warehouse.frame("FROM raw.columns WHERE input IN ('fields', 'polygons')")
+    found["fields"] = compare(fields, polygons, columns, context.settings.inputs)
     context.warehouse.put("linked.fields", fields)
     context.warehouse.put("linked.polygons", polygons)
     known = _known_fields(context)
@@ -260,13 +262,7 @@ def _matched_blocks(rows: pl.DataFrame, blocks: list[str]) -> pl.Series:
 
 
 def _with_file_order(rows: pl.DataFrame) -> pl.DataFrame:
-    """Files by name as a person sorts them: day 10 after day 9, and "a (1)" after "a"."""
-
-    def key(file: str) -> list[str]:
-        stem = PurePath(file).with_suffix("").as_posix().casefold()
-        return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", stem)]
-
-    order = {file: turn for turn, file in enumerate(sorted(rows["file"].unique().sort(), key=key))}
+    order = {file: turn for turn, file in enumerate(in_order(rows["file"].unique()))}
     return rows.with_columns(file_order=pl.Series([order[f] for f in rows["file"]], dtype=pl.Int64))
 
 

@@ -1,18 +1,24 @@
 """The stages from the solve to the published plan."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from canefront.context import RunContext
 from canefront.errors import NoPlanError
+from canefront.inputs.carried import keep_names
+from canefront.messages import Message
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import solve
 from canefront.prepared import Prepared
-from canefront.publishing import staged_run
+from canefront.publishing import StorageError
 from canefront.publishing.faults import rename
+from canefront.publishing.history import mark_replay, read_run, run_to_follow, write_runs_table
+from canefront.publishing.runs import held_run, staged_run
 from canefront.publishing.single_file import flush
-from canefront.sql.warehouse import FILE
+from canefront.sql.warehouse import FILE, refuse_if_held
 from canefront.tables.outputs import Outputs, write_outputs
 
 SHOWN_BREACHES = 10
@@ -39,9 +45,7 @@ def check_plan(prepared: Prepared, result: Result) -> Verdict:
     verdict = check(prepared.instance, result.lots, prepared.settings.solver.model)
     if verdict.breaches:
         listed = "\n".join(breach.message for breach in verdict.breaches[:SHOWN_BREACHES])
-        raise NoPlanError(
-            f"The plan that was found breaks a rule, so it is not published:\n{listed}"
-        )
+        raise NoPlanError(Message("flows.breaks_a_rule", listed=listed))
     return verdict
 
 
@@ -51,26 +55,49 @@ def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     Hold the project's lock. The warehouse is switched last: a run that is killed just before
     leaves it a night behind, and the next run reads those files again.
     """
-    project = context.project_dir
+    project, run_id = context.project_dir, outputs.summary["run_id"]
     draft = project / f".{FILE}.draft"
+    # The next real night carries on from the crews' plan, so a replay must not push that out.
+    crews = run_to_follow(project, date.max) if context.replay else None
+    followed = crews and (context.replay == "future" or _is_later(crews, prepared.as_of))
+    spared = [crews.name] if crews and followed else []
     try:
         context.warehouse.save(draft)
         flush(draft)
-        with staged_run(project, outputs.summary["run_id"], context.settings.publishing) as folder:
-            write_outputs(outputs, folder, studies=project / "published" / "studies")
-            prepared.memory.write(folder)
+        keep_names(project, context.warehouse)
+        with staged_run(project, run_id, context.settings.publishing, spared) as folder:
+            _write(context, prepared, outputs, folder)
         _switch_warehouse(context, draft)
+        # The plan is live by now, and the next run writes this table again.
+        with suppress(StorageError):
+            write_runs_table(project)
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
 
 
+def hold(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
+    with held_run(context.project_dir, outputs.summary["run_id"]) as folder:
+        _write(context, prepared, outputs, folder)
+
+
+def _is_later(folder: Path, as_of: date) -> bool:
+    run = read_run(folder)
+    return run is not None and run.as_of > as_of
+
+
+def _write(context: RunContext, prepared: Prepared, outputs: Outputs, folder: Path) -> None:
+    write_outputs(outputs, folder, studies=context.project_dir / "published" / "studies")
+    prepared.memory.write(folder)
+    mark_replay(folder, context.replay)
+
+
 def _switch_warehouse(context: RunContext, draft: Path) -> None:
+    path = context.project_dir / FILE
     try:
-        # The copy holds whatever was in this log, which would not fit the new file.
-        (context.project_dir / f"{FILE}.wal").unlink(missing_ok=True)
-        rename(draft, context.project_dir / FILE)
+        # A program that is writing to it would go on with a log that fits neither file.
+        refuse_if_held(path)
+        path.with_name(f"{FILE}.wal").unlink(missing_ok=True)
+        rename(draft, path)
     except PermissionError:
-        context.say(
-            f"The plan is published, but another program holds {FILE}, so it is not updated."
-        )
+        context.say(Message("flows.warehouse_held", file=FILE))

@@ -14,7 +14,8 @@ from live_plan import whole_plan
 from small_mill import START, write_small_mill
 
 from canefront.errors import CanefrontError, InputError
-from canefront.flows.deployments import check_deployments, serve, write_deployments
+from canefront.flows.deployments import check_deployments, write_deployments
+from canefront.flows.serve import serve
 from canefront.flows.server import PREFECT, api_url, claim_port
 
 CHECKOUTS_FILE = Path(__file__).parents[2] / "prefect.yaml"
@@ -53,7 +54,7 @@ def test_a_damaged_file_gets_a_remedy(tmp_path, text):
 
 def test_a_port_in_use_is_named(tmp_path, prefect_server):
     with pytest.raises(CanefrontError, match="--port"):
-        serve(tmp_path, httpx.URL(prefect_server).port, print)
+        serve(tmp_path, httpx.URL(prefect_server).port, "on-demand", print)
 
 
 def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):

@@ -1,0 +1,41 @@
+"""canefront status"""
+
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import typer
+
+from canefront.cli.plan import ProjectDir, show_lines
+from canefront.messages import Message
+
+
+def command(project_dir: ProjectDir = Path()) -> None:
+    """Show the last attempt to plan DIR, and the plan's age. Exits with 0 only if all is well."""
+    from canefront.publishing.status import now, read_status
+    from canefront.settings.load import load_settings
+
+    settings = load_settings(project_dir)
+    status = read_status(project_dir, settings.publishing)
+    attempt, plan, zone = status.last_attempt, status.plan, ZoneInfo(settings.mill.time_zone)
+    in_season = settings.season.start <= now().astimezone(zone).date() <= settings.season.end
+    stale = plan is not None and in_season and now() > plan.stale_time
+
+    tried, live = Message("flows.never"), Message("flows.no_plan")
+    if attempt:
+        state = Message(f"flows.state.{attempt.outcome.replace(' ', '_')}")
+        tried = Message("flows.attempt", time=attempt.started_time.astimezone(zone), state=state)
+    if plan:
+        live = Message("flows.live_plan", run_id=plan.run_id, as_of=plan.as_of)
+    lines: list[tuple[str, str]] = [
+        (Message("flows.line.attempt"), tried),
+        (Message("flows.line.plan"), live),
+    ]
+    if plan:
+        age = Message("flows.stale" if stale else "flows.age", hours=plan.age_h)
+        lines.append((Message("flows.line.age"), age))
+    show_lines(lines, settings.report.language)
+    if attempt and (said := "\n".join([attempt.reason, *attempt.problems]).strip()):
+        print(f"\n{said}")
+    unwell = stale or (attempt and attempt.problems)
+    unplanned = plan is None and not (attempt and attempt.outcome == "out of season")
+    raise typer.Exit((attempt and attempt.exit_code) or int(bool(unwell or unplanned)))
