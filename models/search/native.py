@@ -4,8 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +12,6 @@ import llvmlite.binding
 import numba
 import platformdirs
 from numba.core import cgutils, types
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -29,11 +27,7 @@ _OPTIONS = {
 
 
 def kernel(function: Function, *, inline: bool = False) -> Function:
-    compiled = numba.njit(forceinline=inline, **_OPTIONS)(function)  # type: ignore[call-overload]
-    # Numba would compile the function anew for each constant that it is called with.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
-    return compiled
+    return numba.njit(forceinline=inline, **_OPTIONS)(function)  # type: ignore[call-overload]
 
 
 def inlined(function: Function) -> Function:
@@ -48,7 +42,7 @@ def _cache_folder() -> Path | None:
     here = Path(__file__).parent
     key = hashlib.sha256(f"{sys.version}{numba.__version__}{here}".encode())
     key.update(llvmlite.binding.get_host_cpu_name().encode())
-    for source in sorted((here / "kernels").glob("*.py")):
+    for source in [Path(__file__), *sorted((here / "kernels").glob("*.py"))]:
         key.update(source.read_bytes() + str(source.stat().st_mtime_ns).encode())
     user = os.getuid() if hasattr(os, "getuid") else None
     spare = Path(tempfile.gettempdir(), f"canefront-{user}")
@@ -75,24 +69,13 @@ def _cache_folder() -> Path | None:
 CACHE = _cache_folder()
 
 
-@contextmanager
-def _configured(name: str, value: object) -> Iterator[None]:
-    before = getattr(numba.config, name)
-    setattr(numba.config, name, value)
-    try:
-        yield
-    finally:
-        setattr(numba.config, name, before)
-
-
 def entry_point(function: Function) -> Function:
     """Callable from Python, cached, and free of Python's lock while it runs."""
-    with _configured("CACHE_DIR", str(CACHE or "")):
-        compiled = numba.njit(_nrt=False, nogil=True, cache=CACHE is not None)(function)  # type: ignore[call-overload]
-    # The loops are too short to gain from vectors, which would double the time to compile.
-    unvectorised = _configured("LOOP_VECTORIZE", 0)(compiled.compile)
-    compiled.compile = global_compiler_lock(unvectorised)
-    return compiled
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE or "")
+    try:
+        return numba.njit(_nrt=False, nogil=True, cache=CACHE is not None)(function)  # type: ignore[call-overload]
+    finally:
+        numba.config.CACHE_DIR = before
 
 
 class _Reference(types.Type):

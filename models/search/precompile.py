@@ -1,35 +1,48 @@
 """Compiles the search into its cache. A solve with a time limit has another process do it."""
 
+import hashlib
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import Path
 
 import filelock
+import numpy as np
 
+from canefront.models.bounds import ascent
+from canefront.models.bounds.routing import RoutingBound
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.generate import random_mill
 from canefront.models.problem import build
-from canefront.models.search.chain import Chain
+from canefront.models.search.annealer import Annealer
 from canefront.models.search.kernels.anneal import anneal
-from canefront.models.search.landscape import survey
 from canefront.models.search.native import CACHE
+from canefront.models.search.parameters import Parameters
+from canefront.models.search.scaling import scale
+
+
+def _marker() -> Path | None:
+    """Exists once all is compiled. The cache's own name does not cover the bound's source."""
+    source = Path(ascent.__file__)
+    key = hashlib.sha256(f"{source}{source.stat().st_mtime_ns}".encode()).hexdigest()[:16]
+    return CACHE and CACHE / f"ready-{key}"
 
 
 def is_compiled() -> bool:
-    return bool(anneal.signatures) or (CACHE is not None and (CACHE / "ready").exists())  # type: ignore[attr-defined]
+    marker = _marker()
+    return bool(anneal.signatures) or (marker is not None and marker.exists())  # type: ignore[attr-defined]
 
 
 def compile_here() -> None:
     problem = build(random_mill(blocks=4, periods=2), "balanced")
     prices, _ = TimingProgram(problem).solve(lambda: False)
-    chain = Chain(survey(problem, prices), prices, (0,))
-    if CACHE is None:
-        chain.load([[], []])
-        return
-    with filelock.FileLock(CACHE / "lock"):
-        chain.load([[], []])
-        (CACHE / "ready").touch()
+    with filelock.FileLock(CACHE / "lock") if CACHE else nullcontext():
+        Annealer(scale(problem, prices, Parameters()), (0,)).load([[], []], np.arange(4))
+        RoutingBound(problem, prices).step(0)
+        if marker := _marker():
+            marker.touch()
 
 
 def compile_aside() -> Callable[[Callable[[], bool]], bool]:

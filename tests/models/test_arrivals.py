@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from chains import started
+from annealers import loaded
 from instances import edited, two_blocks
 
 from canefront.models.checker import check
 from canefront.models.problem import build
 from canefront.models.search.kernels.state import COST
-from canefront.models.search.temperature import Schedule
+from canefront.models.search.parameters import Level
 from canefront.models.sizing import Visit, size_lots, to_lots
 
 
@@ -38,29 +38,27 @@ def test_sizing_puts_a_trip_in_the_period_with_hours_to_spare(full, arrival):
 
 @pytest.mark.parametrize("arrival", [0, 1])
 def test_a_loaded_plan_keeps_its_arrivals(arrival):
-    _, chain = started(two_blocks({"blocks.1.preference.P1": 4.99}))
-    chain.load(routes(arrival))
-    assert [visit.arrival for visit in chain.routes()[0]] == [0, arrival]
+    annealer = loaded(two_blocks({"blocks.1.preference.P1": 4.99}), routes(arrival))
+    assert [visit.arrival for visit in annealer.routes()[0]] == [0, arrival]
 
 
 def test_the_search_makes_a_trip_early_though_no_cane_may_go_with_it():
     full = edited(one_full_period(1), {"blocks.1.surcharge_per_t": {"P1": 200}})
-    _, chain = started(full)
-    chain.load(routes(1, b_t=6000))
-    chain.run(Schedule(0.1, 0.04), np.linspace(0, 1, 50), 0)
-    visit = chain.routes()[0][1]
+    annealer = loaded(full, routes(1, b_t=6000))
+    annealer.run(Level(0.1, 0.04), np.linspace(0, 1, 50), 1)
+    visit = annealer.routes()[0][1]
     assert visit.arrival == 0
     assert visit.tonnes[1] == pytest.approx(6000, abs=1)
 
 
 @pytest.mark.parametrize("least_t", [1000, 1000.1, 1234.56])
 def test_loading_leaves_no_visit_below_its_minimum_lot(least_t):
-    _, chain = started(two_blocks({"fronts.0.min_lot_t": least_t, "blocks.1.tonnes": 4321}))
+    instance = two_blocks({"fronts.0.min_lot_t": least_t, "blocks.1.tonnes": 4321})
     first = Visit(0, 0, {0: 5000 - least_t})
-    chain.load([[first, Visit(1, 0, {0: 321, 1: 4000}), Visit(0, 1, {1: least_t})]])
-    s = chain.state
+    route = [first, Visit(1, 0, {0: 321, 1: 4000}), Visit(0, 1, {1: least_t})]
+    s = loaded(instance, [route]).state
     assert s.visits[0] == 3
-    assert s.cell[:, COST].max() < s.small_lot_cost / 2
+    assert s.cell[:, COST].max() < s.breach_cost / 2
 
 
 def test_a_trip_made_early_is_no_change_to_a_fixed_period():
@@ -69,10 +67,10 @@ def test_a_trip_made_early_is_no_change_to_a_fixed_period():
         for period, block in (("P1", "A"), ("P2", "B"))
     ]
     fixed = {"commitments": promises, "periods.0.change_per_t": 1e3, "periods.1.change_per_t": 1e3}
-    _, chain = started(two_blocks(fixed | {"blocks.1.preference.P1": 5}))
+    instance = two_blocks(fixed | {"blocks.1.preference.P1": 5})
     costs = []
     for arrival in (0, 1):
-        chain.load(routes(arrival))
-        assert chain.routes()[0][1].arrival == arrival
-        costs.append(chain.state.cell[:, COST].sum())
+        annealer = loaded(instance, routes(arrival))
+        assert annealer.routes()[0][1].arrival == arrival
+        costs.append(annealer.state.cell[:, COST].sum())
     assert costs[0] == pytest.approx(costs[1], abs=1)

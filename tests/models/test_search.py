@@ -3,14 +3,9 @@ import pytest
 from instances import CASES, edited, paper_case, two_blocks
 
 from canefront.errors import InputError, NoPlanError
-from canefront.models.bounds.forest import move_floor
-from canefront.models.bounds.routing import RoutingProgram
-from canefront.models.bounds.timing import TimingProgram
 from canefront.models.checker import check
 from canefront.models.generate import SHAPES, random_mill
 from canefront.models.plan import Lot, Stop
-from canefront.models.problem import build
-from canefront.models.search.turns import long_turn
 from canefront.models.solve import keep_order, solve
 
 MODELS = ["1", "1A", "1B", "balanced"]
@@ -65,12 +60,8 @@ def test_the_search_nears_the_exact_optimum_and_no_bound_passes_it(seed):
     assert exact.status == "optimal"
     found = searched(instance, model, 400_000)
     assert found.objective == pytest.approx(exact.objective, rel=0.01, abs=0.01)
-
-    problem = build(instance, model)
-    prices, _ = TimingProgram(problem).solve(lambda: False)
-    bounds = [prices.bound + move_floor(problem, prices), problem.objective(found.bound)]
-    bounds += RoutingProgram(problem).bounds(lambda: False)
-    assert max(bounds) <= problem.objective(exact.objective) + 0.01
+    sign = -1 if model == "1" else 1
+    assert sign * found.bound <= sign * exact.objective + 0.01
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -96,13 +87,6 @@ def test_every_model_plans_a_season_with_modes_sectors_starts_and_minimum_lots(m
     assert figures["moves"] < 2 * len(instance.blocks)
 
 
-def test_moves_raise_the_bound():
-    problem = build(random_mill(blocks=30), "balanced")
-    prices, _ = TimingProgram(problem).solve(lambda: False)
-    routed = max(RoutingProgram(problem).bounds(lambda: False))
-    assert prices.bound < prices.bound + move_floor(problem, prices) < routed
-
-
 def test_a_seed_and_iterations_repeat_exactly():
     instance = random_mill(blocks=60, fronts=3)
     runs = [searched(instance, iterations=100_000, seed=s, threads=2) for s in (5, 5, 6)]
@@ -124,17 +108,16 @@ def test_a_run_too_short_for_a_cooling_still_improves_a_hasty_start(seed):
     assert searched(instance, iterations=400_000, start=hasty.lots).objective < hasty.objective
 
 
-def test_turns_from_a_start_repeat_exactly_on_two_threads():
+def test_a_search_from_a_start_repeats_exactly_on_two_threads():
     instance = random_mill(blocks=30, fronts=3)
     start = searched(instance, iterations=1).lots
-    # Enough for a long turn, and for short ones after it.
-    options = {"iterations": 3 * long_turn(30).moves, "start": start, "threads": 2}
+    options = {"iterations": 100_000, "start": start, "threads": 2}
     first, again = (searched(instance, **options) for _ in "12")
     assert first.lots == again.lots
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_turns_from_a_start_keep_the_rules_of_every_model(model):
+def test_a_search_from_a_start_keeps_the_rules_of_every_model(model):
     instance = random_mill(blocks=20, fronts=2)
     start = searched(instance, model, iterations=5_000)
     again = searched(instance, model, iterations=400_000, start=start.lots)

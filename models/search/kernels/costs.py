@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from canefront.models.search.kernels.limits import rebook, row_penalty, row_slope
 from canefront.models.search.kernels.state import (
     COST,
     DELTA,
@@ -18,9 +19,6 @@ from canefront.models.search.kernels.state import (
     State,
 )
 from canefront.models.search.native import inlined, kernel
-
-# A lot may differ from its commitment by so many grains for nothing. Sizing takes them away.
-ROUNDING = 2.0
 
 
 @inlined
@@ -41,17 +39,17 @@ def below(s: State, n: int) -> int:
 
 @inlined
 def grains(s: State, f: int, i: int) -> float:
-    return s.edge[f, i + 1] - s.edge[f, i]
+    return s.visit_mark[f, i + 1] - s.visit_mark[f, i]
 
 
 @inlined
 def visit_at(s: State, f: int, t: int) -> int:
     """The visit that holds the first grain at or after the start of the period."""
-    end, mark = s.visits[f] + 1, s.fence[f, t]
+    end, mark = s.visits[f] + 1, s.period_mark[f, t]
     i = min(s.first[f, t], end)
-    while s.edge[f, i] > mark:
+    while s.visit_mark[f, i] > mark:
         i -= 1
-    while i < end and s.edge[f, i + 1] <= mark:
+    while i < end and s.visit_mark[f, i + 1] <= mark:
         i += 1
     s.first[f, t] = i
     return i
@@ -64,49 +62,48 @@ def least_lot(s: State, f: int, i: int) -> float:
 
 
 @inlined
-def overload(s: State, f: int, t: int) -> float:
-    return max(0.0, s.cell[f * s.periods + t, LOAD] - s.felt_capacity[f, t])
+def grain_cost(s: State, f: int, t: int, p: int) -> float:
+    return s.closed_cost if s.has_barred and s.barred[f, p, t] else s.lot_cost[p, t]
 
 
 @inlined
-def _penalty(s: State, t: int, k: int, used: float) -> float:
-    stiffness = s.stiffness[t]
-    over, under = max(0.0, used - s.felt[t, k, MOST]), max(0.0, s.felt[t, k, LEAST] - used)
-    # A shortfall never costs more at the margin than its real price.
-    slope = min(stiffness * under, s.short_price[k])
-    return 0.5 * stiffness * over * over + slope * (under - 0.5 * slope / stiffness)
+def is_move(s: State, f: int, origin: int, p: int) -> bool:
+    return origin != p if origin < s.piles else s.has_start[f] and p != s.own_pile[f]
+
+
+@inlined
+def overload(s: State, f: int, t: int) -> float:
+    return max(0.0, s.cell[f * s.periods + t, LOAD] - s.shifted_capacity[f, t])
 
 
 @kernel
-def strain(s: State, f: int, t: int) -> float:
-    """What would be saved if the front's period kept its limits, forced shortfalls apart."""
-    stiffness = s.stiffness[t]
+def violation(s: State, f: int, t: int) -> float:
+    """What would be saved if the front's period kept its dense limits, forced shortfalls apart."""
+    weight = s.penalty[t]
     over = max(0.0, s.cell[f * s.periods + t, LOAD] - s.capacity[f, t])
-    saving = over * (s.load_price[f, t] + 0.5 * stiffness * over)
-    for k in range(s.resources):
-        used = s.used[t, k]
-        kept = min(used, s.limit[t, k, MOST])
-        if s.price[t, k, LEAST] < s.short_price[k]:
-            kept = max(kept, s.limit[t, k, LEAST])
+    saving = over * (s.load_multiplier[f, t] + 0.5 * weight * over)
+    for row in range(t * s.resources, (t + 1) * s.resources):
+        used = s.used[row]
+        kept = min(used, s.limit[row, MOST])
+        if s.multiplier[row, LEAST] < s.short_price[row]:
+            kept = max(kept, s.limit[row, LEAST])
         if kept != used:
-            saving += max(0.0, _penalty(s, t, k, used) - _penalty(s, t, k, kept)) / s.fronts
+            gain = row_penalty(s, row, weight, used) - row_penalty(s, row, weight, kept)
+            saving += max(0.0, gain) / s.fronts
     return saving
 
 
 @inlined
 def marginal(s: State, f: int, t: int, p: int, more: float) -> tuple[float, float]:
     """The cost of a further grain once `more` are added to the lot, and how fast that rises."""
-    stiffness, work = s.stiffness[t], s.work[p]
-    over = s.cell[f * s.periods + t, LOAD] + work * more - s.felt_capacity[f, t]
-    cost = s.lot_cost[p, t] + stiffness * work * max(0.0, over)
-    rise = work * work * (over > 0)
+    weight, work = s.penalty[t], s.work[p, t]
+    over = s.cell[f * s.periods + t, LOAD] + work * more - s.shifted_capacity[f, t]
+    cost = grain_cost(s, f, t, p) + weight * work * max(0.0, over)
+    rise = weight * work * work * (over > 0)
     for k in range(s.resources):
-        use = s.use[p, k]
-        used = s.used[t, k] + use * more
-        over, under = used - s.felt[t, k, MOST], stiffness * (s.felt[t, k, LEAST] - used)
-        cost += use * (stiffness * max(0.0, over) - min(max(0.0, under), s.short_price[k]))
-        rise += use * use * ((over > 0) + ((under > 0) & (under < s.short_price[k])))
-    return cost, stiffness * rise
+        slope, curve = row_slope(s, t * s.resources + k, weight, s.use[p, k], more)
+        cost, rise = cost + slope, rise + curve
+    return cost, rise
 
 
 @kernel
@@ -115,99 +112,105 @@ def refresh(s: State, f: int, t: int) -> None:
     c = f * s.periods + t
     if not s.is_saved[c]:
         s.is_saved[c] = True
-        s.saved_cells[s.tally[SAVED_CELLS]] = c
-        s.tally[SAVED_CELLS] += 1
+        s.saved_cells[s.counter[SAVED_CELLS]] = c
+        s.counter[SAVED_CELLS] += 1
         for k in range(USE + s.resources):
             s.saved_cell[c, k] = s.cell[c, k]
-    delta = -s.cell[c, COST]
+    delta, weight, first_row = -s.cell[c, COST], s.penalty[t], t * s.resources
     for k in range(s.resources):
-        delta -= _penalty(s, t, k, s.used[t, k])
-        s.used[t, k] -= s.cell[c, USE + k]
+        delta -= row_penalty(s, first_row + k, weight, s.used[first_row + k])
+        s.used[first_row + k] -= s.cell[c, USE + k]
         s.cell[c, USE + k] = 0.0
 
     cost = load = 0.0
-    i, mark, end = visit_at(s, f, t), s.fence[f, t], s.fence[f, t + 1]
+    i, mark, end = visit_at(s, f, t), s.period_mark[f, t], s.period_mark[f, t + 1]
+    if s.has_sparse:
+        delta += rebook(s, f, t, i)
     while mark < end:
-        p, lot = s.pile[f, i], min(end, s.edge[f, i + 1]) - mark
-        if mark == s.edge[f, i]:
+        p, lot = s.pile[f, i], min(end, s.visit_mark[f, i + 1]) - mark
+        if mark == s.visit_mark[f, i]:
             origin = s.pile[f, i - 1]
-            cost += s.dial[TRIP_WEIGHT] * s.machines[f] * s.trip[origin, p, PRICE]
+            cost += s.control[TRIP_WEIGHT] * s.machines[f] * s.trip[origin, p, PRICE]
             load += s.trip_load[f, t] * s.trip[origin, p, HOURS]
+            if s.move_price and is_move(s, f, origin, p):
+                cost += s.move_price
             if grains(s, f, i) < least_lot(s, f, i):
-                cost += s.small_lot_cost
-        cost += lot * s.lot_cost[p, t]
+                cost += s.breach_cost
+        cost += lot * grain_cost(s, f, t, p)
         if s.change_price[t]:
             promised = s.committed[f, t, p]
-            cost += s.change_price[t] * (max(0.0, abs(lot - promised) - ROUNDING) - promised)
-        load += lot * s.work[p]
+            cost += s.change_price[t] * (max(0.0, abs(lot - promised) - s.rounding) - promised)
+        load += lot * s.work[p, t]
         for k in range(s.resources):
             s.cell[c, USE + k] += lot * s.use[p, k]
         mark += lot
         i += 1
     s.cell[c, LOAD] = load
     over = overload(s, f, t)
-    cost += 0.5 * s.stiffness[t] * over * over
+    cost += 0.5 * weight * over * over
     s.cell[c, COST] = cost
 
     for k in range(s.resources):
-        s.used[t, k] += s.cell[c, USE + k]
-        delta += _penalty(s, t, k, s.used[t, k])
-    s.dial[DELTA] += delta + cost
+        s.used[first_row + k] += s.cell[c, USE + k]
+        delta += row_penalty(s, first_row + k, weight, s.used[first_row + k])
+    s.control[DELTA] += delta + cost
 
 
 @kernel
 def save_front(s: State, f: int) -> int:
     """Keeps the route as it was before the move, and returns the row that holds it."""
-    for row in range(s.tally[SAVED_FRONTS]):
+    for row in range(s.counter[SAVED_FRONTS]):
         if s.saved_fronts[row] == f:
             return row
-    row = s.tally[SAVED_FRONTS]
-    s.tally[SAVED_FRONTS] += 1
+    row = s.counter[SAVED_FRONTS]
+    s.counter[SAVED_FRONTS] += 1
     s.saved_fronts[row], s.saved_visits[row] = f, s.visits[f]
     for i in range(s.visits[f] + 2):
         s.saved_pile[row, i] = s.pile[f, i]
     for i in range(s.visits[f] + 2):
-        s.saved_edge[row, i] = s.edge[f, i]
+        s.saved_visit_mark[row, i] = s.visit_mark[f, i]
     for t in range(s.periods + 1):
-        s.saved_fence[row, t] = s.fence[f, t]
+        s.saved_period_mark[row, t] = s.period_mark[f, t]
     return row
 
 
 @inlined
 def take(s: State, p: int, amount: float) -> None:
     """Takes grains from what is left of the pile."""
-    n = s.tally[SAVED_PILES]
+    n = s.counter[SAVED_PILES]
     s.saved_piles[n], s.saved_left[n] = p, amount
-    s.tally[SAVED_PILES] += 1
+    s.counter[SAVED_PILES] += 1
     s.left[p] -= amount
 
 
 @kernel
-def forget(s: State) -> None:
-    for n in range(s.tally[SAVED_CELLS]):
+def clear_undo(s: State) -> None:
+    for n in range(s.counter[SAVED_CELLS]):
         s.is_saved[s.saved_cells[n]] = False
-    s.tally[SAVED_CELLS] = s.tally[SAVED_FRONTS] = s.tally[SAVED_PILES] = 0
-    s.dial[DELTA] = 0.0
+    s.counter[SAVED_CELLS] = s.counter[SAVED_FRONTS] = s.counter[SAVED_PILES] = 0
+    s.control[DELTA] = 0.0
 
 
 @kernel
 def undo(s: State) -> None:
-    for row in range(s.tally[SAVED_FRONTS]):
+    for row in range(s.counter[SAVED_FRONTS]):
         f = s.saved_fronts[row]
         s.visits[f] = s.saved_visits[row]
         for i in range(s.visits[f] + 2):
             s.pile[f, i] = s.saved_pile[row, i]
         for i in range(s.visits[f] + 2):
-            s.edge[f, i] = s.saved_edge[row, i]
+            s.visit_mark[f, i] = s.saved_visit_mark[row, i]
         for t in range(s.periods + 1):
-            s.fence[f, t] = s.saved_fence[row, t]
-    for n in range(s.tally[SAVED_CELLS]):
+            s.period_mark[f, t] = s.saved_period_mark[row, t]
+    for n in range(s.counter[SAVED_CELLS]):
         c = s.saved_cells[n]
-        t = c % s.periods
+        f, t = c // s.periods, c % s.periods
+        if s.has_sparse:
+            rebook(s, f, t, visit_at(s, f, t))
         for k in range(s.resources):
-            s.used[t, k] += s.saved_cell[c, USE + k] - s.cell[c, USE + k]
+            s.used[t * s.resources + k] += s.saved_cell[c, USE + k] - s.cell[c, USE + k]
         for k in range(USE + s.resources):
             s.cell[c, k] = s.saved_cell[c, k]
-    for n in range(s.tally[SAVED_PILES]):
+    for n in range(s.counter[SAVED_PILES]):
         s.left[s.saved_piles[n]] += s.saved_left[n]
-    forget(s)
+    clear_undo(s)

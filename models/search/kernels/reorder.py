@@ -1,4 +1,7 @@
-"""Moves that take runs of visits to another place, on the same front or another."""
+"""Moves that reorder runs of visits: relocate, swap, reverse (2-opt) and swap tails (2-opt*).
+
+Each is screened on an estimate of its cost, and only made if that is under the threshold.
+"""
 
 import numpy as np
 
@@ -12,11 +15,6 @@ from canefront.models.search.kernels.costs import (
 from canefront.models.search.kernels.routes import has_room, load_saved, splice
 from canefront.models.search.kernels.state import PRICE, THRESHOLD, TRIP_WEIGHT, State
 from canefront.models.search.native import inlined, kernel
-
-# The screen is an estimate, so some moves skip it.
-UNSCREENED = 0.003
-# Only the ends of a long run are screened for their timing.
-SCREENED_VISITS = 4
 
 
 @inlined
@@ -40,56 +38,56 @@ def _fit(
 def _retimed(s: State, f: int, begin: int, end: int, g: int, at: int, to: int, shift: int) -> float:
     """What the run's cane would cost more in place of g's visits from `at` up to `to`."""
     earliest = s.arrival[g, at - 1]
-    while earliest < s.periods - 1 and s.fence[g, earliest + 1] < s.edge[g, at]:
+    while earliest < s.periods - 1 and s.period_mark[g, earliest + 1] < s.visit_mark[g, at]:
         earliest += 1
     extra = 0.0
     for i in range(begin, end):
         p = s.pile[f, i]
         if not s.allowed[g, p]:
             return np.inf
-        if i - begin < SCREENED_VISITS or end - i <= SCREENED_VISITS:
+        if i - begin < s.screened_visits or end - i <= s.screened_visits:
             t = min(max(s.arrival[f, i] + shift, earliest), s.arrival[g, to])
             if t != s.arrival[f, i]:
-                extra += grains(s, f, i) * s.hope[p, t] - s.paid[f, i]
+                extra += grains(s, f, i) * s.screen_cost[p, t] - s.visit_cost[f, i]
     return extra
 
 
 @kernel
 def exchange(s: State, f: int, a: int, b: int, g: int, c: int, d: int, reverse: bool) -> bool:
     """Swaps f's visits from a up to b with g's from c up to d, which may be none."""
-    if a <= s.held[f] or c <= s.held[g] or a >= b or b > s.visits[f] + 1 or d > s.visits[g] + 1:
+    if a <= s.frozen[f] or c <= s.frozen[g] or a >= b or b > s.visits[f] + 1 or d > s.visits[g] + 1:
         return False
     if f == g and not (b < c or d < a):
         if b == c and c < d:
-            return _rotate(s, f, a, b, d, reverse, False)
-        return d == a and c < d and _rotate(s, f, c, a, b, False, reverse)
-    back = _fit(s, f, a - 1, b, g, c, d, False)
-    turned = _fit(s, f, a - 1, b, g, c, d, True) if 1 < d - c <= 2 * SCREENED_VISITS else np.inf
-    extra = min(back, turned) + _fit(s, g, c - 1, d, f, a, b, reverse)
+            return _swap_adjacent(s, f, a, b, d, reverse, False)
+        return d == a and c < d and _swap_adjacent(s, f, c, a, b, False, reverse)
+    forward = _fit(s, f, a - 1, b, g, c, d, False)
+    backward = _fit(s, f, a - 1, b, g, c, d, True) if 1 < d - c <= 2 * s.screened_visits else np.inf
+    extra = min(forward, backward) + _fit(s, g, c - 1, d, f, a, b, reverse)
     extra -= _fit(s, f, a - 1, b, f, a, b, False) + _fit(s, g, c - 1, d, g, c, d, False)
-    extra *= s.dial[TRIP_WEIGHT] * s.trip_markup
-    screened = uniform(s) > UNSCREENED
-    if screened and extra > s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[g, c]):
+    extra *= s.control[TRIP_WEIGHT] * s.trip_markup
+    screened = uniform(s) > s.unscreened
+    if screened and extra > s.control[THRESHOLD] + max(s.regret[f, a], s.regret[g, c]):
         return False
     keep_pace = c < d and uniform(s) < 0.5
     shift = s.arrival[g, c] - s.arrival[f, a] if c < d and (keep_pace or uniform(s) < 0.5) else 0
     if c == d and uniform(s) < 0.3:
         shift = below(s, s.periods) - s.arrival[f, a]
     extra += _retimed(s, f, a, b, g, c, d, shift) + _retimed(s, g, c, d, f, a, b, -shift)
-    extra -= max(s.strain[f, a], s.strain[g, c])
-    if extra == np.inf or (screened and extra > s.dial[THRESHOLD]):
+    extra -= max(s.violation[f, a], s.violation[g, c])
+    if extra == np.inf or (screened and extra > s.control[THRESHOLD]):
         return False
     if not (has_room(s, f, d - c) and has_room(s, g, b - a)):
         return False
 
     from_f, from_g = save_front(s, f), save_front(s, g)
     # On one front, the later splice goes first so that the other's places still hold.
-    for turn in range(2):
-        if (turn == 0) == (c > a):
+    for step in range(2):
+        if (step == 0) == (c > a):
             load_saved(s, from_f, a, b, reverse, shift)
             splice(s, g, c, d, b - a, keep_pace)
         else:
-            load_saved(s, from_g, c, d, turned < back, -shift)
+            load_saved(s, from_g, c, d, backward < forward, -shift)
             splice(s, f, a, b, d - c, keep_pace)
     return True
 
@@ -97,14 +95,14 @@ def exchange(s: State, f: int, a: int, b: int, g: int, c: int, d: int, reverse: 
 @kernel
 def _rewrite(s: State, f: int, a: int, d: int, extra: float) -> bool:
     """Puts the loaded order in place of visits a up to d, if its cane is not much dearer so."""
-    t, mark = s.arrival[f, a], s.edge[f, a]
+    t, mark = s.arrival[f, a], s.visit_mark[f, a]
     for n in range(d - a):
         middle = mark + 0.5 * s.new_grains[n]
-        while s.fence[f, t + 1] <= middle:
+        while s.period_mark[f, t + 1] <= middle:
             t += 1
-        extra += s.new_grains[n] * s.hope[s.new_pile[n], t] - s.paid[f, a + n]
+        extra += s.new_grains[n] * s.screen_cost[s.new_pile[n], t] - s.visit_cost[f, a + n]
         mark += s.new_grains[n]
-    if extra > s.dial[THRESHOLD] + s.strain[f, a]:
+    if extra > s.control[THRESHOLD] + s.violation[f, a]:
         return False
     splice(s, f, a, d, d - a, True)
     return True
@@ -119,32 +117,34 @@ def _load_run(s: State, n: int, f: int, begin: int, end: int, reverse: bool) -> 
 
 
 @kernel
-def _rotate(s: State, f: int, a: int, b: int, d: int, turn_first: bool, turn_second: bool) -> bool:
+def _swap_adjacent(
+    s: State, f: int, a: int, b: int, d: int, reverse_first: bool, reverse_second: bool
+) -> bool:
     """Swaps two runs that follow each other. Each period keeps its tonnes."""
-    if a <= s.held[f]:
+    if a <= s.frozen[f]:
         return False
-    first_in, first_out = (b - 1, a) if turn_first else (a, b - 1)
-    second_in, second_out = (d - 1, b) if turn_second else (b, d - 1)
+    first_in, first_out = (b - 1, a) if reverse_first else (a, b - 1)
+    second_in, second_out = (d - 1, b) if reverse_second else (b, d - 1)
     extra = link(s, f, a - 1, f, second_in) + link(s, f, second_out, f, first_in)
     extra += link(s, f, first_out, f, d)
     extra -= link(s, f, a - 1, f, a) + link(s, f, b - 1, f, b) + link(s, f, d - 1, f, d)
-    extra *= s.machines[f] * s.dial[TRIP_WEIGHT] * s.trip_markup
-    extra_allowed = s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
-    if extra > extra_allowed and uniform(s) > UNSCREENED:
+    extra *= s.machines[f] * s.control[TRIP_WEIGHT] * s.trip_markup
+    extra_allowed = s.control[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
+    if extra > extra_allowed and uniform(s) > s.unscreened:
         return False
-    _load_run(s, _load_run(s, 0, f, b, d, turn_second), f, a, b, turn_first)
+    _load_run(s, _load_run(s, 0, f, b, d, reverse_second), f, a, b, reverse_first)
     return _rewrite(s, f, a, d, extra)
 
 
 @kernel
-def turn_round(s: State, f: int, a: int, d: int) -> bool:
-    if d - a < 2 or a <= s.held[f]:
+def reverse_run(s: State, f: int, a: int, d: int) -> bool:
+    if d - a < 2 or a <= s.frozen[f]:
         return False
     extra = link(s, f, a - 1, f, d - 1) + link(s, f, a, f, d)
     extra -= link(s, f, a - 1, f, a) + link(s, f, d - 1, f, d)
-    extra *= s.machines[f] * s.dial[TRIP_WEIGHT] * s.trip_markup
-    extra_allowed = s.dial[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
-    if extra > extra_allowed and uniform(s) > UNSCREENED:
+    extra *= s.machines[f] * s.control[TRIP_WEIGHT] * s.trip_markup
+    extra_allowed = s.control[THRESHOLD] + max(s.regret[f, a], s.regret[f, d - 1])
+    if extra > extra_allowed and uniform(s) > s.unscreened:
         return False
     _load_run(s, 0, f, a, d, True)
     return _rewrite(s, f, a, d, extra)
@@ -152,7 +152,7 @@ def turn_round(s: State, f: int, a: int, d: int) -> bool:
 
 @inlined
 def _run_length(s: State) -> int:
-    """Mostly one or two visits, now and then a farm's worth."""
+    """Mostly one or two visits, and now and then several."""
     draw = uniform(s)
     return 1 + int(draw * draw * draw * 9)
 
@@ -160,27 +160,30 @@ def _run_length(s: State) -> int:
 @inlined
 def _matching(s: State, g: int, at: int, way: int, amount: float) -> int:
     """The mark, from `at` on in one direction, that closes a run of about so many grains."""
-    end, start = at, s.edge[g, at]
+    end, start = at, s.visit_mark[g, at]
     while 1 <= end + way <= s.visits[g] + 1:
-        if abs(0.5 * (s.edge[g, end] + s.edge[g, end + way]) - start) > amount and end != at:
+        if (
+            abs(0.5 * (s.visit_mark[g, end] + s.visit_mark[g, end + way]) - start) > amount
+            and end != at
+        ):
             break
         end += way
     return end
 
 
 @kernel
-def bring_together(s: State, f: int, i: int, g: int, j: int) -> bool:
+def reorder(s: State, f: int, i: int, g: int, j: int) -> bool:
     """Tries one way to make visit i of f follow, or precede, visit j of g, which may be 0."""
     after = j == 0 or uniform(s) < 0.5
     gap, way = (j + 1, 1) if after else (j, -1)
     kind = uniform(s)
     if f == g and kind < 0.2:
         low, high = min(i, j), max(i, j)
-        return turn_round(s, f, low + after, high + after)
+        return reverse_run(s, f, low + after, high + after)
     if f != g and kind < 0.2:
-        # The fronts swap all of their work up to a date, or from it.
+        # Swap tails, or heads: all the way, or as far as some date.
         if kind < 0.07:
-            ends = s.visits if after else s.held
+            ends = s.visits if after else s.frozen
             far_f, far_g = ends[f] + 1, ends[g] + 1
         else:
             far_f = i + 1 + below(s, s.visits[f] + 1 - i) if after else 1 + below(s, i)
@@ -197,11 +200,11 @@ def bring_together(s: State, f: int, i: int, g: int, j: int) -> bool:
     if kind < 0.55:
         if f == g and kind < 0.4:
             if gap > b:
-                return _rotate(s, f, a, b, gap, reverse, False)
-            return gap < a and _rotate(s, f, gap, a, b, False, reverse)
+                return _swap_adjacent(s, f, a, b, gap, reverse, False)
+            return gap < a and _swap_adjacent(s, f, gap, a, b, False, reverse)
         return exchange(s, f, a, b, g, gap, gap, reverse)
     if kind < 0.8:
-        other = _matching(s, g, gap, way, s.edge[f, b] - s.edge[f, a])
+        other = _matching(s, g, gap, way, s.visit_mark[f, b] - s.visit_mark[f, a])
     else:
         other = min(max(gap + way * _run_length(s), 1), s.visits[g] + 1)
     return exchange(s, f, a, b, g, min(gap, other), max(gap, other), reverse)

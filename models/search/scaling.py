@@ -1,4 +1,4 @@
-"""The problem in the search's own units, with the scales that its settings are taken from."""
+"""The problem in the kernels' units, with the typical move and lot that set the search's scale."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,65 +6,57 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from canefront.models.arrays import Floats
 from canefront.models.bounds.timing import Prices
 from canefront.models.problem import Problem
-from canefront.models.search.windows import window_fields
-
-GRAINS_IN_A_PILE = 20_000
-NEIGHBOURS = 32
-# A day of rain has next to no hours, and its limits must still give a little.
-FIRMEST = 10
-# A limit that is passed by this share of the period's typical lot outweighs its price of change.
-# Limits as soft as the rest would never be worth a change, and the search would not see lost crush.
-CHANGE_GIVE = 0.1
-# Where moves have no price, a typical one is charged as this share of a typical timing choice.
-TIE_BREAK = 0.01
+from canefront.models.search.limit_rows import limit_rows
+from canefront.models.search.parameters import Parameters
 
 
 @dataclass(frozen=True)
-class Landscape:
+class Scaled:
     """Read-only, and shared between threads."""
 
+    parameters: Parameters
+    # The constant fields of the kernels' `State`.
     fields: dict[str, Any]
     grain_t: float
-    # Average use of each resource by a tonne, and average machine-hours.
-    use_per_t: NDArray
-    machine_h_per_t: float
     # A typical move's cost, and a typical lot's grains.
     move_cost: float
     lot_grains: float
+    # Whether moves have no price, and are only kept short to break ties.
     tie_break: bool
-    # So many first periods price a change above all that a tonne could gain by it.
-    fixed_periods: int
+    # The LP's prices, from which each cooling starts.
+    multiplier: Floats
+    load_multiplier: Floats
 
 
-def survey(problem: Problem, prices: Prices) -> Landscape:
+def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
     fronts, periods, piles = problem.shape
-    weight = problem.tonnes / problem.tonnes.sum()
-    grain_t = float(problem.tonnes.mean()) / GRAINS_IN_A_PILE
-    use = np.array([r.use_per_t for r in problem.resources]).T
-    use_per_t = np.where(weight @ use > 0, weight @ use, 1)
-    machine_h_per_t = float(weight @ (1 / problem.harvest_tph))
-    capacity = problem.machine_h / machine_h_per_t / grain_t
-    lot_grains = min(GRAINS_IN_A_PILE, float(np.median(capacity[capacity > 0])))
-    firmness = (lot_grains / np.median(capacity, axis=0).clip(lot_grains / FIRMEST)).clip(1)
+    grain_t = float(problem.tonnes.mean()) / parameters.grains_per_pile
+    h_per_t = float(np.average(problem.work_h_per_t.min(axis=1), weights=problem.tonnes))
+    capacity = problem.machine_h / h_per_t / grain_t
+    lot_grains = min(parameters.grains_per_pile, float(np.median(capacity[capacity > 0])))
+    least_period = lot_grains / parameters.max_penalty_scale
+    penalty_scale = (lot_grains / np.median(capacity, axis=0).clip(least_period)).clip(1)
 
-    size = np.floor(problem.tonnes / grain_t)
-    open_ = np.isfinite(problem.lot_cost)
-    short_price = np.array([r.short_price for r in problem.resources]) * use_per_t * grain_t
+    limits, multiplier = limit_rows(problem, prices, grain_t)
+    size, open_ = np.floor(problem.tonnes / grain_t), np.isfinite(problem.lot_cost)
+    # By pile: what a tonne can save in shortfalls.
+    short_per_t = sum(r.short_price * np.abs(r.use_per_t) for r in problem.resources)
     dearest = np.abs(problem.lot_cost[open_]).max(initial=0) + problem.change_price.max()
-    closed_cost = float(4 * (dearest * grain_t + short_price.sum()) + 1)
+    closed_cost = float(4 * (dearest + np.max(short_per_t)) * grain_t + 1)
 
     trip = _trips(problem)
-    near = _neighbours(problem, prices, trip)
+    near = _neighbours(problem, prices, trip, parameters.neighbours)
     tie_break = not trip[..., 0].any()
     if tie_break:
         trip = _trips(problem, km_price=1.0)
-    pairs = trip[np.arange(piles)[:, None], near[:, :8]].reshape(-1, 2).mean(axis=0)
-    move_cost = float(pairs[0] * problem.machines.mean())
+    to_near = trip[np.arange(piles)[:, None], near]
+    move_cost = float(to_near[:, :8, 0].mean() * problem.machines.mean())
     if tie_break or not move_cost:
         spread = np.ptp(problem.lot_cost[open_]) or dearest or 1
-        wanted = float(TIE_BREAK * spread * lot_grains * grain_t)
+        wanted = float(parameters.tie_break * spread * lot_grains * grain_t)
         trip[..., 0] *= wanted / (move_cost or 1)
         move_cost = wanted
     # Where fronts are short of time, a move costs mostly the cane not cut meanwhile.
@@ -73,49 +65,61 @@ def survey(problem: Problem, prices: Prices) -> Landscape:
     trip_markup = float(1 + hour_price * hours_spread / (price_spread or np.inf))
     move_cost *= trip_markup
 
-    limit = np.array([(np.where(r.least > 0, r.least, -np.inf), r.most) for r in problem.resources])
     priced = np.flatnonzero(problem.change_price)
     committed = np.zeros((fronts, priced.max(initial=0) + 1, piles), dtype=np.float32)
     for place, tonnes in problem.committed_t.items():
         committed[place] = round(tonnes / grain_t)
-    own_pile = [problem.start_pile(f) for f in range(fronts)]
-    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + short_price.sum() / grain_t
+    # The fixed periods price a change above all that a tonne could gain by it.
+    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + np.median(short_per_t)
     fixed = int(np.cumprod(problem.change_price > most_gain).sum())
-    least_stiffness = problem.change_price * grain_t * firmness / (CHANGE_GIVE * lot_grains)
-    least_stiffness[:fixed] = 0
-    fields: dict[str, Any] = window_fields(problem, prices, capacity, grain_t) | {
+    least_penalty = problem.change_price * grain_t * penalty_scale
+    least_penalty /= parameters.change_tolerance * lot_grains
+    least_penalty[:fixed] = 0
+    barred = open_ & (problem.machine_h > 0)[:, None] & ~problem.may_cut
+    own_pile = [problem.start_pile(f) for f in range(fronts)]
+    fields: dict[str, Any] = limits | {
+        "unscreened": float(parameters.unscreened),
+        "screened_visits": parameters.screened_visits,
+        "screen_pessimism": float(parameters.screen_pessimism),
+        "negligible_gain": float(parameters.negligible_gain),
+        "rebalance_passes": parameters.rebalance_passes,
+        "patience": float(parameters.patience),
+        "rounding": float(parameters.rounding),
         "piles": piles,
         "fronts": fronts,
         "periods": periods,
-        "resources": len(problem.resources),
+        "has_sparse": bool(len(limits["common_use"]) or (problem.max_fronts < fronts).any()),
+        "has_barred": bool(barred.any()),
+        "barred": barred,
         "fixed_periods": fixed,
-        "move_cost": move_cost,
         "closed_cost": closed_cost,
-        "small_lot_cost": closed_cost * GRAINS_IN_A_PILE + 100 * move_cost,
+        "breach_cost": closed_cost * parameters.grains_per_pile
+        + 100 * (move_cost + problem.move_price),
         "trip_markup": trip_markup,
+        "move_price": float(problem.move_price),
         "trip": trip,
         "near": near,
         "lot_cost": np.where(open_, problem.lot_cost * grain_t, closed_cost),
         "size": size,
-        "work": 1 / problem.harvest_tph / machine_h_per_t,
-        "use": use / use_per_t,
+        "work": problem.work_h_per_t / h_per_t,
+        "max_fronts": problem.max_fronts.astype(np.int64),
         "allowed": problem.allowed & open_.any(axis=1) & (size > 0),
         "min_lot": np.minimum(np.floor(problem.min_lot_t / grain_t), size).clip(1),
+        "has_start": problem.start < len(problem.trip_km) - 1,
         "own_pile": np.array([-1 if p is None else p for p in own_pile], dtype=np.int64),
         "machines": problem.machines,
         "capacity": capacity,
-        "trip_load": problem.machine_h_per_trip_h / machine_h_per_t / grain_t,
-        "limit": limit.transpose(2, 0, 1) / use_per_t[:, None] / grain_t,
-        "firmness": firmness,
-        "least_stiffness": least_stiffness,
-        "short_price": short_price,
+        "trip_load": problem.machine_h_per_trip_h / h_per_t / grain_t,
+        "penalty_scale": penalty_scale,
+        "least_penalty": least_penalty,
         "change_price": problem.change_price * grain_t,
         "committed": committed,
     }
     # One layout means one compiled signature.
     fields = {k: np.array(v, order="C", copy=None) if np.ndim(v) else v for k, v in fields.items()}
-    return Landscape(
-        fields, grain_t, use_per_t, machine_h_per_t, move_cost, lot_grains, tie_break, fixed
+    load_multiplier = prices.machine_h * h_per_t * grain_t
+    return Scaled(
+        parameters, fields, grain_t, move_cost, lot_grains, tie_break, multiplier, load_multiplier
     )
 
 
@@ -130,21 +134,21 @@ def _trips(problem: Problem, km_price: float | None = None) -> NDArray:
     return trip
 
 
-def _neighbours(problem: Problem, prices: Prices, trip: NDArray) -> NDArray:
+def _neighbours(problem: Problem, prices: Prices, trip: NDArray, count: int) -> NDArray:
     """For each pile, those that are near it both on the map and in their best dates."""
     piles = problem.shape[2]
     regret = np.minimum(prices.regret * problem.tonnes[:, None].clip(1e-9), 1e18)
     regret -= regret.min(axis=1, keepdims=True)
     padded = np.pad(regret, ((0, 0), (1, 1)), mode="edge")
     around = np.minimum(regret, np.minimum(padded[:, :-2], padded[:, 2:]))
-    near = np.empty((piles, NEIGHBOURS), dtype=np.int64)
+    near = np.empty((piles, count), dtype=np.int64)
     for p in range(piles):
         apart = problem.trip_km[problem.block[p], problem.block]
         apart[~problem.allowed[problem.allowed[:, p]].any(axis=0)] = apart[p] = np.inf
-        others = np.argsort(apart, kind="stable")[: 8 * NEIGHBOURS]
+        others = np.argsort(apart, kind="stable")[: 8 * count]
         others = others[np.isfinite(apart[others])]
         clash = (regret[p] + around[others]).min(axis=1)
         cost = trip[p, others, 0] * problem.machines.mean() + 0.2 * clash
         ranked = others[np.argsort(cost, kind="stable")]
-        near[p] = np.resize(ranked, NEIGHBOURS) if len(ranked) else p
+        near[p] = np.resize(ranked, count) if len(ranked) else p
     return near

@@ -10,9 +10,9 @@ from canefront.models.search.kernels.costs import (
     take,
     uniform,
 )
+from canefront.models.search.kernels.rebalance import best_transfer, resize_lot, spare_grains
 from canefront.models.search.kernels.reorder import link
 from canefront.models.search.kernels.routes import find_visit, has_room, load_lot, splice
-from canefront.models.search.kernels.settle import best_transfer, resize, spare_grains
 from canefront.models.search.kernels.state import PRICE, THRESHOLD, TRIP_WEIGHT, State
 from canefront.models.search.native import inlined, kernel
 
@@ -25,8 +25,8 @@ def _period_in(s: State, f: int, i: int) -> int:
 
 @inlined
 def _working_period(s: State, f: int, i: int) -> int:
-    mark, t = s.edge[f, i] + np.floor(uniform(s) * grains(s, f, i)), s.arrival[f, i]
-    while s.fence[f, t + 1] <= mark:
+    mark, t = s.visit_mark[f, i] + np.floor(uniform(s) * grains(s, f, i)), s.arrival[f, i]
+    while s.period_mark[f, t + 1] <= mark:
         t += 1
     return t
 
@@ -36,7 +36,7 @@ def _detour(s: State, p: int, g: int, c: int, d: int) -> float:
     """What g's trips would cost more with the pile in place of its visits from c up to d."""
     trips = s.trip[s.pile[g, c - 1], p, PRICE] + s.trip[p, s.pile[g, d], PRICE]
     trips -= s.travelled[g, d - 1] - s.travelled[g, c - 1] + link(s, g, d - 1, g, d)
-    return trips * s.machines[g] * s.dial[TRIP_WEIGHT] * s.trip_markup
+    return trips * s.machines[g] * s.control[TRIP_WEIGHT] * s.trip_markup + s.move_price
 
 
 @kernel
@@ -45,7 +45,7 @@ def add(s: State, p: int, g: int, gap: int) -> bool:
     c = d = gap
     if uniform(s) < 0.5:
         c, d = (gap, gap + 1) if uniform(s) < 0.5 else (gap - 1, gap)
-    if c <= s.held[g] or d > s.visits[g] + 1 or not s.allowed[g, p] or not has_room(s, g, 1):
+    if c <= s.frozen[g] or d > s.visits[g] + 1 or not s.allowed[g, p] or not has_room(s, g, 1):
         return False
     t, amount = _period_in(s, g, d - 1), s.left[p]
     least = 1.0 if c == 1 and p == s.own_pile[g] else s.min_lot[g, p]
@@ -64,6 +64,8 @@ def add(s: State, p: int, g: int, gap: int) -> bool:
 
 @kernel
 def drop(s: State, f: int, i: int) -> bool:
+    if i <= s.frozen[f]:
+        return False
     take(s, s.pile[f, i], -grains(s, f, i))
     splice(s, f, i, i + 1, 0, True)
     return True
@@ -82,11 +84,11 @@ def split(s: State, f: int, i: int, g: int, gap: int) -> bool:
     spare = whole - least_lot(s, f, i) - s.min_lot[g, p]
     if spare < 0 or not s.allowed[g, p] or not has_room(s, g, 1):
         return False
-    if gap <= s.held[g] or (f == g and 0 <= gap - i <= 1):
+    if gap <= s.frozen[g] or (f == g and 0 <= gap - i <= 1):
         return False
     t, part = _period_in(s, g, gap - 1), s.min_lot[g, p] + np.floor(spare * uniform(s))
-    extra = _detour(s, p, g, gap, gap) + part * (s.hope[p, t] - s.paid[f, i] / whole)
-    if extra > s.dial[THRESHOLD] + s.strain[f, i] and uniform(s) > 0.05:
+    extra = _detour(s, p, g, gap, gap) + part * (s.screen_cost[p, t] - s.visit_cost[f, i] / whole)
+    if extra > s.control[THRESHOLD] + s.violation[f, i] and uniform(s) > 0.05:
         return False
     if s.lot_cost[p, t] == s.closed_cost:
         return False
@@ -97,13 +99,13 @@ def split(s: State, f: int, i: int, g: int, gap: int) -> bool:
 
 
 @kernel
-def reshare(s: State, f: int, i: int) -> bool:
+def transfer(s: State, f: int, i: int) -> bool:
     """Passes a visit's cane, all or some, to another visit of the same pile."""
     p, whole = s.pile[f, i], grains(s, f, i)
     g, j = find_visit(s, p, f, i)
     if not j:
         return False
-    if uniform(s) < 0.5:
+    if i > s.frozen[f] and uniform(s) < 0.5:
         _set_grains(s, g, j, grains(s, g, j) + whole)
         _set_grains(s, f, i, 0.0)
         return True
@@ -116,8 +118,8 @@ def reshare(s: State, f: int, i: int) -> bool:
         part = np.floor(most * uniform(s) * uniform(s))
     save_front(s, f)
     save_front(s, g)
-    resize(s, f, i, t, -part)
-    resize(s, g, j, u, part)
+    resize_lot(s, f, i, t, -part)
+    resize_lot(s, g, j, u, part)
     return True
 
 
