@@ -42,7 +42,7 @@ def fit_yields(context: RunContext) -> Iterator[Finding]:
     forecast = YieldForecast()
     if settings.yields.method == "fitted":
         records = warehouse.frame("FROM derived.past_harvests")
-        forecast = _fitted_once(
+        forecast = fitted_once(
             warehouse,
             YieldForecast,
             records,
@@ -66,7 +66,7 @@ def fit_sugar(context: RunContext) -> Iterator[Finding]:
     warehouse, settings = context.warehouse, context.settings
     records = warehouse.frame("FROM derived.harvests WHERE sugar_kg_per_t > 0")
     terms = settings.season.start.year, settings.yields.history_seasons
-    forecast = _fitted_once(
+    forecast = fitted_once(
         warehouse,
         SugarForecast,
         records,
@@ -116,7 +116,7 @@ def valuation_of(forecast: pl.DataFrame, own_sugar: pl.DataFrame, settings: Sett
     return Valuation(SugarForecast.model_validate_json(forecast.item()), settings.sugar, own_sugar)
 
 
-def _fitted_once(
+def fitted_once(
     warehouse: Warehouse, kind: type[F], records: pl.DataFrame, settings: str, fit: Callable[[], F]
 ) -> F:
     """The warehouse keeps a fit for as long as its records, settings and version stay the same."""
