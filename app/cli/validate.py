@@ -19,7 +19,9 @@ def command(project_dir: ProjectDir = Path(), as_of: AsOf = None) -> None:
     found = validate_project(project_dir, as_of and as_of.date())
     print("\n".join(describe(found)), end="\n\n")
     errors, warnings = (sum(f.severity == s for f in found.findings) for s in ("error", "warning"))
-    verdict = Message(f"project.verdict.{'bad' if errors else 'good'}", errors=errors, warnings=warnings)
+    verdict = Message(
+        f"project.verdict.{'bad' if errors else 'good'}", errors=errors, warnings=warnings
+    )
     if errors:
         raise FaultsFound(translate(verdict, found.language))
     print(translate(verdict, found.language))

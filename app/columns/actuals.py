@@ -5,7 +5,6 @@ from dataclasses import replace
 from canefront.columns.declare import Column, Table, aliases
 from canefront.columns.field_inputs import AGE, FIELD_KEY, FRONT, SUGAR, Lenient
 
-
 ACTUALS = Table(
     "actuals",
     "What was cut in each field: a row for each day and front, or for each truck's load",

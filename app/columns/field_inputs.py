@@ -408,7 +408,9 @@ FIELDS = Table(
             "number",
             "Longitude or UTM easting of the centre, for a field with no polygon",
             "degrees",
-            aliases=aliases("longitude, longitud, long, lng, easting, utm e, utm x, utm leste, utm este, coord x, x"),
+            aliases=aliases(
+                "longitude, longitud, long, lng, easting, utm e, utm x, utm leste, utm este, coord x, x"
+            ),
         ),
         Column(
             "coordinates",

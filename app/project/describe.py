@@ -41,7 +41,8 @@ def _columns(found: Validation) -> Iterator[str]:
 def _accounts(found: Validation) -> Iterator[str]:
     language, rows = found.language, found.reconciliation.to_dicts()
     labels = [
-        "  " * (row["outcome"] != "read") + translate(_label(row["input"], row["outcome"]), language)
+        "  " * (row["outcome"] != "read")
+        + translate(_label(row["input"], row["outcome"]), language)
         for row in rows
     ]
     width = max(map(len, labels), default=0)

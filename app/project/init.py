@@ -40,7 +40,9 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
         trial = try_inputs(project_dir, guesses)
         for name, guess in guesses.items():
             said += _add_input(draft, name, guess)
-        said += [Message("project.not_used", why=line) for line in unused] + _add_hints(draft, trial)
+        said += [Message("project.not_used", why=line) for line in unused] + _add_hints(
+            draft, trial
+        )
     else:
         draft.values["inputs.fields.file"] = f"{TEMPLATES}/fields.csv"
     said += _add_region(draft, trial.centre)
@@ -63,7 +65,10 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
         *said,
         Message("project.wrote", file=str(folder / FILE), templates=str(folder / TEMPLATES)),
         Message(
-            f"project.next.{'guessed' if exports else 'blank'}", fill_in=FILL_IN, guess=GUESS, **places
+            f"project.next.{'guessed' if exports else 'blank'}",
+            fill_in=FILL_IN,
+            guess=GUESS,
+            **places,
         ),
     ]
 

@@ -6,7 +6,6 @@ import polars as pl
 
 from canefront.columns.declare import Column
 from canefront.errors import Finding
-from canefront.messages import Message
 from canefront.readers.cells.read import read_cells
 from canefront.readers.grid import Grid
 from canefront.readers.guessing.headers import find_header, no_such_header

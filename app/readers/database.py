@@ -126,7 +126,9 @@ def _answer(
         if error.connection_invalidated or not (connected or _REFUSED.search(cause)):
             message = Message("readers.database.unreachable", place=place, cause=cause)
             raise ConnectionError(message) from None
-        message = Message(f"readers.database.{'bad_query' if connected else 'refused'}", cause=cause)
+        message = Message(
+            f"readers.database.{'bad_query' if connected else 'refused'}", cause=cause
+        )
         raise refusal(place, "database", message) from None
 
 

@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
-from canefront.messages import Message
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.readers import limits
 from canefront.settings.sources import FieldSource, PolygonSource, Source
 
@@ -117,7 +117,9 @@ def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]
         matches = glob.glob(pattern, root_dir=project_dir, recursive=True)  # noqa: PTH207
         paths = [project_dir / match for match in matches if not is_litter(Path(match).name)]
     else:
-        raise refusal(name, "missing_file", Message("readers.missing_file", folder=str(project_dir)))
+        raise refusal(
+            name, "missing_file", Message("readers.missing_file", folder=str(project_dir))
+        )
     readable = (p for p in paths if p.is_file() or is_geodatabase(p))
     return sorted(p for p in readable if p.suffix.lower() in suffixes)
 

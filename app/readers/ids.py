@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from canefront.messages import Message
 from canefront.errors import Finding
+from canefront.messages import Message
 from canefront.readers.loaded import by_row
 from canefront.readers.words import either, unaccented
 

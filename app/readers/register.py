@@ -45,7 +45,9 @@ def _off_map(rows: pl.DataFrame, polygons: pl.DataFrame) -> list[Finding]:
     loose = rows.filter(pl.col("measured_ha").is_null()).drop_nulls(["x_km", "y_km"])
     if loose.is_empty():
         return []
-    mapped, points = (shapely.points(each.select("x_km", "y_km").to_numpy()) for each in (polygons, loose))
+    mapped, points = (
+        shapely.points(each.select("x_km", "y_km").to_numpy()) for each in (polygons, loose)
+    )
     _, km = shapely.STRtree(mapped).query_nearest(points, return_distance=True, all_matches=False)
     far = loose.filter(km > _OFF_MAP_KM)
     if far.height < max(1, rows.height / 20):

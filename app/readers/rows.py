@@ -107,7 +107,9 @@ def read_rows(
     loaded = loaded.leave_out(pl.col("fault").is_not_null(), pl.col("fault"))
     for column in columns:
         if column.required and column.name not in may_be_blank:
-            loaded = require(loaded, column.name, "warning" if table.name in _REGISTERS else "error")
+            loaded = require(
+                loaded, column.name, "warning" if table.name in _REGISTERS else "error"
+            )
     return replace(loaded, clean=loaded.clean.drop("fault"))
 
 
@@ -127,10 +129,11 @@ def _typed(
 ) -> tuple[pl.DataFrame, dict[str, str], list[Finding]]:
     """The rows in the declared types and units, and the unit in which each column was written."""
     rows, stated, findings = grid.cells, {}, []
-    for column in (column for column in columns if units_for(column.unit)):
-        stated[column], faults = conversion.stated_units(rows, notes, grid, chosen, source, column)
+    measured = [column for column in columns if units_for(column.unit)]
+    for column in measured:
+        stated[column.name], faults = conversion.stated_units(rows, notes, grid, chosen, source, column)
         findings += faults
-    rows = rows.with_columns(conversion.without_suffix(rows[c.name], c) for c in stated)
+    rows = rows.with_columns(conversion.without_suffix(rows[c.name], c) for c in measured)
     used = {i for places in chosen.values() for i in places}
     others = [f"c{i}" for i in range(len(grid.headers)) if i not in used]
     clocks = [c.name for c in columns if c.kind in ("date", "timestamp") or c.name == "time"]
@@ -140,8 +143,8 @@ def _typed(
     if findings:
         typed = typed.with_columns(fault=pl.lit(str(Message("readers.reason.columns"))))
     units = {column.name: column.unit for column in columns}
-    for column, each_row in stated.items():
-        values, names = conversion.converted(typed, column, each_row)
+    for column in measured:
+        values, names = conversion.converted(typed, column, stated[column.name])
         typed, units[column.name] = typed.with_columns(values), ", ".join(names) or column.unit
     return typed, units, findings + faults
 

@@ -45,4 +45,6 @@ def look_up(word: str, known: dict[str, str]) -> str | None:
 
 def either(names: Sequence[str]) -> str:
     """A or B or C."""
-    return Message("readers.either", one=names[0], other=either(names[1:])) if names[1:] else names[0]
+    return (
+        Message("readers.either", one=names[0], other=either(names[1:])) if names[1:] else names[0]
+    )

@@ -24,7 +24,8 @@ class Source(BaseModel):
         default=None, description="Whether 01/02/2026 starts with the day or the month"
     )
     time_zone: str | None = Field(
-        default=None, description='The zone of times that name none, such as "UTC"; else the mill\'s'
+        default=None,
+        description='The zone of times that name none, such as "UTC"; else the mill\'s',
     )
     columns: dict[str, str | list[str]] = Field(
         default_factory=dict,

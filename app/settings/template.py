@@ -29,7 +29,10 @@ class Draft:
 
 
 def mill_toml(draft: Draft) -> str:
-    lines = [*_comment(Message("project.intro", fill_in=FILL_IN, guess=GUESS)), *_section(Settings, "", draft, live=True)]
+    lines = [
+        *_comment(Message("project.intro", fill_in=FILL_IN, guess=GUESS)),
+        *_section(Settings, "", draft, live=True),
+    ]
     for entry in walk(Settings):
         if "." not in entry.key and not entry.section:
             lines += ["", *_comment(entry.description), f"# [{entry.key}.NAME]"]
@@ -57,7 +60,9 @@ def _section(model: type[BaseModel], prefix: str, draft: Draft, live: bool) -> I
             yield from _setting(entry, prefix + entry.key, draft, live)
     for name, table in tables.items():
         yield f"[{prefix}{name}]"
-        yield from (f"{tomlkit.key(k).as_string()} = {_toml(v)}  # {GUESS}" for k, v in table.items())
+        yield from (
+            f"{tomlkit.key(k).as_string()} = {_toml(v)}  # {GUESS}" for k, v in table.items()
+        )
     defaults = {
         info.alias or name: info.get_default(call_default_factory=True)
         for name, info in model.model_fields.items()

@@ -10,19 +10,17 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from canefront.messages import Message
-from canefront.readers.cells.coordinates import read_coordinate
-from canefront.readers.cells.dates import read_time
-from canefront.readers.grid import UNCALCULATED
 from canefront.columns.declare import Column
 from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding
+from canefront.messages import Message
 from canefront.readers.cells import numbers
-from canefront.readers.cells.dates import read_date
-from canefront.readers.grid import MERGED, STORED, cell_text, plain
-from canefront.readers.loaded import by_row
+from canefront.readers.cells.coordinates import read_coordinate
+from canefront.readers.cells.dates import read_date, read_time
 from canefront.readers.cells.vocabulary import BLANKS, NO_ID, YES_NO, meaning_of, read_season
+from canefront.readers.grid import MERGED, STORED, UNCALCULATED, cell_text, plain
+from canefront.readers.loaded import by_row
 from canefront.readers.words import folded, look_up, mended
 from canefront.settings.sources import Source
 
@@ -151,7 +149,9 @@ def _date_order(
     )
 
 
-def _read(cells: pl.DataFrame, column: Column, source: Source, file_mark: pl.Series) -> pl.DataFrame:
+def _read(
+    cells: pl.DataFrame, column: Column, source: Source, file_mark: pl.Series
+) -> pl.DataFrame:
     texts = cells.select(plain(_CELL)).to_series()
     if column.kind == "id":
         return _ids(texts)

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from canefront.messages import Message
-from canefront.readers.cells.units import without_unit
 from canefront.columns.declare import Column, Table
 from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding, Severity
+from canefront.messages import Message
+from canefront.readers.cells.units import without_unit
 from canefront.readers.grid import Grid
 from canefront.readers.words import folded, look_up
 from canefront.settings.sources import Source
@@ -94,7 +94,9 @@ class Headers:
         for stem, unit in without_unit(word):
             name = look_up(stem or (folded(unit) if word[2:] or word == "kg" else ""), self.known)
             if name and self.units[name] == unit:
-                return name, 1000 + (self.rank[name].index(stem) if stem in self.rank[name] else 999)
+                return name, 1000 + (
+                    self.rank[name].index(stem) if stem in self.rank[name] else 999
+                )
             # A yield is often headed as production, and told from it by its unit alone.
             if name == "tonnes" and unit == "t/ha" and "tch" in self.rank:
                 return "tch", 2000

@@ -9,22 +9,20 @@ from typing import Any
 import polars as pl
 import pyarrow.parquet as pq
 
-from canefront.messages import Message
 from canefront.columns.actuals import ACTUALS
-from canefront.columns.inputs import INPUTS
-from canefront.columns.field_inputs import POSITIONS, Lenient
-from canefront.readers.guessing.headers import spellings
-from canefront.readers.guessing.unread import by_values, unread_columns
-from canefront.readers.words import folded
 from canefront.columns.declare import Table
-from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
+from canefront.columns.field_inputs import FIELDS, POLYGONS, POSITIONS, YIELDS, Lenient
+from canefront.columns.inputs import INPUTS
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.readers import files
 from canefront.readers.grid import Grid, merged, plain
-from canefront.readers.guessing.headers import Headers
+from canefront.readers.guessing.headers import Headers, spellings
+from canefront.readers.guessing.unread import by_values, unread_columns
 from canefront.readers.ids import PARTS, canonical
 from canefront.readers.layers.read import all_layers, attribute_grids
 from canefront.readers.tables.sheets import open_table, sheets_of
+from canefront.readers.words import folded
 from canefront.settings.sources import PolygonSource, TableSource
 
 TABLES = tuple(declared.table for declared in INPUTS if declared.kind != "layer")
@@ -142,7 +140,9 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
     key, value = ("sheet", sheet) if sheet else ("file", file)
     same_book = guess.settings["file"] == file if sheet else "sheet" not in guess.settings
     if grid.headers != guess.grids[0].headers or not same_book:
-        return Message("readers.unused.second", file=name, table=table.name, used=guess.grids[0].file)
+        return Message(
+            "readers.unused.second", file=name, table=table.name, used=guess.grids[0].file
+        )
     before = guess.settings[key]
     guess.settings[key] = [*([before] if isinstance(before, str) else before), value]
     guess.grids.append(grid)

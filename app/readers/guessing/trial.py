@@ -9,16 +9,16 @@ import polars as pl
 import shapely
 from pyproj.exceptions import ProjError
 
-from canefront.readers.guessing.headers import spellings
-from canefront.readers.words import folded
-from canefront.messages import Message
-from canefront.readers.context import Context
 from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding
 from canefront.geo.project import WGS84, to_wgs84
+from canefront.messages import Message
+from canefront.readers.context import Context
+from canefront.readers.guessing.headers import spellings
 from canefront.readers.guessing.sources import Guess
 from canefront.readers.layers.read import all_layers, read_polygons
 from canefront.readers.tables.read import read_table
+from canefront.readers.words import folded
 from canefront.settings.sources import FieldSource, PolygonSource, TableSource
 
 _DOUBT = re.compile("ambiguous|unread|zero_estimate|tonnes_disagree|filled_down")

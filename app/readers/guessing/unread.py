@@ -64,7 +64,9 @@ def unread_findings(
 def unread_columns(grid: Grid, used: Chosen, source: Source) -> Iterator[tuple[str, pl.Series]]:
     """Each header that is not read or ignored, with its cells, if any is neither blank nor 0."""
     taken = {i for places in used.values() for i in places}
-    taken |= {i for name in source.ignore for i in find_header(name, grid.headers, grid.cut_headers)}
+    taken |= {
+        i for name in source.ignore for i in find_header(name, grid.headers, grid.cut_headers)
+    }
     for i, header in enumerate(grid.headers):
         if header and i not in taken:
             cells = grid.cells.select(plain(pl.col(f"c{i}"))).to_series().drop_nulls()
@@ -92,7 +94,11 @@ def _are_last_cuts(words: pl.Series, season_start: date | None) -> bool:
     days = []
     for word in words.filter(words.str.contains(r"\d[/.-]\w+[/.-]\d")):
         with suppress(ValueError):
-            if moment := read_date(word, "dmy") if not _month_first(word) else read_date(word, "mdy"):
+            if (
+                moment := read_date(word, "dmy")
+                if not _month_first(word)
+                else read_date(word, "mdy")
+            ):
                 days.append(moment.date())
     if len({*days}) < 2 or len(days) < 0.8 * len(words):
         return False

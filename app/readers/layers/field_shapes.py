@@ -10,12 +10,12 @@ import polars as pl
 import shapely
 from numpy.typing import NDArray
 
-from canefront.messages import Message
 from canefront.columns.field_inputs import POLYGONS
 from canefront.geo import project
 from canefront.geo.overlaps import first_copies, overlaps
 from canefront.geo.project import HA_PER_KM2, Shapes
 from canefront.geo.repair import polygons_only
+from canefront.messages import Message
 from canefront.readers.layers.positions import Mill
 from canefront.readers.loaded import PLACE, Loaded
 
@@ -120,7 +120,9 @@ def _joined_attributes(rows: pl.DataFrame) -> pl.DataFrame:
         copied = (amount.drop_nulls().n_unique() <= 1) & ~same_size
         return pl.when(copied | (amount.count() == 0)).then(amount.max()).otherwise(amount.sum())
 
-    words = [c.name for c in POLYGONS.columns if c.name not in ("area_ha", "tonnes", "budget_t", "tch")]
+    words = [
+        c.name for c in POLYGONS.columns if c.name not in ("area_ha", "tonnes", "budget_t", "tch")
+    ]
     weight = pl.col("measured_ha").filter(pl.col("tch").is_not_null()).sum()
     mean_tch = (pl.col("tch") * pl.col("measured_ha")).sum() / weight
     largest_first = rows.sort("measured_ha", descending=True, maintain_order=True)
@@ -151,7 +153,9 @@ def _report_doubts(loaded: Loaded) -> Loaded:
         covered > 0,
         "warning",
         "overlap",
-        lambda row: Message("readers.overlap", ha=round(row["_covered_ha"], 2), field=row["_rival"]),
+        lambda row: Message(
+            "readers.overlap", ha=round(row["_covered_ha"], 2), field=row["_rival"]
+        ),
     )
     mixed = Message("readers.mixed_shapes")
     loaded = loaded.report(pl.col("_mixed"), "warning", "mixed_field", lambda _: mixed)

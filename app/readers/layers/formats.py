@@ -4,28 +4,23 @@ import json
 import re
 import shutil
 import tempfile
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
-import pyogrio
 import shapely
-from numpy.typing import NDArray
-from pyogrio.errors import DataLayerError, DataSourceError
 
+from canefront.geo.project import WGS84
+from canefront.geo.repair import from_rings, from_wkb
 from canefront.messages import Message
+from canefront.readers import files, limits
+from canefront.readers.files import damaged, decode, refusal
+from canefront.readers.grid import Grid, cell_text, text_frame
 from canefront.readers.layers.gdal import gdal_layers
+from canefront.readers.layers.kml import Feature, placemarks
 from canefront.readers.layers.layer import Layer
 from canefront.readers.layers.outlines import outlines, with_outlines
-from canefront.geo.project import WGS84, Shapes
-from canefront.geo.repair import from_rings, from_wkb
-from canefront.readers import files, limits
-from canefront.readers.files import damaged, decode, decode_each, refusal
-from canefront.readers.grid import Grid, cell_text, text_frame
-from canefront.readers.layers.kml import Feature, placemarks
 from canefront.readers.tables.sheets import parquet_grid, read_parquet
 from canefront.settings.sources import PolygonSource
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from canefront.readers.layers.outlines import outlines
 from canefront.messages import Message
 from canefront.readers.files import damaged
+from canefront.readers.layers.outlines import outlines
 
 FOLDER = "folder name"
 Feature = tuple[dict[str, object], list]

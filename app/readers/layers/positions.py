@@ -7,10 +7,10 @@ import polars as pl
 import shapely
 from pyproj.exceptions import ProjError
 
-from canefront.messages import Message
 from canefront.errors import Finding
 from canefront.geo import project
 from canefront.geo.project import WGS84, Shapes
+from canefront.messages import Message
 from canefront.readers.files import refusal
 from canefront.readers.layers.layer import Layer
 from canefront.readers.loaded import Loaded

@@ -8,30 +8,34 @@ import numpy as np
 import polars as pl
 import shapely
 
-from canefront.messages import Message
-from canefront.readers.context import NO_CONTEXT, Context
-from canefront.readers.layers.layer import FILE_NAME, Layer
-from canefront.readers.tables.amounts import area_unit_findings
 from canefront.columns.field_inputs import POLYGONS
 from canefront.errors import Finding, InputError
 from canefront.geo.project import Shapes
+from canefront.messages import Message
 from canefront.readers import limits
-from canefront.readers.files import data_files, label, refusal
+from canefront.readers.context import NO_CONTEXT, Context
+from canefront.readers.files import data_files, label
 from canefront.readers.grid import Grid, merged, plain
 from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.ids import with_field_id
 from canefront.readers.layers.field_shapes import SCATTERED_KM, one_per_field, usable_shapes
 from canefront.readers.layers.formats import open_layers
 from canefront.readers.layers.kml import FOLDER
+from canefront.readers.layers.layer import FILE_NAME, Layer
 from canefront.readers.layers.positions import locate
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.rows import combined, nothing, read_rows
+from canefront.readers.tables.amounts import area_unit_findings
 from canefront.readers.tables.field_tables import check_fields, with_estimates, within_limit
 from canefront.settings.sources import PolygonSource
 
 
 def read_polygons(
-    project_dir: Path, source: PolygonSource, mill_lat: float, mill_lon: float, context: Context = NO_CONTEXT
+    project_dir: Path,
+    source: PolygonSource,
+    mill_lat: float,
+    mill_lon: float,
+    context: Context = NO_CONTEXT,
 ) -> Loaded:
     """Adds field_id, geometry (WKB in WGS84), measured_ha, x_km, y_km, lon, lat and shapes.
 

@@ -141,7 +141,9 @@ def _identified(loaded: Loaded) -> Loaded:
     first_stamp = stamp if restarts else stamp.first().over("_ticket")
     # Each field of a load from several has its own row.
     part = pl.col("_place").is_first_distinct().cum_sum()
-    rows = rows.with_columns(_part=part.over("file", "_ticket", "sent_on", *(["_stamp"] * restarts)))
+    rows = rows.with_columns(
+        _part=part.over("file", "_ticket", "sent_on", *(["_stamp"] * restarts))
+    )
     part = pl.col("_part").first().over("file", "_ticket", "sent_on", "_place", "_stamp")
     # A reversed ticket may be issued again, and then both count, as does the reversal.
     weighed = (pl.col("_place"), _T.abs())

@@ -15,7 +15,7 @@ _T = pl.col("tonnes")
 
 def refuse_kilograms(loaded: Loaded, source: Source, most_t: pl.Expr) -> Loaded:
     """Leaves out each file whose tonnes are nearly all too many. One such row is only a bad row."""
-    over, among = (_T > most_t).sum(), (_T > 0).sum()
+    over, among = (most_t < _T).sum(), (_T > 0).sum()
     wrong = ((over >= 2) & (over >= 0.75 * among)).over("file")
     if "tonnes" in source.units or loaded.clean.filter(wrong).is_empty():
         return loaded

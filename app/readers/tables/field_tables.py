@@ -1,18 +1,21 @@
 """What only fields and yields need: one row a field, zero for unknown, and plausible amounts."""
 
-import re
 from dataclasses import replace
 
 import polars as pl
 
-from canefront.readers.words import folded
-from canefront.messages import Message
-from canefront.readers.cells.units import likely_area_units
-from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms, estimate_findings, is_zero_estimate
 from canefront.errors import Finding, InputError, Severity
+from canefront.messages import Message
 from canefront.readers import limits
 from canefront.readers.ids import PARTS, with_field_id
 from canefront.readers.loaded import PLACE, Loaded
+from canefront.readers.tables.amounts import (
+    MOST_FIELD_T,
+    estimate_findings,
+    is_zero_estimate,
+    refuse_kilograms,
+)
+from canefront.readers.words import folded
 from canefront.settings.sources import Source
 
 TCH = (10, 300)

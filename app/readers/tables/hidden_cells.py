@@ -17,7 +17,9 @@ from canefront.readers.grid import UNCALCULATED
 # The sheet, the row and column from 0, and what to read in that cell.
 Found = tuple[str, int, int, str]
 _BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
-_TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("table", "office"))
+_TABLE, _OFFICE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("table", "office")
+)
 _HUGE = re.compile(
     rb'(<(?:\w+:)?c\b[^>]*?) s="\d+"([^>]*>(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?'
     rb"<(?:\w+:)?v>-?(?:\d{7,}|[\d.]+[eE]\+?\d))"

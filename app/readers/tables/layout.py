@@ -1,17 +1,17 @@
 """Finding the table among a sheet's rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
 import polars as pl
 
-from canefront.messages import Message
-from canefront.readers.tables.two_row_headers import Score, joined_headers
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.readers import limits
 from canefront.readers.files import refusal
 from canefront.readers.grid import MERGED, PADDING, STORED, Grid, text_frame
 from canefront.readers.loaded import by_row
+from canefront.readers.tables.two_row_headers import Score, joined_headers
 from canefront.readers.words import TOTALS
 from canefront.settings.sources import TableSource
 

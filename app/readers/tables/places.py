@@ -70,9 +70,14 @@ def with_farm_positions(fields: Loaded, farms: Loaded) -> Loaded:
     columns = pl.concat([fields.columns, farms.columns])
     fields = replace(fields.note(*farms.findings), columns=columns)
     farms = replace(farms, clean=farms.clean.drop_nulls(["lat", "lon"]), findings=())
-    again = pl.struct("farm", "lat", "lon").is_first_distinct() & ~pl.col("farm").is_first_distinct()
+    again = (
+        pl.struct("farm", "lat", "lon").is_first_distinct() & ~pl.col("farm").is_first_distinct()
+    )
     farms = farms.report(
-        again, "warning", "repeated_row", lambda row: Message("readers.farm_again", farm=row["farm"])
+        again,
+        "warning",
+        "repeated_row",
+        lambda row: Message("readers.farm_again", farm=row["farm"]),
     )
     known = farms.clean.unique("farm", keep="first")
     for name in ("farm", "farm_name"):

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import polars as pl
 
-from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.columns.declare import Table
 from canefront.columns.field_inputs import POSITIONS
 from canefront.errors import Finding, InputError
@@ -17,6 +16,7 @@ from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.loaded import Loaded
 from canefront.readers.rows import UNWANTED, combined, nothing, read_rows
 from canefront.readers.tables import actuals
+from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.readers.tables.field_tables import finish_fields, finish_yields
 from canefront.readers.tables.places import in_degrees, with_farm_positions
 from canefront.readers.tables.sheets import open_table
@@ -45,7 +45,9 @@ def read_table(
     return loaded
 
 
-def _grids(project_dir: Path, source: TableSource, table: Table) -> tuple[list[Grid], list[Finding]]:
+def _grids(
+    project_dir: Path, source: TableSource, table: Table
+) -> tuple[list[Grid], list[Finding]]:
     findings = mapping_faults(source, table)
     grids: list[Grid] = []
     score = Headers(source, table).score

@@ -14,17 +14,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from canefront.messages import Message
-from canefront.readers.tables.two_row_headers import Score
-from canefront.readers.words import either
 from canefront.errors import Finding, InputError
+from canefront.messages import Message
 from canefront.readers import limits
 from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
 from canefront.readers.grid import MERGED, Grid, cell_text, text_frame
-from canefront.readers.tables.layout import HEADER_WITHIN, Row, below_header, best_header
 from canefront.readers.tables.hidden_cells import hidden_cells, without_huge_times
+from canefront.readers.tables.layout import HEADER_WITHIN, Row, below_header, best_header
 from canefront.readers.tables.markup import Rows, markup_sheets
-from canefront.readers.words import folded
+from canefront.readers.tables.two_row_headers import Score
+from canefront.readers.words import either, folded
 from canefront.settings.sources import TableSource
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -117,7 +116,9 @@ def _workbook(path: Path, file: str, source: TableSource, mended: bool = False) 
     return sheets
 
 
-def _sheet_grids(sheets: dict[str, Rows], file: str, source: TableSource, score: Score) -> list[Grid]:
+def _sheet_grids(
+    sheets: dict[str, Rows], file: str, source: TableSource, score: Score
+) -> list[Grid]:
     if source.sheet is None:
         scores = {
             name: best_header(rows, source, score)[1] for name, rows in sheets.items() if rows
@@ -200,7 +201,9 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[Row]:
                 raise csv.Error
             yield row
     except csv.Error:
-        finding = Finding("error", "open_quote", Message("readers.open_quote"), "", file, number + 1)
+        finding = Finding(
+            "error", "open_quote", Message("readers.open_quote"), "", file, number + 1
+        )
         raise InputError(finding) from None
 
 
