@@ -10,6 +10,7 @@ from canefront.columns.declare import Column, Table
 from canefront.columns.rain import RAIN
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
+from canefront.readers.context import NO_CONTEXT, Context
 from canefront.readers.files import data_files, label, opening
 from canefront.readers.grid import Grid, trimmed
 from canefront.readers.guessing.headers import Headers
@@ -46,7 +47,7 @@ _POWER = Table(
 )
 
 
-def read_rain(project_dir: Path, source: TableSource) -> Loaded:
+def read_rain(project_dir: Path, source: TableSource, context: Context = NO_CONTEXT) -> Loaded:
     """Faults are returned as findings. A missing reading is left out, and never becomes 0."""
     parts, own = [nothing(RAIN)], []
     try:
@@ -67,7 +68,9 @@ def read_rain(project_dir: Path, source: TableSource) -> Loaded:
         except InputError as error:
             parts.append(nothing(RAIN, error.findings))
     if own:
-        parts.append(read_table(project_dir, source.model_copy(update={"file": own}), RAIN))
+        parts.append(
+            read_table(project_dir, source.model_copy(update={"file": own}), RAIN, context)
+        )
     return _without_missing(combined(parts))
 
 
