@@ -91,8 +91,8 @@ def demo(project: Path) -> None:
                 for k in ("lost_crush", "standover", "moves", "rain")
             }
             print(
-                f"| {model} | {seed} | {tonnes:,.0f} | {kg_per_t:.2f} | {kg_per_t * tonnes / 1000:,.0f} |",
-                f"{summary['sugar_kg_per_t']:.2f} | {costs} |",
+                f"| {model} | {seed} | {tonnes:,.0f} | {kg_per_t:.2f} |",
+                f"{kg_per_t * tonnes / 1000:,.0f} | {summary['sugar_kg_per_t']:.2f} | {costs} |",
             )
 
 

@@ -47,7 +47,9 @@ class Backtest:
     conclusion: list[Message]
 
 
-def backtest(harvests: pl.DataFrame, season: int, settings: Settings, stop: Stop) -> Backtest:
+def backtest(
+    harvests: pl.DataFrame, season: int, settings: Settings, stop: Stop | None
+) -> Backtest:
     """`harvests` has each field's x_km, y_km and haul_km besides."""
     cut = as_cut(_season(harvests, season))
     before = harvests.filter(pl.col("season") < season)

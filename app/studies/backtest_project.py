@@ -54,7 +54,8 @@ def backtest_project(
     project_dir: Path, settings: Settings, season: int, time_limit_s: float | None = None
 ) -> Backtest:
     solver = settings.solver
-    stop = Stop(time_limit_s or solver.time_limit_s)
+    seconds = time_limit_s or solver.time_limit_s
+    stop = Stop(seconds) if seconds else None
     if solver.iterations and not time_limit_s:
         stop = Stop(iterations=solver.iterations)
     result = backtest(read_harvests(project_dir, settings), season, settings, stop)
