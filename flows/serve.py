@@ -66,7 +66,7 @@ def serve(project_dir: Path, port: int, on_demand: str, tell: Callable[[str], No
 def _tidied(port: int, project_dir: Path, tell: Callable[[str], None]) -> Iterator[None]:
     """No worker is up before or after the block, so a run that is marked as under way has died."""
     with httpx.Client(base_url=api_url(port), trust_env=False, timeout=30) as api:
-        _forget_other_projects(api, project_dir)
+        forget_other_projects(api, project_dir)
         _mark_crashed(api)
         try:
             yield
@@ -76,7 +76,7 @@ def _tidied(port: int, project_dir: Path, tell: Callable[[str], None]) -> Iterat
             report_crash(project_dir, tell)
 
 
-def _forget_other_projects(api: httpx.Client, project_dir: Path) -> None:
+def forget_other_projects(api: httpx.Client, project_dir: Path) -> None:
     """A copy of a project has the original's database, with the nights that are due for it."""
 
     def is_anothers(record: dict[str, Any]) -> bool:

@@ -157,7 +157,7 @@ def reader_digest() -> str:
 
 def _read(context: RunContext, declared: Input, folder: Path, source: Any) -> Loaded:
     if declared.name == "rain" and source is not None:
-        return read_rain(folder, source)
+        return read_rain(folder, source, Context.of(context.settings))
     return read_input(folder, source, declared.table, Context.of(context.settings))
 
 

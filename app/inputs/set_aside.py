@@ -35,7 +35,8 @@ def set_aside(
     read = warehouse.value("SELECT count(*) FROM raw.records WHERE input = ?", [name])
     # A row may break several rules.
     named = {(error.file, error.row) for error in errors if error.row is not None}
-    rows = max(len(named | set(bad_rows.rows())), *(_more(error) for error in errors))
+    unnamed = sum(_more(error, "readers.more_rows") for error in errors)
+    rows = len(named | set(bad_rows.rows())) + unnamed
     for kind, bad, total in (
         ("rows", rows, read),
         ("files", len({error.file for error in whole_files}), len(files)),
@@ -51,12 +52,14 @@ def set_aside(
         yield replace(error, severity="warning", check=CHECK, message=worded)
 
 
-def _more(error: Finding) -> int:
-    """The rows that a line such as "12 more like the last" stands for, with those it follows."""
+def _more(error: Finding, ids: str | tuple[str, ...] = ("readers.more_rows", "checks.more")) -> int:
+    """The rows that a line such as "12 more like the last" stands for."""
     message = error.message
-    if error.row is None and isinstance(message, Message) and "more" in message.id:
-        return int(message.arguments.get("count", 0)) + ALWAYS_ALLOWED
-    return 0
+    return (
+        message.arguments["count"]
+        if isinstance(message, Message) and message.id.startswith(ids)
+        else 0
+    )
 
 
 def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) -> bool:

@@ -11,7 +11,7 @@ from canefront.inputs.carried import keep_names
 from canefront.messages import Message
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
-from canefront.models.solve import solve
+from canefront.models.solve import default_time_limit_s, solve
 from canefront.prepared import Prepared
 from canefront.publishing import StorageError
 from canefront.publishing.faults import rename
@@ -28,7 +28,8 @@ def solve_prepared(
     prepared: Prepared, progress: Callable[[float, float, float], None] | None = None
 ) -> Result:
     solver = prepared.settings.solver
-    stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(solver.time_limit_s)
+    seconds = solver.time_limit_s or default_time_limit_s(prepared.instance)
+    stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(seconds)
     return solve(
         prepared.instance,
         model=solver.model,

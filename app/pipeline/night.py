@@ -82,7 +82,7 @@ def run_night(project: Path, request: Request, host: Host = Host()) -> Night:
                 try:
                     if not idle:
                         with host.time_limit(
-                            settings.solver.time_limit_s + settings.nightly.timeout_s
+                            (settings.solver.time_limit_s or 0) + settings.nightly.timeout_s
                         ):
                             outputs = _plan_and_publish(project, settings, request, host, reporter)
                         _spread(project, outputs, reporter)
@@ -128,7 +128,7 @@ def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[Find
     instance = prepared.instance
     blocks, periods = len(instance.blocks), len(instance.periods)
     host.say(Message("flows.size", blocks=blocks, periods=periods, as_of=prepared.as_of))
-    get_ready(instance, prepared.settings.solver.method)
+    get_ready(instance, prepared.settings.solver.method, prepared.settings.report.language)
     result = run("solve", solve_prepared, prepared, host.progress)
     verdict = run("check", check_plan, prepared, result)
     prepared = run("settle orders", settle_orders, prepared, result.lots)

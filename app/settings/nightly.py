@@ -25,5 +25,5 @@ class Nightly(Section):
         default=0, ge=0, le=23, description="The hour at which the mill's day starts."
     )
     timeout_s: Positive = Field(
-        default=3600, description="A run fails if it takes this much longer than its solve may."
+        default=3600, description="A run fails after this long, plus any `solver.time_limit_s`."
     )

@@ -1,6 +1,12 @@
+import logging
+import time
+
+import httpx
 import polars as pl
 import pytest
+from night_runs import be_strict, cut, send, status, write_mill
 from nights import day, plan_night
+from prefect.logging.handlers import APILogHandler
 from small_mill import add_input, write_small_mill
 
 from canefront.cli.demo import command as demo
@@ -8,6 +14,7 @@ from canefront.cli.plan import run_plan
 from canefront.errors import CanefrontError, InputError, NoPlanError
 from canefront.flows.plan import plan_flow
 from canefront.models.plan import Result
+from canefront.pipeline import prepare
 from canefront.pipeline.finish import check_plan
 from canefront.pipeline.validation import validate_outputs
 from canefront.tables.outputs import build_outputs
@@ -15,7 +22,9 @@ from canefront.tables.outputs import build_outputs
 
 def contents(folder):
     kept = [folder / "warehouse.duckdb", *(folder / "published").rglob("*")]
-    return {path: path.read_bytes() for path in kept if path.is_file()}
+    return {
+        path: path.read_bytes() for path in kept if path.is_file() and path.name != "status.json"
+    }
 
 
 def table(folder, name):
@@ -35,6 +44,7 @@ def test_nights_follow_each_other_and_a_failed_one_changes_nothing(
         plan_flow(str(tmp_path), day(1), model="1")
     with pytest.raises(InputError, match=r"stops\.csv, row 2"):
         add_input(tmp_path, "stops", [{"start": "soon", "kind": "rain"}])
+        be_strict(tmp_path)
         plan_flow(str(tmp_path), day(1))
     assert contents(tmp_path) == before
 
@@ -56,6 +66,30 @@ def test_nights_follow_each_other_and_a_failed_one_changes_nothing(
         )
 
     assert orders(table(tmp_path, "cutting_orders")) == orders(first)
+
+
+def test_prefects_log_has_the_warnings_and_no_traceback_for_bad_input(tmp_path, prefect_server):
+    def logged(**options):
+        state = plan_flow(str(tmp_path), day(10), return_state=True, **options)
+        APILogHandler.flush()
+        wanted = {"logs": {"flow_run_id": {"any_": [str(state.state_details.flow_run_id)]}}}
+        logs = httpx.post(f"{prefect_server}/logs/filter", json=wanted, trust_env=False).json()
+        return [log["message"] for log in logs if log["level"] >= logging.WARNING]
+
+    send(write_mill(tmp_path), [cut(9, "Z9", 30)], "b.csv")
+    assert any("Set aside: There is no field Z9" in line for line in logged(dry_run=True))
+    (tmp_path / "fields.csv").unlink()
+    failure = "\n".join(logged())
+    assert "fields.csv" in failure
+    assert "Traceback" not in failure
+
+
+def test_a_run_that_hangs_is_stopped(tmp_path, prefect_server, monkeypatch):
+    write_mill(tmp_path, "[nightly]\ntimeout_s = 0.5")
+    monkeypatch.setattr(prepare, "ingest", lambda context: time.sleep(600))
+    with pytest.raises(CanefrontError, match="raise timeout_s"):
+        plan_flow(str(tmp_path), day(10), model=1, time_limit_s=0.5)
+    assert status(tmp_path)["last_attempt"]["outcome"] == "failed"
 
 
 def test_a_plan_that_breaks_a_rule_or_tables_that_lose_cane_are_not_published(tmp_path):

@@ -67,7 +67,7 @@ def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project
     assert stages | {"runs", "current", "warehouse.duckdb"} <= set(places)
     assert len(runs(project)) == 4
     assert runs(project)[-1] == whole_plan(project)
-    assert {path.name for path in project.rglob(".*")} <= {".run-id", ".canefront.lock"}
+    assert {path.name for path in project.rglob(".*")} <= {".run-id", ".replay", ".canefront.lock"}
 
 
 def test_a_full_disk_is_named_and_changes_nothing(tmp_path, prefect_server):

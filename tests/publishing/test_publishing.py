@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -22,6 +23,7 @@ from canefront.publishing import (
     staged_run,
     switch,
 )
+from canefront.publishing.budget import write_budgets
 from canefront.settings.publishing import PublishingSettings
 
 TABLES = ("schedule", "moves")
@@ -186,3 +188,18 @@ def test_the_lock_refuses_or_waits_and_ends_with_its_process(tmp_path, capsys):
         with project_lock(tmp_path), project_lock(tmp_path, at_once):
             assert holder.wait() != 0
     assert "Waiting" in capsys.readouterr().err
+
+
+def test_old_runs_lose_only_their_reports_and_the_budget_loses_nothing(tmp_path):
+    runs = []
+    for _ in range(5):
+        runs.append(new_run_id())
+        with staged_run(
+            tmp_path, runs[-1], PublishingSettings(keep_runs=3, keep_reports=2)
+        ) as folder:
+            for name in (*TABLES, "report.html"):
+                (folder / name).write_text(runs[-1])
+        write_budgets(tmp_path, {date(2026, 4, 1): runs[0]})
+    assert history(tmp_path) == [runs[0], *runs[2:]]
+    reports = sorted(path.parent.name for path in tmp_path.glob("published/runs/*/report.html"))
+    assert reports == [runs[0], *runs[3:]]
