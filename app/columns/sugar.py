@@ -22,7 +22,7 @@ FORECAST_ERRORS = Table(
         Column("mean_error", "number", "The plain mean's: for yield, that by variety and cut."),
         Column("error_in_season", "number", "The fit's error, less the whole season's bias."),
         Column("mean_error_in_season", "number", "The plain mean's, likewise."),
-        Column("used", "boolean", "The fit beat the mean in both, over all rows, and was used."),
+        Column("used", "boolean", "The fit beat the mean, and was used."),
     ),
 )
 

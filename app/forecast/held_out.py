@@ -23,9 +23,6 @@ class Error(BaseModel, frozen=True):
     # With the bias of the whole season taken off, since no record foretells a season's weather.
     in_season: float
 
-    def beats(self, other: "Error") -> bool:
-        return self.overall < other.overall and self.in_season < other.in_season
-
 
 class Trial(BaseModel, frozen=True):
     # A season, or "farms" or "fields" where the records are of one season.
@@ -59,6 +56,15 @@ def pooled(trials: list[Trial], method: str) -> Error:
     errors = [(trial.errors[method].overall, trial.errors[method].in_season) for trial in trials]
     overall, in_season = np.average(errors, axis=0, weights=[trial.records for trial in trials])
     return Error(overall=overall, in_season=in_season)
+
+
+def fit_beats_mean(trials: list[Trial]) -> bool:
+    """In both errors over all trials, and in season in at least half, so not by one lucky year."""
+    if not trials:
+        return False
+    fit, mean = pooled(trials, "fit"), pooled(trials, "mean")
+    wins = sum(t.errors["fit"].in_season < t.errors["mean"].in_season for t in trials)
+    return fit.overall < mean.overall and fit.in_season < mean.in_season and 2 * wins >= len(trials)
 
 
 def _splits(records: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame, pl.DataFrame]]:

@@ -17,7 +17,14 @@ from canefront.forecast.additive import (
     month_of,
     total,
 )
-from canefront.forecast.held_out import FEWEST_RECORDS, Method, Trial, pooled, try_out
+from canefront.forecast.held_out import (
+    FEWEST_RECORDS,
+    Method,
+    Trial,
+    fit_beats_mean,
+    pooled,
+    try_out,
+)
 from canefront.forecast.records import AGE_KNOTS, USUAL_AGE_MONTHS, mean_of, recent, usable
 from canefront.settings.sugar import DefaultCurves, Sugar
 
@@ -104,13 +111,14 @@ def forecast_sugar(
     trials = try_out(records, "sugar_kg_per_t", {b: method(b) for b in ("fit", "defaults", "mean")})
     months = covered_months(recent(records, history_seasons))
     basis: Literal["fit", "defaults", "mean"] = "defaults"
-    if trials:
-        mean = pooled(trials, "mean")
-        refuted = pooled(trials, "defaults").in_season >= mean.in_season
-        if pooled(trials, "fit").beats(mean):
-            basis = "fit"
-        elif refuted and len(months) >= FEWEST_MONTHS_TO_REJECT_CURVES:
-            basis = "mean"
+    if fit_beats_mean(trials):
+        basis = "fit"
+    elif (
+        trials
+        and len(months) >= FEWEST_MONTHS_TO_REJECT_CURVES
+        and pooled(trials, "defaults").in_season >= pooled(trials, "mean").in_season
+    ):
+        basis = "mean"
     effects = effects_of(basis, records)
     return SugarForecast(basis=basis, effects=effects, months=months, trials=trials)
 

@@ -6,7 +6,7 @@ import polars as pl
 from pydantic import BaseModel
 
 from canefront.forecast.additive import Effect, Numbers, Regression, Term, constant, total
-from canefront.forecast.held_out import Trial, pooled, try_out
+from canefront.forecast.held_out import Trial, fit_beats_mean, try_out
 from canefront.forecast.records import (
     AGE_KNOTS,
     USUAL_AGE_MONTHS,
@@ -73,7 +73,7 @@ def forecast_yields(harvests: pl.DataFrame, settings: Yields) -> YieldForecast:
         return class_means(known, unseen, settings)
 
     trials = try_out(records, "tch", {"fit": fitted, "mean": mean})
-    if trials and pooled(trials, "fit").beats(pooled(trials, "mean")):
+    if fit_beats_mean(trials):
         return YieldForecast(fit=fit_yields(records, settings), trials=trials)
     return YieldForecast(trials=trials)
 

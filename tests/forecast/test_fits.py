@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from canefront.demo.truth import true_sugar_kg_per_t
-from canefront.forecast.held_out import pooled
+from canefront.forecast.held_out import Error, Trial, fit_beats_mean, pooled
 from canefront.forecast.sugar import forecast_sugar
 from canefront.forecast.yields import forecast_yields
 from canefront.settings.sugar import Sugar
@@ -80,6 +80,19 @@ def test_a_sweet_season_lifts_the_rest_of_its_forecast(harvests):
         return sugar_from(pl.concat([harvests, now])).kg_per_t(mid_cane(9))[0]
 
     assert 7 < september(10) - september(0) < 10
+
+
+def test_one_lucky_season_does_not_carry_a_fit():
+    def trials(*fit_errors):
+        errors = [
+            {"fit": Error(overall=e, in_season=e), "mean": Error(overall=6, in_season=6)}
+            for e in fit_errors
+        ]
+        return [Trial(held_out="", records=100, errors=both) for both in errors]
+
+    assert fit_beats_mean(trials(5.8, 6.1, 5))
+    assert not fit_beats_mean(trials(6.2, 6.1, 5))
+    assert not fit_beats_mean(trials(5.9, 5.9, 8))
 
 
 def forecast_tch(crop, harvests):
