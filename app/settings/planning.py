@@ -27,7 +27,11 @@ class Solver(Section):
     method: Literal["auto", "exact", "search"] = Field(
         "auto", description="`auto` proves small cases and searches large ones."
     )
-    time_limit_s: Positive = Field(60, description="Seconds for the whole solve.")
+    time_limit_s: Positive | None = Field(
+        None,
+        description="Seconds for the whole solve. If unset, 60, or a tenth"
+        " of a second for each block if that is more.",
+    )
     iterations: int | None = Field(
         None,
         gt=0,
@@ -35,7 +39,9 @@ class Solver(Section):
         description="Stop after this many steps instead, so that runs repeat exactly.",
     )
     seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search.")
-    threads: Count = Field(2, description="Cores that the solve may use.")
+    threads: Count | None = Field(
+        None, description="Cores that the solve may use. If unset, all; with `iterations`, two."
+    )
 
 
 class Replanning(Section):

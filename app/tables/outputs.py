@@ -18,6 +18,7 @@ from canefront.geo.blocks import dissolve
 from canefront.models.checker import Verdict
 from canefront.models.instance import PRICED_MODELS, Instance
 from canefront.models.plan import Result
+from canefront.models.solve import default_time_limit_s
 from canefront.prepared import CheckedPlan, Prepared
 from canefront.report.kmz import write_kmz
 from canefront.report.plan import write_report
@@ -136,8 +137,15 @@ def _summary(
         "seed": settings.solver.seed,
         "version": __version__,
         "input_hashes": prepared.input_hashes,
-        "settings": settings.model_dump(mode="json"),
+        "settings": _settings_used(prepared),
     }
+
+
+def _settings_used(prepared: Prepared) -> dict[str, Any]:
+    used = prepared.settings.model_dump(mode="json")
+    limit_s = prepared.settings.solver.time_limit_s
+    used["solver"]["time_limit_s"] = limit_s or default_time_limit_s(prepared.instance)
+    return used
 
 
 def _rounded(amounts: dict[str, float]) -> dict[str, float]:

@@ -11,6 +11,7 @@ from canefront.messages import Message, to_json
 from canefront.models.explain.binding import binding_limits
 from canefront.models.explain.why import why_then
 from canefront.prepared import CheckedPlan
+from canefront.settings.load import FILE
 from canefront.sql.steps import step
 from canefront.tables.worded import with_messages
 
@@ -41,6 +42,14 @@ def measure_limits(plan: CheckedPlan) -> Iterator[Finding]:
     for rule, cases in by_rule.items():
         message = Message("tables.unmet", rule=rule, count=len(cases), cases=cases[:SHOWN_UNMET])
         yield Finding("warning", "rule not met", message)
+
+
+@step(reads="")
+def warn_if_unsettled(plan: CheckedPlan) -> Iterator[Finding]:
+    if not plan.result.settled:
+        key = "iterations" if plan.prepared.settings.solver.iterations else "time_limit_s"
+        message = Message("tables.unsettled", setting=key)
+        yield Finding("warning", "not settled", message, file=FILE, field=f"solver.{key}")
 
 
 @step(reads="", makes="plan.why")

@@ -12,6 +12,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     rules.measure_limits,
     rules.list_windows,
     rules.explain_dates,
+    rules.warn_if_unsettled,
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,
     *sugar.PUBLISHED_STEPS,

@@ -15,6 +15,7 @@ from canefront.models.checker import check
 from canefront.models.files import read_schedule
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Result
+from canefront.pipeline.finish import solve_prepared
 from canefront.replanning.previous import PreviousPlan
 from canefront.tables.outputs import build_outputs, write_outputs
 
@@ -182,3 +183,11 @@ def test_with_no_news_the_coming_days_orders_stay_the_same(tmp_path):
     shared = pl.col("date").is_between(START + timedelta(1), START + timedelta(6))
     old, new = (totals(plan.cutting_orders.filter(shared), key) for plan in (before, after))
     assert new == approx(old, abs=1)
+
+
+@pytest.mark.parametrize("settled", [True, False])
+def test_a_plan_that_has_not_settled_names_the_setting_to_raise(season, settled):
+    result = replace(solve_prepared(season.prepared), settled=settled)
+    validation = build_outputs(season.prepared, result, season.verdict, "run").tables["validation"]
+    warned = validation.filter(check="not settled")["field"].to_list()
+    assert warned == ([] if settled else ["solver.iterations"])
