@@ -21,7 +21,7 @@ from canefront.messages import Message
 FIELDS = 2400
 FEWEST_FIELDS, MOST_FIELDS = 40, 50_000
 WEEKS = 34
-# About what rain and stops leave of each month, to size the fleet and the demand by.
+# The season opens and closes in the rains.
 USABLE_SHARE = {4: 0.74, 5: 0.82, 6: 0.87, 7: 0.9, 8: 0.9, 9: 0.85, 10: 0.78, 11: 0.72}
 MACHINE_HOURS, TRUCK_HOURS = 15, 16.6
 
@@ -91,6 +91,7 @@ def _size_up(fields: pl.DataFrame, start: date) -> dict[str, Any]:
     return {
         "start": start,
         "end": days[-1],
+        "usable_share": USABLE_SHARE,
         "min_t": round(daily["tonnes"] * (0.75 if small else 0.96), -1),
         "max_t": round(daily["tonnes"] * (1.3 if small else 1.04), -1),
         "vinasse_ha": round(daily["vinasse_ha"] * (0.2 if small else 0.5), 1),
