@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +15,11 @@ from canefront.geo.repair import polygons_only
 Label = TypeVar("Label", bound=Hashable)
 _NEIGHBOURS = 12
 _OVERSIZE = 1.3
+# Fields with no more than a track between them count as touching.
+_TRACK_M = 30
+_METRES_PER_DEGREE = 111_000
+# Under this share of the target, a group is not worth a move, and joins one on another farm.
+_SMALL = 0.5
 
 
 def group_fields(
@@ -24,6 +29,8 @@ def group_fields(
     windows: ArrayLike,
     *,
     target_t: float,
+    farms: Sequence[str | None] | None = None,
+    touching: Iterable[tuple[int, int]] = (),
     max_span_km: float = 5.0,
     min_shared: float = 0.5,
 ) -> NDArray[np.int64]:
@@ -32,18 +39,36 @@ def group_fields(
     `windows` says for each field and period whether it is open. Groups are merged, nearest and
     most alike first, while one of the two is under the target and together they are at most 30%
     over it, span at most `max_span_km`, and share `min_shared` of each field's open periods.
+
+    Fields of one farm that touch are merged first, then those of one farm, then any that touch.
+    Groups that neither touch nor share a farm are merged only if one is under half the target.
     """
     centres = np.column_stack([np.asarray(x_km, float), np.asarray(y_km, float)])
     if not len(centres):
         return np.zeros(0, np.int64)
     groups = _Groups(centres, np.asarray(tonnes, float), np.asarray(windows, bool))
+    groups.farms = [{farm} for farm in farms or [None] * len(centres)]
+    pairs, limits = list(touching), (target_t, max_span_km, min_shared)
     # A group's nearest neighbours may all be full or ripen at another time, so look further.
-    for neighbours in (_NEIGHBOURS, 4 * _NEIGHBOURS):
-        groups.merge(neighbours, target_t, max_span_km, min_shared)
+    reaches = (_NEIGHBOURS, 4 * _NEIGHBOURS)
+    groups.merge(groups.touching(pairs), *limits, across_farms_t=0)
+    for neighbours in reaches:
+        groups.merge(groups.near(neighbours), *limits, across_farms_t=0)
+    groups.merge(groups.touching(pairs), *limits, across_farms_t=target_t)
+    for neighbours in reaches:
+        groups.merge(groups.near(neighbours), *limits, across_farms_t=_SMALL * target_t)
     labels = np.empty(len(centres), np.int64)
     for label, members in enumerate(sorted(groups.members.values(), key=min)):
         labels[members] = label
     return labels
+
+
+def touching_pairs(wkb: Sequence[bytes | None]) -> list[tuple[int, int]]:
+    """The positions of the shapes, in WGS84, that touch."""
+    shapes = shapely.from_wkb(np.array(wkb, object))
+    # Degrees of longitude are shorter, but by too little to matter where cane grows.
+    found = shapely.STRtree(shapes).query(shapes, "dwithin", _TRACK_M / _METRES_PER_DEGREE)
+    return [(a, b) for a, b in found.T.tolist() if a < b]
 
 
 class _Groups:
@@ -53,13 +78,23 @@ class _Groups:
         self.box = [(x, y, x, y) for x, y in centres.tolist()]
         self.window = [int.from_bytes(row.tobytes()) for row in np.packbits(windows, axis=1)]
         self.longest = [window.bit_count() for window in self.window]
+        self.farms: list[set[str | None]] = []
 
     def merge(
-        self, neighbours: int, target_t: float, max_span_km: float, min_shared: float
+        self,
+        near: dict[int, set[int]],
+        target_t: float,
+        max_span_km: float,
+        min_shared: float,
+        across_farms_t: float,
     ) -> None:
+        """Groups with no farm in common are merged only if one is under `across_farms_t`."""
+
         def cost(a: int, b: int) -> float | None:
             small, large = sorted((self.tonnes[a], self.tonnes[b]))
             if small >= target_t or small + large > _OVERSIZE * target_t:
+                return None
+            if small >= across_farms_t and self.farms[a].isdisjoint(self.farms[b]):
                 return None
             longest = max(self.longest[a], self.longest[b])
             shared = (self.window[a] & self.window[b]).bit_count() / longest if longest else 1.0
@@ -69,7 +104,6 @@ class _Groups:
                 return None
             return (span + 0.05) / shared**2
 
-        near = self._near(neighbours)
         queue = [(c, a, b) for a in near for b in near[a] if a < b and (c := cost(a, b))]
         heapq.heapify(queue)
         while queue:
@@ -84,7 +118,15 @@ class _Groups:
                 if now := cost(a, other):
                     heapq.heappush(queue, (now, min(a, other), max(a, other)))
 
-    def _near(self, neighbours: int) -> dict[int, set[int]]:
+    def touching(self, pairs: list[tuple[int, int]]) -> dict[int, set[int]]:
+        group = {field: i for i, fields in self.members.items() for field in fields}
+        near: dict[int, set[int]] = {i: set() for i in self.members}
+        for a, b in pairs:
+            near[group[a]].add(group[b])
+            near[group[b]].add(group[a])
+        return near
+
+    def near(self, neighbours: int) -> dict[int, set[int]]:
         ids = np.array(list(self.members))
         boxes = np.array([self.box[i] for i in ids])
         centres = (boxes[:, :2] + boxes[:, 2:]) / 2
@@ -104,6 +146,7 @@ class _Groups:
         self.members[a] += self.members.pop(b)
         self.tonnes[a] += self.tonnes[b]
         self.box[a] = self._box_of(a, b)
+        self.farms[a] |= self.farms[b]
         self.window[a] &= self.window[b]
         self.longest[a] = max(self.longest[a], self.longest[b])
 

@@ -15,6 +15,7 @@ from canefront.columns.plan_inputs import (
     ESTIMATES,
     ORDERS,
     OUTAGES,
+    SPRAYINGS,
     STOPS,
     WINDOWS,
 )
@@ -68,4 +69,5 @@ INPUTS = (
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
     Input(ORDERS, "The planner's own orders.", "nightly"),
+    Input(SPRAYINGS, "Ripeners sprayed.", "nightly", ("product",)),
 )

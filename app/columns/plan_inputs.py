@@ -155,27 +155,27 @@ OUTAGES = Table(
             "Harvesters out of service. With a front and no count, all of them",
             aliases=aliases("machines, colhedoras, maquinas, cosechadoras"),
         ),
-        Column("trucks", "integer", "Trucks out of service", aliases=aliases("caminhoes, camiones")),
+        Column(
+            "trucks", "integer", "Trucks out of service", aliases=aliases("caminhoes, camiones")
+        ),
     ),
 )
 
 ORDERS = Table(
     "orders",
-    "The planner's own orders, each for a block or for the block that holds a field",
+    "The planner's own orders, each for a field, a block, a farm or a zone",
     (
         Column(
             "kind",
             "text",
-            "Pin it to a front or to days, forbid it, or cut it first",
+            "Pin it to a front or to days, forbid it, cut it first, or cut it by a deadline",
             required=True,
             aliases=aliases("order, type, action, ordem, orden, tipo, acao"),
             values={
                 "pin": aliases("fix, fixar, fijar"),
                 "forbid": aliases("forbidden, ban, proibir, bloquear, prohibir"),
-                "first": aliases(
-                    "cut first, cut_first, burnt, burned, urgent, primeiro, queimada, primero,"
-                    " quemada"
-                ),
+                "first": aliases("cut first, cut_first, urgent, primeiro, primero"),
+                "burnt": aliases("burned, fire, queimada, incendio, fogo, quemada, quema"),
             },
         ),
         _BLOCK,
@@ -183,6 +183,25 @@ ORDERS = Table(
         _FRONT,
         _START,
         _END,
+        Column(
+            "burnt_at",
+            "timestamp",
+            "When the cane burnt",
+            aliases=aliases(
+                "burned at, burnt time, burn time, fire time, time, data queima, hora queima,"
+                " data hora queima, queimada em, fecha quema, hora quema, fecha hora quema"
+            ),
+        ),
+        Column(
+            "deadline_h",
+            "number",
+            "Hours after that in which it is to be cut; blank for `replanning.burnt_deadline_h`",
+            "h",
+            aliases=aliases(
+                "deadline hours, deadline, within h, hours, prazo h, prazo horas, prazo,"
+                " plazo h, plazo horas, plazo"
+            ),
+        ),
     ),
 )
 

@@ -6,6 +6,7 @@ from canefront.columns.declare import Column, run_table, tonnes
 from canefront.columns.rain import DRYING, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
+from canefront.columns.sprayings import SPRAYING_DATES
 from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
 
@@ -160,13 +161,18 @@ ORDER_RESULTS = run_table(
     "order_results",
     "One row for each of the planner's own orders.",
     *_PLACE,
-    Column("kind", "text", "pin, forbid or first."),
-    _BLOCK,
+    Column("kind", "text", "pin, forbid, first or burnt."),
+    replace(_BLOCK, meaning="Its block; of several, the one that fared worst."),
     replace(_FRONT, meaning="The front that the order names."),
     Column("start_date", "date", "The first day that it names."),
     Column("end_date", "date", "The last day that it names."),
     Column("status", "text", "met, unmet or past."),
     Column("reason", "text", "Why it is not met."),
+    replace(_FARM, meaning="The farm that it names."),
+    replace(_FIELD, meaning="The field that it names."),
+    Column("deadline_time", "timestamp", "When burnt cane is to be cut by."),
+    tonnes("tonnes", "Its cane that this plan cuts."),
+    *_CUTTING,
 )
 BLOCKS = run_table(
     "blocks",
@@ -189,6 +195,8 @@ FIELDS = run_table(
     _FARM,
     Column("farm_name", "text", "The farm's name, or its code where it has none."),
     Column("owner", "text", "Whose cane it is."),
+    Column("burnt", "boolean", "An order says that it is burnt."),
+    Column("ripened", "boolean", "It is sprayed with a ripener."),
     Column("age_months", "number", "Age of the cane when this plan first cuts it.", "months"),
     replace(_BLOCK, meaning="Its block; null if it is left out."),
     Column("status", "text", "planned, partly planned, standover, cut or left out."),
@@ -273,5 +281,5 @@ PUBLISHED = (
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *SUGAR_TABLES,
-    *(WET_WEATHER, DRYING),
+    *(SPRAYING_DATES, WET_WEATHER, DRYING),
 )

@@ -5,10 +5,9 @@ from canefront.errors import Finding
 from canefront.inputs.ingest import Ingested
 from canefront.pipeline.instance import build_instance
 from canefront.prepared import Prepared
-from canefront.replanning.orders import apply_orders, orders_frame, read_orders
 from canefront.replanning.previous import Grouping
 from canefront.replanning.progress import Progress
-from canefront.replanning.steady import carry_on
+from canefront.replanning.steering import steer
 from canefront.tables.steps import warehouse_tables_read
 
 _BLOCKS = """
@@ -33,24 +32,19 @@ def assemble(
     warehouse = context.warehouse
     blocks = warehouse.frame(_BLOCKS)
     instance = build_instance(context, blocks, progress.starts)
-    orders = read_orders(context, horizon.as_of, instance)
-    instance = apply_orders(instance, orders, context.settings.replanning)
-    instance, start = carry_on(context, horizon, grouping.previous, instance, orders)
-    pending = [order.key for order in orders if order.status == "pending"]
+    steered = steer(context, horizon, grouping, progress, instance)
     return Prepared(
         settings=context.settings,
-        instance=instance,
+        instance=steered.instance,
         as_of=horizon.as_of,
         fields=warehouse.frame("FROM derived.fields ORDER BY field"),
         blocks=blocks,
-        findings=(*findings, *(order.finding() for order in orders if order.status == "unmet")),
+        findings=(*findings, *steered.findings),
         input_hashes=ingested.hashes,
-        orders=orders_frame(orders),
+        orders=steered.orders,
         reconciliation=warehouse.frame("FROM derived.reconciliation"),
-        memory=grouping.memory.model_copy(
-            update={"assumed": progress.assumed, "worked": progress.worked, "orders": pending}
-        ),
+        memory=steered.memory,
         derived={name: warehouse.frame(f"FROM {name}") for name in warehouse_tables_read()},
         previous=grouping.previous,
-        start=start,
+        start=steered.start,
     )

@@ -10,7 +10,7 @@ from canefront.inputs.reconcile import reconcile
 from canefront.messages import Message
 from canefront.pipeline.cane_limits import read_limited_columns
 from canefront.pipeline.quotas import link_quotas
-from canefront.replanning.places import link_stop_places
+from canefront.replanning import steps as replanning
 from canefront.replanning.progress import Progress
 from canefront.settings.load import FILE
 from canefront.sql.steps import StepGraph, scripts, step
@@ -45,7 +45,7 @@ PYTHON_STEPS = (
     read_limited_columns,
     reconcile,
     *forecast.STEPS,
-    link_stop_places,
+    *replanning.STEPS,
     *weather.STEPS,
 )
 

@@ -1,252 +1,242 @@
-"""The planner's orders: how they become windows, sectors and prices, and how they fared."""
+"""The planner's orders: the blocks that each acts on, and those that no plan could meet."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
-from datetime import date
-from typing import Literal
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from typing import Any, Literal
 
 import polars as pl
 
 from canefront.context import RunContext
 from canefront.errors import Finding
+from canefront.messages import Message, from_json, to_json
 from canefront.models.instance import Block, Front, Instance, Period
-from canefront.models.plan import Lot
-from canefront.prepared import Prepared
-from canefront.replanning.progress import days_of
-from canefront.settings.planning import Replanning
+from canefront.replanning.timing import DAY, clock, days_of
 
-# The price of delay stops growing here, so that it cannot swamp every other cost.
-LONGEST_DELAY_DAYS = 10
 _COLUMNS = {
     "file": pl.String(),
     "row": pl.Int64(),
-    **dict.fromkeys(("kind", "block", "front"), pl.String()),
-    **dict.fromkeys(("start", "end"), pl.Date()),
-    **dict.fromkeys(("status", "reason"), pl.String()),
+    **dict.fromkeys(("kind", "block", "farm", "field", "front"), pl.String()),
+    **dict.fromkeys(("start", "end", "not_before"), pl.Date()),
+    **dict.fromkeys(("burnt_at", "deadline_time", "start_time", "end_time"), pl.Datetime("us")),
+    **dict.fromkeys(("deadline_h", "tonnes"), pl.Float64()),
+    **dict.fromkeys(("status", "reason", "reason_json"), pl.String()),
 }
+# An order for a block takes in its parts. A timed one leaves out those with dates of their own.
+_ORDERS = """
+WITH of_fields AS (
+    SELECT file, "row", block, min(left_out) AS left_out, sum(tonnes) > 0 AS standing
+    FROM derived.order_fields
+    JOIN (SELECT field, block, left_out, tonnes FROM derived.fields) USING (field)
+    GROUP BY file, "row", block
+    QUALIFY block IS NOT NULL OR count(*) OVER (PARTITION BY file, "row") = 1
+),
+timed AS (
+    SELECT file, "row", field FROM linked.order_places
+    WHERE kind <> 'forbid' AND (kind <> 'pin' OR coalesce(start, "end") IS NOT NULL)
+),
+of_blocks AS (
+    SELECT DISTINCT o.file, o.row, m.block, true AS standing
+    FROM linked.order_blocks o
+    JOIN derived.members m ON o.field IS NULL AND o.block_id IN (m.block, m.parent)
+    WHERE m.block = o.block_id OR o.kind <> 'pin' OR coalesce(o.start, o."end") IS NULL
+        OR m.block NOT IN (SELECT f.block FROM of_fields f SEMI JOIN timed USING (file, "row")
+            WHERE f.block IS NOT NULL)
+)
+SELECT o.*, t.block AS target, left_out, standing, not_before
+FROM linked.order_places o
+LEFT JOIN (FROM of_fields UNION ALL BY NAME FROM of_blocks) t USING (file, "row")
+LEFT JOIN derived.block_windows w ON w.block = t.block
+ORDER BY file_order, "row", target
+"""
 
 
 @dataclass(frozen=True)
 class Order:
+    """A row of the planner's orders, for one of the blocks that it acts on."""
+
     file: str
     row: int
-    kind: Literal["pin", "forbid", "first"]
+    kind: Literal["pin", "forbid", "first", "burnt"]
     block: str
-    front: str | None
-    start: date | None
-    end: date | None
+    farm: str | None = None
+    field: str | None = None
+    front: str | None = None
+    start: date | None = None
+    end: date | None = None
+    # The day from which the least age and any ripener let the block be cut.
+    not_before: date | None = None
+    burnt_at: datetime | None = None
+    deadline_h: float | None = None
+    deadline_time: datetime | None = None
     status: Literal["pending", "met", "unmet", "past"] = "pending"
     reason: str | None = None
+    # What the plan does with that cane.
+    tonnes: float | None = None
+    start_time: datetime | None = None
+    end_time: datetime | None = None
 
     @property
     def key(self) -> str:
-        return "|".join(map(str, (self.kind, self.block, self.front, self.start, self.end)))
+        parts = (self.kind, self.block, self.front, self.start, self.end)
+        return "|".join(map(str, (*parts, *filter(None, (self.burnt_at, self.deadline_h)))))
+
+    @property
+    def urgent(self) -> bool:
+        return self.kind in ("first", "burnt")
 
     @property
     def timed(self) -> bool:
         """Whether it says when the block must be cut."""
-        return self.kind == "first" or (self.kind == "pin" and bool(self.start or self.end))
+        return self.urgent or (self.kind == "pin" and bool(self.start or self.end))
 
     def covers(self, period: Period) -> bool:
-        days = days_of(period)
-        return (self.start or date.min) <= days[-1] and days[0] <= (self.end or date.max)
+        return self.has_begun(period) and days_of(period)[0] <= (self.end or date.max)
+
+    def has_begun(self, period: Period) -> bool:
+        burnt = self.burnt_at is None or self.burnt_at < clock(period)[1]
+        return burnt and (self.start or date.min) <= days_of(period)[-1]
+
+    def is_ripe(self, period: Period) -> bool:
+        """Only cane that cannot wait is cut under the least age, or too soon after a ripener."""
+        return self.urgent or days_of(period)[0] >= (self.not_before or date.min)
 
     def unmet(self, reason: str) -> "Order":
         return replace(self, status="unmet", reason=reason)
 
     def finding(self) -> Finding:
-        order = {
-            "pin": "The order to pin",
-            "forbid": "The order to forbid",
-            "first": "The order to cut first",
-        }[self.kind]
-        message = f"{order} {self.block} is not met: {self.reason}"
-        remedy = "Change the order, or what stands in its way."
-        return Finding("warning", "order not met", message, remedy, self.file, self.row)
+        message = Message(
+            "orders.not_met",
+            order=Message(f"orders.kind.{self.kind}"),
+            name=self.field or self.block,
+            reason=self.reason,
+        )
+        return Finding("warning", "order not met", message, file=self.file, row=self.row)
 
 
 def orders_frame(orders: Iterable[Order]) -> pl.DataFrame:
-    return pl.DataFrame([asdict(order) for order in orders], _COLUMNS)
+    rows = [
+        vars(order) | {"reason": str(order.reason), "reason_json": to_json(order.reason)}
+        if order.reason
+        else vars(order)
+        for order in orders
+    ]
+    return pl.DataFrame(rows, _COLUMNS)
+
+
+def orders_in(frame: pl.DataFrame) -> list[Order]:
+    rows = frame.drop("reason").rename({"reason_json": "reason"}).to_dicts()
+    return [Order(**row | {"reason": row["reason"] and from_json(row["reason"])}) for row in rows]
 
 
 def can_cut(front: Front, block: Block) -> bool:
     return front.mode in block.modes and (front.blocks is None or block.id in front.blocks)
 
 
-def read_orders(context: RunContext, as_of: date, instance: Instance) -> list[Order]:
-    """Each order, already marked where it is past or no plan could meet it."""
-    rows = context.warehouse.frame(
-        "SELECT o.*, left_out FROM linked.order_blocks o LEFT JOIN derived.eligibility e"
-        ' ON e.field = o.field_id ORDER BY file_order, "row"'
-    )
+def read_orders(context: RunContext, instance: Instance, noticed: dict[str, date]) -> list[Order]:
+    """Each order, already marked where it is past or no plan could meet it.
+
+    `noticed` has the first day of the first plan that knew of each order.
+    """
     standing = {block.id: block for block in instance.blocks if block.tonnes > 0}
-    orders: list[Order] = []
-    for row in rows.iter_rows(named=True):
-        name = row["block_id"] or row["field"] or row["block"]
-        front = row["front_id"] or row["front"]
-        order = Order(row["file"], row["row"], row["kind"], name, front, row["start"], row["end"])
-        if row["left_out"]:
-            reason = f"the field is left out ({row['left_out']})"
-            order = replace(
-                order, status="met" if order.kind == "forbid" else "unmet", reason=reason
-            )
-        elif row["block_id"] is None:
-            order = order.unmet("there is no such block or field")
-        elif front and row["front_id"] is None:
-            order = order.unmet(f"there is no front {front}")
-        elif name not in standing:
-            order = replace(order, status="past", reason="the block is cut")
-        elif order.kind == "forbid" and order.end and order.end < as_of:
-            order = replace(order, status="past", reason="its last day has passed")
+    begins, _ = clock(instance.periods[0])
+    orders = []
+    for row in context.warehouse.frame(_ORDERS).iter_rows(named=True):
+        order = _order(row, standing, begins.date())
+        if order.urgent:
+            known_since = datetime.combine(noticed.get(order.key, begins.date()), begins.time())
+            usual_h = context.settings.replanning.burnt_deadline_h
+            order = replace(order, deadline_time=_deadline(order, known_since, usual_h))
         orders.append(order)
-    for turn, order in enumerate(orders):
-        if order.status == "pending" and order.kind != "forbid":
-            others = [o for o in orders[:turn] if o.kind != "forbid"]
-            others += [o for o in orders if o.kind == "forbid"]
-            others = [o for o in others if o.block == order.block and o.status == "pending"]
-            if obstacle := _obstacle(instance, standing[order.block], order, others):
-                orders[turn] = order.unmet(obstacle)
+    # A ban wins over any other order, cane that cannot wait over a pin, and then the earlier row.
+    ranked = sorted(
+        range(len(orders)), key=lambda n: (orders[n].kind != "forbid", not orders[n].urgent)
+    )
+    stronger: dict[str, list[Order]] = {}
+    for turn in (turn for turn in ranked if orders[turn].status == "pending"):
+        order = orders[turn]
+        others = stronger.setdefault(order.block, [])
+        if obstacle := next(_obstacles(instance, standing[order.block], order, others), None):
+            orders[turn] = order.unmet(obstacle)
+        else:
+            others.append(order)
     return orders
 
 
-def _obstacle(instance: Instance, block: Block, order: Order, others: list[Order]) -> str | None:
-    """A ban wins over any other order, and an earlier pin over a later one."""
+def _order(row: dict[str, Any], standing: dict[str, Block], as_of: date) -> Order:
+    copied = ("file", "row", "kind", "start", "end", "not_before", "burnt_at", "deadline_h")
+    order = Order(
+        **{key: row[key] for key in copied},
+        block=row["target"] or row["field"] or row["block"] or row["farm"] or row["zone"],
+        farm=row["farm_id"] or row["farm"],
+        field=row["field_id"] or row["field"],
+        front=row["front_id"] or row["front"],
+    )
+    if row["left_out"]:
+        reason = Message("orders.left_out", reason=row["left_out"])
+        return replace(order, status="met" if order.kind == "forbid" else "unmet", reason=reason)
+    if row["target"] is None:
+        named = row["field"] or row["block"]
+        return order.unmet(Message("orders.no_block") if named else Message("orders.no_farm"))
+    if order.front and row["front_id"] is None:
+        return order.unmet(Message("orders.no_front", front=order.front))
+    if order.block not in standing or not row["standing"]:
+        return replace(order, status="past", reason=Message("orders.cut"))
+    if order.kind == "forbid" and order.end and order.end < as_of:
+        return replace(order, status="past", reason=Message("orders.days_passed"))
+    if order.urgent and order.deadline_h is not None and order.deadline_h <= 0:
+        return replace(order, deadline_h=None)
+    return order
+
+
+def _deadline(order: Order, known_since: datetime, usual_h: float) -> datetime | None:
+    """The hours run from the fire, or else from the order's start or the day it became known."""
+    day_starts = known_since.time()
+    if order.deadline_h is None and order.end:
+        return datetime.combine(order.end + DAY, day_starts)
+    if order.deadline_h is None and order.kind == "first" and order.burnt_at is None:
+        return None
+    since = order.burnt_at or datetime.combine(order.start or known_since.date(), day_starts)
+    return since + timedelta(hours=min(order.deadline_h or usual_h, 24 * 366))
+
+
+def _obstacles(
+    instance: Instance, block: Block, order: Order, others: list[Order]
+) -> Iterator[Message]:
+    if order.kind == "forbid":
+        return
     fronts = [f for f in instance.fronts if order.front in (None, f.id) and can_cut(f, block)]
+    if not fronts and order.front:
+        yield Message("orders.outside_sector", front=order.front)
     if not fronts:
-        who = f"front {order.front}" if order.front else "every front"
-        return f"the block is outside the sector or the mode of {who}"
-    periods = [
-        p
-        for p in instance.periods
-        if (order.covers(p) if order.timed else p.id in block.preference)
-    ]
+        yield Message("orders.outside_sectors")
+    if order.urgent:
+        # Burnt cane is still to be cut at once when its last day has gone by.
+        periods = [p for p in instance.periods if order.has_begun(p)]
+    else:
+        in_window = [p for p in instance.periods if p.id in block.preference]
+        periods = [p for p in instance.periods if order.covers(p)] if order.timed else in_window
     if not periods:
-        return "none of its days is left in the season" if order.timed else "its window is closed"
+        yield Message("orders.no_days_left") if order.timed else Message("orders.window_closed")
+    if not (periods := [period for period in periods if order.is_ripe(period)]):
+        yield Message("orders.not_ripe", day=order.not_before)
     modes = {front.id: front.mode for front in instance.fronts}
+    chances = [(front, period) for front in fronts for period in periods]
     for other in others:
-        if other.kind == "forbid" and other.front:
-            fronts = [front for front in fronts if front.id != other.front]
-        elif other.kind == "forbid":
-            periods = [period for period in periods if not other.covers(period)]
+        if other.kind == "forbid":
+            chances = [
+                (f, p) for f, p in chances if not (other.front in (None, f.id) and other.covers(p))
+            ]
         elif order.front and other.front and other.front != order.front:
-            fronts = [front for front in fronts if front.mode != modes[other.front]]
-        elif order.timed and other.timed and (order.start, order.end) != (other.start, other.end):
-            periods = []
-        if not (fronts and periods):
-            return f"it conflicts with the order in row {other.row} of {other.file}"
-    return None
+            chances = [(f, p) for f, p in chances if f.mode != modes[other.front]]
+        elif order.timed and other.timed and not (order.urgent and other.urgent):
+            chances = chances if (order.start, order.end) == (other.start, other.end) else []
+        if not chances:
+            yield Message("orders.conflict", row=other.row, file=other.file)
 
 
-def apply_orders(instance: Instance, orders: list[Order], prices: Replanning) -> Instance:
-    blocks = {block.id: block for block in instance.blocks}
-    barred: dict[str, set[str]] = {front.id: set() for front in instance.fronts}
-    modes = {front.id: front.mode for front in instance.fronts}
-    pending = [order for order in orders if order.status == "pending"]
-    for order in sorted(pending, key=lambda order: order.kind == "forbid"):
-        block = blocks[order.block]
-        if order.kind != "forbid":
-            blocks[block.id] = _wanted(block, order, instance.periods, prices.order_delay_per_t_day)
-            for name, mode in modes.items():
-                if order.front and order.front != name and mode == modes[order.front]:
-                    barred[name].add(block.id)
-        elif order.front:
-            barred[order.front].add(block.id)
-        else:
-            closed = {period.id for period in instance.periods if order.covers(period)}
-            scores = {name: score for name, score in block.preference.items() if name not in closed}
-            blocks[block.id] = block.model_copy(update={"preference": scores})
-    fronts = []
-    for front in instance.fronts:
-        if barred[front.id]:
-            sector = blocks if front.blocks is None else front.blocks
-            kept = [name for name in sector if name not in barred[front.id]]
-            front = front.model_copy(update={"blocks": kept})
-        fronts.append(front)
-    return instance.model_copy(update={"blocks": list(blocks.values()), "fronts": fronts})
+def settle_orders(prepared: Any, lots: Any) -> Any:
+    """Moved to order_results."""
+    from canefront.replanning import order_results
 
-
-def _wanted(block: Block, order: Order, periods: list[Period], per_t_day: float) -> Block:
-    """An order's days replace the block's window. It may run late, at a price, but never early."""
-    standover = {"standover_surcharge_per_t": per_t_day * (LONGEST_DELAY_DAYS + 2)}
-    if not order.timed:
-        return block.model_copy(update=standover)
-    periods = [p for p in periods if days_of(p)[-1] >= (order.start or date.min)]
-    first_day = days_of(periods[0])[0]
-    due = (
-        first_day
-        if order.kind == "first"
-        else max(order.end or order.start or first_day, first_day)
-    )
-    late_days = {period.id: (days_of(period)[0] - due).days for period in periods}
-    surcharge = {
-        name: per_t_day * min(days, LONGEST_DELAY_DAYS)
-        for name, days in late_days.items()
-        if days > 0
-    }
-    preference = dict.fromkeys(late_days, max(block.preference.values(), default=0))
-    return block.model_copy(
-        update=standover | {"preference": preference, "surcharge_per_t": surcharge}
-    )
-
-
-def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
-    """Marks each pending order as met or not, and adds a warning for each that is not."""
-    cuts = [lot for lot in lots if lot.tonnes > 0]
-    orders = [Order(**row) for row in prepared.orders.to_dicts()]
-    findings = list(prepared.findings)
-    for turn, order in enumerate(orders):
-        if order.status == "pending":
-            reason = None if order.kind == "forbid" else _shortcoming(prepared, order, orders, cuts)
-            orders[turn] = order.unmet(reason) if reason else replace(order, status="met")
-            findings += [orders[turn].finding()] if reason else []
-    return replace(prepared, orders=orders_frame(orders), findings=tuple(findings))
-
-
-def _shortcoming(
-    prepared: Prepared, order: Order, orders: list[Order], cuts: list[Lot]
-) -> str | None:
-    instance = prepared.instance
-    block = next(block for block in instance.blocks if block.id == order.block)
-    fronts = [f for f in instance.fronts if order.front in (None, f.id) and can_cut(f, block)]
-    mine = [lot for lot in cuts if lot.block == block.id and lot.front in {f.id for f in fronts}]
-    periods = [period for period in instance.periods if period.id in block.preference]
-    used = [period for period in periods if period.id in {lot.period for lot in mine}]
-    wanted = [period for period in periods if order.covers(period)]
-    left_t = block.tonnes * sum(block.modes[mode].share for mode in {f.mode for f in fronts})
-    left_t -= sum(lot.tonnes for lot in mine)
-    if left_t > max(prepared.settings.replanning.remnant_t, 0.01 * block.tonnes):
-        return f"{left_t:,.0f} t stand over, as {_why(prepared, fronts, wanted)}"
-    if not (order.timed and used):
-        return None
-    if order.end and not order.covers(used[-1]):
-        return f"cutting runs on to {days_of(used[-1])[-1]}, as {_why(prepared, fronts, wanted)}"
-    begun = (
-        prepared.fields.filter(block=block.id).select(pl.sum("cut_t") + pl.sum("assumed_t")).item()
-    )
-    if begun and order.start and order.start < prepared.as_of:
-        return None
-    if order.kind == "pin" and not order.end and used[0] != wanted[0]:
-        return f"cutting starts on {days_of(used[0])[0]}, as {_why(prepared, fronts, wanted[:1])}"
-    if order.kind == "first" and used[0] != wanted[0]:
-        # It is still first if the fronts cut nothing else before it, bar other such orders.
-        urgent = {other.block for other in orders if other.timed}
-        before = {period.id for period in wanted[: wanted.index(used[0])]}
-        cutters = {lot.front for lot in mine}
-        if any(x.front in cutters and x.period in before and x.block not in urgent for x in cuts):
-            return (
-                f"cutting starts on {days_of(used[0])[0]}, as {_why(prepared, fronts, wanted[:1])}"
-            )
-    return None
-
-
-def _why(prepared: Prepared, fronts: list[Front], periods: list[Period]) -> str:
-    if prepared.settings.solver.model in ("1", "1A"):
-        return f"model {prepared.settings.solver.model} puts no price on orders"
-    working = [period for period in periods if period.hours > 0]
-    if not working:
-        return "rain or a mill stop leaves no hours on its days"
-    if all(period.trucks == 0 for period in working):
-        return "no truck is in service on its days"
-    if all(front.availability.get(period.id) == 0 for front in fronts for period in working):
-        return f"{' and '.join(front.id for front in fronts)} cannot work on its days"
-    return "the hours of the fronts and trucks, the mill's maximum or the fixed days leave no room"
+    return order_results.settle_orders(prepared, lots)

@@ -1,8 +1,9 @@
 """The last published plan, which tonight's plan carries on from."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -11,9 +12,10 @@ from pydantic import BaseModel
 from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
+from canefront.models.checker import Ledger
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.publishing import current_folder
+from canefront.replanning.timing import time_lots, tonnes_by_day
 
 MEMORY_FILE = "memory.json"
 # A plan whose season starts further than this from ours is another season's.
@@ -35,6 +37,21 @@ class Member(BaseModel):
     growing_since: date | None = None
 
 
+class Part(BaseModel):
+    """A block that is split from another."""
+
+    block: str
+    parent: str
+
+
+class Spraying(BaseModel):
+    day: date
+    # Whether the field has left its block for it.
+    apart: bool
+    # The first and last day on which the plan was to cut it, once it was sprayed.
+    cut_days: tuple[date, date] | None = None
+
+
 class Memory(BaseModel):
     """Published with each run, so that it changes together with the plan or not at all."""
 
@@ -49,6 +66,13 @@ class Memory(BaseModel):
     assumed: list[Cut] = []
     # The orders that the plan knew of.
     orders: list[str] = []
+    # For those of burnt cane, the first day of the first plan that did.
+    noticed: dict[str, date] = {}
+    # The blocks that are cut at full speed.
+    urgent: list[str] = []
+    # Both by field.
+    parts: dict[str, Part] = {}
+    sprayed: dict[str, Spraying] = {}
 
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")
@@ -64,6 +88,27 @@ class PreviousPlan:
     schedule: pl.DataFrame | None = None
     # Its fields in the order in which they were to be started.
     field_order: tuple[str, ...] = ()
+    # Tonight's new parts with the blocks that they left, and the parts that are no more with the
+    # blocks that they joined.
+    parted: dict[str, str] = field(default_factory=dict)
+    joined: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger(self.instance, self.lots, "balanced")
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        """The plan day by day, in each front's order."""
+        return [
+            Cut(day=day, front=timed.lot.front, block=self.now(timed.lot.block), tonnes=tonnes)
+            for timed in time_lots(self.instance, self.ledger.lots, self.memory.urgent)
+            for day, tonnes in tonnes_by_day(timed, self.ledger.periods[timed.lot.period])
+        ]
+
+    def now(self, block: str) -> str:
+        """Tonight's id of one of its blocks."""
+        return self.joined.get(block, block)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +120,7 @@ class LastPlan(StageResult):
 
 
 def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) -> LastPlan:
-    folder = None if stand_in else current_folder(context.project_dir)
+    folder = None if stand_in else context.last_run
     plan, findings = (stand_in, []) if stand_in else read_previous(folder)
     memory = plan.memory if plan else None
     if folder and findings:
@@ -103,11 +148,18 @@ def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Findin
         lots = tuple(Lot(*row) for row in schedule.select(Lot._fields).iter_rows())
         memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
         instance = Instance.read(folder / "instance.json")
-        fields = pl.read_parquet((folder / "field_order.parquet").read_bytes())
-        order = tuple(
-            fields.sort("start_time", maintain_order=True)["field"].unique(maintain_order=True)
-        )
+        order = _field_order(folder)
     except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
         message = Message("replanning.last_plan_damaged", cause=str(error).splitlines()[0])
         return None, [Finding("warning", "last plan", message, file="published/current")]
     return PreviousPlan(instance, lots, memory, folder, schedule, order), []
+
+
+def _field_order(folder: Path) -> tuple[str, ...]:
+    """Those that the plan took as cut come first, so that they are taken so again."""
+    steps = pl.read_parquet((folder / "field_order.parquet").read_bytes())
+    fields = pl.read_parquet(
+        (folder / "fields.parquet").read_bytes(), columns=["field", "assumed_t", "tonnes"]
+    )
+    taken = fields.filter(pl.col("assumed_t") > 0).sort("tonnes", "field")["field"]
+    return tuple(dict.fromkeys([*taken, *steps.sort("start_time", maintain_order=True)["field"]]))

@@ -10,11 +10,8 @@ import polars as pl
 from canefront.context import Horizon, RunContext, StageResult
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.models.instance import Period
 from canefront.replanning.previous import Cut, Grouping, PreviousPlan
-
-# Less than this is rounding, not cane.
-CRUMB_T = 1e-4
+from canefront.replanning.timing import days_of
 
 _LAST_DAYS = """
 SELECT front, date, block
@@ -24,35 +21,6 @@ WHERE a.tonnes > 0
 QUALIFY date = max(date) OVER (PARTITION BY front)
 ORDER BY a.finished DESC, a.file, a.row
 """
-
-
-def days_of(period: Period) -> list[date]:
-    assert period.start and period.end
-    return [period.start.date() + timedelta(n) for n in range((period.end - period.start).days)]
-
-
-def daily_cuts(previous: PreviousPlan) -> list[Cut]:
-    """The plan day by day, in each front's order. A front works evenly through a longer period."""
-    periods = {period.id: period for period in previous.instance.periods}
-    turns = {name: turn for turn, name in enumerate(periods)}
-    runs = defaultdict(list)
-    for lot in sorted(previous.lots, key=lambda lot: (turns[lot.period], lot.sequence)):
-        runs[lot.front, lot.period].append(lot)
-    cuts = []
-    for (front, period), lots in runs.items():
-        days = days_of(periods[period])
-        per_day_t = sum(lot.tonnes for lot in lots) / len(days)
-        turn, room_t = 0, per_day_t
-        for lot in lots:
-            left_t = lot.tonnes
-            while left_t > room_t + CRUMB_T and turn + 1 < len(days):
-                if room_t > CRUMB_T:
-                    cuts.append(Cut(day=days[turn], front=front, block=lot.block, tonnes=room_t))
-                left_t -= room_t
-                turn, room_t = turn + 1, per_day_t
-            cuts.append(Cut(day=days[turn], front=front, block=lot.block, tonnes=left_t))
-            room_t -= left_t
-    return cuts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,12 +53,18 @@ def _assume_unreported_work(
     context: RunContext, as_of: date, previous: PreviousPlan | None
 ) -> tuple[list[Cut], list[Finding]]:
     """On days gone by since the last actuals, the fronts are taken to have kept to the plan."""
-    reported = context.warehouse.value("SELECT max(date) FROM derived.actuals")
+    reported = context.warehouse.value(
+        "SELECT max(date) FROM derived.actuals WHERE date < ?", [as_of]
+    )
     planned = []
     if previous:
         first_day = days_of(previous.instance.periods[0])[0]
-        planned = [cut for cut in previous.memory.assumed if cut.day < first_day]
-        planned += daily_cuts(previous)
+        planned = [
+            cut.model_copy(update={"block": previous.now(cut.block)})
+            for cut in previous.memory.assumed
+            if cut.day < first_day
+        ]
+        planned += previous.cuts
     could_work = set(
         context.warehouse.rows(
             "SELECT front, day FROM derived.front_days JOIN derived.days USING (day)"
@@ -105,7 +79,8 @@ def _assume_unreported_work(
     assumed = [cut for cut in gone_by if reported is None or cut.day > reported]
     findings = [*_staleness(context, as_of, reported, sum(cut.tonnes for cut in assumed))]
     heard = context.warehouse.rows("SELECT front FROM derived.actuals WHERE date = ?", [reported])
-    expected = {cut.front for cut in gone_by if cut.day == reported}
+    # Loads that name no front may be of any.
+    expected = {cut.front for cut in gone_by if cut.day == reported and (None,) not in heard}
     for front in sorted(expected - {front for (front,) in heard}):
         message = Message("replanning.silent_front", front=front, day=reported)
         findings.append(Finding("warning", "stale actuals", message))
@@ -143,7 +118,7 @@ def _find_starts(
     for front, day, block in context.warehouse.rows(_LAST_DAYS):
         last_blocks[front].append(block)
         last_day[front] = day
-    past = [cut for cut in daily_cuts(previous) if cut.day < as_of] if previous else []
+    past = [cut for cut in previous.cuts if cut.day < as_of] if previous else []
     left_t = dict(context.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
     remnant_t = context.settings.replanning.remnant_t
     worked, starts = {}, {}
@@ -157,11 +132,16 @@ def _find_starts(
         unreported = [cut for cut in assumed if cut.front == front]
         if unreported:
             start = unreported[-1].block
-        if previous and _kept_to_plan(
-            previous, front, past, unreported, worked.get(front), left_t, remnant_t
+        # Where the latest loads name no front, the plan is all there is to go by.
+        unnamed = last_day.get(None, date.min) > last_day.get(front, date.min)
+        if previous and (
+            unnamed
+            or _kept_to_plan(
+                previous, front, past, unreported, worked.get(front), left_t, remnant_t
+            )
         ):
             was = {front.id: front.start for front in previous.instance.fronts}.get(front)
-            start = (steps[-1].block if steps else was) or start
+            start = (steps[-1].block if steps else was and previous.now(was)) or start
         if start is not None and start in left_t:
             starts[front] = start
     return worked, starts
@@ -186,7 +166,7 @@ def _kept_to_plan(
         known = previous.memory.worked.get(front)
         return known is not None and worked[0] == known[0] and not previous.memory.assumed
     block = cuts[-1].block
-    had_t = next(part.tonnes for part in previous.instance.blocks if part.id == block)
+    had_t = sum(part.tonnes for part in previous.instance.blocks if previous.now(part.id) == block)
     planned_t = sum(cut.tonnes for cut in past if cut.block == block)
     behind_t = left_t.get(block, 0) - (had_t - planned_t)
     return worked[1] == block and behind_t < remnant_t

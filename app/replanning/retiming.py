@@ -1,31 +1,38 @@
-"""Walks each front along its visits, period by period, within the hours and limits there are."""
+"""Walks each front along its route, period by period, within the hours and limits there are."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 
-from canefront.models.instance import Block, Front, Instance, Period
+from canefront.models.hours import FrontHours
+from canefront.models.instance import Front, Instance
 from canefront.models.plan import Lot
-from canefront.models.problem import least_lot_t, road_trip
-from canefront.replanning.orders import Order, can_cut
-from canefront.replanning.progress import CRUMB_T, days_of
+from canefront.models.problem import Problem
+from canefront.replanning.timing import days_of
 
+# Less than this is rounding, not cane.
+CRUMB_T = 1e-4
 # A plan that used every hour must fit the same hours again, whatever the rounding.
 SLACK_H = 1e-5
 
 
 @dataclass
-class Visit:
+class Stay:
+    """A front's time at a block, not yet laid on tonight's periods."""
+
     block: str
     tonnes: float
     # The day on which the last plan had the front arrive.
     arrival: date
+    # Cut ahead of the other fronts' cane, and as fast as possible.
+    urgent: bool = False
 
 
 @dataclass(frozen=True)
 class Pace:
-    quota_t: dict[str, float]
-    # Where the quotas fall short of this, fronts with hours to spare go on along their routes.
+    planned_t: dict[str, float]
+    # Where those fall short of this, fronts with hours to spare go on along their routes.
     total_t: float
     # What each front had left for later. In weeks and months, it works back to that, so that a
     # delay does not carry on through the season and past the ends of windows.
@@ -35,39 +42,43 @@ class Pace:
 @dataclass
 class _Crew:
     front: Front
-    route: list[Visit]
+    hours: FrontHours
+    route: list[Stay]
     at: str | None
-    hours: float = 0
     lots: list[Lot] = field(default_factory=list)
 
     def due_t(self, later_t: dict[str, float]) -> float:
-        return sum(visit.tonnes for visit in self.route) - later_t.get(self.front.id, 0)
+        return sum(stay.tonnes for stay in self.route) - later_t.get(self.front.id, 0)
+
+
+def pile_numbers(instance: Instance) -> dict[tuple[str, str], int]:
+    """By block and mode."""
+    piles = ((block.id, mode) for block in instance.blocks for mode in block.modes)
+    return {pile: number for number, pile in enumerate(piles)}
 
 
 def retime(
-    instance: Instance,
-    routes: dict[str, list[Visit]],
+    problem: Problem,
+    routes: dict[str, list[Stay]],
     paces: dict[str, Pace],
-    orders: list[Order],
+    ordered: list[str],
     remnant_t: float,
 ) -> tuple[Lot, ...]:
     """With the hours and tonnes that the routes were planned for, this gives that plan again.
 
-    The blocks of `orders` go to the head of a route when their day comes.
+    The `ordered` blocks go to the head of a route when their day comes.
     """
-    walk = _Walk(instance, routes, remnant_t)
-    waiting = list(orders)
-    for period in instance.periods:
-        walk.begin(period)
-        due = [order for order in waiting if period.id in walk.blocks[order.block].preference]
-        for order in due:
-            if walk.take_on(order):
-                waiting.remove(order)
+    walk = _Walk(problem, routes, remnant_t)
+    waiting = list(dict.fromkeys(ordered))
+    for turn, period in enumerate(problem.instance.periods):
+        walk.begin(turn)
+        waiting = [block for block in waiting if not walk.take_on(block)]
         pace = paces[period.id]
-        for crew in walk.crews:
-            quota_t = pace.quota_t.get(crew.front.id, 0)
+        rushed_t = [walk.cut(crew, math.inf, only_urgent=True) for crew in walk.crews]
+        for crew, done_t in zip(walk.crews, rushed_t, strict=True):
+            tonnes = pace.planned_t.get(crew.front.id, 0) - done_t
             walk.cut(
-                crew, quota_t if pace.later_t is None else min(quota_t, crew.due_t(pace.later_t))
+                crew, tonnes if pace.later_t is None else min(tonnes, crew.due_t(pace.later_t))
             )
         if pace.later_t is not None:
             for crew in walk.crews:
@@ -80,135 +91,128 @@ def retime(
 
 
 class _Walk:
-    def __init__(
-        self, instance: Instance, routes: dict[str, list[Visit]], remnant_t: float
-    ) -> None:
-        self.instance = instance
+    def __init__(self, problem: Problem, routes: dict[str, list[Stay]], remnant_t: float) -> None:
+        self.problem, self.instance = problem, problem.instance
         self.remnant_t = remnant_t
-        self.blocks = {block.id: block for block in instance.blocks}
-        self.index = {name: turn for turn, name in enumerate(self.blocks)}
-        self.turns = {period.id: turn for turn, period in enumerate(instance.periods)}
+        self.blocks = {block.id: block for block in self.instance.blocks}
+        self.piles = pile_numbers(self.instance)
+        turns = {period.id: turn for turn, period in enumerate(self.instance.periods)}
         self.closes = {
-            block.id: max(map(self.turns.__getitem__, block.preference), default=-1)
-            for block in instance.blocks
+            name: max(map(turns.__getitem__, block.preference), default=-1)
+            for name, block in self.blocks.items()
         }
-        self.ordered: set[str] = set()
         self.crews = []
-        for front in instance.fronts:
-            sector = set(self.blocks if front.blocks is None else front.blocks)
+        for f, front in enumerate(self.instance.fronts):
             route = [
-                visit
-                for visit in routes[front.id]
-                if visit.tonnes > CRUMB_T and visit.block in sector
-                if front.mode in self.blocks[visit.block].modes
+                stay
+                for stay in routes[front.id]
+                if stay.tonnes > CRUMB_T and (stay.block, front.mode) in self.piles
+                if problem.allowed[f, self.piles[stay.block, front.mode]]
             ]
-            self.crews.append(_Crew(front, route, front.start))
+            hours = FrontHours(problem, f, SLACK_H * front.machines)
+            self.crews.append(_Crew(front, hours, route, front.start))
+        self.ordered = {stay.block for crew in self.crews for stay in crew.route if stay.urgent}
 
-    def begin(self, period: Period) -> None:
-        self.period, self.days = period, days_of(period)
+    def begin(self, turn: int) -> None:
+        self.turn, self.period = turn, self.instance.periods[turn]
+        self.days = days_of(self.period)
         self.delivered_t = 0.0
-        self.truck_h = period.hours + SLACK_H
+        self.truck_h = self.period.hours + SLACK_H
         self.room_t = {
             demand.mode: demand.max_t
             for demand in self.instance.demand
-            if demand.period == period.id and demand.max_t is not None
+            if demand.period == self.period.id and demand.max_t is not None
         }
+        self.cutters: dict[int, set[str]] = defaultdict(set)
         for crew in self.crews:
-            crew.hours = period.hours + SLACK_H
-            crew.route = [
-                visit for visit in crew.route if self.closes[visit.block] >= self.turns[period.id]
-            ]
+            crew.route = [stay for stay in crew.route if self.closes[stay.block] >= turn]
 
-    def take_on(self, order: Order) -> bool:
-        """Gives the block to the nearest working front of each mode, sharing out such orders."""
-        block, taken = self.blocks[order.block], False
-        for mode, rates in block.modes.items():
-            crews = [crew for crew in self.crews if crew.front.mode == mode]
-            able = [c for c in crews if can_cut(c.front, block) and self._machines(c) > 0]
-            if not able or not self.period.hours:
+    def take_on(self, name: str) -> bool:
+        """Gives an open block to the nearest working front of each mode, sharing out such work."""
+        taken = False
+        for mode in self.blocks[name].modes:
+            pile = self.piles[name, mode]
+            may_cut = self.problem.allowed[:, pile] & self.problem.may_cut[:, pile, self.turn]
+            able = [crew for crew in self.crews if may_cut[crew.hours.front]]
+            if not able:
                 continue
-            for crew in crews:
-                crew.route = [visit for visit in crew.route if visit.block != block.id]
-            crew = min(able, key=lambda crew: (self._orders_ahead(crew), self._move_h(crew, block)))
-            visit = Visit(block.id, block.tonnes * rates.share, self.days[0])
-            crew.route.insert(self._orders_ahead(crew), visit)
-            self.ordered.add(block.id)
+            for crew in (crew for crew in self.crews if crew.front.mode == mode):
+                crew.route = [stay for stay in crew.route if stay.block != name]
+            trip_km = self.problem.trip_km[:, self.problem.block[pile]]
+            crew = min(able, key=lambda crew: (self._orders_ahead(crew), trip_km[crew.hours.block]))
+            stay = Stay(name, self.problem.tonnes.item(pile), self.days[0])
+            crew.route.insert(self._orders_ahead(crew), stay)
+            self.ordered.add(name)
             taken = True
         return taken
 
-    def cut(self, crew: _Crew, quota_t: float) -> None:
-        fleet, mode = self.instance.fleet, crew.front.mode
+    def cut(self, crew: _Crew, wanted_t: float, only_urgent: bool = False) -> float:
+        """Gives the tonnes that the front cuts."""
+        fleet, mode, before_t = self.instance.fleet, crew.front.mode, self.delivered_t
         trucks = fleet.trucks if self.period.trucks is None else self.period.trucks
-        while quota_t > CRUMB_T and (visit := self._next(crew, quota_t)):
-            block = self.blocks[visit.block]
-            harvest_tph = block.modes[mode].harvest_tph * self._machines(crew)
-            transport_tph = (
-                block.modes[mode].transport_tph * trucks * fleet.truck_hours_per_day / 24
-            )
-            move_h = self._move_h(crew, block)
+        while wanted_t > CRUMB_T and (stay := self._next(crew, wanted_t)):
+            pile = self.piles[stay.block, mode]
+            crowded = len(self.cutters[pile] | {crew.front.id}) > self.problem.max_fronts[pile]
+            if crowded or (only_urgent and not stay.urgent):
+                break
+            transport_tph = self.blocks[stay.block].modes[mode].transport_tph
+            transport_tph *= trucks * fleet.truck_hours_per_day / 24
             tonnes = min(
-                visit.tonnes,
-                quota_t,
-                (crew.hours - move_h) * harvest_tph,
+                stay.tonnes,
+                wanted_t,
+                crew.hours.room_t(pile, self.turn),
                 self.truck_h * transport_tph,
                 *(self.room_t.get(key, math.inf) for key in (None, mode)),
             )
             # No front moves, or starts a day, for a sliver that rounding in the actuals left.
-            if tonnes < min(visit.tonnes, self.remnant_t if move_h else 0.01):
-                return
-            self._record(crew, visit, tonnes)
-            crew.hours -= move_h + tonnes / harvest_tph
+            moves = crew.at not in (None, stay.block)
+            if tonnes < min(stay.tonnes, max(0.01, self.remnant_t if moves else 0)):
+                break
+            self._record(crew, stay, tonnes)
+            self.cutters[pile].add(crew.front.id)
             self.truck_h -= tonnes / transport_tph
             for key in {None, mode} & set(self.room_t):
                 self.room_t[key] -= tonnes
             self.delivered_t += tonnes
-            quota_t -= tonnes
-            visit.tonnes -= tonnes
-            if visit.tonnes < max(self.remnant_t, CRUMB_T):
-                crew.route.remove(visit)
+            wanted_t -= tonnes
+            stay.tonnes -= tonnes
+            if stay.tonnes < max(self.remnant_t, CRUMB_T):
+                crew.route.remove(stay)
+        return self.delivered_t - before_t
 
     def move_ahead(self, crew: _Crew) -> None:
         """Spends spare hours on the next move, where the last plan did."""
-        visit = self._next(crew)
-        if visit and crew.at not in (None, visit.block) and visit.arrival <= self.days[-1]:
-            fits = self._move_h(crew, self.blocks[visit.block]) <= crew.hours
-            if fits and self._machines(crew) > 0:
-                self._record(crew, visit, 0)
+        stay = self._next(crew)
+        if stay and crew.at not in (None, stay.block) and stay.arrival <= self.days[-1]:
+            pile = self.piles[stay.block, crew.front.mode]
+            if crew.hours.can_reach(pile, self.turn):
+                self._record(crew, stay, 0)
 
-    def _next(self, crew: _Crew, quota_t: float = math.inf) -> Visit | None:
-        """In weeks, a front that is early passes over a closed block only for a minimum lot."""
-        early = False
-        for visit in crew.route:
-            if self.period.id in self.blocks[visit.block].preference:
-                least_t = 0 if visit.block == crew.at else least_lot_t(crew.front, visit.block)
-                return None if early and quota_t < least_t else visit
-            early |= len(self.days) > 1 and visit.arrival > self.days[-1]
+    def _next(self, crew: _Crew, wanted_t: float = math.inf) -> Stay | None:
+        """A front passes over a block that is closed to it, but waits for wet ground to dry.
+
+        In weeks, one that is early passes over it only for a minimum lot.
+        """
+        early, period = False, self.period.id
+        for stay in crew.route:
+            barred = crew.front.barred.get(stay.block, ())
+            if period in self.blocks[stay.block].preference and period not in barred:
+                pile = self.piles[stay.block, crew.front.mode]
+                least_t = self.problem.min_lot_t[crew.hours.front, pile]
+                return None if early and stay.block != crew.at and wanted_t < least_t else stay
+            early |= len(self.days) > 1 and stay.arrival > self.days[-1]
         return None
 
     def _orders_ahead(self, crew: _Crew) -> int:
-        return sum(visit.block in self.ordered for visit in crew.route)
+        return sum(stay.block in self.ordered for stay in crew.route)
 
-    def _machines(self, crew: _Crew) -> float:
-        """Machines at work, on average, in each usable hour."""
-        front = crew.front
-        return front.machines * front.availability.get(self.period.id, 1) * front.hours_per_day / 24
-
-    def _move_h(self, crew: _Crew, block: Block) -> float:
-        if crew.at is None or crew.at == block.id:
-            return 0
-        moves, here = self.instance.moves, self.blocks[crew.at]
-        if moves.hours is not None:
-            hours = moves.hours[self.index[here.id]][self.index[block.id]]
-        else:
-            _, hours = road_trip(moves, math.dist((here.x_km, here.y_km), (block.x_km, block.y_km)))
-        return hours * crew.front.machines / self.instance.fleet.lowboys
-
-    def _record(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
+    def _record(self, crew: _Crew, stay: Stay, tonnes: float) -> None:
+        crew.hours.spend(self.piles[stay.block, crew.front.mode], self.turn, tonnes)
         # A front that passed over a closed block finishes here before it goes back. In weeks,
         # which bind no crew, it goes straight back, or the rest of its season would run late.
         if len(self.days) == 1:
-            crew.route.sort(key=lambda other: other is not visit)
-        lots, block, crew.at = crew.lots, visit.block, visit.block
+            crew.route.sort(key=lambda other: other is not stay)
+        lots, block, crew.at = crew.lots, stay.block, stay.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
             lots[-1] = lots[-1]._replace(tonnes=lots[-1].tonnes + tonnes)
         else:

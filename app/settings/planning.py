@@ -56,6 +56,9 @@ class Replanning(Section):
     order_delay_per_t_day: Amount = Field(
         50, description="Price of a tonne for each day that an order is late, up to ten days."
     )
+    burnt_deadline_h: Positive = Field(
+        48, description="Hours in which burnt cane is to be cut, where its order gives none."
+    )
     remnant_t: Amount = Field(1, description="A block with less than this left counts as cut.")
     stale_after_days: Days = Field(
         1, description="Warn when more days than this have gone by with no actuals."

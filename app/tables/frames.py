@@ -7,9 +7,9 @@ import polars as pl
 
 from canefront.columns.frames import schema
 from canefront.columns.published import SCHEDULE
-from canefront.models.checker import Verdict
 from canefront.models.instance import Instance
 from canefront.prepared import CheckedPlan
+from canefront.replanning.timing import time_lots
 from canefront.sql.steps import step
 
 TEXT, NUMBER, INTEGER, TIME = pl.String(), pl.Float64(), pl.Int64(), pl.Datetime("us")
@@ -29,7 +29,7 @@ def put_plan(plan: CheckedPlan) -> None:
     fronts = _frame(instance.fronts, id=TEXT, mode=TEXT, machines=INTEGER, start=TEXT)
     frames = {
         "run": pl.DataFrame({"has_last_plan": [last is not none]}),
-        "lots": _lots(plan.verdict),
+        "lots": _lots(plan),
         "periods": period_frame(instance),
         "fronts": fronts.rename({"id": "front"}).with_row_index("position"),
         "demand": _frame(instance.demand, period=TEXT, mode=TEXT, min_t=NUMBER, max_t=NUMBER),
@@ -67,14 +67,16 @@ def period_frame(instance: Instance) -> pl.DataFrame:
     )
 
 
-def _lots(verdict: Verdict) -> pl.DataFrame:
+def _lots(plan: CheckedPlan) -> pl.DataFrame:
+    timed = time_lots(plan.prepared.instance, plan.verdict.lots, plan.prepared.memory.urgent)
     names = dict.fromkeys(("front", "period", "block", "from_block"), TEXT)
     amounts = dict.fromkeys(
         ("tonnes", "move_km", "move_h", "cutting_h", "truck_h", "vinasse_ha", "preference_loss"),
         NUMBER,
     )
     return (
-        _frame(verdict.lots, visit=INTEGER, **names, **amounts)
+        _frame(plan.verdict.lots, visit=INTEGER, **names, **amounts)
+        .hstack(_frame(timed, leave_time=TIME, start_time=TIME, end_time=TIME))
         .rename({"move_h": "moving_h"})
         .with_columns(sequence=pl.int_range(1, pl.len() + 1).over("front"))
     )

@@ -1,5 +1,5 @@
--- reads: derived.period_breaks, derived.weather_days, linked.outages, linked.stops, setup.demand
--- reads: setup.fronts, setup.horizon, setup.months, setup.settings
+-- reads: derived.order_breaks, derived.period_breaks, derived.weather_days, linked.outages
+-- reads: linked.stops, setup.demand, setup.fronts, setup.horizon, setup.months, setup.settings
 -- makes: derived.days, derived.front_days, derived.periods, derived.availability, derived.demand
 
 -- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
@@ -18,7 +18,7 @@ long_periods AS (
             strftime(day, '%Y-%m'),
             printf('W%02d', (day - season_start) // 7 + 1)
         ) AS long_period,
-        day IN (FROM derived.period_breaks) AS is_break
+        day IN (FROM derived.period_breaks UNION FROM derived.order_breaks) AS is_break
     FROM season, setup.settings
 ),
 parts AS (

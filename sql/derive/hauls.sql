@@ -10,14 +10,17 @@ WITH hauls AS (
         km
     FROM linked.distance_places
     WHERE to_mill
-)
-SELECT r.field, r.straight_km, coalesce(by_field.km, by_block.km, r.stated_haul_km) AS measured_km
+),
+block_hauls AS (SELECT block, avg(km) AS km FROM hauls WHERE field IS NULL GROUP BY block)
+SELECT
+    r.field,
+    r.straight_km,
+    coalesce(by_field.km, by_block.km, by_parent.km, r.stated_haul_km) AS measured_km
 FROM derived.register r
 LEFT JOIN derived.members m USING (field)
 LEFT JOIN (SELECT field, avg(km) AS km FROM hauls GROUP BY field) by_field USING (field)
-LEFT JOIN (
-    SELECT block, avg(km) AS km FROM hauls WHERE field IS NULL GROUP BY block
-) by_block USING (block);
+LEFT JOIN block_hauls by_block USING (block)
+LEFT JOIN block_hauls by_parent ON by_parent.block = m.parent;
 
 -- The fit is by least squares, through the origin.
 CREATE OR REPLACE TABLE derived.detour_fit AS

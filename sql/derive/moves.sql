@@ -1,12 +1,16 @@
--- reads: derived.blocks, derived.detour, linked.distance_places, setup.settings
+-- reads: derived.blocks, derived.detour, derived.members, linked.distance_places, setup.settings
 -- makes: derived.moves
 
--- A view, since it has a row for every pair of blocks. A distance measured one way serves for both.
+-- A view, since it has a row for every pair of blocks. A distance measured one way serves for both,
+-- and one measured for a block serves for its parts.
 CREATE OR REPLACE VIEW derived.moves AS
-WITH measured AS (
-    SELECT origin_block AS origin, destination_block AS destination, avg(km) AS km
+WITH kin AS (SELECT DISTINCT block, unnest([block, parent]) AS known_as FROM derived.members),
+measured AS (
+    SELECT a.block AS origin, b.block AS destination, avg(km) AS km
     FROM linked.distance_places
-    WHERE origin_block <> destination_block
+    JOIN kin a ON a.known_as = origin_block
+    JOIN kin b ON b.known_as = destination_block
+    WHERE origin_block <> destination_block AND a.block <> b.block
     GROUP BY ALL
 ),
 roads AS (

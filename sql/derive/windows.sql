@@ -1,5 +1,5 @@
--- reads: derived.days, derived.own_blocks, derived.register, derived.tonnes, linked.window_places
--- reads: setup.calendar, setup.month_parts, setup.risks, setup.settings
+-- reads: derived.days, derived.own_blocks, derived.register, derived.risks, derived.sprayed
+-- reads: derived.tonnes, linked.window_places, setup.calendar, setup.month_parts, setup.settings
 -- makes: derived.profiles, derived.profile_days, derived.eligibility, derived.profile_weeks
 
 -- Fields that ripen alike share a profile, which is scored once for each day of the season.
@@ -15,7 +15,7 @@ SELECT
     END AS profile
 FROM linked.window_places;
 
-CREATE OR REPLACE TABLE derived.profiles AS
+CREATE OR REPLACE TEMP TABLE usual_profiles AS
 WITH own AS (SELECT DISTINCT profile FROM own_rows),
 classed AS (
     SELECT
@@ -53,15 +53,15 @@ SELECT
     END AS profile
 FROM classed;
 
-CREATE OR REPLACE TABLE derived.profile_days AS
+CREATE OR REPLACE TEMP TABLE usual_days AS
 WITH used AS (
-    SELECT DISTINCT * EXCLUDE (field) FROM derived.profiles WHERE profile IS NOT NULL
+    SELECT DISTINCT * EXCLUDE (field) FROM usual_profiles WHERE profile IS NOT NULL
 ),
 calendar_months AS (
     SELECT u.profile, c.month, c.score + coalesce(sum(r.score), 0) AS score
     FROM used u
     JOIN setup.calendar c ON c.name = u.calendar_row
-    LEFT JOIN setup.risks r ON r.month = c.month AND list_contains(u.risks, r.name)
+    LEFT JOIN derived.risks r ON r.month = c.month AND list_contains(u.risks, r.name)
     GROUP BY u.profile, c.month, c.score
 ),
 own_days AS (
@@ -95,6 +95,59 @@ SELECT profile, day, windows_age_best_score - windows_age_points_per_month * abs
 FROM ages, setup.settings
 WHERE months BETWEEN windows_age_min_months AND windows_age_max_months OR (overdue AND windows_cut_overdue);
 
+-- The least age trims a window, and a ripener replaces it.
+CREATE OR REPLACE TEMP TABLE field_windows AS
+WITH usual AS (
+    SELECT
+        profile, min(day) AS first_day, max(day) AS last_day, max(score) AS best_score,
+        arg_max(score, day) AS last_score
+    FROM usual_days
+    GROUP BY profile
+)
+SELECT
+    field,
+    p.profile AS usual_profile,
+    last_day,
+    last_score,
+    coalesce(best_score, windows_age_best_score) AS best_score,
+    opens IS NOT NULL AS sprayed,
+    r.growing_since + ceil(nullif(windows_min_age_months, 0) * days_per_month)::INT AS of_age,
+    greatest(of_age, opens) AS not_before,
+    CASE WHEN sprayed OR of_age > first_day THEN not_before END AS own_opens,
+    CASE WHEN sprayed THEN greatest(closes, of_age + 6) END AS own_closes,
+    CASE
+        WHEN own_opens IS NULL THEN p.profile
+        ELSE concat(p.profile, ' from ', own_opens, ' to ' || own_closes)
+    END AS profile
+FROM usual_profiles p
+JOIN derived.register r USING (field)
+LEFT JOIN usual USING (profile)
+LEFT JOIN derived.sprayed spraying USING (field)
+CROSS JOIN setup.settings;
+
+CREATE OR REPLACE TABLE derived.profiles AS
+SELECT p.* EXCLUDE (profile), w.profile, not_before, sprayed
+FROM usual_profiles p
+JOIN field_windows w USING (field);
+
+CREATE OR REPLACE TABLE derived.profile_days AS
+WITH used AS (SELECT DISTINCT * EXCLUDE (field, of_age, not_before) FROM field_windows)
+SELECT u.profile, day, score
+FROM used u
+JOIN usual_days d ON d.profile = u.usual_profile
+WHERE NOT sprayed AND coalesce(day >= own_opens, true)
+UNION ALL
+SELECT profile, day, best_score
+FROM used
+JOIN derived.days ON day BETWEEN own_opens AND own_closes
+UNION ALL
+-- Cane that comes of age as its window closes, or later, is overdue and still gets four weeks.
+SELECT profile, day, last_score - windows_overdue_points_per_month * (day - last_day) / days_per_month
+FROM used
+JOIN derived.days ON day BETWEEN own_opens AND own_opens + 27
+CROSS JOIN setup.settings
+WHERE NOT sprayed AND day > last_day AND windows_cut_overdue;
+
 -- Why a field is in no block; null if it is planned.
 CREATE OR REPLACE TABLE derived.eligibility AS
 SELECT
@@ -110,6 +163,8 @@ SELECT
         WHEN t.tch IS NULL THEN 'no area'
         WHEN p.profile IS NULL AND p.method = 'age' THEN 'no date of planting or last cut'
         WHEN p.profile IS NULL THEN 'too young this season'
+        WHEN open.profile IS NULL AND NOT sprayed AND not_before > s.season_end
+            THEN 'too young this season'
         WHEN open.profile IS NULL THEN 'no open window this season'
     END AS left_out
 FROM derived.register r

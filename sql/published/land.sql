@@ -1,5 +1,5 @@
--- reads: plan.block_state, plan.cane, plan.field_state, plan.mill_day, plan.why
--- reads: published.field_order, published.limits, published.schedule, setup.settings
+-- reads: derived.field_flags, plan.block_state, plan.cane, plan.field_state, plan.mill_day
+-- reads: plan.why, published.field_order, published.limits, published.schedule, setup.settings
 -- makes: published.blocks, published.standover, published.fields
 
 -- Under this many tonnes, what is left is rounding rather than cane.
@@ -44,6 +44,8 @@ ORDER BY standover_t DESC, block;
 CREATE OR REPLACE TABLE published.fields AS
 SELECT
     field_state.*,
+    burnt,
+    ripened,
     coalesce(planned.planned_t, 0) AS planned_t,
     CASE
         WHEN finished THEN 'cut'
@@ -60,6 +62,7 @@ SELECT
     start_time,
     end_time
 FROM plan.field_state
+JOIN derived.field_flags USING (field)
 LEFT JOIN planned_by('published.field_order', field) AS planned(field) USING (field)
 CROSS JOIN setup.settings
 ORDER BY field;

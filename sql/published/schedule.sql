@@ -1,9 +1,9 @@
--- reads: plan.cane, plan.fronts, plan.timed
+-- reads: plan.cane, plan.fronts, plan.lots
 -- makes: published.schedule, published.moves
 
 CREATE OR REPLACE TABLE published.schedule AS
-SELECT timed.*, mode, timed.tonnes / cane.tch AS area_ha
-FROM plan.timed JOIN plan.cane USING (block) JOIN plan.fronts USING (front)
+SELECT lots.*, mode, lots.tonnes / cane.tch AS area_ha
+FROM plan.lots JOIN plan.cane USING (block) JOIN plan.fronts USING (front)
 ORDER BY fronts.position, sequence;
 
 CREATE OR REPLACE TABLE published.moves AS
@@ -14,11 +14,11 @@ SELECT
     from_block,
     block AS to_block,
     leave_time AS start_time,
-    timed.start_time AS end_time,
+    lots.start_time AS end_time,
     move_km AS km,
     machines,
     move_km * machines AS machine_km,
     moving_h
-FROM plan.timed JOIN plan.fronts USING (front)
+FROM plan.lots JOIN plan.fronts USING (front)
 WHERE from_block IS NOT NULL
 ORDER BY fronts.position, sequence;

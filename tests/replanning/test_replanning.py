@@ -119,7 +119,7 @@ def test_orders_are_met_inside_the_fixed_days_and_then_hold(mill, first):
     busy = [block for _, _, block in first.days(1, 7)]
     burnt, dated, pinned = sorted(set(blocks.values()) - set(busy))[:3]
     orders = [
-        {"kind": "queimada", "field": next(f for f in blocks if blocks[f] == burnt)},
+        {"kind": "first", "block": burnt},
         {"kind": "pin", "block": dated, "start": day(5)},
         {"kind": "pin", "block": pinned, "front": "F2"},
         {"kind": "forbid", "block": busy[0], "end": day(20)},

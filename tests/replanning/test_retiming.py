@@ -3,7 +3,8 @@ from datetime import date
 import pytest
 from instances import two_blocks
 
-from canefront.replanning.retiming import Pace, Visit, retime
+from canefront.models.problem import build
+from canefront.replanning.retiming import Pace, Stay, retime
 
 WEEKS = {
     "periods.0.start": "2027-04-05T00:00",
@@ -16,9 +17,9 @@ WEEKS = {
 def visits_in_turn(arrival, spare_t):
     """The front has time in the first week, when its next block, A, is closed and B is open."""
     instance = two_blocks(WEEKS | {"blocks.0.preference": {"P2": 3}, "fronts.0.min_lot_t": 1000})
-    route = [Visit("A", 2000, arrival), Visit("B", 2000, date(2027, 4, 16))]
+    route = [Stay("A", 2000, arrival), Stay("B", 2000, date(2027, 4, 16))]
     paces = {"P1": Pace({"F": spare_t}, 0, None), "P2": Pace({"F": 4000}, 0, None)}
-    lots = retime(instance, {"F": route}, paces, [], remnant_t=20)
+    lots = retime(build(instance, "balanced"), {"F": route}, paces, [], remnant_t=20)
     assert sum(lot.tonnes for lot in lots) == pytest.approx(4000)
     return [(lot.period, lot.block) for lot in lots]
 

@@ -1,0 +1,123 @@
+"""Each front's route from the last plan, brought up to date with tonight's news."""
+
+from collections import defaultdict
+from datetime import date
+
+from canefront.models.checker import TONNES_SLACK
+from canefront.models.instance import Instance
+from canefront.models.problem import Problem
+from canefront.replanning.burnt import Errand
+from canefront.replanning.orders import Order
+from canefront.replanning.previous import PreviousPlan
+from canefront.replanning.retiming import CRUMB_T, Stay, pile_numbers
+
+
+def carried_routes(
+    problem: Problem, previous: PreviousPlan, as_of: date, orders: list[Order]
+) -> dict[str, list[Stay]]:
+    routes = _routes(problem, previous, as_of)
+    _hand_over(problem.instance, routes, orders)
+    return routes
+
+
+def with_errands(
+    routes: dict[str, list[Stay]], errands: list[Errand], as_of: date
+) -> dict[str, list[Stay]]:
+    sent_to = {errand.block for errand in errands}
+    return {
+        front: [
+            *(Stay(e.block, e.tonnes, as_of, urgent=True) for e in errands if e.front == front),
+            *(stay for stay in route if stay.block not in sent_to),
+        ]
+        for front, route in routes.items()
+    }
+
+
+def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> dict[str, list[Stay]]:
+    """Each front's visits from where it stands, resized to the cane that is really left."""
+    instance, cuts = problem.instance, previous.cuts
+    visits: dict[str, list[Stay]] = defaultdict(list)
+    for cut in cuts:
+        route = visits[cut.front]
+        if not route or route[-1].block != cut.block:
+            route.append(Stay(cut.block, 0, cut.day))
+        route[-1].tonnes += cut.tonnes if cut.day >= as_of else 0
+    routes = {f.id: _from_start(visits[f.id], f.start, as_of) for f in instance.fronts}
+
+    # Cane that the last plan left standing stays so; any other difference is news.
+    modes = {front.id: front.mode for front in previous.instance.fronts}
+    surplus_t = _tonnes_by_mode(instance)
+    standover_t = _tonnes_by_mode(previous.instance)
+    for cut in cuts:
+        standover_t[cut.block, modes[cut.front]] -= cut.tonnes
+    at_block = defaultdict(list)
+    for front in instance.fronts:
+        for visit in routes[front.id]:
+            at_block[visit.block, front.mode].append(visit)
+    for part, block in previous.parted.items():
+        # A new part follows the last visit to the block that it left, and takes its cane from it.
+        for front in instance.fronts:
+            there = at_block.get((block, front.mode), [])
+            last = max(there, key=lambda visit: visit.arrival, default=None)
+            turns = [turn for turn, visit in enumerate(routes[front.id]) if visit is last]
+            if last and turns and (part_t := surplus_t[part, front.mode]):
+                stay = Stay(part, part_t, last.arrival)
+                routes[front.id].insert(turns[0] + 1, stay)
+                at_block[part, front.mode].append(stay)
+                last.tonnes = max(0, last.tonnes - part_t)
+    for key, there in at_block.items():
+        news_t = surplus_t[key] - max(0, standover_t[key]) - sum(visit.tonnes for visit in there)
+        for visit in sorted(there, key=lambda visit: visit.arrival):
+            change_t = max(news_t, -visit.tonnes)
+            visit.tonnes += change_t
+            news_t -= change_t
+    piles = pile_numbers(instance)
+    for f, front in enumerate(instance.fronts):
+        for turn, visit in enumerate(routes[front.id]):
+            key = visit.block, front.mode
+            if key in piles and (turn or visit.block != front.start):
+                _keep_minimum(visit, at_block[key], problem.min_lot_t.item(f, piles[key]))
+    return routes
+
+
+def _keep_minimum(visit: Stay, at_block: list[Stay], least_t: float) -> None:
+    """A visit that news has left too small for a move joins the nearest in time to that block."""
+    if not CRUMB_T < visit.tonnes < least_t - TONNES_SLACK:
+        return
+    others = [other for other in at_block if other is not visit and other.tonnes > CRUMB_T]
+    if others:
+        min(others, key=lambda other: abs(other.arrival - visit.arrival)).tonnes += visit.tonnes
+    visit.tonnes = 0 if others else least_t
+
+
+def _from_start(route: list[Stay], start: str | None, as_of: date) -> list[Stay]:
+    """A front that is behind keeps the visits it has yet to make, and one that is off its route
+    finishes the block it is at."""
+    there = [turn for turn, visit in enumerate(route) if visit.block == start]
+    if begun := [turn for turn in there if route[turn].arrival < as_of]:
+        return route[begun[-1] :]
+    if start is None:
+        return route
+    return [route.pop(there[0]) if there else Stay(start, 0, date.min), *route]
+
+
+def _hand_over(instance: Instance, routes: dict[str, list[Stay]], orders: list[Order]) -> None:
+    """A block pinned to another front joins that front's route at about the same date."""
+    modes = {front.id: front.mode for front in instance.fronts}
+    for order in orders:
+        if order.status != "pending" or order.kind != "pin" or order.front is None:
+            continue
+        taker = routes[order.front]
+        for front in (f for f in routes if f != order.front and modes[f] == modes[order.front]):
+            for visit in (visit for visit in routes[front] if visit.block == order.block):
+                # After the block that the front is at, which it finishes.
+                taker.insert(max(1, sum(own.arrival <= visit.arrival for own in taker)), visit)
+            routes[front] = [visit for visit in routes[front] if visit.block != order.block]
+
+
+def _tonnes_by_mode(instance: Instance) -> dict[tuple[str, str], float]:
+    tonnes: dict[tuple[str, str], float] = defaultdict(float)
+    for block in instance.blocks:
+        for mode, rates in block.modes.items():
+            tonnes[block.id, mode] = block.tonnes * rates.share
+    return tonnes

@@ -1,0 +1,26 @@
+"""A plan's published tables, made in memory, and the small projects that orders are tried on."""
+
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+from nights import Night
+
+from canefront.pipeline.finish import check_plan, solve_prepared
+from canefront.pipeline.prepare import prepare
+from canefront.replanning.order_results import settle_orders
+from canefront.tables.outputs import build_outputs
+
+QUICK = {"solver.method": "search", "solver.iterations": 50_000, "solver.threads": 1}
+
+
+def copy_case(name, tmp_path):
+    return Path(shutil.copytree(Path(__file__).parent / "replanning/cases" / name, tmp_path / name))
+
+
+def plan_tables(project, overrides=None, **options):
+    prepared = prepare(project, overrides=QUICK | (overrides or {}), **options)
+    result = solve_prepared(prepared)
+    prepared = settle_orders(prepared, result.lots)
+    tables = build_outputs(prepared, result, check_plan(prepared, result), "run").tables
+    return SimpleNamespace(**tables, prepared=prepared, night=Night(prepared, result.lots))
