@@ -11,7 +11,7 @@ from canefront.errors import InputError
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
-from canefront.replanning.orders import settle_orders
+from canefront.replanning.order_results import settle_orders
 from canefront.replanning.previous import PreviousPlan
 
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.publishing import current_folder, new_run_id, project_lock, staged_run
-from canefront.replanning.orders import settle_orders
+from canefront.replanning.order_results import settle_orders
 from canefront.tables.outputs import build_outputs, write_outputs
 
 
