@@ -1,6 +1,6 @@
 // The map of fields, in metres from the mill. Leaflet draws it on a canvas, with no tiles.
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 215, 30]];
-const STATES = { cut: "#c9b58c", later: "#d3e4c0", standover: "#3b3b3b", "left out": "#d0d0d0" };
+const STATES = { cut: "#c9b58c", later: "#d3e4c0", standover: "#6f6f6f", "left out": "#d0d0d0" };
 const INK = "#24302a";
 const WEEK = 7 * DAY;
 
@@ -136,7 +136,7 @@ class FieldMap {
       legend.set(name, fillColor);
       if (field.state === name && field.marked === marked) continue;
       Object.assign(field, { state: name, marked });
-      field.shape.setStyle({ fillColor, color: INK, weight: marked ? 1.6 : 0.4, opacity: marked ? 1 : 0.4 });
+      field.shape.setStyle({ fillColor, color: INK, weight: marked ? 2 : 0.4, opacity: marked ? 1 : 0.4 });
     }
     const order = [...this.land.fronts.map((front) => front.name), ...this.months];
     const names = new Set([...order.filter((name) => legend.has(name)), ...legend.keys()]);
