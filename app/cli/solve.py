@@ -34,7 +34,7 @@ def command(
     ] = None,
     method: Annotated[Literal["auto", "exact", "search"], typer.Option()] = "auto",
     start: Annotated[Path | None, typer.Option(help="A schedule.parquet to start from.")] = None,
-    threads: Annotated[int, typer.Option(min=1)] = 2,
+    threads: Annotated[int | None, typer.Option(min=1, help="All the cores if unset.")] = None,
 ) -> None:
     """Solve an instance file. Ctrl-C writes the best plan so far."""
     began = time.monotonic()

@@ -28,16 +28,17 @@ class Pools:
         self.carried_h = np.zeros((count, periods))
         # By pool and pile, in hours of a trip.
         self.entry_trip_h = np.zeros((count, piles))
+        # The same as machine-hours for each tonne.
+        self.entry_h_per_t = np.zeros((count, piles))
         # By pool, pile and period.
         self.may_cut = sectors[:, :, None] & (self.machine_h > 0)[:, None]
-        self.h_per_t = np.tile(problem.work_h_per_t, (count, 1, 1))
         for i, (sector, fronts) in enumerate(zip(sectors, self.members, strict=True)):
             working = problem.machine_h[fronts] > 0
             if not sector.any() or not working.any():
                 continue
             self.entry_trip_h[i, sector] = _entry_trip_h(problem, fronts, problem.block[sector])
             entry_h = problem.machine_h_per_trip_h[fronts][working].min() * self.entry_trip_h[i]
-            self.h_per_t[i] += (entry_h / problem.tonnes.clip(1))[:, None]
+            self.entry_h_per_t[i] = entry_h / problem.tonnes.clip(1)
             # A front with no start arrives free, as if it had moved before the first period.
             unplaced = np.count_nonzero(problem.start[fronts] == len(problem.trip_h) - 1)
             self.carried_h[i] = entry_h.max() * np.append(unplaced, [len(fronts)] * (periods - 1))

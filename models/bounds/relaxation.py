@@ -45,16 +45,21 @@ class Relaxation:
         """The nearest prices that give a bound: 0 on a missing side, none above a shortfall."""
         return resource.clip(self._lowest, self._highest)
 
-    def at(self, resource: Floats, hour: Floats, pile: Floats) -> Relaxed:
-        """`pile` prices the availability of committed piles; the others need no price."""
+    def at(self, resource: Floats, hour: Floats, entry: Floats, pile: Floats) -> Relaxed:
+        """`entry` is the part of an hour's price that entries pay too.
+
+        `pile` prices the availability of committed piles; the others need no price.
+        """
         problem, pools = self.problem, self.pools
         shared = problem.lot_cost + (resource @ self.use).T + problem.change_price
-        cost = np.where(pools.may_cut, shared + hour[:, None] * pools.h_per_t, np.inf)
+        time = hour[:, None] * problem.work_h_per_t
+        time += entry[:, None] * pools.entry_h_per_t[:, :, None]
+        cost = np.where(pools.may_cut, shared + time, np.inf)
         value = cost.min(axis=(0, 2), initial=0)
         committed = [p for _, _, p, _ in self.promises]
         value[committed] = np.minimum(value, pile)[committed]
         side = np.where(resource > 0, self.most, self.least)
-        rise = np.diff(hour, axis=1, prepend=0).clip(0)
+        rise = np.diff(entry, axis=1, prepend=0).clip(0)
         bound = problem.base_cost + value @ problem.tonnes
         bound -= (resource * np.where(np.isfinite(side), side, 0)).sum()
         bound -= (hour * pools.machine_h + rise * pools.carried_h).sum()

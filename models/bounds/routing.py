@@ -52,7 +52,8 @@ class RoutingBound:
         self._machines = np.array([problem.machines[fronts[0]] for fronts in members])
         self._h_per_trip_h = np.array([problem.machine_h_per_trip_h[f].min(0) for f in members])
         self._resource, self._pile = prices.resource, -prices.standover_regret
-        self._hour = prices.machine_h[[fronts[0] for fronts in members]]
+        leaders = [fronts[0] for fronts in members]
+        self._hour, self._entry = prices.machine_h[leaders], prices.entry_h[leaders]
         self._typical = self._typical_move()
         self._potential = FRONT_PRICE * self._typical * (len(net.stages) - 1.0 - net.stage)
         self._potential[net.block == len(problem.trip_km) - 1] += problem.move_price
@@ -73,7 +74,7 @@ class RoutingBound:
     def step(self, progress: float) -> float:
         """The bound at the present prices, which then take a step. Steps shrink towards 1."""
         problem, net = self.problem, self.net
-        relaxed = self.relaxation.at(self._resource, self._hour, self._pile)
+        relaxed = self.relaxation.at(self._resource, self._hour, self._entry, self._pile)
         regret = np.minimum.reduceat(relaxed.regret, net.stages, axis=2).transpose(1, 0, 2)
         regret = regret.reshape(net.node_of_pile.shape).clip(max=1e18) * problem.tonnes[:, None]
         choices = Choices(
@@ -124,10 +125,12 @@ class RoutingBound:
 
         there_h = np.add.reduceat(self.pools.machine_h, net.stages, axis=1)
         over_h = -there_h
-        np.add.at(over_h, (pool, stage), tonnes * self.pools.h_per_t[pool, cut, net.stages[stage]])
+        h_per_t = problem.work_h_per_t[cut, net.stages[stage]] + self.pools.entry_h_per_t[pool, cut]
+        np.add.at(over_h, (pool, stage), tonnes * h_per_t)
         direction = self._smoothed("hours", (over_h / there_h.clip(1)).clip(-1, 1))
         pile_h = (problem.tonnes / problem.harvest_tph).mean() or 1
-        self._hour = (self._hour + size / pile_h * direction[:, net.stage_of_period]).clip(0)
+        change = size / pile_h * direction[:, net.stage_of_period]
+        self._hour, self._entry = (self._hour + change).clip(0), (self._entry + change).clip(0)
 
         used = np.zeros((len(net.stages), len(limits.use)))
         np.add.at(used, stage, (limits.use[:, cut] * tonnes).T)

@@ -23,6 +23,7 @@ class Prices:
 
     resource: Floats  # by period and resource: positive at a maximum, negative at a minimum
     machine_h: Floats  # by front and period
+    entry_h: Floats  # the part of that which is charged on the hours of entering a pile
     # What a tonne costs beyond the bound if it is cut in a period, or stands over.
     regret: Floats  # by pile and period
     standover_regret: Floats
@@ -36,7 +37,10 @@ class TimingProgram:
         self.problem, self.lp = problem, LinearProgram()
         self.shared = SharedRows(self.lp, problem)
         self.pools = pools = Pools(problem)
-        self.pool_rows = [[self.lp.row(most=h) for h in row] for row in pools.machine_h]
+        # Cutting must fit a period by itself, and with its entries after what is carried.
+        self.cutting_rows, self.pool_rows = (
+            [[self.lp.row(most=h) for h in row] for row in pools.machine_h] for _ in range(2)
+        )
         for rows, carried_h in zip(self.pool_rows, pools.carried_h.tolist(), strict=True):
             for t, most_h in enumerate(carried_h):
                 self.lp.column(0, [(rows[t], -1.0), *([(rows[t - 1], 1.0)] if t else [])], most_h)
@@ -50,8 +54,9 @@ class TimingProgram:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)
 
     def entries(self, pool: int, t: int, p: int) -> Entries:
-        hours = self.pool_rows[pool][t], self.pools.h_per_t[pool, p, t]
-        return [*self.shared.tonne(p, t), hours]
+        work_h, entry_h = self.problem.work_h_per_t[p, t], self.pools.entry_h_per_t[pool, p]
+        hours = (self.cutting_rows[pool][t], work_h), (self.pool_rows[pool][t], work_h + entry_h)
+        return [*self.shared.tonne(p, t), *hours]
 
     def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
         cost = self.problem.lot_cost[p, t] + change
@@ -71,9 +76,10 @@ class TimingProgram:
     def price(self, duals: Floats) -> tuple[Prices, Floats, Ints]:
         """Any duals give a valid bound, so the LP may stop early."""
         resource = self.relaxation.valid(-np.append(duals, 0)[np.array(self.shared.period)])
-        hour, pile = np.maximum(0, -duals[np.array(self.pool_rows)]), duals[self.shared.pile]
-        bound, value, cost, regret = self.relaxation.at(resource, hour, pile)
-        prices = Prices(resource, hour[self.pools.of_front], regret.min(axis=0), -value, bound)
+        entry, cutting = np.maximum(0, -duals[np.array([self.pool_rows, self.cutting_rows])])
+        hour, pile, fronts = entry + cutting, duals[self.shared.pile], self.pools.of_front
+        bound, value, cost, regret = self.relaxation.at(resource, hour, entry, pile)
+        prices = Prices(resource, hour[fronts], entry[fronts], regret.min(axis=0), -value, bound)
         return prices, cost.min(axis=0) - pile[:, None], cost.argmin(axis=0)
 
     def solve(self, give_up: Callable[[], bool]) -> tuple[Prices, Floats]:

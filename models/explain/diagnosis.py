@@ -34,7 +34,8 @@ def shortfalls_only(problem: Problem) -> Problem:
 
 def refuse_if_impossible(problem: Problem, give_up: Callable[[], bool]) -> None:
     """Raises NoPlanError if the minimums are out of reach even when moves take no time."""
-    program = TimingProgram(shortfalls_only(problem))
+    free_moves = replace(problem, machine_h_per_trip_h=0 * problem.machine_h_per_trip_h)
+    program = TimingProgram(shortfalls_only(free_moves))
     prices, _ = program.solve(give_up)
     if prices.bound <= sum(r.short_price for r in problem.resources) * SHORT_SLACK or give_up():
         return

@@ -67,6 +67,12 @@ def test_entering_a_block_takes_hours_from_the_bound():
     assert 3500 < timing(build(instance, "1B")).bound <= 4000
 
 
+def test_hours_carried_for_an_entry_cannot_be_spent_on_cutting():
+    """P2 has time for 3,000 t, however early the front moves."""
+    prices = timing(build(two_blocks({"periods.1.hours": 30}), "1B"))
+    assert prices.bound == pytest.approx(1000 * 100 + 1500 * 10)
+
+
 def test_the_routing_bound_finds_the_move_between_two_blocks():
     problem = build(two_blocks({"costs.per_move": 1000}), "balanced")
     prices = timing(problem)
