@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
-from canefront.models.problem import Floats, Problem
+from canefront.models.arrays import Floats
+from canefront.models.problem import Problem
 
 Entries = list[tuple[int, float]]
 # SCIP holds Python's lock while it solves an LP, so a long solve is cut into slices.

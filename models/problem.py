@@ -10,8 +10,6 @@ from canefront.models.arrays import Flags, Floats, Ints
 from canefront.models.instance import PRICED_MODELS, Block, Front, Instance, Model, Moves
 from canefront.models.resources import Piles, Resource, build_resources
 
-__all__ = ["Flags", "Floats", "Ints", "Problem", "build", "least_lot_t", "road_trip"]
-
 Length = TypeVar("Length", float, Floats)
 
 
@@ -74,10 +72,6 @@ class Problem:
         """For the whole front. Staying is free, and so is a first arrival from nowhere."""
         moved = np.not_equal(origin, target) & np.less(origin, len(self.trip_km) - 1)
         return self.machines[front] * self.trip_cost(origin, target) + self.move_price * moved
-
-    @property
-    def workable(self) -> Flags:
-        return self.may_cut
 
     @cached_property
     def may_cut(self) -> Flags:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from canefront.models.arrays import Floats
 from canefront.models.hours import FrontHours
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.plan import Lot, Plan
-from canefront.models.problem import Floats, Problem
+from canefront.models.problem import Problem
 
 # Less than this is the LP's rounding.
 CRUMB = 1e-5

@@ -134,14 +134,11 @@ class RoutingBound:
 
         used = np.zeros((len(net.stages), len(limits.use)))
         np.add.at(used, stage, (limits.use[:, cut] * tonnes).T)
-        low = np.add.reduceat(
-            np.where(self._resource > 1e-9, limits.most, limits.least), net.stages
-        )
-        high = np.add.reduceat(
-            np.where(self._resource < -1e-9, limits.least, limits.most), net.stages
-        )
         # A span of several periods has one price, which stays the LP's.
         single = (limits.span == np.arange(len(limits.span))[:, None]).all(axis=0)
+        price = self._resource * single
+        low = np.add.reduceat(np.where(price > 1e-9, limits.most, limits.least), net.stages)
+        high = np.add.reduceat(np.where(price < -1e-9, limits.least, limits.most), net.stages)
         aim = np.where(single, used.clip(low, high), used)
         pile_use = (np.abs(limits.use) @ problem.tonnes / len(chosen)).clip(1e-9)
         over = ((used - aim) / np.maximum(np.abs(aim), pile_use)).clip(-1, 1)
@@ -149,15 +146,3 @@ class RoutingBound:
             self._resource + size / pile_use * self._smoothed("limits", over)[net.stage_of_period]
         )
         self._resource = limits.valid(np.where(moved * self._resource < 0, 0, moved))
-
-
-class RoutingProgram:
-    """The old entry, until the search calls `improve`."""
-
-    def __init__(self, problem: Problem) -> None:
-        from canefront.models.bounds.timing import TimingProgram
-
-        self.routing = RoutingBound(problem, TimingProgram(problem).solve(lambda: False)[0])
-
-    def bounds(self, give_up):  # type: ignore[no-untyped-def]
-        return (self.routing.step(done / 30) for done in range(30) if not give_up())
