@@ -51,19 +51,9 @@ def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fail
     if frame.is_empty() or not rules:
         return []
     with _ONE_AT_A_TIME:
-        config = gx.data_context.types.base
-        context = gx.get_context(
-            mode="ephemeral",
-            project_config=config.DataContextConfig(
-                store_backend_defaults=config.InMemoryStoreBackendDefaults(),
-                analytics_enabled=False,
-                progress_bars=config.ProgressBarsConfig(globally=False),
-            ),
-        )
-        asset = context.data_sources.add_pandas("canefront").add_dataframe_asset(name)
-        batch = asset.add_batch_definition_whole_dataframe(name).get_batch(
-            {"dataframe": frame.to_pandas()}
-        )
+        context, frames = _context()
+        gx.data_context.set_context(context)
+        batch = frames.get_batch({"dataframe": frame.to_pandas()})
         suite = gx.ExpectationSuite(
             name,
             [rule.expectation.copy(update={"meta": {"rule": n}}) for n, rule in enumerate(rules)],
@@ -80,6 +70,22 @@ def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fail
         if not result.success:
             failed[result.expectation_config.meta["rule"]] = result.result
     return [_failure(rules[n], frame, failed[n]) for n in sorted(failed)]
+
+
+@cache
+def _context() -> tuple[Any, Any]:
+    """With the definition of a batch that is any whole frame."""
+    config = gx.data_context.types.base
+    context = gx.get_context(
+        mode="ephemeral",
+        project_config=config.DataContextConfig(
+            store_backend_defaults=config.InMemoryStoreBackendDefaults(),
+            analytics_enabled=False,
+            progress_bars=config.ProgressBarsConfig(globally=False),
+        ),
+    )
+    asset = context.data_sources.add_pandas("canefront").add_dataframe_asset("frames")
+    return context, asset.add_batch_definition_whole_dataframe("frames")
 
 
 def _failure(rule: Rule, frame: pl.DataFrame, result: dict[str, Any]) -> Failure:

@@ -13,6 +13,14 @@ ALWAYS_ALLOWED = 5
 CHECK = "set aside"
 # A byte-order mark and a line end.
 _BLANK_BYTES = 6
+_UNREAD = """
+SELECT f.file, count(r.file)
+FROM raw.files f
+LEFT JOIN raw.left_out r ON r.input = f.input AND r.file = f.file
+WHERE f.input = ? AND NOT EXISTS (FROM clean.{name} c WHERE starts_with(c.file, f.file))
+GROUP BY f.file
+HAVING coalesce(bool_and(r.reason = 'its columns are not settled'), true)
+"""
 
 
 def set_aside(
@@ -28,6 +36,7 @@ def set_aside(
     files = [
         file for (file,) in warehouse.rows("SELECT file FROM raw.files WHERE input = ?", [name])
     ]
+    errors = _with_files_named(context, name, errors)
     whole_files = [error for error in errors if error.row is None and not _more(error)]
     if nightly.strict or not all(_is_stray(context, name, error, files) for error in whole_files):
         yield from errors
@@ -50,6 +59,25 @@ def set_aside(
         message = Message("inputs.set_aside", fault=error.message)
         worded = error.message if _more(error) else message
         yield replace(error, severity="warning", check=CHECK, message=worded)
+
+
+def _with_files_named(context: RunContext, name: str, errors: Sequence[Finding]) -> list[Finding]:
+    """The readers take files with the same headers as one, and name the first, or with no rows the
+    input's folder. While other files give rows, these are the ones that give none.
+    """
+    if not context.warehouse.value(f"SELECT count(*) FROM clean.{name}"):
+        return list(errors)
+    unread = context.warehouse.rows(_UNREAD.format(name=name), [name])
+    folder, named = str(getattr(context.settings.inputs, name).file), {e.file for e in errors}
+    unnamed = [(file, rows) for file, rows in unread if file not in named]
+    empty = [file for file, rows in unnamed if not rows]
+    found = [
+        replace(error, file=file)
+        for error in errors
+        for file in (empty if error.file == folder and empty else [error.file])
+    ]
+    like = Message("inputs.same_headers")
+    return found + [Finding("error", CHECK, like, file=file) for file, rows in unnamed if rows]
 
 
 def _more(error: Finding, ids: str | tuple[str, ...] = ("readers.more_rows", "checks.more")) -> int:

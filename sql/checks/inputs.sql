@@ -56,7 +56,7 @@ LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id
 CREATE OR REPLACE VIEW derived.check_orders AS
 SELECT
     file, "row", start, "end", front, front_id,
-    coalesce(field, block) AS subject,
+    coalesce(field, block, farm, zone) AS subject,
     CASE WHEN kind = 'pin' THEN coalesce(front, start::VARCHAR, "end"::VARCHAR) ELSE '' END AS pinned_to
 FROM linked.orders;
 
