@@ -21,9 +21,11 @@ from canefront.readers.rain import read_rain
 from canefront.settings.sources import TableSource
 from canefront.studies.cases import derive_case
 from canefront.studies.jobs import run
+from canefront.weather.ground import ORDINARY, Store
 from canefront.weather.play import play
 
 YEAR = 2027
+DRY_SHARE = 0.96
 # Whether the season plan counts on rain, and whether a stuck front goes to workable cane.
 ROWS = {
     "Neither": (False, False),
@@ -43,19 +45,28 @@ def split_rain(path: Path, last_known: int, folder: Path) -> None:
     rain.filter(~known).write_parquet(folder / "unseen.parquet")
 
 
+def usable_shares(path: Path) -> dict[str, float]:
+    """What a careful mill would set, by month, if its plan could not read the rain."""
+    rain = pl.read_parquet(path).sort("date")
+    shares = DRY_SHARE * Store().workable(rain["mm"].to_numpy())[:, ORDINARY]
+    months = rain["date"].dt.month().to_numpy()
+    return {str(month): float(shares[months == month].mean()) for month in range(1, 13)}
+
+
 def measure(options: argparse.Namespace, folder: Path) -> dict[str, np.ndarray]:
     """For each row, the figures by year: the mean over the plans of each seed."""
     write_demo_mill(folder, options.fields, 0, YEAR)
     split_rain(options.rain.resolve(), options.last_known, folder)
-    settings = {"solver.iterations": options.iterations, "rain.dry_usable_share": 0.96}
+    settings = {"solver.iterations": options.iterations, "rain.dry_usable_share": DRY_SHARE}
     if options.model:
         settings["solver.model"] = options.model
     unseen = settings | {"inputs.rain.file": "unseen.parquet"}
     seasons = derive_case(folder, overrides=unseen, simulate=True).seasons
     years, found = range(len(seasons.years)), {name: [] for name in ROWS}
+    known = settings | {"inputs.rain.file": "known.parquet"}
+    known["season.usable_share"] = usable_shares(folder / "known.parquet")
     for in_plan in (False, True):
-        known = settings | {"inputs.rain.file": "known.parquet", "rain.in_plan": in_plan}
-        first = derive_case(folder, overrides=known).job("benchmark")
+        first = derive_case(folder, overrides=known | {"rain.in_plan": in_plan}).job("benchmark")
         for job in first.reseeded()[: options.seeds]:
             lots = run(job).lots
             for name, (planned, divert) in ROWS.items():

@@ -25,6 +25,8 @@ from canefront.settings.sources import TableSource
 MOST_MM = 900
 MM_PER_INCH = 25.4
 _HEAD_BYTES = 8000
+# Between a heading's name and its value, also once a spreadsheet has saved the file.
+_GAP = r'[:;,"\t \xa0]'
 _FORECAST_NAME = r"(?i)forecast|previs|pron[oó]stico"
 
 _INMET = Table(
@@ -79,7 +81,7 @@ def _refusal(file: str, message: Message) -> InputError:
 
 
 def _stated(head: str, name: str, file: str) -> float:
-    if not (found := re.search(rf"(?i){name}[:; ]+(-?\d*[.,]?\d+)", head)):
+    if not (found := re.search(rf"(?i){name}{_GAP}+(-?\d*[.,]?\d+)", head)):
         raise _refusal(file, Message("weather.no_position"))
     return float(found[1].replace(",", "."))
 
@@ -104,7 +106,7 @@ def _as_rain(loaded: Loaded, days: pl.DataFrame, **station: object) -> Loaded:
 
 def _inmet(path: Path, file: str, head: str) -> Loaded:
     lat, lon = _stated(head, "LATITUDE", file), _stated(head, "LONGITUDE", file)
-    loaded = _rows(path, file, _INMET, TableSource(file=file, delimiter=";", decimal=","))
+    loaded = _rows(path, file, _INMET, TableSource(file=file, decimal=","))
     hour = pl.col("hour").str.extract(r"(\d\d?):?\d\d").cast(pl.Int64)
     # Brazil's time zones follow the longitude closely enough to date a shower.
     local = pl.col("date").cast(pl.Datetime) + pl.duration(hours=hour - 1 + round(lon / 15))
@@ -118,7 +120,7 @@ def _inmet(path: Path, file: str, head: str) -> Loaded:
     # A day is one record, under the row of its first hour.
     kept = pl.concat([days["row"], loaded.left_out["row"]]).implode()
     loaded = replace(loaded, raw=loaded.raw.filter(pl.col("row").is_in(kept)))
-    code = re.search(r"CODIGO \(WMO\):;?(\w*)", head)
+    code = re.search(rf"CODIGO \(WMO\){_GAP}*(\w*)", head)
     name = f"INMET {code[1] if code else ''}"
     return _as_rain(loaded, days, gauge=name, lat=lat, lon=lon, forecast=False)
 
@@ -126,7 +128,7 @@ def _inmet(path: Path, file: str, head: str) -> Loaded:
 def _power(path: Path, file: str, head: str) -> Loaded:
     lat, lon = _stated(head, "Latitude", file), _stated(head, "Longitude", file)
     above = head.partition("-END HEADER-")[0]
-    source = TableSource(file=file, decimal=".", header_row=above.count("\n") + 2)
+    source = TableSource(file=file, decimal=".", header_row=len(re.findall(r"\r\n?|\n", above)) + 2)
     loaded = _rows(path, file, _POWER, source)
     unit = re.search(r"PRECTOT\w*\s.*\((\w+)/day\)", above)
     scale = {"mm": 1, "in": MM_PER_INCH, "inch": MM_PER_INCH, "inches": MM_PER_INCH}.get(

@@ -25,6 +25,9 @@ def gauge_days(context: RunContext) -> Iterator[Finding]:
     rows = context.warehouse.frame('FROM linked.rain ORDER BY file, "row"').with_columns(
         pl.coalesce("gauge", place, pl.lit("")), day=pl.col("date").dt.date()
     )
+    names = rows["gauge"].unique(maintain_order=True)
+    spelt = {folded(name) or name: name for name in names}
+    rows = rows.with_columns(pl.col("gauge").replace({n: spelt[folded(n) or n] for n in names}))
     differing = rows.filter(~pl.col("forecast"), pl.col("mm") != pl.last("mm").over(_MOMENT))
     for row in differing.unique("file", keep="first", maintain_order=True).head(SHOWN).to_dicts():
         count = differing.filter(file=row["file"]).height

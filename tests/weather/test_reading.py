@@ -45,10 +45,11 @@ def inmet(readings, otherwise="0"):
     return INMET + "\n".join(cells) + "\n"
 
 
-def test_inmet_hours_add_up_to_local_days_and_a_blank_hour_loses_its_day(tmp_path):
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_inmet_hours_add_up_to_local_days_and_a_blank_hour_loses_its_day(tmp_path, delimiter):
     # The hour that ends at 03:00 UTC is the last of the day before in São Paulo.
     text = inmet({(2, 3): "10,2", (2, 4): ",4", (3, 12): "", (4, 12): "-9999"})
-    loaded = read(tmp_path, text, encoding="latin-1")
+    loaded = read(tmp_path, text.replace(";", delimiter), encoding="latin-1")
     assert by_day(loaded) == {1: 10.2, 2: 0.4}
     assert loaded.clean.select("gauge", "lat", "lon").row(0) == ("INMET A001", -21.5, -48.25)
     assert not loaded.findings
