@@ -1,4 +1,4 @@
--- reads: derived.fields, derived.profile_days, derived.profiles, setup.settings
+-- reads: derived.fields, derived.profile_days, derived.profiles, derived.sprayed, setup.settings
 -- makes: derived.field_cane, derived.own_sugar
 
 -- What the sugar and the worth of each field's cane depend on.
@@ -6,7 +6,7 @@ CREATE OR REPLACE TABLE derived.field_cane AS
 SELECT
     field, block, farm, variety, cycle, f.growing_since, profile,
     coalesce(haul_km, 0) AS haul_km,
-    coalesce(ripen, false) AS ripened,
+    coalesce(ripen, false) OR field IN (SELECT field FROM derived.sprayed) AS ripened,
     -- A block with nothing left is still the place that a front moves from.
     CASE WHEN sum(tonnes) OVER (PARTITION BY block) > 0 THEN tonnes ELSE estimate_t END AS tonnes
 FROM derived.fields f

@@ -113,3 +113,13 @@ def test_a_fit_is_made_again_only_when_its_records_change(tmp_path, monkeypatch)
     history.write_text(history.read_text().replace(",130\n", ",133\n"))
     night()
     assert len(fits) == 2
+
+
+def test_a_sprayed_field_has_the_ripeners_gain(tmp_path):
+    settings = "[sugar]\nripener_gain_kg_per_t = 7\ncurves.mid = { 6 = 130, 7 = 130 }"
+    project = write_small_mill(
+        tmp_path, extra_toml=f"{settings}\n[windows]\nripener_days.X = [15, 45]"
+    )
+    add_input(project, "sprayings", [{"field": "A1", "date": date(2026, 5, 25), "product": "X"}])
+    fields = plan_tables(project, overrides=VALUE).fields
+    assert fields["sugar_kg_per_t"].to_list() == pytest.approx([137] + [130] * 23)
