@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from canefront.models.arrays import Flags, Floats, Ints
-from canefront.models.instance import PRICED_MODELS, Block, Front, Instance, Model, Moves
+from canefront.models.instance import PRICED_MODELS, Block, Instance, Model, Moves
 from canefront.models.resources import Piles, Resource, build_resources
 
 Length = TypeVar("Length", float, Floats)
@@ -220,10 +220,6 @@ def road_trip(moves: Moves, straight_km: Length) -> tuple[Length, Length]:
     assert moves.detour and moves.speed_kmh and moves.efficiency
     km = moves.detour * straight_km
     return km, (km / moves.speed_kmh + (moves.handling_h or 0)) / moves.efficiency
-
-
-def least_lot_t(front: Front, block: str) -> float:
-    return front.least_lot_t(block)
 
 
 def _trips(instance: Instance) -> tuple[Floats, Floats]:
