@@ -9,8 +9,6 @@ from canefront.messages import Message, formats, translate
 from canefront.messages.catalogue import ENGLISH, catalogue
 from canefront.project.validate import Validation
 
-_FIELDS_NAMED = 200
-
 
 def describe(found: Validation) -> Iterator[str]:
     """Lines in the project's language."""
@@ -47,7 +45,8 @@ def _accounts(found: Validation) -> Iterator[str]:
     ]
     width = max(map(len, labels), default=0)
     if rows:
-        yield f"{'':<{width}} {translate(Message('project.rows'), language):>9} {'ha':>12} {'t':>12}"
+        heading = translate(Message("project.rows"), language)
+        yield f"{'':<{width}} {heading:>9} {'ha':>12} {'t':>12}"
     for label, row in zip(labels, rows, strict=True):
         count, area, tonnes = (
             "" if row[name] is None else formats.number(row[name], spec, language)
@@ -55,10 +54,8 @@ def _accounts(found: Validation) -> Iterator[str]:
         )
         yield f"{label:<{width}} {count:>9} {area:>12} {tonnes:>12}".rstrip()
     for reason, fields in found.left_out.items():
-        named, more = fields[:_FIELDS_NAMED], len(fields) - _FIELDS_NAMED
-        listed = Message("project.and_more", file=named, more=more) if more > 0 else named
         yield ""
-        yield Message("project.fields_left_out", reason=_reason(reason), fields=listed)
+        yield Message("project.fields_left_out", reason=_reason(reason), fields=fields)
     yield ""
 
 

@@ -22,7 +22,7 @@ _NAMED_MONTH = re.compile(
 
 
 def in_order(files: Iterable[str]) -> list[str]:
-    """As a person sorts them: day 10 after day 9, 01-07-2026 after 14-06-2026, "a (1)" after "a"."""
+    """Day 10 comes after day 9, 01-07-2026 after 14-06-2026, and "a (1)" after "a"."""
     stems = {file: _numbered(PurePath(file).with_suffix("").as_posix()) for file in sorted(files)}
     dates = [_parts(found) for stem in stems.values() for found in _YEAR_LAST.finditer(stem)]
     month_first = any(second > 12 for _, second, _ in dates)

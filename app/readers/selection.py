@@ -118,7 +118,7 @@ def fill_down(
 
 
 def _named_once(rows: pl.DataFrame, column: str) -> bool:
-    """Whether each file starts with a name, has many blanks, and never gives a name twice running."""
+    """Whether each file starts with a name, has many blanks, and hardly repeats a name."""
     cell = pl.col(column)
     again = (cell == cell.forward_fill().shift()) & cell.shift().is_not_null()
     files = rows.group_by("file").agg(

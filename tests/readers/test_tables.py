@@ -117,7 +117,7 @@ def test_each_file_has_its_own_decimal_mark(tmp_path):
     assert values(table(tmp_path, "*.csv"), "tonnes") == [1.5, 2.5, 1500, 2.5]
 
 
-@pytest.mark.parametrize("cell", ["12,34,5", "abc", "inf", "1e999", "3 acres", "1.2.3"])
+@pytest.mark.parametrize("cell", ["12,34,5", "abc", "inf", "1e999", "3 farms", "1.2.3"])
 def test_a_cell_that_is_no_number_is_named(tmp_path, cell):
     loaded = from_text(tmp_path, f"field;area\n1;{cell}\n2;3")
     assert cell in finding(loaded, "not_a_number").message
@@ -192,7 +192,7 @@ def test_mistakes_in_a_mapping_name_the_nearest(tmp_path):
         ("field,area\n1.23457E+11,3\n", "rounded_id", 2),
         ("field,area\n1,2\nfield,tch,area\n2,80,3\n", "ambiguous_header", None),
         ("", "empty_file", None),
-        ("<html><table></table></html>", "unreadable_file", None),
+        ("<html><table></table></html>", "empty_file", None),
         ("PK\x03\x04 cut short", "unreadable_file", None),
         ("PAR1 cut short", "unreadable_file", None),
     ],

@@ -85,7 +85,11 @@ class Headers:
                 elif name not in found and first in given:
                     spare = [i for i, h in enumerate(headers) if folded(h) in words]
                     found |= {name: spare} if spare and not taken & {*spare} else {}
-        return found | given
+        for one, other in (("lat", "lon"), ("lon", "lat")):
+            # X and Y are a position only as a pair.
+            if other not in found | given and one in found:
+                found[one] = [i for i in found[one] if len(folded(headers[i])) > 1]
+        return {name: places for name, places in found.items() if places} | given
 
     def _meaning(self, word: str) -> tuple[str, int] | None:
         """The column that a folded header means, and its rank. One in another unit ranks later."""
@@ -125,13 +129,19 @@ class Headers:
                 best, *others = (grid.headers[i] for i in places)
                 if folded(best) in map(folded, others) and not isinstance(column, Lenient):
                     doubt("error", Message("readers.same_header", name=name, header=best))
-                elif others and folded(best) != folded(name):
+                elif others and folded(best) != folded(name) and not _is_code_of(best, others):
                     about = {"name": name, "header": best, "other": others[0]}
                     doubt("warning", Message("readers.two_headers", **about))
             elif column.required and not given:
                 message = Message("readers.no_header", name=name, headers=_listed(grid))
                 findings.append(Finding("error", "missing_column", message, file=file))
         return chosen, findings
+
+
+def _is_code_of(header: str, others: Sequence[str]) -> bool:
+    """Whether the others only name the farm of which this is the code."""
+    is_code = folded(header).startswith(("cod", "cd"))
+    return is_code and all(folded(other) in _FARM_WORDS for other in others)
 
 
 def no_such_header(setting: str, header: str, grid: Grid, file: str | None) -> Finding:

@@ -180,9 +180,13 @@ def _by_values(guess: Guess) -> dict[str, str]:
     """Columns under headers that are not known, such as one of MOAGEM and MUDA."""
     found: dict[str, str] = {}
     for grid in guess.grids[:1]:
-        read = {n: [grid.headers.index(h)] for n, h in guess.columns.items() if h in grid.headers}
+        read = {
+            name: [grid.headers.index(header)]
+            for name, header in guess.columns.items()
+            if header in grid.headers and guess.values(header)
+        }
         for header, cells in unread_columns(grid, read, _BARE):
-            if (name := by_values(cells, guess.table, None)) and name not in guess.columns:
+            if (name := by_values(cells, guess.table, None)) and name not in read:
                 found.setdefault(name, header)
     return found
 

@@ -45,6 +45,8 @@ def unread_findings(
     if table.name not in (*_LAND, "actuals"):
         return []
     findings = []
+    # A column that is blank throughout leaves the question open.
+    used = {n: at for n, at in used.items() if at and grid.cells[f"c{at[0]}"].count()}
     for header, cells in unread_columns(grid, used, source):
         name = by_values(cells, table, context.season_start)
         examples = cells.unique(maintain_order=True).head(4).str.head(24).to_list()
@@ -90,7 +92,7 @@ def by_values(cells: pl.Series, table: Table, season_start: date | None) -> str 
 
 
 def _are_last_cuts(words: pl.Series, season_start: date | None) -> bool:
-    """Dates that differ, nearly all within a crop's age of the season. Plantings go back further."""
+    """Dates that differ, most within a crop's age of the season. Plantings go back further."""
     days = []
     for word in words.filter(words.str.contains(r"\d[/.-]\w+[/.-]\d")):
         with suppress(ValueError):
@@ -126,7 +128,7 @@ def _other_doubt(
 ) -> str | None:
     word, values = folded(header), cells.unique()
     if table.name == "actuals":
-        weight = folded(grid.headers[used["tonnes"][0]])
+        weight = "".join(folded(grid.headers[i]) for i in used.get("tonnes", ()))
         if re.search("^(peso)?tar[ae]", word) and not re.search("liq|net|ton", weight):
             return "tare"
         if context.actuals_in_register:

@@ -13,7 +13,7 @@ _WIDEST_GAP = 0.02
 
 
 def outlines(lines: Iterable[list]) -> list[list]:
-    """The rings of each polygon that the lines enclose. An open line, such as a road, gives none."""
+    """The rings of each polygon that the lines enclose. An open line gives none."""
     drawn = []
     for points in lines:
         with suppress(ValueError, TypeError, IndexError, KeyError, shapely.errors.GEOSException):

@@ -103,6 +103,8 @@ def _registers(loaded: Loaded, source: Source, context: Context) -> Loaded:
         loaded = loaded.note(Finding("error", "ambiguous_column", message, file=str(source.file)))
         return loaded.leave_out(to_date, Message("readers.reason.columns"))
     closes = any(re.search(_CLOSED, folded(header)) for header in loaded.headers_of("date"))
+    if context.season_start:
+        uncut |= (_MOMENT.dt.date() < context.season_start) & (_T.fill_null(0) == 0)
     loaded = loaded.leave_out(to_date & uncut, Message("readers.reason.uncut"))
     return loaded.with_columns(
         _T.fill_null(pl.when(to_date).then(0)),

@@ -118,14 +118,17 @@ def check_fields(loaded: Loaded, source: Source) -> Loaded:
 
 def _wrong_yield_unit(loaded: Loaded, tch: pl.Expr, source: Source) -> Loaded:
     """Names the unit that would make the typical yield a usual one."""
-    typical, count = loaded.clean.select(tch.filter(tch > 0).median(), n=(tch > 0).sum()).row(0)
-    if count < 2:
+    known = loaded.clean.select(tch.filter(tch > 0)).to_series()
+    if len(known) < 2:
         return refuse_kilograms(loaded, source, pl.lit(MOST_FIELD_T))
+    if known.is_between(*TCH).sum() > len(known) / 4:
+        return loaded
+    typical = float(known.median())  # type: ignore[arg-type]
     if TCH[0] <= typical / 1000 <= TCH[1]:
         name, unit = ("tonnes", "kg") if loaded.clean["tonnes"].count() else ("tch", "kg/ha")
     elif TCH[0] <= typical * 10_000 <= TCH[1]:
         name, unit = "area_ha", "m2"
-    elif TCH[1] < typical < 4 * TCH[1]:
+    elif TCH[1] < typical < 2 * TCH[1]:
         name, unit = "area_ha", "alqueire mineiro"
     else:
         return loaded

@@ -32,11 +32,9 @@ def _continues(top: list[str], low: list[str], below: Sequence[list[str]], score
         return False
     for i, (above, cell) in enumerate(zip(top, low, strict=False)):
         over_values = any(_VALUE.match(row[i]) for row in below if i < len(row))
-        if cell and cell != above and over_values:
-            if i in _spans(top, low) or (
-                above and score([f"{above} {cell}"]) and not is_unit(cell)
-            ):
-                return True
+        wraps = above and not is_unit(cell) and score([f"{above} {cell}"])
+        if cell and cell != above and over_values and (wraps or i in _spans(top, low)):
+            return True
     return False
 
 
