@@ -59,7 +59,8 @@ def judge_schedule(
 
         say(Message("schedule.reading"))
         prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)
-        own = read_own_schedule(Path(), source, prepared.instance, prepared.fields)
+        parts = prepared.memory.parts.values()
+        own = read_own_schedule(Path(), source, prepared.instance, prepared.fields, parts)
         say(Message("schedule.solving"))
         lots, model = solve_prepared(prepared).lots, prepared.settings.solver.model
         return _compare(prepared.instance, model, own, lots, None)
@@ -69,7 +70,9 @@ def judge_schedule(
         raise CanefrontError(Message("schedule.plan_again", fault=faults[0].message))
     summary = json.loads((folder / "summary.json").read_bytes())
     fields = pl.read_parquet(BytesIO((folder / "fields.parquet").read_bytes()))
-    own = read_own_schedule(Path(), source, published.instance, fields)
+    own = read_own_schedule(
+        Path(), source, published.instance, fields, published.memory.parts.values()
+    )
     own.notes += _changed_inputs(project_dir, summary["input_hashes"])
     return _compare(published.instance, summary["model"], own, published.lots, summary["run_id"])
 

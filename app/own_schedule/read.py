@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
@@ -19,6 +19,7 @@ from canefront.models.plan import Lot
 from canefront.own_schedule.fronts import ANY_FRONT, with_fronts
 from canefront.readers.ids import match_fields, match_ids
 from canefront.readers.tables.read import read_table
+from canefront.replanning.previous import Part
 from canefront.settings.sources import TableSource
 
 Row = dict[str, Any]
@@ -37,7 +38,11 @@ class OwnSchedule:
 
 
 def read_own_schedule(
-    folder: Path, source: TableSource, instance: Instance, fields: pl.DataFrame
+    folder: Path,
+    source: TableSource,
+    instance: Instance,
+    fields: pl.DataFrame,
+    parts: Iterable[Part] = (),
 ) -> OwnSchedule:
     """`fields` has field, block, tonnes and left_out. Raises InputError with every fault."""
     # In a workbook, the sheet that names fronts is the schedule, if there is one.
@@ -55,7 +60,7 @@ def read_own_schedule(
     faults = [doubt for doubt in doubts if doubt.severity == "error"] + reader.faults
     if faults:
         raise InputError(faults)
-    schedule = reader.place(rows)
+    schedule = reader.place(list(_over_parts(rows, parts, instance)))
     if blank := frame["tonnes"].null_count():
         message = Message("schedule.blank_tonnes", rows=blank)
         remedy = Message("schedule.set_tonnes") if blank == frame.height else ""
@@ -72,6 +77,24 @@ def read_own_schedule(
         for file, row, reason in loaded.left_out.iter_rows()
     ]
     return schedule
+
+
+def _over_parts(rows: list[Row], parts: Iterable[Part], instance: Instance) -> Iterator[Row]:
+    """A block that the plan has split means all of it, but for parts that the sheet names too."""
+    standing_t = {block.id: block.tonnes for block in instance.blocks if block.tonnes > 0}
+    named = {row["block"] for row in rows}
+    unnamed = defaultdict(set)
+    for part in parts:
+        if part.block not in named:
+            unnamed[part.parent].add(part.block)
+    for row in rows:
+        whole = sorted({row["block"], *unnamed[row["block"]]} & set(standing_t))
+        if row["field_id"] is not None or not (whole and unnamed[row["block"]]):
+            yield row
+            continue
+        for block in whole:
+            share = standing_t[block] / sum(map(standing_t.__getitem__, whole))
+            yield row | {"block": block, "tonnes": row["tonnes"] and row["tonnes"] * share}
 
 
 def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from published_plan import publish_plan
 from pytest import approx
-from small_mill import START, add_settings, write_small_mill
+from small_mill import START, add_input, add_settings, field_rows, write_small_mill
 from typer.testing import CliRunner
 
 from canefront.cli.main import build
@@ -181,3 +181,13 @@ def test_the_judgement_is_in_the_projects_language(season, typed):
     text = "\n".join(describe(judgement, "pt-BR"))
     assert re.search(r"Colhido \(t\) +2\.000 ", text)
     assert "a mais que a do otimizador" in text
+
+
+def test_a_block_that_an_order_has_split_is_read_as_all_of_it(tmp_path, typed):
+    project = write_small_mill(
+        tmp_path / "mill", [row | {"block": row["farm"]} for row in field_rows()]
+    )
+    add_input(project, "orders", [{"kind": "pin", "field": "A1", "front": "F2"}])
+    judgement = judge_schedule(project, typed("block,date,end\nA,2026-06-01,2026-06-28\n"))
+    assert len({lot.block for lot in judgement.own.lots}) == 2
+    assert judgement.own.figures["harvested_t"] == approx(16_000)
