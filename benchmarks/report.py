@@ -51,7 +51,7 @@ def mid_season(folder: Path, fields: int, solve_s: float) -> tuple[Outputs, floa
     actuals = (
         budget.tables["field_order"]
         .group_by("front", "field", date=day)
-        .agg((0.97 * pl.col("tonnes").sum()).round(1))
+        .agg(tonnes=(0.97 * pl.col("tonnes").sum()).round(1))
         .with_columns(finished=pl.col("date") == pl.col("date").max().over("field"))
     )
     actuals.filter(pl.col("date") < today).sort("date", "field").write_csv(folder / "cut.csv")

@@ -57,6 +57,8 @@ def grid(frame: pl.DataFrame, words: Words) -> Grid:
 def _writer(name: str, kind: pl.DataType, words: Words) -> Callable[[Any], str]:
     if name in CODED:
         return words.term
+    if kind == pl.Datetime:
+        return words.time
     if not kind.is_numeric():
         return words.full_date if kind == pl.Date else str
     if name.endswith("_share"):

@@ -5,7 +5,7 @@ from datetime import timedelta
 import polars as pl
 
 from canefront.report.grid import Fold, Grid, grid
-from canefront.report.run import Tables, farms_of, filled
+from canefront.report.run import Tables, farms_of
 from canefront.report.words import Words
 
 SET_ASIDE = "set aside"
@@ -85,16 +85,18 @@ def _orders(tables: Tables, words: Words) -> Fold | None:
     unmet = orders.filter(status="unmet")
     if orders.is_empty():
         return None
+    rows = (unmet if unmet.height else orders).select(
+        "block", "field", "kind", "front", "deadline_time", "end_time", "reason", place=_place()
+    )
+    table = grid(_with_farms(rows, tables), words)
     if unmet.is_empty():
-        return Fold("orders", "good", words("report.orders_met", count=orders.height))
-    rows = _with_farms(unmet.select("block", "kind", "front", "reason", place=_place()), tables)
-    headline = words("report.unmet", count=unmet.height)
-    return Fold("orders", "bad", headline, grid(rows, words), open=True)
+        return Fold("orders", "good", words("report.orders_met", count=orders.height), table)
+    return Fold("orders", "bad", words("report.unmet", count=unmet.height), table, open=True)
 
 
 def _sprays(tables: Tables, days: int, words: Words) -> Fold | None:
-    sprays = filled(tables, "sprayings")
-    if sprays is None or (due := sprays.filter(status="due")).is_empty():
+    due = tables["sprayings"].filter(status="due")
+    if due.is_empty():
         return None
     soon = due.filter(pl.col("spray_date") < tables["summary"]["as_of"][0] + timedelta(days)).height
     rows = due.join(tables["fields"]["field", "farm_name"], on="field").sort("spray_date", "field")

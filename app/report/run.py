@@ -22,8 +22,6 @@ FLAGS = ("burnt", "ripened")
 def readable(tables: Tables, words: Words) -> dict[str, pl.DataFrame]:
     """With messages in the reader's language, and each standover's reason."""
     found = {name: words.translated(table) for name, table in tables.items()}
-    lacking = [flag for flag in FLAGS if flag not in found["fields"]]
-    found["fields"] = found["fields"].with_columns(pl.lit(False).alias(flag) for flag in lacking)
     reasons = found["limits"].sort("amount").unique("block", keep="last")["block", "reason"]
     found["standover"] = found["standover"].join(reasons, "block", "left", maintain_order="left")
     return found

@@ -24,7 +24,7 @@ price = 1
 
 @pytest.fixture(scope="session")
 def mid_season(tmp_path_factory):
-    """The tenth night, behind its budget, with rain to come and an order that it cannot meet."""
+    """The tenth night: behind budget, with a fire, rain to come and an order it cannot meet."""
     fields = [row | FARMS[row["farm"]] | {"fibre_percent": 13} for row in field_rows()]
     fields[-1]["land_use"] = "seed"
     project = write_small_mill(tmp_path_factory.mktemp("mid"), fields)
@@ -41,5 +41,6 @@ def mid_season(tmp_path_factory):
     add_input(project, "actuals", actuals)
     rain = {"start": today + timedelta(2), "end": today + timedelta(3), "kind": "rain"}
     add_input(project, "stops", [rain])
-    add_input(project, "orders", [rain | {"kind": "pin", "field": "B1"}])
+    fire = {"kind": "burnt", "field": "B5", "start": today}
+    add_input(project, "orders", [rain | {"kind": "pin", "field": "B1"}, fire])
     return publish_plan(project, as_of=today)

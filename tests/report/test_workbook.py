@@ -15,6 +15,7 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
     listed = pl.DataFrame(rows, headings, orient="row", infer_schema_length=None)
     assert listed["Field", "Trucks"].rows() == orders["field", "trucks"].rows()
     assert set(listed["Farm name"]) <= {"São João", "Boa Vista", "Retiro"}
+    assert set(listed.filter(Cane="burnt")["Field"]) == {"B5"}
     assert listed["If wet"].count() > 0
     assert listed["Tonnes"].sum() == pytest.approx(orders["tonnes"].sum())
     for front in ("F1", "F2"):

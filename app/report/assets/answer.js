@@ -56,12 +56,15 @@ function stayTable(thing, list) {
   const explained = new Set();
   const rows = list.flatMap((stay, i) => {
     const farms = distinct(stay.fields, (field) => field.farm?.label).join(", ");
-    const fields = [...stay.fields].flatMap((field) => [element("span", { className: "id" }, field.name), " "]);
-    const where = [stay.block && link(stay.block), " ", ["owner", "front"].includes(thing.kind) ? farms : fields].flat();
+    const wide = ["owner", "front"].includes(thing.kind);
+    const where = [stay.block && link(stay.block), " ", wide && farms];
     const line = row("", isFront && !stay.done ? i + 1 : stay.by, spanName(stay), where, tonnes(stay.tonnes));
-    const why = !stay.done && !explained.has(stay.block) && ["farm", "field"].includes(thing.kind) && stay.block.why;
+    if (wide) return [line];
+    const fields = [...stay.fields].flatMap((field) => [element("span", { className: "id" }, field.name), " "]);
+    const why = !stay.done && !explained.has(stay.block) && thing.kind !== "block" && stay.block.why;
     explained.add(stay.block);
-    return why ? [line, element("tr", { className: "why" }, element("td", { colSpan: 4 }, why))] : [line];
+    const more = element("td", { colSpan: 4 }, fields, element("div", {}, why));
+    return [line, element("tr", { className: "why" }, more)];
   });
   const headings = [say("report.heading.date"), say("report.heading.block"), say("report.heading.tonnes")];
   return shorten(table([isFront && !list[0].done ? "#" : say("report.heading.front"), ...headings], rows), 8);
