@@ -70,7 +70,9 @@ def _stops(tables: Tables) -> pl.DataFrame:
             fields=pl.struct(*FLAGS, name=short),
         )
         .filter(pl.col("tonnes") >= 0.5)
-        .with_columns(same_farm=_repeats("farm_name"), same_wet=_repeats("wet_block"))
+        .with_columns(
+            same_farm=_repeats("farm_name"), same_wet=_repeats("wet_block") & _repeats("block")
+        )
     )
 
 

@@ -20,28 +20,31 @@ from canefront.report.sheets import HEADING, Book, Style, new_book
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
 
-# Each column's width and number format.
+# Each column's least width, and its number format.
 COLUMNS = {
-    "front": (10, "@"),
+    "front": (8, "@"),
     "date": (17, None),
     "start_time": (8, "hh:mm"),
     "end_time": (8, "hh:mm"),
-    "block": (14, "@"),
-    "farm": (11, "@"),
-    "farm_name": (28, "@"),
-    "field": (16, "@"),
-    "tonnes": (11, "#,##0"),
-    "area_ha": (10, "0.0"),
+    "block": (9, "@"),
+    "farm": (10, "@"),
+    "farm_name": (12, "@"),
+    "field": (9, "@"),
+    "tonnes": (12, "#,##0"),
+    "area_ha": (8, "0.0"),
     "trucks": (12, "0"),
-    "flags": (14, "@"),
-    "wet_block": (32, "@"),
-    "variety": (15, "@"),
-    "haul_km": (14, "0.0"),
+    "flags": (8, "@"),
+    "wet_block": (10, "@"),
+    "variety": (12, "@"),
+    "haul_km": (11, "0.0"),
     "lat": (11, "0.00000"),
-    "lon": (11, "0.00000"),
+    "lon": (12, "0.00000"),
 }
+# Longer text wraps, or a page would have to shrink too far to hold its columns.
+WIDEST = 24
 # Left out where the mill has nothing to put in them.
 SOMETIMES = ("farm_name", "flags", "wet_block")
+WRAP = {"text_wrap": True, "valign": "top"}
 FLAGGED = {"bold": True, "font_color": "#b2182b"}
 MOVE = {"italic": True, "bg_color": "#fdf0d5"}
 TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
@@ -58,21 +61,30 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     )
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
     note = " · ".join(filter(None, (summary["mill"], span, summary["run_id"])))
-    columns = [name for name in COLUMNS if name not in SOMETIMES or orders[name].count()]
+    widths = {
+        name: _width(orders[name])
+        for name in COLUMNS
+        if name not in SOMETIMES or orders[name].count()
+    }
     with new_book(path) as book:
-        sheet = _Sheet(book, book.sheet(words("report.all_orders")), columns, words)
+        sheet = _Sheet(book, book.sheet(words("report.all_orders")), widths, words)
         sheet.add_headings()
         for order in orders.iter_rows(named=True):
             sheet.add(order)
-        sheet.cells.autofilter(0, 0, orders.height, len(columns) - 1)
+        sheet.cells.autofilter(0, 0, orders.height, len(widths) - 1)
         for front in front_colours(tables):
-            sheet = _Sheet(book, book.sheet(front), columns[1:], words)
+            sheet = _Sheet(book, book.sheet(front), dict(list(widths.items())[1:]), words)
             title = {"date": words("report.orders_title", front=front)}
             sheet.add(title, {"bold": True, "font_size": 14})
             sheet.add({"date": note})
             sheet.add_headings()
             for day in days:
                 sheet.add_day(day, *(t.filter(front=front, date=day) for t in (orders, moves)))
+
+
+def _width(column: pl.Series) -> int:
+    texts = column.drop_nulls() if column.dtype == pl.String else ()
+    return min(WIDEST, max([COLUMNS[column.name][0], *(len(text) + 3 for text in texts)]))
 
 
 def _place(tables: Tables, blocks: str) -> pl.Expr:
@@ -94,11 +106,12 @@ def _orders(tables: Tables, words: Words) -> pl.DataFrame:
 
 
 class _Sheet:
-    def __init__(self, book: Book, cells: Worksheet, columns: list[str], words: Words) -> None:
-        self.book, self.cells, self.columns, self.words = book, cells, columns, words
+    def __init__(self, book: Book, cells: Worksheet, widths: dict[str, int], words: Words) -> None:
+        self.book, self.cells, self.columns, self.words = book, cells, list(widths), words
         self.row = 0
-        for index, name in enumerate(columns):
-            cells.set_column(index, index, COLUMNS[name][0])
+        cells.set_margins(0.3, 0.3, 0.4, 0.4)
+        for index, width in enumerate(widths.values()):
+            cells.set_column(index, index, width)
 
     def add(self, values: dict[str, Any], style: Style | None = None) -> None:
         styles = [self._style(name) | (style or {}) for name in self.columns]
@@ -111,13 +124,13 @@ class _Sheet:
 
     def add_headings(self) -> None:
         self.cells.repeat_rows(0, self.row)
-        self.add({name: self.words.heading(name) for name in self.columns}, HEADING)
+        self.add({name: self.words.heading(name) for name in self.columns}, HEADING | WRAP)
         self.cells.freeze_panes(self.row, 0)
 
     def add_day(self, day: object, orders: pl.DataFrame, moves: pl.DataFrame) -> None:
         words = self.words
         lines: list[tuple[dict[str, Any], Style]] = [
-            (row, FLAGGED if row["flags"] else {}) for row in orders.to_dicts()
+            (row, WRAP | (FLAGGED if row["flags"] else {})) for row in orders.to_dicts()
         ]
         for move in moves.to_dicts():
             text = words("report.move_to", block=move["place"], km=words.number(move["km"], 1))
