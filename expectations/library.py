@@ -28,7 +28,8 @@ class _Deferred(ModuleType):
 def _quickly() -> Iterator[None]:
     deferred = {name: _Deferred(name) for name in _DEFERRED if name not in sys.modules}
     sys.modules.update(deferred)
-    # An import makes many objects and little garbage.
+    # An import makes many objects that last and little garbage, so the collector is spared them,
+    # then and at exit.
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -37,6 +38,7 @@ def _quickly() -> Iterator[None]:
         for name, module in deferred.items():
             if sys.modules.get(name) is module:
                 del sys.modules[name]
+        gc.freeze()
         if collecting:
             gc.enable()
 

@@ -25,7 +25,7 @@ def command(
     project_dir: ProjectDir = Path(),
     as_of: AsOf = None,
     model: Annotated[
-        Literal["1", "1A", "1B", "balanced"] | None, typer.Option(help="The objective.")
+        Literal["1", "1A", "1B", "balanced", "value"] | None, typer.Option(help="The objective.")
     ] = None,
     time_limit: TimeLimit = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of the search.")] = None,
@@ -43,7 +43,7 @@ def command(
 def run_plan(
     project_dir: Path,
     as_of: date | None = None,
-    model: Literal["1", "1A", "1B", "balanced"] | None = None,
+    model: Literal["1", "1A", "1B", "balanced", "value"] | None = None,
     time_limit_s: float | None = None,
     seed: int | None = None,
     fresh: bool = False,
