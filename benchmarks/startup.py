@@ -3,7 +3,7 @@
     python benchmarks/startup.py [--against FOLDER]
 
 FOLDER holds another version's `canefront` package, which is timed turn about with this one. Each
-`plan` starts its own Prefect server, and solves for 10,000 iterations. CPU time includes that server.
+`plan` starts its own Prefect server, and solves for 10,000 iterations. CPU time includes it.
 """
 
 import argparse

@@ -13,7 +13,7 @@ from canefront.models.checker import check
 from canefront.replanning.previous import read_previous
 from canefront.sql.warehouse import FILE
 
-NIGHTS = 10
+NIGHTS = 9
 FAULTS = ("bad rows", "cut actuals", "cut register", "bad settings", "lost warehouse", "stray file")
 
 

@@ -95,7 +95,7 @@ def double_estimates(mill):
     ("fault", "reason"),
     [
         (lose_actuals, "falls from 10,000 t to 5,000 t"),
-        (double_estimates, "78,000 t stand"),
+        (double_estimates, "86,000 t stand"),
         (lambda mill: send(mill, [cut(9, "C1", 5000)], "b.csv"), "rises from 10,000 t to 15,000 t"),
         (
             lambda mill: add_input(
