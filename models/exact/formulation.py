@@ -105,7 +105,7 @@ class Formulation:
             for p in piles:
                 if p != origin:
                     trip, move = (block, problem.block[p]), scip.addVar(ub=1)
-                    self.costs.append(problem.move_cost(f, *trip) * move)
+                    self.costs.append(float(problem.move_cost(f, *trip)) * move)
                     self.machine_km.append(problem.machines[f] * problem.trip_km[trip] * move)
                     hours.append(problem.machine_h_per_trip_h[f, t] * problem.trip_h[trip] * move)
                     into[p].append(move)

@@ -68,7 +68,7 @@ def _why(
     if promised:
         return Message("model.why.promised")
     if lost > TIE:
-        total = sum(terms.values())
+        total = np.sum(list(terms.values()), axis=0)
         best = int(min(np.flatnonzero(forgone <= forgone.min() + TIE), key=total.__getitem__))
         against = {term: cost[best] - cost[t] for term, cost in terms.items()}
         if sum(against.values()) >= EXPLAINED * lost:

@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 import shutil
@@ -10,7 +11,7 @@ import pytest
 from instances import CASES, PAPER, edited, paper_case
 from typer.testing import CliRunner
 
-import canefront.models
+import canefront
 from canefront.cli.main import build
 from canefront.models.checker import check
 from canefront.models.files import read_schedule
@@ -96,8 +97,9 @@ def test_compiled_code_is_kept_outside_the_install_and_used_again(tmp_path, seas
     install, home = tmp_path / "site" / "canefront", tmp_path / "cache"
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(canefront.__file__).parent, install, ignore=ignore)
-    models = Path(canefront.models.__file__).parent
-    shutil.copytree(models, install / "models", ignore=ignore, dirs_exist_ok=True)
+    for name in ("models", "flows"):
+        package = Path(importlib.import_module(f"canefront.{name}").__file__).parent
+        shutil.copytree(package, install / name, ignore=ignore, dirs_exist_ok=True)
     files = set(install.rglob("*"))
     environment = os.environ | {
         "PYTHONPATH": str(install.parent),
