@@ -89,18 +89,21 @@ def _with_walk(fields: pl.DataFrame) -> pl.DataFrame:
     """
     fields = fields.sort("field").with_row_index("index")
     centres = fields.select("x_km", "y_km").fill_null(0).to_numpy()
+    farms = fields["farm"].rank("dense").fill_null(0).to_numpy()
     walk = np.zeros(fields.height, np.int64)
     for members in fields.drop_nulls("block").group_by("block").agg("index")["index"]:
         rows = members.to_numpy()
-        walk[rows[_path(centres[rows])]] = np.arange(len(rows))
+        walk[rows[_path(centres[rows], farms[rows])]] = np.arange(len(rows))
     return fields.drop("index").with_columns(walk=walk)
 
 
-def _path(centres: np.ndarray) -> list[int]:
-    """From the field at the far end, always on to the nearest one left."""
+def _path(centres: np.ndarray, farms: np.ndarray) -> list[int]:
+    """From the field at the far end, always on to the nearest one left, a farm at a time."""
     path = [int(np.hypot(*(centres - centres.mean(axis=0)).T).argmax())]
     taken = np.zeros(len(centres))
     while len(path) < len(centres):
         taken[path[-1]] = np.inf
-        path.append(int((np.hypot(*(centres - centres[path[-1]]).T) + taken).argmin()))
+        km = np.hypot(*(centres - centres[path[-1]]).T) + taken
+        on_farm = np.where(farms == farms[path[-1]], km, np.inf)
+        path.append(int((on_farm if np.isfinite(on_farm).any() else km).argmin()))
     return path

@@ -10,6 +10,7 @@ from canefront.columns.frames import schema
 from canefront.columns.own_schedule import OWN_SCHEDULE
 from canefront.columns.published import PUBLISHED
 from canefront.columns.studies import STUDIES
+from canefront.columns.sugar import BACKTEST
 from canefront.own_schedule.compare import judge_schedule
 from canefront.settings.sources import TableSource
 
@@ -26,9 +27,10 @@ def examples(page, language):
 
 def with_reference(page):
     lines = [page[: page.index("-->") + 3]]
-    for title, tables in (("Tables of a run", PUBLISHED), ("Tables of studies", STUDIES)):
+    studies = (*STUDIES, BACKTEST)
+    for title, tables in (("Tables of a run", PUBLISHED), ("Tables of studies", studies)):
         lines += ["", f"## {title}"]
-        if tables is STUDIES:
+        if tables is studies:
             lines += ["", "These are in `published/studies/`, once the study has been run."]
         for table in tables:
             lines += ["", f"### {table.name}", "", table.meaning, ""]

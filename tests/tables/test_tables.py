@@ -191,3 +191,12 @@ def test_a_plan_that_has_not_settled_names_the_setting_to_raise(season, settled)
     validation = build_outputs(season.prepared, result, season.verdict, "run").tables["validation"]
     warned = validation.filter(check="not settled")["field"].to_list()
     assert warned == ([] if settled else ["solver.iterations"])
+
+
+def test_a_front_finishes_one_farm_of_a_block_before_the_next(tmp_path):
+    fields = [row | {"block": row["farm"]} for row in field_rows()]
+    for number, row in enumerate(fields[:8]):
+        row["farm"] = "AD"[number % 2]
+    order = publish_plan(write_small_mill(tmp_path, fields)).field_order.filter(block="A")
+    farms = order.sort("start_time").unique("field", keep="first", maintain_order=True)["farm"]
+    assert farms.rle().len() == 2
