@@ -13,7 +13,8 @@ WITH so_far AS (
         weighted_avg(age_months, tonnes) AS stated_months,
         arg_max(front, (tonnes, front)) AS front
     FROM derived.actuals, setup.settings s
-    WHERE tonnes > 0
+    -- The running total of a field that is still open bears the day of the run, not of the cutting.
+    WHERE tonnes > 0 AND (finished OR NOT to_date)
     GROUP BY field
 )
 FROM derived.past_harvests ANTI JOIN so_far USING (field, season)

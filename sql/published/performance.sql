@@ -16,15 +16,15 @@ cut AS (
             WHERE o.date = c.date AND o.block = c.block AND o.front = coalesce(c.front, o.front)
         )::INT AS as_ordered_t
     FROM plan.cuts c
-    WHERE kind = 'actual' AND date IN (SELECT date FROM ordered)
+    WHERE is_days_work AND date IN (SELECT date FROM ordered)
 )
 SELECT
     date, front, block, field,
     coalesce(sum(ordered_t), 0) AS ordered_t,
-    CASE WHEN date <= (SELECT max(date) FROM derived.actuals) THEN coalesce(sum(actual_t), 0) END
-        AS actual_t,
-    CASE WHEN date <= (SELECT max(date) FROM derived.actuals) THEN coalesce(sum(as_ordered_t), 0) END
-        AS as_ordered_t
+    CASE WHEN date <= (SELECT max(date) FROM derived.actuals WHERE NOT to_date)
+        THEN coalesce(sum(actual_t), 0) END AS actual_t,
+    CASE WHEN date <= (SELECT max(date) FROM derived.actuals WHERE NOT to_date)
+        THEN coalesce(sum(as_ordered_t), 0) END AS as_ordered_t
 FROM (FROM ordered UNION ALL BY NAME FROM cut)
 GROUP BY date, front, block, field
 ORDER BY date, front, block, field;
@@ -55,7 +55,7 @@ WITH worked AS (
     JOIN (SELECT day AS date, front, availability FROM derived.front_days) USING (date, front)
     JOIN (SELECT day AS date, hours FROM derived.days) USING (date)
     CROSS JOIN setup.settings
-    WHERE kind = 'actual'
+    WHERE is_days_work
     GROUP BY front, date
 ),
 kept AS (

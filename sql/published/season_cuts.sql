@@ -8,7 +8,9 @@ SELECT
     -- A finished field gives its whole area, whatever it yielded.
     f.area_ha * a.tonnes / CASE WHEN f.finished THEN cut_t ELSE greatest(cut_t, estimate_t) END
         AS area_ha,
-    a.sugar_kg_per_t AS measured_kg_per_t
+    a.sugar_kg_per_t AS measured_kg_per_t,
+    -- A field's total so far is not one day's work.
+    NOT to_date AS is_days_work
 FROM derived.actuals a
 JOIN plan.field_state f USING (field)
 WHERE a.tonnes > 0 AND cut_t > 0

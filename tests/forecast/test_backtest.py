@@ -1,11 +1,12 @@
 import polars as pl
 import pytest
-from small_mill import write_small_mill
+from small_mill import START, field_rows, write_small_mill
 
 from canefront.errors import InputError
 from canefront.models.plan import Lot, Stop
 from canefront.settings.load import load_settings
 from canefront.studies.backtest import backtest
+from canefront.studies.backtest_project import read_harvests
 from canefront.studies.past_season import as_cut, as_planned
 
 
@@ -56,3 +57,13 @@ def test_a_season_with_no_dated_harvests_is_refused_with_those_that_have(replan,
         replan(harvests, 2019)
     with pytest.raises(InputError, match="harvest_date"):
         replan(harvests.with_columns(date=pl.lit(None, pl.Date)))
+
+
+def test_a_registers_open_fields_have_no_date_and_are_not_replanned(tmp_path):
+    cut = {"producao_realizada": 1900, "atr": 130, "data_encerramento": START, "encerrado": "S"}
+    fields = field_rows()
+    fields[:2] = fields[0] | cut, fields[1] | cut | {"data_encerramento": None, "encerrado": "N"}
+    actuals = '[inputs.actuals]\nfile = "fields.csv"\ncolumns.tonnes = "producao_realizada"'
+    project = write_small_mill(tmp_path, fields, f'{actuals}\ncolumns.date = "data_encerramento"')
+    season = read_harvests(project, load_settings(project)).filter(season=2026)
+    assert season.select("field", "date", "sugar_kg_per_t").rows() == [("A1", START, 130)]
