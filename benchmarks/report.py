@@ -19,7 +19,7 @@ from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.publishing import current_folder, new_run_id, staged_run
 from canefront.publishing.budget import write_budgets
-from canefront.replanning.orders import settle_orders
+from canefront.replanning.order_results import settle_orders
 from canefront.tables.outputs import Outputs, build_outputs, write_outputs
 
 SCREEN = {"width": 1360, "height": 1000}

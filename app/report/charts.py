@@ -137,20 +137,16 @@ def _drawn(spans: pl.DataFrame, trace: Trace) -> Trace:
 
 
 def _past_weeks(tables: Tables) -> pl.DataFrame:
-    """Cane already cut, by week, up to the plan's first day."""
+    """Cane already cut, in whole weeks counted back from the plan's first day."""
     first, day = plan_span(tables)[0], day_start(tables, pl.col("date"))
-    week = day_start(tables, pl.col("date").dt.truncate("1w"))
+    weeks_back = ((first - day).dt.total_days() - 1) // 7
     return (
         tables["actuals"]
         .filter(day < first)
-        .group_by(week=week)
-        .agg(cut_t=pl.col("tonnes").sum(), began=day.min())
-        .sort("week")
-        .select(
-            start_time=pl.max_horizontal("week", pl.col("began").min()),
-            end_time=pl.min_horizontal(pl.col("week") + timedelta(7), pl.lit(first)),
-            cut_t="cut_t",
-        )
+        .group_by(end_time=pl.lit(first) - pl.duration(weeks=weeks_back, time_unit="us"))
+        .agg(cut_t=pl.col("tonnes").sum())
+        .sort("end_time")
+        .with_columns(start_time=pl.col("end_time") - timedelta(7))
     )
 
 

@@ -13,6 +13,7 @@ from canefront.settings.season import Mill
 TOLERANCE_M = 4
 # Outlines are simplified further until they hold no more points than this, some 4 MB.
 MOST_POINTS = 500_000
+GOLDEN_ANGLE, SPACING = np.pi * (3 - np.sqrt(5)), 1.5
 
 
 def outlines(fields: pl.DataFrame, mill: Mill) -> dict[str, list[Any]]:
@@ -41,10 +42,24 @@ def outlines(fields: pl.DataFrame, mill: Mill) -> dict[str, list[Any]]:
         points = shapely.get_coordinates(ring)[:-1].round()
         steps = np.diff(points, axis=0, prepend=centres[[field]])
         found[field].append(steps.astype(int).ravel().tolist())
+    centres[placed] = _spread(centres[placed], radius_m[placed])
     x, y = (
         [int(m) if ok else None for m, ok in zip(axis, placed, strict=True)] for axis in centres.T
     )
     return {"x": x, "y": y, "rings": found}
+
+
+def _spread(centres: np.ndarray, radius_m: np.ndarray) -> np.ndarray:
+    """Fields that share a position, such as their farm's, go in a spiral round it to be seen."""
+    inner = pl.col("radius").pow(2)
+    places = pl.DataFrame({"x": centres[:, 0], "y": centres[:, 1], "radius": radius_m}).select(
+        turn=pl.int_range(pl.len()).over("x", "y"),
+        away=(inner.cum_sum() - inner / 2).sqrt().over("x", "y"),
+    )
+    turn = places["turn"].to_numpy()
+    away_m = np.where(turn > 0, SPACING * places["away"].to_numpy(), 0)
+    steps = np.column_stack([np.cos(turn * GOLDEN_ANGLE), np.sin(turn * GOLDEN_ANGLE)])
+    return (centres + away_m[:, None] * steps).round()
 
 
 def _simplified(shapes: np.ndarray) -> np.ndarray:
