@@ -78,7 +78,7 @@ def solve(
                 repaired,
                 parameters=parameters,
                 seed=seed,
-                threads=_threads(threads, watch),
+                threads=max(1, threads or _default_threads(best, parameters)),
                 tell=tell,
             )
         if outcome == "infeasible":
@@ -102,13 +102,14 @@ def solve(
         )
 
 
-def _threads(asked: int | None, watch: Watch) -> int:
-    """A solve by iterations must repeat on another machine, so its default is not the cores."""
-    if asked is not None:
-        return max(1, asked)
-    if watch.iterations is not None:
+def _default_threads(best: Best, parameters: Parameters) -> int:
+    """One for each core, as far as there is time to size their plans, which go one at a time."""
+    if best.watch.iterations is not None:
+        # It must repeat on a machine with other cores.
         return 2
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    affordable = parameters.sizing_share * best.watch.left_s() / max(best.sizing_s, 1e-3)
+    return int(min(cores or 1, max(2, affordable)))
 
 
 def _first_plan(best: Best, *, empty: bool) -> Prices:

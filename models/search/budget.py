@@ -38,6 +38,9 @@ class Budget:
         def progress() -> float:
             if self.is_spent() or seconds <= 0:
                 return 1
-            return max((self.moves - first) / moves, (self._watch.elapsed_s() - began_s) / seconds)
+            spent_s = self._watch.elapsed_s() - began_s
+            # If sizing turns out slower than thought, the cooling is hastened and not cut off.
+            allowed_s = min(seconds, spent_s + max(self._best.spare_s(), 1e-9))
+            return max((self.moves - first) / moves, spent_s / allowed_s)
 
         return progress

@@ -78,5 +78,7 @@ class Parameters(NamedTuple):
 
     # The most of the second thread's time that goes to the bound.
     bound_share: float = 0.25
+    # By default there are no more threads than can each size a plan in this share of the time.
+    sizing_share: float = 0.05
     # With fewer moves, a longer search is likely to gain several percent.
     settled_moves_per_pile: int = 1_000
