@@ -13,7 +13,7 @@ from canefront.models.explain.diagnosis import no_plan, refuse_if_impossible, sh
 from canefront.models.instance import Instance, Model
 from canefront.models.plan import Lot, Method, Plan, Result, Stop
 from canefront.models.problem import build
-from canefront.models.search.construct import follow_timing, in_order
+from canefront.models.search.construct import follow_timing, in_order, with_move_hours
 from canefront.models.search.parameters import Parameters
 from canefront.models.sizing import Routes, Sized, to_lots, to_routes
 from canefront.models.watch import Progress, Watch
@@ -117,6 +117,8 @@ def _first_plan(best: Best, *, empty: bool) -> Prices:
     problem = best.problem
     prices, timing_t = TimingProgram(problem).solve(best.watch.until(0.4, at_least_s=1))
     best.raise_bound(prices.bound)
+    if not empty and prices.machine_h.any():
+        _, timing_t = TimingProgram(with_move_hours(problem)).solve(best.watch.until(0.2, 1))
     if empty or not best.size(follow_timing(problem, timing_t)):
         best.size([[] for _ in problem.start])
     if best.plan is None:

@@ -1,11 +1,28 @@
 """First plans, made with no compiled code."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from canefront.models.arrays import Floats
 from canefront.models.hours import FrontHours
 from canefront.models.problem import Problem
 from canefront.models.sizing import CRUMB, Routes, Visit
+
+
+def with_move_hours(problem: Problem) -> Problem:
+    """A problem whose timing LP leaves room for one more short move into each pile.
+
+    The LP itself charges only the least that entering can take. Real routes take more, so on a
+    register of small blocks its dates do not fit, and a plan that follows them loses crush.
+    """
+    if len(problem.trip_h) <= 2:
+        return problem
+    # The nearest of all is the block itself.
+    nearest_h = np.partition(problem.trip_h[:-1, :-1], 1)[problem.block, 1]
+    move_h = nearest_h * problem.machine_h_per_trip_h.max(axis=1).mean()
+    h_per_t = move_h / problem.tonnes.clip(1)
+    return replace(problem, work_h_per_t=problem.work_h_per_t + h_per_t[:, None])
 
 
 def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
