@@ -6,18 +6,28 @@ from zoneinfo import ZoneInfo
 import typer
 
 from canefront.cli.plan import ProjectDir, show_lines
+from canefront.errors import InputError
 from canefront.messages import Message
 
 
 def command(project_dir: ProjectDir = Path()) -> None:
     """Show the last attempt to plan DIR, and the plan's age. Exits with 0 only if all is well."""
-    from canefront.publishing.status import now, read_status
-    from canefront.settings.load import load_settings
+    from canefront.publishing.status import last_attempt, now, read_status
+    from canefront.settings.load import language_of, load_settings
+    from canefront.settings.publishing import PublishingSettings
 
-    settings = load_settings(project_dir)
-    status = read_status(project_dir, settings.publishing)
-    attempt, plan, zone = status.last_attempt, status.plan, ZoneInfo(settings.mill.time_zone)
-    in_season = settings.season.start <= now().astimezone(zone).date() <= settings.season.end
+    try:
+        settings = load_settings(project_dir)
+        publishing, zone = settings.publishing, ZoneInfo(settings.mill.time_zone)
+        in_season = settings.season.start <= now().astimezone(zone).date() <= settings.season.end
+    except InputError:
+        # If that is why the last attempt failed, its reason says so.
+        last = last_attempt(project_dir)
+        if last is None or last.outcome != "failed":
+            raise
+        publishing, zone, in_season = PublishingSettings(), ZoneInfo("UTC"), True
+    status = read_status(project_dir, publishing)
+    attempt, plan = status.last_attempt, status.plan
     stale = plan is not None and in_season and now() > plan.stale_time
 
     tried, live = Message("flows.never"), Message("flows.no_plan")
@@ -33,7 +43,7 @@ def command(project_dir: ProjectDir = Path()) -> None:
     if plan:
         age = Message("flows.stale" if stale else "flows.age", hours=plan.age_h)
         lines.append((Message("flows.line.age"), age))
-    show_lines(lines, settings.report.language)
+    show_lines(lines, language_of(project_dir))
     if attempt and (said := "\n".join([attempt.reason, *attempt.problems]).strip()):
         print(f"\n{said}")
     unwell = stale or (attempt and attempt.problems)

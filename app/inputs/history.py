@@ -26,6 +26,8 @@ from canefront.settings.sources import TableSource
 
 Reader = Callable[[Path, TableSource], Loaded]
 _CACHE = "earlier actuals"
+# That a row is withdrawn is told for this many receipts.
+_NEWS_FOR = 6
 _KEY = ["date", "front", "farm", "zone", "field"]
 
 
@@ -63,7 +65,9 @@ def recall_actuals(
     now = moments[-1] if archived else max(new_run_id(), *(f"{m}0" for m in moments[-1:]), "")
     ledger = _fold(ledger, rows, now)
     warehouse.put("history.received", ledger)
-    warehouse.put("clean.earlier_actuals", _dated(ledger.filter(pl.col("receipt") != now)))
+    earlier = _dated(ledger.filter(pl.col("receipt") != now))
+    lately = moments[-_NEWS_FOR] if len(moments) > _NEWS_FOR else ""
+    warehouse.put("clean.earlier_actuals", earlier.with_columns(recent=pl.col("receipt") >= lately))
     warehouse.execute("DELETE FROM raw.loads WHERE input = ?", [_CACHE])
     if not damaged:
         warehouse.execute("INSERT INTO raw.loads VALUES (?, ?)", [_CACHE, f"{key} {now}"])

@@ -25,7 +25,7 @@ from canefront.publishing import new_run_id, project_lock
 from canefront.publishing.faults import explained
 from canefront.publishing.history import replay_of
 from canefront.publishing.status import last_attempt, live_plan
-from canefront.replanning.orders import settle_orders
+from canefront.replanning.order_results import settle_orders
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
 from canefront.tables.outputs import Outputs, build_outputs

@@ -2,13 +2,14 @@
 -- reads: linked.actuals, linked.stops, setup.settings
 -- makes: derived.check_silent_days, derived.check_doubtful_actuals, derived.check_unplaced_actuals
 
--- Days before the last actuals on which nothing was cut and nothing stopped the fronts.
+-- Days between the first and the last actuals on which nothing was cut and nothing stopped the fronts.
 CREATE OR REPLACE VIEW derived.check_silent_days AS
 WITH silent AS (
     SELECT day
     FROM derived.days d
     WHERE hours > 0 AND trucks > 0
-        AND day < (SELECT max(date) FROM derived.actuals)
+        AND day BETWEEN (SELECT min(date) FROM derived.actuals)
+            AND (SELECT max(date) FROM derived.actuals)
         AND day NOT IN (SELECT date FROM derived.actuals)
         AND NOT EXISTS (FROM linked.stops WHERE day BETWEEN start AND coalesce("end", start))
         -- Totals by field say nothing of the days on which it was cut.

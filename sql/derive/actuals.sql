@@ -75,15 +75,15 @@ CREATE OR REPLACE TABLE derived.actuals AS
 FROM derived.all_actuals WHERE date >= (SELECT season_start FROM setup.settings);
 
 -- This season's rows that tonight's files lack: those that still count, and those that were
--- withdrawn by the latest change to the files.
+-- lately withdrawn.
 CREATE OR REPLACE TABLE derived.absent_actuals AS
 SELECT date, front_id AS front, field_id AS field, tonnes, file, load_id, false AS withdrawn
 FROM counted
 WHERE earlier AND in_season
 UNION ALL
 SELECT date, front_id, field_id, tonnes, file, load_id, true
-FROM (FROM candidates QUALIFY receipt = max(receipt) FILTER (earlier) OVER ()) c
-WHERE withdrawn AND in_season AND NOT EXISTS (
+FROM candidates c
+WHERE withdrawn AND recent AND in_season AND NOT EXISTS (
     FROM derived.actuals a
     WHERE (a.date, a.front, a.field) IS NOT DISTINCT FROM (c.date, c.front_id, c.field_id)
 );

@@ -6,13 +6,13 @@ import polars as pl
 import pytest
 from night_runs import be_strict, cut, send, status, write_mill
 from nights import day, plan_night
-from prefect.logging.handlers import APILogHandler
 from small_mill import add_input, write_small_mill
 
 from canefront.cli.demo import command as demo
 from canefront.cli.plan import run_plan
 from canefront.errors import CanefrontError, InputError, NoPlanError
 from canefront.flows.plan import plan_flow
+from canefront.flows.temporary_server import finish_sending
 from canefront.models.plan import Result
 from canefront.pipeline import prepare
 from canefront.pipeline.finish import check_plan
@@ -71,7 +71,7 @@ def test_nights_follow_each_other_and_a_failed_one_changes_nothing(
 def test_prefects_log_has_the_warnings_and_no_traceback_for_bad_input(tmp_path, prefect_server):
     def logged(**options):
         state = plan_flow(str(tmp_path), day(10), return_state=True, **options)
-        APILogHandler.flush()
+        finish_sending()
         wanted = {"logs": {"flow_run_id": {"any_": [str(state.state_details.flow_run_id)]}}}
         logs = httpx.post(f"{prefect_server}/logs/filter", json=wanted, trust_env=False).json()
         return [log["message"] for log in logs if log["level"] >= logging.WARNING]

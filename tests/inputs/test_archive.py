@@ -131,6 +131,13 @@ def test_a_row_that_is_gone_from_its_day_and_a_day_with_no_news_are_named(mill):
     assert silent.message == f"{day(11)} has no actuals and no stop"
 
 
+def test_a_row_that_the_whole_record_lacks_is_named_as_withdrawn(mill):
+    send(mill, days_cut(0, 9)[1:])
+    prepared = prepare(mill, as_of=day(10), overrides={"nightly.actuals": "whole record"})
+    assert prepared.fields["cut_t"].sum() == 9500
+    assert told(prepared, "withdrawn actuals")[0].message.startswith("1 of the earlier")
+
+
 def test_a_file_that_is_cut_off_in_a_row_changes_no_tonnes(mill):
     path = mill / "actuals" / "a.csv"
     path.write_bytes(path.read_bytes().rstrip()[:-1])

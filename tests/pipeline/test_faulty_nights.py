@@ -3,6 +3,7 @@
 import random
 from contextlib import suppress
 
+import polars as pl
 import pytest
 from live_plan import whole_plan
 from night_runs import cut, live, night, send, set_clock, write_mill
@@ -19,7 +20,7 @@ FAULTS = ("bad rows", "cut actuals", "cut register", "bad settings", "lost wareh
 
 def follow_the_plan(mill, number, rng):
     orders = live(mill, "cutting_orders").filter(date=day(number))
-    totals = orders.group_by("front", "field").sum().sort("front", "field")
+    totals = orders.group_by("front", "field").agg(pl.col("tonnes").sum()).sort("front", "field")
     return [
         cut(number, field, round(tonnes * rng.uniform(0.8, 1), 1), front)
         for front, field, tonnes in totals.select("front", "field", "tonnes").rows()
