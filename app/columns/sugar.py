@@ -1,8 +1,7 @@
 """The tables that say how good the forecasts are, and how the mill is doing."""
 
-from canefront.columns.declare import Column, Table
+from canefront.columns.declare import Column, Table, run_table
 
-_RUN_ID = Column("run_id", "id", "The run.")
 _FRONT = Column("front", "id", "The front; blank where none was recorded.")
 
 SUGAR_COLUMNS = (
@@ -10,109 +9,91 @@ SUGAR_COLUMNS = (
     Column("sugar_t", "number", "Forecast sugar in the planned cane.", "t"),
 )
 
-FORECAST_ERRORS = Table(
+FORECAST_ERRORS = run_table(
     "forecast_errors",
     "Mean absolute errors of each fit on records that it was not fitted to.",
-    (
-        _RUN_ID,
-        Column("forecast", "text", "yield, in t/ha, or sugar, in kg/t."),
-        Column("held_out", "text", "A season; or farms or fields, for records of one season."),
-        Column("records", "integer", "Harvests that were held out."),
-        Column("error", "number", "The fit's error."),
-        Column("mean_error", "number", "The plain mean's: for yield, that by variety and cut."),
-        Column("error_in_season", "number", "The fit's error, less the whole season's bias."),
-        Column("mean_error_in_season", "number", "The plain mean's, likewise."),
-        Column("used", "boolean", "The fit beat the mean, and was used."),
-    ),
+    Column("forecast", "text", "yield, in t/ha, or sugar, in kg/t."),
+    Column("held_out", "text", "A season; or farms or fields, for records of one season."),
+    Column("records", "integer", "Harvests that were held out."),
+    Column("error", "number", "The fit's error."),
+    Column("mean_error", "number", "The plain mean's: for yield, that by variety and cut."),
+    Column("error_in_season", "number", "The fit's error, less the whole season's bias."),
+    Column("mean_error_in_season", "number", "The plain mean's, likewise."),
+    Column("used", "boolean", "The fit beat the mean, and was used."),
 )
 
-SUGAR_CURVES = Table(
+SUGAR_CURVES = run_table(
     "sugar_curves",
     "Forecast sugar of each variety in the middle of each month, at 12 months and unripened.",
-    (
-        _RUN_ID,
-        Column("variety", "text", "The variety; blank for fields that give none."),
-        Column("cycle", "text", "early, mid or late; blank if unknown."),
-        Column("date", "date", "The 15th of a month of the season."),
-        Column("sugar_kg_per_t", "number", "Recoverable sugar.", "kg/t"),
-        Column("basis", "text", "own curve, fit, defaults or mean."),
-        Column("covered", "boolean", "The mill's records cover this month."),
-    ),
+    Column("variety", "text", "The variety; blank for fields that give none."),
+    Column("cycle", "text", "early, mid or late; blank if unknown."),
+    Column("date", "date", "The 15th of a month of the season."),
+    Column("sugar_kg_per_t", "number", "Recoverable sugar.", "kg/t"),
+    Column("basis", "text", "own curve, fit, defaults or mean."),
+    Column("covered", "boolean", "The mill's records cover this month."),
 )
 
-PROGRESS = Table(
+PROGRESS = run_table(
     "progress",
     "Budget, actual and forecast for each week and front of the whole season.",
-    (
-        _RUN_ID,
-        Column("week", "integer", "From 1; blank for the register's budget of cane not to be cut."),
-        Column("start_date", "date", "The week's first day."),
-        _FRONT,
-        *(
-            Column(f"{kind}_{suffix}", "number", f"{what} {meaning}.", unit)
-            for suffix, what, unit in (
-                ("t", "Cane", "t"),
-                ("ha", "Area", "ha"),
-                ("sugar_t", "Sugar", "t"),
-            )
-            for kind, meaning in (
-                ("budget", "in the budget; blank with no budget"),
-                ("actual", "that the actuals report"),
-                ("forecast", "that is cut, taken as cut or planned"),
-            )
-        ),
-        Column("budget_source", "text", "The pinned run's id, or register."),
+    Column("week", "integer", "From 1; blank for the register's budget of cane not to be cut."),
+    Column("start_date", "date", "The week's first day."),
+    _FRONT,
+    *(
+        Column(f"{kind}_{suffix}", "number", f"{what} {meaning}.", unit)
+        for suffix, what, unit in (
+            ("t", "Cane", "t"),
+            ("ha", "Area", "ha"),
+            ("sugar_t", "Sugar", "t"),
+        )
+        for kind, meaning in (
+            ("budget", "in the budget; blank with no budget"),
+            ("actual", "that the actuals report"),
+            ("forecast", "that is cut, taken as cut or planned"),
+        )
     ),
+    Column("budget_source", "text", "The pinned run's id, or register."),
 )
 
-ADHERENCE = Table(
+ADHERENCE = run_table(
     "adherence",
     "Each past day's orders beside what was cut, by front and field, on days with both.",
-    (
-        _RUN_ID,
-        Column("date", "date", "The day."),
-        _FRONT,
-        Column("block", "id", "The field's block."),
-        Column("field", "id", "The field."),
-        Column("ordered_t", "number", "What the plan in force that day ordered.", "t"),
-        Column("actual_t", "number", "What was cut; blank until the day's actuals come.", "t"),
-        Column("as_ordered_t", "number", "Of that, cane in a block ordered for the front.", "t"),
-    ),
+    Column("date", "date", "The day."),
+    _FRONT,
+    Column("block", "id", "The field's block."),
+    Column("field", "id", "The field."),
+    Column("ordered_t", "number", "What the plan in force that day ordered.", "t"),
+    Column("actual_t", "number", "What was cut; blank until the day's actuals come.", "t"),
+    Column("as_ordered_t", "number", "Of that, cane in a block ordered for the front.", "t"),
 )
 
-YIELD_RESULTS = Table(
+YIELD_RESULTS = run_table(
     "yield_results",
     "Real against estimated yield, for each field that the actuals call finished.",
-    (
-        _RUN_ID,
-        Column("field", "id", "The field."),
-        Column("farm", "id", "Its farm."),
-        Column("variety", "text", "Its variety."),
-        Column("cut_number", "integer", "Which cut this was."),
-        Column("area_ha", "number", "Its area.", "ha"),
-        Column("tonnes_source", "text", "Where the estimate came from."),
-        Column("estimate_t", "number", "The estimate.", "t"),
-        Column("actual_t", "number", "What was cut.", "t"),
-        Column("estimate_tch", "number", "The estimated yield.", "t/ha"),
-        Column("actual_tch", "number", "The real yield.", "t/ha"),
-        Column("error_share", "number", "By how much the real is over the estimate.", "share"),
-    ),
+    Column("field", "id", "The field."),
+    Column("farm", "id", "Its farm."),
+    Column("variety", "text", "Its variety."),
+    Column("cut_number", "integer", "Which cut this was."),
+    Column("area_ha", "number", "Its area.", "ha"),
+    Column("tonnes_source", "text", "Where the estimate came from."),
+    Column("estimate_t", "number", "The estimate.", "t"),
+    Column("actual_t", "number", "What was cut.", "t"),
+    Column("estimate_tch", "number", "The estimated yield.", "t/ha"),
+    Column("actual_tch", "number", "The real yield.", "t/ha"),
+    Column("error_share", "number", "By how much the real is over the estimate.", "share"),
 )
 
-CUTTING_RATES = Table(
+CUTTING_RATES = run_table(
     "cutting_rates",
     "What each front has cut in a day, against what the plan takes it to be able to.",
-    (
-        _RUN_ID,
-        Column("front", "id", "The front."),
-        Column("days", "integer", "Days on which it cut and was thought able to."),
-        Column("actual_t", "number", "Cane cut on those days.", "t"),
-        Column("assumed_t_per_day", "number", "Its full rate in the same fields and days.", "t"),
-        Column("actual_t_per_day", "number", "Its mean.", "t"),
-        Column("best_t_per_day", "number", "What it reached on one day in ten.", "t"),
-        Column("rate_share", "number", "Actual over assumed.", "share"),
-        Column("as_ordered_share", "number", "Its cane that was cut as ordered.", "share"),
-    ),
+    Column("front", "id", "The front."),
+    Column("days", "integer", "Days on which it cut and was thought able to."),
+    Column("actual_t", "number", "Cane cut on those days.", "t"),
+    Column("assumed_t_per_day", "number", "Its full rate in the same fields and days.", "t"),
+    Column("actual_t_per_day", "number", "Its mean.", "t"),
+    Column("best_t_per_day", "number", "What it reached on one day in ten.", "t"),
+    Column("rate_share", "number", "Actual over assumed.", "share"),
+    Column("as_ordered_share", "number", "Its cane that was cut as ordered.", "share"),
 )
 
 SUGAR_TABLES = (PROGRESS, ADHERENCE, YIELD_RESULTS, CUTTING_RATES, FORECAST_ERRORS, SUGAR_CURVES)

@@ -48,7 +48,8 @@ def on_sugar(forecast: SugarForecast, settings: Settings, undated: int) -> Itera
     south, north = CENTRE_SOUTH_LATITUDES
     sugar = settings.sugar
     leans_on_defaults = forecast.basis == "defaults" or (forecast.basis == "fit" and uncovered)
-    has_own = sugar.curves or sugar.scores_are_sugar or sugar.defaults != type(sugar.defaults)()
+    edited = sugar.defaults.model_dump(exclude_defaults=True)
+    has_own = sugar.curves or sugar.scores_are_sugar or edited
     if by_value and leans_on_defaults and not (has_own or south < settings.mill.latitude < north):
         yield note(Message("forecast.not_centre_south"), "warning")
 

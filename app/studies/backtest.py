@@ -182,7 +182,7 @@ def _moves(cut: pl.DataFrame, instance: Instance, lots: tuple[Lot, ...]) -> list
         return len(steps), straight_km * (instance.moves.detour or 1)
 
     recorded = cut.drop_nulls("front").sort("front", "date", "farm", "block")
-    known = recorded["tonnes"].sum() >= RECORDED_SHARE * cut["tonnes"].sum()
+    known = _mean(cut["front"].is_not_null(), cut) >= RECORDED_SHARE
     dated = cut["date"].n_unique() > cut["period"].n_unique()
     real = count(recorded.select("front", "block").rows()) if known and dated else (None, None)
     plan = count([(x.front, x.block) for x in sorted(lots, key=lambda x: (x.front, x.sequence))])

@@ -11,8 +11,10 @@ from canefront.sql.warehouse import Warehouse
 
 
 def valuation(prepared: Prepared) -> Valuation:
-    tables = (prepared.derived[f"derived.{name}"] for name in ("sugar_forecast", "own_sugar"))
-    return valuation_of(*tables, prepared.settings)
+    forecast, own = (
+        prepared.derived[f"derived.{name}"] for name in ("sugar_forecast", "own_sugar")
+    )
+    return valuation_of(forecast, own, prepared.settings)
 
 
 @step(reads=f"{VALUATION_TABLES}, plan.season_cuts", makes="plan.cuts")
