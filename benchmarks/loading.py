@@ -83,18 +83,19 @@ def write_files(folder: Path, fields: int, yields: int) -> None:
 
 def load(folder: Path) -> None:
     """Runs in a process of its own, so that imports count and the peak is its own."""
+    from canefront.errors import InputError
     from canefront.inputs.ingest import ingest
-    from canefront.inputs.link import link_inputs
-    from canefront.pipeline.work import Work
+    from canefront.pipeline.prepare import open_run
     from canefront.settings.load import load_settings
 
-    with Work(folder, load_settings(folder)) as work:
-        ingest(work)
-        link_inputs(work)
-        work.stop_on_errors()
-        work.warehouse.save(folder / "warehouse.duckdb")
+    with open_run(folder, load_settings(folder)) as context:
+        if errors := [found for found in ingest(context).findings if found.severity == "error"]:
+            raise InputError(errors)
+        context.make("linked.fields", "linked.polygons", "linked.yields")
+        warehouse = context.warehouse
+        warehouse.save(folder / "warehouse.duckdb")
         joined = "SELECT count(*) FROM linked.{} SEMI JOIN linked.fields USING (field_id)"
-        counts = [work.warehouse.value(joined.format(name)) for name in ("polygons", "yields")]
+        counts = [warehouse.value(joined.format(name)) for name in ("polygons", "yields")]
     print(json.dumps([*counts, peak_mb()]))
 
 

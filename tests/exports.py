@@ -5,9 +5,10 @@ import shapely
 from pyproj import Transformer
 
 from canefront.columns.field_inputs import FIELDS
+from canefront.readers.context import NO_CONTEXT
 from canefront.readers.layers.read import read_polygons
 from canefront.readers.tables.read import read_table
-from canefront.settings.sources import PolygonSource, TableSource
+from canefront.settings.sources import FieldSource, PolygonSource
 
 # On the line between UTM zones 22 and 23.
 MILL = (-21.2, -48.0)
@@ -35,8 +36,8 @@ def polygons(folder, file, **settings):
     return read_polygons(folder, PolygonSource(file=file, **settings), *MILL)
 
 
-def table(folder, file, declared=FIELDS, **settings):
-    return read_table(folder, TableSource(file=file, **settings), declared)
+def table(folder, file, declared=FIELDS, context=NO_CONTEXT, **settings):
+    return read_table(folder, FieldSource(file=file, **settings), declared, context)
 
 
 def from_text(folder, text, declared=FIELDS, **settings):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from canefront.messages import Message
 
@@ -28,6 +29,7 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
+@lru_cache(maxsize=1 << 14)
 def folded(text: str) -> str:
     """Letters and digits only. A letter that was lost on the way stays as `\ufffd`."""
     marked = re.sub(r"(?<=\w)\?+(?=\w)", "\ufffd", unaccented(text))

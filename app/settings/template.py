@@ -89,6 +89,8 @@ def _setting(entry: Entry, key: str, draft: Draft, live: bool) -> Iterator[str]:
     choices = f" One of {', '.join(map(_toml, entry.choices))}." if entry.choices else ""
     notes = " ".join(draft.notes.get(key, ()))
     yield from _comment(f"{entry.description.rstrip('.')}.{choices} {notes}")
+    if key in draft.values and entry.default not in ("", '""', _toml(draft.values[key])):
+        yield f"# Left out, it is {entry.key} = {entry.default}"
     if key in draft.values:
         mark = f"  # {GUESS}" * (key in draft.guessed)
         yield f"{entry.key} = {_toml(draft.values[key])}{mark}"

@@ -7,6 +7,7 @@ from exports import MILL, layer, square
 from typer.testing import CliRunner
 
 from canefront.cli.main import build
+from canefront.columns.inputs import INPUTS
 from canefront.errors import InputError
 from canefront.pipeline.prepare import prepare
 from canefront.project.init import start_project
@@ -21,6 +22,8 @@ ANSWERS = {
     "end": "2027-05-31",
     "min_t_per_day": 100,
     "trucks": 3,
+    "time_zone": '"America/Sao_Paulo"',
+    "currency": '"R$"',
 }
 
 
@@ -54,7 +57,7 @@ def test_the_blank_project_works_once_filled_in(tmp_path):
     text = fill_in(tmp_path)
     every_input = re.sub(r'# (\[inputs\.\w+\]\n)# (file = ".*csv")', r"\1\2", text)
     (tmp_path / "mill.toml").write_text(every_input, "utf-8")
-    assert len(inputs(tmp_path)) == 9
+    assert len(inputs(tmp_path)) == len(INPUTS) - 1
     template = tmp_path / "inputs/fields.csv"
     row = {"field": "1", "area_ha": "25", "tonnes": "2000", "lat": "-21.1", "lon": "-48.1"}
     headers = template.read_text().strip()
@@ -69,7 +72,8 @@ def test_the_template_shows_every_default_as_it_is(tmp_path):
     for entry in walk(Settings):
         if entry.default and "." in entry.key and not entry.key.startswith("inputs."):
             assert f"{entry.key.rpartition('.')[2]} = {entry.default}" in text
-    (tmp_path / "mill.toml").write_text(re.sub(r"(?m)^# (?!file)(\w+ = \S)", r"\1", text), "utf-8")
+    in_use = "\n\n".join(table for table in text.split("\n\n") if "\n# [" not in table)
+    (tmp_path / "mill.toml").write_text(re.sub(r"(?m)^# (\w+ = \S)", r"\1", in_use), "utf-8")
     assert load_settings(tmp_path) == before
 
 
@@ -134,3 +138,25 @@ def test_a_missing_export_writes_nothing(tmp_path):
     with pytest.raises(InputError, match=r"typo\.csv"):
         start_project(tmp_path / "new", [tmp_path / "typo.csv"])
     assert not (tmp_path / "new").exists()
+
+
+def test_a_register_with_actuals_and_columns_known_only_by_their_values(tmp_path):
+    (tmp_path / "base.csv").write_text(
+        "cod_fazenda,talhao,area,producao_estimada,producao_realizada,dataencerramento,manejo,tp\n"
+        "7,1,10,800,750,2026-06-20,PRECOCE,MOAGEM\n7,2,10,800,0,,TARDIA,MUDA\n"
+    )
+    assert "The files give no places" in "".join(
+        start_project(tmp_path / "a", [tmp_path / "base.csv"])
+    )
+    assert "# time_zone =   # FILL IN" in (tmp_path / "a/mill.toml").read_text("utf-8")
+    (tmp_path / "farms.csv").write_text("cod_fazenda,lat,lon\n7,4.3,-76.1\n")
+    start_project(tmp_path, [tmp_path / "base.csv", tmp_path / "farms.csv"])
+    fill_in(tmp_path)
+    settings = load_settings(tmp_path)
+    fields, actuals = settings.inputs.fields, settings.inputs.actuals
+    assert (fields.columns["cycle"], fields.columns["land_use"]) == ("manejo", "tp")
+    assert (fields.positions.file, actuals.file) == ("farms.csv", "base.csv")
+    assert actuals.columns["tonnes"] == "producao_realizada"
+    assert (settings.mill.time_zone, settings.report.currency) == ("America/Bogota", "COP")
+    assert settings.solver.model == "value"
+    assert settings.costs.per_move > 0 < settings.windows.min_age_months

@@ -15,6 +15,7 @@ _GROUPED = re.compile(r"(\d{1,3}(?:([., ])\d{3})+)(?:(?!\2)[.,](\d+))?")
 def read_coordinate(text: str) -> float | None:
     """South and west (oeste) are negative. A value over 360 is in metres."""
     text = re.sub("[−–]", "-", mended(text)).upper().strip().lstrip("'")
+    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)
     text = re.sub(r"(?<=\d{3})\s*M ?[NSE]?$", "", text)
     if (grouped := _GROUPED.fullmatch(text)) and int(text.split(grouped[2])[0]) > 0:
         metres = float(re.sub(r"\D", "", grouped[1]) + "." + (grouped[3] or "0"))

@@ -165,7 +165,13 @@ def _fit(grid: Grid, known: Headers) -> float:
     several_seasons = "season" in found and grid.cells[f"c{found['season'][0]}"].n_unique() > 1
     history = 3 * repeats + 2 * several_seasons if table is YIELDS else 0
     counted = [c for c in table.columns if c.name in found and not isinstance(c, Lenient)]
-    return len(counted) + len(required) + history
+    # One row a field, with its area, is a register even if it also says what is cut.
+    register = 3 * (table is FIELDS and "area_ha" in found and not repeats and _has_estimate(grid))
+    return len(counted) + len(required) + history + register
+
+
+def _has_estimate(grid: Grid) -> bool:
+    return any(re.search("estim|est$|previs", folded(header)) for header in grid.headers)
 
 
 def _is_history(grid: Grid, found: dict[str, list[int]]) -> bool:

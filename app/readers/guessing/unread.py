@@ -52,7 +52,7 @@ def unread_findings(
         examples = cells.unique(maintain_order=True).head(4).str.head(24).to_list()
         about = {"header": header, "examples": examples}
         if table.name in _LAND and not _is_open(name, used, source):
-            name = _by_name(header)
+            name = _by_name(header, cells)
         if name and _is_open(name, used, source):
             message = Message("readers.unread.column", name=name, **about)
         elif kind := _other_doubt(header, cells, grid, used, table, context):
@@ -112,9 +112,15 @@ def _month_first(word: str) -> bool:
     return bool(re.match(r"\d\d?[/.-](1[3-9]|[23]\d)[/.-]", word))
 
 
-def _by_name(header: str) -> str | None:
+def _by_name(header: str, cells: pl.Series) -> str | None:
     word = folded(header)
-    return next((name for name in reversed(_BY_NAME) if re.search(_BY_NAME[name], word)), None)
+    if re.search(_ALREADY_CUT, word):
+        return None
+    numbers = cells.str.contains(r"^[\d.,\s]+$").sum() > len(cells) / 2
+    # A use is a word or a flag; hectares of seed cane are neither.
+    fitting = ["area_ha", "tch", "tonnes"] if numbers else []
+    fitting += ["land_use"] * (not numbers or cells.is_in(["0", "1"]).all())
+    return next((n for n in ("last_cut_date", *fitting) if re.search(_BY_NAME[n], word)), None)
 
 
 def _is_open(name: str | None, used: Chosen, source: Source) -> bool:

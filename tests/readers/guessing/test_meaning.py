@@ -2,8 +2,8 @@ import polars as pl
 import pytest
 from exports import MILL, finding, from_text, values
 
-from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
-from canefront.columns.plan_inputs import PLAN_INPUTS
+from canefront.columns.field_inputs import FIELDS, YIELDS
+from canefront.columns.inputs import INPUTS
 from canefront.readers.guessing.headers import SECOND_CHOICE, spellings
 from canefront.readers.ids import match_fields, match_ids, with_field_id
 from canefront.readers.layers.positions import place_fields
@@ -14,7 +14,7 @@ def column(folder, header, cells, declared=FIELDS, **settings):
     return from_text(folder, f"field;{header};tch\n{rows}", declared, **settings)
 
 
-@pytest.mark.parametrize("declared", [FIELDS, POLYGONS, YIELDS, *PLAN_INPUTS], ids=lambda t: t.name)
+@pytest.mark.parametrize("declared", [each.table for each in INPUTS], ids=lambda t: t.name)
 def test_no_header_means_two_columns(declared):
     firsts = [each for each in declared.columns if each.name not in SECOND_CHOICE]
     words = [word for each in firsts for word in spellings(each)]

@@ -72,7 +72,7 @@ def assert_loads(rows, name, data):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, name).write_bytes(data)
         loaded = table(Path(folder), name)
-    assert {f.check for f in loaded.errors} <= {"implausible_yield"}
+    assert {f.check for f in loaded.errors} <= {"implausible_yield", "wrong_unit"}
     assert loaded.clean.select(NAMES).rows() == rows
     assert loaded.raw.height == loaded.clean.height + loaded.left_out.height
 

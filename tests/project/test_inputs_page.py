@@ -2,18 +2,23 @@ import re
 import tomllib
 from pathlib import Path
 
-from canefront.columns.field_inputs import FIELDS, YIELDS
+from canefront.columns.actuals import ACTUALS
+from canefront.columns.field_inputs import FIELDS
+from canefront.project.columns_page import markdown
 from canefront.readers import limits
 from canefront.readers.guessing.headers import mapping_faults
+from canefront.settings.load import load_settings
 from canefront.settings.project import Inputs
 
-PAGE = (Path(__file__).parents[2] / "docs/inputs.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "inputs.md").read_text("utf-8")
 
 
-def test_the_page_lists_every_column_and_limit():
-    for table in (FIELDS, YIELDS):
-        rows = (f"| `{c.name}` | {c.unit or c.kind} | {c.meaning}. |" for c in table.columns)
-        assert "\n".join(rows) in PAGE
+def test_the_page_of_columns_is_current():
+    assert (DOCS / "columns.md").read_text("utf-8") == markdown()
+
+
+def test_the_page_lists_every_limit():
     listed = re.findall(r"\| ([\d,]+) \|\n", PAGE.partition("## Limits")[2].partition("##")[0])
     assert listed == [f"{value:,}" for name, value in vars(limits).items() if name.isupper()]
 
@@ -23,3 +28,8 @@ def test_the_example_is_valid():
     inputs = Inputs.model_validate(example["inputs"])
     assert inputs.fields.columns["area_ha"] == "AREA#2"
     assert mapping_faults(inputs.fields, FIELDS) == []
+
+
+def test_the_aralco_example_is_valid():
+    inputs = load_settings(DOCS.parent / "examples/aralco").inputs
+    assert mapping_faults(inputs.fields, FIELDS) == mapping_faults(inputs.actuals, ACTUALS) == []
