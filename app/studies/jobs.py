@@ -16,7 +16,6 @@ from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot, Method, Stop
 from canefront.models.solve import get_ready, solve
 from canefront.settings.planning import Solver
-from canefront.weather.mill import best_value_per_t
 from canefront.weather.play import play
 from canefront.weather.seasons import Seasons
 
@@ -106,14 +105,14 @@ def run(job: Job) -> Outcome:
     if verdict.breaches:
         breach = verdict.breaches[0].message
         raise CanefrontError(Message("studies.broken_plan", case=job.label, breach=breach))
-    best_value = sum(b.tonnes * best_value_per_t(b, job.model) for b in job.instance.blocks)
+    money = verdict.figures.get("money")
     outcome = Outcome(
         result.lots,
         verdict.objective,
         result.bound,
         verdict.figures,
         verdict.costs,
-        best_value if job.model == "value" else None,
+        None if money is None else money + verdict.objective,
     )
     return _simulated(job, job.seasons, outcome) if job.seasons else outcome
 

@@ -23,9 +23,11 @@ def _planted(block: DueBlock, cycle: str | None) -> dict[str, Any]:
 
 
 def _unplanted(block: DueBlock) -> dict[str, Any]:
-    """Open throughout, and worth in each period what the best cycle for it would be."""
-    curves = [block.values[cycle] for cycle in CYCLES if block.values]
-    best = {period: max(curve[period] for curve in curves) for period in (curves or [{}])[0]}
+    """Open throughout, and worth in each period what the best cycle that is open then would be."""
+    best = {}
+    for period in block.open if block.values else ():
+        ripe = [cycle for cycle in CYCLES if period in block.windows[cycle]]
+        best[period] = max(block.values[cycle][period] for cycle in ripe or CYCLES)
     return {"preference": block.open, "value_per_t": best}
 
 

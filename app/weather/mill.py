@@ -42,27 +42,33 @@ class Mill:
         self.loss_per_t: Floats = np.array(losses).reshape(shape).T[period]
         # By pile: the same, for a tonne left standing.
         self.standing_loss_per_t = np.array([_standing_loss(b, model) for b, _ in piles])
-        self.best_value_per_t = np.array([best_value_per_t(b, model) for b, _ in piles])
+        self.best_value_per_t = np.array([_best_value(b, model) for b, _ in piles])
 
 
-def best_value_per_t(block: Block, model: Model) -> float:
-    """What the model counts a block's losses from. Only `value` counts revenue."""
-    if model != "value":
+def _best_value(block: Block, model: Model) -> float:
+    """What a block's losses are counted from, as in the plan. Only `value` counts revenue."""
+    if model != "value" or not block.value_per_t:
         return 0.0
-    return max(block.value_per_t.values(), default=block.standover_value_per_t or 0.0)
+    values = [
+        *(block.value_per_t[period] for period in block.preference),
+        block.standover_value_per_t,
+    ]
+    return max((value for value in values if value is not None), default=0.0)
 
 
 def _standing_loss(block: Block, model: Model) -> float:
     if model != "value" or block.standover_value_per_t is None:
         return 0.0
-    return best_value_per_t(block, model) - block.standover_value_per_t
+    return _best_value(block, model) - block.standover_value_per_t
 
 
 def _losses(block: Block, instance: Instance, model: Model) -> list[float]:
-    """Cane that is cut after its window is taken at its worst."""
-    point = instance.costs.preference_point_per_t * (model != "1B")
-    worth = {period: point * score for period, score in block.preference.items()}
+    """A period that has no figure, as after the window, is taken as the worst."""
     if model == "value" and block.value_per_t:
-        worth = block.value_per_t
-    best, worst = max(worth.values(), default=0), min(worth.values(), default=0)
+        worth, best = block.value_per_t, _best_value(block, model)
+    else:
+        point = instance.costs.preference_point_per_t * (model != "1B")
+        worth = {period: point * score for period, score in block.preference.items()}
+        best = max(worth.values(), default=0)
+    worst = min(worth.values(), default=0)
     return [best - worth.get(period.id, worst) for period in instance.periods]

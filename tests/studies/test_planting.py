@@ -52,6 +52,19 @@ def test_a_cycle_that_scores_lower_is_no_saving(tmp_path):
     assert {(row["advised_cycle"], row["total_saving"]) for row in rows} == {("late", 0)}
 
 
+def test_under_value_the_saving_is_the_sugar_that_the_new_cycle_adds(tmp_path):
+    rows = [row | {"due_for_replanting": row["farm"] == "C"} for row in field_rows()]
+    curves = {"early": 140, "mid": 130, "late": 100}
+    sugar = "\n".join(f"curves.{name} = {{ 6 = {kg}, 7 = {kg} }}" for name, kg in curves.items())
+    extra = f"[sugar]\nprice_per_kg = 1\nhaul_per_t_km = 0\n{sugar}"
+    toml = write_small_mill(tmp_path, rows, extra) / "mill.toml"
+    toml.write_text(toml.read_text().replace("[solver]", '[solver]\nmodel = "value"'))
+    rows = advised(*due_in(tmp_path))
+    assert {row["advised_cycle"] for row in rows} == {"early"}
+    assert rows[0]["total_saving"] == pytest.approx(16_000 * 10, rel=0.1)
+    assert rows[0]["margin"] == pytest.approx(48_000 * 130, rel=0.02)
+
+
 def test_only_the_due_fields_of_a_block_change_their_window(tmp_path):
     prepared, due = due_in(autumn_mill(tmp_path, "C1", block="one"))
     instance = set_apart(prepared.instance, due)

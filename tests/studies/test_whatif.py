@@ -56,6 +56,17 @@ def test_a_scenario_overrides_any_setting(tmp_path):
     assert rows["windows"]["lost_crush_t"] >= 28 * 850
 
 
+def test_under_value_a_drought_costs_its_sugar(tmp_path):
+    flat = "{ 6 = 130, 7 = 130 }"
+    sugar = f"[sugar]\nprice_per_kg = 1\nhaul_per_t_km = 0\ncurves.mid = {flat}"
+    toml = write_small_mill(tmp_path, extra_toml=sugar) / "mill.toml"
+    text = toml.read_text().replace("[solver]", '[solver]\nmodel = "value"')
+    toml.write_text(text.replace("min_t_per_day = 850", "min_t_per_day = 500"))
+    rows = compared(tmp_path, {"drought": {"yields": {"factor": 0.9}}})
+    assert rows["base"]["margin"] == pytest.approx(48_000 * 130, rel=0.02)
+    assert rows["drought"]["difference"] == pytest.approx(4_800 * 130, rel=0.03)
+
+
 def test_each_scenario_in_the_manual_changes_the_settings(tmp_path):
     manual = (Path(__file__).parents[2] / "docs/studies.md").read_text(encoding="utf-8")
     project = write_small_mill(tmp_path, extra_toml=manual.split("```toml")[1].split("```")[0])
