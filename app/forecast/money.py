@@ -16,7 +16,7 @@ OLDEST_MONTHS = 48
 
 @dataclass(frozen=True)
 class Valuation:
-    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripened."""
+    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripe_from."""
 
     forecast: SugarForecast
     settings: Sugar
@@ -29,7 +29,8 @@ class Valuation:
         kg_per_t = np.where(np.isnan(own), self.forecast.kg_per_t(cane), own)
         gains = [self.settings.ripener_gain_kg_per_t.get(int(month), 0) for month in MONTHS]
         months = cane.select(month_of(pl.col("date"))).to_series().to_numpy()
-        return kg_per_t + cane["ripened"].to_numpy() * np.interp(months, MONTHS, gains, period=12)
+        ripened = (cane["date"] >= cane["ripe_from"]).fill_null(False).to_numpy()
+        return kg_per_t + ripened * np.interp(months, MONTHS, gains, period=12)
 
     def value_per_t(self, cane: pl.DataFrame) -> Numbers:
         """Sugar less haulage, on the tonne and on what its date adds to or takes from the crops."""
@@ -47,7 +48,7 @@ class Valuation:
     def standover_value_per_t(self, cane: pl.DataFrame, season_start: date) -> Numbers:
         """Cane left standing is cut when the next season opens. Its decay is in its price."""
         opening = cane.with_columns(
-            date=season_start, growing_since=pl.lit(None, pl.Date), ripened=False
+            date=season_start, growing_since=pl.lit(None, pl.Date), ripe_from=pl.lit(None, pl.Date)
         )
         return self.value_per_t(opening)
 

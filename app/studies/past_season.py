@@ -41,7 +41,7 @@ def as_cut(harvests: pl.DataFrame) -> pl.DataFrame:
         growing_since=since,
         period=pl.col("date").dt.strftime("%Y-%m"),
         block=pl.format("B{}", alike.rank("dense")),
-        ripened=False,
+        ripe_from=pl.lit(None, pl.Date),
     )
 
 

@@ -33,7 +33,7 @@ def draw_curves(plan: CheckedPlan) -> None:
     cane = (
         plan.warehouse.frame(
             "SELECT DISTINCT variety, cycle, NULL::VARCHAR AS farm, NULL::DATE AS growing_since,"
-            " false AS ripened FROM derived.field_cane WHERE block IS NOT NULL ORDER BY ALL"
+            " NULL::DATE AS ripe_from FROM derived.field_cane WHERE block IS NOT NULL ORDER BY ALL"
         )
     ).join(days, how="cross")
     worth = valuation(plan.prepared)

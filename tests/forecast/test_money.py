@@ -15,10 +15,10 @@ def flat(**settings):
 
 
 def cane(*months, **columns):
-    row = {"farm": "A", "variety": "CTC4", "cycle": "mid", "haul_km": 20.0, "ripened": False}
+    row = {"farm": "A", "variety": "CTC4", "cycle": "mid", "haul_km": 20.0, "ripe_from": None}
     row |= {"growing_since": date(2026, 7, 16)} | columns
     rows = [row | {"date": date(2027, month, 16)} for month in months]
-    return pl.DataFrame(rows, schema_overrides={"growing_since": pl.Date})
+    return pl.DataFrame(rows, schema_overrides={"growing_since": pl.Date, "ripe_from": pl.Date})
 
 
 def test_a_tonne_is_worth_its_sugar_less_its_haulage():
@@ -38,7 +38,9 @@ def test_cane_of_unknown_age_is_neither_hurried_nor_held():
 
 
 def test_a_ripener_adds_most_at_the_start_of_the_season():
-    assert flat().sugar_kg_per_t(cane(5, 8, ripened=True)) == pytest.approx([146, 140])
+    assert flat().sugar_kg_per_t(cane(4, 5, 8, ripe_from=date(2027, 5, 1))) == pytest.approx(
+        [140, 146, 140]
+    )
 
 
 def test_the_mills_own_curves_win_in_the_months_that_they_give():

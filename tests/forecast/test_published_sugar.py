@@ -115,6 +115,16 @@ def test_a_fit_is_made_again_only_when_its_records_change(tmp_path, monkeypatch)
     assert len(fits) == 2
 
 
+def test_a_marked_field_gains_nothing_before_a_spraying_could_work(tmp_path):
+    settings = "[sugar]\nripener_gain_kg_per_t = 7\ncurves.mid = { 6 = 130, 7 = 130 }"
+    fields = [row | {"ripen": "yes"} for row in field_rows()]
+    project = write_small_mill(
+        tmp_path, fields, f"{settings}\n[windows]\nripener_days.X = [14, 45]"
+    )
+    balance = plan_tables(project).balance
+    assert balance["sugar_kg_per_t"].to_list() == pytest.approx([130] * 2 + [137] * 6)
+
+
 def test_a_sprayed_field_has_the_ripeners_gain(tmp_path):
     settings = "[sugar]\nripener_gain_kg_per_t = 7\ncurves.mid = { 6 = 130, 7 = 130 }"
     project = write_small_mill(
