@@ -117,7 +117,8 @@ SUGAR = Lenient(
     "Recoverable sugar (ATR). A column of sugar yield in percent is converted",
     "kg/t",
     aliases=aliases(
-        "atr, atr real, atr realizado, atr medio, kg atr/t, kg atr, trs, sugar, recoverable sugar,"
+        "atr, atr real, atr realizado, atr medio, kg atr/t, kg atr, atr kg, trs, sugar,"
+        " recoverable sugar,"
         " sugar yield, sugar yield pct, sugar percent, rendimiento, rendimient, rdto, rto,"
         " rendimiento comercial, ccs, erc"
     ),
@@ -409,7 +410,8 @@ FIELDS = Table(
             "Longitude or UTM easting of the centre, for a field with no polygon",
             "degrees",
             aliases=aliases(
-                "longitude, longitud, long, lng, easting, utm e, utm x, utm leste, utm este, coord x, x"
+                "longitude, longitud, long, lng, easting, utm e, utm x, utm leste, utm este,"
+                " coord x, x"
             ),
         ),
         Column(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from canefront.messages import Message, formats, translate
-from canefront.messages.catalogue import ENGLISH, catalogue
+from canefront.messages.catalogue import ENGLISH, catalogue, wording
 from canefront.project.validate import Validation
 
 
@@ -69,8 +69,9 @@ def _label(name: str, outcome: str) -> str:
 
 def _reason(english: str) -> str:
     """Tables hold a reason in English. One with no arguments is found again by its words."""
-    for domain in ("readers", "project"):
+    for domain in ("readers", "report"):
         for name, forms in catalogue(ENGLISH, domain).items():
-            if forms == (english,) and ".reason." in name:
+            if forms == (english,) and name.split(".")[1] in ("reason", "term"):
                 return Message(name)
-    return english
+    name = f"project.reason.{english.replace(' ', '_')}"
+    return Message(name) if wording(name, ENGLISH) else english

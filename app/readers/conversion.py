@@ -9,7 +9,7 @@ from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.readers.cells.units import Unit, unit_in_header, unit_named, units_for
 from canefront.readers.grid import Grid, plain
-from canefront.readers.guessing.headers import Chosen
+from canefront.readers.guessing.headers import Chosen, spellings
 from canefront.readers.selection import place_of
 from canefront.settings.sources import Source
 
@@ -38,7 +38,7 @@ def stated_units(
         return pl.Series([None] * rows.height, dtype=pl.String), [_unknown(given[0], of, grid)]
     above = notes.select("file", text=cell)
     above = above.with_columns(names(above["text"])).drop_nulls().unique("file", keep="first")
-    in_header = unit_in_header(header, of.unit)
+    in_header = unit_in_header(header, of.unit, spellings(of))
     sources = [
         names(pl.Series([given[0] if given else None] * rows.height, dtype=pl.String)),
         names(rows.select(cell.str.extract(_SUFFIX)).to_series()),

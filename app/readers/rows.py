@@ -131,7 +131,9 @@ def _typed(
     rows, stated, findings = grid.cells, {}, []
     measured = [column for column in columns if units_for(column.unit)]
     for column in measured:
-        stated[column.name], faults = conversion.stated_units(rows, notes, grid, chosen, source, column)
+        stated[column.name], faults = conversion.stated_units(
+            rows, notes, grid, chosen, source, column
+        )
         findings += faults
     rows = rows.with_columns(conversion.without_suffix(rows[c.name], c) for c in measured)
     used = {i for places in chosen.values() for i in places}
@@ -146,6 +148,11 @@ def _typed(
     for column in measured:
         values, names = conversion.converted(typed, column, stated[column.name])
         typed, units[column.name] = typed.with_columns(values), ", ".join(names) or column.unit
+    if units.get("area_ha", "ha") != "ha" and "tch" in stated and not stated["tch"].count():
+        header = grid.headers[chosen["tch"][0]]
+        if "tch" not in folded(header):
+            message = Message("readers.yield_per_what", header=header, unit=units["area_ha"])
+            findings.append(Finding("warning", "unknown_unit", message, file=grid.file))
     return typed, units, findings + faults
 
 

@@ -1,6 +1,7 @@
 """The units in which mills write weights, areas, yields and lengths."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
@@ -62,6 +63,7 @@ _KNOWN = {
     "kg/t": _units(("kg/t", 1, "kgton kgtc"), ("percent", 10, "pct")),
 }
 _LONGEST_UNIT_WORDS = 5
+_NO_WORD_ENDS_SO = ("kg", "m2", "acres", "alq", "alqueire", "alqueires", "kgha")
 
 
 def units_for(own: str) -> dict[str, Unit]:
@@ -77,8 +79,11 @@ def is_unit(text: str) -> bool:
     return any(unit_named(text, own) for own in _KNOWN)
 
 
-def unit_in_header(header: str, own: str) -> Unit | None:
-    """As in Peso (kg), PESO_KG, AreaAcres and Kg líquido. The longest name wins."""
+def unit_in_header(header: str, own: str, names: Collection[str]) -> Unit | None:
+    """As in Peso (kg), PESO_KG, AreaAcres and Kg líquido. The longest name wins.
+
+    `names` are the column's folded spellings, to which a unit may be joined with no gap.
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("%", " percent ")
     words = re.findall(r"[a-z0-9]+", unaccented(spaced))
     known = units_for(own)
@@ -88,8 +93,12 @@ def unit_in_header(header: str, own: str) -> Unit | None:
             # In the middle of a header, "to", "in" and "m" are other words.
             if word in known and (len(word) > 2 or word == "kg" or start + length == len(words)):
                 return known[word]
-    ends = [end for end in ("kg", "m2", "acres", "alq") if "".join(words).endswith(end)]
-    return known.get(ends[0]) if ends else None
+    joined = "".join(words)
+    for at in range(len(joined)):
+        stems = {joined[:at], re.sub(r"(em|en|in)$", "", joined[:at])}
+        if joined[at:] in known and (stems & {*names} or joined[at:] in _NO_WORD_ENDS_SO):
+            return known[joined[at:]]
+    return None
 
 
 @cache

@@ -65,6 +65,8 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     if register is None:
         return trial
     cane = register.filter(pl.col("land_use").fill_null("mill") == "mill")
+    if cane["area_ha"].count():
+        cane = cane.filter(pl.coalesce("area_ha", "tonnes") > 0)
     tonnes = pl.coalesce("tonnes", pl.col("tch") * pl.col("area_ha")).sum()
     trial.fields, trial.area_ha, trial.tonnes = cane.select(
         pl.len(), pl.col("area_ha").sum(), tonnes

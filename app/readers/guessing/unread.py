@@ -28,7 +28,7 @@ _TELLING_VALUES = {
 }
 _BY_NAME = {
     "tonnes": r"estim|previs|forecast|expect|produc|tonel|tonn",
-    "tch": r"tch|produtiv|yield",
+    "tch": r"tch|produtiv|yield|tha$",
     "area_ha": r"^area|hectar|superf",
     "land_use": r"muda$|semente|semill|seed|objetiv|finalid|destin|purpose",
     "last_cut_date": r"(ult|last|ant|prev).*(cort|colh|cosech|cut|harv)|(cort|colh|cosech).*ant",

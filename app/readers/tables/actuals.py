@@ -16,7 +16,7 @@ from canefront.messages import Message
 from canefront.readers.context import Context
 from canefront.readers.guessing.headers import spellings
 from canefront.readers.ids import PARTS, canonical
-from canefront.readers.loaded import Loaded
+from canefront.readers.loaded import Loaded, by_row
 from canefront.readers.ordering import in_order
 from canefront.readers.rows import require
 from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
@@ -25,6 +25,7 @@ from canefront.settings.sources import Source
 
 # Far more than a truck carries, and than a front cuts in a day.
 _MOST_LOAD_T, _MOST_DAY_T = 5_000, 15_000
+_HEAVIEST_TRUCK_T = 150
 _SHIFT = r"(?i)(?:turno|shift|jornada)[ _-]*(\d|[a-d]\b|manh|mañ|tarde|noit|noch|dia|day|night)"
 _CLOSED = "encerr|fechamento|cierre|clos|fim|finaliz"
 _T, _MOMENT, _TICKET = pl.col("tonnes"), pl.col("date"), pl.col("_ticket")
@@ -70,8 +71,7 @@ def finish_actuals(loaded: Loaded, source: Source, context: Context) -> Loaded:
     loaded = refuse_kilograms(loaded, source, most.otherwise(_MOST_DAY_T))
     loaded = _identified(_reversed_in_place(loaded))
     loaded = _cancelled(_repeats(loaded))
-    if context.adds_repeated_actuals:
-        loaded = _added_rows(loaded)
+    loaded = _added_rows(loaded) if context.adds_repeated_actuals else _heavy_loads(loaded)
     clean = loaded.clean.with_columns(pl.col("sent_on").dt.date(), date="_day")
     return replace(loaded, clean=clean.drop(pl.selectors.starts_with("_")))
 
@@ -218,3 +218,14 @@ def _added_rows(loaded: Loaded) -> Loaded:
         return loaded
     message = Message("readers.loads_replaced", tonnes=changed["before"].sum())
     return loaded.note(Finding("warning", "repeated_load", message, file=changed["file"][0]))
+
+
+def _heavy_loads(loaded: Loaded) -> Loaded:
+    """Rows too heavy for a truck may be a shift's totals, or a day's total stamped when sent."""
+    heavy = pl.col("_timed") & _TICKET.is_null() & pl.col("_shift").is_null()
+    heavy &= _T > _HEAVIEST_TRUCK_T
+    later = pl.col("_stamp") > pl.col("_stamp").filter(heavy).min().over("_day", "_place")
+    added = loaded.clean.filter(heavy & later).head(1)
+    return loaded.note(
+        *by_row(added, "warning", "repeated_load", lambda _: Message("readers.heavy_load"))
+    )

@@ -42,7 +42,7 @@ def area_unit_findings(rows: pl.DataFrame, source: Source) -> list[Finding]:
     return [Finding("error", "wrong_unit", message, file=both["file"][0])]
 
 
-def estimate_findings(rows: pl.DataFrame, source: Source) -> list[Finding]:
+def estimate_findings(rows: pl.DataFrame, source: Source, mapped: bool) -> list[Finding]:
     """Tonnes that disagree with yield times area throughout, and zeros that will be filled in."""
     findings = []
     cane = rows.filter(pl.col("land_use").fill_null("mill") == "mill")
@@ -53,7 +53,8 @@ def estimate_findings(rows: pl.DataFrame, source: Source) -> list[Finding]:
     if apart >= max(2, 0.8 * both.height) and abs(stated - product) > 0.03 * product:  # type: ignore[operator]
         message = Message("readers.tonnes_disagree", stated=stated, product=product)
         findings.append(Finding("warning", "tonnes_disagree", message, file=both["file"][0]))
-    zeros = cane.filter(is_zero_estimate(), pl.col("area_ha").fill_null(1) > 0)
+    # With no area nothing can be filled in, unless a polygon gives one.
+    zeros = cane.filter(is_zero_estimate(), (pl.col("area_ha").fill_null(0) > 0) | mapped)
     if zeros.height and source.zero_estimate is None:
         by_yield = zeros.filter(pl.col("product") > 0)
         rest = zeros.filter(pl.col("product").fill_null(0) <= 0)

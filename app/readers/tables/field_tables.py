@@ -25,8 +25,10 @@ _YIELD = pl.coalesce(pl.col("tonnes") / pl.col("area_ha"), "tch")
 _FOR_MILL = pl.col("land_use").fill_null("mill") == "mill"
 
 
-def finish_fields(loaded: Loaded, source: Source) -> Loaded:
-    loaded = with_estimates(replace(loaded, clean=with_field_id(loaded.clean)), source)
+def finish_fields(loaded: Loaded, source: Source, has_polygons: bool) -> Loaded:
+    loaded = with_estimates(
+        replace(loaded, clean=with_field_id(loaded.clean)), source, has_polygons
+    )
     loaded = _without_repeats(within_limit(loaded))
     again = ~pl.col("field_id").is_first_distinct()
     loaded = loaded.report(
@@ -58,9 +60,9 @@ def finish_yields(loaded: Loaded, source: Source) -> Loaded:
     return loaded.leave_out(unknown, Message("readers.reason.no_yield"))
 
 
-def with_estimates(loaded: Loaded, source: Source) -> Loaded:
+def with_estimates(loaded: Loaded, source: Source, has_polygons: bool = True) -> Loaded:
     """Registers write 0 for an amount that is not known, unless `zero_estimate` says otherwise."""
-    loaded = loaded.note(*estimate_findings(loaded.clean, source))
+    loaded = loaded.note(*estimate_findings(loaded.clean, source, has_polygons))
     no_cane = is_zero_estimate() & (source.zero_estimate == "no cane")
     return loaded.with_columns(
         pl.col("area_ha", "tch").replace(0, None),

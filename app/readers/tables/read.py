@@ -6,6 +6,7 @@ import polars as pl
 
 from canefront.columns.declare import Table
 from canefront.columns.field_inputs import POSITIONS
+from canefront.columns.inputs import INPUTS
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.readers import limits
@@ -22,6 +23,8 @@ from canefront.readers.tables.places import in_degrees, with_farm_positions
 from canefront.readers.tables.sheets import open_table
 from canefront.settings.sources import FieldSource, TableSource
 
+_STANDING = {declared.name for declared in INPUTS if declared.kind == "standing"}
+
 
 def read_table(
     project_dir: Path, source: TableSource, table: Table, context: Context = NO_CONTEXT
@@ -35,7 +38,8 @@ def read_table(
     loaded = _if_empty(combined([nothing(table, findings), *parts]), source, table)
     match table.name:
         case "fields":
-            return _placed(project_dir, finish_fields(loaded, source), source, context)
+            loaded = finish_fields(loaded, source, context.has_polygons)
+            return _placed(project_dir, loaded, source, context)
         case "yields":
             return finish_yields(loaded, source)
         case "actuals":
@@ -76,8 +80,10 @@ def _if_empty(loaded: Loaded, source: TableSource, table: Table) -> Loaded:
         return loaded.note(
             Finding("error" if table.name == "fields" else "warning", "no_rows", message, file=file)
         )
-    if table.name == "actuals" and is_answer(file):
-        return loaded.note(Finding("warning", "no_rows", Message("readers.no_actuals"), file=file))
+    # On most nights there is no other news.
+    if is_answer(file) and (table.name == "actuals" or table.name in _STANDING):
+        message = Message("readers.no_actuals" if table.name == "actuals" else "readers.no_answer")
+        return loaded.note(Finding("warning", "no_rows", message, file=file))
     return loaded
 
 

@@ -56,3 +56,11 @@ def test_a_guessed_optional_column_never_stops_a_plan(tmp_path):
     assert values(register(tmp_path, "Contrato", ["2024/17"]), "field", "contract") == [("0", None)]
     named = register(tmp_path, "Contrato", ["2024/17"], columns={"contract": "Contrato"})
     assert finding(named, "unknown_value")
+
+
+def test_a_zero_that_a_polygons_area_would_fill_in(tmp_path):
+    text = "field;area;tonnes;tch\n1;0;0;80\n"
+    assert not from_text(tmp_path, text).findings
+    assert finding(
+        from_text(tmp_path, text, context=Context(has_polygons=True)), "zero_estimate", "warning"
+    )

@@ -118,3 +118,8 @@ def test_a_registers_estimate_is_not_taken_for_what_is_cut(tmp_path):
 )
 def test_files_are_ordered_by_the_dates_in_their_names(names):
     assert in_order(reversed(names)) == names
+
+
+def test_totals_stamped_with_a_time_are_not_added_in_silence(tmp_path):
+    loaded = tickets(tmp_path, "Data;Talhão;Peso", [f"{A};900"], [f"{B};950"])
+    assert finding(loaded, "repeated_load", "warning").file == "2.csv"

@@ -12,6 +12,7 @@ from canefront.settings.sources import TableSource
     [
         ("Peso líquido (kg)\n{}45300", {}),
         ("PESO_LIQUIDO_KG\n{}45.300,00", {}),
+        ("PESOLIQUIDOQUILOS\n{}45300", {}),
         ("Kg\n{}45300", {}),
         ("Carga em kg\n{}45300", {"columns": {"tonnes": "Carga em kg"}}),
         ("Peso\n;;kg\n{}45300", {}),
@@ -76,3 +77,8 @@ def test_areas_at_a_constant_ratio_to_the_polygons(tmp_path, area, unit):
 def test_sugar_is_in_kg_a_tonne_and_zero_is_unknown(tmp_path, header, cell):
     loaded = from_text(tmp_path, f"field;tch;{header}\n1;80;{cell}\n2;80;0\n", YIELDS)
     assert values(loaded, "sugar_kg_per_t") == [125.5, None]
+
+
+def test_a_yield_with_no_unit_beside_acres_is_doubted(tmp_path):
+    loaded = from_text(tmp_path, "field,AREAAC,Yield\n1,10,35\n")
+    assert 'units.tch = "t/acre"' in finding(loaded, "unknown_unit", "warning").remedy
