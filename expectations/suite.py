@@ -75,7 +75,8 @@ def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fail
 @cache
 def _context() -> tuple[Any, Any]:
     """With the definition of a batch that is any whole frame."""
-    config = gx.data_context.types.base
+    from great_expectations.data_context.types import base as config
+
     context = gx.get_context(
         mode="ephemeral",
         project_config=config.DataContextConfig(

@@ -63,10 +63,12 @@ class Archive:
     def __init__(self, project_dir: Path) -> None:
         self.project_dir = project_dir
         self.root = project_dir / "archive"
+        self._receipts: dict[str, Receipt] = {}
 
     def receive(self, sources: Mapping[str, Source]) -> None:
         """Passes over a file that cannot be read. Ingest reports it, and tries again."""
-        inputs, last = {}, next(self.newest_first(), None)
+        inputs: dict[str, Delivery] = {}
+        last = next(self.newest_first(), None)
         for name, source in sources.items():
             if not source.file:  # A query that has yet to be answered.
                 inputs |= {name: last.inputs[name]} if last and name in last.inputs else {}
@@ -91,10 +93,11 @@ class Archive:
 
     def receipt(self, moment: str) -> Receipt | None:
         """None if it is damaged."""
-        with suppress(ValueError):
-            text = (self.root / "receipts" / f"{moment}.json").read_bytes()
-            return Receipt.model_validate_json(text)
-        return None
+        if moment not in self._receipts:
+            with suppress(ValueError):
+                text = (self.root / "receipts" / f"{moment}.json").read_bytes()
+                self._receipts[moment] = Receipt.model_validate_json(text)
+        return self._receipts.get(moment)
 
     def newest_first(self) -> Iterator[Receipt]:
         return filter(None, map(self.receipt, reversed(self.moments())))

@@ -130,8 +130,7 @@ def _fold(ledger: pl.DataFrame, rows: pl.DataFrame, moment: str) -> pl.DataFrame
     gone = ledger.join(rows, on=content, how="anti", nulls_equal=True, maintain_order="left")
     corrected = [
         place
-        for file in gone["file"].unique()
-        if file in rows["file"]
+        for file in set(gone["file"].unique()) & set(rows["file"].unique())
         for place in _corrected(ledger.filter(file=file), rows.filter(file=file))
     ]
     gone = gone.with_columns(

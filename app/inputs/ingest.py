@@ -104,10 +104,10 @@ def _load(
     stored = (
         "SELECT * EXCLUDE (input, position) FROM raw.findings WHERE input = ? ORDER BY position"
     )
-    return [
-        Finding(**row | {key: from_json(row[key]) for key in _WORDED})
-        for row in warehouse.frame(stored, [name]).to_dicts()
-    ]
+    rows = warehouse.frame(stored, [name]).to_dicts()
+    for row in rows:
+        row.update({key: from_json(row[key]) for key in _WORDED})
+    return [Finding(**row) for row in rows]
 
 
 def _raise_if_passing(context: RunContext, name: str, loaded: Loaded) -> None:

@@ -17,7 +17,9 @@ _UNREAD = """
 SELECT f.file, count(r.file)
 FROM raw.files f
 LEFT JOIN raw.left_out r ON r.input = f.input AND r.file = f.file
-WHERE f.input = ? AND NOT EXISTS (FROM clean.{name} c WHERE starts_with(c.file, f.file))
+WHERE f.input = ? AND NOT EXISTS (
+    FROM (SELECT DISTINCT file FROM clean.{name}) c WHERE starts_with(c.file, f.file)
+)
 GROUP BY f.file
 HAVING coalesce(bool_and(r.reason = 'its columns are not settled'), true)
 """

@@ -113,13 +113,13 @@ def _land(last: Tables, now: Tables) -> dict[str, Any]:
     reopened = (pl.col("stood") == 0) & (pl.col("cut") < pl.col("was_cut"))
     revised = (pl.col("revised") | pl.col("was_revised")).fill_null(False) & ~pl.col("gone")
     judged = fields.filter(~revised, ~reopened, ~(pl.col("gone") & done))
-    change_t = judged["standing"].sum() - judged["expected"].sum()
+    change_t = _total(judged["standing"]) - _total(judged["expected"])
     return {
         "last_fields": fields.filter(pl.col("stood") > 0).height,
         "fields_gone": len(gone),
         "examples": ", ".join(gone.head(5)),
-        "standing_t": fields["standing"].sum(),
-        "expected_t": fields["standing"].sum() - change_t,
+        "standing_t": _total(fields["standing"]),
+        "expected_t": _total(fields["standing"]) - change_t,
         "standing_lost": -change_t,
         "standing_gained": change_t,
     }
@@ -131,12 +131,12 @@ def _cut(context: RunContext, last: Tables, now: Tables, day_t: float) -> dict[s
     since = context.settings.season.start
     if "actuals" in last:
         known = last["actuals"].filter(pl.col("date") <= context.today)
-        last_t, since = known["tonnes"].sum(), max(known["date"], default=since)
+        last_t, since = _total(known["tonnes"]), max(known["date"], default=since)
         known = known.group_by("date").agg(pl.col("tonnes").sum().round(1))
         days = days.join(known, on=["date", "tonnes"], how="anti")
     else:
-        last_t = last["fields"]["cut_t"].sum()
-    cut_t = now["actuals"]["tonnes"].sum()
+        last_t = _total(last["fields"]["cut_t"])
+    cut_t = _total(now["actuals"]["tonnes"])
     news_days = max(days.height, (context.today - since).days)
     # A field's total so far holds the cane of days that are long gone.
     by_field = context.warehouse.value("SELECT bool_or(to_date) FROM derived.actuals")
@@ -155,14 +155,14 @@ def _planned(context: RunContext, prepared: Prepared, last: Tables, now: Tables)
     first = datetime.combine(prepared.as_of, time(context.settings.nightly.day_starts_h))
     ahead = ((end - first).dt.total_seconds() / (end - start).dt.total_seconds()).clip(0, 1)
     last_t = last["balance"].select((pl.col("crush_t") * ahead).sum()).item()
-    would_stand_t = last["fields"]["tonnes"].sum() - (last["balance"]["crush_t"].sum() - last_t)
-    less_cane_t = max(0, would_stand_t - now["fields"]["tonnes"].sum())
+    would_stand_t = _total(last["fields"]["tonnes"]) - (_total(last["balance"]["crush_t"]) - last_t)
+    less_cane_t = max(0, would_stand_t - _total(now["fields"]["tonnes"]))
     forecast_days = _FORECAST_DAYS if getattr(context.settings.inputs, "rain", None) else 0
     days_lost = min(context.warehouse.value(_DAYS_LOST) + forecast_days, _EXPLAINED_DAYS)
     stopped_t = days_lost * context.warehouse.value("SELECT day_t FROM derived.day_crush")
     ordered = now["blocks"].filter(pl.col("block").is_in(prepared.orders["block"].to_list()))
     ordered_t = (ordered["tonnes"] - ordered["planned_t"]).sum()
-    planned_t = now["balance"]["crush_t"].sum()
+    planned_t = _total(now["balance"]["crush_t"])
     return {
         "planned_t": planned_t,
         "last_planned_t": last_t,
@@ -170,11 +170,16 @@ def _planned(context: RunContext, prepared: Prepared, last: Tables, now: Tables)
     }
 
 
+def _total(tonnes: pl.Series) -> float:
+    return float(tonnes.sum())
+
+
 def _meant(last: dict[str, Any], now: dict[str, Any]) -> set[str]:
     """The jumps that a change to mill.toml accounts for."""
 
     def changed(section: str) -> bool:
-        old, new = last, now
+        old: Any = last
+        new: Any = now
         for key in section.split("."):
             old, new = old.get(key), new.get(key)
         return _differ(old, new)

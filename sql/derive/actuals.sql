@@ -6,7 +6,9 @@ CREATE OR REPLACE TEMP TABLE candidates AS
 WITH silent AS (
     -- A file that is there and gave no row is empty or unreadable, and takes nothing back.
     SELECT f.file FROM raw.files f
-    WHERE input = 'actuals' AND NOT EXISTS (FROM clean.actuals a WHERE starts_with(a.file, f.file))
+    WHERE input = 'actuals' AND NOT EXISTS (
+        FROM (SELECT DISTINCT file FROM clean.actuals) a WHERE starts_with(a.file, f.file)
+    )
 )
 SELECT
     a.* REPLACE (coalesce(to_date, false) AS to_date),
