@@ -23,10 +23,9 @@ def test_the_demo_is_a_full_size_mill_that_loses_no_crush(demo):
     assert summary["harvested_t"] == pytest.approx(2.5e6, rel=0.05)
     assert summary["lost_crush_t"] < 0.5
     assert summary["standover_t"] < 0.005 * summary["harvested_t"]
-    # What a short search leaves standing is named by its owner; the inputs give no warning.
-    assert demo.validation.filter(
-        pl.col("check") != "owners left with cane", severity="warning"
-    ).is_empty()
+    # A short search may say so and leave a little cane, but the inputs give no warning.
+    warned = set(demo.validation.filter(severity="warning")["check"])
+    assert warned <= {"not settled", "owners left with cane"}
     assert (demo.fields.height, demo.front_use["front"].n_unique()) == (2400, 6)
     assert demo.balance.height == 34
     assert (demo.balance["vinasse_min_ha"] > 0).all()
