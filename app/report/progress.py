@@ -1,6 +1,6 @@
 """How the season is going: budget, actual and forecast of cane and sugar."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import polars as pl
 
@@ -42,10 +42,10 @@ def _weeks(tables: Tables) -> pl.DataFrame:
     )
 
 
-def _gone(first: object) -> pl.Expr:
+def _gone(first: datetime) -> pl.Expr:
     """The share of each week that is before the plan's first day."""
     start = pl.col("start_time")
-    return ((first - start) / (pl.col("end_time") - start)).clip(0, 1)
+    return ((pl.lit(first) - start) / (pl.col("end_time") - start)).clip(0, 1)
 
 
 def season_figure(tables: Tables, words: Words) -> Figure:

@@ -15,6 +15,9 @@ SETTINGS = """
 [nightly]
 day_starts_h = 6
 
+[windows]
+ripener_days = { Moddus = [7, 30] }
+
 [limits.fibre]
 column = "fibre_percent"
 max = 12
@@ -27,6 +30,8 @@ def mid_season(tmp_path_factory):
     """The tenth night: behind budget, with a fire, rain to come and an order it cannot meet."""
     fields = [row | FARMS[row["farm"]] | {"fibre_percent": 13} for row in field_rows()]
     fields[-1]["land_use"] = "seed"
+    for row in fields[6:8]:
+        row["ripen"] = "yes"
     project = write_small_mill(tmp_path_factory.mktemp("mid"), fields)
     add_settings(project, SETTINGS)
     budget = publish_plan(project, as_of=START)
@@ -38,7 +43,7 @@ def mid_season(tmp_path_factory):
         for front, pair in cut.items()
         for day in range(9)
     ]
-    add_input(project, "actuals", actuals)
+    add_input(project, "actuals", [*actuals, actuals[0] | {"field": "Z9", "tonnes": 30}])
     rain = {"start": today + timedelta(2), "end": today + timedelta(3), "kind": "rain"}
     add_input(project, "stops", [rain])
     fire = {"kind": "burnt", "field": "B5", "start": today}

@@ -145,6 +145,9 @@ def test_the_notices_name_what_to_act_on(desk, mid_season):
     unmet = mid_season.order_results.filter(status="unmet")
     assert unmet["reason"][0] in desk.inner_text("#orders")
     assert desk.locator("#changes tbody tr").count() == mid_season.changes.height > 0
+    assert "Z9" in desk.inner_text("#set_aside")
+    due = mid_season.sprayings.filter(status="due")["field"]
+    assert sorted(desk.locator("#sprays td a").all_text_contents()) == sorted(due) != []
     assert "fibre" in desk.inner_text("#missed summary")
 
 
