@@ -25,7 +25,7 @@ def _columns(found: Validation) -> Iterator[str]:
     for (name, file), rows in found.columns.group_by("input", "file", maintain_order=True):
         yield Message("project.columns_of", input=name, file=file)
         read = rows.drop_nulls("column")
-        width = read["column"].str.len_chars().max()
+        width = max(map(len, read["column"]), default=0)
         for column, header, unit in read.select("column", "header", "unit").iter_rows():
             header = " ".join(header.split())
             source = Message("project.in_unit", header=header, unit=unit) if unit else header

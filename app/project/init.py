@@ -6,7 +6,8 @@ from pathlib import Path
 from canefront.messages import Message
 from canefront.project.region import currency_in, time_zone_at
 from canefront.readers.files import refusal
-from canefront.readers.guessing.sources import TABLES, Guess, guess_inputs
+from canefront.readers.guessing.guess import Guess
+from canefront.readers.guessing.sources import TABLES, guess_inputs
 from canefront.readers.guessing.trial import Trial, settled_columns, try_inputs
 from canefront.settings.fleet import Front
 from canefront.settings.load import FILE
@@ -30,7 +31,8 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
     if (project_dir / FILE).exists():
         raise refusal(str(folder / FILE), "exists", Message("project.exists"))
     draft = _first_draft()
-    said, guesses, trial = [], {}, Trial()
+    guesses: dict[str, Guess] = {}
+    said, trial = [], Trial()
     if exports:
         guesses, unused = guess_inputs(project_dir, exports)
         if not guesses.keys() & {"polygons", "fields"}:

@@ -1,6 +1,6 @@
 """A file's cells as text, before they are given a meaning."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -85,3 +85,12 @@ def raw_rows(grid: Grid) -> pl.DataFrame:
     cells = [plain(pl.col(f"c{i}")).alias(name) for i, name in enumerate(names)]
     as_json = pl.struct(cells).struct.json_encode() if cells else pl.lit("{}")
     return grid.cells.with_columns(cells=as_json).select(*PLACE, "cells")
+
+
+def each_distinct(cells: pl.Series, read: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+    """Reads each distinct text once."""
+    texts = cells.drop_nulls().unique()
+    values = pl.Series([read(text) for text in texts], dtype=dtype)
+    if texts.is_empty():
+        return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)
+    return cells.replace_strict(texts, values, default=None, return_dtype=dtype)

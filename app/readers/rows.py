@@ -158,9 +158,9 @@ def _typed(
 
 def _account(grid: Grid, chosen: Chosen, units: dict[str, str], file: str | None) -> pl.DataFrame:
     rows = [
-        (file, header, name, units.get(name or "") or None)
+        (file, header, name or None, units.get(name) or None)
         for i, header in enumerate(grid.headers)
-        for name in [name for name, places in chosen.items() if i in places] or [None]
+        for name in [name for name, places in chosen.items() if i in places] or [""]
         if header
     ]
     return pl.DataFrame(rows, COLUMNS, orient="row")

@@ -54,7 +54,7 @@ class Source(BaseModel):
     )
     zero_estimate: Literal["unknown", "no cane"] | None = Field(
         default=None,
-        description='Whether a field estimated at 0 t is "unknown", and filled in, or has "no cane"',
+        description='Whether an estimate of 0 t is "unknown", and filled in, or "no cane"',
     )
 
     @field_validator("encoding")

@@ -1,12 +1,8 @@
 """Turning the text of cells into the declared types."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -17,15 +13,13 @@ from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.readers.cells import numbers
 from canefront.readers.cells.coordinates import read_coordinate
-from canefront.readers.cells.dates import read_date, read_time
+from canefront.readers.cells.date_columns import Zones, date_order, read_dates
 from canefront.readers.cells.vocabulary import BLANKS, NO_ID, YES_NO, meaning_of, read_season
-from canefront.readers.grid import MERGED, STORED, UNCALCULATED, cell_text, plain
+from canefront.readers.grid import MERGED, STORED, UNCALCULATED, cell_text, each_distinct, plain
 from canefront.readers.loaded import by_row
 from canefront.readers.words import folded, look_up, mended
 from canefront.settings.sources import Source
 
-# The zone of times that name none, and the mill's. With neither, times stay as written.
-Zones = tuple[str | None, str | None]
 _SPREADSHEET_ERROR = r"^#(.+[!?]|#+)$"
 _CELL = pl.col("cell")
 
@@ -44,19 +38,19 @@ def read_cells(
     written = rows
     rows = rows.with_columns(_prepared(rows[c.name], c, source) for c in columns)
     file_mark = _file_mark(rows, [c for c in columns if c.kind in ("number", "integer")])
-    order, findings = _date_order(rows, columns, source, others)
+    order, findings = date_order(rows, columns, source, others)
     typed = rows.select("file", "row").with_columns(fault=pl.lit(None, pl.String))
     for column in columns:
         cells = rows.select("file", cell=column.name)
         if column.kind in ("date", "timestamp"):
             timed = column.name == "date" and "time" in rows.columns
             cells = cells.with_columns(order=order, time=rows["time"] if timed else pl.lit(""))
-            read = _dates(cells, zones)
+            read = read_dates(cells, zones)
         else:
             read = _read(cells, column, source, file_mark)
         if (broken := cells["cell"].str.contains(_SPREADSHEET_ERROR)).any():
-            fault = pl.when(cells["cell"] == UNCALCULATED).then(pl.lit("uncalculated"))
-            fault = fault.when(broken).then(pl.lit("spreadsheet_error")).otherwise("fault")
+            unsaved = pl.when(cells["cell"] == UNCALCULATED).then(pl.lit("uncalculated"))
+            fault = unsaved.when(broken).then(pl.lit("spreadsheet_error")).otherwise("fault")
             read = read.with_columns(value=pl.when(~broken).then("value"), fault=fault)
         typed = typed.with_columns(read["value"].cast(TYPES[column.kind]).alias(column.name))
         if read["fault"].count():
@@ -76,15 +70,6 @@ def read_cells(
     return typed, findings
 
 
-def _each(cells: pl.Series, read: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
-    """Reads each distinct text once."""
-    texts = cells.drop_nulls().unique()
-    values = pl.Series([read(text) for text in texts], dtype=dtype)
-    if texts.is_empty():
-        return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)
-    return cells.replace_strict(texts, values, default=None, return_dtype=dtype)
-
-
 def _prepared(cells: pl.Series, column: Column, source: Source) -> pl.Series:
     """With mill.toml's own meanings put in, and the ways of writing a blank taken out."""
     if given := source.values.get(column.name):
@@ -98,7 +83,7 @@ def _prepared(cells: pl.Series, column: Column, source: Source) -> pl.Series:
             )
             return text if found is None else found or None
 
-        cells = _each(cells, translated, pl.String())
+        cells = each_distinct(cells, translated, pl.String())
     blanks = NO_ID if column.kind == "id" else BLANKS - {*map(str.lower, column.values)}
     cell = pl.col(cells.name)
     return (
@@ -120,35 +105,6 @@ def _file_mark(rows: pl.DataFrame, amounts: list[Column]) -> pl.Series:
     return rows.with_columns(mark=marks)["mark"]
 
 
-def _date_order(
-    rows: pl.DataFrame, columns: list[Column], source: Source, others: list[str]
-) -> tuple[pl.Series, list[Finding]]:
-    """For each row "dmy" or "mdy", or "?" where its file shows both."""
-    names = [column.name for column in columns if column.kind in ("date", "timestamp")]
-    if source.date_order or not names:
-        return pl.repeat(source.date_order or "dmy", rows.height, eager=True), []
-    high, low, end = r"(1[3-9]|2\d|3[01])", r"(0?[1-9]|1[0-2])", r"[/.-](\d\d|\d{4})\b"
-
-    def has(pattern: str, among: list[str]) -> pl.Expr:
-        return pl.any_horizontal(pl.col(among).str.contains(f"^{pattern}{end}")).fill_null(False)
-
-    def shown(among: list[str], by: pl.Expr) -> pl.Expr:
-        day = has(f"{high}[/.-]{low}", among).any().over(by)
-        month = has(f"{low}[/.-]{high}", among).any().over(by)
-        order = pl.when(day & month).then(pl.lit("?")).when(day).then(pl.lit("dmy"))
-        return order.when(month).then(pl.lit("mdy"))
-
-    file, everywhere = pl.col("file"), pl.col("file").is_null()
-    rows = rows.with_columns(
-        order=pl.coalesce(shown(names, file), shown(names + others, file), shown(names, everywhere))
-    )
-    guessed = rows.filter(pl.col("order").is_null() & has(f"{low}[/.-]{low}", names))
-    doubt = guessed.select("file", "row").head(1)
-    return rows["order"].fill_null("dmy"), by_row(
-        doubt, "warning", "ambiguous_date", lambda _: Message("readers.day_first_assumed")
-    )
-
-
 def _read(
     cells: pl.DataFrame, column: Column, source: Source, file_mark: pl.Series
 ) -> pl.DataFrame:
@@ -158,16 +114,18 @@ def _read(
     if column.name == "season":
         return _or_fault(texts, _seasons(texts), "not_whole")
     if column.unit == "degrees" and column.kind == "number":
-        return _or_fault(texts, _each(texts, read_coordinate, pl.Float64()), "not_a_coordinate")
+        return _or_fault(
+            texts, each_distinct(texts, read_coordinate, pl.Float64()), "not_a_coordinate"
+        )
     if meaning := meaning_of(column):
-        read = _each(texts, meaning, pl.String())
+        read = each_distinct(texts, meaning, pl.String())
         value = read.replace("", None)
         if column.kind == "boolean":
             value = value == "yes"
         fault = "not_whole" if column.kind == "integer" else "unknown_value"
         return _or_fault(texts, read, fault).with_columns(value=value)
     if column.kind == "text":
-        return _or_fault(texts, _each(texts, mended, pl.String()), "")
+        return _or_fault(texts, each_distinct(texts, mended, pl.String()), "")
     return _amounts(cells, column, source, file_mark)
 
 
@@ -178,7 +136,7 @@ def _or_fault(texts: pl.Series, values: pl.Series, fault: str) -> pl.DataFrame:
 
 
 def _ids(texts: pl.Series) -> pl.DataFrame:
-    ids = _each(texts, lambda text: " ".join(mended(text).split()), pl.String())
+    ids = each_distinct(texts, lambda text: " ".join(mended(text).split()), pl.String())
     ids = ids.str.replace(r'^="(.*)"$', "$1").str.replace(r"^'(\d)", "$1")
     # 7.0 is a 7 that passed through a column of numbers, unless there is also a 7.1.
     if not ids.str.contains(r"^\d+[.,]\d*[1-9]\d*$").any():
@@ -191,40 +149,7 @@ def _seasons(texts: pl.Series) -> pl.Series:
     # 2021 is the season 20/21 in a column that also has 1920 or 2122.
     fours = [int(text) for text in texts.drop_nulls().unique() if re.fullmatch(r"[0-9]{4}", text)]
     paired = any(four != 2021 and four % 100 == four // 100 + 1 for four in fours)
-    return _each(texts, lambda text: read_season(text, paired), pl.Int64())
-
-
-def _dates(cells: pl.DataFrame, zones: Zones) -> pl.DataFrame:
-    """Each `cell`, in its `order` and at its `time`, as the mill's clocks showed it."""
-    written_in, local = (ZoneInfo(name) if name else None for name in zones)
-    faults: dict[str, str] = {}
-
-    def read(key: str) -> datetime | None:
-        way, timed, time, text = key.split("\n", 3)
-        readings = set()
-        for each in ("dmy", "mdy") if way == "?" else (way,):
-            with suppress(ValueError):
-                readings.add(read_date(text, each))
-        if len(readings) != 1:
-            faults[key] = "ambiguous_date" if readings else "not_a_date"
-            return None
-        if (moment := readings.pop()) is None:
-            return None
-        if not (moment.hour or moment.minute) and time:
-            moment += read_time(time) or timedelta()
-        zone = moment.tzinfo or written_in
-        if zone and local and timed == "true":
-            moment = moment.replace(tzinfo=zone).astimezone(local)
-        return moment.replace(tzinfo=None)
-
-    # A file whose times are all midnight holds days, whatever zone it names.
-    time = plain(pl.col("time")).fill_null("").str.replace_all("\n", " ")
-    midnight = _CELL.str.contains(r"[ T]0?0:00(:00([.,]0+)?)?($|[^:\d])|^[^:]*$")
-    timed = (~midnight | _CELL.str.contains(rf"^{STORED}\d+\.") | (time != "")).any().over("file")
-    parts = (pl.col("order"), timed.cast(pl.String), time, plain(_CELL))
-    keys = cells.select(pl.concat_str(parts, separator="\n")).to_series()
-    values = _each(keys, read, pl.Datetime("us"))
-    return pl.DataFrame({"value": values, "fault": _each(keys, faults.get, pl.String())})
+    return each_distinct(texts, lambda text: read_season(text, paired), pl.Int64())
 
 
 def _amounts(cells: pl.DataFrame, column: Column, source: Source, mark: pl.Series) -> pl.DataFrame:
@@ -232,7 +157,9 @@ def _amounts(cells: pl.DataFrame, column: Column, source: Source, mark: pl.Serie
     read = numbers.read_numbers(cells, column, source.decimal, mark).hstack(cells)
     if column.unit == "share":
         words = {"yes": 1.0, "no": 0.0, None: None}
-        said = _each(cells["cell"], lambda text: words[look_up(folded(text), YES_NO)], pl.Float64())
+        said = each_distinct(
+            cells["cell"], lambda text: words[look_up(folded(text), YES_NO)], pl.Float64()
+        )
         signed = _CELL.str.ends_with("%")
         # A column that holds 50 with no sign is in percent throughout, and its 1 is 1%.
         percent = signed | ((value >= 2) & ~signed).any().over("file")

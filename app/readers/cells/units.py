@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
 
 from canefront.readers.words import folded, unaccented
 
@@ -63,6 +62,7 @@ _KNOWN = {
     "kg/t": _units(("kg/t", 1, "kgton kgtc"), ("percent", 10, "pct")),
 }
 _LONGEST_UNIT_WORDS = 5
+_LONGEST_UNIT_LETTERS = max(map(len, _YIELD))
 _NO_WORD_ENDS_SO = ("kg", "m2", "acres", "alq", "alqueire", "alqueires", "kgha")
 
 
@@ -101,12 +101,11 @@ def unit_in_header(header: str, own: str, names: Collection[str]) -> Unit | None
     return None
 
 
-@cache
 def without_unit(word: str) -> list[tuple[str, str]]:
     """Each way to take a unit off the end of a folded header: what is left, and the own unit."""
     return [
         (re.sub(r"(em|en|in)$", "", word[:at]) if joined else word[:at], own)
-        for at in range(len(word))
+        for at in range(max(0, len(word) - _LONGEST_UNIT_LETTERS), len(word))
         for own, known in _KNOWN.items()
         if word[at:] in known
         for joined in (False, True)

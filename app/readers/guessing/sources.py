@@ -2,24 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import polars as pl
 import pyarrow.parquet as pq
 
 from canefront.columns.actuals import ACTUALS
-from canefront.columns.declare import Table
 from canefront.columns.field_inputs import FIELDS, POLYGONS, POSITIONS, YIELDS, Lenient
 from canefront.columns.inputs import INPUTS
-from canefront.errors import Finding, InputError
+from canefront.errors import InputError
 from canefront.messages import Message
 from canefront.readers import files
-from canefront.readers.grid import Grid, merged, plain
+from canefront.readers.grid import Grid, merged
+from canefront.readers.guessing.guess import Guess
 from canefront.readers.guessing.headers import Headers, spellings
+from canefront.readers.guessing.shared_ids import agree_on_ids
 from canefront.readers.guessing.unread import by_values, unread_columns
-from canefront.readers.ids import PARTS, canonical
+from canefront.readers.ids import PARTS
 from canefront.readers.layers.read import all_layers, attribute_grids
 from canefront.readers.tables.sheets import open_table, sheets_of
 from canefront.readers.words import folded
@@ -29,25 +28,6 @@ TABLES = tuple(declared.table for declared in INPUTS if declared.kind != "layer"
 _BARE = TableSource(file="-")
 _TELLING = {declared.name: declared.telling for declared in INPUTS if declared.telling}
 _TELLING["positions"] = ("lat", "coordinates")
-
-
-@dataclass
-class Guess:
-    """One input, as it should stand in mill.toml."""
-
-    table: Table
-    settings: dict[str, Any]
-    grids: list[Grid]
-    columns: dict[str, str] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
-
-    def values(self, header: str) -> set[str]:
-        found = (
-            grid.cells.select(plain(pl.col(f"c{grid.headers.index(header)}"))).to_series()
-            for grid in self.grids
-            if header in grid.headers
-        )
-        return {canonical(value) for cells in found for value in cells.drop_nulls().unique()}
 
 
 def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Guess], list[str]]:
@@ -75,7 +55,7 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
                 unused.append(why)
     for guess in guesses.values():
         guess.columns = _columns(guess)
-    _agree_on_ids(guesses)
+    agree_on_ids(guesses)
     for name in guesses.keys() & {"fields", "polygons", "actuals"}:
         guesses[name].columns |= _by_values(guesses[name])
     if "fields" in guesses and "actuals" not in guesses:
@@ -219,49 +199,3 @@ def _columns(guess: Guess) -> dict[str, str]:
         guess.findings += [f for f in findings if f.severity == "warning"]
     first = each_file[0] if each_file else {}
     return {n: h for n, h in first.items() if all(other.get(n) == h for other in each_file)}
-
-
-def _agree_on_ids(guesses: dict[str, Guess]) -> None:
-    """Gives each file, as its field id, the column that has most of the register's ids."""
-    order = ("fields", "polygons", "yields", "actuals", "estimates")
-    read = [guesses[name] for name in order if name in guesses and guesses[name].grids]
-    if not read:
-        return
-    register, *others = read
-    if "field" not in register.columns and others:
-        pairs = [(*_best(others[0], register.values(h)), h) for h in _id_like(register)]
-        shared, _, header = max(pairs, default=(0, "", ""))
-        if shared > register.grids[0].cells.height / 2:
-            register.columns["field"] = header
-    if "field" not in register.columns:
-        return
-    ids = register.values(register.columns["field"])
-    unique = len(ids) > 0.9 * sum(grid.cells.height for grid in register.grids)
-    for other in others:
-        own = other.columns.get("field")
-        shared, header = _best(other, ids)
-        enough = shared > min(len(ids), len(other.values(header))) / 2
-        if enough and own is None:
-            other.columns["field"] = header
-        elif enough and own and shared > 2 * len(ids & other.values(own)):
-            # Row numbers share plenty with ids that are small numbers.
-            if not all(value.isdigit() and len(value) < 5 for value in ids):
-                other.columns["field"] = header
-        else:
-            continue
-        if unique and other.table is POLYGONS and other.columns["field"] == header:
-            other.columns |= {"farm": "", "zone": ""}
-        other.columns = {n: h for n, h in other.columns.items() if h != header or n == "field"}
-
-
-def _id_like(guess: Guess) -> list[str]:
-    taken = {header for name, header in guess.columns.items() if name not in PARTS}
-    counters = r"(?i)fid|objectid|ogc_fid"
-    return [
-        h for h in guess.grids[0].headers if h and h not in taken and not re.fullmatch(counters, h)
-    ]
-
-
-def _best(guess: Guess, ids: set[str]) -> tuple[int, str]:
-    shares = ((len(ids & guess.values(header)), header) for header in _id_like(guess))
-    return max(shares, key=lambda pair: pair[0], default=(0, ""))

@@ -14,8 +14,8 @@ from canefront.errors import Finding
 from canefront.geo.project import WGS84, to_wgs84
 from canefront.messages import Message
 from canefront.readers.context import Context
+from canefront.readers.guessing.guess import Guess
 from canefront.readers.guessing.headers import spellings
-from canefront.readers.guessing.sources import Guess
 from canefront.readers.layers.read import all_layers, read_polygons
 from canefront.readers.tables.read import read_table
 from canefront.readers.words import folded
