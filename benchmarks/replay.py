@@ -57,7 +57,7 @@ def rerouted_share(old: tuple[Lot, ...], new: tuple[Lot, ...], today: date) -> f
 def figures(world: World, days: list[Day]) -> dict[str, float]:
     cost = cost_of(days, world.mill.instance) + standover_cost(world.mill, world.standing_t)
     return {
-        "Cane cut, t": sum(day.cut_t.total() for day in days),
+        "Cane cut, t": sum(day.crush_t for day in days),
         "Cane left standing, t": world.standing_t.sum(),
         "Crush lost, t": sum(day.lost_t for day in days),
         "Moves, machine-km": sum(day.machine_km for day in days),
@@ -108,7 +108,7 @@ def replay(options: argparse.Namespace, folder: Path) -> bool:
         world.follow(lots, prepared.instance)
         days.append(day := world.work())
         books.close_day(day)
-        done = f"cut {day.cut_t.total():,.0f} t, lost {day.lost_t:,.0f} t"
+        done = f"cut {day.crush_t:,.0f} t, lost {day.lost_t:,.0f} t"
         print(f"{today}: {done}, {nights[-1].rerouted:.0%} rerouted", file=sys.stderr, flush=True)
     columns["replanning"] = figures(world, days)
     report(columns, nights)

@@ -1,4 +1,4 @@
-"""The demo's rain, from a Markov chain fitted to Campinas' days of 1980 to 2023, and its grounds."""
+"""The demo's rain, from a Markov chain fitted to Campinas' 1980 to 2023, and its grounds."""
 
 from collections.abc import Sequence
 from datetime import date

@@ -165,4 +165,7 @@ def _reaching(front: Front, rest_of: Mapping[str, str]) -> Front:
         update["blocks"] = front.blocks + [rest_of[b] for b in front.blocks if b in rest_of]
     if isinstance(lots := front.min_lot_t, dict):
         update["min_lot_t"] = lots | {rest_of[b]: lots[b] for b in lots if b in rest_of}
+    update["barred"] = front.barred | {
+        rest_of[b]: p for b, p in front.barred.items() if b in rest_of
+    }
     return front.model_copy(update=update)

@@ -5,8 +5,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
-import numpy as np
-
 from canefront.columns.studies import SEASONS
 from canefront.messages import Message
 from canefront.studies.jobs import Job, SolveAll, Study
@@ -15,8 +13,6 @@ from canefront.weather.seasons import OVERRUN_DAYS, Seasons
 
 PlayAll = Callable[[Sequence[Callable[[], list[Played]]]], list[list[Played]]]
 YEARS_PER_TASK = 10
-# The spread that is told: one season in ten lies beyond each end.
-SPREAD = {"low": 0.1, "middle": 0.5, "high": 0.9}
 
 
 def simulate(job: Job, solve_all: SolveAll, play_all: PlayAll) -> Study:
@@ -38,8 +34,9 @@ def simulate(job: Job, solve_all: SolveAll, play_all: PlayAll) -> Study:
 
 
 def _spread(values: list[float]) -> dict[str, float]:
-    found = np.quantile(values, list(SPREAD.values()), method="nearest")
-    return dict(zip(SPREAD, found.tolist(), strict=True))
+    """The middle season, and the ends of the range without the tenth at either end."""
+    ranked, tenth = sorted(values), len(values) // 10
+    return {"low": ranked[tenth], "middle": ranked[len(ranked) // 2], "high": ranked[-1 - tenth]}
 
 
 def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Chooses firm blocks to keep standing through the wet months, near the cane that rain shuts."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -42,7 +42,7 @@ WHERE tonnes > 0
 )
 def choose_reserve(context: RunContext) -> None:
     """Each block is held until the day given."""
-    warehouse, held = context.warehouse, {}
+    warehouse, held = context.warehouse, dict[str, date]()
     periods = warehouse.frame(_PERIODS).with_columns(spell=pl.col("wet").rle_id())
     spells = periods.filter("wet").partition_by("spell")
     opens = warehouse.frame(_OPEN) if spells else pl.DataFrame()
@@ -58,7 +58,7 @@ def choose_reserve(context: RunContext) -> None:
         )
         firm = blocks.filter(2 * pl.col("days") >= days, pl.col("until") > first, ground="firm")
         wanted_t = min(
-            context.settings.rain.reserve_days * day_t, MOST_SHARE * firm["tonnes"].sum()
+            context.settings.rain.reserve_days * day_t, MOST_SHARE * float(firm["tonnes"].sum())
         )
         chosen = _nearest_to(blocks.filter(pl.col("ground") != "firm"), firm, wanted_t)
         held |= dict(firm[chosen].select("block", "until").iter_rows())

@@ -1,7 +1,7 @@
 """A season played day by day. Fronts follow their order of blocks, as fast as the ground, the
 trucks and the mill allow."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -41,7 +41,7 @@ class Crew:
 @dataclass
 class Day:
     # By front and pile.
-    cut_t: Counter[tuple[int, int]] = field(default_factory=Counter)
+    cut_t: dict[tuple[int, int], float] = field(default_factory=lambda: defaultdict(float))
     lost_t: float = 0.0
     moves: int = 0
     machine_km: float = 0.0
@@ -50,6 +50,10 @@ class Day:
     # What the mill and the trucks can still take.
     room_t: float = 0.0
     truck_h: float = 0.0
+
+    @property
+    def crush_t(self) -> float:
+        return sum(self.cut_t.values())
 
 
 class World:
@@ -119,7 +123,7 @@ class World:
             for idle_h in ((1 - pace) * hours, 0):
                 for crew, _ in sent:
                     self._cut(crew, day, idle_h)
-        short_t = mill.seasons.min_t[today] - day.cut_t.total()
+        short_t = mill.seasons.min_t[today] - day.crush_t
         day.lost_t = max(0, min(short_t, self.left_t()))
         self.today += 1
         return day

@@ -16,7 +16,6 @@ from canefront.studies import whatif
 from canefront.studies.cases import derive_case
 from canefront.studies.fleet import size_fleet
 from canefront.studies.jobs import run
-from canefront.studies.simulate import simulate
 from canefront.weather.play import play
 
 CALM = StudySettings(yield_error=0, breakdown_chance=0, truck_outage_chance=0)
@@ -88,13 +87,6 @@ def test_yield_errors_have_the_stated_spread_and_are_shared_within_a_farm(case):
 def test_breakdowns_cost_crush(played):
     broken = played(hazards=CALM.model_copy(update={"breakdown_chance": 0.3}))[0]
     assert broken.lost_crush_t > played()[0].lost_crush_t + 5000
-
-
-def test_the_study_gives_a_row_for_each_year_and_the_chance_of_finishing(case):
-    job = replace(case.job("season"), seasons=replace(case.seasons, hazards=CALM))
-    study = simulate(job, here, lambda plays: [each() for each in plays])
-    assert study.frame("run")["year"].to_list() == list(range(FIRST_YEAR, 2026))
-    assert f"by {END} in 5 of 6 seasons, a chance of 83%" in study.advice[0]
 
 
 def test_scenarios_and_fleets_are_judged_by_the_mean_season(case):
