@@ -34,7 +34,7 @@ _INMET = Table(
     "Hourly readings, each stamped with the end of its hour in UTC",
     (
         Column("date", "date", "", required=True, aliases=("data", "data yyyy mm dd")),
-        Column("hour", "text", "", required=True, aliases=("hora utc",)),
+        Column("hour", "text", "", required=True, aliases=("hora",)),
         Column("mm", "number", "", "mm", aliases=("precipitacao total horario",)),
     ),
 )
