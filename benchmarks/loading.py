@@ -85,13 +85,14 @@ def load(folder: Path) -> None:
     """Runs in a process of its own, so that imports count and the peak is its own."""
     from canefront.errors import InputError
     from canefront.inputs.ingest import ingest
+    from canefront.inputs.link import link_inputs
     from canefront.pipeline.prepare import open_run
     from canefront.settings.load import load_settings
 
     with open_run(folder, load_settings(folder)) as context:
         if errors := [found for found in ingest(context).findings if found.severity == "error"]:
             raise InputError(errors)
-        context.make("linked.fields", "linked.polygons", "linked.yields")
+        link_inputs(context)
         warehouse = context.warehouse
         warehouse.save(folder / "warehouse.duckdb")
         joined = "SELECT count(*) FROM linked.{} SEMI JOIN linked.fields USING (field_id)"

@@ -93,7 +93,7 @@ class Headers:
 
     def _meaning(self, word: str) -> tuple[str, int] | None:
         """The column that a folded header means, and its rank. One in another unit ranks later."""
-        word = re.sub(r"(?<=...)(utc|gmt)$", "", word)
+        word = word if word in self.known else re.sub(r"(?<=...)(utc|gmt)$", "", word)
         if name := look_up(word, self.known):
             return name, self.rank[name].index(word) if word in self.rank[name] else 999
         for stem, unit in without_unit(word):
