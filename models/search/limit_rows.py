@@ -21,9 +21,8 @@ def limit_rows(problem: Problem, prices: Prices, grain_t: float) -> tuple[dict[s
     common[sparse] = np.quantile(use[sparse], 0.5, axis=1, method="lower")
     use -= common[:, None]
     # Each limit is restated so that a typical grain that counts towards it uses 1.
-    counted = np.where(
-        np.isin(np.arange(len(resources)), dense)[:, None] | (use != 0), problem.tonnes, 0
-    )
+    counted = (use != 0) * problem.tonnes
+    counted[dense] = problem.tonnes
     unit = (counted * np.abs(use)).sum(axis=1) / counted.sum(axis=1).clip(1e-9)
     unit = np.where(unit > 0, unit, np.where(common != 0, np.abs(common), 1))
     use /= unit[:, None]

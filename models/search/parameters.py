@@ -23,7 +23,7 @@ class Parameters(NamedTuple):
     repair: Level = Level(0.1, 0.1)
     # Restarts alternate. A tolerance of a whole lot frees the routes, which suits most mills. One
     # with gaps in its windows does better from the gentler level, as does the quick cooling.
-    hot: Level = Level(0.8, 1.3)
+    hot: Level = Level(1.2, 1.3)
     gentle: Level = Level(0.45, 0.4)
     # Past this length, two restarts find a better plan than one.
     restart_moves_per_pile: int = 50_000
@@ -41,7 +41,7 @@ class Parameters(NamedTuple):
 
     # Every cooling falls to `cold`, and in this last share of it to `final`.
     cold: Level = Level(0.1, 0.04)
-    final: Level = Level(0.01, 0.005)
+    final: Level = Level(0.01, 0.001)
     quench_share: float = 0.06
     # Multipliers are updated after each round, by this share of the penalty's slope.
     multiplier_step: float = 0.18

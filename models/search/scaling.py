@@ -47,23 +47,9 @@ def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
     dearest = np.abs(problem.lot_cost[open_]).max(initial=0) + problem.change_price.max()
     closed_cost = float(4 * (dearest + np.max(short_per_t)) * grain_t + 1)
 
-    trip = _trips(problem)
-    near = _neighbours(problem, prices, trip, parameters.neighbours)
-    tie_break = not trip[..., 0].any()
-    if tie_break:
-        trip = _trips(problem, km_price=1.0)
-    to_near = trip[np.arange(piles)[:, None], near]
-    move_cost = float(to_near[:, :8, 0].mean() * problem.machines.mean())
-    if tie_break or not move_cost:
-        spread = np.ptp(problem.lot_cost[open_]) or dearest or 1
-        wanted = float(parameters.tie_break * spread * lot_grains * grain_t)
-        trip[..., 0] *= wanted / (move_cost or 1)
-        move_cost = wanted
-    # Where fronts are short of time, a move costs mostly the cane not cut meanwhile.
-    hour_price = (prices.machine_h * problem.machine_h_per_trip_h).mean() / problem.machines.mean()
-    price_spread, hours_spread = trip[np.arange(piles)[:, None], near].std(axis=(0, 1))
-    trip_markup = float(1 + hour_price * hours_spread / (price_spread or np.inf))
-    move_cost *= trip_markup
+    trip, near, move_cost, trip_markup, tie_break = _moves(
+        problem, prices, parameters, lot_grains * grain_t, dearest
+    )
 
     priced = np.flatnonzero(problem.change_price)
     committed = np.zeros((fronts, priced.max(initial=0) + 1, piles), dtype=np.float32)
@@ -121,6 +107,29 @@ def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
     return Scaled(
         parameters, fields, grain_t, move_cost, lot_grains, tie_break, multiplier, load_multiplier
     )
+
+
+def _moves(
+    problem: Problem, prices: Prices, parameters: Parameters, lot_t: float, dearest: float
+) -> tuple[NDArray, NDArray, float, float, bool]:
+    """Trips, near piles, a typical move's cost, its markup for hours, and `tie_break`."""
+    trip = _trips(problem)
+    near = _neighbours(problem, prices, trip, parameters.neighbours)
+    tie_break = not trip[..., 0].any()
+    if tie_break:
+        trip = _trips(problem, km_price=1.0)
+    pairs = np.arange(len(near))[:, None], near
+    move_cost = float(trip[pairs][:, :8, 0].mean() * problem.machines.mean())
+    if tie_break or not move_cost:
+        spread = np.ptp(problem.lot_cost[np.isfinite(problem.lot_cost)]) or dearest or 1
+        wanted = float(parameters.tie_break * spread * lot_t)
+        trip[..., 0] *= wanted / (move_cost or 1)
+        move_cost = wanted
+    # Where fronts are short of time, a move costs mostly the cane not cut meanwhile.
+    hour_price = (prices.machine_h * problem.machine_h_per_trip_h).mean() / problem.machines.mean()
+    price_spread, hours_spread = trip[pairs].std(axis=(0, 1))
+    markup = float(1 + hour_price * hours_spread / (price_spread or np.inf))
+    return trip, near, move_cost * markup, markup, tie_break
 
 
 def _trips(problem: Problem, km_price: float | None = None) -> NDArray:

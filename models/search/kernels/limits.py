@@ -52,12 +52,12 @@ def sparse_slope(s: State, p: int, t: int, u: int, x: float) -> tuple[float, flo
     return cost, rise
 
 
-@inlined
-def _book(s: State, p: int, t: int, lot: float) -> float:
-    """Counts a lot, or with negative grains takes it out. Returns the change in cost."""
-    before = s.fronts_at[p, t]
-    s.fronts_at[p, t] += 1 if lot > 0 else -1
-    delta = s.breach_cost * (max(s.fronts_at[p, t], s.max_fronts[p]) - max(before, s.max_fronts[p]))
+@kernel
+def _book(s: State, p: int, t: int, lot: float, fronts: int) -> float:
+    """Counts so many more grains and fronts at the pile. Returns the change in cost."""
+    before, most = s.fronts_at[p, t], s.max_fronts[p]
+    s.fronts_at[p, t] += fronts
+    delta = s.breach_cost * (max(before + fronts, most) - max(before, most))
     for n in range(s.first_entry[p], s.first_entry[p + 1]):
         row = s.sparse_row[s.entry_limit[n], t]
         if row >= 0:
@@ -74,18 +74,23 @@ def rebook(s: State, f: int, t: int, i: int) -> float:
     A lot that takes a whole pile with no sparse limit is left out, and most lots are such.
     """
     c, delta = f * s.periods + t, 0.0
-    for n in range(s.booked[c]):
-        delta += _book(s, s.booked_pile[c, n], t, -s.booked_grains[c, n])
     n, mark, end = 0, s.period_mark[f, t], s.period_mark[f, t + 1]
     while mark < end and n < s.booked_pile.shape[1]:
         p, lot = s.pile[f, i], min(end, s.visit_mark[f, i + 1]) - mark
         shared = s.visit_mark[f, i + 1] - s.visit_mark[f, i] < s.size[p]
         if s.first_entry[p] < s.first_entry[p + 1] or (shared and s.max_fronts[p] < s.fronts):
+            old = s.booked_grains[c, n] if n < s.booked[c] else 0.0
+            if not old or s.booked_pile[c, n] != p:
+                delta += _book(s, s.booked_pile[c, n], t, -old, -1) if old else 0.0
+                delta += _book(s, p, t, lot, 1)
+            elif lot != old:
+                delta += _book(s, p, t, lot - old, 0)
             s.booked_pile[c, n], s.booked_grains[c, n] = p, lot
-            delta += _book(s, p, t, lot)
             n += 1
         mark += lot
         i += 1
+    for gone in range(n, s.booked[c]):
+        delta += _book(s, s.booked_pile[c, gone], t, -s.booked_grains[c, gone], -1)
     s.booked[c] = n
     return delta
 
