@@ -28,7 +28,7 @@ class Parameters(NamedTuple):
     # Past this length, two restarts find a better plan than one.
     restart_moves_per_pile: int = 50_000
     # What a restart must gain, for each pile, to replace a plan that came from a start.
-    restart_margin: float = 0.03
+    restart_margin: float = 0.06
 
     # Local neighbourhoods: their share of the run's end, and their share before that given a start.
     local_share: float = 0.18
@@ -37,7 +37,7 @@ class Parameters(NamedTuple):
     # At least so many piles, and this share of them all, as sizing the whole plan takes time too.
     local_piles: tuple[int, float] = (40, 0.1)
     local_moves_per_pile: int = 700
-    local_rounds: int = 80
+    local_rounds: int = 200
 
     # Every cooling falls to `cold`, and in this last share of it to `final`.
     cold: Level = Level(0.1, 0.04)

@@ -7,7 +7,6 @@ from instances import RULES, edited, with_rules
 from canefront.models.checker import check
 from canefront.models.generate import random_mill
 from canefront.models.plan import Stop
-from canefront.models.search.parameters import Parameters
 from canefront.models.solve import keep_order, solve
 
 
@@ -88,11 +87,10 @@ def test_a_replan_keeps_its_fixed_days_and_most_of_its_routes(mill, plain):
     assert len(before & after) > 0.7 * len(before)
 
 
-def test_a_poor_start_is_left_behind(mill):
-    poor = searched(mill, iterations=1).lots
-    options = {"iterations": 1_000_000, "start": poor}
-    clinging = searched(mill, parameters=Parameters(restart_margin=1e9), **options)
-    assert searched(mill, **options).objective < 0.98 * clinging.objective
+def test_a_poor_start_is_left_behind(mill, plain):
+    poor = searched(mill, iterations=1)
+    found = searched(mill, iterations=1_000_000, start=poor.lots, threads=2)
+    assert found.objective < 1.1 * plain.objective < poor.objective / 2
 
 
 def test_a_promise_is_changed_where_that_saves_crush(mill):
