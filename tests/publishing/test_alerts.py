@@ -91,3 +91,13 @@ def test_a_password_in_mill_toml_is_refused_and_not_repeated(tmp_path):
         load_settings(tmp_path)
     assert "hunter2" not in str(raised.value)
     assert "hunter2" not in hidden("postgresql://ana:hunter2@db/erp, PWD=hunter2;")
+
+
+def test_an_address_may_be_a_prefect_secret(prefect_server):
+    from prefect.blocks.system import Secret
+
+    with webhook() as (hook, alerts):
+        Secret(value=hook).save("test-hook", overwrite=True)
+        [fault] = send(["${secret:test-hook}", "${secret:no-such}"], "t", "b", failure=True)
+    assert len(alerts) == 1
+    assert "secret no-such" in fault
