@@ -79,10 +79,10 @@ def _improve(
             break
         annealer.load(plan.routes, each.piles)
         _cool(annealer, each, budget)
-        most = (
-            plan.cost - each.margin * scaled.move_cost if each.margin and plan.valid else math.inf
+        to_beat = plan.cost - each.margin * scaled.move_cost
+        found = best.size(
+            annealer.routes(), rank, to_beat if each.margin and plan.valid else math.inf
         )
-        found = best.size(annealer.routes(), rank, most)
         if found and found.beats(plan):
             plan = found
         # A run by iterations must not depend on how far the other threads have come.

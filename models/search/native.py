@@ -71,11 +71,12 @@ CACHE = _cache_folder()
 
 def entry_point(function: Function) -> Function:
     """Callable from Python, cached, and free of Python's lock while it runs."""
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE or "")
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, str(CACHE or "")
     try:
         return numba.njit(_nrt=False, nogil=True, cache=CACHE is not None)(function)  # type: ignore[call-overload]
     finally:
-        numba.config.CACHE_DIR = before
+        config.CACHE_DIR = before
 
 
 class _Reference(types.Type):

@@ -10,6 +10,6 @@ def cooling(parameters: Parameters, start: Level, progress: Floats) -> tuple[Flo
     """Temperatures and tolerances. Both fall geometrically, and then faster in a last quench."""
     cold = np.minimum(parameters.cold, np.divide(start, 2))
     marks = (0, 1 - parameters.quench_share, 1)
-    levels = np.log([start, cold, parameters.final]).T
+    levels = np.log(np.array([start, cold, parameters.final])).T
     temperature, tolerance = (np.exp(np.interp(progress, marks, level)) for level in levels)
     return temperature, tolerance
