@@ -159,7 +159,9 @@ def _run_id(schedule: pl.DataFrame | None) -> str | None:
 
 def _summary_row(summary: dict[str, Any]) -> pl.DataFrame:
     unused = {column.name: 0.0 for column in SUMMARY.columns if column.name.endswith("_cost")}
-    row = unused | summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
+    row: dict[str, Any] = (
+        unused | summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
+    )
     row |= {key: json.dumps(row[key], ensure_ascii=False) for key in ("input_hashes", "settings")}
     row["as_of"] = datetime.fromisoformat(row["as_of"]).date()
     row["created_time"] = datetime.fromisoformat(row["created_time"]).replace(tzinfo=None)
