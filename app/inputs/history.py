@@ -28,6 +28,7 @@ Reader = Callable[[Path, TableSource], Loaded]
 _CACHE = "earlier actuals"
 # That a row is withdrawn is told for this many receipts.
 _NEWS_FOR = 6
+_MOST_DELETED = 0.05
 _KEY = ["date", "front", "farm", "zone", "field"]
 
 
@@ -142,9 +143,9 @@ def _fold(ledger: pl.DataFrame, rows: pl.DataFrame, moment: str) -> pl.DataFrame
 
 
 def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
-    """The rows of a file's last version that its new one moves to another field, front or day.
+    """The rows of a file's last version that its new one plainly deletes or moves.
 
-    That is plain only if each row that is gone has a new one with its tonnes, and more rows stay.
+    They are moved if each has a new row with its tonnes, and more rows stay.
     """
     before = versions.filter(
         pl.col("receipt") == pl.col("receipt").max(), pl.col("date") >= rows["date"].min()
@@ -152,6 +153,8 @@ def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
     gone = before.join(rows, on=_KEY, how="anti", nulls_equal=True)
     if gone.is_empty() or before.height <= 2 * gone.height:
         return []
+    if _are_deleted(gone, before):
+        return gone["place"].to_list()
     new = rows.join(before, on=_KEY, how="anti", nulls_equal=True)
     # Only a date beyond the file's last is plainly a slip. A field is cut on many days.
     misdated = pl.col("date") > rows["date"].max()
@@ -159,6 +162,13 @@ def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
         if Counter(gone.filter(part).select(same).rows()) - Counter(new.select(same).rows()):
             return []
     return gone["place"].to_list()
+
+
+def _are_deleted(gone: pl.DataFrame, before: pl.DataFrame) -> bool:
+    """A few, from the middle. A file that is cut off loses its end, and a rolling one its start."""
+    inside = (pl.col("row") < before["row"].max()) & (pl.col("date") > before["date"].min())
+    few = gone.height <= _MOST_DELETED * before.height
+    return few and before["date"].n_unique() >= 3 and gone.filter(inside).height == gone.height
 
 
 def _dated(rows: pl.DataFrame) -> pl.DataFrame:

@@ -31,8 +31,11 @@ SELECT
     END AS impossible_t,
     -- A reversal takes back cane that the field has sent.
     CASE
-        WHEN tonnes < 0 AND (load_id IS NULL OR sum(tonnes) OVER (PARTITION BY field_id) < -0.005)
-        THEN tonnes
+        WHEN tonnes < 0 AND (
+            load_id IS NULL
+            OR sum(tonnes) FILTER (unknown_front IS NULL AND impossible_t IS NULL)
+                OVER (PARTITION BY field_id) < -0.005
+        ) THEN tonnes
     END AS negative_t,
     field_id IS NOT NULL AND unknown_front IS NULL AND impossible_t IS NULL AND negative_t IS NULL
         AS usable

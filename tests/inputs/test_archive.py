@@ -131,6 +131,12 @@ def test_a_row_that_is_gone_from_its_day_and_a_day_with_no_news_are_named(mill):
     assert silent.message == f"{day(11)} has no actuals and no stop"
 
 
+@pytest.mark.parametrize(("deleted", "total"), [(8, 9500), (19, 10_000)], ids=["middle", "end"])
+def test_with_no_setting_only_a_row_from_the_middle_of_the_season_is_deleted(mill, deleted, total):
+    send(mill, [row for n, row in enumerate(days_cut(0, 9)) if n != deleted])
+    assert cut_t(mill, 10) == total
+
+
 def test_a_row_that_the_whole_record_lacks_is_named_as_withdrawn(mill):
     send(mill, days_cut(0, 9)[1:])
     prepared = prepare(mill, as_of=day(10), overrides={"nightly.actuals": "whole record"})

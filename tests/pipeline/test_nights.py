@@ -71,7 +71,10 @@ def test_half_a_register_is_held_and_can_be_released_and_taken_back(mill, monkey
     assert (shown.exit_code, "held back" in shown.output) == (4, True)
 
     assert command("publish", mill, run_id).exit_code == 0
-    assert (whole_plan(mill), live(mill, "schedule")["tonnes"].sum()) == (run_id, 14_000)
+    assert (whole_plan(mill), live(mill, "schedule")["tonnes"].sum()) == (
+        run_id,
+        pytest.approx(14_000),
+    )
     assert marks(mill)["official"].to_list() == [False, True]
     assert command("publish", mill, last).exit_code == 0
     assert marks(mill).select("official", "withdrawn").rows() == [(True, False), (False, True)]

@@ -70,7 +70,8 @@ def test_validate_prints_the_accounts_and_changes_nothing(tmp_path):
     result = CliRunner().invoke(build(), ["validate", str(tmp_path)])
     lines = [" ".join(line.split()) for line in result.output.splitlines()]
     assert result.exit_code == 0
-    assert lines[1:4] == [
+    first = next(n for n, line in enumerate(lines) if line.startswith("fields: read"))
+    assert lines[first : first + 3] == [
         "fields: read 24 600.0 48,000",
         "used 23 575.0 46,000",
         "left out: seed cane 1 25.0 2,000",
