@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.declare import Column, Table, aliases
-from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, FIELDS, VARIETY, ZONE
+from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, FIELDS, VARIETY, ZONE, Lenient
 
 _OPTIONAL_FIELD = (FARM, ZONE, replace(FIELD, required=False))
 _BLOCK = Column("block", "id", "A block", aliases=aliases("bloco, bloque, block id"))
@@ -183,24 +183,21 @@ ORDERS = Table(
         _FRONT,
         _START,
         _END,
-        Column(
+        Lenient(
             "burnt_at",
             "timestamp",
             "When the cane burnt",
             aliases=aliases(
-                "burned at, burnt time, burn time, fire time, time, data queima, hora queima,"
+                "burned at, burnt time, burn time, fire time, data queima, hora queima,"
                 " data hora queima, queimada em, fecha quema, hora quema, fecha hora quema"
             ),
         ),
-        Column(
+        Lenient(
             "deadline_h",
             "number",
             "Hours after that in which it is to be cut; blank for `replanning.burnt_deadline_h`",
             "h",
-            aliases=aliases(
-                "deadline hours, deadline, within h, hours, prazo h, prazo horas, prazo,"
-                " plazo h, plazo horas, plazo"
-            ),
+            aliases=aliases("deadline hours, within h, prazo h, prazo horas, plazo h, plazo horas"),
         ),
     ),
 )

@@ -13,6 +13,7 @@ from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.problem import build
 from canefront.replanning.order_rules import kept_out
 from canefront.replanning.orders import Order
+from canefront.replanning.previous import PreviousPlan
 from canefront.replanning.timing import clock
 
 # The fronts' work is simulated in steps, over this many of them from the block's opening.
@@ -33,7 +34,7 @@ class Errand:
 
 
 def send_fronts(
-    instance: Instance, orders: list[Order], sent_before: dict[str, set[str]]
+    instance: Instance, orders: list[Order], previous: PreviousPlan | None
 ) -> tuple[Instance, list[Errand]]:
     """The errands are in order of urgency. Fronts that the last plan sent stay, if they will do."""
     urgent: dict[str, Order] = {}
@@ -50,8 +51,10 @@ def send_fronts(
         if not open_:
             continue
         if open_[0] not in simulations:
-            simulations[open_[0]] = _Simulation(instance, open_[0])
-        crews = simulations[open_[0]].send(order, sent_before.get(name, set()))
+            simulations[open_[0]] = _Simulation(instance, open_[0], previous)
+        was_urgent = previous.lots if previous and name in previous.memory.urgent else ()
+        sent_before = {lot.front for lot in was_urgent if lot.block == name and lot.tonnes > 0}
+        crews = simulations[open_[0]].send(order, sent_before)
         most = max(map(len, crews), default=1)
         blocks[name] = blocks[name].model_copy(update={"max_fronts": most})
         # For a later day only the number is known, since the fronts will have moved by then.
@@ -90,7 +93,9 @@ def _can_start(front: Front, block: Block, period: Period) -> bool:
 class _Simulation:
     """The fronts, the trucks and the mill from the start of a period, as errands take them up."""
 
-    def __init__(self, instance: Instance, first_period: int) -> None:
+    def __init__(
+        self, instance: Instance, first_period: int, previous: PreviousPlan | None
+    ) -> None:
         self.instance, self.problem = instance, build(instance, "balanced")
         periods, fleet = instance.periods, instance.fleet
         self.begins, _ = clock(periods[first_period])
@@ -108,6 +113,13 @@ class _Simulation:
         # All that the mill can have taken by the end of each step's period.
         self.mill_t = np.cumsum(np.where(np.isnan(most_t), np.inf, most_t))[self.period]
         self.at = self.problem.start.tolist()
+        # A front whose place is not known is taken to be where the last plan had it next.
+        rows = {block.id: row for row, block in enumerate(instance.blocks)}
+        coming = [c for c in previous.cuts if c.day >= self.begins.date()] if previous else []
+        for f, front in enumerate(instance.fronts):
+            if front.start is None:
+                blocks = (c.block for c in coming if c.front == front.id and c.block in rows)
+                self.at[f] = rows.get(next(blocks, ""), self.at[f])
         self.free = [0] * len(instance.fronts)
         self.modes = [mode for block in instance.blocks for mode in block.modes]
 

@@ -164,7 +164,8 @@ def read_orders(context: RunContext, instance: Instance, noticed: dict[str, date
 
 
 def _order(row: dict[str, Any], standing: dict[str, Block], as_of: date) -> Order:
-    copied = ("file", "row", "kind", "start", "end", "not_before", "burnt_at", "deadline_h")
+    copied: tuple[str, ...] = ("file", "row", "kind", "start", "end", "not_before")
+    copied += ("burnt_at", "deadline_h") if row["kind"] in ("first", "burnt") else ()
     order = Order(
         **{key: row[key] for key in copied},
         block=row["target"] or row["field"] or row["block"] or row["farm"] or row["zone"],
@@ -184,8 +185,6 @@ def _order(row: dict[str, Any], standing: dict[str, Block], as_of: date) -> Orde
         return replace(order, status="past", reason=Message("orders.cut"))
     if order.kind == "forbid" and order.end and order.end < as_of:
         return replace(order, status="past", reason=Message("orders.days_passed"))
-    if order.urgent and order.deadline_h is not None and order.deadline_h <= 0:
-        return replace(order, deadline_h=None)
     return order
 
 
@@ -197,7 +196,7 @@ def _deadline(order: Order, known_since: datetime, usual_h: float) -> datetime |
     if order.deadline_h is None and order.kind == "first" and order.burnt_at is None:
         return None
     since = order.burnt_at or datetime.combine(order.start or known_since.date(), day_starts)
-    return since + timedelta(hours=min(order.deadline_h or usual_h, 24 * 366))
+    return since + timedelta(hours=order.deadline_h or usual_h)
 
 
 def _obstacles(

@@ -139,8 +139,8 @@ def _sprayings(
         if known is None or known.day != day:
             is_cut = previous is not None and were[field] not in standing
             known = Spraying(day=day, apart=not days and not is_cut)
-        # A date that a new product's window or a long stop has made impossible is held no more.
-        holds = known.cut_days and days and not context.fresh
+        # Days are held from the first plan that cuts the field in its window, while one does.
+        holds = known.cut_days and days
         sprayed[field] = known if holds else known.model_copy(update={"cut_days": cut_days})
     return sprayed
 

@@ -10,6 +10,8 @@ from canefront.messages import Message
 from canefront.readers.ids import match_ids
 from canefront.sql.steps import step
 
+LONGEST_DEADLINE_H = 30 * 24
+
 
 def _with_land(context: RunContext, rows: pl.DataFrame) -> pl.DataFrame:
     """Adds `farm_id` and `zone_id` as the register spells them. A farm may go by its name."""
@@ -53,6 +55,12 @@ def link_stop_places(context: RunContext) -> Iterator[Finding]:
 
 
 @step(reads="linked.orders, derived.register", makes="linked.order_places")
-def link_order_places(context: RunContext) -> None:
+def link_order_places(context: RunContext) -> Iterator[Finding]:
+    """An impossible deadline is dropped, but not its order: the cane is burnt all the same."""
     rows = _with_land(context, context.warehouse.frame("FROM linked.orders"))
+    possible = pl.col("deadline_h").is_between(0, LONGEST_DEADLINE_H, closed="right")
+    for file, row, hours in rows.filter(~possible).select("file", "row", "deadline_h").iter_rows():
+        message = Message("orders.bad_deadline", hours=hours, most=LONGEST_DEADLINE_H)
+        yield Finding("warning", "deadline", message, file=file, row=row)
+    rows = rows.with_columns(deadline_h=pl.when(possible).then("deadline_h"))
     context.warehouse.put("linked.order_places", rows)

@@ -46,6 +46,10 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
     worked, starts = _find_starts(
         context, horizon.as_of, previous if horizon.nightly else None, assumed
     )
+    lost = [front.id for front in context.settings.fronts if front.id not in starts]
+    if lost and horizon.as_of > context.settings.season.start:
+        message = Message("replanning.no_place", count=len(lost), fronts=lost)
+        notes.append(Finding("info", "place of a front", message))
     return Progress(assumed=assumed, worked=worked, starts=starts, findings=(*findings, *notes))
 
 

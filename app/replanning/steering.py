@@ -1,6 +1,5 @@
 """Lays ripeness, the planner's orders and the last plan over the bare instance."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import polars as pl
@@ -37,12 +36,7 @@ def steer(
     instance = price_ripeness(context, instance, memory.sprayed)
     orders = read_orders(context, instance, memory.noticed)
     instance = apply_orders(instance, orders, context.settings.replanning.order_delay_per_t_day)
-    sent_before = defaultdict(set)
-    if previous and not context.fresh:
-        for lot in previous.lots:
-            if lot.block in previous.memory.urgent and lot.tonnes > 0:
-                sent_before[lot.block].add(lot.front)
-    instance, errands = send_fronts(instance, orders, sent_before)
+    instance, errands = send_fronts(instance, orders, previous)
     instance, start = carry_on(context, horizon, previous, instance, orders, errands)
 
     pending = [order for order in orders if order.status == "pending"]

@@ -1,5 +1,6 @@
--- reads: derived.days, derived.own_blocks, derived.register, derived.risks, derived.sprayed
--- reads: derived.tonnes, linked.window_places, setup.calendar, setup.month_parts, setup.settings
+-- reads: derived.days, derived.order_fields, derived.own_blocks, derived.register, derived.risks
+-- reads: derived.sprayed, derived.tonnes, linked.orders, linked.window_places, setup.calendar
+-- reads: setup.month_parts, setup.settings
 -- makes: derived.profiles, derived.profile_days, derived.eligibility, derived.profile_weeks
 
 -- Fields that ripen alike share a profile, which is scored once for each day of the season.
@@ -95,7 +96,7 @@ SELECT profile, day, windows_age_best_score - windows_age_points_per_month * abs
 FROM ages, setup.settings
 WHERE months BETWEEN windows_age_min_months AND windows_age_max_months OR (overdue AND windows_cut_overdue);
 
--- The least age trims a window, and a ripener replaces it.
+-- The least age trims a window, and a ripener replaces it. Burnt cane that would have none gets one.
 CREATE OR REPLACE TEMP TABLE field_windows AS
 WITH usual AS (
     SELECT
@@ -103,6 +104,12 @@ WITH usual AS (
         arg_max(score, day) AS last_score
     FROM usual_days
     GROUP BY profile
+),
+urgent AS (
+    SELECT DISTINCT f.field, true AS is_urgent
+    FROM derived.order_fields f
+    JOIN linked.orders USING (file, "row")
+    WHERE kind IN ('first', 'burnt')
 )
 SELECT
     field,
@@ -113,8 +120,11 @@ SELECT
     opens IS NOT NULL AS sprayed,
     r.growing_since + ceil(nullif(windows_min_age_months, 0) * days_per_month)::INT AS of_age,
     greatest(of_age, opens) AS not_before,
-    CASE WHEN sprayed OR of_age > first_day THEN not_before END AS own_opens,
-    CASE WHEN sprayed THEN greatest(closes, of_age + 6) END AS own_closes,
+    coalesce(is_urgent, false) AND coalesce(not_before > last_day, last_day IS NULL) AS forced,
+    CASE WHEN forced THEN season_start WHEN sprayed OR of_age > first_day THEN not_before END
+        AS own_opens,
+    CASE WHEN forced THEN season_end WHEN sprayed THEN greatest(closes, of_age + 6) END
+        AS own_closes,
     CASE
         WHEN own_opens IS NULL THEN p.profile
         ELSE concat(p.profile, ' from ', own_opens, ' to ' || own_closes)
@@ -122,6 +132,7 @@ SELECT
 FROM usual_profiles p
 JOIN derived.register r USING (field)
 LEFT JOIN usual USING (profile)
+LEFT JOIN urgent USING (field)
 LEFT JOIN derived.sprayed spraying USING (field)
 CROSS JOIN setup.settings;
 
@@ -131,11 +142,11 @@ FROM usual_profiles p
 JOIN field_windows w USING (field);
 
 CREATE OR REPLACE TABLE derived.profile_days AS
-WITH used AS (SELECT DISTINCT * EXCLUDE (field, of_age, not_before) FROM field_windows)
+WITH used AS (SELECT DISTINCT * EXCLUDE (field, of_age, not_before, sprayed, forced) FROM field_windows)
 SELECT u.profile, day, score
 FROM used u
 JOIN usual_days d ON d.profile = u.usual_profile
-WHERE NOT sprayed AND coalesce(day >= own_opens, true)
+WHERE own_closes IS NULL AND coalesce(day >= own_opens, true)
 UNION ALL
 SELECT profile, day, best_score
 FROM used
@@ -146,7 +157,7 @@ SELECT profile, day, last_score - windows_overdue_points_per_month * (day - last
 FROM used
 JOIN derived.days ON day BETWEEN own_opens AND own_opens + 27
 CROSS JOIN setup.settings
-WHERE NOT sprayed AND day > last_day AND windows_cut_overdue;
+WHERE own_closes IS NULL AND day > last_day AND windows_cut_overdue;
 
 -- Why a field is in no block; null if it is planned.
 CREATE OR REPLACE TABLE derived.eligibility AS

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from canefront.geo.blocks import dissolve, group_fields
+from canefront.geo.blocks import dissolve, group_fields, touching_pairs
 from canefront.geo.project import circles, to_degrees, to_km
 
 
@@ -49,3 +49,20 @@ def test_a_block_is_the_union_of_its_fields():
     blocks = dissolve([*boxes, None], "aabb")
     assert shapely.from_wkb(blocks["a"]).equals(shapely.box(0, 0, 2, 1))
     assert shapely.from_wkb(blocks["b"]).area == 1
+
+
+def test_fields_that_touch_and_share_a_farm_are_grouped_before_nearer_ones():
+    # The centres of 1 and 2 are the nearest pair.
+    def labels(**options):
+        x_km, always = [0, 1, 1.2, 2.2], np.ones((4, 3))
+        return group_fields(x_km, [0] * 4, [1000] * 4, always, target_t=2000, **options).tolist()
+
+    assert labels() == [0, 1, 1, 0]
+    assert labels(farms=list("aabb")) == [0, 0, 1, 1]
+    assert labels(touching=[(0, 1), (2, 3)]) == [0, 0, 1, 1]
+    assert labels(farms=list("aabb"), touching=[(1, 2)]) == [0, 0, 1, 1]
+
+
+def test_fields_touch_across_a_track():
+    boxes = [shapely.box(x, 0, x + 0.01, 0.01).wkb for x in (0, 0.0101, 0.021)]
+    assert touching_pairs([*boxes, None]) == [(0, 1)]

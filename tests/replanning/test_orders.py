@@ -9,7 +9,9 @@ from ordered_plan import copy_case, plan_tables
 from small_mill import add_input, write_small_mill
 
 from canefront.messages import from_json, translate
+from canefront.models.plan import Lot
 from canefront.pipeline.prepare import prepare
+from canefront.replanning.previous import PreviousPlan
 
 JULY_1 = date(2025, 7, 1)
 MIDNIGHT = datetime(2025, 7, 1)
@@ -119,7 +121,7 @@ def test_a_split_field_keeps_its_id_while_ordered_and_the_rest_keeps_its_days(mi
 
 
 def test_a_fire_with_no_time_keeps_its_deadline_and_its_front_from_night_to_night(mill, first):
-    add_input(mill, "orders", [{"kind": "queimada", "field": "C8", "prazo": 120}])
+    add_input(mill, "orders", [{"kind": "queimada", "field": "C8", "Prazo (h)": 120}])
     second = plan_night(mill, 1, first)
     third = plan_night(mill, 2, second)
     part = by_field(second.prepared, "block")["C8"]
@@ -158,3 +160,30 @@ def test_a_part_obeys_its_block_but_for_dates_of_its_own(fire):
     assert (opens["A"], opens["A.a"]) == ("2025-07-08", "2025-07-01")
     assert [front.first_block for front in prepared.instance.fronts] == [None, None, "A.a"]
     assert by_field(prepared, "haul_km")["a1"] == 33
+
+
+def test_one_front_takes_a_fire_across_two_blocks(fire):
+    with (fire / "fields.csv").open("a") as file:
+        file.write("x2,X,4,300,mid,-21.052,-50.0\n")
+    orders = [{"kind": "burnt", "field": name, "deadline_h": 20} for name in ("a1", "x2")]
+    add_input(fire, "orders", orders)
+    plan = plan_tables(fire, as_of=JULY_1, overrides={"moves.min_stay_h": 24})
+    burnt = plan.field_order.filter(pl.col("field").is_in(["a1", "x2"]))
+    assert set(burnt["front"]) == {"F1"}
+    assert plan.order_results["status"].to_list() == ["met", "met"]
+
+
+def test_a_fire_with_an_impossible_deadline_gets_the_usual_one(fire):
+    add_input(fire, "orders", [{"kind": "burnt", "field": "a1", "deadline_h": -5}])
+    prepared = prepare(fire, as_of=JULY_1)
+    assert prepared.orders["deadline_time"].to_list() == [MIDNIGHT + timedelta(hours=48)]
+    assert [finding.row for finding in told(prepared, "deadline")] == [2]
+
+
+def test_a_front_with_no_known_place_is_taken_to_be_where_the_last_plan_had_it(mill, first):
+    lots = (Lot("F1", str(day(0)), 1, "B0001", 500), Lot("F2", str(day(0)), 1, "B0011", 500))
+    assert by_field(first.prepared, "block")["C8"] in ("B0011", "B0012")
+    add_input(mill, "orders", [{"kind": "first", "field": "C8"}])
+    last = PreviousPlan(first.prepared.instance, lots, first.prepared.memory)
+    fronts = prepare(mill, as_of=day(0), previous=last).instance.fronts
+    assert [front.id for front in fronts if front.first_block] == ["F2"]

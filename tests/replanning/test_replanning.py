@@ -243,3 +243,17 @@ def test_in_weeks_a_front_goes_back_to_its_order_as_soon_as_the_block_opens(mill
     add_input(mill, "estimates", [{"field": field, "tonnes": 1500}])
     start = plan_night(mill, 0, last).prepared.start
     assert [block for block, _ in visits(start, "F1")] == ["B0001", "B0003", "B0002", "B0003"]
+
+
+def test_a_lower_estimate_commits_no_front_to_less_than_its_least_stay(mill, first):
+    routes = {
+        "F1": [("B0002", 500)] * 4 + [("B0001", 340)] * 10,
+        "F2": [("B0005", 500)] * 2 + [("B0001", 300)] * 2 + [("B0006", 500)] * 8,
+    }
+    last = planned(first, routes)
+    add_input(mill, "actuals", last.actuals(0))
+    field = first.prepared.fields.filter(block="B0001")["field"][0]
+    add_input(mill, "estimates", [{"field": field, "tonnes": 1700}])
+    start = plan_night(mill, 1, last, overrides={"moves.min_stay_h": 20}).prepared.start
+    assert "B0001" not in dict(visits(start, "F2"))
+    assert dict(visits(start, "F1"))["B0001"] == 3700

@@ -31,3 +31,16 @@ def test_a_front_that_is_a_little_early_waits_for_its_next_block_to_open():
 @pytest.mark.parametrize(("day", "spare_t"), [(11, 500), (12, 1000)])
 def test_a_front_passes_over_a_closed_block_that_is_due_or_for_a_whole_lot(day, spare_t):
     assert visits_in_turn(date(2027, 4, day), spare_t) == [("P1", "B"), ("P2", "A"), ("P2", "B")]
+
+
+def test_a_front_waits_on_shut_ground_and_is_slowed_by_wet_ground():
+    def first_week_t(share):
+        wet = {"blocks.0.workable": {"P1": share}, "blocks.0.tonnes": 1e6, "fleet.trucks": 1000}
+        paces = {name: Pace({"F": 1e6}, 0, None) for name in ("P1", "P2")}
+        route = [Stay("A", 1e6, date(2027, 4, 5)), Stay("B", 2000, date(2027, 4, 16))]
+        problem = build(two_blocks(WEEKS | wet | {"demand": []}), "balanced")
+        lots = retime(problem, {"F": route}, paces, [], remnant_t=20)
+        return sum(lot.tonnes for lot in lots if lot.period == "P1")
+
+    assert first_week_t(0) == 0
+    assert first_week_t(0.5) == pytest.approx(first_week_t(1) / 2) != 0

@@ -117,3 +117,10 @@ def test_the_plan_gives_spray_dates_and_holds_the_cut_once_they_are_followed(tmp
     assert block.standover_surcharge_per_t > 0
     held = night.prepared.memory.sprayed
     assert plan_night(project, 2, night).prepared.memory.sprayed == held
+
+
+def test_a_field_that_stays_too_young_all_season_is_left_out_unless_it_burns(young):
+    settings = {"windows.min_age_months": 13}
+    assert by_field(prepare(young, overrides=settings), "left_out")["3"] == "too young this season"
+    add_input(young, "orders", [{"kind": "burnt", "field": "3"}])
+    assert open_days(prepare(young, overrides=settings), "3")[0] == date(2025, 4, 7)
