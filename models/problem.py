@@ -207,11 +207,11 @@ def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tupl
 def value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
     """Against the block's best: by a tonne cut in each open period, and by one left standing."""
     if model == "value" and block.value_per_t:
-        value = np.array([block.value_per_t[name] for name in block.preference])
+        value = np.array([block.value_per_t[name] for name in block.preference], float)
         left = block.standover_value_per_t
         best = value.max(initial=-np.inf if left is None else left)
         return best - value, 0.0 if left is None else float(best - left)
-    score = np.array(list(block.preference.values()))
+    score = np.array(list(block.preference.values()), float)
     return point_price * (model != "1B") * (score.max(initial=-np.inf) - score), 0.0
 
 

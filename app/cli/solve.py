@@ -26,7 +26,10 @@ def command(
     out: Annotated[Path, typer.Option(help="Folder for schedule.parquet and summary.json.")],
     model: Annotated[Literal["1", "1A", "1B", "balanced", "value"], typer.Option()] = "balanced",
     time_limit: Annotated[
-        float | None, typer.Option(min=0, help="Seconds; 60 unless --iterations is given.")
+        float | None,
+        typer.Option(
+            min=0, help="Seconds; 60 or more, by the mill's size, unless --iterations is given."
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     iterations: Annotated[
@@ -42,7 +45,7 @@ def command(
     from canefront.models.files import read_schedule
     from canefront.models.instance import Instance
     from canefront.models.plan import Stop
-    from canefront.models.solve import solve
+    from canefront.models.solve import default_time_limit_s, solve
 
     if time_limit is not None and not math.isfinite(time_limit):
         raise InputError(
@@ -51,7 +54,8 @@ def command(
     instance = Instance.read(instance_file)
     lots = None if start is None else read_schedule(start)
     _make_folder(out)
-    seconds = 60 if time_limit is None and iterations is None else time_limit
+    unlimited = time_limit is None and iterations is None
+    seconds = default_time_limit_s(instance) if unlimited else time_limit
     stop = Stop(None if seconds is None else seconds - (time.monotonic() - began), iterations)
     about = {"model": model, "seed": seed, "version": __version__}
     try:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from canefront.columns.actuals import ACTUALS
 from canefront.columns.declare import Column, Table, aliases
 from canefront.columns.field_inputs import FARM, FIELD, FIELD_KEY, FIELDS, VARIETY, ZONE, Lenient
 
@@ -225,5 +224,3 @@ SPRAYINGS = Table(
         ),
     ),
 )
-
-PLAN_INPUTS = (WINDOWS, DISTANCES, ACTUALS, ESTIMATES, STOPS, OUTAGES, ORDERS)

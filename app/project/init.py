@@ -15,14 +15,16 @@ from canefront.settings.template import FILL_IN, GUESS, Draft, mill_toml
 
 TEMPLATES = "inputs"
 _FINDINGS_SHOWN = 12
-# The defaults are the paper's, under which moves are nearly free and cane of any age is cut.
+# The defaults are the paper's, under which moves and standover are nearly free, and cane of any
+# age is cut.
 _REALISTIC = {
     "costs.per_move": 2000,
+    "costs.standover_per_t": 30,
     "moves.min_stay_h": 24,
     "moves.max_fronts_per_block": 2,
     "windows.min_age_months": 10,
 }
-_PRICES = ("costs.per_move", "sugar.price_per_kg")
+_PRICES = ("costs.per_move", "costs.standover_per_t", "sugar.price_per_kg")
 
 
 def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:

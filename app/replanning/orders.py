@@ -126,7 +126,9 @@ def orders_frame(orders: Iterable[Order]) -> pl.DataFrame:
 
 def orders_in(frame: pl.DataFrame) -> list[Order]:
     rows = frame.drop("reason").rename({"reason_json": "reason"}).to_dicts()
-    return [Order(**row | {"reason": row["reason"] and from_json(row["reason"])}) for row in rows]
+    return [
+        replace(Order(**row), reason=row["reason"] and from_json(row["reason"])) for row in rows
+    ]
 
 
 def can_cut(front: Front, block: Block) -> bool:
@@ -232,10 +234,3 @@ def _obstacles(
             chances = chances if (order.start, order.end) == (other.start, other.end) else []
         if not chances:
             yield Message("orders.conflict", row=other.row, file=other.file)
-
-
-def settle_orders(prepared: Any, lots: Any) -> Any:
-    """Moved to order_results."""
-    from canefront.replanning import order_results
-
-    return order_results.settle_orders(prepared, lots)

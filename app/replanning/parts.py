@@ -165,7 +165,7 @@ def _sharing_a_window(rows: list[dict], open_days: dict[str, np.ndarray]) -> Ite
         if windows.all(axis=0).sum() >= needed:
             yield rows
             return
-        weeks = np.lib.stride_tricks.sliding_window_view(windows, needed, axis=1).all(axis=2)
+        weeks = np.lib.stride_tricks.sliding_window_view(windows, needed, axis=1).min(axis=2)
         inside = weeks[:, (np.array([row["area_ha"] for row in rows]) @ weeks).argmax()].tolist()
         inside[0] |= not any(inside)
         yield [row for row, is_in in zip(rows, inside, strict=True) if is_in]

@@ -1,5 +1,5 @@
 -- reads: derived.field_flags, derived.ripeners, derived.sprayed, plan.field_state, plan.mill_day
--- reads: published.field_order, setup.horizon
+-- reads: published.field_order, setup.horizon, setup.settings
 -- makes: published.sprayings
 
 -- The fields of a visit are sprayed on one day, which puts the visit in the middle of the product's
@@ -45,7 +45,8 @@ dated AS (
         if(status = 'due', greatest(as_of, earliest + ((latest - earliest) // 2)::INT), NULL)
             AS spray_date,
         if(status = 'due', greatest(as_of, latest), NULL) AS last_spray_date
-    FROM spans, setup.horizon
+    -- A draft made before the season can still ask for sprayings ahead of its first day.
+    FROM spans, (SELECT least(as_of, news_until) AS as_of FROM setup.horizon, setup.settings)
     UNION ALL BY NAME
     SELECT field, product, 'sprayed' AS status, spray_date FROM derived.sprayed
 )

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 from exports import finding, from_text, table, values
 
+from canefront.columns.actuals import ACTUALS
 from canefront.columns.field_inputs import YIELDS
-from canefront.columns.plan_inputs import ACTUALS
 from canefront.readers import limits
 
 
