@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from canefront.messages import Message
 from canefront.settings.section import Amount, Cycle, Days, Month, Positive, Section, optional
 
 Scores = dict[Month, float]
@@ -60,7 +61,7 @@ class Age(Section):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if not self.min_months <= self.best_months <= self.max_months:
-            raise ValueError("best_months should lie between min_months and max_months")
+            raise ValueError(Message("settings.best_age"))
         return self
 
 
@@ -111,12 +112,12 @@ class Windows(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.max_age_months and self.max_age_months < (self.min_age_months or 0):
-            raise ValueError("max_age_months should not be less than min_age_months")
+            raise ValueError(Message("settings.age_range"))
         for product, (first, last) in self.ripener_days.items():
             if last < first:
-                raise ValueError(f"ripener_days of {product} should give the earlier day first")
+                raise ValueError(Message("settings.ripener_days", product=product))
         if self.ripener is not None and self.ripener not in self.ripener_days:
-            raise ValueError("ripener should be one of the products in ripener_days")
+            raise ValueError(Message("settings.unknown_ripener"))
         return self
 
 

@@ -4,6 +4,7 @@ import re
 
 from pydantic import Field, field_serializer, field_validator
 
+from canefront.messages import Message
 from canefront.settings.section import Amount, Positive, Section
 
 # ${NAME} is an environment variable, and ${secret:NAME} a Prefect secret.
@@ -68,7 +69,7 @@ class Alerts(Section):
     @classmethod
     def _no_password(cls, urls: list[str]) -> list[str]:
         if any(map(_holds_password, urls)):
-            raise ValueError("Holds a password. Write ${NAME} there, and set that variable")
+            raise ValueError(Message("settings.password_in_url", variable="${NAME}"))
         return urls
 
     @field_serializer("urls", when_used="json")

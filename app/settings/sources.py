@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from canefront.messages import Message
+
 Cell = str | bool | int | float | date
 _PASSWORD = re.compile(r"://[^/@:]*:[^@]*@|(password|passwd|pwd)(=|%3d)", re.IGNORECASE)
 
@@ -63,7 +65,7 @@ class Source(BaseModel):
         try:
             "a".encode(name or "utf-8")
         except LookupError:
-            raise ValueError('not an encoding; try "utf-8", "utf-16" or "cp1252"') from None
+            raise ValueError(Message("settings.encoding")) from None
         return name and codecs.lookup(name).name
 
     @field_validator("time_zone")
@@ -72,7 +74,7 @@ class Source(BaseModel):
         try:
             ZoneInfo(name or "UTC")
         except (KeyError, ValueError, OSError):
-            raise ValueError("Should be a time zone such as America/Sao_Paulo") from None
+            raise ValueError(Message("settings.time_zone")) from None
         return name
 
     @field_validator("fill_down", "ignore", mode="before")
@@ -90,7 +92,7 @@ class Source(BaseModel):
     @model_validator(mode="after")
     def _has_origin(self) -> Self:
         if not self.file:
-            raise ValueError("Needs `file`")
+            raise ValueError(Message("settings.needs_file"))
         return self
 
 
@@ -119,12 +121,9 @@ class TableSource(Source):
     @model_validator(mode="after")
     def _has_origin(self) -> Self:
         if _PASSWORD.search(self.database or ""):
-            raise ValueError(
-                "`database` holds a password, and settings are published with each run. "
-                "Take it out, and name it with `password_env` or `password_secret`"
-            )
+            raise ValueError(Message("settings.password_in_database"))
         if bool(self.file) == bool(self.query) or bool(self.query) != bool(self.database):
-            raise ValueError("Needs either `file`, or `query` and `database`")
+            raise ValueError(Message("settings.file_or_query"))
         return self
 
 
