@@ -22,14 +22,25 @@ from canefront.models.files import read_schedule
 from canefront.models.instance import Instance
 
 ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+CANE = ["field", "block", "estimate_t", "cut_t", "assumed_t", "tonnes"]
 
 
 @pytest.fixture(scope="module", params=ARCHIVES, ids=lambda path: path.name)
-def night(request, tmp_path_factory, prefect_server):
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(request.param) as archive:
-        archive.extractall(folder, filter="tar")
+def archive(request, prefect_server):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def night(archive, tmp_path_factory):
+    return plan_next_night(archive, tmp_path_factory.mktemp("released"))
+
+
+def plan_next_night(archive, folder, orders=None):
+    with tarfile.open(archive) as files:
+        files.extractall(folder, filter="tar")
     mill, then = folder / "mill", folder / "next_night"
+    if orders:
+        (mill / "orders.csv").write_text(orders)
     stored = {p: p.read_bytes() for p in (mill / "published/runs").rglob("*") if p.is_file()}
     plan_flow(str(mill), date.fromisoformat(read_json(then / "summary.json")["as_of"]))
     return SimpleNamespace(then=then, now=mill / "published/current", stored=stored)
@@ -52,9 +63,17 @@ def holds_all_of(new, old):
     return new == (pytest.approx(old, abs=0.02) if isinstance(old, float) else old)
 
 
-def test_the_same_cane_stands_in_the_same_blocks_under_the_same_rules(night):
-    columns = ["field", "block", "estimate_t", "cut_t", "assumed_t", "tonnes"]
-    assert_frame_equal(*(fields[columns] for fields in both(night, "fields")))
+def test_the_same_cane_stands_and_only_the_banned_field_leaves_its_block(night):
+    then, now = (fields[CANE] for fields in both(night, "fields"))
+    parted = pl.when(field="C1").then(pl.lit("B0009.a")).otherwise("block")
+    assert_frame_equal(then.with_columns(block=parted), now)
+    assert [results["status"].item() for results in both(night, "order_results")] == ["met", "met"]
+
+
+def test_with_the_ban_on_the_whole_block_the_blocks_and_rules_are_the_same(archive, tmp_path):
+    # That release took a ban on field C1 to mean its whole block.
+    night = plan_next_night(archive, tmp_path, "kind,block,end\nforbid,B0009,2026-06-14\n")
+    assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
     then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
     assert [
         key for key in then if key != "commitments" and not holds_all_of(now[key], then[key])
