@@ -82,11 +82,11 @@ def test_crush_lost_for_want_of_cane_buys_no_machines(paper):
 
 
 def test_a_difference_within_noise_is_said_and_changes_nothing():
-    # With free machines and an ample fleet, some fleets differ by less than the search's own luck.
+    # A spare truck costs less than the search's own luck. Spare harvesters cost more, in moves.
     marked = kept = 0
-    for seed in range(4):
-        mill = random_mill(40, 2, 6, front_use=0.4, truck_use=0.4, vinasse=False, seed=seed)
-        study = sized(mill, idle_harvester_per_h=0, idle_truck_per_h=0)
+    for seed, front_use in enumerate([0.4, 0.4, 0.8, 0.8]):
+        mill = random_mill(40, 2, 6, front_use=front_use, truck_use=0.4, vinasse=False, seed=seed)
+        study = sized(mill, idle_harvester_per_h=0, idle_truck_per_h=0.001)
         noise, current = study.rows[0]["noise"], flagged(study, "current")
         assert noise > 0
         others = [row for row in study.rows if not row["recommended"]]
@@ -96,7 +96,7 @@ def test_a_difference_within_noise_is_said_and_changes_nothing():
         dearer = current["total_cost"] - min(row["total_cost"] for row in study.rows)
         assert current["recommended"] == (dearer <= noise + 0.01)
         marked += len(close)
-        kept += current["recommended"]
+        kept += current["recommended"] and dearer > 0
     assert marked and kept
 
 
