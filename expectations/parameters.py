@@ -30,7 +30,6 @@ def parameter_suites(checks: Checks) -> dict[str, list[Rule]]:
         "blocks": [
             within("tch", 0, None, "checks.block_yield", above=True),
             _usually_within("harvest_tph", *rates, "checks.harvest_rate"),
-            _usually_within("open_share", 0.999, None, "checks.no_shared_day"),
             _usually_within("unreached_t", None, 1, "checks.unreached"),
             absent("overdue cane", "overdue_since", "checks.overdue", severity="warning"),
         ],

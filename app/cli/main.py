@@ -1,7 +1,7 @@
 """Gathers the commands, and turns failures into messages and exit codes."""
 
 import gc
-import importlib.util
+import importlib
 import sys
 from typing import Annotated
 
@@ -29,8 +29,7 @@ def build() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback(invoke_without_command=True)(_options)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"canefront.cli.{name}"):
-            app.command(name)(importlib.import_module(f"canefront.cli.{name}").command)
+        app.command(name)(importlib.import_module(f"canefront.cli.{name}").command)
     return app
 
 

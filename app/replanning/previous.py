@@ -15,11 +15,10 @@ from canefront.messages import Message
 from canefront.models.checker import Ledger
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
+from canefront.publishing.budget import same_season
 from canefront.replanning.timing import time_lots, tonnes_by_day
 
 MEMORY_FILE = "memory.json"
-# A plan whose season starts further than this from ours is another season's.
-SAME_SEASON_DAYS = 120
 
 
 class Cut(BaseModel):
@@ -126,7 +125,7 @@ def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) ->
     if folder and findings:
         with suppress(OSError, ValueError):
             memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
-    if memory and abs(memory.season_start - context.settings.season.start).days > SAME_SEASON_DAYS:
+    if memory and not same_season(memory.season_start, context.settings.season.start):
         return LastPlan(plan=None, memory=None, findings=tuple(findings))
     return LastPlan(plan=plan, memory=memory, damaged=bool(findings), findings=tuple(findings))
 

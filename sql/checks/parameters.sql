@@ -36,7 +36,7 @@ WITH reached AS (
     GROUP BY block
 )
 SELECT
-    'block ' || block AS place, tonnes, tch, harvest_tph, open_share,
+    'block ' || block AS place, tonnes, tch, harvest_tph,
     tonnes * (1 - coalesce(share, 0)) AS unreached_t,
     CASE WHEN overdue THEN closes END AS overdue_since
 FROM derived.blocks

@@ -28,7 +28,6 @@ SELECT
     block,
     min(day) AS opens,
     max(day) AS closes,
-    max(open_share) AS open_share,
     arg_max(score, day) AS last_score,
     closes < any_value(as_of) AS overdue,
     any_value(not_before) AS not_before,

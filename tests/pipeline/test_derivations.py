@@ -101,9 +101,10 @@ def test_own_blocks_numbered_within_each_farm_are_kept_apart(tmp_path):
     rows[0] |= {"cycle": "late"}
     rows[1] |= {"cycle": "early", "last_cut_date": date(2025, 5, 1)}
     prepared = prepare(write_small_mill(tmp_path, rows))
-    assert prepared.blocks.select("block", "fields").rows() == [("A-1", 8), ("B-1", 8), ("C-1", 8)]
-    [clash] = told(prepared, "open_share in range")
-    assert clash.field == "block A-1"
+    blocks = prepared.blocks.select("block", "fields").rows()
+    assert blocks == [("A-1", 7), ("A-1.a", 1), ("B-1", 8), ("C-1", 8)]
+    [split] = told(prepared, "blocks split")
+    assert "A-1" in split.message
 
 
 def test_windows_by_age_run_from_the_later_of_planting_and_last_cut(tmp_path):
