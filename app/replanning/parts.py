@@ -1,4 +1,4 @@
-"""Splits from a block the fields that an order, a ripener or their window sets apart.
+"""Splits from a block the fields that an order, a ripener, a quota or their window sets apart.
 
 A part is named after its block, as B0042.a, and keeps that name while the reason holds.
 """
@@ -42,15 +42,17 @@ ordered AS (
 )
 SELECT
     field, profile, coalesce(area_ha, 1) AS area_ha, coalesce(orders, '') AS orders,
+    coalesce(quota_parties, '') AS quota_parties,
     coalesce(finished OR cut_t >= estimate_t, false) AS is_cut
 FROM derived.register
 JOIN derived.profiles USING (field)
 JOIN derived.tonnes USING (field)
+JOIN derived.terms USING (field)
 LEFT JOIN cut USING (field)
 LEFT JOIN ordered USING (field)
 ORDER BY field
 """
-READS = ("derived.actuals", "derived.order_fields", "derived.sprayed")
+READS = ("derived.actuals", "derived.order_fields", "derived.sprayed", "derived.terms")
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def split_blocks(
         alike = defaultdict(list)
         for row in rows:
             apart = row["field"] in sprayed and sprayed[row["field"]].apart
-            alike[row["orders"], apart].append(row)
+            alike[row["orders"], apart, row["quota_parties"]].append(row)
         groups = []
         for reason in sorted(alike):
             # Cane that is cut stays where it was.
@@ -96,7 +98,7 @@ def split_blocks(
                 for group in _sharing_a_window(alike[reason], open_days)
                 if (names := [row["field"] for row in group if not row["is_cut"]])
             ]
-            groups += [(reason == ("", False), names) for names in standing]
+            groups += [(reason[:2] == ("", False), names) for names in standing]
             by_window += [parent] if len(standing) > 1 else []
         for name, names in _named(parent, groups, were, taken):
             blocks |= dict.fromkeys(names, name)

@@ -1,4 +1,4 @@
--- reads: derived.actuals, derived.blocks, derived.fields, derived.quota_fields, derived.quotas
+-- reads: derived.actuals, derived.fields, derived.quota_fields, derived.quotas
 -- reads: derived.terms, setup.horizon, setup.settings
 -- makes: derived.quota_deliveries, derived.quota_limit_spans, derived.quota_limit_blocks
 -- makes: derived.block_terms
@@ -47,14 +47,13 @@ FROM named
 JOIN derived.quota_deliveries USING (quota)
 CROSS JOIN setup.settings;
 
+-- Blocks are split so that a quota covers all of a block's standing cane, or none.
 CREATE OR REPLACE TABLE derived.quota_limit_blocks AS
-SELECT name, block, least(1, round(sum(f.tonnes) / any_value(b.tonnes), 6)) AS per_t
+SELECT DISTINCT name, block, 1.0 AS per_t
 FROM named
 JOIN derived.quota_fields USING (quota)
 JOIN derived.fields f USING (field)
-JOIN derived.blocks b USING (block)
-WHERE f.tonnes > 0
-GROUP BY name, block;
+WHERE f.tonnes > 0 AND block IS NOT NULL;
 
 -- A block of the mill's own may mix contracts. It takes their mean price, and any duty to cut.
 CREATE OR REPLACE TABLE derived.block_terms AS

@@ -31,11 +31,12 @@ SELECT
     field,
     c.standover_per_t,
     coalesce(c.must_cut, false) AS must_cut,
-    nullif(concat_ws(' ', c.contract, parties), '') AS terms
+    quota_parties,
+    nullif(concat_ws(' ', c.contract, quota_parties), '') AS terms
 FROM derived.register
 LEFT JOIN setup.contracts c USING (contract)
 LEFT JOIN (
-    SELECT field, list_sort(list(DISTINCT party))::VARCHAR AS parties
+    SELECT field, list_sort(list(DISTINCT party))::VARCHAR AS quota_parties
     FROM derived.quota_fields JOIN derived.quotas USING (quota)
     GROUP BY field
 ) USING (field);

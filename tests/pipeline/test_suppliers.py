@@ -120,3 +120,15 @@ def test_one_script_adds_a_limit_as_the_manual_says(mill):
         graph = StepGraph([*context.derivations.steps, script])
         [limit] = run_stages(replace(context, derivations=graph)).instance.limits
     assert (limit.name, len(limit.spans), set(limit.per_t.values())) == ("yield", 8, {80})
+
+
+def test_a_quota_splits_its_owners_cane_from_a_block_that_mixes_owners(tmp_path):
+    rows = [
+        row | {"block": 1, "owner": "Silva" if row["field"] in ("C7", "C8") else "Usina"}
+        for row in field_rows()
+    ]
+    mill = write_small_mill(tmp_path, rows)
+    add_input(mill, "quotas", [{"owner": "Silva", "end": day(13), "min_t": 3000}])
+    plan = publish_plan(mill)
+    assert plan.fields.filter(block="C-1.a")["field"].to_list() == ["C7", "C8"]
+    assert plan.quota_results["short_t"].to_list() == [0]
