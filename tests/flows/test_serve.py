@@ -70,6 +70,7 @@ def test_a_port_in_use_is_named(tmp_path, prefect_server):
         serve(tmp_path, httpx.URL(prefect_server).port, "on-demand", print)
 
 
+@pytest.mark.slow
 def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
     project, port = write_small_mill(tmp_path / "Usina São João"), claim_port()
     command = [sys.executable, "-m", "canefront", "serve", project, "--port", str(port)]

@@ -93,6 +93,7 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path, season):
     assert written(season, tmp_path)["interrupted"]
 
 
+@pytest.mark.slow
 def test_compiled_code_is_kept_outside_the_install_and_used_again(tmp_path, season):
     install, home = tmp_path / "site" / "canefront", tmp_path / "cache"
     ignore = shutil.ignore_patterns("__pycache__")

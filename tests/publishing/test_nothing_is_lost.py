@@ -44,6 +44,7 @@ def runs(project):
 
 
 @posix
+@pytest.mark.slow
 def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project, processes):
     # A changed input gives the warehouse something to lose.
     write_small_mill(project, [row | {"tonnes": 2010} for row in field_rows()])
@@ -70,6 +71,7 @@ def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project
     assert {path.name for path in project.rglob(".*")} <= {".run-id", ".replay", ".canefront.lock"}
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_changes_nothing(tmp_path, prefect_server):
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     mount = 'mount -t tmpfs -o size=64m tmpfs "$0"'

@@ -36,6 +36,7 @@ def paper():
     return Instance.read(PAPER / "exp-1B.3.json")
 
 
+@pytest.mark.slow
 def test_the_papers_case_gives_table_13(tmp_path, canefront):
     said = canefront("fleet", PAPER / "exp-1B.3.json", "--out", tmp_path)
     study = SimpleNamespace(rows=pl.read_parquet(tmp_path / "fleet.parquet").to_dicts())
