@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import io
 import sys
 from typing import Annotated
 
@@ -43,6 +44,9 @@ def _language() -> str:
 def main() -> None:
     # At the default threshold, imports spend about 15% of their time in the garbage collector.
     gc.set_threshold(100_000, 20, 100)
+    # A log or a Windows pipe may have an encoding that lacks the letters of a name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build()()
     except CanefrontError as error:

@@ -1,4 +1,7 @@
+import os
 import re
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -160,3 +163,11 @@ def test_a_register_with_actuals_and_columns_known_only_by_their_values(tmp_path
     assert (settings.mill.time_zone, settings.report.currency) == ("America/Bogota", "COP")
     assert settings.solver.model == "value"
     assert settings.costs.per_move > 0 < settings.windows.min_age_months
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
+    command = [sys.executable, "-m", "canefront", "init", tmp_path / "São João"]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
+    )
+    assert (done.returncode, rb"S\xe3o Jo\xe3o" in done.stdout) == (0, True)
