@@ -9,6 +9,9 @@ from canefront.messages import Message, formats, translate
 from canefront.messages.catalogue import ENGLISH, catalogue, wording
 from canefront.project.validate import Validation
 
+# A register's thousands of empty rows would push its faults off the screen.
+NAMED_FIELDS = 200
+
 
 def describe(found: Validation) -> Iterator[str]:
     """Lines in the project's language."""
@@ -55,7 +58,10 @@ def _accounts(found: Validation) -> Iterator[str]:
         yield f"{label:<{width}} {count:>9} {area:>12} {tonnes:>12}".rstrip()
     for reason, fields in found.left_out.items():
         yield ""
-        yield Message("project.fields_left_out", reason=_reason(reason), fields=fields)
+        named = fields[:NAMED_FIELDS]
+        yield Message("project.fields_left_out", reason=_reason(reason), fields=named)
+        if more := len(fields) - len(named):
+            yield Message("project.more_left_out", more=more)
     yield ""
 
 

@@ -26,7 +26,7 @@ SELECT
     CASE WHEN left_out IN ('seed cane', 'under replanting', 'not cane') THEN left_out END AS by_use,
     CASE WHEN by_use IS NULL THEN left_out END AS by_fault
 FROM derived.fields
-WHERE left_out IS NOT NULL
+WHERE left_out IS NOT NULL AND NOT finished
 GROUP BY left_out;
 
 CREATE OR REPLACE VIEW derived.check_blocks AS

@@ -86,3 +86,12 @@ def test_validate_fails_on_an_error(tmp_path):
     result = CliRunner().invoke(build(), ["validate", str(tmp_path)])
     assert result.exception.exit_code == 2
     assert "Error: stops.csv, row 2: Has 99 hours" in result.output
+
+
+def test_a_long_list_of_fields_left_out_ends_with_a_count(tmp_path):
+    rows = field_rows()
+    seed = [rows[0] | {"field": f"S{n:03d}", "land_use": "seed"} for n in range(230)]
+    mill = write_small_mill(tmp_path, rows)
+    add_input(mill, "fields", rows + seed)
+    said = CliRunner().invoke(build(), ["validate", str(mill)]).output
+    assert ("S199" in said, "S200" in said, "And 30 more." in said) == (True, False, True)
