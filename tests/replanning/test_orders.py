@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from nights import by_field, day, plan_night, told
 from ordered_plan import copy_case, plan_tables
-from small_mill import add_input, write_small_mill
+from small_mill import add_input, field_rows, write_small_mill
 
 from canefront.messages import from_json, translate
 from canefront.models.plan import Lot
@@ -144,6 +144,18 @@ def test_an_order_for_a_farm_acts_on_its_fields_alone(tmp_path):
         ("met", None),
         ("unmet", "there is no such farm or zone"),
     ]
+
+
+def test_an_order_for_a_zone_reaches_across_farms_unless_it_names_one(tmp_path):
+    fields = [
+        row | {"zone": "North" if row["field"][1] in "12" else "South"} for row in field_rows()
+    ]
+    project = write_small_mill(tmp_path, fields)
+    orders = [{"kind": "forbid", "zone": "north"}, {"kind": "forbid", "zone": "South", "farm": "C"}]
+    add_input(project, "orders", orders)
+    plan = plan_tables(project, as_of=day(0))
+    assert set(plan.field_order["field"]) == {f"{farm}{n}" for farm in "AB" for n in range(3, 9)}
+    assert plan.order_results["status"].to_list() == ["met", "met"]
 
 
 def test_a_part_obeys_its_block_but_for_dates_of_its_own(fire):
