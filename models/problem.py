@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from canefront.models.arrays import Flags, Floats, Ints
-from canefront.models.instance import PRICED_MODELS, Block, Instance, Model, Moves
+from canefront.models.instance import PRICED_MODELS, Block, Instance, Mode, Model, Moves
 from canefront.models.resources import Piles, Resource, build_resources
 
 Length = TypeVar("Length", float, Floats)
@@ -72,6 +72,16 @@ class Problem:
         """For the whole front. Staying is free, and so is a first arrival from nowhere."""
         moved = np.not_equal(origin, target) & np.less(origin, len(self.trip_km) - 1)
         return self.machines[front] * self.trip_cost(origin, target) + self.move_price * moved
+
+    @cached_property
+    def piles(self) -> list[tuple[Block, Mode]]:
+        """Each pile's block and mode."""
+        return [(block, mode) for block in self.instance.blocks for mode in block.modes]
+
+    @cached_property
+    def pile_number(self) -> dict[tuple[str, str], int]:
+        """By the block's id and the mode."""
+        return {(block.id, mode): p for p, (block, mode) in enumerate(self.piles)}
 
     @cached_property
     def may_cut(self) -> Flags:

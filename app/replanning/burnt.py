@@ -121,7 +121,6 @@ class _Simulation:
                 blocks = (c.block for c in coming if c.front == front.id and c.block in rows)
                 self.at[f] = rows.get(next(blocks, ""), self.at[f])
         self.free = [0] * len(instance.fronts)
-        self.modes = [mode for block in instance.blocks for mode in block.modes]
 
     def send(self, order: Order, sent_before: set[str]) -> list[list[Errand]]:
         """The errands for each of the block's modes."""
@@ -138,7 +137,8 @@ class _Simulation:
         km = {f: problem.trip_km.item(self.at[f], row) for f in rates if rates[f].any()}
         if not km:
             return []
-        transport_tph = self.instance.blocks[row].modes[self.modes[pile]].transport_tph
+        block, mode = problem.piles[pile]
+        transport_tph = block.modes[mode].transport_tph
 
         def hauled_t(crew: Iterable[int]) -> Floats:
             return np.minimum(sum(rates[f] for f in crew), self.truck_h * transport_tph)

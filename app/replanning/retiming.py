@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from canefront.models.hours import FrontHours
-from canefront.models.instance import Front, Instance
+from canefront.models.instance import Front
 from canefront.models.plan import Lot
 from canefront.models.problem import Problem
 from canefront.replanning.timing import days_of
@@ -51,12 +51,6 @@ class _Crew:
         return sum(stay.tonnes for stay in self.route) - later_t.get(self.front.id, 0)
 
 
-def pile_numbers(instance: Instance) -> dict[tuple[str, str], int]:
-    """By block and mode."""
-    piles = ((block.id, mode) for block in instance.blocks for mode in block.modes)
-    return {pile: number for number, pile in enumerate(piles)}
-
-
 def retime(
     problem: Problem,
     routes: dict[str, list[Stay]],
@@ -95,7 +89,7 @@ class _Walk:
         self.problem, self.instance = problem, problem.instance
         self.remnant_t = remnant_t
         self.blocks = {block.id: block for block in self.instance.blocks}
-        self.piles = pile_numbers(self.instance)
+        self.piles = problem.pile_number
         turns = {period.id: turn for turn, period in enumerate(self.instance.periods)}
         self.closes = {
             name: max(map(turns.__getitem__, block.preference), default=-1)

@@ -9,7 +9,7 @@ from canefront.models.problem import Problem
 from canefront.replanning.burnt import Errand
 from canefront.replanning.orders import Order
 from canefront.replanning.previous import PreviousPlan
-from canefront.replanning.retiming import CRUMB_T, Stay, pile_numbers
+from canefront.replanning.retiming import CRUMB_T, Stay
 
 
 def carried_routes(
@@ -71,7 +71,7 @@ def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> dict[str, 
             change_t = max(news_t, -visit.tonnes)
             visit.tonnes += change_t
             news_t -= change_t
-    piles = pile_numbers(instance)
+    piles = problem.pile_number
     for f, front in enumerate(instance.fronts):
         for turn, visit in enumerate(routes[front.id]):
             key = visit.block, front.mode

@@ -14,8 +14,7 @@ class Mill:
     def __init__(self, instance: Instance, seasons: Seasons, model: Model) -> None:
         self.instance, self.seasons = instance, seasons
         self.problem = build(instance, model)
-        piles = [(block, mode) for block in instance.blocks for mode in block.modes]
-        self.pile = {(block.id, mode): p for p, (block, mode) in enumerate(piles)}
+        piles, self.pile = self.problem.piles, self.problem.pile_number
         column = {name: i for i, name in enumerate(seasons.blocks)}
         # By pile, and by field: the block's place in the arrays of the seasons.
         self.column = np.array([column[block.id] for block, _ in piles], dtype=np.int64)

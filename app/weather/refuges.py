@@ -33,8 +33,7 @@ def _refuges(
     """The nearest open block of the firmest ground that still has a lot when the period ends."""
     instance = plan.prepared.instance
     problem = build(instance, "1B")
-    piles = [(block, mode) for block in instance.blocks for mode in block.modes]
-    index = {(block.id, mode): p for p, (block, mode) in enumerate(piles)}
+    piles, index = problem.piles, problem.pile_number
     rank = np.array([grounds.get(block.id, ORDINARY) for block, _ in piles])
     fronts = {front.id: (f, front.mode) for f, front in enumerate(instance.fronts)}
     standing_t = problem.tonnes.copy()

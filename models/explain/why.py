@@ -37,8 +37,7 @@ def why_then(instance: Instance, lots: Plan, model: Model = "balanced") -> dict[
     }
     column = {period.id: t for t, period in enumerate(instance.periods)}
     modes = {front.id: front.mode for front in instance.fronts}
-    piles = [(block.id, mode) for block in instance.blocks for mode in block.modes]
-    pile = {key: p for p, key in enumerate(piles)}
+    pile = problem.pile_number
     cut_t: dict[str, dict[tuple[int, int], float]] = defaultdict(lambda: defaultdict(float))
     for lot in lots:
         if lot.tonnes > LEAST_T:
