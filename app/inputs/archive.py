@@ -59,6 +59,11 @@ def sources_of(inputs: Inputs) -> dict[str, Source]:
     return {name: source for name, source in named.items() if source is not None}
 
 
+def next_moment(moments: list[str]) -> str:
+    """Now, but after the last of these even if the clock has been set back."""
+    return max(new_run_id(), f"{moments[-1]}0" if moments else "")
+
+
 class Archive:
     def __init__(self, project_dir: Path) -> None:
         self.project_dir = project_dir
@@ -81,9 +86,7 @@ class Archive:
             )
         receipt = Receipt(settings=self._keep(self.project_dir / FILE), inputs=inputs)
         if receipt != last:
-            moments = self.moments()
-            # After the last, even if the clock has been set back.
-            moment = max(new_run_id(), f"{moments[-1]}0" if moments else "")
+            moment = next_moment(self.moments())
             with staged_file(self.root / "receipts" / f"{moment}.json") as draft:
                 draft.write_text(receipt.model_dump_json(indent=1), encoding="utf-8")
 

@@ -16,11 +16,10 @@ import polars as pl
 
 from canefront.context import RunContext
 from canefront.errors import Finding
-from canefront.inputs.archive import Archive, Delivery
+from canefront.inputs.archive import Archive, Delivery, next_moment
 from canefront.inputs.carried import carried_actuals
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.messages import Message
-from canefront.publishing import new_run_id
 from canefront.readers.loaded import Loaded
 from canefront.settings.sources import TableSource
 
@@ -63,7 +62,7 @@ def recall_actuals(
 
     last = archive.receipt(moments[-1]) if moments else None
     archived = last is not None and last.inputs.get("actuals") == tonight
-    now = moments[-1] if archived else max(new_run_id(), *(f"{m}0" for m in moments[-1:]), "")
+    now = moments[-1] if archived else next_moment(moments)
     ledger = _fold(ledger, rows, now)
     warehouse.put("history.received", ledger)
     earlier = _dated(ledger.filter(pl.col("receipt") != now))

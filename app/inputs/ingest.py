@@ -25,7 +25,6 @@ from canefront.readers.context import Context
 from canefront.readers.database import fetched
 from canefront.readers.files import source_files
 from canefront.readers.loaded import PLACE, Loaded
-from canefront.readers.rain import read_rain
 from canefront.readers.read import read_input
 from canefront.settings.load import FILE
 from canefront.settings.sources import Source
@@ -156,8 +155,6 @@ def reader_digest() -> str:
 
 
 def _read(context: RunContext, declared: Input, folder: Path, source: Any) -> Loaded:
-    if declared.name == "rain" and source is not None:
-        return read_rain(folder, source, Context.of(context.settings))
     return read_input(folder, source, declared.table, Context.of(context.settings))
 
 

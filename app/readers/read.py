@@ -10,6 +10,7 @@ from canefront.readers.context import Context
 from canefront.readers.layers.positions import place_fields
 from canefront.readers.layers.read import read_polygons
 from canefront.readers.loaded import Loaded
+from canefront.readers.rain import read_rain
 from canefront.readers.rows import nothing
 from canefront.readers.tables.read import read_table
 from canefront.settings.sources import PolygonSource, TableSource
@@ -35,6 +36,8 @@ def read_input(
     assert context.mill is not None
     if isinstance(source, PolygonSource):
         return read_polygons(project_dir, source, *context.mill, context)
+    if table.name == "rain":
+        return read_rain(project_dir, source, context)
     loaded = read_table(project_dir, source, table, context)
     if table.name == "fields":
         return place_fields(loaded, *context.mill, context.max_distance_km, context.has_polygons)
