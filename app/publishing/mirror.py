@@ -5,6 +5,7 @@ current.json, which names the current run, follows only when that run is whole.
 """
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ _LAST = "summary.json"
 # Besides the current run, so that a mirror that was away catches up without holding up a night.
 _CAUGHT_UP = 14
 _PATIENCE = {"connect_timeout": 10, "read_timeout": 60, "retries": {"max_attempts": 1}}
+# For one file. The read timeout does not cover the wait for a server to take an upload.
+_UPLOAD_S = 600
 
 
 def mirror_runs(project_dir: Path, mirror: Mirror) -> str | None:
@@ -58,14 +61,15 @@ def _copy(published: Published, bucket: Any, root: str) -> None:
     current = published.current_run()
     if current is None:
         return
+    upload = partial(bucket.pipe_file, timeout=_UPLOAD_S)
     earlier = [run for run in published.settled_runs() if run != current][-_CAUGHT_UP:]
     for run in (*earlier, current):
         target = f"{root}/runs/{run.name}"
         if not bucket.exists(f"{target}/{_LAST}"):
             files = (path for path in run.iterdir() if not path.name.startswith("."))
             for path in sorted(files, key=lambda path: path.name == _LAST):
-                bucket.pipe_file(f"{target}/{path.name}", path.read_bytes())
+                upload(f"{target}/{path.name}", path.read_bytes())
     if (published.root / TABLE).exists():
-        bucket.pipe_file(f"{root}/{TABLE}", (published.root / TABLE).read_bytes())
+        upload(f"{root}/{TABLE}", (published.root / TABLE).read_bytes())
     pointer = {"run_id": current.name, "folder": f"runs/{current.name}"}
-    bucket.pipe_file(f"{root}/current.json", json.dumps(pointer).encode())
+    upload(f"{root}/current.json", json.dumps(pointer).encode())

@@ -5,8 +5,11 @@ import os
 import shutil
 import socket
 import subprocess
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from live_plan import whole_plan
@@ -31,7 +34,7 @@ def server(tmp_path, monkeypatch):
     bucket, port = tmp_path / "s3" / "bi", claim_port()
     bucket.mkdir(parents=True)
     options = ["--addr", f"{HOST}:{port}", "--auth-key", f"{KEY},{SECRET}", "--config", os.devnull]
-    command = ["rclone", "serve", "s3", bucket.parent, *options, "--dir-cache-time", "0s"]
+    command = ["rclone", "serve", "s3", bucket.parent, *options]
     with subprocess.Popen(command) as process:
         while process.poll() is None:
             with suppress(OSError), socket.create_connection((HOST, port)):
@@ -88,6 +91,36 @@ def test_a_run_that_is_partly_copied_is_not_current(tmp_path, server):
     table.rmdir()
     assert mirror_runs(tmp_path, mirror) is None
     assert current(copy) == second
+
+
+def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatch):
+    over = threading.Event()
+
+    class Stuck(BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            self.send_error(404)
+
+        do_GET = do_HEAD
+
+        def do_PUT(self):
+            over.wait()
+
+    variables = {"AWS_ACCESS_KEY_ID": KEY, "AWS_SECRET_ACCESS_KEY": SECRET, **past_proxies()}
+    for name, value in (variables | {"AWS_EC2_METADATA_DISABLED": "true"}).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr("canefront.publishing.mirror._UPLOAD_S", 1)
+    with staged_run(tmp_path, new_run_id(), PublishingSettings()) as folder:
+        (folder / "summary.json").write_text("{}")
+    with ThreadingHTTPServer((HOST, 0), Stuck) as stuck, ThreadPoolExecutor() as pool:
+        pool.submit(stuck.serve_forever)
+        mirror = Mirror(url="s3://bi/mill", endpoint_url=f"http://{HOST}:{stuck.server_port}")
+        try:
+            problem = pool.submit(mirror_runs, tmp_path, mirror).result(timeout=60)
+        finally:
+            over.set()
+            stuck.shutdown()
+            stuck.server_close()
+    assert "not at s3://bi/mill" in problem
 
 
 def test_with_no_key_the_mirror_says_which_variable_it_needs(tmp_path, monkeypatch):
