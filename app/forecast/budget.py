@@ -7,11 +7,12 @@ import polars as pl
 
 from canefront.context import RunContext
 from canefront.errors import Finding, InputError
-from canefront.forecast.past_orders import UNREADABLE, read_table
+from canefront.forecast.past_orders import UNREADABLE
 from canefront.messages import Message
 from canefront.publishing import current_folder, project_lock
 from canefront.publishing.budget import FILE, budget_of, read_budgets, same_season, write_budgets
-from canefront.replanning.previous import MEMORY_FILE, Memory
+from canefront.publishing.parquet import read_table
+from canefront.replanning.previous import Memory
 from canefront.settings.project import Settings
 from canefront.sql.steps import step
 
@@ -29,7 +30,7 @@ def pin_budget(project_dir: Path, settings: Settings, run_id: str | None = None)
         run = _find_run(project_dir, run_id)
         try:
             budget = budget_in(run)
-            start = Memory.model_validate_json((run / MEMORY_FILE).read_bytes()).season_start
+            start = Memory.read(run).season_start
         except (*UNREADABLE, ValueError):
             message = Message("budget.unreadable_run", run_id=run.name)
             raise InputError(Finding("error", "budget", message)) from None

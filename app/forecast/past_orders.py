@@ -1,12 +1,12 @@
 """The orders for days gone by, to set beside what was cut."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import polars as pl
 
 from canefront.context import RunContext
 from canefront.publishing import current_folder
+from canefront.publishing.parquet import read_table
 from canefront.sql.steps import step
 
 _ORDERS = pl.Schema(
@@ -32,7 +32,3 @@ def read_past_orders(context: RunContext) -> None:
     context.warehouse.put(
         "derived.past_orders", pl.concat(parts).filter(gone_by, pl.col("ordered_t") > 0)
     )
-
-
-def read_table(run: Path, table: str) -> pl.DataFrame:
-    return pl.read_parquet((run / f"{table}.parquet").read_bytes())

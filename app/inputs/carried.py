@@ -7,7 +7,7 @@ import polars as pl
 from canefront.context import RunContext
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.publishing import staged_file
+from canefront.publishing.parquet import write_table
 from canefront.sql.warehouse import Warehouse
 
 # The actuals that the warehouse held when the archive was begun. Without it, the warehouse is more
@@ -25,7 +25,7 @@ def carry_over(project_dir: Path, warehouse: Warehouse) -> None:
     """Once for each project. Hold its lock."""
     if not is_carried(project_dir):
         keep_names(project_dir, warehouse)
-        _write(project_dir / ACTUALS, warehouse.frame("FROM history.received"))
+        write_table(project_dir / ACTUALS, warehouse.frame("FROM history.received"))
 
 
 def carried_actuals(context: RunContext) -> pl.DataFrame:
@@ -42,7 +42,7 @@ def recall_names(project_dir: Path, warehouse: Warehouse) -> None:
 def keep_names(project_dir: Path, warehouse: Warehouse) -> None:
     names = warehouse.frame("FROM history.names ORDER BY ALL")
     if not (project_dir / NAMES).exists() or not names.equals(_read(project_dir, NAMES)):
-        _write(project_dir / NAMES, names)
+        write_table(project_dir / NAMES, names)
 
 
 def _read(project_dir: Path, file: str) -> pl.DataFrame:
@@ -51,8 +51,3 @@ def _read(project_dir: Path, file: str) -> pl.DataFrame:
     except pl.exceptions.PolarsError:
         message = Message("inputs.carried_damaged")
         raise InputError(Finding("error", "archive", message, file=file)) from None
-
-
-def _write(path: Path, frame: pl.DataFrame) -> None:
-    with staged_file(path) as draft, draft.open("wb") as file:
-        frame.write_parquet(file)

@@ -5,11 +5,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from io import BytesIO
 from pathlib import Path
 from typing import Any
-
-import polars as pl
 
 from canefront.errors import CanefrontError, Finding, NoPlanError
 from canefront.inputs.ingest import sha256_of
@@ -20,6 +17,7 @@ from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
 from canefront.publishing import current_folder
+from canefront.publishing.parquet import read_table
 from canefront.replanning.previous import read_previous
 from canefront.settings.sources import TableSource
 
@@ -69,7 +67,7 @@ def judge_schedule(
     if published is None:
         raise CanefrontError(Message("schedule.plan_again", fault=faults[0].message))
     summary = json.loads((folder / "summary.json").read_bytes())
-    fields = pl.read_parquet(BytesIO((folder / "fields.parquet").read_bytes()))
+    fields = read_table(folder, "fields")
     own = read_own_schedule(
         Path(), source, published.instance, fields, published.memory.parts.values()
     )

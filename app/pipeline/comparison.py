@@ -13,6 +13,7 @@ from canefront.errors import Finding
 from canefront.expectations.comparison import JUMPS, comparison_suite
 from canefront.expectations.suite import run_suite
 from canefront.prepared import Prepared
+from canefront.publishing.parquet import read_table
 from canefront.tables.outputs import Outputs
 
 Tables = Mapping[str, pl.DataFrame]
@@ -49,7 +50,9 @@ def compare_with_last(context: RunContext, prepared: Prepared, outputs: Outputs)
     scale = share / _USUAL_SHARE
     day_t = context.warehouse.value("SELECT day_t FROM derived.day_crush")
     row = (
-        _land(last, now) | _cut(context, last, now, day_t) | _planned(context, prepared, last, now)
+        _land(last, now)
+        | _cut(context, last, now, day_t)
+        | _planned(context, prepared, last, now, day_t)
     )
     most = {
         "fields_gone": scale * max(2, 0.02 * row["last_fields"]),
@@ -71,9 +74,7 @@ def _read(folder: Path) -> tuple[dict[str, Any], Tables] | None:
     """A run of an earlier version has no table of actuals."""
     names = ["fields", "balance", *(["actuals"] if (folder / "actuals.parquet").exists() else [])]
     try:
-        tables = {
-            name: pl.read_parquet((folder / f"{name}.parquet").read_bytes()) for name in names
-        }
+        tables = {name: read_table(folder, name) for name in names}
         return json.loads((folder / "summary.json").read_bytes()), tables
     except (FileNotFoundError, ValueError, pl.exceptions.PolarsError):
         return None
@@ -149,7 +150,9 @@ def _cut(context: RunContext, last: Tables, now: Tables, day_t: float) -> dict[s
     }
 
 
-def _planned(context: RunContext, prepared: Prepared, last: Tables, now: Tables) -> dict[str, Any]:
+def _planned(
+    context: RunContext, prepared: Prepared, last: Tables, now: Tables, day_t: float
+) -> dict[str, Any]:
     """Less may be planned for less cane, for stopped days, and for the planner's orders."""
     start, end = pl.col("start_time"), pl.col("end_time")
     first = datetime.combine(prepared.as_of, time(context.settings.nightly.day_starts_h))
@@ -157,9 +160,9 @@ def _planned(context: RunContext, prepared: Prepared, last: Tables, now: Tables)
     last_t = last["balance"].select((pl.col("crush_t") * ahead).sum()).item()
     would_stand_t = _total(last["fields"]["tonnes"]) - (_total(last["balance"]["crush_t"]) - last_t)
     less_cane_t = max(0, would_stand_t - _total(now["fields"]["tonnes"]))
-    forecast_days = _FORECAST_DAYS if getattr(context.settings.inputs, "rain", None) else 0
+    forecast_days = _FORECAST_DAYS if context.settings.inputs.rain else 0
     days_lost = min(context.warehouse.value(_DAYS_LOST) + forecast_days, _EXPLAINED_DAYS)
-    stopped_t = days_lost * context.warehouse.value("SELECT day_t FROM derived.day_crush")
+    stopped_t = days_lost * day_t
     ordered = now["blocks"].filter(pl.col("block").is_in(prepared.orders["block"].to_list()))
     ordered_t = (ordered["tonnes"] - ordered["planned_t"]).sum()
     planned_t = _total(now["balance"]["crush_t"])

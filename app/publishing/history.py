@@ -107,6 +107,8 @@ def write_runs_table(project_dir: Path | str) -> None:
     """Of the runs for a day, the last that went live is official; a replay only if no other is."""
     import polars as pl
 
+    from canefront.publishing.parquet import write_table
+
     runs = read_runs(project_dir)
     standing = (run for run in runs if not run.withdrawn and run.replay != "future")
     official = {
@@ -121,8 +123,8 @@ def write_runs_table(project_dir: Path | str) -> None:
         )
         for run in runs
     ]
-    with staged_file(Published(project_dir).root / TABLE) as draft, draft.open("wb") as file:
-        pl.DataFrame(rows, columns | marks, orient="row").write_parquet(file)
+    table = pl.DataFrame(rows, columns | marks, orient="row")
+    write_table(Published(project_dir).root / TABLE, table)
 
 
 def _is_whole(folder: Path) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import polars as pl
 from pydantic import BaseModel
@@ -16,6 +17,7 @@ from canefront.models.checker import Ledger
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.publishing.budget import same_season
+from canefront.publishing.parquet import read_table
 from canefront.replanning.timing import time_lots, tonnes_by_day
 
 MEMORY_FILE = "memory.json"
@@ -73,6 +75,10 @@ class Memory(BaseModel):
     parts: dict[str, Part] = {}
     sprayed: dict[str, Spraying] = {}
 
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        return cls.model_validate_json((folder / MEMORY_FILE).read_bytes())
+
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")
 
@@ -124,7 +130,7 @@ def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) ->
     memory = plan.memory if plan else None
     if folder and findings:
         with suppress(OSError, ValueError):
-            memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
+            memory = Memory.read(folder)
     if memory and not same_season(memory.season_start, context.settings.season.start):
         return LastPlan(plan=None, memory=None, findings=tuple(findings))
     return LastPlan(plan=plan, memory=memory, damaged=bool(findings), findings=tuple(findings))
@@ -143,9 +149,9 @@ def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Findin
     if folder is None or not folder.exists():
         return None, []
     try:
-        schedule = pl.read_parquet((folder / "schedule.parquet").read_bytes())
+        schedule = read_table(folder, "schedule")
         lots = tuple(Lot(*row) for row in schedule.select(Lot._fields).iter_rows())
-        memory = Memory.model_validate_json((folder / MEMORY_FILE).read_bytes())
+        memory = Memory.read(folder)
         instance = Instance.read(folder / "instance.json")
         order = _field_order(folder)
     except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
@@ -156,9 +162,6 @@ def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Findin
 
 def _field_order(folder: Path) -> tuple[str, ...]:
     """Those that the plan took as cut come first, so that they are taken so again."""
-    steps = pl.read_parquet((folder / "field_order.parquet").read_bytes())
-    fields = pl.read_parquet(
-        (folder / "fields.parquet").read_bytes(), columns=["field", "assumed_t", "tonnes"]
-    )
+    steps, fields = read_table(folder, "field_order"), read_table(folder, "fields")
     taken = fields.filter(pl.col("assumed_t") > 0).sort("tonnes", "field")["field"]
     return tuple(dict.fromkeys([*taken, *steps.sort("start_time", maintain_order=True)["field"]]))

@@ -12,8 +12,9 @@ from canefront.models.plan import Stop
 from canefront.pipeline.horizon import set_horizon
 from canefront.pipeline.prepare import open_run
 from canefront.pipeline.validation import validate_inputs
-from canefront.publishing import new_run_id, staged_file
+from canefront.publishing import new_run_id
 from canefront.publishing.faults import explained
+from canefront.publishing.parquet import write_table
 from canefront.settings.project import Settings
 from canefront.studies.backtest import Backtest, backtest
 from canefront.studies.past_season import detour
@@ -60,8 +61,7 @@ def backtest_project(
         stop = Stop(iterations=solver.iterations)
     result = backtest(read_harvests(project_dir, settings), season, settings, stop)
     table = from_rows(result.rows, BACKTEST).with_columns(run_id=pl.lit(new_run_id()))
-    with staged_file(table_path(project_dir)) as draft, draft.open("wb") as file:
-        table.write_parquet(file)
+    write_table(table_path(project_dir), table)
     return result
 
 

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from canefront.publishing import new_run_id, staged_file
+from canefront.publishing.parquet import write_table
 from canefront.report.studies import read_studies, write_study_report
 from canefront.settings.report import ReportSettings
 from canefront.studies.jobs import Study
 
 
 def publish_study(study: Study, folder: Path, settings: ReportSettings) -> None:
-    with staged_file(folder / f"{study.table.name}.parquet") as draft, draft.open("wb") as file:
-        study.frame(new_run_id()).write_parquet(file)
+    write_table(folder / f"{study.table.name}.parquet", study.frame(new_run_id()))
     with staged_file(folder / "report.html") as draft:
         write_study_report(draft, read_studies(folder), settings)
