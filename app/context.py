@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from canefront.errors import Finding
-from canefront.publishing.history import Replay
+from canefront.runs.history import Replay
 from canefront.settings.project import Settings
 from canefront.sql.steps import StepGraph
 from canefront.sql.warehouse import Warehouse

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import polars as pl
 
+from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
-from canefront.replanning.order_results import settle_orders
 from canefront.replanning.previous import PreviousPlan
 from canefront.tables.outputs import build_outputs
 

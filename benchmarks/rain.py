@@ -19,10 +19,10 @@ from canefront.demo.mill import FIELDS, write_demo_mill
 from canefront.flows.runtime import send_no_usage_data
 from canefront.readers.rain import read_rain
 from canefront.settings.sources import TableSource
+from canefront.simulation.play import play
 from canefront.studies.cases import derive_case
 from canefront.studies.jobs import run
 from canefront.weather.ground import ORDINARY, Store
-from canefront.weather.play import play
 
 YEAR = 2027
 DRY_SHARE = 0.96

@@ -25,11 +25,11 @@ from canefront.models.solve import solve
 from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.replanning.previous import PreviousPlan
 from canefront.settings.load import load_settings
+from canefront.simulation.mill import Mill
+from canefront.simulation.play import cost_of, standover_cost
+from canefront.simulation.world import Day, World
 from canefront.sql.warehouse import FILE
 from canefront.studies.cases import derive_case
-from canefront.weather.mill import Mill
-from canefront.weather.play import cost_of, standover_cost
-from canefront.weather.world import Day, World
 
 YEAR = 2027
 FIRST_PLAN_ITERATIONS = 3_000_000

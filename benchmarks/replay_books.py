@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from canefront.prepared import Prepared
-from canefront.weather.world import Day, World
+from canefront.simulation.world import Day, World
 
 HEADERS = {
     "actuals": ("date", "front", "field", "tonnes", "finished"),

@@ -15,11 +15,11 @@ import polars as pl
 from playwright.sync_api import sync_playwright
 
 from canefront.demo.mill import write_demo_mill
+from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
-from canefront.publishing import current_folder, new_run_id, staged_run
-from canefront.publishing.budget import write_budgets
-from canefront.replanning.order_results import settle_orders
+from canefront.runs import current_folder, new_run_id, staged_run
+from canefront.runs.budget import write_budgets
 from canefront.tables.outputs import Outputs, build_outputs, write_outputs
 
 SCREEN = {"width": 1360, "height": 1000}

@@ -11,8 +11,8 @@ import yaml
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.publishing import staged_file
 from canefront.readers.words import unaccented
+from canefront.runs import staged_file
 
 # The two values in the packaged file that belong to a project.
 _FOLDER, _TIME_ZONE = '"{{ $PWD }}/demo-mill"', '"America/Sao_Paulo"'

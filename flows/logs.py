@@ -3,8 +3,8 @@
 import logging
 
 from canefront.errors import CanefrontError
-from canefront.publishing.faults import is_passing
-from canefront.publishing.secrets import hidden
+from canefront.runs.faults import is_passing
+from canefront.runs.secrets import hidden
 
 _LOGGERS = ("prefect.flow_runs", "prefect.task_runs", "prefect.engine", "prefect.flow_engine")
 

@@ -8,7 +8,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 
 from canefront.flows.logs import tidy_logs
-from canefront.publishing.faults import is_passing
+from canefront.runs.faults import is_passing
 
 P = ParamSpec("P")
 R = TypeVar("R")

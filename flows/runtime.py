@@ -43,7 +43,7 @@ def prefect_session(*modules: str) -> Iterator[None]:
     from prefect.settings import get_current_settings
 
     from canefront.flows.temporary_server import temporary_server
-    from canefront.publishing.secrets import hidden
+    from canefront.runs.secrets import hidden
 
     settings = get_current_settings()
     if not settings.api.url:

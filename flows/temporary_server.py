@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from canefront.flows.server import api_url, claim_port, past_proxies, wait_for
-from canefront.publishing.faults import explained
+from canefront.runs.faults import explained
 
 _SHUTDOWN_S = 5
 _PROGRAM = str(Path(__file__).with_name("server_process.py"))

@@ -10,7 +10,7 @@ from small_mill import add_settings, write_csv, write_small_mill
 from canefront.errors import InputError
 from canefront.inputs.carried import keep_names
 from canefront.inputs.ingest import ingest
-from canefront.pipeline import horizon
+from canefront.parameters import horizon
 from canefront.pipeline.night import Request, run_night
 from canefront.pipeline.prepare import open_run
 from canefront.pipeline.validation import validate_inputs

@@ -8,10 +8,10 @@ import pytest
 from small_mill import START
 
 from canefront.errors import InputError
+from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
-from canefront.replanning.order_results import settle_orders
 from canefront.replanning.previous import PreviousPlan
 
 

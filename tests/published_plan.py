@@ -2,10 +2,10 @@
 
 from types import SimpleNamespace
 
+from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
-from canefront.publishing import current_folder, new_run_id, project_lock, staged_run
-from canefront.replanning.order_results import settle_orders
+from canefront.runs import current_folder, new_run_id, project_lock, staged_run
 from canefront.tables.outputs import build_outputs, write_outputs
 
 

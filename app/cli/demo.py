@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Write a realistic mill project into DIR and plan it."""
     from canefront.demo.mill import write_demo_mill
-    from canefront.publishing.faults import explained
+    from canefront.runs.faults import explained
 
     mark = project_dir / MARK
     if mark.exists() and mark.stat().st_size:

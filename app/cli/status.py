@@ -12,7 +12,7 @@ from canefront.messages import Message
 
 def command(project_dir: ProjectDir = Path()) -> None:
     """Show the last attempt to plan DIR, and the plan's age. Exits with 0 only if all is well."""
-    from canefront.publishing.status import last_attempt, now, read_status
+    from canefront.runs.status import last_attempt, now, read_status
     from canefront.settings.load import language_of, load_settings
     from canefront.settings.publishing import PublishingSettings
 

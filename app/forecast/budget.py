@@ -9,10 +9,10 @@ from canefront.context import RunContext
 from canefront.errors import Finding, InputError
 from canefront.forecast.past_orders import UNREADABLE
 from canefront.messages import Message
-from canefront.publishing import current_folder, project_lock
-from canefront.publishing.budget import FILE, budget_of, read_budgets, same_season, write_budgets
-from canefront.publishing.parquet import read_table
 from canefront.replanning.previous import Memory
+from canefront.runs import current_folder, project_lock
+from canefront.runs.budget import FILE, budget_of, read_budgets, same_season, write_budgets
+from canefront.runs.parquet import read_table
 from canefront.settings.project import Settings
 from canefront.sql.steps import step
 

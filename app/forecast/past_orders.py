@@ -5,8 +5,8 @@ from contextlib import suppress
 import polars as pl
 
 from canefront.context import RunContext
-from canefront.publishing import current_folder
-from canefront.publishing.parquet import read_table
+from canefront.runs import current_folder
+from canefront.runs.parquet import read_table
 from canefront.sql.steps import step
 
 _ORDERS = pl.Schema(

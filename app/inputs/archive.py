@@ -17,8 +17,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from canefront.columns.inputs import INPUTS
-from canefront.publishing import new_run_id, staged_file
 from canefront.readers.files import source_files
+from canefront.runs import new_run_id, staged_file
 from canefront.settings.load import FILE
 from canefront.settings.project import Inputs
 from canefront.settings.sources import Source

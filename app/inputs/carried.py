@@ -7,7 +7,7 @@ import polars as pl
 from canefront.context import RunContext
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.publishing.parquet import write_table
+from canefront.runs.parquet import write_table
 from canefront.sql.warehouse import Warehouse
 
 # The actuals that the warehouse held when the archive was begun. Without it, the warehouse is more

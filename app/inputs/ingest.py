@@ -19,13 +19,13 @@ from canefront.inputs.archive import Archive, Delivery, described, name_of, sha2
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.inputs.history import recall_actuals
 from canefront.messages import Message, from_json, to_json
-from canefront.publishing.faults import AwayError, NotThereError
-from canefront.publishing.secrets import prefect_secret
 from canefront.readers.context import Context
 from canefront.readers.database import fetched
 from canefront.readers.files import source_files
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.read import read_input
+from canefront.runs.faults import AwayError, NotThereError
+from canefront.runs.secrets import prefect_secret
 from canefront.settings.load import FILE
 from canefront.settings.sources import Source
 

@@ -16,9 +16,9 @@ from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
-from canefront.publishing import current_folder
-from canefront.publishing.parquet import read_table
 from canefront.replanning.previous import read_previous
+from canefront.runs import current_folder
+from canefront.runs.parquet import read_table
 from canefront.settings.sources import TableSource
 
 # These turn on which front goes where, so a planner who did not say is not held to them.

@@ -3,7 +3,7 @@
 from canefront.context import Horizon, RunContext
 from canefront.errors import Finding
 from canefront.inputs.ingest import Ingested
-from canefront.pipeline.instance import build_instance
+from canefront.parameters.instance import build_instance
 from canefront.prepared import Prepared
 from canefront.replanning.previous import Grouping
 from canefront.replanning.progress import Progress

@@ -12,13 +12,13 @@ from typing import Any
 from canefront.errors import CanefrontError, HeldError
 from canefront.inputs.archive import Archive, sources_of
 from canefront.messages import Message, translate
-from canefront.publishing import BusyError, project_lock
-from canefront.publishing.alerts import send
-from canefront.publishing.faults import explained
-from canefront.publishing.history import release, write_runs_table
-from canefront.publishing.mirror import mirror_runs
-from canefront.publishing.secrets import hidden
-from canefront.publishing.status import Attempt, Outcome, last_attempt, live_plan, now, write_status
+from canefront.runs import BusyError, project_lock
+from canefront.runs.alerts import send
+from canefront.runs.faults import explained
+from canefront.runs.history import release, write_runs_table
+from canefront.runs.mirror import mirror_runs
+from canefront.runs.secrets import hidden
+from canefront.runs.status import Attempt, Outcome, last_attempt, live_plan, now, write_status
 from canefront.settings.load import FILE, load_settings
 from canefront.settings.project import Inputs, Settings
 from canefront.settings.publishing import Alerts, PublishingSettings

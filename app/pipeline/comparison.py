@@ -13,7 +13,7 @@ from canefront.errors import Finding
 from canefront.expectations.comparison import JUMPS, comparison_suite
 from canefront.expectations.suite import run_suite
 from canefront.prepared import Prepared
-from canefront.publishing.parquet import read_table
+from canefront.runs.parquet import read_table
 from canefront.tables.outputs import Outputs
 
 Tables = Mapping[str, pl.DataFrame]

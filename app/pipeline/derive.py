@@ -7,10 +7,11 @@ from canefront.errors import Finding, InputError
 from canefront.forecast import steps as forecast
 from canefront.inputs import link
 from canefront.inputs.reconcile import reconcile
+from canefront.land import ripeness
 from canefront.messages import Message
-from canefront.pipeline.cane_limits import read_limited_columns
-from canefront.pipeline.quotas import link_quotas
-from canefront.replanning import steps as replanning
+from canefront.orders import places
+from canefront.parameters.cane_limits import read_limited_columns
+from canefront.parameters.quotas import link_quotas
 from canefront.replanning.progress import Progress
 from canefront.settings.load import FILE
 from canefront.sql.steps import StepGraph, scripts, step
@@ -45,7 +46,10 @@ PYTHON_STEPS = (
     read_limited_columns,
     reconcile,
     *forecast.STEPS,
-    *replanning.STEPS,
+    places.link_stop_places,
+    places.link_order_places,
+    ripeness.list_ripeners,
+    ripeness.warn_of_unknown_ripeness,
     *weather.STEPS,
 )
 

@@ -13,11 +13,11 @@ from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import default_time_limit_s, solve
 from canefront.prepared import Prepared
-from canefront.publishing import StorageError
-from canefront.publishing.faults import rename
-from canefront.publishing.history import mark_replay, read_run, run_to_follow, write_runs_table
-from canefront.publishing.runs import held_run, staged_run
-from canefront.publishing.single_file import flush
+from canefront.runs import StorageError
+from canefront.runs.faults import rename
+from canefront.runs.history import mark_replay, read_run, run_to_follow, write_runs_table
+from canefront.runs.runs import held_run, staged_run
+from canefront.runs.single_file import flush
 from canefront.sql.warehouse import FILE, refuse_if_held
 from canefront.tables.outputs import Outputs, write_outputs
 

@@ -10,17 +10,17 @@ from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
 from canefront.inputs.carried import carry_over, is_carried
 from canefront.inputs.ingest import ingest
+from canefront.land.grouping import assign_blocks
 from canefront.messages import Message
+from canefront.parameters.horizon import mill_today, set_horizon
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.derive import derivations, derive
-from canefront.pipeline.grouping import assign_blocks
-from canefront.pipeline.horizon import mill_today, set_horizon
 from canefront.pipeline.validation import validate_derived, validate_inputs
 from canefront.prepared import Prepared
-from canefront.publishing.faults import explained
-from canefront.publishing.history import replay_of, run_to_follow
 from canefront.replanning.previous import PreviousPlan, read_last_plan
 from canefront.replanning.progress import track_progress
+from canefront.runs.faults import explained
+from canefront.runs.history import replay_of, run_to_follow
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import FILE, DamagedError, Warehouse

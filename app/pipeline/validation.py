@@ -17,7 +17,7 @@ from canefront.inputs.set_aside import set_aside
 from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.pipeline.parameters import put_settings
+from canefront.parameters.settings_tables import put_settings
 from canefront.readers.loaded import PLACE
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from canefront.errors import Finding
 from canefront.pipeline.prepare import find_faults, open_run
-from canefront.publishing.faults import explained
+from canefront.runs.faults import explained
 from canefront.settings.load import load_settings
 
 # All that is known of the rows where the derivations could not be run.

@@ -1,1 +1,1 @@
-"""Tonight's plan from the last one: progress, orders and commitments."""
+"""Carries the last plan forward: progress, routes and commitments."""

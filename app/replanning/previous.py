@@ -16,9 +16,9 @@ from canefront.messages import Message
 from canefront.models.checker import Ledger
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.publishing.budget import same_season
-from canefront.publishing.parquet import read_table
 from canefront.replanning.timing import time_lots, tonnes_by_day
+from canefront.runs.budget import same_season
+from canefront.runs.parquet import read_table
 
 MEMORY_FILE = "memory.json"
 

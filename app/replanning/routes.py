@@ -6,8 +6,8 @@ from datetime import date
 from canefront.models.checker import TONNES_SLACK
 from canefront.models.instance import Instance
 from canefront.models.problem import Problem
-from canefront.replanning.burnt import Errand
-from canefront.replanning.orders import Order
+from canefront.orders.burnt import Errand
+from canefront.orders.orders import Order
 from canefront.replanning.previous import PreviousPlan
 from canefront.replanning.retiming import CRUMB_T, Stay
 

@@ -10,8 +10,8 @@ from canefront.models.checker.rules import least_stay, minimum_lot
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
 from canefront.models.problem import build
-from canefront.replanning.burnt import Errand
-from canefront.replanning.orders import Order
+from canefront.orders.burnt import Errand
+from canefront.orders.orders import Order
 from canefront.replanning.previous import PreviousPlan
 from canefront.replanning.retiming import Pace, retime
 from canefront.replanning.routes import carried_routes, with_errands

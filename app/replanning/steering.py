@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import polars as pl
 
 from canefront.context import Horizon, RunContext, StageResult
+from canefront.land.ripeness import price_ripeness
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.replanning.burnt import send_fronts
-from canefront.replanning.order_rules import apply_orders
-from canefront.replanning.orders import orders_frame, read_orders
+from canefront.orders.burnt import send_fronts
+from canefront.orders.orders import orders_frame, read_orders
+from canefront.orders.rules import apply_orders
 from canefront.replanning.previous import Grouping, Memory
 from canefront.replanning.progress import Progress
-from canefront.replanning.ripeness import price_ripeness
 from canefront.replanning.steady import carry_on
 
 

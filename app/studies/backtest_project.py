@@ -9,12 +9,12 @@ from canefront.columns.sugar import BACKTEST
 from canefront.errors import InputError
 from canefront.inputs.ingest import ingest
 from canefront.models.plan import Stop
-from canefront.pipeline.horizon import set_horizon
+from canefront.parameters.horizon import set_horizon
 from canefront.pipeline.prepare import open_run
 from canefront.pipeline.validation import validate_inputs
-from canefront.publishing import new_run_id
-from canefront.publishing.faults import explained
-from canefront.publishing.parquet import write_table
+from canefront.runs import new_run_id
+from canefront.runs.faults import explained
+from canefront.runs.parquet import write_table
 from canefront.settings.project import Settings
 from canefront.studies.backtest import Backtest, backtest
 from canefront.studies.past_season import detour

@@ -8,11 +8,11 @@ from typing import Any
 
 from canefront.pipeline.prepare import open_run, run_stages
 from canefront.prepared import Prepared
-from canefront.publishing.faults import explained
+from canefront.runs.faults import explained
 from canefront.settings.load import load_settings
+from canefront.simulation.conditions import seasons_of
+from canefront.simulation.seasons import Seasons
 from canefront.studies.jobs import Job
-from canefront.weather.conditions import seasons_of
-from canefront.weather.seasons import Seasons
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot, Method, Stop
 from canefront.models.solve import get_ready, solve
 from canefront.settings.planning import Solver
-from canefront.weather.play import play
-from canefront.weather.seasons import Seasons
+from canefront.simulation.play import play
+from canefront.simulation.seasons import Seasons
 
 # Solves of one case, each with its own seed, whose spread is taken as the solver's noise.
 SEEDS = 3

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from canefront.publishing import new_run_id, staged_file
-from canefront.publishing.parquet import write_table
 from canefront.report.studies import read_studies, write_study_report
+from canefront.runs import new_run_id, staged_file
+from canefront.runs.parquet import write_table
 from canefront.settings.report import ReportSettings
 from canefront.studies.jobs import Study
 

@@ -7,9 +7,9 @@ from functools import partial
 
 from canefront.columns.studies import SEASONS
 from canefront.messages import Message
+from canefront.simulation.play import Played, play
+from canefront.simulation.seasons import OVERRUN_DAYS, Seasons
 from canefront.studies.jobs import Job, SolveAll, Study
-from canefront.weather.play import Played, play
-from canefront.weather.seasons import OVERRUN_DAYS, Seasons
 
 PlayAll = Callable[[Sequence[Callable[[], list[Played]]]], list[list[Played]]]
 YEARS_PER_TASK = 10

@@ -1,6 +1,6 @@
 """The steps from a checked plan to the published tables."""
 
-from canefront.replanning import steps as replanning
+from canefront.land import ripeness
 from canefront.sql.steps import Step, StepGraph, scripts
 from canefront.tables import frames, rules, sugar, suppliers
 from canefront.weather import steps as weather
@@ -18,7 +18,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     suppliers.warn_of_quotas,
     *sugar.PUBLISHED_STEPS,
     *weather.PUBLISHED_STEPS,
-    *replanning.PUBLISHED_STEPS,
+    ripeness.warn_of_unripe_cane,
 )
 
 

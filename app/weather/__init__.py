@@ -1,1 +1,1 @@
-"""Workable hours from rain, and a season played day by day."""
+"""The hours that rain leaves for work."""

@@ -10,7 +10,7 @@ from small_mill import START, add_input, field_rows, write_small_mill
 from canefront.errors import InputError
 from canefront.forecast.budget import budget_in, pin_budget
 from canefront.pipeline.prepare import prepare
-from canefront.publishing.budget import FILE, pinned_runs
+from canefront.runs.budget import FILE, pinned_runs
 from canefront.settings.load import load_settings
 
 KEEP_ONE = "[publishing]\nkeep_runs = 1"

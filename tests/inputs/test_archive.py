@@ -14,7 +14,7 @@ from small_mill import add_input, field_rows, write_csv
 from canefront.errors import InputError
 from canefront.inputs.archive import Archive, sha256_of
 from canefront.pipeline.prepare import prepare
-from canefront.publishing.faults import is_passing
+from canefront.runs.faults import is_passing
 from canefront.sql import warehouse
 from canefront.sql.warehouse import FILE, Warehouse
 

@@ -7,7 +7,7 @@ from small_mill import add_input
 
 from canefront.errors import InputError
 from canefront.pipeline.prepare import prepare
-from canefront.publishing.faults import is_passing
+from canefront.runs.faults import is_passing
 
 BAD_ROWS = [
     cut(9, "Z9", 30),

@@ -24,9 +24,9 @@ from typer.testing import CliRunner
 
 from canefront.cli.main import build
 from canefront.errors import HeldError, InputError
-from canefront.pipeline.horizon import mill_today
-from canefront.publishing import project_lock
-from canefront.publishing import status as status_file
+from canefront.parameters.horizon import mill_today
+from canefront.runs import project_lock
+from canefront.runs import status as status_file
 from canefront.settings.load import load_settings
 
 

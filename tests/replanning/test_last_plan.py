@@ -9,8 +9,8 @@ from published_plan import publish_plan
 from small_mill import field_rows, write_small_mill
 
 from canefront.pipeline.prepare import prepare
-from canefront.publishing import current_folder
 from canefront.replanning.previous import read_previous
+from canefront.runs import current_folder
 
 
 @pytest.fixture(scope="module")

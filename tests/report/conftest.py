@@ -4,7 +4,7 @@ import pytest
 from published_plan import publish_plan
 from small_mill import START, add_input, add_settings, field_rows, write_small_mill
 
-from canefront.publishing.budget import write_budgets
+from canefront.runs.budget import write_budgets
 
 FARMS = {
     "A": {"farm_name": "São João", "owner": "Usina", "ground": "firm"},

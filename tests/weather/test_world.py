@@ -12,11 +12,11 @@ from small_mill import END, write_small_mill
 from canefront.errors import InputError
 from canefront.models.plan import Lot
 from canefront.settings.studies import StudySettings
+from canefront.simulation.play import play
 from canefront.studies import whatif
 from canefront.studies.cases import derive_case
 from canefront.studies.fleet import size_fleet
 from canefront.studies.jobs import run
-from canefront.weather.play import play
 
 CALM = StudySettings(yield_error=0, breakdown_chance=0, truck_outage_chance=0)
 

@@ -1,0 +1,1 @@
+"""Blocks and their cane: grouping, splitting, age and ripeners."""

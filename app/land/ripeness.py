@@ -1,0 +1,123 @@
+"""Age and ripeners: their prices in the instance, and what the planner is told of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.errors import Finding
+from canefront.messages import Message
+from canefront.models.instance import Block, Instance
+from canefront.orders.rules import LONGEST_DELAY_DAYS
+from canefront.prepared import CheckedPlan
+from canefront.replanning.previous import Spraying
+from canefront.replanning.timing import days_of
+from canefront.settings.load import FILE
+from canefront.sql.steps import step
+
+NAMED_FIELDS = 5
+
+
+@step(reads="", makes="derived.ripeners")
+def list_ripeners(context: RunContext) -> None:
+    windows = context.settings.windows
+    usual = windows.ripener or next(iter(windows.ripener_days), None)
+    rows = [(name, *days, name == usual) for name, days in windows.ripener_days.items()]
+    columns = {
+        "product": pl.String,
+        "first_day": pl.Int64,
+        "last_day": pl.Int64,
+        "usual": pl.Boolean,
+    }
+    context.warehouse.put("derived.ripeners", pl.DataFrame(rows, columns, orient="row"))
+
+
+@step(reads="derived.spraying_rows, derived.fields")
+def warn_of_unknown_ripeness(context: RunContext) -> Iterator[Finding]:
+    warehouse, windows = context.warehouse, context.settings.windows
+    unused = warehouse.rows(
+        'SELECT file, min("row"), count(*), outcome,'
+        " if(outcome = 'unknown field', named, named_product) AS name"
+        " FROM derived.spraying_rows WHERE outcome LIKE 'unknown%' GROUP BY ALL ORDER BY ALL"
+    )
+    for file, row, count, outcome, name in unused:
+        if outcome == "unknown field":
+            message = Message("orders.spraying_no_field", field=name)
+        else:
+            message = Message("orders.spraying_no_product", product=name or "?", count=count)
+        yield Finding("warning", "sprayings", message, file=file, row=row)
+    [(marked, undated)] = warehouse.rows(
+        "SELECT count(*) FILTER (ripen), count(*) FILTER (growing_since IS NULL)"
+        " FROM derived.fields WHERE tonnes > 0"
+    )
+    if marked and not windows.ripener_days:
+        message = Message("orders.no_ripener", count=marked)
+        yield Finding("warning", "sprayings", message, file=FILE, field="windows.ripener_days")
+    if undated and windows.min_age_months:
+        yield Finding("warning", "young cane", Message("orders.age_unknown", count=undated))
+
+
+def price_ripeness(
+    context: RunContext, instance: Instance, sprayed: dict[str, Spraying]
+) -> Instance:
+    """Prices cane that is over age or off its sprayed date, and leaving it standing no less."""
+    prices: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for block, period, per_t in context.warehouse.rows("FROM derived.over_age_prices"):
+        prices[block][period] = per_t
+    standover = defaultdict(float, {block: max(price.values()) for block, price in prices.items()})
+
+    held: dict[str, list[date]] = defaultdict(list)
+    for field, block in context.warehouse.rows(
+        "SELECT field, block FROM derived.fields SEMI JOIN derived.sprayed USING (field)"
+        " WHERE tonnes > 0"
+    ):
+        held[block] += sprayed[field].cut_days or ()
+    per_t_day = context.settings.windows.ripened_shift_per_t_day
+    for block, cut_days in held.items():
+        standover[block] += per_t_day * (LONGEST_DELAY_DAYS + 2)
+        for period in instance.periods if cut_days else ():
+            days = days_of(period)
+            off_days = max(0, (min(cut_days) - days[-1]).days, (days[0] - max(cut_days)).days)
+            prices[block][period.id] += per_t_day * min(off_days, LONGEST_DELAY_DAYS)
+
+    def priced(block: Block) -> Block:
+        surcharge = {p: price for p in block.preference if (price := prices[block.id][p])}
+        return block.model_copy(
+            update={"surcharge_per_t": surcharge, "standover_surcharge_per_t": standover[block.id]}
+        )
+
+    blocks = [priced(block) if block.id in standover else block for block in instance.blocks]
+    return instance.model_copy(update={"blocks": blocks})
+
+
+@step(reads="published.fields, published.sprayings")
+def warn_of_unripe_cane(plan: CheckedPlan) -> Iterator[Finding]:
+    settings = plan.prepared.settings
+    least = settings.windows.min_age_months
+    months = settings.checks.young_months if least is None else least
+    # Published ages are rounded to hundredths.
+    young = plan.warehouse.frame(
+        "FROM published.fields WHERE age_months < ? - 0.01 ORDER BY age_months, field", [months]
+    )
+    if young.height:
+        message = Message(
+            "orders.young_cane",
+            count=young.height,
+            tonnes=young["planned_t"].sum(),
+            months=months,
+            youngest=young["age_months"][0],
+            fields=young["field"].head(NAMED_FIELDS).to_list(),
+        )
+        remedy = (
+            Message("orders.set_least_age") if least is None else Message("orders.young_ordered")
+        )
+        yield Finding("warning", "young cane", message, remedy)
+    missed = plan.warehouse.frame(
+        "FROM published.sprayings WHERE status = 'too late' ORDER BY cut_date, field"
+    )
+    if missed.height:
+        fields = missed["field"].head(NAMED_FIELDS).to_list()
+        message = Message("orders.too_late_to_spray", count=missed.height, fields=fields)
+        yield Finding("warning", "sprayings", message)

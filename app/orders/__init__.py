@@ -1,0 +1,1 @@
+"""The planner's orders: how they are read, applied to the instance and judged."""

@@ -1,0 +1,192 @@
+"""Sends the fewest, nearest fronts that can cut burnt cane by its deadline."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import combinations
+
+import numpy as np
+
+from canefront.models.arrays import Floats
+from canefront.models.instance import Block, Front, Instance, Period
+from canefront.models.problem import build
+from canefront.orders.orders import Order
+from canefront.orders.rules import kept_out
+from canefront.replanning.previous import PreviousPlan
+from canefront.replanning.timing import clock
+
+# The fronts' work is simulated in steps, over this many of them from the block's opening.
+STEP = timedelta(minutes=10)
+STEPS = timedelta(days=21) // STEP
+# Where no fronts can meet the deadline, more are sent only to gain more than this.
+WORTH_ANOTHER_FRONT = timedelta(hours=12) // STEP
+NEAREST_FRONTS = 8
+
+
+@dataclass(frozen=True)
+class Errand:
+    """Cane that a front is to cut before it goes on with its route."""
+
+    front: str
+    block: str
+    tonnes: float
+
+
+def send_fronts(
+    instance: Instance, orders: list[Order], previous: PreviousPlan | None
+) -> tuple[Instance, list[Errand]]:
+    """The errands are in order of urgency. Fronts that the last plan sent stay, if they will do."""
+    urgent: dict[str, Order] = {}
+    for order in sorted(orders, key=lambda order: order.deadline_time or datetime.max):
+        if order.status == "pending" and order.urgent:
+            urgent.setdefault(order.block, order)
+    if not urgent:
+        return instance, []
+    errands: list[Errand] = []
+    blocks = {block.id: block for block in instance.blocks}
+    simulations: dict[int, _Simulation] = {}
+    for name, order in urgent.items():
+        open_ = [t for t, p in enumerate(instance.periods) if p.id in blocks[name].preference]
+        if not open_:
+            continue
+        if open_[0] not in simulations:
+            simulations[open_[0]] = _Simulation(instance, open_[0], previous)
+        was_urgent = previous.lots if previous and name in previous.memory.urgent else ()
+        sent_before = {lot.front for lot in was_urgent if lot.block == name and lot.tonnes > 0}
+        crews = simulations[open_[0]].send(order, sent_before)
+        most = max(map(len, crews), default=1)
+        blocks[name] = blocks[name].model_copy(update={"max_fronts": most})
+        # For a later day only the number is known, since the fronts will have moved by then.
+        if open_[0] == 0:
+            errands += (errand for crew in crews for errand in crew)
+    instance = instance.model_copy(update={"blocks": list(blocks.values())})
+    return _with_errands(instance, errands), errands
+
+
+def _with_errands(instance: Instance, errands: list[Errand]) -> Instance:
+    modes = {front.id: front.mode for front in instance.fronts}
+    blocks = {block.id: block for block in instance.blocks}
+    crews = defaultdict(set)
+    for errand in errands:
+        crews[errand.block, modes[errand.front]].add(errand.front)
+    fronts = []
+    for front in instance.fronts:
+        mine = [errand for errand in errands if errand.front == front.id]
+        others = {b for (b, mode), sent in crews.items() if mode == front.mode} - {
+            errand.block for errand in mine
+        }
+        front = kept_out(front, others, blocks)
+        if mine and _can_start(front, blocks[mine[0].block], instance.periods[0]):
+            # Fronts that share a small fire could not each cut a minimum lot of it.
+            lots = {name: front.least_lot_t(name) for name in blocks} | {mine[0].block: 0.0}
+            front = front.model_copy(update={"first_block": mine[0].block, "min_lot_t": lots})
+        fronts.append(front)
+    return instance.model_copy(update={"fronts": fronts})
+
+
+def _can_start(front: Front, block: Block, period: Period) -> bool:
+    working = period.hours * front.availability.get(period.id, 1) > 0
+    return working and block.is_open(period.id) and period.id not in front.barred.get(block.id, ())
+
+
+class _Simulation:
+    """The fronts, the trucks and the mill from the start of a period, as errands take them up."""
+
+    def __init__(
+        self, instance: Instance, first_period: int, previous: PreviousPlan | None
+    ) -> None:
+        self.instance, self.problem = instance, build(instance, "balanced")
+        periods, fleet = instance.periods, instance.fleet
+        self.begins, _ = clock(periods[first_period])
+        steps = np.array([(end - start) // STEP for start, end in map(clock, periods)])
+        self.period = np.repeat(np.arange(len(periods)), steps)[steps[:first_period].sum() :][
+            :STEPS
+        ]
+        self.machine_h = (self.problem.machine_h / steps)[:, self.period]
+        hours = np.array([period.hours for period in periods]) / steps
+        trucks = [fleet.trucks if period.trucks is None else period.trucks for period in periods]
+        self.truck_h = (hours * trucks * fleet.truck_hours_per_day / 24)[self.period]
+        most = {need.period: need.max_t for need in instance.demand if need.mode is None}
+        most_t = np.array([most.get(period.id) for period in periods], float)
+        most_t[:first_period] = 0
+        # All that the mill can have taken by the end of each step's period.
+        self.mill_t = np.cumsum(np.where(np.isnan(most_t), np.inf, most_t))[self.period]
+        self.at = self.problem.start.tolist()
+        # A front whose place is not known is taken to be where the last plan had it next.
+        rows = {block.id: row for row, block in enumerate(instance.blocks)}
+        coming = [c for c in previous.cuts if c.day >= self.begins.date()] if previous else []
+        for f, front in enumerate(instance.fronts):
+            if front.start is None:
+                blocks = (c.block for c in coming if c.front == front.id and c.block in rows)
+                self.at[f] = rows.get(next(blocks, ""), self.at[f])
+        self.free = [0] * len(instance.fronts)
+
+    def send(self, order: Order, sent_before: set[str]) -> list[list[Errand]]:
+        """The errands for each of the block's modes."""
+        row = next(i for i, block in enumerate(self.instance.blocks) if block.id == order.block)
+        piles = np.flatnonzero(self.problem.block == row).tolist()
+        return [crew for pile in piles if (crew := self._send_to(pile, order, sent_before))]
+
+    def _send_to(self, pile: int, order: Order, sent_before: set[str]) -> list[Errand]:
+        problem, fronts = self.problem, self.instance.fronts
+        row, tonnes = problem.block.item(pile), problem.tonnes.item(pile)
+        rates = {
+            f: self._rate_t(f, pile) for f in np.flatnonzero(problem.allowed[:, pile]).tolist()
+        }
+        km = {f: problem.trip_km.item(self.at[f], row) for f in rates if rates[f].any()}
+        if not km:
+            return []
+        block, mode = problem.piles[pile]
+        transport_tph = block.modes[mode].transport_tph
+
+        def hauled_t(crew: Iterable[int]) -> Floats:
+            return np.minimum(sum(rates[f] for f in crew), self.truck_h * transport_tph)
+
+        def steps_taken(crew: Iterable[int]) -> int:
+            done_t = np.minimum(np.cumsum(hauled_t(crew)), self.mill_t)
+            return int(np.searchsorted(done_t, tonnes - 1e-6)) + 1
+
+        nearest = sorted(km, key=km.__getitem__)[:NEAREST_FRONTS]
+        most = self.instance.fleet.max_fronts_per_block or len(nearest)
+        sizes = range(1, 2 if order.deadline_time is None else most + 1)
+        crews = [crew for size in sizes for crew in combinations(nearest, size)]
+        kept = tuple(f for f in km if fronts[f].id in sent_before)
+        taken = {
+            crew: steps_taken(crew) for crew in [*crews, *([kept] if 0 < len(kept) <= most else [])]
+        }
+        allowed = self._steps_allowed(order)
+        if allowed < min(taken.values()):
+            allowed = min(taken.values()) + WORTH_ANOTHER_FRONT
+        crew = min(
+            (crew for crew in taken if taken[crew] <= allowed),
+            key=lambda crew: (crew != kept, len(crew), sum(km[f] for f in crew), taken[crew]),
+        )
+
+        end = taken[crew]
+        self.truck_h[:end] -= hauled_t(crew)[:end] / transport_tph
+        self.mill_t -= tonnes
+        able_t = {f: rates[f][:end].sum() for f in crew}
+        for f in crew:
+            self.at[f], self.free[f] = row, max(end, self.free[f])
+        return [
+            Errand(fronts[f].id, order.block, float(tonnes * able_t[f] / sum(able_t.values())))
+            for f in crew
+            if able_t[f] > 0
+        ]
+
+    def _steps_allowed(self, order: Order) -> int:
+        if order.deadline_time is None:
+            return 0
+        return (order.deadline_time - max(self.begins, order.burnt_at or self.begins)) // STEP
+
+    def _rate_t(self, front: int, pile: int) -> Floats:
+        """What the front could cut there in each step, once it is free and has moved."""
+        problem = self.problem
+        machine_h = self.machine_h[front] * problem.may_cut[front, pile, self.period]
+        machine_h[: self.free[front]] = 0
+        setting_out = self.period[np.argmax(machine_h > 0)]
+        trip_h = problem.trip_h[self.at[front], problem.block[pile]]
+        move_h = trip_h * problem.machine_h_per_trip_h[front, setting_out]
+        cutting_h = np.diff(np.maximum(0, np.cumsum(machine_h) - move_h), prepend=0)
+        return cutting_h / problem.work_h_per_t[pile, self.period]

@@ -1,0 +1,148 @@
+"""Builds the solver's instance from the derived tables."""
+
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.models.instance import (
+    Block,
+    Costs,
+    Demand,
+    Fleet,
+    Front,
+    Instance,
+    Mode,
+    Moves,
+    Period,
+    Rates,
+)
+from canefront.parameters.limits import by_two_keys, limits
+
+_BLOCK_KEYS = (
+    "tonnes",
+    "x_km",
+    "y_km",
+    "tch",
+    "vinasse_share",
+    "standover_per_t",
+    "must_cut",
+    "value_per_t",
+    "standover_value_per_t",
+)
+
+
+def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, str]) -> Instance:
+    settings, warehouse = context.settings, context.warehouse
+    # A block that is cut is kept only as the place that a front moves from.
+    standing_at = set(starts.values())
+    rows = [row for row in blocks.to_dicts() if row["tonnes"] > 0 or row["block"] in standing_at]
+    scores = by_two_keys(
+        context.warehouse,
+        "SELECT block, period, score FROM derived.preferences JOIN derived.periods USING (period)"
+        " ORDER BY first_day",
+    )
+    demand = warehouse.frame(
+        "SELECT d.* FROM derived.demand d JOIN derived.periods USING (period)"
+        " ORDER BY first_day, mode"
+    )
+    wet = {
+        key: by_two_keys(warehouse, f"FROM derived.{table} ORDER BY ALL")
+        for key, table in (("workable", "block_workable"), ("rain_per_t", "block_rain_prices"))
+    }
+    rows = [row | {key: found[row["block"]] for key, found in wet.items()} for row in rows]
+    names = [row["block"] for row in rows]
+    values = by_two_keys(warehouse, "SELECT block, period, value_per_t FROM derived.block_values")
+    left = dict(warehouse.rows("SELECT block, value_per_t FROM derived.block_standover_values"))
+    for row in rows:
+        row |= {
+            "value_per_t": values[row["block"]],
+            "standover_value_per_t": left.get(row["block"]),
+        }
+    return Instance(
+        name=settings.mill.name,
+        periods=_periods(context),
+        demand=[Demand(**row) for row in demand.to_dicts()],
+        blocks=[_block(row, scores[row["block"]], settings.harvest.manual_tph) for row in rows],
+        fronts=_fronts(context, names, starts),
+        fleet=Fleet(
+            **dict(settings.fleet), max_fronts_per_block=settings.moves.max_fronts_per_block
+        ),
+        moves=_moves(context, names),
+        costs=Costs(**dict(settings.costs)),
+        limits=list(limits(context)),
+    )
+
+
+def _periods(context: RunContext) -> list[Period]:
+    day_starts = time(context.settings.nightly.day_starts_h)
+    return [
+        Period(
+            id=row["period"],
+            hours=row["hours"],
+            vinasse_ha=row["vinasse_ha"],
+            start=datetime.combine(row["first_day"], day_starts),
+            end=datetime.combine(row["last_day"] + timedelta(1), day_starts),
+            trucks=None if row["trucks"] == context.settings.fleet.trucks else row["trucks"],
+        )
+        for row in context.warehouse.frame("FROM derived.periods ORDER BY first_day").to_dicts()
+    ]
+
+
+def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float) -> Block:
+    by_machine = row["mechanical_share"]
+    modes: dict[Mode, tuple[float, float]] = {
+        "mechanical": (by_machine, row["harvest_tph"]),
+        "manual": (1 - by_machine, manual_tph),
+    }
+    return Block(
+        id=row["block"],
+        **{key: row[key] for key in (*_BLOCK_KEYS, "workable", "rain_per_t")},
+        modes={
+            mode: Rates(share=share, harvest_tph=tph, transport_tph=row["transport_tph"])
+            for mode, (share, tph) in modes.items()
+            if share > 0
+        },
+        preference=preference,
+    )
+
+
+def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> list[Front]:
+    reach = by_two_keys(context.warehouse, "SELECT front, block, min_lot_t FROM derived.reach")
+    availability = by_two_keys(
+        context.warehouse,
+        "SELECT front, period, availability FROM derived.availability"
+        " WHERE availability < 1 ORDER BY ALL",
+    )
+    return [
+        Front(
+            **front.model_dump(exclude={"sector", "start"}),
+            blocks=None if front.sector is None else [b for b in blocks if b in reach[front.id]],
+            start=starts.get(front.id),
+            availability=availability[front.id],
+            min_stay_h=context.settings.moves.min_stay_h,
+        )
+        for front in context.settings.fronts
+    ]
+
+
+def _moves(context: RunContext, blocks: list[str]) -> Moves:
+    """Matrices grow with the square of the blocks, so they are built only for measured roads."""
+    warehouse, moves = context.warehouse, context.settings.moves
+    measured = "SELECT count(*) FROM linked.distance_places WHERE origin_block <> destination_block"
+    if not warehouse.value(measured):
+        return Moves(
+            detour=warehouse.value("SELECT detour FROM derived.detour"),
+            speed_kmh=moves.speed_kmh,
+            handling_h=moves.loading_h + moves.unloading_h,
+            efficiency=moves.efficiency,
+        )
+    pairs = warehouse.frame(
+        "WITH kept AS (SELECT unnest(?::VARCHAR[]) AS block)"
+        " SELECT round(km, 3) AS km, round(hours, 5) AS hours FROM derived.moves"
+        " WHERE origin IN (FROM kept) AND destination IN (FROM kept) ORDER BY origin, destination",
+        [blocks],
+    )
+    km, hours = (column.to_numpy().reshape(len(blocks), len(blocks)).tolist() for column in pairs)
+    return Moves(km=km, hours=hours)

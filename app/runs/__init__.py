@@ -1,0 +1,16 @@
+"""The published folder: one writer at a time, and never half a plan."""
+
+from canefront.runs.faults import StorageError
+from canefront.runs.lock import BusyError, project_lock
+from canefront.runs.runs import current_folder, new_run_id, staged_run
+from canefront.runs.single_file import staged_file
+
+__all__ = [
+    "BusyError",
+    "StorageError",
+    "current_folder",
+    "new_run_id",
+    "project_lock",
+    "staged_file",
+    "staged_run",
+]

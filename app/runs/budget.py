@@ -1,0 +1,47 @@
+"""Which run is each season's budget."""
+
+from datetime import date
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from canefront.errors import Finding, InputError
+from canefront.messages import Message
+from canefront.runs.single_file import staged_file
+
+FILE = "published/budget.json"
+SAME_SEASON_DAYS = 120
+_BUDGETS = TypeAdapter(dict[date, str])
+
+
+def read_budgets(project_dir: Path | str) -> dict[date, str]:
+    """The id of a run, by the first day of its season. Raises InputError if it is damaged."""
+    try:
+        return _BUDGETS.validate_json((Path(project_dir) / FILE).read_bytes())
+    except FileNotFoundError:
+        return {}
+    except ValidationError:
+        raise InputError(Finding("error", "budget", Message("budget.damaged"), file=FILE)) from None
+
+
+def write_budgets(project_dir: Path | str, budgets: dict[date, str]) -> None:
+    """Hold the project's lock."""
+    with staged_file(Path(project_dir) / FILE) as draft:
+        draft.write_bytes(_BUDGETS.dump_json(dict(sorted(budgets.items())), indent=1) + b"\n")
+
+
+def pinned_runs(project_dir: Path | str) -> set[str]:
+    """The runs that retention must keep: all of them while the file is damaged."""
+    try:
+        return set(read_budgets(project_dir).values())
+    except InputError:
+        return {run.name for run in Path(project_dir, "published", "runs").iterdir()}
+
+
+def budget_of(budgets: dict[date, str], season_start: date) -> str | None:
+    return next((run for start, run in budgets.items() if same_season(start, season_start)), None)
+
+
+def same_season(start: date, other_start: date) -> bool:
+    """A season whose start is put off stays the same season."""
+    return abs(start - other_start).days <= SAME_SEASON_DAYS

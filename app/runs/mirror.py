@@ -1,0 +1,75 @@
+"""Copies the published runs to S3-compatible storage.
+
+A bucket cannot rename a folder. So summary.json is the last file of each run to go, and
+current.json, which names the current run, follows only when that run is whole.
+"""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from canefront.errors import CanefrontError
+from canefront.messages import Message
+from canefront.runs.history import TABLE
+from canefront.runs.runs import Published
+from canefront.runs.secrets import hidden, secret
+from canefront.settings.publishing import Mirror
+
+_LAST = "summary.json"
+# Besides the current run, so that a mirror that was away catches up without holding up a night.
+_CAUGHT_UP = 14
+_PATIENCE = {"connect_timeout": 10, "read_timeout": 60, "retries": {"max_attempts": 1}}
+# For one file. The read timeout does not cover the wait for a server to take an upload.
+_UPLOAD_S = 600
+
+
+def mirror_runs(project_dir: Path, mirror: Mirror) -> str | None:
+    """Returns what went wrong, if anything did. It only reads the project."""
+    try:
+        _copy(Published(project_dir), _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"))
+    except ImportError:
+        cause: str = Message("publishing.mirror_extra")
+    except CanefrontError as error:
+        cause = error.args[0]
+    except Exception as error:  # Each layer down to the socket has errors of its own.
+        cause = hidden(str(error) or type(error).__name__)
+    else:
+        return None
+    return Message("publishing.mirror_failed", url=mirror.url, cause=cause)
+
+
+def _bucket(mirror: Mirror) -> Any:
+    import fsspec
+
+    bucket = fsspec.filesystem(
+        "s3",
+        key=secret(mirror.key_id_from),
+        secret=secret(mirror.secret_from),
+        endpoint_url=mirror.endpoint_url,
+        client_kwargs={"region_name": mirror.region},
+        # Many servers other than Amazon's do not know its newer checksums.
+        config_kwargs={**_PATIENCE, "request_checksum_calculation": "when_required"},
+        skip_instance_cache=True,
+        use_listings_cache=False,
+    )
+    bucket.retries = 2
+    return bucket
+
+
+def _copy(published: Published, bucket: Any, root: str) -> None:
+    current = published.current_run()
+    if current is None:
+        return
+    upload = partial(bucket.pipe_file, timeout=_UPLOAD_S)
+    earlier = [run for run in published.settled_runs() if run != current][-_CAUGHT_UP:]
+    for run in (*earlier, current):
+        target = f"{root}/runs/{run.name}"
+        if not bucket.exists(f"{target}/{_LAST}"):
+            files = (path for path in run.iterdir() if not path.name.startswith("."))
+            for path in sorted(files, key=lambda path: path.name == _LAST):
+                upload(f"{target}/{path.name}", path.read_bytes())
+    if (published.root / TABLE).exists():
+        upload(f"{root}/{TABLE}", (published.root / TABLE).read_bytes())
+    pointer = {"run_id": current.name, "folder": f"runs/{current.name}"}
+    upload(f"{root}/current.json", json.dumps(pointer).encode())

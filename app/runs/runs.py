@@ -1,0 +1,162 @@
+"""A run is written aside, moved into published/runs, and then made current."""
+
+import os
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from canefront.runs.budget import pinned_runs
+from canefront.runs.faults import rename
+from canefront.runs.single_file import flush
+from canefront.runs.switch import PREVIOUS, is_link, remove, switch
+from canefront.settings.publishing import PublishingSettings
+
+# In each run's folder. It marks the folder as ours, and names the run in a copy.
+RUN_ID_FILE = ".run-id"
+# In the work folder: the run that is being moved in.
+_PENDING = "pending"
+_REPORT = "report.html"
+_HELD_RUNS_KEPT = 10
+
+
+def new_run_id() -> str:
+    """The time in UTC, to the microsecond, so that ids sort by age."""
+    return datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ-%f")
+
+
+def current_folder(project_dir: Path | str) -> Path | None:
+    """The folder of the last published plan. Unlike `current`, no later run changes it."""
+    return Published(project_dir).current_run()
+
+
+@contextmanager
+def staged_run(
+    project_dir: Path | str, run_id: str, settings: PublishingSettings, spared: Collection[str] = ()
+) -> Iterator[Path]:
+    """Gives an empty folder, published if the block succeeds. Hold `project_lock` meanwhile.
+
+    Retention passes over the budgets and the runs in `spared`.
+    """
+    published = Published(project_dir)
+    with published.drafting() as draft:
+        yield draft
+        published.commit(draft, run_id)
+        # An old run that a reader holds open goes another night.
+        with suppress(OSError):
+            published.prune(settings, {*spared, *pinned_runs(project_dir)})
+
+
+@contextmanager
+def held_run(project_dir: Path | str, run_id: str) -> Iterator[Path]:
+    """The same for a run that waits in published/held, where no glob over the runs meets it."""
+    published = Published(project_dir)
+    with published.drafting() as draft:
+        yield draft
+        _seal(draft, run_id)
+        published.held.mkdir(exist_ok=True)
+        rename(draft, published.held / run_id)
+        with suppress(OSError):
+            for run in published.held_runs()[:-_HELD_RUNS_KEPT]:
+                run.replace(published.work / run.name)
+
+
+def _seal(draft: Path, run_id: str) -> None:
+    (draft / RUN_ID_FILE).write_text(run_id, encoding="utf-8")
+    for path in (*draft.rglob("*"), draft):
+        flush(path)
+
+
+def _text(path: Path) -> str | None:
+    return path.read_text(encoding="utf-8") if path.is_file() else None
+
+
+class Published:
+    def __init__(self, project_dir: Path | str) -> None:
+        self.root = Path(project_dir) / "published"
+        self.current = self.root / "current"
+        self.runs = self.root / "runs"
+        # Outside `runs`, so that no glob over the runs meets a draft.
+        self.work = self.root / ".work"
+        self.held = self.root / "held"
+
+    @contextmanager
+    def drafting(self) -> Iterator[Path]:
+        self.recover()
+        draft = self.work / "draft"
+        try:
+            draft.mkdir(parents=True)
+            yield draft
+        finally:
+            with suppress(OSError):
+                self.recover()
+
+    def held_runs(self) -> list[Path]:
+        return sorted(marker.parent for marker in self.held.glob(f"*/{RUN_ID_FILE}"))
+
+    def settled_runs(self) -> list[Path]:
+        pending = _text(self.work / _PENDING)
+        found = (marker.parent for marker in self.runs.glob(f"*/{RUN_ID_FILE}"))
+        return sorted(run for run in found if run.name != pending)
+
+    def current_run(self) -> Path | None:
+        if run_id := _text(self.current / RUN_ID_FILE):
+            run = self.runs / run_id
+            return run if run.is_dir() else self.current
+        # A switch was cut short, or the project was moved from under its junction.
+        if os.path.lexists(self.work / PREVIOUS) or is_link(self.current):
+            return max(self.settled_runs(), default=None)
+        return None
+
+    def commit(self, draft: Path, run_id: str) -> None:
+        if (self.runs / run_id).exists():
+            return  # A retry of a task that had got this far.
+        _seal(draft, run_id)
+        (self.work / _PENDING).write_text(run_id, encoding="utf-8")
+        flush(self.work / _PENDING)
+        self.runs.mkdir(exist_ok=True)
+        rename(draft, self.runs / run_id)
+        flush(self.runs)
+        switch(self.current, self.runs / run_id, self.work)
+        flush(self.root)
+
+    def make_current(self, run_id: str) -> None:
+        """A held run is copied in, so that it is still held if the switch is cut short."""
+        with self.drafting() as draft:
+            if (self.runs / run_id).is_dir():
+                switch(self.current, self.runs / run_id, self.work)
+                flush(self.root)
+            else:
+                shutil.copytree(self.held / run_id, draft, dirs_exist_ok=True)
+                self.commit(draft, run_id)
+            with suppress(OSError):
+                (self.held / run_id).replace(self.work / "released")
+
+    def prune(self, settings: PublishingSettings, spared: Collection[str]) -> None:
+        live = self.current_run()
+        earlier = [run for run in self.settled_runs() if run != live and run.name not in spared]
+
+        def beyond(keep: int) -> list[Path]:
+            return earlier[::-1][keep - 1 :] if keep else []
+
+        for run in beyond(settings.keep_reports):
+            (run / _REPORT).unlink(missing_ok=True)
+        for run in beyond(settings.keep_runs):
+            # Out of the glob first, so that no reader meets a part of a run.
+            run.replace(self.work / run.name)
+
+    def recover(self) -> None:
+        """Undoes whatever a run left unfinished. It may itself be cut short at any point."""
+        if not self.work.exists():
+            return
+        previous = self.work / PREVIOUS
+        if os.path.lexists(previous) and not os.path.lexists(self.current):
+            rename(previous, self.current)
+        pending = _text(self.work / _PENDING)
+        never_current = pending != _text(self.current / RUN_ID_FILE)
+        if pending and never_current and (self.runs / pending).is_dir():
+            rename(self.runs / pending, self.work / pending)
+        for path in self.work.iterdir():
+            remove(path)
+        self.work.rmdir()

@@ -1,0 +1,34 @@
+"""Replacing one file in one step, and getting files onto the disk."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from canefront.runs.faults import explained, rename
+
+
+def flush(path: Path) -> None:
+    """Without this, a power cut can leave a new name on an empty file."""
+    if path.is_dir() and os.name == "nt":
+        return  # Windows cannot open a folder, and NTFS journals its names.
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+@contextmanager
+def staged_file(target: Path) -> Iterator[Path]:
+    """Gives a path to write, which replaces `target` if the block succeeds."""
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
+    with explained(target.parent):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            flush(draft)
+            rename(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)

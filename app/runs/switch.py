@@ -1,0 +1,66 @@
+"""Pointing published/current at a run, by the best means that the file system has."""
+
+import os
+import shutil
+import stat
+import sys
+from pathlib import Path
+
+from canefront.runs.faults import rename
+from canefront.runs.single_file import flush
+
+# In the work folder: what is about to be `current`, and what was.
+NEXT, PREVIOUS = "next", "previous"
+
+
+def is_link(path: Path) -> bool:
+    """A symbolic link, or a Windows junction."""
+    if not os.path.lexists(path):
+        return False
+    tag = getattr(path.lstat(), "st_reparse_tag", None)
+    return path.is_symlink() or tag == getattr(stat, "IO_REPARSE_TAG_MOUNT_POINT", -1)
+
+
+def remove(path: Path) -> None:
+    """Of a link, only the link."""
+    if path.is_dir() and not is_link(path):
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def link(run: Path, path: Path) -> None:
+    """Makes `path` a link that leads to the run once it is renamed to `current`."""
+    if sys.platform == "win32":
+        import _winapi
+
+        # A junction needs no privilege, and readers on other machines can follow it.
+        _winapi.CreateJunction(str(run.resolve()), str(path))
+    else:
+        path.symlink_to(Path(run.parent.name, run.name), target_is_directory=True)
+
+
+def replaces_in_one_step(new: Path, current: Path) -> bool:
+    """POSIX renames a link over a link. Nothing renames over a folder or a junction."""
+    return os.name == "posix" and new.is_symlink() and current.is_symlink()
+
+
+def switch(current: Path, run: Path, work: Path) -> None:
+    """At every moment `current` is a whole run, or for an instant between two renames absent."""
+    new, previous = work / NEXT, work / PREVIOUS
+    try:
+        link(run, new)
+    except OSError:  # FAT and most network shares have no links.
+        remove(new)
+        shutil.copytree(run, new, copy_function=shutil.copyfile)
+        for path in new.rglob("*"):
+            flush(path)
+    if not os.path.lexists(current) or replaces_in_one_step(new, current):
+        rename(new, current)
+        return
+    rename(current, previous)
+    try:
+        rename(new, current)
+    except OSError:
+        rename(previous, current)
+        raise

@@ -1,0 +1,1 @@
+"""A plan played day by day through the rain of past years."""

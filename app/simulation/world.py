@@ -1,0 +1,214 @@
+"""A season played day by day. Fronts follow their order of blocks, as fast as the ground, the
+trucks and the mill allow."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from canefront.models.arrays import Flags
+from canefront.models.instance import Instance
+from canefront.models.plan import Plan
+from canefront.simulation.mill import Mill
+
+# Ground with less of the day than this is shut, for the choice of where to be.
+SHUT = 0.5
+# No crew leaves this little, or moves for it.
+CRUMB_T = 5.0
+
+
+@dataclass
+class Call:
+    """The tonnes that a front has yet to cut on one visit to a pile."""
+
+    pile: int
+    tonnes: float
+
+
+@dataclass
+class Crew:
+    index: int
+    # Its block, as the problem's matrices number them.
+    at: int
+    route: list[Call] = field(default_factory=list)
+    # Where it cuts while the head of its route is shut.
+    refuge: Call | None = None
+    # Today's hours in hand. A move that outlasts the day leaves a debt.
+    hours: float = 0.0
+
+
+@dataclass
+class Day:
+    # By front and pile.
+    cut_t: dict[tuple[int, int], float] = field(default_factory=lambda: defaultdict(float))
+    lost_t: float = 0.0
+    moves: int = 0
+    machine_km: float = 0.0
+    # Money lost by cutting cane away from its best days.
+    timing_loss: float = 0.0
+    # What the mill and the trucks can still take.
+    room_t: float = 0.0
+    truck_h: float = 0.0
+
+    @property
+    def crush_t(self) -> float:
+        return sum(self.cut_t.values())
+
+
+class World:
+    def __init__(self, mill: Mill, year: int) -> None:
+        self.mill, self.problem, self.fronts = mill, mill.problem, mill.instance.fronts
+        self.year = mill.seasons.year(year, len(self.fronts))
+        self.workable = self.year.workable[:, mill.column]
+        self.machines = np.maximum(0, mill.machines - self.year.harvesters_out)
+        true_t, estimate_t = (
+            np.bincount(mill.field_column, tonnes, len(mill.seasons.blocks))[mill.column]
+            for tonnes in (self.year.field_t, mill.seasons.fields["tonnes"].to_numpy())
+        )
+        self.standing_t = self.problem.tonnes * true_t / np.where(estimate_t, estimate_t, 1)
+        self.crews = [Crew(f, int(start)) for f, start in enumerate(self.problem.start)]
+        self.may_cut = mill.open.copy()
+        self.today = 0
+        self._ahead = np.logical_or.accumulate(mill.open[::-1])[::-1]
+        self._until = self._ahead
+
+    def follow(self, lots: Plan, planned_on: Instance) -> None:
+        """A visit takes its share of the block, whatever the block turns out to hold."""
+        estimate_t = {
+            self.mill.pile[block.id, mode]: block.tonnes * rates.share
+            for block in planned_on.blocks
+            for mode, rates in block.modes.items()
+            if (block.id, mode) in self.mill.pile
+        }
+        cuts = sorted((lot for lot in lots if lot.tonnes > 0), key=lambda lot: lot.sequence)
+        for crew, front in zip(self.crews, self.fronts, strict=True):
+            crew.route, crew.refuge = [], None
+            for block, visit in groupby(
+                (c for c in cuts if c.front == front.id), lambda c: c.block
+            ):
+                pile = self.mill.pile[block, front.mode]
+                share = sum(lot.tonnes for lot in visit) / estimate_t[pile]
+                crew.route.append(Call(pile, share * self.standing_t[pile]))
+                if self.mill.seasons.cut_overdue:
+                    self.may_cut[:, pile] |= ~self._ahead[:, pile]
+        self._until = np.logical_or.accumulate(self.may_cut[::-1])[::-1]
+
+    def left_t(self) -> float:
+        """Cane that some front may still cut."""
+        day = min(self.today, len(self._until) - 1)
+        within = self._until[day] & self.problem.allowed.any(axis=0)
+        return float(self.standing_t[within & (self.standing_t > CRUMB_T)].sum())
+
+    def work(self) -> Day:
+        """Plays the next day."""
+        mill, today, day = self.mill, self.today, Day()
+        hours = mill.seasons.hours[today]
+        for crew in self.crews:
+            crew.hours = hours + min(0, crew.hours)
+            if mill.seasons.divert:
+                self._shelter(crew)
+        sent = [(crew, call.pile) for crew in self.crews if (call := self._next(crew))]
+        piles = [pile for _, pile in sent]
+        # Cane cannot wait in the yard, so mill and trucks work only while some front does.
+        going = self.workable[today, piles].max(initial=0)
+        trucks = max(0, mill.instance.fleet.trucks - self.year.trucks_out[today])
+        day.truck_h = going * trucks * hours * mill.instance.fleet.truck_hours_per_day / 24
+        day.room_t = mill.seasons.max_t[today] * going if going else 0.0
+        able_t = hours * np.array([self._tph(crew, pile) for crew, pile in sent])
+        if able_t.sum() > 0:
+            truck_h = (able_t / mill.transport_tph[piles]).sum()
+            pace = min(1, day.room_t / able_t.sum(), day.truck_h / truck_h)
+            # All are slowed alike, and then make up for those that moved or ran out of cane.
+            for idle_h in ((1 - pace) * hours, 0):
+                for crew, _ in sent:
+                    self._cut(crew, day, idle_h)
+        short_t = mill.seasons.min_t[today] - day.crush_t
+        day.lost_t = max(0, min(short_t, self.left_t()))
+        self.today += 1
+        return day
+
+    def _tph(self, crew: Crew, pile: int) -> float:
+        """For each hour of the day, wet or dry."""
+        machines = self.machines[self.today, crew.index] * self.fronts[crew.index].hours_per_day
+        return self.problem.harvest_tph[pile] * machines / 24 * self.workable[self.today, pile]
+
+    def _cut(self, crew: Crew, day: Day, idle_h: float) -> None:
+        while crew.hours > idle_h and (call := self._next(crew)):
+            pile, tph = call.pile, self._tph(crew, call.pile)
+            room_t = min(day.room_t, day.truck_h * self.mill.transport_tph[pile])
+            if tph <= 0 or room_t < CRUMB_T:
+                return
+            self._move(crew, int(self.problem.block[pile]), day)
+            tonnes = min(call.tonnes, self.standing_t[pile], room_t, (crew.hours - idle_h) * tph)
+            if tonnes < 1e-6:
+                return
+            if self.standing_t[pile] - tonnes <= CRUMB_T:
+                tonnes = self.standing_t[pile]
+            call.tonnes -= tonnes
+            self.standing_t[pile] -= tonnes
+            crew.hours = max(0, crew.hours - tonnes / tph)
+            day.cut_t[crew.index, pile] += tonnes
+            day.room_t -= tonnes
+            day.truck_h -= tonnes / self.mill.transport_tph[pile]
+            day.timing_loss += tonnes * self.mill.loss_per_t[self.today, pile]
+
+    def _move(self, crew: Crew, block: int, day: Day) -> None:
+        if block != crew.at:
+            machines = self.fronts[crew.index].machines
+            trips = machines / self.mill.instance.fleet.lowboys
+            crew.hours -= trips * self.problem.trip_h[crew.at, block]
+            day.machine_km += machines * self.problem.trip_km[crew.at, block]
+            day.moves += crew.at < len(self.mill.instance.blocks)
+            crew.at = block
+
+    def _pending(self, call: Call) -> bool:
+        return call.tonnes > 1e-6 and self.standing_t[call.pile] > 0
+
+    def _next(self, crew: Crew) -> Call | None:
+        if crew.refuge and not self._pending(crew.refuge):
+            crew.refuge = self._refuge(crew)
+        return crew.refuge or self._on_route(crew)
+
+    def _on_route(self, crew: Crew) -> Call | None:
+        """The first visit whose window has opened, or else the nearest cane that is open."""
+        for turn, call in enumerate(crew.route):
+            if self._pending(call) and self.may_cut[self.today, call.pile]:
+                crew.route[: turn + 1] = [call, *filter(self._pending, crew.route[:turn])]
+                return call
+        if (pile := self._nearest(crew, self.standing_t > CRUMB_T)) is None:
+            return None
+        crew.route.insert(0, Call(pile, np.inf))
+        return crew.route[0]
+
+    def _nearest(self, crew: Crew, among: Flags) -> int | None:
+        piles = np.flatnonzero(among & self.problem.allowed[crew.index] & self.may_cut[self.today])
+        km = self.problem.trip_km[crew.at, self.problem.block[piles]]
+        return int(piles[km.argmin()]) if len(piles) else None
+
+    def _shelter(self, crew: Crew) -> None:
+        """A front that is stuck for a second day leaves, and returns once its block can be cut."""
+        home = self._on_route(crew)
+        days = self.workable[max(0, self.today - 1) : self.today + 1]
+        if home is None or days[-1, home.pile] >= SHUT:
+            crew.refuge = None
+        elif crew.refuge is None and (days[:, home.pile] < SHUT).all():
+            crew.refuge = self._refuge(crew)
+        elif crew.refuge and (days[:, crew.refuge.pile] < SHUT).all():
+            crew.refuge = self._refuge(crew) or crew.refuge
+
+    def _refuge(self, crew: Crew) -> Call | None:
+        """The nearest workable cane, if a day's crush from it pays for going and coming back."""
+        least_t = np.maximum(CRUMB_T, self.problem.min_lot_t[crew.index] / 2)
+        pile = self._nearest(
+            crew, (self.workable[self.today] >= SHUT) & (self.standing_t > least_t)
+        )
+        if pile is None:
+            return None
+        costs, machines = self.mill.instance.costs, self.fronts[crew.index].machines
+        km = self.problem.trip_km[crew.at, self.problem.block[pile]]
+        price = 2 * (machines * km * costs.move_per_machine_km + costs.per_move)
+        day_t = min(
+            self.standing_t[pile], self.mill.seasons.hours[self.today] * self._tph(crew, pile)
+        )
+        return Call(pile, np.inf) if day_t * costs.lost_crush_per_t > price else None
