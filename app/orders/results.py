@@ -8,7 +8,7 @@ from itertools import groupby
 import polars as pl
 
 from canefront.messages import Message
-from canefront.models.checker import TONNES_SLACK, Ledger
+from canefront.models.checker import TONNES_SLACK, Tally
 from canefront.models.instance import PRICED_MODELS, Block, Front, Period
 from canefront.models.plan import Lot
 from canefront.orders.orders import Order, can_cut, orders_frame, orders_in
@@ -23,13 +23,13 @@ def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
     orders = orders_in(prepared.orders)
     if not orders:
         return prepared
-    ledger = Ledger(prepared.instance, lots, prepared.settings.solver.model)
-    timed = time_lots(prepared.instance, ledger.lots, prepared.memory.urgent)
+    tally = Tally(prepared.instance, lots, prepared.settings.solver.model)
+    timed = time_lots(prepared.instance, tally.lots, prepared.memory.urgent)
     cuts = [cut for cut in timed if cut.lot.tonnes > TONNES_SLACK]
     settled, findings = [], list(prepared.findings)
     for _, same_row in groupby(orders, lambda order: (order.file, order.row)):
         parts = list(same_row)
-        judged = [_judged(prepared, ledger.blocks, part, orders, cuts) for part in parts]
+        judged = [_judged(prepared, tally.blocks, part, orders, cuts) for part in parts]
         settled.append(order := _together(judged))
         if order.status == "unmet" and all(part.status != "unmet" for part in parts):
             findings.append(order.finding())

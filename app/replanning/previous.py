@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from canefront.context import RunContext, StageResult
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.models.checker import Ledger
+from canefront.models.checker import Tally
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.replanning.timing import time_lots, tonnes_by_day
@@ -99,16 +99,16 @@ class PreviousPlan:
     joined: dict[str, str] = field(default_factory=dict)
 
     @cached_property
-    def ledger(self) -> Ledger:
-        return Ledger(self.instance, self.lots, "balanced")
+    def tally(self) -> Tally:
+        return Tally(self.instance, self.lots, "balanced")
 
     @cached_property
     def cuts(self) -> list[Cut]:
         """The plan day by day, in each front's order."""
         return [
             Cut(day=day, front=timed.lot.front, block=self.now(timed.lot.block), tonnes=tonnes)
-            for timed in time_lots(self.instance, self.ledger.lots, self.memory.urgent)
-            for day, tonnes in tonnes_by_day(timed, self.ledger.periods[timed.lot.period])
+            for timed in time_lots(self.instance, self.tally.lots, self.memory.urgent)
+            for day, tonnes in tonnes_by_day(timed, self.tally.periods[timed.lot.period])
         ]
 
     def now(self, block: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from canefront.context import Horizon, RunContext
-from canefront.models.checker import Ledger
+from canefront.models.checker import Tally
 from canefront.models.checker.rules import least_stay, minimum_lot
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
@@ -91,14 +91,14 @@ def _change_prices(
 
     # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days. So does
     # a broken rule, as the cheapest mending at the full price could itself idle the mill.
-    before_t = previous.ledger.lost_crush_t()
-    ledger = Ledger(instance, carried, "balanced")
+    before_t = previous.tally.lost_crush_t()
+    tally = Tally(instance, carried, "balanced")
     newly_short = any(
         period in fixed and short_t > before_t.get((period, mode), 0) + rules.remnant_t
-        for (period, mode), short_t in ledger.lost_crush_t().items()
+        for (period, mode), short_t in tally.lost_crush_t().items()
     )
-    broken = any(b.period in fixed and b.amount > rules.remnant_t for b in minimum_lot(ledger))
-    broken |= any(breach.period in fixed for breach in least_stay(ledger))
+    broken = any(b.period in fixed and b.amount > rules.remnant_t for b in minimum_lot(tally))
+    broken |= any(breach.period in fixed for breach in least_stay(tally))
     price = rules.fixed_change_per_t
     price = min(price, rules.short_change_per_t) if newly_short or broken else price
     return {p.id: price if p.id in fixed else rules.change_per_t for p in near}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from canefront.messages import Message
-from canefront.models.checker.ledger import TONNES_SLACK, Breach, Ledger
+from canefront.models.checker.tally import TONNES_SLACK, Breach, Tally
 from canefront.models.instance import Limit, Span
 
 # In the limit's unit; for a mean, in that unit times tonnes.
@@ -49,23 +49,23 @@ class Level:
         return Breach(self.limit, amount, self.unit, text, period=period, of_limit=True)
 
 
-def levels(ledger: Ledger) -> Iterator[Level]:
-    cut_t = ledger.total(lambda lot: (lot.period, lot.block))
-    names = list(ledger.periods)
-    for limit in ledger.instance.all_limits():
+def levels(tally: Tally) -> Iterator[Level]:
+    cut_t = tally.total(lambda lot: (lot.period, lot.block))
+    names = list(tally.periods)
+    for limit in tally.instance.all_limits():
         amounts: dict[str, float] = defaultdict(float)
         for (period, block), tonnes in cut_t.items():
             amounts[period] += tonnes * limit.per_t.get(block, 0)
         slack = max(AMOUNT_SLACK, TONNES_SLACK * max(map(abs, limit.per_t.values()), default=0))
         for span in limit.spans:
-            periods = names[ledger.order[span.first] : ledger.order[span.last or span.first] + 1]
+            periods = names[tally.order[span.first] : tally.order[span.last or span.first] + 1]
             amount = span.so_far + math.fsum(amounts[name] for name in periods)
-            tonnes = span.so_far_t + math.fsum(ledger.crush_t[name, None] for name in periods)
-            yield _level(ledger, limit, span, amount, tonnes if limit.mean else 1, slack)
+            tonnes = span.so_far_t + math.fsum(tally.crush_t[name, None] for name in periods)
+            yield _level(tally, limit, span, amount, tonnes if limit.mean else 1, slack)
 
 
 def _level(
-    ledger: Ledger, limit: Limit, span: Span, amount: float, divisor: float, slack: float
+    tally: Tally, limit: Limit, span: Span, amount: float, divisor: float, slack: float
 ) -> Level:
     under = 0.0 if span.min is None else span.min * divisor - amount
     over = 0.0 if span.max is None else amount - span.max * divisor
@@ -74,10 +74,10 @@ def _level(
     cost, forbidden, passed = 0.0, False, max(under, over)
     sign, bound, price = sides[over > under]
     if passed > 0 and bound is not None:
-        weight = _weight(ledger, limit, span, sign, bound) if price is None else price
+        weight = _weight(tally, limit, span, sign, bound) if price is None else price
         cost = passed * (weight or 0)
         if passed > slack:
-            hard, forbidden = price is None, weight is None or not ledger.priced
+            hard, forbidden = price is None, weight is None or not tally.priced
     return Level(
         limit=limit.name,
         unit=limit.unit,
@@ -95,11 +95,11 @@ def _level(
     )
 
 
-def _weight(ledger: Ledger, limit: Limit, span: Span, sign: int, bound: float) -> float | None:
+def _weight(tally: Tally, limit: Limit, span: Span, sign: int, bound: float) -> float | None:
     """Of a unit past a rule that may give way, or None for a rule that any plan can keep."""
-    costs, reference = ledger.instance.costs, bound if limit.mean else 0
+    costs, reference = tally.instance.costs, bound if limit.mean else 0
     # What a tonne of each block does towards keeping this side.
-    helps = [sign * (limit.per_t.get(block, 0) - reference) for block in ledger.blocks]
+    helps = [sign * (limit.per_t.get(block, 0) - reference) for block in tally.blocks]
     if limit.crush_first and min(helps, default=0) < 0:
         return costs.lost_crush_per_t / 2 / -min(helps)
     if sign * span.so_far >= sign * (bound * span.so_far_t if limit.mean else bound):

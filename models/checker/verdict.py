@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from canefront.models.checker.ledger import Breach, CheckedLot, Ledger
 from canefront.models.checker.limits import Level, levels
 from canefront.models.checker.rules import RULES, first_block, must_cut
+from canefront.models.checker.tally import Breach, CheckedLot, Tally
 from canefront.models.instance import VINASSE, Block, Instance, Model
 from canefront.models.plan import Plan
 
@@ -25,10 +25,10 @@ class Verdict:
 
 def check(instance: Instance, lots: Plan, model: Model = "balanced") -> Verdict:
     """The plan's objective and figures, and every rule that it breaks."""
-    ledger = Ledger(instance, lots, model)
-    spans = tuple(levels(ledger))
-    figures = _figures(ledger, spans)
-    costs = _costs(ledger, figures, spans)
+    tally = Tally(instance, lots, model)
+    spans = tuple(levels(tally))
+    figures = _figures(tally, spans)
+    costs = _costs(tally, figures, spans)
     timing = {"balanced": "preference", "value": "value"}.get(model)
     uncounted = {"preference", "value"} - {timing}
     objective = math.fsum(cost for name, cost in costs.items() if name not in uncounted)
@@ -38,42 +38,42 @@ def check(instance: Instance, lots: Plan, model: Model = "balanced") -> Verdict:
         figures["money"] = best - objective
     objective = {"1": figures["preference"], "1A": figures["machine_move_h"]}.get(model, objective)
 
-    breaches = [*ledger.unusable, *(breach for rule in RULES for breach in rule(ledger))]
-    unmet = list(first_block(ledger))
-    (unmet if ledger.priced else breaches).extend(must_cut(ledger))
+    breaches = [*tally.unusable, *(breach for rule in RULES for breach in rule(tally))]
+    unmet = list(first_block(tally))
+    (unmet if tally.priced else breaches).extend(must_cut(tally))
     for level in spans:
         if (level.short or level.excess) and (level.forbidden or level.hard):
             (breaches if level.forbidden else unmet).append(level.breach())
-    checked = tuple(ledger.lots)
+    checked = tuple(tally.lots)
     return Verdict(objective, figures, costs, tuple(breaches), checked, spans, tuple(unmet))
 
 
-def _changes_t(ledger: Ledger) -> dict[str, float]:
+def _changes_t(tally: Tally) -> dict[str, float]:
     """By how much the lots of each period with a price on change differ from their commitments."""
-    surplus = ledger.total(lambda lot: (lot.front, lot.period, lot.block))
-    for promise in ledger.instance.commitments:
+    surplus = tally.total(lambda lot: (lot.front, lot.period, lot.block))
+    for promise in tally.instance.commitments:
         surplus[promise.front, promise.period, promise.block] -= promise.tonnes
-    changes = {period.id: 0.0 for period in ledger.instance.periods if period.change_per_t}
+    changes = {period.id: 0.0 for period in tally.instance.periods if period.change_per_t}
     for (_, period, _), tonnes in surplus.items():
         if period in changes:
             changes[period] += abs(tonnes)
     return changes
 
 
-def _figures(ledger: Ledger, spans: tuple[Level, ...]) -> dict[str, float]:
-    lots, instance, blocks = ledger.lots, ledger.instance, ledger.blocks
+def _figures(tally: Tally, spans: tuple[Level, ...]) -> dict[str, float]:
+    lots, instance, blocks = tally.lots, tally.instance, tally.blocks
     figures = {
         "harvested_t": math.fsum(x.tonnes for x in lots),
-        "standover_t": round(math.fsum(map(ledger.standover_t, instance.blocks)), 4) + 0.0,
-        "lost_crush_t": math.fsum(ledger.lost_crush_t().values()),
+        "standover_t": round(math.fsum(map(tally.standover_t, instance.blocks)), 4) + 0.0,
+        "lost_crush_t": math.fsum(tally.lost_crush_t().values()),
         "vinasse_short_ha": math.fsum(x.short for x in spans if x.limit == VINASSE),
         "moves": sum(x.from_block is not None for x in lots),
         "move_km": math.fsum(x.move_km for x in lots),
-        "machine_km": math.fsum(x.move_km * ledger.fronts[x.front].machines for x in lots),
-        "machine_move_h": math.fsum(x.trip_h * ledger.fronts[x.front].machines for x in lots),
+        "machine_km": math.fsum(x.move_km * tally.fronts[x.front].machines for x in lots),
+        "machine_move_h": math.fsum(x.trip_h * tally.fronts[x.front].machines for x in lots),
         "preference": math.fsum(x.preference for x in lots),
         "preference_loss": math.fsum(x.preference_loss for x in lots),
-        "changed_t": math.fsum(_changes_t(ledger).values()),
+        "changed_t": math.fsum(_changes_t(tally).values()),
     }
     if any(block.value_per_t for block in instance.blocks):
         values = (x.tonnes * blocks[x.block].value_per_t.get(x.period, 0) for x in lots)
@@ -81,13 +81,13 @@ def _figures(ledger: Ledger, spans: tuple[Level, ...]) -> dict[str, float]:
     return figures
 
 
-def _costs(ledger: Ledger, figures: dict[str, float], spans: tuple[Level, ...]) -> dict[str, float]:
+def _costs(tally: Tally, figures: dict[str, float], spans: tuple[Level, ...]) -> dict[str, float]:
     """The terms of rules that an instance does not use are left out."""
-    instance, prices, blocks = ledger.instance, ledger.instance.costs, ledger.blocks
-    left = [(block, ledger.standover_t(block)) for block in instance.blocks]
-    orders = [x.tonnes * blocks[x.block].surcharge_per_t.get(x.period, 0) for x in ledger.lots]
+    instance, prices, blocks = tally.instance, tally.instance.costs, tally.blocks
+    left = [(block, tally.standover_t(block)) for block in instance.blocks]
+    orders = [x.tonnes * blocks[x.block].surcharge_per_t.get(x.period, 0) for x in tally.lots]
     orders += [tonnes * block.standover_surcharge_per_t for block, tonnes in left]
-    changes = [t * ledger.periods[name].change_per_t for name, t in _changes_t(ledger).items()]
+    changes = [t * tally.periods[name].change_per_t for name, t in _changes_t(tally).items()]
     own_price = math.fsum(
         tonnes * (block.standover_per_t - prices.standover_per_t)
         for block, tonnes in left
@@ -104,7 +104,7 @@ def _costs(ledger: Ledger, figures: dict[str, float], spans: tuple[Level, ...]) 
         "changes": math.fsum(changes),
     }
     if any(block.rain_per_t for block in instance.blocks):
-        rain = (x.tonnes * blocks[x.block].rain_per_t.get(x.period, 0) for x in ledger.lots)
+        rain = (x.tonnes * blocks[x.block].rain_per_t.get(x.period, 0) for x in tally.lots)
         costs["rain"] = math.fsum(rain)
     own = [x for x in spans if x.limit != VINASSE]
     if own:
@@ -112,9 +112,9 @@ def _costs(ledger: Ledger, figures: dict[str, float], spans: tuple[Level, ...]) 
     if own or any(block.must_cut for block in instance.blocks):
         left_t = round(math.fsum(tonnes for block, tonnes in left if block.must_cut), 4)
         costs["unmet"] = prices.unmet_per_t * left_t + math.fsum(x.cost for x in own if x.hard)
-    if ledger.model == "value":
+    if tally.model == "value":
         # It takes the place of the preference, so that the terms add up to the objective.
-        costs["preference"], costs["value"] = 0.0, _value_forgone(ledger)
+        costs["preference"], costs["value"] = 0.0, _value_forgone(tally)
     return costs
 
 
@@ -127,15 +127,15 @@ def _best_value(block: Block) -> float:
     return max(values, default=0.0)
 
 
-def _value_forgone(ledger: Ledger) -> float:
-    best = {name: _best_value(block) for name, block in ledger.blocks.items()}
+def _value_forgone(tally: Tally) -> float:
+    best = {name: _best_value(block) for name, block in tally.blocks.items()}
     forgone = []
-    for lot in ledger.lots:
-        if values := ledger.blocks[lot.block].value_per_t:
+    for lot in tally.lots:
+        if values := tally.blocks[lot.block].value_per_t:
             forgone.append(lot.tonnes * (best[lot.block] - values.get(lot.period, best[lot.block])))
         else:
-            forgone.append(lot.preference_loss * ledger.instance.costs.preference_point_per_t)
-    for name, block in ledger.blocks.items():
+            forgone.append(lot.preference_loss * tally.instance.costs.preference_point_per_t)
+    for name, block in tally.blocks.items():
         if block.value_per_t and block.standover_value_per_t is not None:
-            forgone.append(ledger.standover_t(block) * (best[name] - block.standover_value_per_t))
+            forgone.append(tally.standover_t(block) * (best[name] - block.standover_value_per_t))
     return math.fsum(forgone)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from canefront.messages import Message
-from canefront.models.checker import Ledger, Level
+from canefront.models.checker import Level, Tally
 from canefront.models.checker.limits import levels
 from canefront.models.instance import Block, Front, Instance, Mode, Period
 from canefront.models.plan import Plan
@@ -55,21 +55,21 @@ class BindingLimit:
 
 
 def binding_limits(instance: Instance, lots: Plan) -> list[BindingLimit]:
-    use = _Use(Ledger(instance, lots, "balanced"))
+    use = _Use(Tally(instance, lots, "balanced"))
     return [*use.lost_crush(), *use.missed_limits(), *use.standovers()]
 
 
 class _Use:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.instance = ledger, ledger.instance
+    def __init__(self, tally: Tally) -> None:
+        self.tally, self.instance = tally, tally.instance
         self.sectors = {
-            front.id: set(ledger.blocks if front.blocks is None else front.blocks)
+            front.id: set(tally.blocks if front.blocks is None else front.blocks)
             for front in self.instance.fronts
         }
         self.most_t = {(d.period, d.mode): d.max_t for d in self.instance.demand}
         self.cane = [(block, mode) for block in self.instance.blocks for mode in block.modes]
         self.limits = {limit.name: limit for limit in self.instance.all_limits()}
-        self.levels = list(levels(ledger))
+        self.levels = list(levels(tally))
         # By period: the sides of limits that are reached, as level, sign and bound.
         self.reached: dict[str, list[tuple[Level, int, float]]] = defaultdict(list)
         for level in self.levels:
@@ -78,12 +78,12 @@ class _Use:
                     for period in self.periods(level):
                         self.reached[period.id].append((level, sign, bound))
         self.cutting: dict[tuple[str, str, str], set[str]] = defaultdict(set)
-        for lot in ledger.lots:
+        for lot in tally.lots:
             if lot.tonnes > LEAST_T:
                 self.cutting[lot.block, lot.mode, lot.period].add(lot.front)
 
     def periods(self, level: Level) -> list[Period]:
-        order = self.ledger.order
+        order = self.tally.order
         return self.instance.periods[order[level.first] : order[level.last] + 1]
 
     def effect(self, level: Level, sign: int, bound: float, block: Block) -> float:
@@ -91,7 +91,7 @@ class _Use:
         return sign * (self.limits[level.limit].per_t.get(block.id, 0) - bound * level.mean)
 
     def left_t(self, block: Block, mode: Mode) -> float:
-        return block.tonnes * block.modes[mode].share - self.ledger.cut_t[block.id, mode]
+        return block.tonnes * block.modes[mode].share - self.tally.cut_t[block.id, mode]
 
     def fronts(self, block: Block, mode: Mode) -> list[Front]:
         fronts = self.instance.fronts
@@ -99,17 +99,17 @@ class _Use:
 
     def capacity(self, period: Period, fronts: list[Front], *, mill: bool = True) -> Code:
         """What stops these fronts from cutting more in the period."""
-        ledger, full_h = self.ledger, FULL * period.hours
+        tally, full_h = self.tally, FULL * period.hours
         if not period.hours:
             return "no hours"
         for mode in {None, *(front.mode for front in fronts)} if mill else ():
             most_t = self.most_t.get((period.id, mode))
-            if most_t is not None and ledger.crush_t[period.id, mode] >= FULL * most_t:
+            if most_t is not None and tally.crush_t[period.id, mode] >= FULL * most_t:
                 return "maximum demand"
-        if period.trucks == 0 or ledger.truck_h[period.id] >= full_h:
+        if period.trucks == 0 or tally.truck_h[period.id] >= full_h:
             return "truck hours"
         working = [f for f in fronts if f.availability.get(period.id, 1)]
-        if all(ledger.front_h[f.id, period.id] >= full_h for f in working):
+        if all(tally.front_h[f.id, period.id] >= full_h for f in working):
             return "front hours"
         return "commitments" if period.change_per_t else "moves"
 
@@ -120,7 +120,7 @@ class _Use:
                 return Cause("limit", level.limit)
         most = block.max_fronts or self.instance.fleet.max_fronts_per_block
         there = self.cutting.get((block.id, mode, period.id), ())
-        busy = all(self.ledger.front_h[f, period.id] >= FULL * period.hours for f in there)
+        busy = all(self.tally.front_h[f, period.id] >= FULL * period.hours for f in there)
         return Cause("fronts in a block") if most and len(there) >= most and busy else None
 
     def in_period(self, period: Period, cane: Cane, *, mill: bool) -> Cause:
@@ -155,10 +155,10 @@ class _Use:
         return max(hours, key=lambda cause: hours[cause], default=closed)
 
     def lost_crush(self) -> Iterator[BindingLimit]:
-        for (name, mode), short_t in self.ledger.lost_crush_t().items():
+        for (name, mode), short_t in self.tally.lost_crush_t().items():
             if short_t > LEAST_T:
                 wanted = [pair for pair in self.cane if mode in (None, pair[1])]
-                cause = self.in_period(self.ledger.periods[name], wanted, mill=False)
+                cause = self.in_period(self.tally.periods[name], wanted, mill=False)
                 yield BindingLimit("lost crush", cause, short_t, "t", period=name, mode=mode)
 
     def missed_limits(self) -> Iterator[BindingLimit]:

@@ -8,7 +8,7 @@ import numpy as np
 from canefront.errors import NoPlanError
 from canefront.messages import Message, translate
 from canefront.models.bounds.timing import Prices, TimingProgram
-from canefront.models.checker.ledger import mode_name
+from canefront.models.checker.tally import mode_name
 from canefront.models.explain.binding import Cause, Code, binding_limits
 from canefront.models.problem import Problem
 from canefront.models.resources import Resource

@@ -59,7 +59,7 @@ class CheckedLot:
     preference_loss: float
 
 
-class Ledger:
+class Tally:
     """A plan followed front by front, with its totals."""
 
     def __init__(self, instance: Instance, plan: Plan, model: Model) -> None:
