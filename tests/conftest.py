@@ -23,7 +23,7 @@ os.environ.update(
     PREFECT_HOME=str(HOME), PREFECT_API_URL=api_url(PORT), PREFECT_SERVER_UI_ENABLED="false"
 )
 runtime.configure()
-pytest_plugins = ["published_mills"]
+pytest_plugins = ["night_cases", "published_mills"]
 
 
 @pytest.fixture(scope="session")
