@@ -96,6 +96,14 @@ def report(found: dict[str, np.ndarray]) -> None:
         crush, cost = f"{paired(more[:, 0])} | {share}", paired(more[:, 3], 1000)
         crush, cost = (" | ", "") if figures is base else (crush, cost)
         print(f"| {name} | {lost:,.0f} | {crush} | {standing:,.0f} | {km:,.0f} | {cost} |")
+    # Mills already move a stuck front, so this is the gain that the plan itself can claim.
+    usual = found["A stuck front goes to workable cane"]
+    gain = found["Both"] - usual
+    print(
+        f"\nAgainst a mill that moves its stuck fronts: {paired(gain[:, 0])} t of crush lost"
+        f" ({paired(gain[:, 0], usual[:, 0].mean() / 100)} %),"
+        f" and {paired(gain[:, 3], 1000)} thousand in cost."
+    )
 
 
 if __name__ == "__main__":

@@ -19,11 +19,12 @@ from canefront.demo.mill import FIELDS, make_crop, write_demo_mill
 from canefront.demo.truth import true_sugar_kg_per_t
 from canefront.forecast.records import age_on
 from canefront.forecast.steps import fitted_once
-from canefront.forecast.sugar import SugarForecast, forecast_sugar
+from canefront.forecast.sugar import CYCLES, SugarForecast, forecast_sugar
 from canefront.forecast.yields import YieldForecast, forecast_yields
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.settings.load import load_settings
+from canefront.settings.sugar import DefaultCurves
 from canefront.sql.warehouse import Warehouse
 from canefront.studies.backtest_project import backtest_project, read_harvests
 from canefront.tables.outputs import build_outputs
@@ -54,8 +55,21 @@ def errors(project: Path) -> None:
     print(f"Sugar is forecast by: {sugar.basis}")
 
 
+def neutral_curves() -> dict[str, dict[str, float]]:
+    """Settings that give every cycle the mean of the three default curves.
+
+    The default gaps between cycles were taken from Aralco's months of the backtest, so a plan that
+    used them would be judged on data that it had already seen.
+    """
+    defaults = DefaultCurves()
+    curves = [getattr(defaults, cycle) for cycle in CYCLES]
+    mean = {str(month): sum(c[month] for c in curves) / len(curves) for month in range(1, 13)}
+    return {f"sugar.defaults.{cycle}": mean for cycle in CYCLES}
+
+
 def backtest(project: Path) -> None:
-    result = backtest_project(project, load_settings(project, BY_STEPS), LAST_WHOLE_SEASON)
+    settings = load_settings(project, BY_STEPS | neutral_curves())
+    result = backtest_project(project, settings, LAST_WHOLE_SEASON)
     for row in result.rows:
         amounts = (row[name] for name in ("real", "plan", "difference", "low", "high"))
         print(row["measure"], *("" if x is None else f"{x:,.2f}" for x in amounts), sep=" | ")
