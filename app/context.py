@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from canefront.errors import Finding
+from canefront.runs import PublishedRun
 from canefront.runs.history import Replay
 from canefront.settings.project import Settings
 from canefront.sql.steps import StepGraph
@@ -29,8 +30,8 @@ class RunContext:
     # Whether it archives its inputs and publishes its plan. No other run changes the project.
     publishes: bool
     replay: Replay
-    # The published run that this one carries on from.
-    last_run: Path | None
+    # The published run that this one carries on from. It is chosen once, when the run opens.
+    followed: PublishedRun | None
 
     def make(self, *tables: str) -> tuple[Finding, ...]:
         """Derives these tables, or all, with what they need."""

@@ -18,7 +18,7 @@ from canefront.demo.mill import write_demo_mill
 from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
-from canefront.runs import current_folder, new_run_id, staged_run
+from canefront.runs import current_run, new_run_id, staged_run
 from canefront.runs.budget import write_budgets
 from canefront.tables.outputs import Outputs, build_outputs, write_outputs
 
@@ -89,7 +89,7 @@ def main() -> None:
     for fields in args.fields:
         with tempfile.TemporaryDirectory() as folder:
             outputs, written_s = mid_season(Path(folder), fields, args.time_limit)
-            report = current_folder(folder) / "report.html"
+            report = current_run(folder).folder / "report.html"
             farm = outputs.tables["cutting_orders"]["farm"][0]
             opens = [open_once(report, farm, args.screenshot) for _ in range(args.opens)]
             figures = (written_s, report.stat().st_size / 1e6, statistics.median(opens), max(opens))

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from canefront.orders.results import settle_orders
 from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
-from canefront.runs import current_folder, new_run_id, project_lock, staged_run
+from canefront.runs import current_run, new_run_id, project_lock, staged_run
 from canefront.tables.outputs import build_outputs, write_outputs
 
 
@@ -25,5 +25,5 @@ def publish_plan(project, **options):
         prepared=prepared,
         verdict=verdict,
         project=project,
-        folder=current_folder(project).resolve(),
+        folder=current_run(project).folder.resolve(),
     )

@@ -15,7 +15,7 @@ def command(
     ] = None,
 ) -> None:
     """Pin a published plan as its season's budget."""
-    from canefront.forecast.budget import pin_budget
+    from canefront.runs.pinning import pin_budget
     from canefront.settings.load import load_settings
 
     settings = load_settings(project_dir)

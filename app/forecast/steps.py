@@ -13,10 +13,8 @@ from canefront.columns.sugar import FORECAST_ERRORS
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.forecast import notes
-from canefront.forecast.budget import read_budget
 from canefront.forecast.held_out import Trial
 from canefront.forecast.money import Valuation, by_tonnes
-from canefront.forecast.past_orders import read_past_orders
 from canefront.forecast.sugar import SugarForecast, forecast_sugar
 from canefront.forecast.yields import YieldForecast, forecast_yields
 from canefront.settings.project import Settings
@@ -108,7 +106,7 @@ def value_blocks(context: RunContext) -> None:
     )
 
 
-STEPS = (fit_yields, fit_sugar, value_blocks, read_budget, read_past_orders)
+STEPS = (fit_yields, fit_sugar, value_blocks)
 
 
 def valuation_of(forecast: pl.DataFrame, own_sugar: pl.DataFrame, settings: Settings) -> Valuation:

@@ -1,6 +1,5 @@
 """Judges a planner's own schedule by the rules and prices that the optimiser works to."""
 
-import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,8 +16,7 @@ from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
 from canefront.replanning.previous import read_previous
-from canefront.runs import current_folder
-from canefront.runs.parquet import read_table
+from canefront.runs import DamagedRunError, current_run
 from canefront.settings.sources import TableSource
 
 # These turn on which front goes where, so a planner who did not say is not held to them.
@@ -49,8 +47,8 @@ def judge_schedule(
     say: Callable[[str], object] = lambda line: None,
 ) -> Judgement:
     """Against the published plan; with none, `as_of` or overrides, against a new solve."""
-    folder = None if as_of or overrides else current_folder(project_dir)
-    if folder is None:
+    run = None if as_of or overrides else current_run(project_dir)
+    if run is None:
         # These load Great Expectations, which judging against a published plan does without.
         from canefront.pipeline.finish import solve_prepared
         from canefront.pipeline.prepare import prepare
@@ -62,12 +60,14 @@ def judge_schedule(
         say(Message("schedule.solving"))
         lots, model = solve_prepared(prepared).lots, prepared.settings.solver.model
         return _compare(prepared.instance, model, own, lots, None)
-    folder = folder.resolve()
-    published, faults = read_previous(folder)
+    published, faults = read_previous(run)
     if published is None:
         raise CanefrontError(Message("schedule.plan_again", fault=faults[0].message))
-    summary = json.loads((folder / "summary.json").read_bytes())
-    fields = read_table(folder, "fields")
+    try:
+        summary, fields = run.summary, run.table("fields")
+    except DamagedRunError as error:
+        fault = Message("replanning.last_plan_damaged", cause=str(error))
+        raise CanefrontError(Message("schedule.plan_again", fault=fault)) from None
     own = read_own_schedule(
         Path(), source, published.instance, fields, published.memory.parts.values()
     )

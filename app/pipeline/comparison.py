@@ -1,9 +1,7 @@
 """Compares a run with the last one, and finds the changes that tonight's news does not explain."""
 
-import json
 from collections.abc import Mapping
 from datetime import date, datetime, time
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -13,7 +11,7 @@ from canefront.errors import Finding
 from canefront.expectations.comparison import JUMPS, comparison_suite
 from canefront.expectations.suite import run_suite
 from canefront.prepared import Prepared
-from canefront.runs.parquet import read_table
+from canefront.runs import DamagedRunError, PublishedRun
 from canefront.tables.outputs import Outputs
 
 Tables = Mapping[str, pl.DataFrame]
@@ -40,8 +38,8 @@ WHERE period IS NOT NULL
 
 def compare_with_last(context: RunContext, prepared: Prepared, outputs: Outputs) -> list[Finding]:
     """The reasons to hold the plan back, if any."""
-    folder = prepared.previous.folder if prepared.previous else None
-    if folder is None or (read := _read(folder)) is None:
+    run = prepared.previous.run if prepared.previous else None
+    if run is None or (read := _read(run)) is None:
         return []
     summary, last = read
     if context.replay == "past" and date.fromisoformat(summary["as_of"]) > prepared.as_of:
@@ -70,13 +68,12 @@ def compare_with_last(context: RunContext, prepared: Prepared, outputs: Outputs)
     )
 
 
-def _read(folder: Path) -> tuple[dict[str, Any], Tables] | None:
+def _read(run: PublishedRun) -> tuple[dict[str, Any], Tables] | None:
     """A run of an earlier version has no table of actuals."""
-    names = ["fields", "balance", *(["actuals"] if (folder / "actuals.parquet").exists() else [])]
+    names = ["fields", "balance", *(["actuals"] if run.has_table("actuals") else [])]
     try:
-        tables = {name: read_table(folder, name) for name in names}
-        return json.loads((folder / "summary.json").read_bytes()), tables
-    except (FileNotFoundError, ValueError, pl.exceptions.PolarsError):
+        return run.summary, {name: run.table(name) for name in names}
+    except DamagedRunError:
         return None
 
 

@@ -12,6 +12,7 @@ from canefront.messages import Message
 from canefront.orders import places
 from canefront.parameters.cane_limits import read_limited_columns
 from canefront.parameters.quotas import link_quotas
+from canefront.replanning import past_runs
 from canefront.replanning.progress import Progress
 from canefront.settings.load import FILE
 from canefront.sql.steps import StepGraph, scripts, step
@@ -46,6 +47,8 @@ PYTHON_STEPS = (
     read_limited_columns,
     reconcile,
     *forecast.STEPS,
+    past_runs.read_budget,
+    past_runs.read_past_orders,
     places.link_stop_places,
     places.link_order_places,
     ripeness.list_ripeners,

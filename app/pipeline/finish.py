@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 
 from canefront.context import RunContext
@@ -15,7 +14,7 @@ from canefront.models.solve import default_time_limit_s, solve
 from canefront.prepared import Prepared
 from canefront.runs import StorageError
 from canefront.runs.faults import rename
-from canefront.runs.history import mark_replay, read_run, run_to_follow, write_runs_table
+from canefront.runs.history import mark_replay, runs_to_spare, write_runs_table
 from canefront.runs.runs import held_run, staged_run
 from canefront.runs.single_file import flush
 from canefront.sql.warehouse import FILE, refuse_if_held
@@ -58,10 +57,7 @@ def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     """
     project, run_id = context.project_dir, outputs.summary["run_id"]
     draft = project / f".{FILE}.draft"
-    # The next real night carries on from the crews' plan, so a replay must not push that out.
-    crews = run_to_follow(project, date.max) if context.replay else None
-    followed = crews and (context.replay == "future" or _is_later(crews, prepared.as_of))
-    spared = [crews.name] if crews and followed else []
+    spared = runs_to_spare(project, prepared.as_of, context.replay)
     try:
         context.warehouse.save(draft)
         flush(draft)
@@ -80,11 +76,6 @@ def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
 def hold(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     with held_run(context.project_dir, outputs.summary["run_id"]) as folder:
         _write(context, prepared, outputs, folder)
-
-
-def _is_later(folder: Path, as_of: date) -> bool:
-    run = read_run(folder)
-    return run is not None and run.as_of > as_of
 
 
 def _write(context: RunContext, prepared: Prepared, outputs: Outputs, folder: Path) -> None:

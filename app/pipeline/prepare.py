@@ -68,7 +68,7 @@ def open_run(
             say=say,
             publishes=publishes,
             replay=replay,
-            last_run=run_to_follow(project, latest, replay),
+            followed=run_to_follow(project, latest, replay),
         )
 
 

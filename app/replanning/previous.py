@@ -5,22 +5,19 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Self
 
 import polars as pl
 from pydantic import BaseModel
 
 from canefront.context import RunContext, StageResult
-from canefront.errors import Finding, InputError
+from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.models.checker import Tally
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.replanning.timing import time_lots, tonnes_by_day
 from canefront.runs.budget import same_season
-from canefront.runs.parquet import read_table
-
-MEMORY_FILE = "memory.json"
+from canefront.runs.published_run import MEMORY_FILE, DamagedRunError, PublishedRun
 
 
 class Cut(BaseModel):
@@ -75,10 +72,6 @@ class Memory(BaseModel):
     parts: dict[str, Part] = {}
     sprayed: dict[str, Spraying] = {}
 
-    @classmethod
-    def read(cls, folder: Path) -> Self:
-        return cls.model_validate_json((folder / MEMORY_FILE).read_bytes())
-
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")
 
@@ -88,8 +81,8 @@ class PreviousPlan:
     instance: Instance
     lots: tuple[Lot, ...]
     memory: Memory
-    # Where it was published and its whole schedule table, unless it was never published.
-    folder: Path | None = None
+    # The run that published it and its whole schedule table, unless it was never published.
+    run: PublishedRun | None = None
     schedule: pl.DataFrame | None = None
     # Its fields in the order in which they were to be started.
     field_order: tuple[str, ...] = ()
@@ -125,12 +118,12 @@ class LastPlan(StageResult):
 
 
 def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) -> LastPlan:
-    folder = None if stand_in else context.last_run
-    plan, findings = (stand_in, []) if stand_in else read_previous(folder)
+    run = None if stand_in else context.followed
+    plan, findings = (stand_in, []) if stand_in else read_previous(run)
     memory = plan.memory if plan else None
-    if folder and findings:
-        with suppress(OSError, ValueError):
-            memory = Memory.read(folder)
+    if run and findings:
+        with suppress(DamagedRunError):
+            memory = run.memory(Memory)
     if memory and not same_season(memory.season_start, context.settings.season.start):
         return LastPlan(plan=None, memory=None, findings=tuple(findings))
     return LastPlan(plan=plan, memory=memory, damaged=bool(findings), findings=tuple(findings))
@@ -144,24 +137,22 @@ class Grouping(StageResult):
     previous: PreviousPlan | None
 
 
-def read_previous(folder: Path | None) -> tuple[PreviousPlan | None, list[Finding]]:
+def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[Finding]]:
     """A damaged plan is reported and passed over, so that it cannot stop every later night."""
-    if folder is None or not folder.exists():
+    if run is None:
         return None, []
     try:
-        schedule = read_table(folder, "schedule")
-        lots = tuple(Lot(*row) for row in schedule.select(Lot._fields).iter_rows())
-        memory = Memory.read(folder)
-        instance = Instance.read(folder / "instance.json")
-        order = _field_order(folder)
-    except (FileNotFoundError, ValueError, InputError, pl.exceptions.PolarsError) as error:
-        message = Message("replanning.last_plan_damaged", cause=str(error).splitlines()[0])
+        lots = tuple(Lot(*row) for row in run.table("schedule", *Lot._fields).iter_rows())
+        memory, schedule = run.memory(Memory), run.table("schedule")
+        return PreviousPlan(run.instance(), lots, memory, run, schedule, _field_order(run)), []
+    except DamagedRunError as error:
+        message = Message("replanning.last_plan_damaged", cause=str(error))
         return None, [Finding("warning", "last plan", message, file="published/current")]
-    return PreviousPlan(instance, lots, memory, folder, schedule, order), []
 
 
-def _field_order(folder: Path) -> tuple[str, ...]:
+def _field_order(run: PublishedRun) -> tuple[str, ...]:
     """Those that the plan took as cut come first, so that they are taken so again."""
-    steps, fields = read_table(folder, "field_order"), read_table(folder, "fields")
+    steps = run.table("field_order", "field", "start_time")
+    fields = run.table("fields", "field", "tonnes", "assumed_t")
     taken = fields.filter(pl.col("assumed_t") > 0).sort("tonnes", "field")["field"]
     return tuple(dict.fromkeys([*taken, *steps.sort("start_time", maintain_order=True)["field"]]))

@@ -3,28 +3,29 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Literal
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.runs.runs import Published, new_run_id
+from canefront.runs.published_run import REPLAY_FILE, PublishedRun
+from canefront.runs.runs import Published, current_run, new_run_id, published_runs
 from canefront.runs.single_file import staged_file
 
 # A run for another day than the one on which it was made.
 Replay = Literal["past", "future"] | None
 TABLE = "runs.parquet"
-_REPLAY_FILE = ".replay"
 # Each use of `canefront publish`: the run, by the moment written as a run id.
 _RELEASES = ".releases.json"
 
 
 @dataclass(frozen=True)
-class Run:
-    folder: Path
-    as_of: date
-    created_time: datetime
+class _Standing:
+    """What has become of a run since it was published."""
+
+    run: PublishedRun
+    # A replay that someone has released by hand counts as a real night.
     replay: str | None
     # When it last became current, written as a run id.
     live_since: str
@@ -41,50 +42,50 @@ def replay_of(asked: date | None, today: date) -> Replay:
 
 def mark_replay(folder: Path, replay: Replay) -> None:
     if replay:
-        (folder / _REPLAY_FILE).write_text(replay, encoding="utf-8")
+        (folder / REPLAY_FILE).write_text(replay, encoding="utf-8")
 
 
-def read_run(folder: Path) -> Run | None:
-    """None if its summary is damaged."""
-    marker = folder / _REPLAY_FILE
-    try:
-        summary = json.loads((folder / "summary.json").read_bytes())
-        as_of = date.fromisoformat(summary["as_of"])
-        created = datetime.fromisoformat(summary["created_time"])
-        replay = marker.read_text(encoding="utf-8") if marker.exists() else None
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        return None
-    return Run(folder, as_of, created, replay, folder.name)
+def _standings(project_dir: Path | str) -> list[_Standing]:
+    """Oldest first. A run whose summary is damaged is left out."""
+    found = {
+        run_id: _Standing(run, run.replay, live_since=run_id)
+        for run_id, run in published_runs(project_dir).items()
+        if run.is_dated()
+    }
+    for moment, chosen in _releases(Published(project_dir)).items():
+        for run_id, standing in found.items():
+            if run_id == chosen:
+                found[run_id] = replace(standing, replay=None, live_since=moment, withdrawn=False)
+            elif chosen < run_id < moment:
+                found[run_id] = replace(standing, withdrawn=True)
+    return list(found.values())
 
 
-def read_runs(project_dir: Path | str) -> list[Run]:
-    """Oldest first."""
-    published = Published(project_dir)
-    runs = {run.folder.name: run for run in map(read_run, published.settled_runs()) if run}
-    for moment, chosen in _releases(published).items():
-        for name, run in runs.items():
-            if name == chosen:
-                runs[name] = replace(run, replay=None, live_since=moment, withdrawn=False)
-            elif chosen < name < moment:
-                runs[name] = replace(run, withdrawn=True)
-    return list(runs.values())
-
-
-def run_to_follow(project_dir: Path | str, latest: date, replay: Replay = None) -> Path | None:
+def run_to_follow(
+    project_dir: Path | str, latest: date, replay: Replay = None
+) -> PublishedRun | None:
     """The plan that the crews hold on the day `latest`, whatever has been replayed since."""
-    current = Published(project_dir).current_run()
-    if current is None or read_run(current) is None:
+    current = current_run(project_dir)
+    if current is None or not current.is_dated():
         return current
-    runs = [
-        run
-        for run in read_runs(project_dir)
-        if not run.withdrawn and run.as_of <= latest and (replay or run.replay != "future")
+    candidates = [
+        each
+        for each in _standings(project_dir)
+        if not each.withdrawn and each.run.as_of <= latest and (replay or each.replay != "future")
     ]
 
-    def rank(run: Run) -> tuple[date, bool, str]:
-        return run.as_of, not (replay or run.replay), run.live_since
+    def rank(each: _Standing) -> tuple[date, bool, str]:
+        return each.run.as_of, not (replay or each.replay), each.live_since
 
-    return max(runs, key=rank).folder if runs else current
+    return max(candidates, key=rank).run if candidates else current
+
+
+def runs_to_spare(project_dir: Path | str, as_of: date, replay: Replay) -> list[str]:
+    """The next real night carries on from the crews' plan, so a replay must not push that out."""
+    crews = run_to_follow(project_dir, date.max) if replay else None
+    if crews and (replay == "future" or (crews.is_dated() and crews.as_of > as_of)):
+        return [crews.run_id]
+    return []
 
 
 def release(project_dir: Path | str, run_id: str) -> None:
@@ -94,7 +95,7 @@ def release(project_dir: Path | str, run_id: str) -> None:
     if run_id not in known:
         message = Message("publishing.no_run", run_id=run_id, latest=sorted(known)[-5:] or "-")
         raise InputError(Finding("error", "run", message, file="published"))
-    if not _is_whole(known[run_id]):
+    if not PublishedRun(known[run_id]).is_whole():
         message = Message("publishing.damaged_run", run_id=run_id)
         raise InputError(Finding("error", "run", message, file="published"))
     published.make_current(run_id)
@@ -109,33 +110,21 @@ def write_runs_table(project_dir: Path | str) -> None:
 
     from canefront.runs.parquet import write_table
 
-    runs = read_runs(project_dir)
-    standing = (run for run in runs if not run.withdrawn and run.replay != "future")
-    official = {
-        run.as_of: run for run in sorted(standing, key=lambda r: (not r.replay, r.live_since))
-    }
+    runs = _standings(project_dir)
+    in_force = (each for each in runs if not each.withdrawn and each.replay != "future")
+    ranked = sorted(in_force, key=lambda each: (not each.replay, each.live_since))
+    official = {each.run.as_of: each for each in ranked}
     columns = {"run_id": pl.String(), "as_of": pl.Date(), "created_time": pl.Datetime("us")}
     marks = dict.fromkeys(("official", "replay", "withdrawn"), pl.Boolean())
     rows = [
         (
-            *(run.folder.name, run.as_of, run.created_time.replace(tzinfo=None)),
-            *(official.get(run.as_of) is run, bool(run.replay), run.withdrawn),
+            *(each.run.run_id, each.run.as_of, each.run.created_time.replace(tzinfo=None)),
+            *(official.get(each.run.as_of) is each, bool(each.replay), each.withdrawn),
         )
-        for run in runs
+        for each in runs
     ]
     table = pl.DataFrame(rows, columns | marks, orient="row")
     write_table(Published(project_dir).root / TABLE, table)
-
-
-def _is_whole(folder: Path) -> bool:
-    import polars as pl
-
-    try:
-        for table in {folder / "schedule.parquet", *folder.glob("*.parquet")}:
-            pl.read_parquet(table.read_bytes())
-    except (FileNotFoundError, pl.exceptions.PolarsError):
-        return False
-    return read_run(folder) is not None
 
 
 def _releases(published: Published) -> dict[str, str]:

@@ -12,11 +12,11 @@ from typing import Any
 from canefront.errors import CanefrontError
 from canefront.messages import Message
 from canefront.runs.history import TABLE
-from canefront.runs.runs import Published
+from canefront.runs.published_run import SUMMARY_FILE
+from canefront.runs.runs import Published, current_run, published_runs
 from canefront.runs.secrets import hidden, secret
 from canefront.settings.publishing import Mirror
 
-_LAST = "summary.json"
 # Besides the current run, so that a mirror that was away catches up without holding up a night.
 _CAUGHT_UP = 14
 _PATIENCE = {"connect_timeout": 10, "read_timeout": 60, "retries": {"max_attempts": 1}}
@@ -27,7 +27,7 @@ _UPLOAD_S = 600
 def mirror_runs(project_dir: Path, mirror: Mirror) -> str | None:
     """Returns what went wrong, if anything did. It only reads the project."""
     try:
-        _copy(Published(project_dir), _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"))
+        _copy(project_dir, _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"))
     except ImportError:
         cause: str = Message("publishing.mirror_extra")
     except CanefrontError as error:
@@ -57,19 +57,18 @@ def _bucket(mirror: Mirror) -> Any:
     return bucket
 
 
-def _copy(published: Published, bucket: Any, root: str) -> None:
-    current = published.current_run()
+def _copy(project_dir: Path, bucket: Any, root: str) -> None:
+    published, current = Published(project_dir), current_run(project_dir)
     if current is None:
         return
     upload = partial(bucket.pipe_file, timeout=_UPLOAD_S)
-    earlier = [run for run in published.settled_runs() if run != current][-_CAUGHT_UP:]
-    for run in (*earlier, current):
-        target = f"{root}/runs/{run.name}"
-        if not bucket.exists(f"{target}/{_LAST}"):
-            files = (path for path in run.iterdir() if not path.name.startswith("."))
-            for path in sorted(files, key=lambda path: path.name == _LAST):
-                upload(f"{target}/{path.name}", path.read_bytes())
+    earlier = [run for run in published_runs(project_dir).values() if run != current]
+    for run in (*earlier[-_CAUGHT_UP:], current):
+        target = f"{root}/runs/{run.run_id}"
+        if not bucket.exists(f"{target}/{SUMMARY_FILE}"):
+            for name, content in run.files():
+                upload(f"{target}/{name}", content)
     if (published.root / TABLE).exists():
         upload(f"{root}/{TABLE}", (published.root / TABLE).read_bytes())
-    pointer = {"run_id": current.name, "folder": f"runs/{current.name}"}
+    pointer = {"run_id": current.run_id, "folder": f"runs/{current.run_id}"}
     upload(f"{root}/current.json", json.dumps(pointer).encode())

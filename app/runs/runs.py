@@ -9,6 +9,7 @@ from pathlib import Path
 
 from canefront.runs.budget import pinned_runs
 from canefront.runs.faults import rename
+from canefront.runs.published_run import PublishedRun
 from canefront.runs.single_file import flush
 from canefront.runs.switch import PREVIOUS, is_link, remove, switch
 from canefront.settings.publishing import PublishingSettings
@@ -26,9 +27,15 @@ def new_run_id() -> str:
     return datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ-%f")
 
 
-def current_folder(project_dir: Path | str) -> Path | None:
-    """The folder of the last published plan. Unlike `current`, no later run changes it."""
-    return Published(project_dir).current_run()
+def current_run(project_dir: Path | str) -> PublishedRun | None:
+    """The run that `published/current` shows now. A night follows `run_to_follow` instead."""
+    folder = Published(project_dir).current_folder()
+    return PublishedRun(folder) if folder else None
+
+
+def published_runs(project_dir: Path | str) -> dict[str, PublishedRun]:
+    """The runs in published/runs by their ids, oldest first."""
+    return {folder.name: PublishedRun(folder) for folder in Published(project_dir).settled_runs()}
 
 
 @contextmanager
@@ -100,7 +107,7 @@ class Published:
         found = (marker.parent for marker in self.runs.glob(f"*/{RUN_ID_FILE}"))
         return sorted(run for run in found if run.name != pending)
 
-    def current_run(self) -> Path | None:
+    def current_folder(self) -> Path | None:
         if run_id := _text(self.current / RUN_ID_FILE):
             run = self.runs / run_id
             return run if run.is_dir() else self.current
@@ -134,7 +141,7 @@ class Published:
                 (self.held / run_id).replace(self.work / "released")
 
     def prune(self, settings: PublishingSettings, spared: Collection[str]) -> None:
-        live = self.current_run()
+        live = self.current_folder()
         earlier = [run for run in self.settled_runs() if run != live and run.name not in spared]
 
         def beyond(keep: int) -> list[Path]:

@@ -6,9 +6,8 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel
 
-from canefront.runs.history import read_run
 from canefront.runs.lock import BusyError, project_lock
-from canefront.runs.runs import current_folder
+from canefront.runs.runs import current_run
 from canefront.runs.single_file import staged_file
 from canefront.settings.publishing import PublishingSettings
 
@@ -55,11 +54,11 @@ def last_attempt(project_dir: Path) -> Attempt | None:
 
 
 def live_plan(project_dir: Path, settings: PublishingSettings) -> LivePlan | None:
-    folder = current_folder(project_dir)
-    if not (run := folder and read_run(folder)):
+    run = current_run(project_dir)
+    if run is None or not run.is_dated():
         return None
     return LivePlan(
-        run_id=run.folder.name,
+        run_id=run.run_id,
         as_of=run.as_of,
         created_time=run.created_time,
         age_h=round((now() - run.created_time) / timedelta(hours=1), 2),

@@ -25,6 +25,7 @@ from canefront.report.plan import write_report
 from canefront.report.schedule_sheet import write_schedule_sheet
 from canefront.report.studies import read_studies
 from canefront.report.workbook import write_orders
+from canefront.runs.published_run import INSTANCE_FILE, SUMMARY_FILE
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
 from canefront.tables import sugar
@@ -80,8 +81,8 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
                 _as_arrow(frame.drop(ends_with(MESSAGES))), file, compression="zstd"
             )
     text = json.dumps(outputs.summary, indent=1, ensure_ascii=False, allow_nan=False)
-    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
-    outputs.instance.write(folder / "instance.json")
+    (folder / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8")
+    outputs.instance.write(folder / INSTANCE_FILE)
     write_report(folder / "report.html", outputs.tables, outputs.settings, read_studies(studies))
     write_orders(folder / "cutting_orders.xlsx", outputs.tables, outputs.settings.report)
     write_kmz(folder / "cutting_orders.kmz", outputs.tables, outputs.settings.report)

@@ -8,9 +8,10 @@ from published_plan import publish_plan
 from small_mill import START, add_input, field_rows, write_small_mill
 
 from canefront.errors import InputError
-from canefront.forecast.budget import budget_in, pin_budget
 from canefront.pipeline.prepare import prepare
+from canefront.runs import PublishedRun
 from canefront.runs.budget import FILE, pinned_runs
+from canefront.runs.pinning import budget_in, pin_budget
 from canefront.settings.load import load_settings
 
 KEEP_ONE = "[publishing]\nkeep_runs = 1"
@@ -89,7 +90,7 @@ def test_yields_and_rates_are_set_beside_what_was_assumed(season):
 
 def test_a_run_with_no_progress_table_gives_its_lots(season, tmp_path):
     season.budget.schedule.write_parquet(tmp_path / "schedule.parquet")
-    assert budget_in(tmp_path)["tonnes"].sum() == pytest.approx(48_000, abs=1)
+    assert budget_in(PublishedRun(tmp_path))["tonnes"].sum() == pytest.approx(48_000, abs=1)
 
 
 def test_an_unknown_run_is_refused_and_the_budget_stays(season, tmp_path):

@@ -12,6 +12,7 @@ from nights import day
 from canefront.errors import HeldError, InputError
 from canefront.models.checker import check
 from canefront.replanning.previous import read_previous
+from canefront.runs import PublishedRun
 from canefront.sql.warehouse import FILE
 
 NIGHTS = 9
@@ -34,7 +35,7 @@ def cut_off(path, rng):
 
 def assert_the_live_plan_is_sound(mill, sent):
     whole_plan(mill)
-    plan, damage = read_previous(mill / "published" / "current")
+    plan, damage = read_previous(PublishedRun(mill / "published" / "current"))
     assert not damage
     assert not check(plan.instance, plan.lots, "balanced").breaches
     fields = live(mill, "fields")

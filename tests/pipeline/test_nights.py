@@ -194,3 +194,13 @@ def test_status_tells_a_stale_plan_a_run_under_way_and_one_that_died(mill, monke
         assert other.submit(command, "status", mill).result().exit_code == 0
     shown = command("status", mill)
     assert (shown.exit_code, "crashed" in shown.output) == (1, True)
+
+
+def test_a_replay_erases_no_day_from_the_adherence_of_later_nights(mill, monkeypatch):
+    ordered_t = live(mill, "cutting_orders").filter(date=day(10))["tonnes"].sum()
+    night(mill, 4, fresh=True)
+    set_clock(monkeypatch, 11)
+    night(mill)
+    ordered = live(mill, "adherence").filter(pl.col("ordered_t") > 0)
+    assert ordered["date"].unique().to_list() == [day(10)]
+    assert ordered["ordered_t"].sum() == pytest.approx(ordered_t, abs=0.1)

@@ -10,7 +10,7 @@ from small_mill import field_rows, write_small_mill
 
 from canefront.pipeline.prepare import prepare
 from canefront.replanning.previous import read_previous
-from canefront.runs import current_folder
+from canefront.runs import current_run
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def published(tmp_path_factory):
 @pytest.mark.parametrize("damaged", ["schedule.parquet", "memory.json"])
 def test_a_damaged_last_plan_keeps_its_blocks_or_says_that_it_cannot(published, tmp_path, damaged):
     project = shutil.copytree(published.project, tmp_path / "mill", symlinks=True)
-    (current_folder(project) / damaged).write_bytes(b"half a fi")
+    (current_run(project).folder / damaged).write_bytes(b"half a fi")
     # With these estimates, grouping anew gives other blocks.
     write_small_mill(project, [row | {"tonnes": 900} for row in field_rows()])
     prepared = prepare(project, as_of=day(1))
@@ -34,7 +34,7 @@ def test_a_damaged_last_plan_keeps_its_blocks_or_says_that_it_cannot(published, 
 
 def test_a_week_is_carried_forward_by_the_days_that_were_published(published):
     orders = published.cutting_orders.group_by("date", "front", "block").agg(pl.sum("tonnes"))
-    previous, _ = read_previous(published.folder)
+    previous, _ = read_previous(current_run(published.project))
     cuts = pl.DataFrame(dict(cut) for cut in previous.cuts if cut.day <= orders["date"].max())
     carried = (
         cuts.group_by("day", "front", "block").agg(pl.sum("tonnes")).filter(pl.col("tonnes") > 0)

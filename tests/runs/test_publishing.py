@@ -15,7 +15,7 @@ import pytest
 from canefront.runs import (
     BusyError,
     StorageError,
-    current_folder,
+    current_run,
     faults,
     new_run_id,
     project_lock,
@@ -67,10 +67,10 @@ def history(project):
 
 
 def test_current_is_the_last_run_and_earlier_runs_stay(tmp_path, file_system):
-    assert current_folder(tmp_path) is None
+    assert current_run(tmp_path) is None
     runs = [publish(tmp_path) for _ in range(3)]
     assert run_in(tmp_path / "published/current") == runs[-1]
-    assert current_folder(tmp_path) == tmp_path / "published/runs" / runs[-1]
+    assert current_run(tmp_path).folder == tmp_path / "published/runs" / runs[-1]
     assert history(tmp_path) == runs
     assert sorted(p.name for p in (tmp_path / "published").iterdir()) == ["current", "runs"]
 
@@ -121,7 +121,7 @@ def test_death_at_every_step_of_publishing_leaves_a_whole_plan(tmp_path, file_sy
         last = publish(project)
         if not publish_and_die(project, step):
             break
-        live = run_in(current_folder(project))
+        live = run_in(current_run(project).folder)
         assert live >= last
         if (project / "published/current").exists():
             assert run_in(project / "published/current") == live
@@ -159,7 +159,7 @@ def test_a_project_restored_from_a_backup_goes_on(tmp_path, file_system, symlink
     last = publish(tmp_path / "old")
     project = shutil.copytree(tmp_path / "old", tmp_path / "new", symlinks=symlinks)
     shutil.rmtree(tmp_path / "old")
-    assert run_in(current_folder(project)) == last
+    assert run_in(current_run(project).folder) == last
     following = publish(project)
     assert run_in(project / "published/current") == following
 

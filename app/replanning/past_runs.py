@@ -1,0 +1,51 @@
+"""What earlier runs ordered and budgeted, as tables to set beside what was cut."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import polars as pl
+
+from canefront.context import RunContext
+from canefront.errors import Finding, InputError
+from canefront.messages import Message
+from canefront.runs import DamagedRunError, PublishedRun
+from canefront.runs.budget import FILE, budget_of, read_budgets
+from canefront.runs.pinning import BUDGET_ROWS, budget_in
+from canefront.runs.runs import Published
+from canefront.sql.steps import step
+
+_ORDERS = pl.Schema(
+    {"date": pl.Date(), "front": pl.String(), "field": pl.String(), "ordered_t": pl.Float64()}
+)
+
+
+@step(reads="setup.horizon", makes="derived.past_orders")
+def read_past_orders(context: RunContext) -> None:
+    """Each run hands on the orders that it knew of, so that deleting old runs loses none."""
+    parts, run = [_ORDERS.to_frame()], context.followed
+    for table, tonnes in (("adherence", "ordered_t"), ("cutting_orders", "tonnes")):
+        if run and context.settings.inputs.actuals:
+            # A damaged run is reported when the last plan is read.
+            with suppress(DamagedRunError):
+                orders = run.table(table, "date", "front", "field", tonnes)
+                parts.append(orders.rename({tonnes: "ordered_t"}))
+    as_of = context.warehouse.value("SELECT as_of FROM setup.horizon")
+    gone_by = pl.col("date").is_between(context.settings.season.start, as_of, closed="left")
+    context.warehouse.put(
+        "derived.past_orders", pl.concat(parts).filter(gone_by, pl.col("ordered_t") > 0)
+    )
+
+
+@step(reads="", makes="derived.pinned_budget")
+def read_budget(context: RunContext) -> Iterator[Finding]:
+    """A budget that cannot be read stops no plan."""
+    budget, run_id = BUDGET_ROWS.to_frame(), None
+    try:
+        run_id = budget_of(read_budgets(context.project_dir), context.settings.season.start)
+        if run_id:
+            budget = budget_in(PublishedRun(Published(context.project_dir).runs / run_id))
+    except InputError as error:
+        yield Finding("warning", "budget", error.findings[0].message, file=FILE)
+    except (DamagedRunError, OSError):
+        yield Finding("warning", "budget", Message("budget.lost", run_id=run_id), file=FILE)
+    context.warehouse.put("derived.pinned_budget", budget)
