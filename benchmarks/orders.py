@@ -15,10 +15,10 @@ from pathlib import Path
 import polars as pl
 
 from canefront.orders.results import settle_orders
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import build_outputs
 
 EXAMPLE = Path(__file__).parents[1] / "examples/aralco/mill.toml"

@@ -16,10 +16,10 @@ from playwright.sync_api import sync_playwright
 
 from canefront.demo.mill import write_demo_mill
 from canefront.orders.results import settle_orders
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.runs import current_run, new_run_id, staged_run
 from canefront.runs.budget import write_budgets
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import Outputs, build_outputs, write_outputs
 
 SCREEN = {"width": 1360, "height": 1000}

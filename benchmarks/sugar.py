@@ -21,10 +21,10 @@ from canefront.forecast.records import age_on
 from canefront.forecast.steps import fitted_once
 from canefront.forecast.sugar import CYCLES, SugarForecast, forecast_sugar
 from canefront.forecast.yields import YieldForecast, forecast_yields
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.settings.load import load_settings
 from canefront.settings.sugar import DefaultCurves
+from canefront.solving import check_plan, solve_prepared
 from canefront.sql.warehouse import Warehouse
 from canefront.studies.backtest_project import backtest_project, read_harvests
 from canefront.tables.outputs import build_outputs

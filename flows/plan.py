@@ -21,8 +21,8 @@ from canefront.flows.retries import stage
 from canefront.messages import Message, translate
 from canefront.messages.catalogue import ENGLISH, wording
 from canefront.models.instance import Model
-from canefront.pipeline.attempt import report_crash
 from canefront.pipeline.night import Host, Request, run_night
+from canefront.publishing.attempt import report_crash
 from canefront.settings.load import language_of, solver_overrides
 from canefront.tables.outputs import Outputs
 

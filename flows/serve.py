@@ -22,7 +22,7 @@ from canefront.flows.server import (
     wait_for,
 )
 from canefront.messages import Message
-from canefront.pipeline.attempt import report_crash
+from canefront.publishing.attempt import report_crash
 
 _UNDER_WAY = ["PENDING", "RUNNING", "CANCELLING"]
 

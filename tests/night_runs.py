@@ -13,9 +13,9 @@ from canefront.inputs.ingest import ingest
 from canefront.parameters import horizon
 from canefront.pipeline.night import Request, run_night
 from canefront.pipeline.prepare import open_run
-from canefront.pipeline.validation import validate_inputs
 from canefront.settings.load import load_settings
 from canefront.sql.warehouse import FILE
+from canefront.validation import validate_inputs
 
 
 def cut(number, field, tonnes, front="F1", **more):

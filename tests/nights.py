@@ -9,10 +9,10 @@ from small_mill import START
 
 from canefront.errors import InputError
 from canefront.orders.results import settle_orders
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan
+from canefront.solving import check_plan, solve_prepared
 
 
 def day(number):

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 from nights import Night
 
 from canefront.orders.results import settle_orders
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import build_outputs
 
 QUICK = {"solver.method": "search", "solver.iterations": 50_000, "solver.threads": 1}

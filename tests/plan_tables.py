@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import build_outputs
 
 

@@ -3,9 +3,9 @@
 from types import SimpleNamespace
 
 from canefront.orders.results import settle_orders
-from canefront.pipeline.finish import check_plan, solve_prepared
 from canefront.pipeline.prepare import prepare
 from canefront.runs import current_run, new_run_id, project_lock, staged_run
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import build_outputs, write_outputs
 
 

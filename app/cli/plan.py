@@ -50,7 +50,7 @@ def run_plan(
     dry_run: bool = False,
 ) -> None:
     from canefront.flows.runtime import prefect_session
-    from canefront.pipeline.attempt import failures_reported, receive
+    from canefront.publishing.attempt import failures_reported, receive
     from canefront.settings.load import language_of, load_settings, solver_overrides
 
     project, language = project_dir.resolve(), language_of(project_dir)

@@ -15,7 +15,7 @@ def command(
     ],
 ) -> None:
     """Release a plan that was held back, or go back to an earlier one."""
-    from canefront.pipeline.attempt import release_run
+    from canefront.publishing.attempt import release_run
     from canefront.settings.load import language_of, load_settings
 
     # A slip in mill.toml should not stand in the way of going back.

@@ -50,8 +50,8 @@ def judge_schedule(
     run = None if as_of or overrides else current_run(project_dir)
     if run is None:
         # These load Great Expectations, which judging against a published plan does without.
-        from canefront.pipeline.finish import solve_prepared
         from canefront.pipeline.prepare import prepare
+        from canefront.solving import solve_prepared
 
         say(Message("schedule.reading"))
         prepared = prepare(project_dir, as_of=as_of, overrides=overrides, fresh=True)

@@ -16,19 +16,20 @@ from canefront.messages import Message
 from canefront.models.solve import get_ready
 from canefront.orders.results import settle_orders
 from canefront.parameters.horizon import mill_today
-from canefront.pipeline.attempt import Reporter, attempted, failures_reported, receive
 from canefront.pipeline.comparison import compare_with_last
-from canefront.pipeline.finish import check_plan, hold, publish, solve_prepared
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
-from canefront.pipeline.validation import validate_outputs
 from canefront.prepared import Prepared
+from canefront.publishing.attempt import Reporter, attempted, failures_reported, receive
+from canefront.publishing.publish import hold, publish
 from canefront.runs import new_run_id, project_lock
 from canefront.runs.faults import explained
 from canefront.runs.history import replay_of
 from canefront.runs.status import last_attempt, live_plan
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
+from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import Outputs, build_outputs
+from canefront.validation import validate_outputs
 
 # The schedule plans from this long before the season, so that the first orders can be read early.
 RUN_UP = timedelta(14)

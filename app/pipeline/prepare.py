@@ -15,7 +15,6 @@ from canefront.messages import Message
 from canefront.parameters.horizon import mill_today, set_horizon
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.derive import derivations, derive
-from canefront.pipeline.validation import validate_derived, validate_inputs
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan, read_last_plan
 from canefront.replanning.progress import track_progress
@@ -24,6 +23,7 @@ from canefront.runs.history import replay_of, run_to_follow
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import FILE, DamagedError, Warehouse
+from canefront.validation import validate_derived, validate_inputs
 
 R = TypeVar("R")
 S = TypeVar("S", bound=StageResult)

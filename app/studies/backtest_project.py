@@ -11,13 +11,13 @@ from canefront.inputs.ingest import ingest
 from canefront.models.plan import Stop
 from canefront.parameters.horizon import set_horizon
 from canefront.pipeline.prepare import open_run
-from canefront.pipeline.validation import validate_inputs
 from canefront.runs import new_run_id
 from canefront.runs.faults import explained
 from canefront.runs.parquet import write_table
 from canefront.settings.project import Settings
 from canefront.studies.backtest import Backtest, backtest
 from canefront.studies.past_season import detour
+from canefront.validation import validate_inputs
 
 # A field that has left the register is taken to lie amid its farm, or else amid all the cane.
 _PLACED = """

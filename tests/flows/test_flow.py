@@ -15,9 +15,9 @@ from canefront.flows.plan import plan_flow
 from canefront.flows.temporary_server import finish_sending
 from canefront.models.plan import Result
 from canefront.pipeline import prepare
-from canefront.pipeline.finish import check_plan
-from canefront.pipeline.validation import validate_outputs
+from canefront.solving import check_plan
 from canefront.tables.outputs import build_outputs
+from canefront.validation import validate_outputs
 
 
 def contents(folder):

@@ -15,8 +15,8 @@ from canefront.models.checker import check
 from canefront.models.files import read_schedule
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Result
-from canefront.pipeline.finish import solve_prepared
 from canefront.replanning.previous import PreviousPlan
+from canefront.solving import solve_prepared
 from canefront.tables.outputs import build_outputs, write_outputs
 
 

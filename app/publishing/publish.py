@@ -1,16 +1,11 @@
-"""The stages from the solve to the published plan."""
+"""Saves a night's run, either as the live plan or as one that is held back."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from canefront.context import RunContext
-from canefront.errors import NoPlanError
 from canefront.inputs.carried import keep_names
 from canefront.messages import Message
-from canefront.models.checker import Verdict, check
-from canefront.models.plan import Result, Stop
-from canefront.models.solve import default_time_limit_s, solve
 from canefront.prepared import Prepared
 from canefront.runs import StorageError
 from canefront.runs.faults import rename
@@ -19,34 +14,6 @@ from canefront.runs.runs import held_run, staged_run
 from canefront.runs.single_file import flush
 from canefront.sql.warehouse import FILE, refuse_if_held
 from canefront.tables.outputs import Outputs, write_outputs
-
-SHOWN_BREACHES = 10
-
-
-def solve_prepared(
-    prepared: Prepared, progress: Callable[[float, float, float], None] | None = None
-) -> Result:
-    solver = prepared.settings.solver
-    seconds = solver.time_limit_s or default_time_limit_s(prepared.instance)
-    stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(seconds)
-    return solve(
-        prepared.instance,
-        model=solver.model,
-        stop=stop,
-        seed=solver.seed,
-        start=prepared.start or None,
-        method=solver.method,
-        threads=solver.threads,
-        progress=progress,
-    )
-
-
-def check_plan(prepared: Prepared, result: Result) -> Verdict:
-    verdict = check(prepared.instance, result.lots, prepared.settings.solver.model)
-    if verdict.breaches:
-        listed = "\n".join(breach.message for breach in verdict.breaches[:SHOWN_BREACHES])
-        raise NoPlanError(Message("flows.breaks_a_rule", listed=listed))
-    return verdict
 
 
 def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:

@@ -1,0 +1,1 @@
+"""Takes a finished night to its readers: saves the run, and reports how the attempt ended."""
