@@ -6,7 +6,7 @@ It needs no Prefect. The flow gives it a runner that makes a task of each stage.
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,19 +20,16 @@ from canefront.pipeline.comparison import compare_with_last
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
 from canefront.prepared import Prepared
 from canefront.publishing.attempt import Reporter, attempted, failures_reported, receive
-from canefront.publishing.publish import hold, publish
+from canefront.publishing.due import is_made_up_for, is_out_of_season
+from canefront.publishing.publish import announce, hold, publish
 from canefront.runs import new_run_id, project_lock
 from canefront.runs.faults import explained
 from canefront.runs.history import replay_of
-from canefront.runs.status import last_attempt, live_plan
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
 from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import Outputs, build_outputs
 from canefront.validation import validate_outputs
-
-# The schedule plans from this long before the season, so that the first orders can be read early.
-RUN_UP = timedelta(14)
 
 
 def _ignore(_: str) -> None:
@@ -51,7 +48,7 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class Host:
-    """What the program that runs a night lends it."""
+    """Callbacks for running stages and showing progress. The Prefect flow supplies its own."""
 
     runner: Runner = call_directly
     say: Callable[[str], None] = _ignore
@@ -69,30 +66,46 @@ class Night:
 
 
 def run_night(project: Path, request: Request, host: Host = Host()) -> Night:
-    """Raises HeldError for a plan that is held back, or in a dry run would be."""
+    """Archives the mill's files, plans from them, and publishes the plan.
+
+    Raises HeldError for a plan that is held back, or in a dry run would be.
+    """
     if request.dry_run:
         return _dry_run(project, request, host)
     with failures_reported(project, host.warn):
         settings = receive(project, request.overrides)
         with project_lock(project, settings.publishing, settings.report.language):
-            if _is_made_up_for(project, request):
-                return Night("skipped")
-            replay = replay_of(request.as_of, mill_today(settings))
-            idle = _is_out_of_season(project, settings, request)
-            with attempted(project, host.warn, bool(replay)) as reporter:
-                try:
-                    if not idle:
-                        with host.time_limit(
-                            (settings.solver.time_limit_s or 0) + settings.nightly.timeout_s
-                        ):
-                            outputs = _plan_and_publish(project, settings, request, host, reporter)
-                        _spread(project, outputs, reporter)
-                        return Night("published", outputs)
-                except InputError as error:
-                    if request.as_of or all(f.check != "season over" for f in error.findings):
-                        raise
-                reporter.end("out of season", 0)
-                return Night("out of season")
+            return _attempt(project, settings, request, host)
+
+
+def _attempt(project: Path, settings: Settings, request: Request, host: Host) -> Night:
+    """Plans under the project's lock, and records in the status how that ended."""
+    if is_made_up_for(project, request.due):
+        return Night("skipped")
+    replay = replay_of(request.as_of, mill_today(settings))
+    # This looks at the last attempt, so it comes before tonight's takes that one's place.
+    idle = not request.as_of and is_out_of_season(project, settings, bool(request.due))
+    with attempted(project, host.warn, bool(replay)) as reporter:
+        outputs = None if idle else _plan_in_season(project, settings, request, host, reporter)
+        if outputs is None:
+            reporter.end("out of season", 0)
+            return Night("out of season")
+        announce(outputs, reporter)
+        return Night("published", outputs)
+
+
+def _plan_in_season(
+    project: Path, settings: Settings, request: Request, host: Host, reporter: Reporter
+) -> Outputs | None:
+    """Returns None if the inputs show that the season is over, and no day was asked for."""
+    limit_s = (settings.solver.time_limit_s or 0) + settings.nightly.timeout_s
+    try:
+        with host.time_limit(limit_s):
+            return _plan_and_publish(project, settings, request, host, reporter)
+    except InputError as error:
+        if request.as_of or all(found.check != "season over" for found in error.findings):
+            raise
+        return None
 
 
 def _dry_run(project: Path, request: Request, host: Host) -> Night:
@@ -137,39 +150,3 @@ def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[Find
     run("validate outputs", validate_outputs, outputs.tables, instance, result.lots)
     host.planned(outputs)
     return prepared, outputs, run("compare", compare_with_last, context, prepared, outputs)
-
-
-def _spread(project: Path, outputs: Outputs, reporter: Reporter) -> None:
-    reporter.mirror()
-    summary = outputs.summary
-    figures = Message(
-        "flows.summary",
-        as_of=date.fromisoformat(summary["as_of"]),
-        planned_t=summary["harvested_t"],
-        lost_t=summary["lost_crush_t"],
-        standover_t=summary["standover_t"],
-        report=str(project / "published" / "current" / "report.html"),
-    )
-    warnings = [f.text(reporter.language) for f in outputs.findings if f.severity == "warning"]
-    reporter.end("published", 0, figures, *warnings)
-
-
-def _is_made_up_for(project: Path, request: Request) -> bool:
-    """After missed nights the schedule starts each of them, and the first plans today for all."""
-    last = last_attempt(project)
-    if request.due is None or last is None or last.replay:
-        return False
-    return last.outcome not in ("running", "crashed") and last.started_time >= request.due
-
-
-def _is_out_of_season(project: Path, settings: Settings, request: Request) -> bool:
-    """A person may still plan a whole season that is past or to come."""
-    season, today = settings.season, mill_today(settings)
-    if request.as_of:
-        return False
-    if request.due:
-        return not season.start - RUN_UP <= today <= season.end
-    # Once the nights have ended, a fault in the files or a share that is gone is no news.
-    last, plan = last_attempt(project), live_plan(project, settings.publishing)
-    ended = last is not None and last.outcome == "out of season"
-    return today > season.end and ended and plan is not None and plan.as_of > season.start

@@ -1,12 +1,14 @@
 """Saves a night's run, either as the live plan or as one that is held back."""
 
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from canefront.context import RunContext
 from canefront.inputs.carried import keep_names
 from canefront.messages import Message
 from canefront.prepared import Prepared
+from canefront.publishing.attempt import Reporter
 from canefront.runs import StorageError
 from canefront.runs.faults import rename
 from canefront.runs.history import mark_replay, runs_to_spare, write_runs_table
@@ -60,3 +62,19 @@ def _switch_warehouse(context: RunContext, draft: Path) -> None:
         rename(draft, path)
     except PermissionError:
         context.say(Message("flows.warehouse_held", file=FILE))
+
+
+def announce(outputs: Outputs, reporter: Reporter) -> None:
+    """Copies the new live plan to the mirror, and ends the attempt with the plan's figures."""
+    reporter.mirror()
+    summary = outputs.summary
+    figures = Message(
+        "flows.summary",
+        as_of=date.fromisoformat(summary["as_of"]),
+        planned_t=summary["harvested_t"],
+        lost_t=summary["lost_crush_t"],
+        standover_t=summary["standover_t"],
+        report=str(reporter.project / "published" / "current" / "report.html"),
+    )
+    warnings = [f.text(reporter.language) for f in outputs.findings if f.severity == "warning"]
+    reporter.end("published", 0, figures, *warnings)
