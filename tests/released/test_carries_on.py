@@ -1,49 +1,66 @@
 """A project that an earlier release stored carries on unchanged.
 
-Each archive here is named for the release that made it. `mill` is the small mill after a first plan
-and two nights, with a ban, vinasse, and a file of actuals that holds only the latest day, so the
-earlier days are in the warehouse alone. `next_night` is the run that this release published next.
-The reports are left out, for their size.
+Each archive here is named for the release that made it. It holds the small mill as `mill`, and the
+run that the release published next as `next_night`. The reports are left out, for their size. In
+both, the file of actuals holds only the latest day, so the earlier days are in no input file.
+
+- f119c5e: a first plan and two nights, with a ban and vinasse.
+- 2dc7d6e: a first plan that is pinned as the budget, and three nights, with rain, grounds,
+  contracts, a quota, a limit, a spraying, a revised estimate, a stop, an outage, a ban, a pin and a
+  fire that is still being cut. Two runs were held when fields left the register, and the second was
+  released. The live run is a replay of an earlier day.
 """
 
 import json
 import tarfile
 from datetime import date
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
 import polars as pl
 import pytest
+from night_runs import counted, set_clock
 from polars.testing import assert_frame_equal
+from small_mill import START
 
 from canefront.flows.plan import plan_flow
 from canefront.models.checker import check
 from canefront.models.files import read_schedule
 from canefront.models.instance import Instance
 
-ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+RELEASES = ["f119c5e", "2dc7d6e"]
 CANE = ["field", "block", "estimate_t", "cut_t", "assumed_t", "tonnes"]
 
 
-@pytest.fixture(scope="module", params=ARCHIVES, ids=lambda path: path.name)
-def archive(request, prefect_server):
-    return request.param
-
-
 @pytest.fixture(scope="module")
-def night(archive, tmp_path_factory):
-    return plan_next_night(archive, tmp_path_factory.mktemp("released"))
+def nights(prefect_server, tmp_path_factory):
+    """Gives the next night of a release's project, which is planned only once."""
+    return cache(lambda release: plan_next_night(release, tmp_path_factory.mktemp("released")))
 
 
-def plan_next_night(archive, folder, orders=None):
-    with tarfile.open(archive) as files:
+@pytest.fixture(params=RELEASES)
+def night(nights, request):
+    return nights(request.param)
+
+
+def unpack(release, folder):
+    with tarfile.open(Path(__file__).with_name(f"{release}.tar.xz")) as files:
         files.extractall(folder, filter="tar")
-    mill, then = folder / "mill", folder / "next_night"
+    return folder / "mill", folder / "next_night"
+
+
+def plan_next_night(release, folder, orders=None):
+    mill, then = unpack(release, folder)
     if orders:
         (mill / "orders.csv").write_text(orders)
-    stored = {p: p.read_bytes() for p in (mill / "published/runs").rglob("*") if p.is_file()}
-    plan_flow(str(mill), date.fromisoformat(read_json(then / "summary.json")["as_of"]))
-    return SimpleNamespace(then=then, now=mill / "published/current", stored=stored)
+    kept = ("published/runs", "published/held", "archive/files", "archive/receipts")
+    stored = {p: p.read_bytes() for name in kept for p in (mill / name).rglob("*") if p.is_file()}
+    as_of = date.fromisoformat(read_json(then / "summary.json")["as_of"])
+    with pytest.MonkeyPatch.context() as patch:
+        set_clock(patch, (as_of - START).days)
+        plan_flow(str(mill), as_of)
+    return SimpleNamespace(mill=mill, then=then, now=mill / "published/current", stored=stored)
 
 
 def read_json(path):
@@ -63,21 +80,77 @@ def holds_all_of(new, old):
     return new == (pytest.approx(old, abs=0.02) if isinstance(old, float) else old)
 
 
-def test_the_same_cane_stands_and_only_the_banned_field_leaves_its_block(night):
+def assert_same_blocks_and_rules(night):
+    assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
+    then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
+    assert [
+        key for key in then if key != "commitments" and not holds_all_of(now[key], then[key])
+    ] == []
+
+
+def test_the_same_cane_stands_and_only_the_banned_field_leaves_its_block(nights):
+    night = nights("f119c5e")
     then, now = (fields[CANE] for fields in both(night, "fields"))
     parted = pl.when(field="C1").then(pl.lit("B0009.a")).otherwise("block")
     assert_frame_equal(then.with_columns(block=parted), now)
     assert [results["status"].item() for results in both(night, "order_results")] == ["met", "met"]
 
 
-def test_with_the_ban_on_the_whole_block_the_blocks_and_rules_are_the_same(archive, tmp_path):
+def test_with_the_ban_on_the_whole_block_the_blocks_and_rules_are_the_same(
+    prefect_server, tmp_path
+):
     # That release took a ban on field C1 to mean its whole block.
-    night = plan_next_night(archive, tmp_path, "kind,block,end\nforbid,B0009,2026-06-14\n")
-    assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
-    then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
-    assert [
-        key for key in then if key != "commitments" and not holds_all_of(now[key], then[key])
-    ] == []
+    night = plan_next_night("f119c5e", tmp_path, "kind,block,end\nforbid,B0009,2026-06-14\n")
+    assert_same_blocks_and_rules(night)
+
+
+def test_with_most_features_on_the_blocks_and_rules_are_the_same(nights):
+    assert_same_blocks_and_rules(nights("2dc7d6e"))
+
+
+@pytest.mark.parametrize(
+    ("table", "columns"),
+    [
+        ("actuals", ["date", "front", "field", "tonnes"]),
+        ("progress", ["week", "front", "budget_t", "actual_t", "budget_source"]),
+        ("order_results", ["row", "kind", "status", "deadline_time"]),
+        ("quota_results", ["owner", "least_t", "most_t", "delivered_t"]),
+    ],
+)
+def test_the_record_of_the_season_is_whole(nights, table, columns):
+    then, now = (rows[columns] for rows in both(nights("2dc7d6e"), table))
+    assert_frame_equal(then, now, check_row_order=False)
+
+
+def test_the_crews_are_judged_by_the_stored_runs_that_they_were_given(nights):
+    # That release took the orders of 3 June from the replay, which no crew ever saw.
+    night = nights("2dc7d6e")
+    runs = pl.read_parquet(night.mill / "published/runs.parquet").filter("official")
+    orders = pl.read_parquet(night.mill / "published/runs/*/cutting_orders.parquet")
+    given = orders.join(runs, left_on=["run_id", "date"], right_on=["run_id", "as_of"])
+    given = given.filter(pl.col("date") < pl.col("date").max())
+    judged = pl.read_parquet(night.now / "adherence.parquet").filter(pl.col("ordered_t") > 0)
+    assert_frame_equal(
+        given.select("date", "front", "field", ordered_t="tonnes"),
+        judged.select("date", "front", "field", "ordered_t"),
+        check_row_order=False,
+    )
+
+
+def test_the_released_run_and_the_replay_keep_their_marks(nights):
+    runs = pl.read_parquet(nights("2dc7d6e").mill / "published/runs.parquet").sort("run_id")
+    assert runs.select(pl.col("as_of").dt.day(), "official", "replay").rows() == [
+        *((day, True, False) for day in (1, 2, 3, 4)),
+        (3, False, True),
+        (5, True, False),
+    ]
+
+
+def test_the_stored_archive_gives_every_tonne_without_the_warehouse(tmp_path):
+    mill, then = unpack("2dc7d6e", tmp_path)
+    (mill / "warehouse.duckdb").unlink()
+    cut = pl.read_parquet(then / "actuals.parquet").group_by("field").agg(pl.sum("tonnes"))
+    assert counted(mill, 4)[0] == pytest.approx(dict(cut.iter_rows()))
 
 
 def test_the_crews_keep_their_fixed_days(night):
