@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from canefront import code_digest
 from canefront.flows import runtime
 from canefront.flows.server import api_url, claim_port, local_server
 from canefront.flows.temporary_server import finish_sending
@@ -36,3 +37,20 @@ def prefect_server():
 
 def pytest_unconfigure():
     shutil.rmtree(HOME, ignore_errors=True)
+
+
+@pytest.fixture
+def mend(tmp_path, monkeypatch):
+    """Gives a function that changes a package's source, as the caches of results see it."""
+    installed, mended = code_digest.files, {}
+
+    def change(package):
+        name = f"canefront.{package}"
+        mended[name] = shutil.copytree(installed(name), tmp_path / "install" / name)
+        with (mended[name] / "__init__.py").open("a") as source:
+            source.write("# Mended.\n")
+        code_digest.code_digest.cache_clear()
+
+    monkeypatch.setattr(code_digest, "files", lambda name: mended.get(name) or installed(name))
+    yield change
+    code_digest.code_digest.cache_clear()

@@ -7,7 +7,7 @@ from typing import TypeVar
 import polars as pl
 from pydantic import BaseModel
 
-from canefront import __version__
+from canefront.code_digest import code_digest
 from canefront.columns.frames import from_rows
 from canefront.columns.sugar import FORECAST_ERRORS
 from canefront.context import RunContext
@@ -24,6 +24,8 @@ from canefront.sql.warehouse import Warehouse
 F = TypeVar("F", bound=BaseModel)
 
 VALUATION_TABLES = "derived.sugar_forecast, derived.own_sugar, derived.field_cane"
+# The code that a fit depends on.
+_PACKAGES, _LIBRARIES = ("forecast", "settings"), ("numpy", "polars", "scikit-learn", "scipy")
 _MIDDLE_DAYS = """
 SELECT period, first_day + ((last_day - first_day) // 2)::INT AS date
 FROM derived.periods
@@ -117,8 +119,9 @@ def valuation_of(forecast: pl.DataFrame, own_sugar: pl.DataFrame, settings: Sett
 def fitted_once(
     warehouse: Warehouse, kind: type[F], records: pl.DataFrame, settings: str, fit: Callable[[], F]
 ) -> F:
-    """The warehouse keeps a fit for as long as its records, settings and version stay the same."""
-    digest = hashlib.sha256(f"{__version__} {settings} {records.write_csv()}".encode()).hexdigest()
+    """The warehouse keeps a fit for as long as its records, settings and code stay the same."""
+    code = code_digest(_PACKAGES, _LIBRARIES)
+    digest = hashlib.sha256(f"{code} {settings} {records.write_csv()}".encode()).hexdigest()
     name = kind.__name__
     query = "SELECT content FROM history.fits WHERE name = ? AND digest = ?"
     if kept := warehouse.value(query, [name, digest]):

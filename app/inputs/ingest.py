@@ -4,14 +4,13 @@ import errno
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from importlib.metadata import version
-from importlib.resources import files
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from canefront.code_digest import code_digest
 from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext, StageResult
 from canefront.errors import CanefrontError, Finding
@@ -31,7 +30,12 @@ from canefront.settings.sources import Source
 
 _FINDING = dict.fromkeys(("severity", "check", "message", "remedy", "field"), pl.String()) | PLACE
 _WORDED = ("message", "remedy", "field")
-_LIBRARIES = ("polars", "pyogrio", "pyproj", "python-calamine", "shapely")
+# The code that reads files. When any of it changes, unchanged files are read again.
+_PACKAGES = ("columns", "geo", "inputs", "readers", "settings")
+_LIBRARIES = (
+    *("lxml", "numpy", "polars", "pyarrow", "pyogrio", "pyproj", "python-calamine", "scipy"),
+    *("shapely", "tzdata", "xlrd"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +55,7 @@ def ingest(context: RunContext) -> Ingested:
         paths = source_files(project, source) if source else []
         read = {name_of(path, project): sha256_of(path) for path in paths}
         hashes |= read
-        reading = repr((reader_digest(), source, Context.of(context.settings)))
+        reading = repr((code_digest(_PACKAGES, _LIBRARIES), source, Context.of(context.settings)))
         found = _load(context, declared, source, read, reading)
         if name == "actuals":
             tonight = Delivery(source=described(source) if source else {}, files=read)
@@ -142,16 +146,6 @@ def _less_cut_off(context: RunContext, name: str, loaded: Loaded, files: Iterabl
                 others = tuple(finding for finding in others if finding.file != file)
             loaded = replace(loaded, findings=(*others, fault))
     return loaded
-
-
-@cache
-def reader_digest() -> str:
-    """Of the code that reads files, so that a mended reader reads unchanged files again."""
-    digest = hashlib.sha256(repr([version(library) for library in _LIBRARIES]).encode())
-    for package in ("columns", "geo", "inputs", "readers"):
-        for source in sorted(Path(str(files(f"canefront.{package}"))).rglob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()
 
 
 def _read(context: RunContext, declared: Input, folder: Path, source: Any) -> Loaded:

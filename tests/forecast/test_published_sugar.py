@@ -8,8 +8,10 @@ from small_mill import add_input, field_rows, write_csv, write_small_mill
 from canefront.forecast import steps
 from canefront.forecast.notes import on_sugar
 from canefront.forecast.sugar import SugarForecast
+from canefront.forecast.yields import YieldForecast
 from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.settings.load import load_settings
+from canefront.sql.warehouse import Warehouse
 
 VALUE = {"solver.model": "value"}
 # Farm A's variety is sweet in June, and farm C's in July.
@@ -133,3 +135,21 @@ def test_a_sprayed_field_has_the_ripeners_gain(tmp_path):
     add_input(project, "sprayings", [{"field": "A1", "date": date(2026, 5, 25), "product": "X"}])
     fields = plan_tables(project, overrides=VALUE).fields
     assert fields["sugar_kg_per_t"].to_list() == pytest.approx([137] + [130] * 23)
+
+
+def test_a_mended_forecast_is_fitted_again_to_unchanged_records(mend):
+    def fit_twice():
+        for _ in range(2):
+            steps.fitted_once(warehouse, YieldForecast, pl.DataFrame({"tch": [80]}), "", fit)
+
+    def fit():
+        fits.append(YieldForecast())
+        return fits[-1]
+
+    fits = []
+    with Warehouse() as warehouse:
+        fit_twice()
+        assert len(fits) == 1
+        mend("forecast")
+        fit_twice()
+        assert len(fits) == 2

@@ -1,13 +1,10 @@
 import json
-import shutil
-from importlib.resources import files
 
 import duckdb
 import pytest
 from nights import faults
 from small_mill import field_rows, write_small_mill
 
-from canefront.inputs import ingest as ingesting
 from canefront.inputs.ingest import ingest
 from canefront.pipeline.prepare import open_run
 from canefront.settings.load import load_settings
@@ -41,16 +38,11 @@ def test_raw_rows_keep_their_place_and_only_changed_inputs_are_read_again(tmp_pa
     assert load(folder, {"inputs.yields.decimal": "."})[0] == ["yields"]
 
 
-def test_a_mended_reader_reads_unchanged_files_again(tmp_path, monkeypatch):
+@pytest.mark.parametrize("package", ["readers", "settings"])
+def test_a_mended_reader_reads_unchanged_files_again(tmp_path, mend, package):
     read, _ = load(write_small_mill(tmp_path / "mill"))
-    install = tmp_path / "install"
-    for package in ("columns", "geo", "inputs", "readers"):
-        shutil.copytree(files(f"canefront.{package}"), install / f"canefront.{package}")
-    monkeypatch.setattr(ingesting, "files", lambda package: install / package)
-    monkeypatch.setattr(ingesting, "reader_digest", ingesting.reader_digest.__wrapped__)
     assert load(tmp_path / "mill")[0] == []
-    with (install / "canefront.readers" / "numbers.py").open("a") as source:
-        source.write("# Mended.\n")
+    mend(package)
     assert load(tmp_path / "mill")[0] == read
 
 
