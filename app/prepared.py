@@ -5,10 +5,12 @@ from datetime import date
 
 import polars as pl
 
+from canefront.adjustments import Adjustment
 from canefront.errors import Finding
 from canefront.models.checker import Verdict
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Result
+from canefront.orders.orders import Order, OrderResult
 from canefront.replanning.previous import Memory, PreviousPlan
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
@@ -36,9 +38,8 @@ class Prepared:
     findings: tuple[Finding, ...]
     # SHA-256 of mill.toml and each input, by its path from the project.
     input_hashes: dict[str, str]
-    # The planner's orders: file, row, kind, block, front, start, end, status, reason.
-    # Status is "pending" until `settle_orders` has seen the plan; then "met", "unmet" or "past".
-    orders: pl.DataFrame
+    # The planner's orders, in the order of their rows.
+    orders: tuple[Order, ...]
     # Per input: input, outcome ("read", "used" or a reason for leaving out), rows, area_ha, tonnes.
     reconciliation: pl.DataFrame
     # What the next run needs to know of this one.
@@ -48,6 +49,10 @@ class Prepared:
     previous: PreviousPlan | None = None
     # The previous plan on this instance's periods, to start the solve from.
     start: tuple[Lot, ...] = field(default=())
+    # All that was asked of the bare instance to make `instance`, each with its source.
+    adjustments: tuple[Adjustment, ...] = ()
+    # One for each order, once `settle_orders` has seen the plan.
+    order_results: tuple[OrderResult, ...] = ()
 
 
 @dataclass(frozen=True)

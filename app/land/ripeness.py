@@ -6,11 +6,11 @@ from datetime import date
 
 import polars as pl
 
+from canefront.adjustments import LONGEST_DELAY_DAYS, STANDOVER_DAYS, Adjustment, Source
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.models.instance import Block, Instance
-from canefront.orders.rules import LONGEST_DELAY_DAYS
+from canefront.models.instance import Instance
 from canefront.prepared import CheckedPlan
 from canefront.replanning.previous import Spraying
 from canefront.replanning.timing import days_of
@@ -59,37 +59,46 @@ def warn_of_unknown_ripeness(context: RunContext) -> Iterator[Finding]:
         yield Finding("warning", "young cane", Message("orders.age_unknown", count=undated))
 
 
-def price_ripeness(
-    context: RunContext, instance: Instance, sprayed: dict[str, Spraying]
-) -> Instance:
-    """Prices cane that is over age or off its sprayed date, and leaving it standing no less."""
-    prices: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for block, period, per_t in context.warehouse.rows("FROM derived.over_age_prices"):
+def over_age_adjustments(context: RunContext) -> Iterator[Adjustment]:
+    """Prices cane that is over age, and leaving it standing no less."""
+    prices: dict[str, dict[str, float]] = defaultdict(dict)
+    for block, period, per_t in context.warehouse.rows(
+        "FROM derived.over_age_prices"
+        " SEMI JOIN (FROM derived.blocks WHERE tonnes > 0) USING (block) ORDER BY ALL"
+    ):
         prices[block][period] = per_t
-    standover = defaultdict(float, {block: max(price.values()) for block, price in prices.items()})
+    for block, by_period in prices.items():
+        yield Adjustment(
+            source=Source("over age"),
+            block=block,
+            price_per_t=by_period,
+            standover_per_t=max(by_period.values()),
+        )
 
+
+def ripener_adjustments(
+    context: RunContext, bare: Instance, sprayed: dict[str, Spraying]
+) -> Iterator[Adjustment]:
+    """Prices each day by which sprayed cane moves from the days that the plan had for it."""
     held: dict[str, list[date]] = defaultdict(list)
     for field, block in context.warehouse.rows(
         "SELECT field, block FROM derived.fields SEMI JOIN derived.sprayed USING (field)"
-        " WHERE tonnes > 0"
+        " WHERE tonnes > 0 AND block IS NOT NULL ORDER BY block"
     ):
         held[block] += sprayed[field].cut_days or ()
     per_t_day = context.settings.windows.ripened_shift_per_t_day
     for block, cut_days in held.items():
-        standover[block] += per_t_day * (LONGEST_DELAY_DAYS + 2)
-        for period in instance.periods if cut_days else ():
+        prices = {}
+        for period in bare.periods if cut_days else ():
             days = days_of(period)
             off_days = max(0, (min(cut_days) - days[-1]).days, (days[0] - max(cut_days)).days)
-            prices[block][period.id] += per_t_day * min(off_days, LONGEST_DELAY_DAYS)
-
-    def priced(block: Block) -> Block:
-        surcharge = {p: price for p in block.preference if (price := prices[block.id][p])}
-        return block.model_copy(
-            update={"surcharge_per_t": surcharge, "standover_surcharge_per_t": standover[block.id]}
+            prices[period.id] = per_t_day * min(off_days, LONGEST_DELAY_DAYS)
+        yield Adjustment(
+            source=Source("ripener"),
+            block=block,
+            price_per_t=prices,
+            standover_per_t=per_t_day * STANDOVER_DAYS,
         )
-
-    blocks = [priced(block) if block.id in standover else block for block in instance.blocks]
-    return instance.model_copy(update={"blocks": blocks})
 
 
 @step(reads="published.fields, published.sprayings")

@@ -1,20 +1,21 @@
 """Sends the fewest, nearest fronts that can cut burnt cane by its deadline."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import combinations
 
 import numpy as np
 
+from canefront.adjustments import Adjustment
 from canefront.models.arrays import Floats
 from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.problem import build
 from canefront.orders.orders import Order
-from canefront.orders.rules import kept_out
+from canefront.orders.rules import FIRE_RANK
 from canefront.replanning.previous import PreviousPlan
-from canefront.replanning.timing import clock
+from canefront.replanning.timing import clock, days_of
+from canefront.replanning.visits import Routes, Visit
 
 # The fronts' work is simulated in steps, over this many of them from the block's opening.
 STEP = timedelta(minutes=10)
@@ -25,26 +26,23 @@ NEAREST_FRONTS = 8
 
 
 @dataclass(frozen=True)
-class Errand:
-    """Cane that a front is to cut before it goes on with its route."""
+class Sent:
+    """The fronts that are sent to cane that cannot wait."""
 
-    front: str
-    block: str
-    tonnes: float
+    adjustments: list[Adjustment]
+    # The visits that each front makes before it goes on with its route, most urgent first.
+    visits: Routes
 
 
-def send_fronts(
-    instance: Instance, orders: list[Order], previous: PreviousPlan | None
-) -> tuple[Instance, list[Errand]]:
-    """The errands are in order of urgency. Fronts that the last plan sent stay, if they will do."""
+def send_fronts(instance: Instance, orders: Sequence[Order], previous: PreviousPlan | None) -> Sent:
+    """Fronts that the last plan sent stay, if they will do. `instance` already has the orders."""
     urgent: dict[str, Order] = {}
     for order in sorted(orders, key=lambda order: order.deadline_time or datetime.max):
-        if order.status == "pending" and order.urgent:
-            urgent.setdefault(order.block, order)
-    if not urgent:
-        return instance, []
-    errands: list[Errand] = []
+        for target in order.pending if order.urgent else ():
+            urgent.setdefault(target.block, order)
+    sent = Sent([], {})
     blocks = {block.id: block for block in instance.blocks}
+    every_period = tuple(period.id for period in instance.periods)
     simulations: dict[int, _Simulation] = {}
     for name, order in urgent.items():
         open_ = [t for t, p in enumerate(instance.periods) if p.id in blocks[name].preference]
@@ -54,35 +52,31 @@ def send_fronts(
             simulations[open_[0]] = _Simulation(instance, open_[0], previous)
         was_urgent = previous.lots if previous and name in previous.memory.urgent else ()
         sent_before = {lot.front for lot in was_urgent if lot.block == name and lot.tonnes > 0}
-        crews = simulations[open_[0]].send(order, sent_before)
-        most = max(map(len, crews), default=1)
-        blocks[name] = blocks[name].model_copy(update={"max_fronts": most})
+        crews = simulations[open_[0]].send(order, name, sent_before)
         # For a later day only the number is known, since the fronts will have moved by then.
-        if open_[0] == 0:
-            errands += (errand for crew in crews for errand in crew)
-    instance = instance.model_copy(update={"blocks": list(blocks.values())})
-    return _with_errands(instance, errands), errands
-
-
-def _with_errands(instance: Instance, errands: list[Errand]) -> Instance:
-    modes = {front.id: front.mode for front in instance.fronts}
-    blocks = {block.id: block for block in instance.blocks}
-    crews = defaultdict(set)
-    for errand in errands:
-        crews[errand.block, modes[errand.front]].add(errand.front)
-    fronts = []
-    for front in instance.fronts:
-        mine = [errand for errand in errands if errand.front == front.id]
-        others = {b for (b, mode), sent in crews.items() if mode == front.mode} - {
-            errand.block for errand in mine
-        }
-        front = kept_out(front, others, blocks)
-        if mine and _can_start(front, blocks[mine[0].block], instance.periods[0]):
-            # Fronts that share a small fire could not each cut a minimum lot of it.
-            lots = {name: front.least_lot_t(name) for name in blocks} | {mine[0].block: 0.0}
-            front = front.model_copy(update={"first_block": mine[0].block, "min_lot_t": lots})
-        fronts.append(front)
-    return instance.model_copy(update={"fronts": fronts})
+        shares_t = {f: t for crew in crews for f, t in crew.items()} if open_[0] == 0 else {}
+        going = [front for front in instance.fronts if front.id in shares_t]
+        modes = {front.mode for front in going}
+        others = [f.id for f in instance.fronts if f.mode in modes and f.id not in shares_t]
+        sent.adjustments.append(
+            Adjustment(
+                source=replace(order.source, kind="fire"),
+                block=name,
+                rank=FIRE_RANK,
+                max_fronts=max(map(len, crews), default=1),
+                barred=dict.fromkeys(others, every_period),
+                first_for=tuple(
+                    front.id
+                    for front in going
+                    if front.id not in sent.visits
+                    and _can_start(front, blocks[name], instance.periods[0])
+                ),
+            )
+        )
+        for front, tonnes in shares_t.items():
+            visit = Visit(name, tonnes, days_of(instance.periods[0])[0], urgent=True)
+            sent.visits.setdefault(front, []).append(visit)
+    return sent
 
 
 def _can_start(front: Front, block: Block, period: Period) -> bool:
@@ -91,7 +85,7 @@ def _can_start(front: Front, block: Block, period: Period) -> bool:
 
 
 class _Simulation:
-    """The fronts, the trucks and the mill from the start of a period, as errands take them up."""
+    """The fronts, the trucks and the mill from the start of a period, as fires take them up."""
 
     def __init__(
         self, instance: Instance, first_period: int, previous: PreviousPlan | None
@@ -122,13 +116,13 @@ class _Simulation:
                 self.at[f] = rows.get(next(blocks, ""), self.at[f])
         self.free = [0] * len(instance.fronts)
 
-    def send(self, order: Order, sent_before: set[str]) -> list[list[Errand]]:
-        """The errands for each of the block's modes."""
-        row = next(i for i, block in enumerate(self.instance.blocks) if block.id == order.block)
+    def send(self, order: Order, name: str, sent_before: set[str]) -> list[dict[str, float]]:
+        """For each of the block's modes, the tonnes of each front that is sent."""
+        row = next(i for i, block in enumerate(self.instance.blocks) if block.id == name)
         piles = np.flatnonzero(self.problem.block == row).tolist()
         return [crew for pile in piles if (crew := self._send_to(pile, order, sent_before))]
 
-    def _send_to(self, pile: int, order: Order, sent_before: set[str]) -> list[Errand]:
+    def _send_to(self, pile: int, order: Order, sent_before: set[str]) -> dict[str, float]:
         problem, fronts = self.problem, self.instance.fronts
         row, tonnes = problem.block.item(pile), problem.tonnes.item(pile)
         rates = {
@@ -136,7 +130,7 @@ class _Simulation:
         }
         km = {f: problem.trip_km.item(self.at[f], row) for f in rates if rates[f].any()}
         if not km:
-            return []
+            return {}
         block, mode = problem.piles[pile]
         transport_tph = block.modes[mode].transport_tph
 
@@ -169,11 +163,11 @@ class _Simulation:
         able_t = {f: rates[f][:end].sum() for f in crew}
         for f in crew:
             self.at[f], self.free[f] = row, max(end, self.free[f])
-        return [
-            Errand(fronts[f].id, order.block, float(tonnes * able_t[f] / sum(able_t.values())))
+        return {
+            fronts[f].id: float(tonnes * able_t[f] / sum(able_t.values()))
             for f in crew
             if able_t[f] > 0
-        ]
+        }
 
     def _steps_allowed(self, order: Order) -> int:
         if order.deadline_time is None:

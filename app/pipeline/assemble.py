@@ -47,4 +47,5 @@ def assemble(
         derived={name: warehouse.frame(f"FROM {name}") for name in warehouse_tables_read()},
         previous=grouping.previous,
         start=steered.start,
+        adjustments=steered.adjustments,
     )

@@ -160,7 +160,9 @@ def _planned(
     forecast_days = _FORECAST_DAYS if context.settings.inputs.rain else 0
     days_lost = min(context.warehouse.value(_DAYS_LOST) + forecast_days, _EXPLAINED_DAYS)
     stopped_t = days_lost * day_t
-    ordered = now["blocks"].filter(pl.col("block").is_in(prepared.orders["block"].to_list()))
+    ordered = now["blocks"].filter(
+        pl.col("block").is_in([b for o in prepared.orders for b in o.blocks])
+    )
     ordered_t = (ordered["tonnes"] - ordered["planned_t"]).sum()
     planned_t = _total(now["balance"]["crush_t"])
     return {

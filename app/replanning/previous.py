@@ -62,9 +62,9 @@ class Memory(BaseModel):
     worked: dict[str, tuple[date, str]] = {}
     # Work planned for days that have gone by with no actuals.
     assumed: list[Cut] = []
-    # The orders that the plan knew of.
+    # The orders that the plan knew of, as `Order.key` for each of their blocks.
     orders: list[str] = []
-    # For those of burnt cane, the first day of the first plan that did.
+    # By the id of an order for burnt cane, the first day of the first plan that knew of it.
     noticed: dict[str, date] = {}
     # The blocks that are cut at full speed.
     urgent: list[str] = []

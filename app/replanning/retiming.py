@@ -3,30 +3,18 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import date
 
 from canefront.models.hours import FrontHours
 from canefront.models.instance import Front
 from canefront.models.plan import Lot
 from canefront.models.problem import Problem
 from canefront.replanning.timing import days_of
+from canefront.replanning.visits import Routes, Visit
 
 # Less than this is rounding, not cane.
 CRUMB_T = 1e-4
 # A plan that used every hour must fit the same hours again, whatever the rounding.
 SLACK_H = 1e-5
-
-
-@dataclass
-class Stay:
-    """A front's time at a block, not yet laid on tonight's periods."""
-
-    block: str
-    tonnes: float
-    # The day on which the last plan had the front arrive.
-    arrival: date
-    # Cut ahead of the other fronts' cane, and as fast as possible.
-    urgent: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,17 +31,17 @@ class Pace:
 class _Crew:
     front: Front
     hours: FrontHours
-    route: list[Stay]
+    route: list[Visit]
     at: str | None
     lots: list[Lot] = field(default_factory=list)
 
     def due_t(self, later_t: dict[str, float]) -> float:
-        return sum(stay.tonnes for stay in self.route) - later_t.get(self.front.id, 0)
+        return sum(visit.tonnes for visit in self.route) - later_t.get(self.front.id, 0)
 
 
 def retime(
     problem: Problem,
-    routes: dict[str, list[Stay]],
+    routes: Routes,
     paces: dict[str, Pace],
     ordered: list[str],
     remnant_t: float,
@@ -85,7 +73,7 @@ def retime(
 
 
 class _Walk:
-    def __init__(self, problem: Problem, routes: dict[str, list[Stay]], remnant_t: float) -> None:
+    def __init__(self, problem: Problem, routes: Routes, remnant_t: float) -> None:
         self.problem, self.instance = problem, problem.instance
         self.remnant_t = remnant_t
         self.blocks = {block.id: block for block in self.instance.blocks}
@@ -98,14 +86,14 @@ class _Walk:
         self.crews = []
         for f, front in enumerate(self.instance.fronts):
             route = [
-                stay
-                for stay in routes[front.id]
-                if stay.tonnes > CRUMB_T and (stay.block, front.mode) in self.piles
-                if problem.allowed[f, self.piles[stay.block, front.mode]]
+                visit
+                for visit in routes[front.id]
+                if visit.tonnes > CRUMB_T and (visit.block, front.mode) in self.piles
+                if problem.allowed[f, self.piles[visit.block, front.mode]]
             ]
             hours = FrontHours(problem, f, SLACK_H * front.machines)
             self.crews.append(_Crew(front, hours, route, front.start))
-        self.ordered = {stay.block for crew in self.crews for stay in crew.route if stay.urgent}
+        self.ordered = {visit.block for crew in self.crews for visit in crew.route if visit.urgent}
 
     def begin(self, turn: int) -> None:
         self.turn, self.period = turn, self.instance.periods[turn]
@@ -119,7 +107,7 @@ class _Walk:
         }
         self.cutters: dict[int, set[str]] = defaultdict(set)
         for crew in self.crews:
-            crew.route = [stay for stay in crew.route if self.closes[stay.block] >= turn]
+            crew.route = [visit for visit in crew.route if self.closes[visit.block] >= turn]
 
     def take_on(self, name: str) -> bool:
         """Gives an open block to the nearest working front of each mode, sharing out such work."""
@@ -131,11 +119,11 @@ class _Walk:
             if not able:
                 continue
             for crew in (crew for crew in self.crews if crew.front.mode == mode):
-                crew.route = [stay for stay in crew.route if stay.block != name]
+                crew.route = [visit for visit in crew.route if visit.block != name]
             trip_km = self.problem.trip_km[:, self.problem.block[pile]]
             crew = min(able, key=lambda crew: (self._orders_ahead(crew), trip_km[crew.hours.block]))
-            stay = Stay(name, self.problem.tonnes.item(pile), self.days[0])
-            crew.route.insert(self._orders_ahead(crew), stay)
+            visit = Visit(name, self.problem.tonnes.item(pile), self.days[0])
+            crew.route.insert(self._orders_ahead(crew), visit)
             self.ordered.add(name)
             taken = True
         return taken
@@ -144,69 +132,69 @@ class _Walk:
         """Gives the tonnes that the front cuts."""
         fleet, mode, before_t = self.instance.fleet, crew.front.mode, self.delivered_t
         trucks = fleet.trucks if self.period.trucks is None else self.period.trucks
-        while wanted_t > CRUMB_T and (stay := self._next(crew, wanted_t)):
-            pile = self.piles[stay.block, mode]
+        while wanted_t > CRUMB_T and (visit := self._next(crew, wanted_t)):
+            pile = self.piles[visit.block, mode]
             crowded = len(self.cutters[pile] | {crew.front.id}) > self.problem.max_fronts[pile]
-            if crowded or (only_urgent and not stay.urgent):
+            if crowded or (only_urgent and not visit.urgent):
                 break
-            transport_tph = self.blocks[stay.block].modes[mode].transport_tph
+            transport_tph = self.blocks[visit.block].modes[mode].transport_tph
             transport_tph *= trucks * fleet.truck_hours_per_day / 24
             tonnes = min(
-                stay.tonnes,
+                visit.tonnes,
                 wanted_t,
                 crew.hours.room_t(pile, self.turn),
                 self.truck_h * transport_tph,
                 *(self.room_t.get(key, math.inf) for key in (None, mode)),
             )
             # No front moves, or starts a day, for a sliver that rounding in the actuals left.
-            moves = crew.at not in (None, stay.block)
-            if tonnes < min(stay.tonnes, max(0.01, self.remnant_t if moves else 0)):
+            moves = crew.at not in (None, visit.block)
+            if tonnes < min(visit.tonnes, max(0.01, self.remnant_t if moves else 0)):
                 break
-            self._record(crew, stay, tonnes)
+            self._record(crew, visit, tonnes)
             self.cutters[pile].add(crew.front.id)
             self.truck_h -= tonnes / transport_tph
             for key in {None, mode} & set(self.room_t):
                 self.room_t[key] -= tonnes
             self.delivered_t += tonnes
             wanted_t -= tonnes
-            stay.tonnes -= tonnes
-            if stay.tonnes < max(self.remnant_t, CRUMB_T):
-                crew.route.remove(stay)
+            visit.tonnes -= tonnes
+            if visit.tonnes < max(self.remnant_t, CRUMB_T):
+                crew.route.remove(visit)
         return self.delivered_t - before_t
 
     def move_ahead(self, crew: _Crew) -> None:
         """Spends spare hours on the next move, where the last plan did."""
-        stay = self._next(crew)
-        if stay and crew.at not in (None, stay.block) and stay.arrival <= self.days[-1]:
-            pile = self.piles[stay.block, crew.front.mode]
+        visit = self._next(crew)
+        if visit and crew.at not in (None, visit.block) and visit.arrival <= self.days[-1]:
+            pile = self.piles[visit.block, crew.front.mode]
             if crew.hours.can_reach(pile, self.turn):
-                self._record(crew, stay, 0)
+                self._record(crew, visit, 0)
 
-    def _next(self, crew: _Crew, wanted_t: float = math.inf) -> Stay | None:
+    def _next(self, crew: _Crew, wanted_t: float = math.inf) -> Visit | None:
         """A front passes over a block that is closed to it, but waits for wet ground to dry.
 
         In weeks, one that is early passes over it only for a minimum lot.
         """
         early, period = False, self.period.id
-        for stay in crew.route:
-            barred = crew.front.barred.get(stay.block, ())
-            if period in self.blocks[stay.block].preference and period not in barred:
-                pile = self.piles[stay.block, crew.front.mode]
+        for visit in crew.route:
+            barred = crew.front.barred.get(visit.block, ())
+            if period in self.blocks[visit.block].preference and period not in barred:
+                pile = self.piles[visit.block, crew.front.mode]
                 least_t = self.problem.min_lot_t[crew.hours.front, pile]
-                return None if early and stay.block != crew.at and wanted_t < least_t else stay
-            early |= len(self.days) > 1 and stay.arrival > self.days[-1]
+                return None if early and visit.block != crew.at and wanted_t < least_t else visit
+            early |= len(self.days) > 1 and visit.arrival > self.days[-1]
         return None
 
     def _orders_ahead(self, crew: _Crew) -> int:
-        return sum(stay.block in self.ordered for stay in crew.route)
+        return sum(visit.block in self.ordered for visit in crew.route)
 
-    def _record(self, crew: _Crew, stay: Stay, tonnes: float) -> None:
-        crew.hours.spend(self.piles[stay.block, crew.front.mode], self.turn, tonnes)
+    def _record(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
+        crew.hours.spend(self.piles[visit.block, crew.front.mode], self.turn, tonnes)
         # A front that passed over a closed block finishes here before it goes back. In weeks,
         # which bind no crew, it goes straight back, or the rest of its season would run late.
         if len(self.days) == 1:
-            crew.route.sort(key=lambda other: other is not stay)
-        lots, block, crew.at = crew.lots, stay.block, stay.block
+            crew.route.sort(key=lambda other: other is not visit)
+        lots, block, crew.at = crew.lots, visit.block, visit.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
             lots[-1] = lots[-1]._replace(tonnes=lots[-1].tonnes + tonnes)
         else:

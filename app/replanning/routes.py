@@ -1,46 +1,47 @@
 """Each front's route from the last plan, brought up to date with tonight's news."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from canefront.models.checker import TONNES_SLACK
 from canefront.models.instance import Instance
 from canefront.models.problem import Problem
-from canefront.orders.burnt import Errand
 from canefront.orders.orders import Order
 from canefront.replanning.previous import PreviousPlan
-from canefront.replanning.retiming import CRUMB_T, Stay
+from canefront.replanning.retiming import CRUMB_T
+from canefront.replanning.visits import Routes, Visit
 
 
 def carried_routes(
-    problem: Problem, previous: PreviousPlan, as_of: date, orders: list[Order]
-) -> dict[str, list[Stay]]:
+    problem: Problem, previous: PreviousPlan, as_of: date, orders: Sequence[Order]
+) -> Routes:
     routes = _routes(problem, previous, as_of)
     _hand_over(problem.instance, routes, orders)
     return routes
 
 
-def with_errands(
-    routes: dict[str, list[Stay]], errands: list[Errand], as_of: date
-) -> dict[str, list[Stay]]:
-    sent_to = {errand.block for errand in errands}
+def urgent_first(routes: Routes, urgent: Routes) -> Routes:
+    """The routes with the urgent visits at their heads, and no other visit to those blocks."""
+    sent_to = {visit.block for visits in urgent.values() for visit in visits}
     return {
         front: [
-            *(Stay(e.block, e.tonnes, as_of, urgent=True) for e in errands if e.front == front),
-            *(stay for stay in route if stay.block not in sent_to),
+            *map(replace, urgent.get(front, ())),
+            *(visit for visit in route if visit.block not in sent_to),
         ]
         for front, route in routes.items()
     }
 
 
-def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> dict[str, list[Stay]]:
+def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> Routes:
     """Each front's visits from where it stands, resized to the cane that is really left."""
     instance, cuts = problem.instance, previous.cuts
-    visits: dict[str, list[Stay]] = defaultdict(list)
+    visits: Routes = defaultdict(list)
     for cut in cuts:
         route = visits[cut.front]
         if not route or route[-1].block != cut.block:
-            route.append(Stay(cut.block, 0, cut.day))
+            route.append(Visit(cut.block, 0, cut.day))
         route[-1].tonnes += cut.tonnes if cut.day >= as_of else 0
     routes = {f.id: _from_start(visits[f.id], f.start, as_of) for f in instance.fronts}
 
@@ -61,9 +62,9 @@ def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> dict[str, 
             last = max(there, key=lambda visit: visit.arrival, default=None)
             turns = [turn for turn, visit in enumerate(routes[front.id]) if visit is last]
             if last and turns and (part_t := surplus_t[part, front.mode]):
-                stay = Stay(part, part_t, last.arrival)
-                routes[front.id].insert(turns[0] + 1, stay)
-                at_block[part, front.mode].append(stay)
+                added = Visit(part, part_t, last.arrival)
+                routes[front.id].insert(turns[0] + 1, added)
+                at_block[part, front.mode].append(added)
                 last.tonnes = max(0, last.tonnes - part_t)
     for key, there in at_block.items():
         news_t = surplus_t[key] - max(0, standover_t[key]) - sum(visit.tonnes for visit in there)
@@ -80,7 +81,7 @@ def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> dict[str, 
     return routes
 
 
-def _keep_minimum(visit: Stay, at_block: list[Stay], least_t: float) -> None:
+def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
     """A visit that news has left too small for a move joins the nearest in time to that block."""
     if not CRUMB_T < visit.tonnes < least_t - TONNES_SLACK:
         return
@@ -90,7 +91,7 @@ def _keep_minimum(visit: Stay, at_block: list[Stay], least_t: float) -> None:
     visit.tonnes = 0 if others else least_t
 
 
-def _from_start(route: list[Stay], start: str | None, as_of: date) -> list[Stay]:
+def _from_start(route: list[Visit], start: str | None, as_of: date) -> list[Visit]:
     """A front that is behind keeps the visits it has yet to make, and one that is off its route
     finishes the block it is at."""
     there = [turn for turn, visit in enumerate(route) if visit.block == start]
@@ -98,21 +99,20 @@ def _from_start(route: list[Stay], start: str | None, as_of: date) -> list[Stay]
         return route[begun[-1] :]
     if start is None:
         return route
-    return [route.pop(there[0]) if there else Stay(start, 0, date.min), *route]
+    return [route.pop(there[0]) if there else Visit(start, 0, date.min), *route]
 
 
-def _hand_over(instance: Instance, routes: dict[str, list[Stay]], orders: list[Order]) -> None:
+def _hand_over(instance: Instance, routes: Routes, orders: Sequence[Order]) -> None:
     """A block pinned to another front joins that front's route at about the same date."""
     modes = {front.id: front.mode for front in instance.fronts}
-    for order in orders:
-        if order.status != "pending" or order.kind != "pin" or order.front is None:
-            continue
-        taker = routes[order.front]
-        for front in (f for f in routes if f != order.front and modes[f] == modes[order.front]):
-            for visit in (visit for visit in routes[front] if visit.block == order.block):
+    pins = [(o.front, t.block) for o in orders if o.kind == "pin" and o.front for t in o.pending]
+    for pinned, block in pins:
+        taker = routes[pinned]
+        for front in (f for f in routes if f != pinned and modes[f] == modes[pinned]):
+            for visit in (visit for visit in routes[front] if visit.block == block):
                 # After the block that the front is at, which it finishes.
                 taker.insert(max(1, sum(own.arrival <= visit.arrival for own in taker)), visit)
-            routes[front] = [visit for visit in routes[front] if visit.block != order.block]
+            routes[front] = [visit for visit in routes[front] if visit.block != block]
 
 
 def _tonnes_by_mode(instance: Instance) -> dict[tuple[str, str], float]:

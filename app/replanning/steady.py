@@ -1,21 +1,23 @@
 """Carries the last plan into tonight's, with no more change than the news calls for."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from canefront.adjustments import Adjustment, Source
 from canefront.context import Horizon, RunContext
 from canefront.models.checker import Tally
 from canefront.models.checker.rules import least_stay, minimum_lot
 from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
 from canefront.models.problem import build
-from canefront.orders.burnt import Errand
 from canefront.orders.orders import Order
 from canefront.replanning.previous import PreviousPlan
 from canefront.replanning.retiming import Pace, retime
-from canefront.replanning.routes import carried_routes, with_errands
+from canefront.replanning.routes import carried_routes, urgent_first
 from canefront.replanning.timing import days_of
+from canefront.replanning.visits import Routes
 
 # Enough to make fronts share burnt cane as they were sent to, and too little to hold back others.
 SHARE_OUT_PER_T = 1
@@ -26,52 +28,51 @@ def carry_on(
     horizon: Horizon,
     previous: PreviousPlan | None,
     instance: Instance,
-    orders: list[Order],
-    errands: list[Errand],
-) -> tuple[Instance, tuple[Lot, ...]]:
-    """The instance with its commitments, and the plan to start the solve from."""
+    orders: Sequence[Order],
+    urgent: Routes,
+) -> tuple[list[Adjustment], tuple[Lot, ...]]:
+    """The commitments to the crews, and the plan to start the solve from."""
     remnant_t = context.settings.replanning.remnant_t
     if previous is None or not previous.lots:
-        return _shared_out(instance, errands, horizon.as_of, remnant_t), ()
-    problem, sent_to = build(instance, "balanced"), {errand.block for errand in errands}
+        return _shared_out(instance, urgent, remnant_t), ()
+    problem = build(instance, "balanced")
+    sent_to = {visit.block for visits in urgent.values() for visit in visits}
     news = [
-        order.block
+        target.block
         for order in orders
-        if order.status == "pending" and order.timed and order.key not in previous.memory.orders
-        if order.block not in sent_to
+        for target in order.pending
+        if order.timed and order.key(target) not in previous.memory.orders
+        if target.block not in sent_to
     ]
-    routes = carried_routes(problem, previous, horizon.as_of, orders)
-    routes = with_errands(routes, errands, horizon.as_of)
+    routes = urgent_first(carried_routes(problem, previous, horizon.as_of, orders), urgent)
     lots = retime(problem, routes, _paces(instance, previous), news, remnant_t)
     if context.fresh or not horizon.nightly:
-        return _shared_out(instance, errands, horizon.as_of, remnant_t), lots
+        return _shared_out(instance, urgent, remnant_t), lots
     prices = _change_prices(context, horizon.as_of, previous, instance, lots)
-    return _committed(instance, lots, prices), lots
+    return [_committed(lots, prices)], lots
 
 
-def _shared_out(
-    instance: Instance, errands: list[Errand], as_of: date, remnant_t: float
-) -> Instance:
+def _shared_out(instance: Instance, urgent: Routes, remnant_t: float) -> list[Adjustment]:
     """Within a period the solver does not mind which front cuts what, but a deadline does."""
-    if len({errand.block for errand in errands}) == len(errands):
-        return instance
-    routes = with_errands({front.id: [] for front in instance.fronts}, errands, as_of)
+    blocks = [visit.block for visits in urgent.values() for visit in visits]
+    if len(set(blocks)) == len(blocks):
+        return []
+    routes = urgent_first({front.id: [] for front in instance.fronts}, urgent)
     idle = {period.id: Pace({}, 0, None) for period in instance.periods}
     lots = retime(build(instance, "balanced"), routes, idle, [], remnant_t)
-    return _committed(instance, lots, {lot.period: SHARE_OUT_PER_T for lot in lots})
+    return [_committed(lots, {lot.period: SHARE_OUT_PER_T for lot in lots})]
 
 
-def _committed(instance: Instance, lots: tuple[Lot, ...], prices: dict[str, float]) -> Instance:
-    periods = [p.model_copy(update={"change_per_t": prices.get(p.id, 0)}) for p in instance.periods]
+def _committed(lots: tuple[Lot, ...], prices: dict[str, float]) -> Adjustment:
     tonnes: dict[tuple[str, str, str], float] = defaultdict(float)
     for lot in lots:
         if prices.get(lot.period) and lot.tonnes > 0:
             tonnes[lot.front, lot.period, lot.block] += lot.tonnes
-    commitments = [
+    commitments = tuple(
         Commitment(front=front, period=period, block=block, tonnes=amount)
         for (front, period, block), amount in tonnes.items()
-    ]
-    return instance.model_copy(update={"periods": periods, "commitments": commitments})
+    )
+    return Adjustment(source=Source("commitment"), commitments=commitments, change_per_t=prices)
 
 
 def _change_prices(

@@ -1,16 +1,16 @@
-"""Lays ripeness, the planner's orders and the last plan over the bare instance."""
+"""Gathers what age, ripeners, orders, fires and the last plan ask of the bare instance."""
 
 from dataclasses import dataclass
 
-import polars as pl
-
+from canefront.adjustments import Adjustment, combine
 from canefront.context import Horizon, RunContext, StageResult
-from canefront.land.ripeness import price_ripeness
+from canefront.land.ripeness import over_age_adjustments, ripener_adjustments
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.orders.burnt import send_fronts
-from canefront.orders.orders import orders_frame, read_orders
-from canefront.orders.rules import apply_orders
+from canefront.orders.kinds import order_adjustments
+from canefront.orders.orders import Order
+from canefront.orders.read import read_orders
 from canefront.replanning.previous import Grouping, Memory
 from canefront.replanning.progress import Progress
 from canefront.replanning.steady import carry_on
@@ -19,43 +19,42 @@ from canefront.replanning.steady import carry_on
 @dataclass(frozen=True, kw_only=True)
 class Steered(StageResult):
     instance: Instance
+    adjustments: tuple[Adjustment, ...]
     # The last plan on this instance's periods, to start the solve from.
     start: tuple[Lot, ...]
-    orders: pl.DataFrame
+    orders: tuple[Order, ...]
     memory: Memory
 
 
 def steer(
-    context: RunContext,
-    horizon: Horizon,
-    grouping: Grouping,
-    progress: Progress,
-    instance: Instance,
+    context: RunContext, horizon: Horizon, grouping: Grouping, progress: Progress, bare: Instance
 ) -> Steered:
+    """Fires and commitments depend on what was asked before them, so they are shown that much."""
     previous, memory = grouping.previous, grouping.memory
-    instance = price_ripeness(context, instance, memory.sprayed)
-    orders = read_orders(context, instance, memory.noticed)
-    instance = apply_orders(instance, orders, context.settings.replanning.order_delay_per_t_day)
-    instance, errands = send_fronts(instance, orders, previous)
-    instance, start = carry_on(context, horizon, previous, instance, orders, errands)
+    orders = read_orders(context, bare, memory.noticed)
+    asked = [
+        *over_age_adjustments(context),
+        *ripener_adjustments(context, bare, memory.sprayed),
+        *order_adjustments(orders, bare, context.settings),
+    ]
+    sent = send_fronts(combine(bare, asked), orders, previous)
+    asked += sent.adjustments
+    held, start = carry_on(context, horizon, previous, combine(bare, asked), orders, sent.visits)
+    asked += held
 
-    pending = [order for order in orders if order.status == "pending"]
-    urgent = [order for order in pending if order.urgent]
     remembered = {
         "assumed": progress.assumed,
         "worked": progress.worked,
-        "orders": [order.key for order in pending],
-        "urgent": sorted({order.block for order in urgent}),
-        "noticed": {
-            order.key: min(horizon.as_of, memory.noticed.get(order.key, horizon.as_of))
-            for order in urgent
-        },
+        "orders": [order.key(target) for order in orders for target in order.pending],
+        "urgent": sorted({t.block for order in orders if order.urgent for t in order.pending}),
+        "noticed": {order.id: order.noticed for order in orders if order.noticed and order.pending},
     }
-    unmet = {(o.file, o.row): o for o in reversed(orders) if o.status == "unmet"}
+    unmet = [(order, [t for t in order.targets if t.status == "unmet"]) for order in orders]
     return Steered(
-        instance=instance,
+        instance=combine(bare, asked),
+        adjustments=tuple(asked),
         start=start,
-        orders=orders_frame(orders),
+        orders=orders,
         memory=memory.model_copy(update=remembered),
-        findings=tuple(order.finding() for order in reversed(unmet.values())),
+        findings=tuple(order.not_met(ts[0].block, ts[0].reason) for order, ts in unmet if ts),
     )

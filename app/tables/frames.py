@@ -8,6 +8,7 @@ import polars as pl
 from canefront.columns.frames import schema
 from canefront.columns.published import SCHEDULE
 from canefront.models.instance import Instance
+from canefront.orders.results import results_frame
 from canefront.prepared import CheckedPlan
 from canefront.replanning.timing import time_lots
 from canefront.sql.steps import step
@@ -46,9 +47,8 @@ def put_plan(plan: CheckedPlan) -> None:
 
 @step(reads="", makes="published.reconciliation, published.order_results")
 def put_run(plan: CheckedPlan) -> None:
-    orders = plan.prepared.orders.rename({"start": "start_date", "end": "end_date"})
     plan.warehouse.put("published.reconciliation", plan.prepared.reconciliation)
-    plan.warehouse.put("published.order_results", orders)
+    plan.warehouse.put("published.order_results", results_frame(plan.prepared.order_results))
 
 
 def _frame(items: Any, **types: pl.DataType) -> pl.DataFrame:

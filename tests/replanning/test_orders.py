@@ -126,8 +126,11 @@ def test_a_fire_with_no_time_keeps_its_deadline_and_its_front_from_night_to_nigh
     third = plan_night(mill, 2, second)
     part = by_field(second.prepared, "block")["C8"]
     for night in (second, third):
-        result = night.prepared.orders.select("status", "deadline_time").row(0)
-        assert result == ("met", datetime.combine(day(6), datetime.min.time()))
+        [result] = night.prepared.order_results
+        assert (result.status, result.order.deadline_time) == (
+            "met",
+            datetime.combine(day(6), datetime.min.time()),
+        )
     fronts = [{x.front for x in night.lots if x.block == part} for night in (second, third)]
     assert fronts[0] == fronts[1] and len(fronts[0]) == 1
     assert third.days(2, 7) == pytest.approx(second.days(2, 7), abs=0.1)
@@ -188,7 +191,7 @@ def test_one_front_takes_a_fire_across_two_blocks(fire):
 def test_a_fire_with_an_impossible_deadline_gets_the_usual_one(fire):
     add_input(fire, "orders", [{"kind": "burnt", "field": "a1", "deadline_h": -5}])
     prepared = prepare(fire, as_of=JULY_1)
-    assert prepared.orders["deadline_time"].to_list() == [MIDNIGHT + timedelta(hours=48)]
+    assert [order.deadline_time for order in prepared.orders] == [MIDNIGHT + timedelta(hours=48)]
     assert [finding.row for finding in told(prepared, "deadline")] == [2]
 
 

@@ -126,7 +126,7 @@ def test_orders_are_met_inside_the_fixed_days_and_then_hold(mill, first):
     ]
     add_input(mill, "orders", orders)
     night = plan_night(mill, 1, first)
-    assert night.prepared.orders.select("status", "reason").rows() == [("met", None)] * 4
+    assert [(r.status, r.worst.reason) for r in night.prepared.order_results] == [("met", None)] * 4
 
     def lots(block):
         return [lot for lot in night.lots if lot.block == block and lot.tonnes]
