@@ -1,15 +1,16 @@
 """What is fixed for the length of one run, and is given to each of its stages."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Concatenate, Generic, ParamSpec, TypeVar
 
 from canefront.errors import Finding
 from canefront.runs import PublishedRun
 from canefront.runs.history import Replay
 from canefront.settings.project import Settings
-from canefront.sql.steps import StepGraph
+from canefront.sql.steps import Step, StepGraph, stage_step
 from canefront.sql.warehouse import Warehouse
 
 
@@ -25,7 +26,8 @@ class RunContext:
     fresh: bool
     # A working copy, which only publishing saves.
     warehouse: Warehouse
-    derivations: StepGraph
+    # The maker of every table, and which of them have run.
+    graph: StepGraph
     say: Callable[[str], None]
     # Whether it archives its inputs and publishes its plan. No other run changes the project.
     publishes: bool
@@ -35,7 +37,7 @@ class RunContext:
 
     def make(self, *tables: str) -> tuple[Finding, ...]:
         """Derives these tables, or all, with what they need."""
-        return self.derivations.make(self, *tables)
+        return self.graph.make(self, *tables)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,3 +51,27 @@ class Horizon(StageResult):
     as_of: date
     # Whether this is a night's plan, and not one of the whole season from scratch.
     nightly: bool
+
+
+P = ParamSpec("P")
+S = TypeVar("S", bound=StageResult)
+
+
+@dataclass(frozen=True)
+class Stage(Generic[P, S]):
+    """A stage that writes tables, together with its place in the graph of steps."""
+
+    step: Step
+    body: Callable[Concatenate[RunContext, P], S]
+
+    def __call__(self, context: RunContext, /, *inputs: P.args, **named: P.kwargs) -> S:
+        findings = context.graph.begin(context, self.step)
+        result = self.body(context, *inputs, **named)
+        return replace(result, findings=(*findings, *result.findings))
+
+
+def stage(
+    *, reads: str = "", makes: str
+) -> Callable[[Callable[Concatenate[RunContext, P], S]], Stage[P, S]]:
+    """Declares a stage's tables. Those that it reads are made first, and their findings kept."""
+    return lambda body: Stage(stage_step(body.__name__, reads=reads, makes=makes), body)

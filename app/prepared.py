@@ -13,6 +13,7 @@ from canefront.models.plan import Lot, Result
 from canefront.orders.orders import Order, OrderResult
 from canefront.replanning.previous import Memory, PreviousPlan
 from canefront.settings.project import Settings
+from canefront.sql.steps import StepGraph
 from canefront.sql.warehouse import Warehouse
 
 
@@ -46,6 +47,8 @@ class Prepared:
     memory: Memory
     # The warehouse's tables that the published tables read, by their full names.
     derived: dict[str, pl.DataFrame]
+    # The run's steps, of which those that need the plan have yet to run.
+    graph: StepGraph
     previous: PreviousPlan | None = None
     # The previous plan on this instance's periods, to start the solve from.
     start: tuple[Lot, ...] = field(default=())

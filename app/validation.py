@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from canefront.columns.inputs import INPUTS, Input
-from canefront.context import RunContext, StageResult
+from canefront.context import RunContext, StageResult, stage
 from canefront.errors import CanefrontError, Finding
 from canefront.expectations.inputs import input_suites
 from canefront.expectations.outputs import output_suites
@@ -17,10 +17,16 @@ from canefront.inputs.set_aside import set_aside
 from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.parameters.settings_tables import put_settings
+from canefront.parameters.settings_tables import SETUP_TABLES, put_settings
 from canefront.readers.loaded import PLACE
 
 
+@stage(
+    reads="raw.findings, raw.columns, clean.earlier_actuals, "
+    + ", ".join(f"clean.{declared.name}" for declared in INPUTS),
+    makes=f"{SETUP_TABLES}, history.names, linked.earlier_actuals, linked.set_aside, "
+    + ", ".join(f"linked.{declared.name}" for declared in INPUTS),
+)
 def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
     # With the fields unread, every name in the other tables would be reported as unknown.
     unread = context.warehouse.value(
@@ -53,7 +59,7 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
 def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
     """The input's own view in sql/checks if it has one, and otherwise its linked rows."""
     table = f"derived.check_{declared.name}"
-    if table in context.derivations.makers:
+    if table in context.graph.makers:
         context.make(table)
     else:
         table = f"linked.{declared.name}"
@@ -65,7 +71,7 @@ def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
     return rows
 
 
-def validate_derived(context: RunContext, derived: StageResult) -> StageResult:
+def validate_derived(context: RunContext) -> StageResult:
     findings: list[Finding] = []
     for name, rules in parameter_suites(context.settings.checks).items():
         view = f"derived.check_{name}"

@@ -108,7 +108,7 @@ class _Run:
             time_limit=_time_limit,
         )
 
-    def run(self, name: str, step: Callable[..., R], /, *inputs: Any) -> R:
+    def run(self, name: str, step: Callable[..., R], /, *inputs: Any, after: Any = None) -> R:
         def task(*inputs: Any) -> R:
             return step(*inputs)
 
@@ -116,7 +116,8 @@ class _Run:
         shown = translate(Message(title), self.language) if wording(title, ENGLISH) else name
         print(shown, file=sys.stderr, flush=True)
         # Opaque, so that the run graph links each input to its task without walking all its parts.
-        return stage(name)(task)(*map(opaque, inputs))
+        earlier = None if after is None else [opaque(after)]
+        return stage(name)(task)(*map(opaque, inputs), wait_for=earlier)
 
     def say(self, text: str) -> None:
         print(f"  {translate(text, self.language)}", file=sys.stderr, flush=True)

@@ -12,7 +12,7 @@ import polars as pl
 
 from canefront.code_digest import code_digest
 from canefront.columns.inputs import INPUTS, Input
-from canefront.context import RunContext, StageResult
+from canefront.context import RunContext, StageResult, stage
 from canefront.errors import CanefrontError, Finding
 from canefront.inputs.archive import Archive, Delivery, described, name_of, sha256_of, sources_of
 from canefront.inputs.cut_off import cut_off, is_text
@@ -46,6 +46,11 @@ class Ingested(StageResult):
     news_errors: dict[str, list[Finding]]
 
 
+@stage(
+    makes="raw.loads, raw.files, raw.records, raw.left_out, raw.findings, raw.columns,"
+    " history.received, clean.earlier_actuals, "
+    + ", ".join(f"clean.{declared.name}" for declared in INPUTS)
+)
 def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
     project, sources = context.project_dir, _fetch(context)

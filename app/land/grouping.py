@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from canefront.context import Horizon, RunContext
+from canefront.context import RunContext, stage
 from canefront.errors import Finding
 from canefront.geo.blocks import group_fields, touching_pairs
 from canefront.land import parts
@@ -47,9 +47,10 @@ _READS = (
 )
 
 
-def assign_blocks(context: RunContext, horizon: Horizon, last: LastPlan) -> Grouping:
-    """Writes derived.members, and starts the run's memory."""
-    findings = context.make(*_READS, *parts.READS)
+@stage(reads=", ".join((*_READS, *parts.READS)), makes="derived.members")
+def assign_blocks(context: RunContext, last: LastPlan) -> Grouping:
+    """Gives each planned field its block, and starts the run's memory."""
+    findings: tuple[Finding, ...] = ()
     fields = context.warehouse.frame(_PLANNED)
     grouping = _grouping(context.settings)
     loose = fields.filter(pl.col("own_block").is_null())

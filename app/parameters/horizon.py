@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from canefront.context import Horizon, RunContext, StageResult
+from canefront.context import Horizon, RunContext, stage
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.settings.load import FILE
@@ -26,8 +26,8 @@ def mill_today(settings: Settings, now: datetime | None = None) -> date:
     return now.date() if since_start.hour >= 12 else since_start.date()
 
 
-def set_horizon(context: RunContext, valid_inputs: StageResult) -> Horizon:
-    """Writes setup.horizon."""
+@stage(reads="derived.actuals", makes="setup.horizon")
+def set_horizon(context: RunContext) -> Horizon:
     horizon = _choose_first_day(context)
     daily = timedelta(context.settings.replanning.daily_days if horizon.nightly else 0)
     row = {"as_of": horizon.as_of, "daily_until": horizon.as_of + daily}
@@ -38,7 +38,6 @@ def set_horizon(context: RunContext, valid_inputs: StageResult) -> Horizon:
 def _choose_first_day(context: RunContext) -> Horizon:
     season, today = context.settings.season, context.today
     has_source = context.settings.inputs.actuals is not None
-    context.make("derived.actuals")
     days_t: dict[date, float] = dict(context.warehouse.rows(_LAST_DAYS))
     reported = max(days_t, default=None)
     if context.asked_as_of is None and reported is None:

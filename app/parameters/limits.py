@@ -31,7 +31,7 @@ def by_two_keys(warehouse: Warehouse, query: str) -> dict[str, dict[str, float]]
 
 def limits(context: RunContext) -> Iterator[Limit]:
     warehouse = context.warehouse
-    for table in sorted(name for name in context.derivations.makers if name.endswith(_SPANS)):
+    for table in sorted(name for name in context.graph.makers if name.endswith(_SPANS)):
         blocks = table.removesuffix(_SPANS) + _BLOCKS
         per_t = by_two_keys(warehouse, f"SELECT name, block, per_t FROM {blocks} ORDER BY ALL")
         spans = warehouse.frame(_IN_PERIODS.format(table=table))

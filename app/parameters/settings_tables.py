@@ -10,6 +10,10 @@ from pydantic import BaseModel
 from canefront.context import RunContext
 
 DAYS_PER_MONTH = 365.25 / 12
+SETUP_TABLES = (
+    "setup.settings, setup.months, setup.demand, setup.fronts, setup.calendar, setup.risks,"
+    " setup.month_parts, setup.cycles, setup.contracts, setup.limits"
+)
 _MONTHS = range(1, 13)
 _TEXT, _NUMBER, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
 _TYPES = {float: _NUMBER, int: _WHOLE, bool: pl.Boolean(), date: pl.Date()}

@@ -8,7 +8,6 @@ from canefront.prepared import Prepared
 from canefront.replanning.previous import Grouping
 from canefront.replanning.progress import Progress
 from canefront.replanning.steering import steer
-from canefront.tables.steps import warehouse_tables_read
 
 _BLOCKS = """
 SELECT b.*, coalesce(overdue, false) AS overdue, standover_per_t,
@@ -44,7 +43,10 @@ def assemble(
         orders=steered.orders,
         reconciliation=warehouse.frame("FROM derived.reconciliation"),
         memory=steered.memory,
-        derived={name: warehouse.frame(f"FROM {name}") for name in warehouse_tables_read()},
+        derived={
+            name: warehouse.frame(f"FROM {name}") for name in context.graph.read_after_solve()
+        },
+        graph=context.graph,
         previous=grouping.previous,
         start=steered.start,
         adjustments=steered.adjustments,

@@ -14,7 +14,7 @@ from canefront.land.grouping import assign_blocks
 from canefront.messages import Message
 from canefront.parameters.horizon import mill_today, set_horizon
 from canefront.pipeline.assemble import assemble
-from canefront.pipeline.derive import derivations, derive
+from canefront.pipeline.graph import derive, step_graph
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan, read_last_plan
 from canefront.replanning.progress import track_progress
@@ -30,12 +30,17 @@ S = TypeVar("S", bound=StageResult)
 
 
 class Runner(Protocol):
-    """Calls a stage. The flow's runner makes a task of it."""
+    """Calls a stage. The flow's runner makes a task of it.
 
-    def __call__(self, name: str, stage: Callable[..., R], /, *inputs: Any) -> R: ...
+    `after` is the result of an earlier stage, of which this one takes only the tables.
+    """
+
+    def __call__(
+        self, name: str, stage: Callable[..., R], /, *inputs: Any, after: Any = None
+    ) -> R: ...
 
 
-def call_directly(name: str, stage: Callable[..., R], /, *inputs: Any) -> R:
+def call_directly(name: str, stage: Callable[..., R], /, *inputs: Any, after: Any = None) -> R:
     return stage(*inputs)
 
 
@@ -64,7 +69,7 @@ def open_run(
             today=as_of or today,
             fresh=fresh,
             warehouse=warehouse,
-            derivations=derivations(),
+            graph=step_graph(),
             say=say,
             publishes=publishes,
             replay=replay,
@@ -88,8 +93,10 @@ def run_stages(
     """Raises InputError, naming every fault that has been found when a check first fails."""
     results: list[StageResult] = []
 
-    def run(name: str, stage: Callable[..., S], *inputs: Any, stops: bool = False) -> S:
-        results.append(result := runner(name, stage, context, *inputs))
+    def run(
+        name: str, stage: Callable[..., S], *inputs: Any, after: Any = None, stops: bool = False
+    ) -> S:
+        results.append(result := runner(name, stage, context, *inputs, after=after))
         findings = dict.fromkeys(finding for done in results for finding in done.findings)
         if stops and (errors := [found for found in findings if found.severity == "error"]):
             raise InputError(errors)
@@ -98,20 +105,30 @@ def run_stages(
     last = run("read last plan", read_last_plan, previous)
     ingested = run("ingest", ingest)
     valid = run("validate inputs", validate_inputs, ingested, stops=True)
-    horizon = run("set horizon", set_horizon, valid, stops=True)
-    grouping = run("group fields", assign_blocks, horizon, last)
+    horizon = run("set horizon", set_horizon, after=valid, stops=True)
+    grouping = run("group fields", assign_blocks, last, after=horizon)
     progress = run("track progress", track_progress, horizon, grouping)
-    derived = run("derive", derive, progress)
-    run("validate parameters", validate_derived, derived, stops=True)
+    derived = run("derive", derive, after=progress)
+    checked = run("validate parameters", validate_derived, after=derived, stops=True)
     findings = tuple(dict.fromkeys(finding for done in results for finding in done.findings))
-    return runner("assemble", assemble, context, ingested, horizon, grouping, progress, findings)
+    return runner(
+        "assemble",
+        assemble,
+        context,
+        ingested,
+        horizon,
+        grouping,
+        progress,
+        findings,
+        after=checked,
+    )
 
 
 def find_faults(context: RunContext) -> tuple[tuple[Finding, ...], bool]:
     """The findings of the stages as far as they get, and whether every table was derived."""
     results: dict[str, Any] = {}
 
-    def record(name: str, stage: Callable[..., R], /, *inputs: Any) -> R:
+    def record(name: str, stage: Callable[..., R], /, *inputs: Any, after: Any = None) -> R:
         results[name] = result = stage(*inputs)
         return result
 

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from canefront.context import Horizon, RunContext, StageResult
+from canefront.context import Horizon, RunContext, StageResult, stage
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.replanning.previous import Cut, Grouping, PreviousPlan
@@ -33,16 +33,18 @@ class Progress(StageResult):
     starts: dict[str, str]
 
 
+@stage(
+    reads="linked.starts, derived.actuals, derived.front_days",
+    makes="derived.assumed, derived.field_turns",
+)
 def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) -> Progress:
-    """Writes derived.assumed and derived.field_turns."""
-    findings = context.make("linked.starts", "derived.actuals", "derived.front_days")
     previous = grouping.previous
     assumed, notes = _assume_unreported_work(context, horizon.as_of, previous)
     columns = {"day": pl.Date(), "front": pl.String(), "block": pl.String(), "tonnes": pl.Float64()}
     context.warehouse.put("derived.assumed", pl.DataFrame([dict(cut) for cut in assumed], columns))
     order = pl.Series("field", previous.field_order if previous else (), pl.String)
     context.warehouse.put("derived.field_turns", order.to_frame().with_row_index("turn"))
-    findings += context.make("derived.blocks")
+    findings = context.make("derived.blocks")
     worked, starts = _find_starts(
         context, horizon.as_of, previous if horizon.nightly else None, assumed
     )

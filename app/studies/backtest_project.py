@@ -46,7 +46,7 @@ def read_harvests(project_dir: Path, settings: Settings) -> pl.DataFrame:
         findings = dict.fromkeys((*ingested.findings, *valid.findings))
         if errors := [finding for finding in findings if finding.severity == "error"]:
             raise InputError(errors)
-        set_horizon(context, valid)
+        set_horizon(context)
         context.make("derived.harvests")
         return context.warehouse.frame(_PLACED, [detour(settings)])
 

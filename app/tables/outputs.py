@@ -29,7 +29,6 @@ from canefront.runs.published_run import INSTANCE_FILE, SUMMARY_FILE
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
 from canefront.tables import sugar
-from canefront.tables.steps import published_steps
 from canefront.tables.worded import MESSAGES, conformed, with_messages
 
 
@@ -44,16 +43,16 @@ class Outputs:
 
 
 def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: str) -> Outputs:
-    graph = published_steps()
+    graph = prepared.graph
     with Warehouse() as warehouse:
         warehouse.clear("plan", "published")
         for name, frame in prepared.derived.items():
             warehouse.put(name, frame)
-        findings = graph.make(CheckedPlan(prepared, result, verdict, warehouse))
+        findings = graph.make_from_plan(CheckedPlan(prepared, result, verdict, warehouse))
         frames = {
             table.name: warehouse.frame(f"FROM {name}")
             for table in PUBLISHED
-            if (name := f"published.{table.name}") in graph.makers
+            if graph.makers[name := f"published.{table.name}"].run
         }
         frames |= sugar.with_sugar(frames, warehouse)
         season_sugar = warehouse.frame("FROM plan.summary_sugar").row(0, named=True)

@@ -1,11 +1,12 @@
 """The steps from a checked plan to the published tables."""
 
+from dataclasses import replace
+
 from canefront.land import ripeness
-from canefront.sql.steps import Step, StepGraph, scripts
+from canefront.sql.steps import Step, scripts, stage_step
 from canefront.tables import frames, rules, sugar, suppliers
 from canefront.weather import steps as weather
 
-_WAREHOUSE_SCHEMAS = ("setup.", "linked.", "derived.")
 PYTHON_STEPS: tuple[Step, ...] = (
     frames.put_plan,
     frames.put_run,
@@ -22,11 +23,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
 )
 
 
-def published_steps() -> StepGraph:
-    return StepGraph((*scripts("published"), *PYTHON_STEPS))
-
-
-def warehouse_tables_read() -> list[str]:
-    graph = published_steps()
-    read = {table for step in graph.steps for table in step.reads} - set(graph.makers)
-    return sorted(table for table in read if table.startswith(_WAREHOUSE_SCHEMAS))
+def published_steps() -> list[Step]:
+    # `build_outputs` writes these two last, since they count the findings of all the other steps.
+    last = stage_step("build_outputs", makes="published.validation, published.summary")
+    return [replace(step, needs_plan=True) for step in (*scripts("published"), *PYTHON_STEPS, last)]

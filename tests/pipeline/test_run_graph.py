@@ -25,3 +25,6 @@ def test_prefects_graph_shows_what_each_stage_takes(tmp_path, prefect_server):
     assert takes["group fields"] == {"set horizon", "read last plan"}
     assert takes["solve"] == {"assemble"}
     assert {"ingest", "group fields", "track progress"} <= takes["assemble"]
+    assert takes["set horizon"] == {"validate inputs"}
+    assert takes["derive"] == {"track progress"}
+    assert takes["validate parameters"] == {"derive"}

@@ -117,8 +117,8 @@ def test_the_manuals_examples_are_read(mill):
 def test_one_script_adds_a_limit_as_the_manual_says(mill):
     script = from_script("example", example("development.md", "sql"))
     with open_run(mill, load_settings(mill)) as context:
-        graph = StepGraph([*context.derivations.steps, script])
-        [limit] = run_stages(replace(context, derivations=graph)).instance.limits
+        graph = StepGraph([*context.graph.steps, script])
+        [limit] = run_stages(replace(context, graph=graph)).instance.limits
     assert (limit.name, len(limit.spans), set(limit.per_t.values())) == ("yield", 8, {80})
 
 

@@ -1,17 +1,22 @@
-"""The steps from the linked inputs to the model's parameters."""
+"""The one graph of steps, which names the maker of every table from the raw to the published."""
 
 from canefront.context import RunContext, StageResult
 from canefront.forecast import steps as forecast
 from canefront.inputs import link
+from canefront.inputs.ingest import ingest
 from canefront.inputs.reconcile import reconcile
 from canefront.land import ripeness
+from canefront.land.grouping import assign_blocks
 from canefront.orders import places
 from canefront.parameters.cane_limits import read_limited_columns
 from canefront.parameters.detour import choose_detour
+from canefront.parameters.horizon import set_horizon
 from canefront.parameters.quotas import link_quotas
 from canefront.replanning import past_runs
-from canefront.replanning.progress import Progress
+from canefront.replanning.progress import track_progress
 from canefront.sql.steps import StepGraph, scripts
+from canefront.tables.steps import published_steps
+from canefront.validation import validate_inputs
 from canefront.weather import steps as weather
 
 PYTHON_STEPS = (
@@ -33,10 +38,22 @@ PYTHON_STEPS = (
 )
 
 
-def derivations() -> StepGraph:
-    return StepGraph((*scripts("derive"), *scripts("checks"), *PYTHON_STEPS))
+# The stages that write tables. `run_stages` calls them, and fails if it does so out of order.
+STAGES = (
+    ingest.step,
+    validate_inputs.step,
+    set_horizon.step,
+    assign_blocks.step,
+    track_progress.step,
+)
 
 
-def derive(context: RunContext, progress: Progress) -> StageResult:
-    """Every table that no earlier stage has asked for."""
+def step_graph() -> StepGraph:
+    """A new graph, in which no step has run yet."""
+    before_solve = (*scripts("derive"), *scripts("checks"), *PYTHON_STEPS, *STAGES)
+    return StepGraph((*before_solve, *published_steps()))
+
+
+def derive(context: RunContext) -> StageResult:
+    """Makes every table before the solve that no earlier stage has asked for."""
     return StageResult(findings=context.make())
