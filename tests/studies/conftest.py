@@ -1,4 +1,5 @@
 import pytest
+from demo_crop import crop, harvests  # noqa: F401
 from typer.testing import CliRunner
 
 from canefront.cli.main import build

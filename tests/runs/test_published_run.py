@@ -1,0 +1,29 @@
+import polars as pl
+import pytest
+
+from canefront.replanning.previous import Memory
+from canefront.runs import DamagedRunError, PublishedRun
+
+READERS = {
+    "summary.json": lambda run: run.as_of,
+    "schedule.parquet": lambda run: run.table("schedule"),
+    "instance.json": lambda run: run.instance(),
+    "memory.json": lambda run: run.memory(Memory),
+}
+
+
+@pytest.mark.parametrize("content", [None, b"", b"half a fi", b"\xff\x00", b"[1]", b"{}"])
+@pytest.mark.parametrize("file", READERS)
+def test_a_missing_or_damaged_file_raises_one_error_that_names_it(tmp_path, file, content):
+    if content is not None:
+        (tmp_path / file).write_bytes(content)
+    with pytest.raises(DamagedRunError, match=f"^{file}: "):
+        READERS[file](PublishedRun(tmp_path))
+
+
+def test_a_table_that_lacks_a_needed_column_is_damaged(tmp_path):
+    pl.DataFrame({"front": ["F1"], "tonnes": [5]}).write_parquet(tmp_path / "schedule.parquet")
+    run = PublishedRun(tmp_path)
+    assert run.table("schedule", "tonnes").rows() == [(5,)]
+    with pytest.raises(DamagedRunError, match="block"):
+        run.table("schedule", "block")
