@@ -50,6 +50,11 @@ class Adjustment:
     commitments: tuple[Commitment, ...] = ()
     change_per_t: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def follows_plan(self) -> bool:
+        """Whether it depends on the last plan, and not only on the mill's files."""
+        return self.source.kind in ("ripener", "fire", "commitment")
+
 
 def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
     """The instance with every adjustment applied. Their order makes no difference.

@@ -1,15 +1,68 @@
 """Solves a prepared instance by the mill's settings, and checks the plan that comes out."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from canefront.errors import NoPlanError
+from canefront.errors import Finding, NoPlanError
 from canefront.messages import Message
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import default_time_limit_s, solve
 from canefront.prepared import Prepared
+from canefront.replanning.previous import Solved
 
 SHOWN_BREACHES = 10
+
+
+def solve_or_keep(
+    prepared: Prepared,
+    fresh: bool = False,
+    progress: Callable[[float, float, float], None] | None = None,
+) -> tuple[Prepared, Result]:
+    """Tonight's plan. With no news since the last run it is that run's plan, unless `fresh`.
+
+    A second solve would not give the same plan: it starts from the first one's result, is committed
+    to that and not to the night before, and stops at another point if its limit is a time.
+    """
+    if not fresh and (kept := _kept(prepared)):
+        return kept
+    result = solve_prepared(prepared, progress)
+    solved = Solved(
+        status=result.status,
+        objective=result.objective,
+        bound=result.bound,
+        method=result.method,
+        settled=result.settled,
+        adjustments=[asked for asked in prepared.adjustments if asked.follows_plan],
+    )
+    return replace(prepared, memory=prepared.memory.model_copy(update={"solved": solved})), result
+
+
+def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
+    """The last plan, with the instance that it was solved for, so that its gap still holds."""
+    last = prepared.previous
+    if not (last and last.memory.solved and last.memory.situation == prepared.memory.situation):
+        return None
+    # A stored plan that has been damaged must not stop every rerun.
+    if check(last.instance, last.lots, prepared.settings.solver.model).breaches:
+        return None
+    solved = last.memory.solved
+    # The row of a fire may have moved since.
+    fires = {order.id: replace(order.source, kind="fire") for order in prepared.orders}
+    adjustments = [asked for asked in prepared.adjustments if not asked.follows_plan] + [
+        replace(asked, source=fires.get(asked.source.order_id or "", asked.source))
+        for asked in solved.adjustments
+    ]
+    remembered = {"solved": solved, "sprayed": last.memory.sprayed}
+    kept = replace(
+        prepared,
+        instance=last.instance.model_copy(update={"name": prepared.instance.name}),
+        adjustments=tuple(adjustments),
+        memory=prepared.memory.model_copy(update=remembered),
+        findings=(*prepared.findings, Finding("info", "no news", Message("replanning.no_news"))),
+    )
+    ended = solved.model_dump(exclude={"adjustments"})
+    return kept, Result(lots=last.lots, seconds=0.0, first_plan_seconds=0.0, **ended)
 
 
 def solve_prepared(

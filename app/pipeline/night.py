@@ -27,7 +27,7 @@ from canefront.runs.faults import explained
 from canefront.runs.history import replay_of
 from canefront.settings.load import load_settings
 from canefront.settings.project import Settings
-from canefront.solving import check_plan, solve_prepared
+from canefront.solving import check_plan, solve_or_keep
 from canefront.tables.outputs import Outputs, build_outputs
 from canefront.validation import validate_outputs
 
@@ -143,10 +143,10 @@ def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[Find
     blocks, periods = len(instance.blocks), len(instance.periods)
     host.say(Message("flows.size", blocks=blocks, periods=periods, as_of=prepared.as_of))
     get_ready(instance, prepared.settings.solver.method, prepared.settings.report.language)
-    result = run("solve", solve_prepared, prepared, host.progress)
+    prepared, result = run("solve", solve_or_keep, prepared, context.fresh, host.progress)
     verdict = run("check", check_plan, prepared, result)
     prepared = run("settle orders", settle_orders, prepared, result.lots)
     outputs = run("build tables", build_outputs, prepared, result, verdict, new_run_id())
-    run("validate outputs", validate_outputs, outputs.tables, instance, result.lots)
+    run("validate outputs", validate_outputs, outputs.tables, prepared.instance, result.lots)
     host.planned(outputs)
     return prepared, outputs, run("compare", compare_with_last, context, prepared, outputs)

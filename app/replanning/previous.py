@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 from pydantic import BaseModel
 
+from canefront.adjustments import Adjustment
 from canefront.context import RunContext, StageResult
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.models.checker import Tally
 from canefront.models.instance import Instance
-from canefront.models.plan import Lot
+from canefront.models.plan import Lot, Method
 from canefront.replanning.timing import time_lots, tonnes_by_day
 from canefront.runs.budget import same_season
 from canefront.runs.published_run import MEMORY_FILE, DamagedRunError, PublishedRun
@@ -50,6 +52,18 @@ class Spraying(BaseModel):
     cut_days: tuple[date, date] | None = None
 
 
+class Solved(BaseModel):
+    """What a rerun with no news needs, beside the instance and the lots, to give the same plan."""
+
+    status: Literal["optimal", "feasible"]
+    objective: float
+    bound: float
+    method: Method
+    settled: bool
+    # Those that followed from the plan before. A rerun can work out the others again.
+    adjustments: list[Adjustment]
+
+
 class Memory(BaseModel):
     """Published with each run, so that it changes together with the plan or not at all."""
 
@@ -71,6 +85,9 @@ class Memory(BaseModel):
     # Both by field.
     parts: dict[str, Part] = {}
     sprayed: dict[str, Spraying] = {}
+    # The digest of all that the plan was made from, and how its solve ended.
+    situation: str = ""
+    solved: Solved | None = None
 
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")

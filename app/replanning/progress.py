@@ -170,7 +170,8 @@ def _kept_to_plan(
         return False
     if not cuts:
         known = previous.memory.worked.get(front)
-        return known is not None and worked[0] == known[0] and not previous.memory.assumed
+        was_assumed = any(cut.front == front for cut in previous.memory.assumed)
+        return known is not None and worked[0] == known[0] and not was_assumed
     block = cuts[-1].block
     had_t = sum(part.tonnes for part in previous.instance.blocks if previous.now(part.id) == block)
     planned_t = sum(cut.tonnes for cut in past if cut.block == block)

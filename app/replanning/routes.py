@@ -43,7 +43,10 @@ def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> Routes:
         if not route or route[-1].block != cut.block:
             route.append(Visit(cut.block, 0, cut.day))
         route[-1].tonnes += cut.tonnes if cut.day >= as_of else 0
-    routes = {f.id: _from_start(visits[f.id], f.start, as_of) for f in instance.fronts}
+    stood_at = {f.id: f.start and previous.now(f.start) for f in previous.instance.fronts}
+    routes = {
+        f.id: _from_start(visits[f.id], f.start, stood_at.get(f.id), as_of) for f in instance.fronts
+    }
 
     # Cane that the last plan left standing stays so; any other difference is news.
     modes = {front.id: front.mode for front in previous.instance.fronts}
@@ -91,13 +94,18 @@ def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
     visit.tonnes = 0 if others else least_t
 
 
-def _from_start(route: list[Visit], start: str | None, as_of: date) -> list[Visit]:
+def _from_start(
+    route: list[Visit], start: str | None, stood_at: str | None, as_of: date
+) -> list[Visit]:
     """A front that is behind keeps the visits it has yet to make, and one that is off its route
     finishes the block it is at."""
     there = [turn for turn, visit in enumerate(route) if visit.block == start]
     if begun := [turn for turn in there if route[turn].arrival < as_of]:
         return route[begun[-1] :]
-    if start is None:
+    # A front that has yet to set out from where the last plan began is not off its route, even
+    # if that plan takes it away first and only later back to this block.
+    waiting = there and start == stood_at and route[0].arrival >= as_of
+    if start is None or waiting:
         return route
     return [route.pop(there[0]) if there else Visit(start, 0, date.min), *route]
 

@@ -13,6 +13,7 @@ from canefront.orders.orders import Order
 from canefront.orders.read import read_orders
 from canefront.replanning.previous import Grouping, Memory
 from canefront.replanning.progress import Progress
+from canefront.replanning.situation import situation_digest
 from canefront.replanning.steady import carry_on
 
 
@@ -43,6 +44,7 @@ def steer(
     asked += held
 
     remembered = {
+        "situation": situation_digest(context.settings, bare, asked, orders, memory),
         "assumed": progress.assumed,
         "worked": progress.worked,
         "orders": [order.key(target) for order in orders for target in order.pending],
