@@ -116,6 +116,10 @@ class Fleet(_Part):
     # Fronts of one mode that may cut one block in one period.
     max_fronts_per_block: Count | None = None
 
+    def truck_h(self, hours: float, trucks: float | None = None) -> float:
+        """The truck hours on offer in so many usable hours, from these trucks or else from all."""
+        return (self.trucks if trucks is None else trucks) * hours * self.truck_hours_per_day / 24
+
 
 class Moves(_Part):
     """Either the four figures that give a move from the straight line, or both matrices."""

@@ -214,13 +214,20 @@ def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tupl
     return cost, base
 
 
+def best_value_per_t(block: Block, model: Model) -> float:
+    """The most that a tonne can be worth, cut or left standing. Only `value` counts revenue."""
+    if model != "value" or not block.value_per_t:
+        return 0.0
+    values = [*(block.value_per_t[name] for name in block.preference), block.standover_value_per_t]
+    return max((value for value in values if value is not None), default=0.0)
+
+
 def value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
     """Against the block's best: by a tonne cut in each open period, and by one left standing."""
     if model == "value" and block.value_per_t:
         value = np.array([block.value_per_t[name] for name in block.preference], float)
-        left = block.standover_value_per_t
-        best = value.max(initial=-np.inf if left is None else left)
-        return best - value, 0.0 if left is None else float(best - left)
+        best, left = best_value_per_t(block, model), block.standover_value_per_t
+        return best - value, 0.0 if left is None else best - left
     score = np.array(list(block.preference.values()), float)
     return point_price * (model != "1B") * (score.max(initial=-np.inf) - score), 0.0
 

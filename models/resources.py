@@ -47,10 +47,9 @@ def build_resources(
         price = forbidding_per_t or instance.costs.lost_crush_per_t
         resources.append(Resource("demand", use, each, least, most, price, mode))
 
-    trucks = [fleet.trucks if period.trucks is None else period.trucks for period in periods]
-    truck_h = np.array(trucks) * [period.hours for period in periods] * fleet.truck_hours_per_day
+    truck_h = np.array([fleet.truck_h(period.hours, period.trucks) for period in periods])
     use = np.array([1 / instance.blocks[i].modes[mode].transport_tph for i, mode in piles])
-    resources.append(Resource("truck hours", use, each, -endless, truck_h / 24))
+    resources.append(Resource("truck hours", use, each, -endless, truck_h))
 
     block = np.array([i for i, _ in piles], dtype=np.int64)
     for limit in instance.all_limits():

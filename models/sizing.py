@@ -12,13 +12,14 @@ from canefront.models.hours import FrontHours
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.plan import Lot, Plan
 from canefront.models.problem import Problem
+from canefront.models.tonnes import ROUNDING_T
 
-# Less than this is the LP's rounding.
-CRUMB = 1e-5
 # Half of what the checker lets pass, in tonnes and in a limit's unit.
 SHORT_SLACK = 0.005
 # Arrivals are shifted so many times at most, as each time takes another LP.
 MOST_SHIFTS = 2
+# A smaller saving of money is the LP's rounding.
+LEAST_SAVING = 1e-5
 
 
 class Visit(NamedTuple):
@@ -109,7 +110,7 @@ class _SizingProgram:
         """Front, visit and period, for each move that has cheaper hours in another period."""
         problem, duals = self.problem, self.lp.duals()
         # A saving below the cost of an average trip is not worth another LP.
-        least = max(self.move_cost / max(1, sum(map(len, routes))), CRUMB)
+        least = max(self.move_cost / max(1, sum(map(len, routes))), LEAST_SAVING)
         for f, (route, (rows, trip_h)) in enumerate(zip(routes, self._hours, strict=True)):
             price = -duals[rows] * problem.machine_h_per_trip_h[f]
             for i, visit in enumerate(route):
@@ -137,7 +138,9 @@ def _crowded_out(problem: Problem, routes: Routes) -> set[tuple[int, int, int]]:
     for f, route in enumerate(routes):
         for i, visit in enumerate(route):
             for t in _stay(problem, f, route, i) if capped[visit.pile] else ():
-                present[t, visit.pile][f] += visit.tonnes.get(t, 0) + CRUMB * (t == visit.arrival)
+                present[t, visit.pile][f] += visit.tonnes.get(t, 0) + ROUNDING_T * (
+                    t == visit.arrival
+                )
     return {
         (f, t, p)
         for (t, p), tonnes in present.items()
@@ -183,7 +186,7 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
         values = program.lp.values().tolist() if program.lp.columns else []
         for route, lots in zip(routes, program.lots, strict=True):
             for i, columns in enumerate(lots):
-                tonnes = {t: values[c] for t, c in columns if values[c] > CRUMB}
+                tonnes = {t: values[c] for t, c in columns if values[c] > ROUNDING_T}
                 route[i] = route[i]._replace(tonnes=tonnes)
         drop = {place for column, place in program.misfits.items() if values[column] > SHORT_SLACK}
         if not drop:

@@ -11,6 +11,7 @@ from canefront.adjustments import Adjustment
 from canefront.models.arrays import Floats
 from canefront.models.instance import Block, Front, Instance, Period
 from canefront.models.problem import build
+from canefront.models.tonnes import ROUNDING_T
 from canefront.orders.orders import Order
 from canefront.orders.rules import FIRE_RANK
 from canefront.replanning.previous import PreviousPlan
@@ -98,9 +99,8 @@ class _Simulation:
             :STEPS
         ]
         self.machine_h = (self.problem.machine_h / steps)[:, self.period]
-        hours = np.array([period.hours for period in periods]) / steps
-        trucks = [fleet.trucks if period.trucks is None else period.trucks for period in periods]
-        self.truck_h = (hours * trucks * fleet.truck_hours_per_day / 24)[self.period]
+        truck_h = np.array([fleet.truck_h(period.hours, period.trucks) for period in periods])
+        self.truck_h = (truck_h / steps)[self.period]
         most = {need.period: need.max_t for need in instance.demand if need.mode is None}
         most_t = np.array([most.get(period.id) for period in periods], float)
         most_t[:first_period] = 0
@@ -139,7 +139,7 @@ class _Simulation:
 
         def steps_taken(crew: Iterable[int]) -> int:
             done_t = np.minimum(np.cumsum(hauled_t(crew)), self.mill_t)
-            return int(np.searchsorted(done_t, tonnes - 1e-6)) + 1
+            return int(np.searchsorted(done_t, tonnes - ROUNDING_T)) + 1
 
         nearest = sorted(km, key=km.__getitem__)[:NEAREST_FRONTS]
         most = self.instance.fleet.max_fronts_per_block or len(nearest)

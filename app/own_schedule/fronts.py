@@ -6,10 +6,10 @@ from canefront.models.hours import FrontHours
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.models.problem import build
+from canefront.models.tonnes import ROUNDING_T
 
 # A lot's front, until one is chosen.
 ANY_FRONT = ""
-CRUMB_T = 1e-6
 
 
 def with_fronts(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[int, Lot]]:
@@ -34,12 +34,14 @@ def with_fronts(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[int, 
             share = problem.tonnes[pile] / (problem.tonnes[piles].sum() or 1)
             left_t = lot.tonnes * (float(share) if lot.front == ANY_FRONT else 1)
             able.sort(key=lambda name: fronts[name].move_h(pile, t))
-            takers = [name for name in able if fronts[name].room_t(pile, t) > CRUMB_T] or able[:1]
+            takers = [name for name in able if fronts[name].room_t(pile, t) > ROUNDING_T] or able[
+                :1
+            ]
             for name in takers:
                 tonnes = left_t if name == takers[-1] else min(left_t, fronts[name].room_t(pile, t))
                 fronts[name].spend(pile, t, tonnes)
                 parts.append(lot._replace(front=name, tonnes=tonnes))
-                if (left_t := left_t - tonnes) <= CRUMB_T:
+                if (left_t := left_t - tonnes) <= ROUNDING_T:
                     break
         # With no front that may cut there, the checker names the rule.
         for part in parts or [lot._replace(front=lot.front or instance.fronts[0].id)]:

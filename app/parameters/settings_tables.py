@@ -8,6 +8,7 @@ import polars as pl
 from pydantic import BaseModel
 
 from canefront.context import RunContext
+from canefront.models.tonnes import NEGLIGIBLE_T
 
 DAYS_PER_MONTH = 365.25 / 12
 SETUP_TABLES = (
@@ -88,6 +89,7 @@ def _figures(context: RunContext) -> pl.DataFrame:
     row: dict[str, Any] = {
         "news_until": context.today,
         "days_per_month": DAYS_PER_MONTH,
+        "negligible_t": NEGLIGIBLE_T,
         "has_table": settings.inputs.fields is not None,
         "has_actuals": settings.inputs.actuals is not None,
     }

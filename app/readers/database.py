@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.files import answer_file, refusal
 from canefront.settings.sources import FieldSource, Source, TableSource
 
@@ -116,8 +116,8 @@ def _answer(
         with engine.connect() as connection:
             connected = True
             answer = connection.execution_options(**options).exec_driver_sql(source.query or "")
-            rows = answer.fetchmany(limits.ROWS + 1)
-            limits.refuse_over(len(rows), limits.ROWS, "rows", place)
+            rows = answer.fetchmany(ceilings.ROWS + 1)
+            ceilings.refuse_over(len(rows), ceilings.ROWS, "rows", place)
             return list(answer.keys()), rows
     except ResourceClosedError:
         raise refusal(place, "database", Message("readers.database.no_select")) from None

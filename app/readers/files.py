@@ -13,7 +13,7 @@ from xml.etree.ElementTree import ParseError
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.settings.sources import FieldSource, PolygonSource, Source
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
@@ -59,7 +59,7 @@ def data_files(project_dir: Path, source: Source) -> list[Path]:
     for name in filter(None, [source.file] if isinstance(source.file, str) else source.file):
         for path in _find(project_dir, name, suffixes):
             found.setdefault(path.resolve(), path)
-    limits.refuse_over(len(found), limits.FILES, "files", str(source.file))
+    ceilings.refuse_over(len(found), ceilings.FILES, "files", str(source.file))
     return list(found.values())
 
 
@@ -133,11 +133,11 @@ def opening(path: Path, file: str) -> Iterator[None]:
     """Checks a file's size, and turns a damaged or forbidden file into a message."""
     try:
         for each in _parts(path):
-            limits.refuse_over(each.stat().st_size / 1e6, limits.FILE_MB, "file_mb", file)
+            ceilings.refuse_over(each.stat().st_size / 1e6, ceilings.FILE_MB, "file_mb", file)
         if path.is_file() and first_bytes(path).startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:
                 size = sum(member.file_size for member in archive.infolist())
-            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "unpacked_mb", file)
+            ceilings.refuse_over(size / 1e6, ceilings.UNPACKED_MB, "unpacked_mb", file)
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, ParseError) as error:
         raise damaged(file, error) from None

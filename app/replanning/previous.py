@@ -115,10 +115,10 @@ class PreviousPlan:
     @cached_property
     def cuts(self) -> list[Cut]:
         """The plan day by day, in each front's order."""
+        timed = time_lots(self.instance, self.tally.lots, self.memory.urgent)
         return [
-            Cut(day=day, front=timed.lot.front, block=self.now(timed.lot.block), tonnes=tonnes)
-            for timed in time_lots(self.instance, self.tally.lots, self.memory.urgent)
-            for day, tonnes in tonnes_by_day(timed, self.tally.periods[timed.lot.period])
+            Cut(day=day, front=lot.front, block=self.now(lot.block), tonnes=tonnes)
+            for lot, day, tonnes in tonnes_by_day(self.instance, timed)
         ]
 
     def now(self, block: str) -> str:

@@ -8,11 +8,10 @@ from canefront.models.hours import FrontHours
 from canefront.models.instance import Front
 from canefront.models.plan import Lot
 from canefront.models.problem import Problem
+from canefront.models.tonnes import ROUNDING_T
 from canefront.replanning.timing import days_of
 from canefront.replanning.visits import Routes, Visit
 
-# Less than this is rounding, not cane.
-CRUMB_T = 1e-4
 # A plan that used every hour must fit the same hours again, whatever the rounding.
 SLACK_H = 1e-5
 
@@ -88,7 +87,7 @@ class _Walk:
             route = [
                 visit
                 for visit in routes[front.id]
-                if visit.tonnes > CRUMB_T and (visit.block, front.mode) in self.piles
+                if visit.tonnes > ROUNDING_T and (visit.block, front.mode) in self.piles
                 if problem.allowed[f, self.piles[visit.block, front.mode]]
             ]
             hours = FrontHours(problem, f, SLACK_H * front.machines)
@@ -99,7 +98,7 @@ class _Walk:
         self.turn, self.period = turn, self.instance.periods[turn]
         self.days = days_of(self.period)
         self.delivered_t = 0.0
-        self.truck_h = self.period.hours + SLACK_H
+        self.truck_h = self.instance.fleet.truck_h(self.period.hours + SLACK_H, self.period.trucks)
         self.room_t = {
             demand.mode: demand.max_t
             for demand in self.instance.demand
@@ -130,15 +129,13 @@ class _Walk:
 
     def cut(self, crew: _Crew, wanted_t: float, only_urgent: bool = False) -> float:
         """Gives the tonnes that the front cuts."""
-        fleet, mode, before_t = self.instance.fleet, crew.front.mode, self.delivered_t
-        trucks = fleet.trucks if self.period.trucks is None else self.period.trucks
-        while wanted_t > CRUMB_T and (visit := self._next(crew, wanted_t)):
+        mode, before_t = crew.front.mode, self.delivered_t
+        while wanted_t > ROUNDING_T and (visit := self._next(crew, wanted_t)):
             pile = self.piles[visit.block, mode]
             crowded = len(self.cutters[pile] | {crew.front.id}) > self.problem.max_fronts[pile]
             if crowded or (only_urgent and not visit.urgent):
                 break
             transport_tph = self.blocks[visit.block].modes[mode].transport_tph
-            transport_tph *= trucks * fleet.truck_hours_per_day / 24
             tonnes = min(
                 visit.tonnes,
                 wanted_t,
@@ -158,7 +155,7 @@ class _Walk:
             self.delivered_t += tonnes
             wanted_t -= tonnes
             visit.tonnes -= tonnes
-            if visit.tonnes < max(self.remnant_t, CRUMB_T):
+            if visit.tonnes < max(self.remnant_t, ROUNDING_T):
                 crew.route.remove(visit)
         return self.delivered_t - before_t
 

@@ -8,9 +8,9 @@ from datetime import date
 from canefront.models.checker import TONNES_SLACK
 from canefront.models.instance import Instance
 from canefront.models.problem import Problem
+from canefront.models.tonnes import ROUNDING_T
 from canefront.orders.orders import Order
 from canefront.replanning.previous import PreviousPlan
-from canefront.replanning.retiming import CRUMB_T
 from canefront.replanning.visits import Routes, Visit
 
 
@@ -86,9 +86,9 @@ def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> Routes:
 
 def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
     """A visit that news has left too small for a move joins the nearest in time to that block."""
-    if not CRUMB_T < visit.tonnes < least_t - TONNES_SLACK:
+    if not ROUNDING_T < visit.tonnes < least_t - TONNES_SLACK:
         return
-    others = [other for other in at_block if other is not visit and other.tonnes > CRUMB_T]
+    others = [other for other in at_block if other is not visit and other.tonnes > ROUNDING_T]
     if others:
         min(others, key=lambda other: abs(other.arrival - visit.arrival)).tonnes += visit.tonnes
     visit.tonnes = 0 if others else least_t

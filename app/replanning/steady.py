@@ -110,21 +110,20 @@ class _Means:
     """What a period, or a day of it, offers and asks."""
 
     hours: float
-    truck_hours: float
+    truck_h: float
     machine_hours: float
     min_t: float
 
 
 def _means(instance: Instance, period: Period, share: float = 1) -> _Means:
     fleet, hours = instance.fleet, period.hours * share
-    trucks = fleet.trucks if period.trucks is None else period.trucks
     machines = sum(
         front.machines * front.hours_per_day * front.availability.get(period.id, 1)
         for front in instance.fronts
     )
     demand = (d.min_t for d in instance.demand if d.period == period.id and d.mode is None)
-    truck_hours = hours * trucks * fleet.truck_hours_per_day
-    return _Means(hours, truck_hours, hours * machines, share * next(demand, 0))
+    truck_h = fleet.truck_h(hours, period.trucks)
+    return _Means(hours, truck_h, hours * machines, share * next(demand, 0))
 
 
 def _paces(instance: Instance, previous: PreviousPlan) -> dict[str, Pace]:
@@ -149,7 +148,7 @@ def _paces(instance: Instance, previous: PreviousPlan) -> dict[str, Pace]:
             later_t[cut.front] -= cut.tonnes
         planned_t = sum(front_t.values())
         # Lost hours and trucks are shared out, so that the last front does not bear them all.
-        kept = min(1, now.truck_hours / then.truck_hours) if then.truck_hours else 0
+        kept = min(1, now.truck_h / then.truck_h) if then.truck_h else 0
         gained = any(new > 1.001 * vars(then)[key] for key, new in vars(now).items())
         paces[period.id] = Pace(
             {front: tonnes * kept for front, tonnes in front_t.items()},

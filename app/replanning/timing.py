@@ -4,10 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from itertools import groupby
+from types import SimpleNamespace
 from typing import NamedTuple
+
+import polars as pl
 
 from canefront.models.checker import CheckedLot
 from canefront.models.instance import Instance, Period
+from canefront.sql.steps import scripts
+from canefront.sql.warehouse import Warehouse
 
 DAY = timedelta(1)
 
@@ -82,16 +87,31 @@ def _time_shift(
         left_h = arrived_h + cutting_h
 
 
-def tonnes_by_day(timed: TimedLot, period: Period) -> Iterator[tuple[date, float]]:
-    """Shares a lot between the mill's days by its times."""
-    first, _ = clock(period)
-    lasts = timed.end_time - timed.start_time
-    days = days_of(period)
-    if not lasts:
-        yield days[min((timed.start_time - first) // DAY, len(days) - 1)], timed.lot.tonnes
-        return
-    for turn, day in enumerate(days):
-        begins = first + turn * DAY
-        overlap = min(timed.end_time, begins + DAY) - max(timed.start_time, begins)
-        if overlap > timedelta():
-            yield day, timed.lot.tonnes * (overlap / lasts)
+def tonnes_by_day(
+    instance: Instance, timed: Sequence[TimedLot]
+) -> list[tuple[CheckedLot, date, float]]:
+    """Shares lots between the mill's days, by the same macro as the published tables use."""
+    last_days = {period.id: days_of(period)[-1] for period in instance.periods}
+    lots = pl.DataFrame(
+        [(turn, cut.lot.tonnes, cut.start_time, cut.end_time) for turn, cut in enumerate(timed)],
+        {
+            "turn": pl.Int64,
+            "tonnes": pl.Float64,
+            "start_time": pl.Datetime,
+            "end_time": pl.Datetime,
+        },
+        orient="row",
+    )
+    day_starts_h = clock(instance.periods[0])[0].hour
+    with Warehouse() as warehouse:
+        warehouse.clear("setup", "plan")
+        warehouse.put("setup.settings", pl.DataFrame({"nightly_day_starts_h": [day_starts_h]}))
+        warehouse.put("plan.lots", lots)
+        [macros] = (script for script in scripts("published") if "plan.by_day" in script.makes)
+        macros.run(SimpleNamespace(warehouse=warehouse))
+        rows = warehouse.rows("SELECT turn, date, day_t FROM plan.by_day('plan.lots') ORDER BY ALL")
+    # A front that arrives just as a period ends has arrived on that period's last day.
+    return [
+        (lot := timed[turn].lot, min(day, last_days[lot.period]), tonnes)
+        for turn, day, tonnes in rows
+    ]

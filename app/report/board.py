@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.run import (
     FLAGS,
     Tables,
@@ -69,7 +70,7 @@ def _stops(tables: Tables) -> pl.DataFrame:
             pl.col("wet_block").first(),
             fields=pl.struct(*FLAGS, name=short),
         )
-        .filter(pl.col("tonnes") >= 0.5)
+        .filter(pl.col("tonnes") >= NEGLIGIBLE_T)
         .with_columns(
             same_farm=_repeats("farm_name"), same_wet=_repeats("wet_block") & _repeats("block")
         )

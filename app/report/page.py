@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from canefront.messages.catalogue import wording
+from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.words import Words
 
 SCRIPTS = ("words.js", "land.js", "map.js", "answer.js", "search.js", "charts.js", "report.js")
@@ -31,7 +32,9 @@ def write_page(
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _iso}
-    pages.globals.update(t=words, source=lambda name: Markup(asset(name)))
+    pages.globals.update(
+        t=words, negligible_t=NEGLIGIBLE_T, source=lambda name: Markup(asset(name))
+    )
     plotly = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     scripts = "\n".join(map(asset, SCRIPTS))
     phrases = {

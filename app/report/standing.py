@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report import charts, progress
 from canefront.report.grid import Fold, grid
 from canefront.report.run import Tables, filled
@@ -27,7 +28,7 @@ def standing(tables: Tables, words: Words) -> list[Fold]:
 def _owners(tables: Tables, words: Words) -> Fold | None:
     if (owners := filled(tables, "owners")) is None:
         return None
-    left = owners.filter(pl.col("standing_t") >= 0.5)
+    left = owners.filter(pl.col("standing_t") >= NEGLIGIBLE_T)
     headline = words("report.owners_served", count=owners.height)
     if left.height:
         tonnes = left["standing_t"].sum()
@@ -47,7 +48,7 @@ def _quotas(tables: Tables, words: Words) -> Fold | None:
         pl.col("start_date").alias("from_date"),
         pl.col("end_date").alias("to_date"),
         *("least_t", "most_t", "delivered_t", "planned_t"),
-        missed_t=pl.when(missed_t >= 0.5).then(missed_t),
+        missed_t=pl.when(missed_t >= NEGLIGIBLE_T).then(missed_t),
     )
     missed = rows["missed_t"].count()
     headline = words("report.quotas", met=quotas.height - missed, all=quotas.height)

@@ -6,7 +6,7 @@ import numpy as np
 
 from canefront.models.arrays import Floats
 from canefront.models.instance import Block, Instance, Model
-from canefront.models.problem import build
+from canefront.models.problem import best_value_per_t, build, value_forgone
 from canefront.simulation.seasons import Seasons
 
 
@@ -37,37 +37,19 @@ class Mill:
         shape = len(piles), len(periods)
         opens = [[p.id in block.preference for p in periods] for block, _ in piles]
         self.open = np.array(opens, dtype=bool).reshape(shape).T[period]
-        losses = [_losses(block, instance, model) for block, _ in piles]
+        point_price = instance.costs.preference_point_per_t
+        forgone = [value_forgone(block, model, point_price) for block, _ in piles]
+        losses = [
+            _in_every_period(instance, block, cut)
+            for (block, _), (cut, _) in zip(piles, forgone, strict=True)
+        ]
         self.loss_per_t: Floats = np.array(losses).reshape(shape).T[period]
         # By pile: the same, for a tonne left standing.
-        self.standing_loss_per_t = np.array([_standing_loss(b, model) for b, _ in piles])
-        self.best_value_per_t = np.array([_best_value(b, model) for b, _ in piles])
+        self.standing_loss_per_t = np.array([standing for _, standing in forgone])
+        self.best_value_per_t = np.array([best_value_per_t(block, model) for block, _ in piles])
 
 
-def _best_value(block: Block, model: Model) -> float:
-    """What a block's losses are counted from, as in the plan. Only `value` counts revenue."""
-    if model != "value" or not block.value_per_t:
-        return 0.0
-    values = [
-        *(block.value_per_t[period] for period in block.preference),
-        block.standover_value_per_t,
-    ]
-    return max((value for value in values if value is not None), default=0.0)
-
-
-def _standing_loss(block: Block, model: Model) -> float:
-    if model != "value" or block.standover_value_per_t is None:
-        return 0.0
-    return _best_value(block, model) - block.standover_value_per_t
-
-
-def _losses(block: Block, instance: Instance, model: Model) -> list[float]:
-    """A period that has no figure, as after the window, is taken as the worst."""
-    if model == "value" and block.value_per_t:
-        worth, best = block.value_per_t, _best_value(block, model)
-    else:
-        point = instance.costs.preference_point_per_t * (model != "1B")
-        worth = {period: point * score for period, score in block.preference.items()}
-        best = max(worth.values(), default=0)
-    worst = min(worth.values(), default=0)
-    return [best - worth.get(period.id, worst) for period in instance.periods]
+def _in_every_period(instance: Instance, block: Block, forgone: Floats) -> list[float]:
+    """A period outside the block's window is taken to lose as much as the worst one inside it."""
+    known, worst = dict(zip(block.preference, forgone, strict=True)), forgone.max(initial=0)
+    return [known.get(period.id, worst) for period in instance.periods]

@@ -10,20 +10,14 @@ import numpy as np
 from canefront.models.arrays import Flags
 from canefront.models.instance import Instance
 from canefront.models.plan import Plan
+from canefront.models.tonnes import ROUNDING_T
+from canefront.replanning.visits import Visit
 from canefront.simulation.mill import Mill
 
 # Ground with less of the day than this is shut, for the choice of where to be.
 SHUT = 0.5
-# No crew leaves this little, or moves for it.
-CRUMB_T = 5.0
-
-
-@dataclass
-class Call:
-    """The tonnes that a front has yet to cut on one visit to a pile."""
-
-    pile: int
-    tonnes: float
+# A simulated crew clears a remnant this small before it leaves, and never moves for one.
+REMNANT_T = 5.0
 
 
 @dataclass
@@ -31,9 +25,9 @@ class Crew:
     index: int
     # Its block, as the problem's matrices number them.
     at: int
-    route: list[Call] = field(default_factory=list)
+    route: list[Visit] = field(default_factory=list)
     # Where it cuts while the head of its route is shut.
-    refuge: Call | None = None
+    refuge: Visit | None = None
     # Today's hours in hand. A move that outlasts the day leaves a debt.
     hours: float = 0.0
 
@@ -84,12 +78,12 @@ class World:
         cuts = sorted((lot for lot in lots if lot.tonnes > 0), key=lambda lot: lot.sequence)
         for crew, front in zip(self.crews, self.fronts, strict=True):
             crew.route, crew.refuge = [], None
-            for block, visit in groupby(
+            for block, there in groupby(
                 (c for c in cuts if c.front == front.id), lambda c: c.block
             ):
                 pile = self.mill.pile[block, front.mode]
-                share = sum(lot.tonnes for lot in visit) / estimate_t[pile]
-                crew.route.append(Call(pile, share * self.standing_t[pile]))
+                share = sum(lot.tonnes for lot in there) / estimate_t[pile]
+                crew.route.append(Visit(block, share * self.standing_t[pile]))
                 if self.mill.seasons.cut_overdue:
                     self.may_cut[:, pile] |= ~self._ahead[:, pile]
         self._until = np.logical_or.accumulate(self.may_cut[::-1])[::-1]
@@ -98,7 +92,7 @@ class World:
         """Cane that some front may still cut."""
         day = min(self.today, len(self._until) - 1)
         within = self._until[day] & self.problem.allowed.any(axis=0)
-        return float(self.standing_t[within & (self.standing_t > CRUMB_T)].sum())
+        return float(self.standing_t[within & (self.standing_t > REMNANT_T)].sum())
 
     def work(self) -> Day:
         """Plays the next day."""
@@ -108,12 +102,14 @@ class World:
             crew.hours = hours + min(0, crew.hours)
             if mill.seasons.divert:
                 self._shelter(crew)
-        sent = [(crew, call.pile) for crew in self.crews if (call := self._next(crew))]
+        sent = [
+            (crew, self._pile(crew, visit)) for crew in self.crews if (visit := self._next(crew))
+        ]
         piles = [pile for _, pile in sent]
         # Cane cannot wait in the yard, so mill and trucks work only while some front does.
         going = self.workable[today, piles].max(initial=0)
         trucks = max(0, mill.instance.fleet.trucks - self.year.trucks_out[today])
-        day.truck_h = going * trucks * hours * mill.instance.fleet.truck_hours_per_day / 24
+        day.truck_h = going * mill.instance.fleet.truck_h(hours, trucks)
         day.room_t = mill.seasons.max_t[today] * going if going else 0.0
         able_t = hours * np.array([self._tph(crew, pile) for crew, pile in sent])
         if able_t.sum() > 0:
@@ -134,18 +130,19 @@ class World:
         return self.problem.harvest_tph[pile] * machines / 24 * self.workable[self.today, pile]
 
     def _cut(self, crew: Crew, day: Day, idle_h: float) -> None:
-        while crew.hours > idle_h and (call := self._next(crew)):
-            pile, tph = call.pile, self._tph(crew, call.pile)
+        while crew.hours > idle_h and (visit := self._next(crew)):
+            pile = self._pile(crew, visit)
+            tph = self._tph(crew, pile)
             room_t = min(day.room_t, day.truck_h * self.mill.transport_tph[pile])
-            if tph <= 0 or room_t < CRUMB_T:
+            if tph <= 0 or room_t < REMNANT_T:
                 return
             self._move(crew, int(self.problem.block[pile]), day)
-            tonnes = min(call.tonnes, self.standing_t[pile], room_t, (crew.hours - idle_h) * tph)
-            if tonnes < 1e-6:
+            tonnes = min(visit.tonnes, self.standing_t[pile], room_t, (crew.hours - idle_h) * tph)
+            if tonnes < ROUNDING_T:
                 return
-            if self.standing_t[pile] - tonnes <= CRUMB_T:
+            if self.standing_t[pile] - tonnes <= REMNANT_T:
                 tonnes = self.standing_t[pile]
-            call.tonnes -= tonnes
+            visit.tonnes -= tonnes
             self.standing_t[pile] -= tonnes
             crew.hours = max(0, crew.hours - tonnes / tph)
             day.cut_t[crew.index, pile] += tonnes
@@ -162,23 +159,29 @@ class World:
             day.moves += crew.at < len(self.mill.instance.blocks)
             crew.at = block
 
-    def _pending(self, call: Call) -> bool:
-        return call.tonnes > 1e-6 and self.standing_t[call.pile] > 0
+    def _pile(self, crew: Crew, visit: Visit) -> int:
+        return self.mill.pile[visit.block, self.fronts[crew.index].mode]
 
-    def _next(self, crew: Crew) -> Call | None:
-        if crew.refuge and not self._pending(crew.refuge):
+    def _pending(self, crew: Crew, visit: Visit) -> bool:
+        return visit.tonnes > ROUNDING_T and self.standing_t[self._pile(crew, visit)] > 0
+
+    def _next(self, crew: Crew) -> Visit | None:
+        if crew.refuge and not self._pending(crew, crew.refuge):
             crew.refuge = self._refuge(crew)
         return crew.refuge or self._on_route(crew)
 
-    def _on_route(self, crew: Crew) -> Call | None:
+    def _on_route(self, crew: Crew) -> Visit | None:
         """The first visit whose window has opened, or else the nearest cane that is open."""
-        for turn, call in enumerate(crew.route):
-            if self._pending(call) and self.may_cut[self.today, call.pile]:
-                crew.route[: turn + 1] = [call, *filter(self._pending, crew.route[:turn])]
-                return call
-        if (pile := self._nearest(crew, self.standing_t > CRUMB_T)) is None:
+        for turn, visit in enumerate(crew.route):
+            if self._pending(crew, visit) and self.may_cut[self.today, self._pile(crew, visit)]:
+                crew.route[: turn + 1] = [
+                    visit,
+                    *(v for v in crew.route[:turn] if self._pending(crew, v)),
+                ]
+                return visit
+        if (pile := self._nearest(crew, self.standing_t > REMNANT_T)) is None:
             return None
-        crew.route.insert(0, Call(pile, np.inf))
+        crew.route.insert(0, Visit(self.problem.piles[pile][0].id, np.inf))
         return crew.route[0]
 
     def _nearest(self, crew: Crew, among: Flags) -> int | None:
@@ -190,16 +193,16 @@ class World:
         """A front that is stuck for a second day leaves, and returns once its block can be cut."""
         home = self._on_route(crew)
         days = self.workable[max(0, self.today - 1) : self.today + 1]
-        if home is None or days[-1, home.pile] >= SHUT:
+        if home is None or days[-1, self._pile(crew, home)] >= SHUT:
             crew.refuge = None
-        elif crew.refuge is None and (days[:, home.pile] < SHUT).all():
+        elif crew.refuge is None and (days[:, self._pile(crew, home)] < SHUT).all():
             crew.refuge = self._refuge(crew)
-        elif crew.refuge and (days[:, crew.refuge.pile] < SHUT).all():
+        elif crew.refuge and (days[:, self._pile(crew, crew.refuge)] < SHUT).all():
             crew.refuge = self._refuge(crew) or crew.refuge
 
-    def _refuge(self, crew: Crew) -> Call | None:
+    def _refuge(self, crew: Crew) -> Visit | None:
         """The nearest workable cane, if a day's crush from it pays for going and coming back."""
-        least_t = np.maximum(CRUMB_T, self.problem.min_lot_t[crew.index] / 2)
+        least_t = np.maximum(REMNANT_T, self.problem.min_lot_t[crew.index] / 2)
         pile = self._nearest(
             crew, (self.workable[self.today] >= SHUT) & (self.standing_t > least_t)
         )
@@ -211,4 +214,8 @@ class World:
         day_t = min(
             self.standing_t[pile], self.mill.seasons.hours[self.today] * self._tph(crew, pile)
         )
-        return Call(pile, np.inf) if day_t * costs.lost_crush_per_t > price else None
+        return (
+            Visit(self.problem.piles[pile][0].id, np.inf)
+            if day_t * costs.lost_crush_per_t > price
+            else None
+        )

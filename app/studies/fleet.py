@@ -6,6 +6,7 @@ from typing import Any
 
 from canefront.columns.studies import FLEET
 from canefront.messages import Message
+from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.settings.studies import StudySettings
 from canefront.studies.fleets import Fleet, Fleets
 from canefront.studies.jobs import Job, Outcome, SolveAll, Study, judged, spread, within_noise
@@ -14,7 +15,6 @@ from canefront.studies.jobs import Job, Outcome, SolveAll, Study, judged, spread
 MOST_FLEETS = 24
 MOST_GROWTH_STEPS = 3
 MOST_RESPLITS = 4
-NO_LOSS_T = 0.5
 
 
 class _Search:
@@ -45,7 +45,7 @@ class _Search:
     def smallest(self) -> Fleet | None:
         if self.job.seasons:  # Some crush is lost to rain, whatever the fleet.
             return None
-        enough = [f for f in self.solved if self.lost_t(f) <= self.unavoidable_t + NO_LOSS_T]
+        enough = [f for f in self.solved if self.lost_t(f) <= self.unavoidable_t + NEGLIGIBLE_T]
         return min(enough, key=lambda f: (self.fleets.owning(f), self.cost(f)), default=None)
 
     def walk(self) -> bool:
@@ -153,7 +153,7 @@ def _advice(
 def _about_lost_crush(search: _Search, choice: Fleet) -> Iterator[str]:
     fleets, smallest = search.fleets, search.smallest()
     crush = Message("studies.crush")
-    if search.unavoidable_t > NO_LOSS_T:
+    if search.unavoidable_t > NEGLIGIBLE_T:
         crush = Message("studies.avoidable_crush")
         yield Message("studies.unavoidable", tonnes=search.unavoidable_t)
     if smallest is None:
@@ -161,5 +161,5 @@ def _about_lost_crush(search: _Search, choice: Fleet) -> Iterator[str]:
         return
     yield Message("studies.smallest_fleet", crush=crush, fleet=smallest.name)
     more_t = search.lost_t(choice) - search.lost_t(smallest)
-    if more_t > NO_LOSS_T and fleets.owning(choice) < fleets.owning(smallest):
+    if more_t > NEGLIGIBLE_T and fleets.owning(choice) < fleets.owning(smallest):
         yield Message("studies.cheaper_to_lose", tonnes=more_t)

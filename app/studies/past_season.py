@@ -16,6 +16,7 @@ from canefront.models.instance import (
     Rates,
 )
 from canefront.models.plan import Lot
+from canefront.models.tonnes import ROUNDING_T
 from canefront.settings.cane import Windows
 from canefront.settings.project import Settings
 
@@ -139,7 +140,7 @@ def as_planned(cut: pl.DataFrame, lots: tuple[Lot, ...]) -> pl.DataFrame:
     rest = rest.select("block", "period", planned_t=pl.col("block_t") * pl.col("month_t"))
     return (
         cut.drop("period")
-        .join(pl.concat([planned, rest]).filter(pl.col("planned_t") > 1e-6), "block")
+        .join(pl.concat([planned, rest]).filter(pl.col("planned_t") > ROUNDING_T), "block")
         .join(blocks, "block")
         .with_columns(tonnes=pl.col("tonnes") * pl.col("planned_t") / pl.col("block_t"))
         .select(cut.columns)

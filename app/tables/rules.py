@@ -8,7 +8,7 @@ from canefront.columns.frames import from_rows
 from canefront.columns.rules import LIMIT_USE, LIMITS
 from canefront.errors import Finding
 from canefront.messages import Message, to_json
-from canefront.models.explain.binding import binding_limits
+from canefront.models.explain.binding import bottlenecks
 from canefront.models.explain.why import why_then
 from canefront.prepared import CheckedPlan
 from canefront.settings.load import FILE
@@ -22,7 +22,7 @@ SHOWN_UNMET = 5
 def explain_shortfalls(plan: CheckedPlan) -> None:
     rows = (
         vars(limit) | {"binding_limit": limit.limit, "reason": limit.reason}
-        for limit in binding_limits(plan.prepared.instance, plan.result.lots)
+        for limit in bottlenecks(plan.prepared.instance, plan.result.lots)
     )
     plan.warehouse.put("published.limits", with_messages(rows, LIMITS, "reason").drop("run_id"))
 

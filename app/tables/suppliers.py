@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from canefront.errors import Finding
 from canefront.messages import Message
+from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
 
 # Less than this is rounding.
-LEAST_T = 1.0
 SHOWN_OWNERS = 10
 
 
 @step(reads="published.owners")
 def warn_of_owners(plan: CheckedPlan) -> Iterator[Finding]:
     left = plan.warehouse.frame(
-        "FROM published.owners WHERE standing_t >= ? ORDER BY standing_t DESC, owner", [LEAST_T]
+        "FROM published.owners WHERE standing_t > ? ORDER BY standing_t DESC, owner", [NEGLIGIBLE_T]
     )
     if left.height:
         message = Message(
@@ -39,6 +39,6 @@ def warn_of_quotas(plan: CheckedPlan) -> Iterator[Finding]:
             ("tables.quota_short", row["short_t"]),
             ("tables.quota_over", row["excess_t"]),
         ):
-            if tonnes >= LEAST_T:
+            if tonnes > NEGLIGIBLE_T:
                 message = Message(message_id, tonnes=tonnes, **days)
                 yield Finding("warning", "quota not met", message, "", row["file"], row["row"])

@@ -12,7 +12,8 @@ import numpy as np
 from pyscipopt import Model, quicksum
 
 from canefront.models.problem import Problem
-from canefront.models.sizing import CRUMB, Routes, Visit
+from canefront.models.sizing import Routes, Visit
+from canefront.models.tonnes import ROUNDING_T
 
 # The place of a front that has not yet reached any pile.
 START = -1
@@ -201,7 +202,7 @@ class Formulation:
         problem, value = self.problem, self.scip.getVal
         tonnes: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         for (f, t, p), lots in self.lots.items():
-            if (cut_t := sum(map(value, lots))) > CRUMB:
+            if (cut_t := sum(map(value, lots))) > ROUNDING_T:
                 tonnes[f, p][t] = cut_t
         routes: Routes = [
             [] if (own := problem.start_pile(f)) is None else [Visit(own, 0, tonnes[f, own])]

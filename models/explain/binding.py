@@ -10,6 +10,7 @@ from canefront.models.checker import Level, Tally
 from canefront.models.checker.limits import levels
 from canefront.models.instance import Block, Front, Instance, Mode, Period
 from canefront.models.plan import Plan
+from canefront.models.tonnes import NEGLIGIBLE_T
 
 # In the order in which they are tried.
 Code = Literal[
@@ -17,8 +18,6 @@ Code = Literal[
     "front hours", "limit", "fronts in a block", "commitments", "moves", "price",
 ]  # fmt: skip
 Cane = list[tuple[Block, Mode]]
-# Less than this is rounding.
-LEAST_T = 0.5
 # A limit counts as reached this close to it: a sliver of spare time buys no move.
 FULL = 0.985
 
@@ -34,7 +33,7 @@ class Cause(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BindingLimit:
+class Bottleneck:
     # "lost crush", "standover", or the name of the instance's limit that is not met.
     kind: str
     cause: Cause
@@ -54,7 +53,7 @@ class BindingLimit:
         return self.cause.reason
 
 
-def binding_limits(instance: Instance, lots: Plan) -> list[BindingLimit]:
+def bottlenecks(instance: Instance, lots: Plan) -> list[Bottleneck]:
     use = _Use(Tally(instance, lots, "balanced"))
     return [*use.lost_crush(), *use.missed_limits(), *use.standovers()]
 
@@ -79,7 +78,7 @@ class _Use:
                         self.reached[period.id].append((level, sign, bound))
         self.cutting: dict[tuple[str, str, str], set[str]] = defaultdict(set)
         for lot in tally.lots:
-            if lot.tonnes > LEAST_T:
+            if lot.tonnes > NEGLIGIBLE_T:
                 self.cutting[lot.block, lot.mode, lot.period].add(lot.front)
 
     def periods(self, level: Level) -> list[Period]:
@@ -134,7 +133,7 @@ class _Use:
         code = self.capacity(period, list(fronts.values()), mill=mill)
         if code not in ("commitments", "moves"):
             return Cause(code)
-        left = [(block, mode) for block, mode in cane if self.left_t(block, mode) > LEAST_T]
+        left = [(block, mode) for block, mode in cane if self.left_t(block, mode) > NEGLIGIBLE_T]
         fronts = {f.id: f for block, mode in left for f in self.fronts(block, mode)}
         if not fronts:
             return Cause("availability")
@@ -154,14 +153,14 @@ class _Use:
         closed = Cause("window" if any(period.hours for period in periods) else "no hours")
         return max(hours, key=lambda cause: hours[cause], default=closed)
 
-    def lost_crush(self) -> Iterator[BindingLimit]:
+    def lost_crush(self) -> Iterator[Bottleneck]:
         for (name, mode), short_t in self.tally.lost_crush_t().items():
-            if short_t > LEAST_T:
+            if short_t > NEGLIGIBLE_T:
                 wanted = [pair for pair in self.cane if mode in (None, pair[1])]
                 cause = self.in_period(self.tally.periods[name], wanted, mill=False)
-                yield BindingLimit("lost crush", cause, short_t, "t", period=name, mode=mode)
+                yield Bottleneck("lost crush", cause, short_t, "t", period=name, mode=mode)
 
-    def missed_limits(self) -> Iterator[BindingLimit]:
+    def missed_limits(self) -> Iterator[Bottleneck]:
         for level in self.levels:
             sign, bound = (1, level.min) if level.short else (-1, level.max)
             if (amount := level.short or level.excess) and bound is not None:
@@ -169,13 +168,13 @@ class _Use:
                 by_cutting_less = not helps and sign < 0
                 cause = self.over_periods(self.periods(level), helps)
                 cause = Cause("price") if by_cutting_less else cause
-                yield BindingLimit(level.limit, cause, amount, level.unit, period=level.last)
+                yield Bottleneck(level.limit, cause, amount, level.unit, period=level.last)
 
-    def standovers(self) -> Iterator[BindingLimit]:
+    def standovers(self) -> Iterator[Bottleneck]:
         for block, mode in self.cane:
-            if (left_t := self.left_t(block, mode)) > LEAST_T:
+            if (left_t := self.left_t(block, mode)) > NEGLIGIBLE_T:
                 cause = self.over_periods(self.instance.periods, [(block, mode)])
-                yield BindingLimit("standover", cause, left_t, "t", block=block.id, mode=mode)
+                yield Bottleneck("standover", cause, left_t, "t", block=block.id, mode=mode)
 
 
 def _is_reached(level: Level, sign: int, bound: float) -> bool:

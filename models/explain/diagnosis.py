@@ -9,7 +9,7 @@ from canefront.errors import NoPlanError
 from canefront.messages import Message, translate
 from canefront.models.bounds.timing import Prices, TimingProgram
 from canefront.models.checker.tally import mode_name
-from canefront.models.explain.binding import Cause, Code, binding_limits
+from canefront.models.explain.binding import Cause, Code, bottlenecks
 from canefront.models.problem import Problem
 from canefront.models.resources import Resource
 from canefront.models.sizing import SHORT_SLACK, Sized, to_lots
@@ -61,7 +61,7 @@ def _priced_cause(problem: Problem, prices: Prices, first: int, k: int) -> Cause
 
 
 def no_plan(problem: Problem, closest: Sized, *, proven: bool) -> NoPlanError:
-    limits = binding_limits(problem.instance, to_lots(problem, closest.routes))
+    limits = bottlenecks(problem.instance, to_lots(problem, closest.routes))
     named = {(x.kind, x.period, x.mode): x.cause for x in limits if x.limit != "moves"}
     causes = {}
     for first, k in closest.short:

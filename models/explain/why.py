@@ -14,10 +14,11 @@ import numpy as np
 from canefront.messages import Message
 from canefront.models.arrays import Floats
 from canefront.models.bounds.timing import Prices, TimingProgram
-from canefront.models.explain.binding import LEAST_T, binding_limits
+from canefront.models.explain.binding import bottlenecks
 from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot, Plan
 from canefront.models.problem import Problem, build, value_forgone
+from canefront.models.tonnes import NEGLIGIBLE_T
 
 # The rules explain a date if their prices make up for this share of the value lost by it.
 EXPLAINED = 0.5
@@ -32,7 +33,7 @@ def why_then(instance: Instance, lots: Plan, model: Model = "balanced") -> dict[
     prices, _ = TimingProgram(problem).solve(lambda: False)
     reasons: dict[str, str] = {
         limit.block: Message("model.why.standing", reason=limit.reason)
-        for limit in binding_limits(instance, lots)
+        for limit in bottlenecks(instance, lots)
         if limit.block
     }
     column = {period.id: t for t, period in enumerate(instance.periods)}
@@ -40,7 +41,7 @@ def why_then(instance: Instance, lots: Plan, model: Model = "balanced") -> dict[
     pile = problem.pile_number
     cut_t: dict[str, dict[tuple[int, int], float]] = defaultdict(lambda: defaultdict(float))
     for lot in lots:
-        if lot.tonnes > LEAST_T:
+        if lot.tonnes > NEGLIGIBLE_T:
             cut_t[lot.block][pile[lot.block, modes[lot.front]], column[lot.period]] += lot.tonnes
     neighbours = _neighbours(instance, sorted(lots, key=lambda x: (column[x.period], x.sequence)))
     promised = {(p, t) for _, t, p in problem.committed_t}

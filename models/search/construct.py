@@ -7,7 +7,8 @@ import numpy as np
 from canefront.models.arrays import Floats
 from canefront.models.hours import FrontHours
 from canefront.models.problem import Problem
-from canefront.models.sizing import CRUMB, Routes, Visit
+from canefront.models.sizing import Routes, Visit
+from canefront.models.tonnes import ROUNDING_T
 
 
 def with_move_hours(problem: Problem) -> Problem:
@@ -39,10 +40,12 @@ def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
             # The least busy front goes next, so that all get their share.
             f = max(working, key=lambda f: hours[f].left_h[t] / problem.machine_h[f, t])
             at = hours[f].block
-            worth_a_visit = (problem.block == at) | (left_t >= problem.min_lot_t[f] - CRUMB)
-            piles = np.flatnonzero(problem.allowed[f] & open_ & (due_t > CRUMB) & worth_a_visit)
+            worth_a_visit = (problem.block == at) | (left_t >= problem.min_lot_t[f] - ROUNDING_T)
+            piles = np.flatnonzero(
+                problem.allowed[f] & open_ & (due_t > ROUNDING_T) & worth_a_visit
+            )
             p = int(piles[problem.trip_h[at, problem.block[piles]].argmin()]) if len(piles) else -1
-            if p < 0 or (tonnes := min(due_t[p], hours[f].room_t(p, t))) <= CRUMB:
+            if p < 0 or (tonnes := min(due_t[p], hours[f].room_t(p, t))) <= ROUNDING_T:
                 working.remove(f)
                 continue
             if not routes[f] or routes[f][-1].pile != p:
@@ -64,7 +67,7 @@ def in_order(problem: Problem, routes: Routes) -> Routes:
             p, lots = visit.pile, {}
             due_t = min(sum(visit.tonnes.values()), left_t[p])
             for t in range(max(now, visit.arrival), periods):
-                if (tonnes := min(due_t, hours.room_t(p, t))) > CRUMB:
+                if (tonnes := min(due_t, hours.room_t(p, t))) > ROUNDING_T:
                     hours.spend(p, t, tonnes)
                     lots[t], now, due_t = tonnes, t, due_t - tonnes
             if lots:

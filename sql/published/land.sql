@@ -2,8 +2,7 @@
 -- reads: plan.why, published.field_order, published.limits, published.schedule, setup.settings
 -- makes: published.blocks, published.standover, published.fields
 
--- Under this many tonnes, what is left is rounding rather than cane.
-SET VARIABLE crumb_t = 0.5;
+SET VARIABLE negligible_t = (SELECT negligible_t FROM setup.settings);
 
 CREATE OR REPLACE TEMP MACRO planned_by(source, unit) AS TABLE
 SELECT
@@ -38,7 +37,7 @@ FROM published.blocks
 LEFT JOIN (
     SELECT block, arg_max(binding_limit, amount) AS binding_limit FROM published.limits GROUP BY block
 ) USING (block)
-WHERE standover_t > getvariable('crumb_t')
+WHERE standover_t > getvariable('negligible_t')
 ORDER BY standover_t DESC, block;
 
 CREATE OR REPLACE TABLE published.fields AS
@@ -52,9 +51,9 @@ SELECT
         WHEN block IS NULL THEN 'left out'
         -- A block's last remnant counts as cut, and the solver never sees it.
         WHEN block NOT IN (SELECT block FROM plan.cane WHERE tonnes > 0)
-            OR tonnes <= getvariable('crumb_t') THEN 'cut'
+            OR tonnes <= getvariable('negligible_t') THEN 'cut'
         WHEN planned.planned_t IS NULL THEN 'standover'
-        WHEN planned.planned_t < tonnes - getvariable('crumb_t') THEN 'partly planned'
+        WHEN planned.planned_t < tonnes - getvariable('negligible_t') THEN 'partly planned'
         ELSE 'planned'
     END AS status,
     round((plan.mill_day(start_time) - growing_since) / days_per_month, 2) AS age_months,

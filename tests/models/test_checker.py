@@ -4,7 +4,7 @@ import pytest
 from instances import two_blocks
 
 from canefront.models.checker import check
-from canefront.models.explain.binding import binding_limits
+from canefront.models.explain.binding import bottlenecks
 from canefront.models.plan import Lot
 
 PLAN = [Lot("F", "P1", 1, "A", 5000), Lot("F", "P2", 2, "B", 5000)]
@@ -106,5 +106,5 @@ def test_orders_and_changes_are_priced():
 def test_the_binding_limit_is_named(changes, crush, standover):
     lots = [PLAN[0], Lot("F", "P2", 2, "B", 3000)]
     instance = two_blocks({"blocks.1.preference": {"P2": 5}} | changes)
-    limits = {limit.kind: limit.limit for limit in binding_limits(instance, lots)}
+    limits = {limit.kind: limit.limit for limit in bottlenecks(instance, lots)}
     assert (limits.get("lost crush"), limits.get("standover")) == (crush, standover)

@@ -9,7 +9,7 @@ from canefront.errors import InputError, NoPlanError
 from canefront.messages import translate
 from canefront.models import linear
 from canefront.models.checker import check
-from canefront.models.explain.binding import binding_limits
+from canefront.models.explain.binding import bottlenecks
 from canefront.models.generate import random_mill
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Stop
@@ -68,7 +68,7 @@ def test_a_floor_of_zero_is_a_floor():
 def test_a_mean_that_no_cane_keeps_stops_the_mill_unless_crush_comes_first():
     high = {"per_t": {"A": 14, "B": 14}}
     instance = two_blocks(fibre(**high))
-    lost = [x for x in binding_limits(instance, solved(instance)[0].lots) if x.kind == "lost crush"]
+    lost = [x for x in bottlenecks(instance, solved(instance)[0].lots) if x.kind == "lost crush"]
     assert [(x.period, x.reason) for x in lost] == [("P2", "the limit on fibre is reached")]
     _, verdict = solved(two_blocks(fibre(**high, crush_first=True)))
     assert (verdict.figures["lost_crush_t"], named(verdict.unmet)) == (0, [("fibre", 1)])

@@ -5,7 +5,7 @@ from pathlib import Path
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.field_inputs import FIELDS
 from canefront.project.columns_page import markdown
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.guessing.headers import mapping_faults
 from canefront.settings.load import load_settings
 from canefront.settings.project import Inputs
@@ -20,7 +20,7 @@ def test_the_page_of_columns_is_current():
 
 def test_the_page_lists_every_limit():
     listed = re.findall(r"\| ([\d,]+) \|\n", PAGE.partition("## Limits")[2].partition("##")[0])
-    assert listed == [f"{value:,}" for name, value in vars(limits).items() if name.isupper()]
+    assert listed == [f"{value:,}" for name, value in vars(ceilings).items() if name.isupper()]
 
 
 def test_the_example_is_valid():

@@ -14,7 +14,7 @@ import shapely
 from canefront.geo.project import WGS84
 from canefront.geo.repair import from_rings, from_wkb
 from canefront.messages import Message
-from canefront.readers import files, limits
+from canefront.readers import ceilings, files
 from canefront.readers.files import damaged, decode, refusal
 from canefront.readers.grid import Grid, cell_text, text_frame
 from canefront.readers.layers.gdal import gdal_layers
@@ -54,7 +54,7 @@ def _archive(path: Path, file: str, source: PolygonSource, depth: int) -> list[L
     """Members are unpacked under numbers, so that their names never become paths."""
     layers = []
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
-        limits.refuse_over(len(archive.infolist()), limits.FILES * 5, "members", file)
+        ceilings.refuse_over(len(archive.infolist()), ceilings.FILES * 5, "members", file)
         stems: dict[str, int] = {}
         members = {}
         for member in archive.infolist():
@@ -89,7 +89,7 @@ def _archive(path: Path, file: str, source: PolygonSource, depth: int) -> list[L
 
 def _geoparquet(path: Path, file: str) -> Layer:
     table = read_parquet(path, file)
-    limits.refuse_over(table.num_rows, limits.SHAPES, "shapes", file)
+    ceilings.refuse_over(table.num_rows, ceilings.SHAPES, "shapes", file)
     try:
         geo = json.loads(table.schema.metadata[b"geo"])
         about = geo["columns"][geo["primary_column"]]
@@ -155,9 +155,9 @@ def _from_features(features: Iterable[Feature], file: str, crs: str | None) -> L
     for attributes, polygons in features:
         records.append(attributes)
         built.append(from_rings(polygons))
-        limits.refuse_over(len(records), limits.SHAPES, "shapes", file)
+        ceilings.refuse_over(len(records), ceilings.SHAPES, "shapes", file)
     headers = tuple(dict.fromkeys(name for record in records for name in record))
-    limits.refuse_over(len(records) * len(headers), limits.CELLS, "cells", file)
+    ceilings.refuse_over(len(records) * len(headers), ceilings.CELLS, "cells", file)
     columns = [[cell_text(record.get(name)) for record in records] for name in headers]
     grid = Grid(headers, text_frame(file, range(1, len(records) + 1), columns))
     shapes = np.array([shape for shape, _ in built], object)

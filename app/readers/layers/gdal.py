@@ -12,7 +12,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from canefront.geo.repair import from_wkb
 from canefront.messages import Message
-from canefront.readers import files, limits
+from canefront.readers import ceilings, files
 from canefront.readers.files import damaged, decode, decode_each, refusal
 from canefront.readers.grid import STORED, Grid, cell_text, text_frame
 from canefront.readers.layers.layer import Layer
@@ -79,11 +79,11 @@ def _layer(path: Path, name: str | None, file: str, source: PolygonSource) -> La
         path,
         layer=name,
         encoding=encoding,
-        max_features=limits.SHAPES + 1,
+        max_features=ceilings.SHAPES + 1,
         datetime_as_string=True,
         return_fids=True,
     )
-    limits.refuse_over(len(wkb), limits.SHAPES, "shapes", file)
+    ceilings.refuse_over(len(wkb), ceilings.SHAPES, "shapes", file)
     headers = list(about["fields"])
     # GDAL hides a table's key among the attributes, though it may be the field's id.
     key = pyogrio.read_info(path, layer=name)["fid_column"] if name else None

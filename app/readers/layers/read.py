@@ -12,7 +12,7 @@ from canefront.columns.field_inputs import POLYGONS
 from canefront.errors import Finding, InputError
 from canefront.geo.project import Shapes
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
 from canefront.readers.files import data_files, label
 from canefront.readers.grid import Grid, merged, plain
@@ -86,7 +86,7 @@ def all_layers(project_dir: Path, source: PolygonSource) -> tuple[list[Layer], l
                 continue
             layers += [layer for layer in opened if len(layer.shapes)]
             count += sum(len(layer.shapes) for layer in opened)
-            limits.refuse_over(count, limits.SHAPES, "shapes", str(source.file))
+            ceilings.refuse_over(count, ceilings.SHAPES, "shapes", str(source.file))
     except InputError as error:
         return [], findings + error.findings
     return layers, findings

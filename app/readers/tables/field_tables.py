@@ -6,7 +6,7 @@ import polars as pl
 
 from canefront.errors import Finding, InputError, Severity
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.ids import PARTS, with_field_id
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.tables.amounts import (
@@ -73,7 +73,7 @@ def with_estimates(loaded: Loaded, source: Source, has_polygons: bool = True) ->
 def within_limit(loaded: Loaded) -> Loaded:
     try:
         count = loaded.clean["field_id"].n_unique()
-        limits.refuse_over(count, limits.FIELDS, "fields", loaded.clean["file"].first())  # type: ignore[arg-type]
+        ceilings.refuse_over(count, ceilings.FIELDS, "fields", loaded.clean["file"].first())  # type: ignore[arg-type]
     except InputError as error:
         loaded = replace(loaded, findings=(*loaded.findings, *error.findings))
         return loaded.leave_out(pl.col("row") > 0, Message("readers.reason.too_many"))

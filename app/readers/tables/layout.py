@@ -7,7 +7,7 @@ import polars as pl
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.files import refusal
 from canefront.readers.grid import MERGED, PADDING, STORED, Grid, text_frame
 from canefront.readers.loaded import by_row
@@ -52,7 +52,7 @@ def below_header(
     while True:
         chunk += islice(rows, _CHUNK)
         widths += map(len, chunk)
-        limits.refuse_over(len(widths) * max(widths, default=0), limits.CELLS, "cells", file)
+        ceilings.refuse_over(len(widths) * max(widths, default=0), ceilings.CELLS, "cells", file)
         columns = list(zip_longest(*chunk))
         columns += [(None,) * len(chunk)] * (len(headers) - len(columns))
         frames.append(text_frame(file, range(first, first + len(chunk)), columns))

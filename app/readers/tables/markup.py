@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from lxml import etree, html
 
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.files import damaged, decode
 from canefront.readers.grid import MERGED, STORED
 
@@ -98,6 +98,6 @@ def _spread(rows: Iterable[Iterable[_Cell]], file: str) -> Rows:
                 if down > 1:
                     spanned[i] = (MERGED + text if text and i == at else None, number + down)
         width = max(width, max(row, default=0) + 1)
-        limits.refuse_over(width * number, limits.CELLS, "cells", file)
+        ceilings.refuse_over(width * number, ceilings.CELLS, "cells", file)
         grid.append([row.get(i) for i in range(max(row, default=-1) + 1)])
     return [row + [None] * (width - len(row)) for row in grid]

@@ -9,7 +9,7 @@ from canefront.columns.field_inputs import POSITIONS
 from canefront.columns.inputs import INPUTS
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
 from canefront.readers.files import data_files, is_answer, label
 from canefront.readers.grid import Grid, merged
@@ -65,7 +65,7 @@ def _grids(
                 continue
             grids += opened
             rows += sum(grid.cells.height for grid in opened)
-            limits.refuse_over(rows, limits.ROWS, "rows", str(source.file))
+            ceilings.refuse_over(rows, ceilings.ROWS, "rows", str(source.file))
     except InputError as error:
         return [], findings + error.findings
     return merged(grids), findings

@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.files import damaged, decode, first_bytes, opening, refusal
 from canefront.readers.grid import MERGED, Grid, cell_text, text_frame
 from canefront.readers.tables.hidden_cells import hidden_cells, without_huge_times
@@ -28,7 +28,7 @@ from canefront.settings.sources import TableSource
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # A GIS export may hold a whole outline in one cell. No cell is larger than its file.
-csv.field_size_limit(limits.FILE_MB * 1_000_000)
+csv.field_size_limit(ceilings.FILE_MB * 1_000_000)
 
 
 def open_table(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
@@ -61,10 +61,10 @@ def read_parquet(path: Path, file: str) -> pa.Table:
         with path.open("rb") as stream:
             parquet = pq.ParquetFile(stream)
             about = parquet.metadata
-            limits.refuse_over(about.num_rows, limits.ROWS, "rows", file)
-            limits.refuse_over(about.num_rows * about.num_columns, limits.CELLS, "cells", file)
+            ceilings.refuse_over(about.num_rows, ceilings.ROWS, "rows", file)
+            ceilings.refuse_over(about.num_rows * about.num_columns, ceilings.CELLS, "cells", file)
             size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-            limits.refuse_over(size / 1e6, limits.UNPACKED_MB, "unpacked_mb", file)
+            ceilings.refuse_over(size / 1e6, ceilings.UNPACKED_MB, "unpacked_mb", file)
             return parquet.read()
     except pa.ArrowException as error:
         raise damaged(file, error) from None
@@ -89,7 +89,7 @@ def _book(path: Path, file: str, mended: bool = False) -> Iterator[CalamineWorkb
             yield book
     except CalamineError as error:
         if "Cell limit" in str(error):
-            limits.refuse_over(float("inf"), limits.CELLS, "cells", file)
+            ceilings.refuse_over(float("inf"), ceilings.CELLS, "cells", file)
         raise damaged(file, error) from None
 
 
@@ -156,7 +156,7 @@ def _named_sheets(present: list[str], file: str, asked: str | list[str]) -> list
 def _sheet_rows(sheet: CalamineSheet, file: str) -> Rows:
     if not sheet.height:
         return []
-    limits.refuse_over(sheet.total_height * sheet.total_width, limits.CELLS, "cells", file)
+    ceilings.refuse_over(sheet.total_height * sheet.total_width, ceilings.CELLS, "cells", file)
     rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right and top < len(rows) and left < len(rows[top]):
@@ -170,7 +170,7 @@ def _delimited(text: str, file: str, source: TableSource, score: Score) -> Grid:
     binary = len(re.findall(r"[\x00-\x08]", text[:5000])) > len(text[:5000]) / 20
     if binary or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{])", text):
         raise refusal(file, "unreadable_file", Message("readers.no_table"))
-    limits.refuse_over(text.count("\n"), limits.ROWS, "rows", file)
+    ceilings.refuse_over(text.count("\n"), ceilings.ROWS, "rows", file)
 
     def fit(delimiter: str) -> tuple[float, int]:
         try:

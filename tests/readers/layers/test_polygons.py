@@ -7,7 +7,7 @@ import shapely
 from exports import degrees, finding, layer, polygons, square, values
 
 from canefront.geo.repair import from_wkb
-from canefront.readers import limits
+from canefront.readers import ceilings
 from canefront.readers.files import source_files
 from canefront.settings.sources import PolygonSource
 
@@ -310,5 +310,5 @@ def test_a_file_that_was_cut_short(tmp_path, name):
 @pytest.mark.parametrize("limit", ["SHAPES", "FIELDS", "UNPACKED_MB"])
 def test_limits(tmp_path, monkeypatch, limit):
     two_fields().to_file(tmp_path / "f.shp.zip")
-    monkeypatch.setattr(limits, limit, 0)
+    monkeypatch.setattr(ceilings, limit, 0)
     assert finding(polygons(tmp_path, "f.shp.zip"), "too_large")

@@ -8,7 +8,7 @@ from exports import finding, from_text, table, values
 
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.field_inputs import YIELDS
-from canefront.readers import limits
+from canefront.readers import ceilings
 
 
 def workbook(folder, merge=None, **sheets):
@@ -278,14 +278,14 @@ def test_names_of_files_are_data(tmp_path):
 
 @pytest.mark.parametrize("limit", ["FILE_MB", "ROWS", "CELLS", "FIELDS", "FILES"])
 def test_limits(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 0)
+    monkeypatch.setattr(ceilings, limit, 0)
     loaded = from_text(tmp_path, "field,area\n1,2\n")
     assert finding(loaded, "too_large")
     assert loaded.clean.is_empty()
 
 
 def test_a_workbook_is_refused_by_its_unpacked_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_MB", 1)
+    monkeypatch.setattr(ceilings, "UNPACKED_MB", 1)
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     assert "unpacked" in finding(table(tmp_path, "t.xlsx"), "too_large").message
