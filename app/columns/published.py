@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
@@ -198,6 +199,7 @@ FIELDS = run_table(
     Column("burnt", "boolean", "An order says that it is burnt."),
     Column("ripened", "boolean", "It is sprayed with a ripener."),
     Column("age_months", "number", "Age of the cane when this plan first cuts it.", "months"),
+    Column("growth_start_date", "date", "The later of its planting and its last cut."),
     replace(_BLOCK, meaning="Its block; null if it is left out."),
     Column("status", "text", "planned, partly planned, standover, cut or left out."),
     Column("left_out", "text", "Why it is left out."),
@@ -281,5 +283,6 @@ PUBLISHED = (
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *SUGAR_TABLES,
+    *LEDGER_TABLES,
     *(SPRAYING_DATES, WET_WEATHER, DRYING),
 )

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from canefront.context import RunContext
-from canefront.errors import Finding, HeldError, InputError
+from canefront.errors import HeldError, InputError
+from canefront.ledger.table import reasons_to_hold
 from canefront.messages import Message
 from canefront.models.solve import get_ready
 from canefront.orders.results import settle_orders
 from canefront.parameters.horizon import mill_today
-from canefront.pipeline.comparison import compare_with_last
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
 from canefront.prepared import Prepared
 from canefront.publishing.attempt import Reporter, attempted, failures_reported, receive
@@ -112,9 +112,9 @@ def _dry_run(project: Path, request: Request, host: Host) -> Night:
     settings = load_settings(project, request.overrides)
     opened = open_run(project, settings, request.as_of, request.fresh, host.say, host.runner)
     with explained(project), opened as context:
-        _, outputs, jumps = _plan(context, host)
-    if jumps:
-        raise HeldError(Message("flows.would_hold"), *(jump.message for jump in jumps))
+        _, outputs, reasons = _plan(context, host)
+    if reasons:
+        raise HeldError(Message("flows.would_hold"), *reasons)
     return Night("dry run", outputs)
 
 
@@ -124,19 +124,19 @@ def _plan_and_publish(
     with open_run(
         project, settings, request.as_of, request.fresh, host.say, host.runner, publishes=True
     ) as context:
-        prepared, outputs, jumps = _plan(context, host)
+        prepared, outputs, reasons = _plan(context, host)
         run_id = outputs.summary["run_id"]
         host.runner(
-            *(("hold", hold) if jumps else ("publish", publish)), context, prepared, outputs
+            *(("hold", hold) if reasons else ("publish", publish)), context, prepared, outputs
         )
     reporter.attempt.run_id = run_id
-    if jumps:
+    if reasons:
         remedy = Message("flows.held_remedy", folder=str(project), run_id=run_id)
-        raise HeldError(Message("flows.held"), *(jump.message for jump in jumps), remedy)
+        raise HeldError(Message("flows.held"), *reasons, remedy)
     return outputs
 
 
-def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[Finding]]:
+def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[str]]:
     run = host.runner
     prepared = run_stages(context, run)
     instance = prepared.instance
@@ -149,4 +149,4 @@ def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[Find
     outputs = run("build tables", build_outputs, prepared, result, verdict, new_run_id())
     run("validate outputs", validate_outputs, outputs.tables, prepared.instance, result.lots)
     host.planned(outputs)
-    return prepared, outputs, run("compare", compare_with_last, context, prepared, outputs)
+    return prepared, outputs, reasons_to_hold(outputs.tables["ledger"])

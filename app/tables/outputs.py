@@ -45,7 +45,7 @@ class Outputs:
 def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: str) -> Outputs:
     graph = prepared.graph
     with Warehouse() as warehouse:
-        warehouse.clear("plan", "published")
+        warehouse.clear("linked", "plan", "published")
         for name, frame in prepared.derived.items():
             warehouse.put(name, frame)
         findings = graph.make_from_plan(CheckedPlan(prepared, result, verdict, warehouse))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from canefront.land import ripeness
+from canefront.ledger.table import draw_up_ledger
 from canefront.sql.steps import Step, scripts, stage_step
 from canefront.tables import frames, rules, sugar, suppliers
 from canefront.weather import steps as weather
@@ -20,6 +21,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     *sugar.PUBLISHED_STEPS,
     *weather.PUBLISHED_STEPS,
     ripeness.warn_of_unripe_cane,
+    draw_up_ledger,
 )
 
 

@@ -1,6 +1,6 @@
 -- reads: derived.fitted_yields, derived.past_harvests, derived.register, linked.estimates
 -- reads: setup.settings
--- makes: derived.mean_yields, derived.tonnes
+-- makes: derived.mean_yields, derived.revised_estimates, derived.tonnes
 
 -- Mean yields of recent seasons, weighted by area. A null variety or cut stands for all of them.
 CREATE OR REPLACE TABLE derived.mean_yields AS
@@ -21,23 +21,24 @@ HAVING (grouping(variety) = 1 OR variety IS NOT NULL)
         ELSE (SELECT yields_min_records FROM setup.settings)
     END;
 
+-- The latest revised estimate of each field.
+CREATE OR REPLACE TABLE derived.revised_estimates AS
+SELECT field_id AS field, tonnes, tch, file, "row"
+FROM linked.estimates e, setup.settings s
+WHERE field_id IS NOT NULL
+    AND coalesce(tonnes, tch) IS NOT NULL
+    AND coalesce(sent_on <= s.news_until, true)
+QUALIFY row_number() OVER (
+    PARTITION BY field_id ORDER BY sent_on DESC NULLS LAST, file_order DESC, "row" DESC
+) = 1;
+
 -- Each field takes the first source that has a figure for it.
 CREATE OR REPLACE TABLE derived.tonnes AS
-WITH revised AS (
-    SELECT e.*
-    FROM linked.estimates e, setup.settings s
-    WHERE field_id IS NOT NULL
-        AND coalesce(tonnes, tch) IS NOT NULL
-        AND coalesce(sent_on <= s.news_until, true)
-    QUALIFY row_number() OVER (
-        PARTITION BY field_id ORDER BY sent_on DESC NULLS LAST, file_order DESC, "row" DESC
-    ) = 1
-),
-sources AS (
+WITH sources AS (
     SELECT r.field, 1 AS choice, 'revised estimate' AS source,
         coalesce(e.tonnes, e.tch * r.area_ha) AS tonnes
     FROM derived.register r
-    JOIN revised e ON e.field_id = r.field
+    JOIN derived.revised_estimates e USING (field)
     UNION ALL
     SELECT field, 2, 'mill estimate', coalesce(stated_t, stated_tch * area_ha)
     FROM derived.register

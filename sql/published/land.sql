@@ -43,6 +43,7 @@ ORDER BY standover_t DESC, block;
 CREATE OR REPLACE TABLE published.fields AS
 SELECT
     field_state.*,
+    growing_since AS growth_start_date,
     burnt,
     ripened,
     coalesce(planned.planned_t, 0) AS planned_t,

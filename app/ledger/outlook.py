@@ -1,0 +1,59 @@
+"""Foresees what each piece of news does to the tonnes planned, without solving again.
+
+A plan cuts about the lesser of the cane that can be cut and the capacity of the days ahead, so a
+cause's expected effect is what it changes in that. Windows and prices make the true effect differ,
+so a cause also has a range, which it cannot exceed. Neither is taken from tonight's plan.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from canefront.ledger.capacity import Capacity
+from canefront.ledger.entries import Account, Cause
+
+
+class Effect(NamedTuple):
+    cause: Cause
+    expected_t: float
+    least_t: float
+    most_t: float
+
+
+@dataclass
+class Outlook:
+    # What the last plan had for the days that are still ahead.
+    planned_t: float
+    # The cane in blocks that have a day on which they may be cut.
+    cane_t: float
+    capacity: Capacity
+    effects: list[Effect] = field(default_factory=list)
+
+    def change(
+        self,
+        cause: Cause,
+        cane_t: float = 0.0,
+        may_lose_t: float = 0.0,
+        may_gain_t: float = 0.0,
+        **capacity: Any,
+    ) -> None:
+        """Takes in a change of the cane, or of the named parts of the capacity.
+
+        `may_lose_t` and `may_gain_t` widen the range for what the cause may do besides.
+        """
+        before, before_t = self.capacity, min(self.cane_t, self.capacity.total_t)
+        self.cane_t += cane_t
+        if capacity:
+            self.capacity = replace(before, **capacity)
+            may_lose_t = max(may_lose_t, before.most_lost_to(self.capacity))
+            may_gain_t = max(may_gain_t, self.capacity.most_lost_to(before))
+        expected_t = min(self.cane_t, self.capacity.total_t) - before_t
+        ends = (expected_t, cane_t, -may_lose_t, may_gain_t)
+        self.effects.append(Effect(cause, expected_t, min(ends), max(ends)))
+
+    def enter_in(self, account: Account) -> None:
+        """Moves each effect within its range towards the plan. The rest stays unexplained."""
+        gap_t = account.unexplained_t - sum(effect.expected_t for effect in self.effects)
+        rooms = [(e.most_t if gap_t > 0 else e.least_t) - e.expected_t for e in self.effects]
+        used = min(1.0, gap_t / sum(rooms)) if sum(rooms) else 0.0
+        for effect, room_t in zip(self.effects, rooms, strict=True):
+            account.add(effect.cause, effect.expected_t + used * room_t)

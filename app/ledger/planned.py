@@ -1,0 +1,238 @@
+"""The account of the tonnes planned, with a function for each kind of cause."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+
+import polars as pl
+
+from canefront.ledger.capacity import Capacity, mean_rate, stoppages_of, workable_shares
+from canefront.ledger.entries import Account, Cause
+from canefront.ledger.news import News, order_cause, order_key, setting_cause
+from canefront.ledger.outlook import Outlook
+from canefront.ledger.position import Window
+from canefront.ledger.standing import window_cause
+
+# Periods are split anew each night, which alone can move a window by this many days.
+_WINDOW_DRIFT_DAYS = 7
+_WORK_DONE = ("actuals", "assumed", "finished", "remnants")
+_DAYS_GONE_BY = Cause("days_gone_by")
+# A rule can shut out any cane. A price only decides on the cane that the mill can do without.
+_RULES = (
+    *("limits", "vinasse", "solver.model", "costs.lost_crush_per_t", "harvest.mechanical_share"),
+    *("demand.manual", "demand.mechanical", "moves.min_stay_h", "moves.max_fronts_per_block"),
+    *("fronts.*.sector", "fronts.*.mode", "fronts.*.min_lot_t"),
+)
+_PRICES = ("costs", "sugar", "suppliers", "moves", "demand.min_t_per_day", "windows.*_per_t_month")
+
+
+@dataclass
+class Changes:
+    """What a cause of the tonnes planned is worked out from."""
+
+    news: News
+    standing: Account
+    # What the last plan had for the days that have gone by.
+    gone_t: float
+    # By standing field, its window in the last run and tonight.
+    last_windows: dict[str, Window | None]
+    windows: dict[str, Window | None]
+    # The fields whose opening or closing already has a cause.
+    explained: set[str] = field(default_factory=set)
+
+    def standing_t(self, fields: Iterable[str]) -> float:
+        tonight = self.news.tonight.fields
+        return sum(tonight[name]["tonnes"] for name in fields if name in tonight)
+
+    def opened_t(self, fields: Iterable[str]) -> float:
+        """The cane of the fields that had no day and now have one, less that of the reverse."""
+        known = [name for name in fields if name in self.windows and name not in self.explained]
+        self.explained.update(known)
+        return sum(
+            self.standing_t([name]) * (bool(self.windows[name]) - bool(self.last_windows[name]))
+            for name in known
+            if name in self.last_windows
+        )
+
+    def has_moved(self, name: str) -> bool:
+        if name not in self.windows or name not in self.last_windows:
+            return False
+        old, new = self.last_windows[name], self.windows[name]
+        if old is None or new is None:
+            return old != new
+        shifts = ((new.first - old.first).days, (new.last - old.last).days, new.days - old.days)
+        return max(map(abs, shifts)) > _WINDOW_DRIFT_DAYS
+
+
+def planned_account(news: News, standing: Account) -> Account:
+    last, tonight = news.last, news.tonight
+    account = Account(
+        "planned", last.total("balance", "crush_t"), tonight.total("balance", "crush_t")
+    )
+    ahead_t = _planned_ahead_t(news)
+    gone_t = account.last_t - ahead_t
+    if tonight.as_of > last.as_of:
+        account.add(_DAYS_GONE_BY, -gone_t)
+    cane_t = sum(
+        last.fields[name]["tonnes"] for name, open_ in last.windows(last.as_of).items() if open_
+    )
+    outlook = Outlook(ahead_t, cane_t - gone_t, _last_capacity(news))
+    changes = Changes(
+        news, standing, gone_t, last.windows(tonight.as_of), tonight.windows(tonight.as_of)
+    )
+    for foresee in CAUSES:
+        foresee(changes, outlook)
+    outlook.enter_in(account)
+    for cause in account.entries.keys() & standing.entries.keys():
+        account.entries[cause].row = standing.entries[cause].row
+    return account
+
+
+def _planned_ahead_t(news: News) -> float:
+    start, end = pl.col("start_time"), pl.col("end_time")
+    first = datetime.combine(news.tonight.as_of, time(news.prepared.settings.nightly.day_starts_h))
+    ahead = ((end - first).dt.total_seconds() / (end - start).dt.total_seconds()).clip(0, 1)
+    return float(news.last.tables["balance"].select((pl.col("crush_t") * ahead).sum()).item())
+
+
+def _last_capacity(news: News) -> Capacity:
+    last, first = news.last, news.tonight.as_of
+    last_end = datetime.fromisoformat(news.last_settings["season"]["end"]).date()
+    count = (max(last_end, news.prepared.settings.season.end) - first).days + 1
+    days = tuple(first + timedelta(number) for number in range(count))
+    rates = mean_rate(last, "harvest_tph"), mean_rate(last, "transport_tph")
+    stoppages = frozenset(stoppages_of(last, first))
+    return Capacity(days, news.last_settings, *rates, stoppages, workable_shares(last, days)[0])
+
+
+def _work_done(changes: Changes, outlook: Outlook) -> None:
+    """Cane that was planned for the days gone by and was not cut is still to be planned."""
+    standing = changes.standing
+    if abs(behind_t := changes.gone_t + standing.total_t(*_WORK_DONE)) > 0.01:
+        outlook.change(standing.greatest("actuals") or _DAYS_GONE_BY, behind_t)
+
+
+def _standing_cane(changes: Changes, outlook: Outlook) -> None:
+    for cause, entry in changes.standing.entries.items():
+        if cause.kind not in _WORK_DONE:
+            outlook.change(cause, entry.tonnes)
+
+
+def _orders(changes: Changes, outlook: Outlook) -> None:
+    news = changes.news
+    known = set(map(order_key, news.last.tables["order_results"].iter_rows(named=True)))
+    # Two orders for different zones look alike in the table, so a moved window counts as well.
+    edited = bool(news.new_files("orders"))
+    for order, fields in news.orders:
+        if order_key(order) not in known or (edited and any(map(changes.has_moved, fields))):
+            tonnes = changes.standing_t(fields) if order["status"] != "past" else 0.0
+            gain_t = 0.0 if order["kind"] == "forbid" else tonnes
+            outlook.change(order_cause("order", order), changes.opened_t(fields), tonnes, gain_t)
+    for order, fields in news.removed_orders:
+        tonnes = changes.standing_t(fields)
+        loss_t = 0.0 if order["kind"] == "forbid" else tonnes
+        outlook.change(
+            order_cause("order_removed", order), changes.opened_t(fields), loss_t, tonnes
+        )
+
+
+def _windows(changes: Changes, outlook: Outlook) -> None:
+    """Sprayings, the mill's own windows, and the settings that decide windows."""
+    news, moved = changes.news, defaultdict(list)
+    for name in changes.windows:
+        if name in news.new_sprayings or (
+            changes.has_moved(name) and name not in changes.explained
+        ):
+            moved[window_cause(news, name)].append(name)
+    for cause, fields in moved.items():
+        if cause:
+            tonnes = changes.standing_t(fields)
+            outlook.change(cause, changes.opened_t(fields), tonnes, tonnes)
+
+
+def _quotas(changes: Changes, outlook: Outlook) -> None:
+    news = changes.news
+    columns = ("owner", "start_date", "end_date", "least_t", "most_t")
+    last, tonight = (
+        {tuple(row[c] for c in columns): row for row in run.tables["quota_results"].to_dicts()}
+        for run in (news.last, news.tonight)
+    )
+    # The tonnes of a quota that is given as a share vary from night to night by themselves.
+    if not news.new_files("quotas") and len(last) == len(tonight):
+        return
+    quotas = news.source("derived.quotas")
+    covered = news.source("derived.quota_fields").join(quotas["quota", "file", "row"], on="quota")
+    fields = covered.partition_by("file", "row", as_dict=True)
+    shares = set(quotas.drop_nulls("min_share")["file", "row"].iter_rows())
+    for quota in (quota for key, quota in tonight.items() if key not in last):
+        place = quota["file"], quota["row"]
+        tonnes = changes.standing_t(fields[place]["field"]) if place in fields else 0.0
+        # One owner's least share holds back the cane of all the others.
+        loss_t = outlook.planned_t if place in shares else tonnes
+        outlook.change(Cause("quota", *place).about(owner=quota["owner"]), 0, loss_t, tonnes)
+    spans = {key[:3] for key in tonight}
+    for quota in (quota for key, quota in last.items() if key[:3] not in spans):
+        cause = Cause("quota_removed", quota["file"], quota["row"]).about(owner=quota["owner"])
+        outlook.change(cause, 0, quota["planned_t"], changes.standing_t(changes.windows))
+
+
+def _settings(changes: Changes, outlook: Outlook) -> None:
+    news = changes.news
+    for changed in news.changed_settings:
+        capacity = {"settings": changed.applied_to(outlook.capacity.settings)}
+        rates = {}
+        if changed.is_under("harvest"):
+            rates["harvest_tph"] = mean_rate(news.tonight, "harvest_tph")
+        if changed.is_under("haul", "mill.latitude", "mill.longitude", "moves.detour"):
+            rates["transport_tph"] = mean_rate(news.tonight, "transport_tph")
+        loss_t = gain_t = 0.0
+        if changed.is_under(*_RULES, *_PRICES):
+            gain_t = max(0.0, outlook.cane_t - outlook.planned_t)
+            needed_t = (
+                0 if changed.is_under(*_RULES) else news.tonight.total("balance", "demand_min_t")
+            )
+            loss_t = max(0.0, outlook.planned_t - needed_t)
+        outlook.change(setting_cause(changed.name), 0, loss_t, gain_t, **capacity, **rates)
+
+
+def _stoppages(changes: Changes, outlook: Outlook) -> None:
+    since = changes.news.tonight.as_of
+    last, tonight = (stoppages_of(run, since) for run in (changes.news.last, changes.news.tonight))
+    removed = [(stop, "stoppage_removed", last[stop]) for stop in last if stop not in tonight]
+    added = [
+        (stop, "outage" if stop.kind == "outage" else "stop", tonight[stop])
+        for stop in tonight
+        if stop not in last
+    ]
+    for stop, kind, place in removed + added:
+        capacity = outlook.capacity
+        # A stop of one farm or ground costs nothing if the fronts can go elsewhere.
+        at_stake_t = float(capacity.by_day_t[capacity.during(stop)].sum()) if stop.place else 0.0
+        loss_t, gain_t = (0.0, at_stake_t) if stop in last else (at_stake_t, 0.0)
+        cause = Cause(kind, *place).about(start=stop.start_date, end=stop.end_date)
+        outlook.change(cause, 0, loss_t, gain_t, stoppages=capacity.stoppages ^ {stop})
+
+
+def _rain(changes: Changes, outlook: Outlook) -> None:
+    news, capacity = changes.news, outlook.capacity
+    if not (news.prepared.settings.inputs.rain or news.last_settings["inputs"]["rain"]):
+        return
+    mean, wettest = workable_shares(news.tonight, capacity.days)
+    wetter = workable_shares(news.last, capacity.days)[1] - wettest
+    loss_t, gain_t = (float(capacity.by_day_t @ (sign * wetter).clip(0)) for sign in (1, -1))
+    cause = news.setting("rain") or news.reading("rain") or Cause("rain", news.file_of("rain"))
+    outlook.change(cause, 0, loss_t, gain_t, workable=mean)
+
+
+# A new cause is one more function here.
+CAUSES: tuple[Callable[[Changes, Outlook], None], ...] = (
+    _work_done,
+    _standing_cane,
+    _orders,
+    _windows,
+    _quotas,
+    _settings,
+    _stoppages,
+    _rain,
+)

@@ -1,0 +1,17 @@
+-- reads: linked.outages, linked.stops, setup.horizon
+-- makes: published.stoppages
+
+CREATE OR REPLACE TABLE published.stoppages AS
+WITH listed AS (
+    SELECT
+        coalesce(kind, 'rain') AS kind, front_id AS front, coalesce(farm, zone, ground) AS place,
+        start, "end", hours, file, "row"
+    FROM linked.stops
+    UNION ALL BY NAME
+    SELECT 'outage' AS kind, front_id AS front, start, "end", harvesters, trucks, file, "row"
+    FROM linked.outages
+)
+SELECT listed.*, start::DATE AS start_date, coalesce("end", start)::DATE AS end_date
+FROM listed, setup.horizon
+WHERE end_date >= as_of
+ORDER BY start_date, file, "row";
