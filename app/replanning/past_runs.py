@@ -1,7 +1,6 @@
 """What earlier runs ordered and budgeted, as tables to set beside what was cut."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import polars as pl
 
@@ -20,15 +19,17 @@ _ORDERS = pl.Schema(
 
 
 @step(reads="setup.horizon", makes="derived.past_orders")
-def read_past_orders(context: RunContext) -> None:
+def read_past_orders(context: RunContext) -> Iterator[Finding]:
     """Each run hands on the orders that it knew of, so that deleting old runs loses none."""
     parts, run = [_ORDERS.to_frame()], context.followed
     for table, tonnes in (("adherence", "ordered_t"), ("cutting_orders", "tonnes")):
-        if run and context.settings.inputs.actuals:
-            # A damaged run is reported when the last plan is read.
-            with suppress(DamagedRunError):
+        if run and context.settings.inputs.actuals and run.has_table(table):
+            try:
                 orders = run.table(table, "date", "front", "field", tonnes)
                 parts.append(orders.rename({tonnes: "ordered_t"}))
+            except DamagedRunError as error:
+                message = Message("replanning.orders_lost", run_id=run.run_id, cause=str(error))
+                yield Finding("warning", "past orders", message, file="published/runs")
     as_of = context.warehouse.value("SELECT as_of FROM setup.horizon")
     gone_by = pl.col("date").is_between(context.settings.season.start, as_of, closed="left")
     context.warehouse.put(

@@ -14,8 +14,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel
 
-from canefront.errors import InputError
-
 if TYPE_CHECKING:
     import polars as pl
 
@@ -110,8 +108,8 @@ class PublishedRun:
     def instance(self) -> "Instance":
         from canefront.models.instance import Instance
 
-        with _reading(INSTANCE_FILE, InputError):
-            return Instance.read(self.folder / INSTANCE_FILE)
+        with _reading(INSTANCE_FILE):
+            return Instance.model_validate_json((self.folder / INSTANCE_FILE).read_bytes())
 
     def memory(self, kind: type[M]) -> M:
         """What the run left for the next night, as the model `kind`."""

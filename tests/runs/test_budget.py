@@ -1,15 +1,17 @@
+import shutil
 from datetime import timedelta
 from types import SimpleNamespace
 
 import polars as pl
 import pytest
+from nights import told
 from plan_tables import plan_tables
 from published_plan import publish_plan
 from small_mill import START, add_input, field_rows, write_small_mill
 
 from canefront.errors import InputError
 from canefront.pipeline.prepare import prepare
-from canefront.runs import PublishedRun
+from canefront.runs import PublishedRun, current_run
 from canefront.runs.budget import FILE, pinned_runs
 from canefront.runs.pinning import budget_in, pin_budget
 from canefront.settings.load import load_settings
@@ -116,3 +118,10 @@ def test_the_registers_budget_falls_when_each_field_is_cut(tmp_path):
     weeks = progress.drop_nulls("week")
     assert weeks["budget_t"].to_list() == pytest.approx((1.1 * weeks["forecast_t"]).to_list())
     assert set(progress["budget_source"]) == {"register"}
+
+
+def test_past_orders_that_cannot_be_read_are_not_lost_in_silence(season, tmp_path):
+    project = shutil.copytree(season.project, tmp_path / "mill", symlinks=True)
+    (current_run(project).folder / "adherence.parquet").write_bytes(b"half a fi")
+    [warning] = told(prepare(project, as_of=day(5)), "past orders")
+    assert "adherence.parquet" in warning.message
