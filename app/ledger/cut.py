@@ -43,4 +43,6 @@ def _cause(news: News, change: dict) -> Cause:
             return Cause("later_actuals")
     if change["tonnes"] is None:
         return Cause("actuals_withdrawn", news.file_of("actuals"))
-    return Cause("actuals" if change["last_t"] is None else "actuals_corrected", change["file"])
+    # A field's total grows with new days, so only a row of the same day counts as corrected.
+    corrected = change["last_t"] is not None and "actuals" not in news.last.lacks
+    return Cause("actuals_corrected" if corrected else "actuals", change["file"])

@@ -139,9 +139,16 @@ class News:
             for name in fields
         }
 
+    def is_edited(self, name: str, table: str) -> bool:
+        """True if an input has a new file, or its table of results has gained or lost rows."""
+        heights = {run.tables[table].height for run in (self.last, self.tonight)}
+        return bool(self.new_files(name)) or len(heights) > 1
+
     @cached_property
     def removed_orders(self) -> list[tuple[Row, list[str]]]:
         """The last run's orders that tonight's files lack, each with its fields."""
+        if not self.is_edited("orders", "order_results"):
+            return []
         kept = {order_key(order) for order, _ in self.orders}
         # A field's order is known by its field, and else by its farm or its block.
         named = defaultdict(list)

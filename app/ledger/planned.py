@@ -121,11 +121,12 @@ def _standing_cane(changes: Changes, outlook: Outlook) -> None:
 
 def _orders(changes: Changes, outlook: Outlook) -> None:
     news = changes.news
+    if not news.is_edited("orders", "order_results"):
+        return
     known = set(map(order_key, news.last.tables["order_results"].iter_rows(named=True)))
     # Two orders for different zones look alike in the table, so a moved window counts as well.
-    edited = bool(news.new_files("orders"))
     for order, fields in news.orders:
-        if order_key(order) not in known or (edited and any(map(changes.has_moved, fields))):
+        if order_key(order) not in known or any(map(changes.has_moved, fields)):
             tonnes = changes.standing_t(fields) if order["status"] != "past" else 0.0
             gain_t = 0.0 if order["kind"] == "forbid" else tonnes
             outlook.change(order_cause("order", order), changes.opened_t(fields), tonnes, gain_t)
@@ -153,14 +154,14 @@ def _windows(changes: Changes, outlook: Outlook) -> None:
 
 def _quotas(changes: Changes, outlook: Outlook) -> None:
     news = changes.news
+    # The tonnes of a quota that is given as a share vary from night to night by themselves.
+    if not news.is_edited("quotas", "quota_results"):
+        return
     columns = ("owner", "start_date", "end_date", "least_t", "most_t")
     last, tonight = (
         {tuple(row[c] for c in columns): row for row in run.tables["quota_results"].to_dicts()}
         for run in (news.last, news.tonight)
     )
-    # The tonnes of a quota that is given as a share vary from night to night by themselves.
-    if not news.new_files("quotas") and len(last) == len(tonight):
-        return
     quotas = news.source("derived.quotas")
     covered = news.source("derived.quota_fields").join(quotas["quota", "file", "row"], on="quota")
     fields = covered.partition_by("file", "row", as_dict=True)

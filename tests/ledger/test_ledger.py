@@ -143,6 +143,13 @@ def test_a_setting_and_a_new_name_do_not_explain_a_short_register(night_case):
     assert reason.startswith("register.csv: 30 of the 68 fields with standing cane are gone")
 
 
+def test_a_greater_hold_share_lets_a_short_register_through(night_case):
+    folder = night_case("short-register-and-a-setting")
+    add_settings(folder, "[publishing]\nhold_share = 2")
+    second_night(folder)
+    assert entries(balanced(folder), "standing", "fields gone") == [("fields.csv", None, -60_000)]
+
+
 def test_a_filter_on_an_unchanged_register_explains_the_fields_that_it_drops(night_case):
     folder = night_case()
     farm_t = live(folder, "fields").filter(farm="F")["tonnes"].sum()
