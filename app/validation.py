@@ -43,7 +43,7 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
         rows = _rows_to_judge(context, declared) if rules else pl.DataFrame()
         failed = failures(name, rows, rules)
         found += [finding for failure in failed for finding in failure.findings]
-        if declared.kind != "nightly":
+        if not declared.sets_faults_aside:
             findings += found
             continue
         bad = [

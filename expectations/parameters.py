@@ -44,6 +44,7 @@ def parameter_suites(checks: Checks) -> dict[str, list[Rule]]:
         "doubtful_actuals": [
             absent("doubtful actuals", "tonnes", "checks.doubtful", severity="warning")
         ],
+        "copied_actuals": [absent("stale copy", "differing", "checks.copied", severity="warning")],
         "unplaced_actuals": [absent("set aside", "tonnes", "checks.unplaced", severity="warning")],
         "notes": [
             absent(

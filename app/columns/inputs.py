@@ -42,6 +42,11 @@ class Input:
     def defines_fields(self) -> bool:
         return self.kind in ("layer", "register")
 
+    @property
+    def sets_faults_aside(self) -> bool:
+        """True if a night goes on without the input's bad rows. The register and rules stop it."""
+        return self.kind in ("history", "nightly")
+
     def has(self, column: str) -> bool:
         return any(declared.name == column for declared in self.table.columns)
 

@@ -42,7 +42,7 @@ _LIBRARIES = (
 class Ingested(StageResult):
     # SHA-256 of mill.toml and each input, by its path from the project.
     hashes: dict[str, str]
-    # The errors of each nightly input, which validation may yet set aside.
+    # The errors of each nightly input and of the history, which validation may yet set aside.
     news_errors: dict[str, list[Finding]]
 
 
@@ -66,7 +66,7 @@ def ingest(context: RunContext) -> Ingested:
             tonight = Delivery(source=described(source) if source else {}, files=read)
             again = partial(_read, context, declared)
             found += recall_actuals(context, tonight, again, reading)
-        if declared.kind == "nightly":
+        if declared.sets_faults_aside:
             news_errors[name] = [finding for finding in found if finding.severity == "error"]
             found = [finding for finding in found if finding.severity != "error"]
         findings += found

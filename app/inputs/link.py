@@ -8,8 +8,9 @@ import polars as pl
 
 from canefront.columns.inputs import INPUTS
 from canefront.context import RunContext
-from canefront.errors import Finding
-from canefront.inputs.carried import recall_names
+from canefront.errors import Finding, Severity
+from canefront.inputs.retired import retire_names, was_planned_with
+from canefront.inputs.set_aside import remove_rows
 from canefront.messages import Message
 from canefront.readers.ids import canonical, match_fields, match_ids
 from canefront.readers.loaded import PLACE
@@ -49,25 +50,19 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
         if declared.has("front"):
             rows = rows.with_columns(front_id=_matched(rows["front"], fronts))
         context.warehouse.put(f"linked.{declared.name}", rows)
-    _link_actuals(context, known, fronts)
+    _link_actuals(context, known, fronts, retire_names(context, known))
     aside = {"input": pl.String(), **PLACE, "tonnes": pl.Float64()}
     context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
+    for name in ("stops", "outages"):
+        found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
     return found
 
 
-def _link_actuals(context: RunContext, known: pl.DataFrame, fronts: list[str]) -> None:
+def _link_actuals(
+    context: RunContext, known: pl.DataFrame, fronts: list[str], retired: pl.DataFrame
+) -> None:
     """Actuals may also name a retired front, or a field that has left the register."""
     warehouse = context.warehouse
-    recall_names(context.project_dir, warehouse)
-    today = pl.concat(
-        [
-            known.rename({"field_id": "id"}).with_columns(kind=pl.lit("field")),
-            pl.DataFrame({"id": fronts, "kind": "front"}),
-        ],
-        how="diagonal",
-    ).unique(["kind", "id"], maintain_order=True)
-    retired = warehouse.frame("FROM history.names").join(today, on=["kind", "id"], how="anti")
-    warehouse.put("history.names", pl.concat([retired, today.select(retired.columns)]))
     old_fields = retired.filter(kind="field").rename({"id": "field_id"})
 
     def completed(rows: pl.DataFrame) -> pl.DataFrame:
@@ -96,6 +91,32 @@ def _link_actuals(context: RunContext, known: pl.DataFrame, fronts: list[str]) -
         front_id=_matched(earlier["front"], fronts),
     )
     warehouse.put("linked.earlier_actuals", completed(earlier))
+
+
+def _drop_former_fronts(context: RunContext, name: str) -> list[Finding]:
+    """Sets aside the rows of a retired front, and past rows of any front that mill.toml lacks.
+
+    They are no faults, so any number of them may stay in the file.
+    """
+    rows = context.warehouse.frame(f"FROM linked.{name}")
+    retired = _column(context, "SELECT id FROM linked.retired_names WHERE kind = 'front'")
+    past = pl.coalesce("end", "start") < context.today
+    unknown = pl.col("front").is_not_null() & pl.col("front_id").is_null()
+    former = rows.filter(unknown & (past | _matched(rows["front"], retired).is_not_null()))
+    if former.is_empty():
+        return []
+    remove_rows(context, name, former)
+    by_front = former.group_by("front", maintain_order=True).agg(pl.first(*PLACE), pl.len())
+    return [
+        Finding(
+            "warning",
+            "retired front",
+            Message("inputs.front_gone", front=front, rows=count),
+            file=file,
+            row=row,
+        )
+        for front, file, row, count in by_front.iter_rows()
+    ]
 
 
 @step(reads="linked.windows, derived.own_blocks, derived.register", makes="linked.window_places")
@@ -162,8 +183,12 @@ def link_blocks(context: RunContext) -> Iterator[Finding]:
     for front, names in context.warehouse.rows(sector_names):
         found = match_ids(names, blocks)
         pairs += [(front, block) for block in found.values()]
-        if unknown := [name for name in names if name not in found]:
-            yield _front_fault(front, "sector", Message("inputs.unknown_sector", names=unknown))
+        unknown = [name for name in names if name not in found]
+        if gone := [name for name in unknown if was_planned_with(context, "sector", name)]:
+            message = Message("inputs.sector_gone", names=gone)
+            yield _front_fault(front, "sector", message, "warning")
+        if slips := [name for name in unknown if name not in gone]:
+            yield _front_fault(front, "sector", Message("inputs.unknown_sector", names=slips))
     context.warehouse.put("linked.sector_blocks", _pairs(pairs, "block"))
 
     orders = context.warehouse.frame("FROM linked.orders")
@@ -177,7 +202,10 @@ def link_blocks(context: RunContext) -> Iterator[Finding]:
     named = {front.id: front.start for front in context.settings.fronts if front.start is not None}
     places = _places(context, named.values(), block_of)
     for front, name in named.items():
-        if places[name][1] is None:
+        field, block = places[name]
+        if block is None and (field or was_planned_with(context, "start", name)):
+            yield _front_fault(front, "start", Message("inputs.start_gone", name=name), "warning")
+        elif block is None:
             yield _front_fault(front, "start", Message("inputs.unknown_start", name=name))
     starts = [(front, block) for front, name in named.items() if (block := places[name][1])]
     context.warehouse.put("linked.starts", _pairs(starts, "block"))
@@ -270,5 +298,7 @@ def _pairs(pairs: list[tuple[str, str]], second: str) -> pl.DataFrame:
     return pl.DataFrame(pairs, {"front": pl.String, second: pl.String}, orient="row")
 
 
-def _front_fault(front: str, setting: str, message: Message) -> Finding:
-    return Finding("error", "settings", message, file=FILE, field=f"fronts.{front}.{setting}")
+def _front_fault(
+    front: str, setting: str, message: Message, severity: Severity = "error"
+) -> Finding:
+    return Finding(severity, "settings", message, file=FILE, field=f"fronts.{front}.{setting}")

@@ -1,4 +1,4 @@
-"""A few bad rows or files of a nightly input are set aside and named. Many stop the run."""
+"""A few bad rows or files of news or history are set aside and named. Many stop the run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +11,9 @@ from canefront.messages import Message
 
 ALWAYS_ALLOWED = 5
 CHECK = "set aside"
+# Gauge sheets often say "trace" or "broken", and a missing reading does little harm. A file with
+# more bad rows than good ones is being misread.
+_RAIN_SHARE = 0.5
 # A byte-order mark and a line end.
 _BLANK_BYTES = 6
 _UNREAD = """
@@ -48,15 +51,16 @@ def set_aside(
     named = {(error.file, error.row) for error in errors if error.row is not None}
     unnamed = sum(_more(error, "readers.more_rows") for error in errors)
     rows = len(named | set(bad_rows.rows())) + unnamed
+    share = max(nightly.set_aside_share, _RAIN_SHARE if name == "rain" else 0)
     for kind, bad, total in (
         ("rows", rows, read),
         ("files", len({error.file for error in whole_files}), len(files)),
     ):
-        if bad > max(ALWAYS_ALLOWED, nightly.set_aside_share * total):
+        if bad > max(ALWAYS_ALLOWED, share * total):
             message = Message(f"inputs.too_many_{kind}", bad=bad, total=total, input=name)
             yield from (*errors, Finding("error", CHECK, message))
             return
-    _remove(context, name, bad_rows)
+    remove_rows(context, name, bad_rows)
     for error in errors:
         message = Message("inputs.set_aside", fault=error.message)
         worded = error.message if _more(error) else message
@@ -95,7 +99,8 @@ def _more(error: Finding, ids: str | tuple[str, ...] = ("readers.more_rows", "ch
 def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) -> bool:
     """A file that mill.toml names outright is no stray, so it may only be empty.
 
-    But actuals lose nothing by waiting a night, since the earlier ones stand.
+    But actuals lose nothing by waiting a night, since the earlier ones stand. And a project that
+    has a plan is planned without its rain rather than not at all.
     """
     file = next((file for file in files if (error.file or "").startswith(file)), None)
     if file is None:
@@ -107,12 +112,14 @@ def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) 
     }
     if not outright or (context.project_dir / file).stat().st_size <= _BLANK_BYTES:
         return True
+    if name == "rain":
+        return context.followed is not None
     return name == "actuals" and bool(
         context.warehouse.value("SELECT 1 FROM clean.earlier_actuals")
     )
 
 
-def _remove(context: RunContext, name: str, bad_rows: pl.DataFrame) -> None:
+def remove_rows(context: RunContext, name: str, bad_rows: pl.DataFrame) -> None:
     rows, place = context.warehouse.frame(f"FROM linked.{name}"), ["file", "row"]
     gone = rows.join(bad_rows, on=place, how="semi")
     tonnes = pl.col("tonnes") if "tonnes" in rows.columns else pl.lit(None, pl.Float64)

@@ -20,9 +20,18 @@ _NAMED_MONTH = re.compile(
     r"|sto|ust|embro|tiembre|tember|ubro|ubre|ober|iembre|ember)?(?![a-z])"
 )
 
+# The words with which people, Windows and macOS name a copy, without their accents.
+_COPY = re.compile(
+    r"(?<![a-z])(backup|bak|bkp|copy|copia|old|antig[oa]|antigu[oa]|velh[oa]|viej[oa]|respaldo)"
+    r"(?![a-z])"
+)
+
 
 def in_order(files: Iterable[str]) -> list[str]:
-    """Day 10 comes after day 9, 01-07-2026 after 14-06-2026, and "a (1)" after "a"."""
+    """Day 10 comes after day 9, 01-07-2026 after 14-06-2026, and "a (1)" after "a".
+
+    A file that is named as a copy, such as a_backup.csv, comes before all that are not.
+    """
     stems = {file: _numbered(PurePath(file).with_suffix("").as_posix()) for file in sorted(files)}
     dates = [_parts(found) for stem in stems.values() for found in _YEAR_LAST.finditer(stem)]
     month_first = any(second > 12 for _, second, _ in dates)
@@ -37,7 +46,7 @@ def in_order(files: Iterable[str]) -> list[str]:
         stem = _NO_YEAR.sub(r"\2\1", _NO_DAY.sub(r"\2\1", stem))
         return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", stem)]
 
-    return sorted(stems, key=key)
+    return sorted(stems, key=lambda file: (not _COPY.search(stems[file]), key(file)))
 
 
 def _numbered(stem: str) -> str:

@@ -73,7 +73,11 @@ def read_rain(project_dir: Path, source: TableSource, context: Context = NO_CONT
         parts.append(
             read_table(project_dir, source.model_copy(update={"file": own}), RAIN, context)
         )
-    return _without_missing(combined(parts))
+    loaded = combined(parts)
+    if paths and loaded.raw.is_empty() and not loaded.errors:
+        message = Message("weather.no_readings")
+        return loaded.note(Finding("warning", "no_readings", message, file=file))
+    return _without_missing(loaded)
 
 
 def _refusal(file: str, message: Message) -> InputError:

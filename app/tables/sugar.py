@@ -21,7 +21,7 @@ def valuation(prepared: Prepared) -> Valuation:
 def add_sugar(plan: CheckedPlan) -> None:
     cuts = plan.warehouse.frame(
         "SELECT c.*, f.* EXCLUDE (field, block, tonnes)"
-        " FROM plan.season_cuts c JOIN derived.field_cane f USING (field) ORDER BY ALL"
+        " FROM plan.season_cuts c LEFT JOIN derived.field_cane f USING (field) ORDER BY ALL"
     )
     kg_per_t = valuation(plan.prepared).sugar_kg_per_t(cuts)
     plan.warehouse.put("plan.cuts", cuts.with_columns(kg_per_t=kg_per_t))

@@ -1,4 +1,5 @@
--- reads: derived.quota_rows, derived.register, setup.contracts, setup.settings
+-- reads: derived.departed_fields, derived.quota_rows, derived.register, setup.contracts
+-- reads: setup.settings
 -- makes: derived.quotas, derived.quota_fields, derived.quotas_outcomes, derived.period_breaks
 -- makes: derived.terms
 
@@ -15,7 +16,9 @@ CREATE OR REPLACE TABLE derived.quota_fields AS
 SELECT quota, field
 FROM derived.quotas
 JOIN (
-    SELECT DISTINCT field, unnest([owner, owner_group]) AS party FROM derived.register
+    SELECT field, unnest([owner, owner_group]) AS party FROM derived.register
+    UNION
+    SELECT field, unnest([owner, owner_group]) FROM derived.departed_fields
 ) USING (party);
 
 CREATE OR REPLACE VIEW derived.quotas_outcomes AS

@@ -1,13 +1,13 @@
--- reads: plan.by_day, plan.field_state, plan.fronts, plan.periods, published.dispatch
--- reads: published.schedule, setup.settings
+-- reads: derived.standing, plan.by_day, plan.field_state, plan.fronts, plan.periods
+-- reads: published.dispatch, published.schedule, setup.settings
 -- makes: published.field_order, published.cutting_orders
 
 -- A block's fields queue up for each harvest mode, and its lots take them in order of time.
+-- What a field has left in each mode comes from derived.standing, as the block's shares do.
 CREATE OR REPLACE TABLE published.field_order AS
 WITH shares AS (
-    SELECT *, 'mechanical' AS mode, tonnes * mechanical_share AS mode_t FROM plan.field_state
-    UNION ALL
-    SELECT *, 'manual', tonnes * (1 - mechanical_share) FROM plan.field_state
+    FROM plan.field_state
+    JOIN (SELECT field, mode, tonnes AS mode_t FROM derived.standing) USING (field)
 ),
 queue AS (
     SELECT

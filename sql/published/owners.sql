@@ -1,8 +1,15 @@
--- reads: derived.quota_deliveries, derived.quota_fields, derived.quotas, plan.by_day
--- reads: plan.mill_day, published.field_order, published.fields
+-- reads: derived.departed_fields, derived.quota_deliveries, derived.quota_fields, derived.quotas
+-- reads: plan.by_day, plan.mill_day, published.field_order, published.fields
 -- makes: published.owners, published.quota_results
 
 CREATE OR REPLACE TABLE published.owners AS
+WITH owned AS (
+    FROM published.fields
+    UNION ALL BY NAME
+    SELECT field, owner, owner_group, cut_t, cut_t AS estimate_t, 0 AS assumed_t, 0 AS planned_t
+    FROM derived.departed_fields
+    WHERE field NOT IN (SELECT field FROM published.fields WHERE owner IS NOT NULL)
+)
 SELECT
     owner,
     mode(owner_group ORDER BY field) AS owner_group,
@@ -16,7 +23,7 @@ SELECT
         sum(tonnes - planned_t) FILTER (status IN ('standover', 'partly planned')), 0
     ) AS standing_t,
     min(plan.mill_day(start_time)) AS next_date
-FROM published.fields
+FROM owned
 WHERE owner IS NOT NULL AND (land_use = 'mill' OR cut_t > 0)
 GROUP BY owner
 ORDER BY owner;

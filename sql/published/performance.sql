@@ -13,7 +13,8 @@ cut AS (
         -- Cane with no front recorded is as ordered if any front was sent there.
         tonnes * EXISTS (
             FROM ordered o
-            WHERE o.date = c.date AND o.block = c.block AND o.front = coalesce(c.front, o.front)
+            WHERE o.date = c.date AND (o.block = c.block OR o.field = c.field)
+                AND o.front = coalesce(c.front, o.front)
         )::INT AS as_ordered_t
     FROM plan.cuts c
     WHERE is_days_work AND date IN (SELECT date FROM ordered)
@@ -46,12 +47,15 @@ WITH worked AS (
         front,
         date,
         sum(tonnes) AS day_t,
-        day_t / sum(tonnes / CASE mode WHEN 'manual' THEN harvest_manual_tph ELSE harvest_tph END)
-            AS machine_tph,
+        day_t / sum(tonnes / CASE
+            WHEN mode = 'manual' THEN harvest_manual_tph
+            -- A field that has left the register has no rate of its own.
+            ELSE coalesce(harvest_tph, (SELECT avg(harvest_tph) FROM derived.rates WHERE harvest_tph > 0))
+        END) AS machine_tph,
         machine_tph * any_value(machines * hours_per_day * availability * hours / 24) AS full_t
     FROM plan.cuts
     JOIN setup.fronts USING (front)
-    JOIN (SELECT field, harvest_tph FROM derived.rates WHERE harvest_tph > 0) USING (field)
+    LEFT JOIN (SELECT field, harvest_tph FROM derived.rates WHERE harvest_tph > 0) USING (field)
     JOIN (SELECT day AS date, front, availability FROM derived.front_days) USING (date, front)
     JOIN (SELECT day AS date, hours FROM derived.days) USING (date)
     CROSS JOIN setup.settings
