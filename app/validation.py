@@ -24,7 +24,8 @@ from canefront.readers.loaded import PLACE
 @stage(
     reads="raw.findings, raw.columns, clean.earlier_actuals, "
     + ", ".join(f"clean.{declared.name}" for declared in INPUTS),
-    makes=f"{SETUP_TABLES}, history.names, linked.earlier_actuals, linked.set_aside, "
+    makes=f"{SETUP_TABLES}, history.names, linked.earlier_actuals, linked.retired_names,"
+    " linked.set_aside, "
     + ", ".join(f"linked.{declared.name}" for declared in INPUTS),
 )
 def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
