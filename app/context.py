@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Concatenate, Generic, ParamSpec, TypeVar
 
 from canefront.errors import Finding
+from canefront.readers.snapshot import Snapshot
 from canefront.runs import PublishedRun
 from canefront.runs.history import Replay
 from canefront.settings.project import Settings
@@ -18,6 +19,8 @@ from canefront.sql.warehouse import Warehouse
 class RunContext:
     project_dir: Path
     settings: Settings
+    # The run's own copies of the mill's files. No stage reads the originals.
+    snapshot: Snapshot
     # The day that the user asked to plan from, if any.
     asked_as_of: date | None
     # The last day of which anything can be known.

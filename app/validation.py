@@ -25,8 +25,7 @@ from canefront.readers.loaded import PLACE
     reads="raw.findings, raw.columns, clean.earlier_actuals, "
     + ", ".join(f"clean.{declared.name}" for declared in INPUTS),
     makes=f"{SETUP_TABLES}, history.names, linked.earlier_actuals, linked.retired_names,"
-    " linked.set_aside, "
-    + ", ".join(f"linked.{declared.name}" for declared in INPUTS),
+    " linked.set_aside, " + ", ".join(f"linked.{declared.name}" for declared in INPUTS),
 )
 def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
     # With the fields unread, every name in the other tables would be reported as unknown.

@@ -50,7 +50,9 @@ def run_plan(
     dry_run: bool = False,
 ) -> None:
     from canefront.flows.runtime import prefect_session
-    from canefront.publishing.attempt import failures_reported, receive
+    from canefront.inputs.receive import receive
+    from canefront.publishing.attempt import failures_reported
+    from canefront.readers.snapshot import Snapshot
     from canefront.settings.load import language_of, load_settings, solver_overrides
 
     project, language = project_dir.resolve(), language_of(project_dir)
@@ -60,8 +62,12 @@ def run_plan(
 
     with nullcontext() if dry_run else failures_reported(project, tell):
         # Neither a slip in mill.toml nor the archive should wait for Prefect to start.
-        read = load_settings if dry_run else receive
-        settings = read(project, solver_overrides(model, time_limit_s, seed))
+        overrides = solver_overrides(model, time_limit_s, seed)
+        if dry_run:
+            settings = load_settings(project, overrides)
+        else:
+            with Snapshot(project) as snapshot:
+                settings = receive(snapshot, overrides, tell)
         tell(Message("flows.start_prefect"))
         with prefect_session("canefront.flows.plan"):
             from canefront.flows.plan import plan_flow

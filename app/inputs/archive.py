@@ -17,7 +17,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from canefront.columns.inputs import INPUTS
-from canefront.readers.files import source_files
+from canefront.readers.snapshot import Copies, Copy, Snapshot
 from canefront.runs import new_run_id, staged_file
 from canefront.settings.load import FILE
 from canefront.settings.project import Inputs
@@ -38,16 +38,15 @@ class Receipt(BaseModel):
     inputs: dict[str, Delivery]
 
 
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def name_of(path: Path, project_dir: Path) -> str:
     try:
         return Path(os.path.relpath(path, project_dir)).as_posix()
     except ValueError:  # On another Windows drive.
         return path.as_posix()
+
+
+def hashes_of(copies: Copies, project_dir: Path) -> dict[str, str]:
+    return {name_of(path, project_dir): copy.sha256 for path, copy in copies.files.items()}
 
 
 def described(source: Source) -> dict[str, Any]:
@@ -70,21 +69,25 @@ class Archive:
         self.root = project_dir / "archive"
         self._receipts: dict[str, Receipt] = {}
 
-    def receive(self, sources: Mapping[str, Source]) -> None:
-        """Passes over a file that cannot be read. Ingest reports it, and tries again."""
+    def receive(
+        self, snapshot: Snapshot, sources: Mapping[str, Source], copies: Mapping[str, Copies]
+    ) -> None:
+        """Keeps mill.toml and each input's copies. Ingest reports a file that was not copied."""
         inputs: dict[str, Delivery] = {}
         last = next(self.newest_first(), None)
         for name, source in sources.items():
             if not source.file:  # A query that has yet to be answered.
                 inputs |= {name: last.inputs[name]} if last and name in last.inputs else {}
                 continue
-            paths = source_files(self.project_dir, source)
-            kept = {name_of(path, self.project_dir): self._keep(path) for path in paths}
-            inputs[name] = Delivery(
-                source=described(source),
-                files={file: digest for file, digest in kept.items() if digest},
-            )
-        receipt = Receipt(settings=self._keep(self.project_dir / FILE), inputs=inputs)
+            for copy in copies[name].files.values():
+                self._keep(copy)
+            files = hashes_of(copies[name], self.project_dir)
+            inputs[name] = Delivery(source=described(source), files=files)
+        try:
+            settings = snapshot.copy_of(FILE)
+        except OSError:
+            settings = None
+        receipt = Receipt(settings=self._keep(settings) if settings else None, inputs=inputs)
         if receipt != last:
             moment = next_moment(self.moments())
             with staged_file(self.root / "receipts" / f"{moment}.json") as draft:
@@ -116,15 +119,9 @@ class Archive:
     def path_of(self, digest: str) -> Path:
         return self.root / "files" / digest[:2] / f"{digest}.gz"
 
-    def _keep(self, path: Path) -> str | None:
-        try:
-            if self.path_of(digest := sha256_of(path)).exists():
-                return digest
-            data = path.read_bytes()
-        except OSError:
-            return None
-        # Again, in case its program was still writing it.
-        digest = hashlib.sha256(data).hexdigest()
-        with staged_file(self.path_of(digest)) as draft:
-            draft.write_bytes(gzip.compress(data, compresslevel=6, mtime=0))
-        return digest
+    def _keep(self, copy: Copy) -> str:
+        """Also mends an archived file that has been damaged, while its content is at hand."""
+        if self.content(copy.sha256) is None:
+            with staged_file(self.path_of(copy.sha256)) as draft:
+                draft.write_bytes(gzip.compress(copy.path.read_bytes(), compresslevel=6, mtime=0))
+        return copy.sha256

@@ -6,6 +6,7 @@ Which rows count is decided each night, in derive/actuals.sql.
 """
 
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
@@ -21,9 +22,10 @@ from canefront.inputs.carried import carried_actuals
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.messages import Message
 from canefront.readers.loaded import Loaded
+from canefront.readers.snapshot import Copies
 from canefront.settings.sources import TableSource
 
-Reader = Callable[[Path, TableSource], Loaded]
+Reader = Callable[[Copies, TableSource], Loaded]
 _CACHE = "earlier actuals"
 # That a row is withdrawn is told for this many receipts.
 _NEWS_FOR = 6
@@ -81,7 +83,7 @@ def _read_again(
     archive: Archive, moment: str, delivery: Delivery, tonight: Delivery, read: Reader
 ) -> tuple[pl.DataFrame | None, list[str]]:
     """The delivery's rows, and those of its files that the archive has lost."""
-    names, lost = {}, []
+    named, lost = [], []
     with TemporaryDirectory() as folder:
         for number, (file, digest) in enumerate(delivery.files.items()):
             data = archive.content(digest)
@@ -90,28 +92,29 @@ def _read_again(
                 continue
             faults = cut_off(archive, "actuals", file, data, moment) if is_text(file) else ()
             if not any(fault.severity == "error" for fault in faults):
-                # A folder each, since the file may have lain outside the project.
-                copy = f"{number}/{PurePath(file).name}"
-                Path(folder, str(number)).mkdir()
-                Path(folder, copy).write_bytes(data)
-                names[copy] = file
-        if not names:
+                copy = Path(folder, f"{number}{PurePath(file).suffix}")
+                copy.write_bytes(data)
+                named.append((_as_written(file, delivery, archive.project_dir), copy))
+        if not named:
             return None, lost
         # Tonight's settings are tried too, as the night may have failed for want of them.
         readings = []
-        for source in filter(None, (delivery.source, tonight.source)):
-            loaded = read(Path(folder), TableSource.model_validate(source | {"file": list(names)}))
+        for settings in filter(None, (delivery.source, tonight.source)):
+            source = TableSource.model_validate(settings)
+            loaded = read(Copies.of(source, named), source)
             readings.append(loaded.clean)
             if not loaded.errors or delivery.source == tonight.source:
                 break
-    rows = max(readings, key=len)
-    labels = {
-        label: label.replace(copy, names[copy], 1)
-        for label in rows["file"].unique()
-        for copy in names
-        if label.startswith(copy)
-    }
-    return rows.with_columns(pl.col("file").replace(labels)), lost
+    return max(readings, key=len), lost
+
+
+def _as_written(file: str, delivery: Delivery, project_dir: Path) -> str:
+    """A receipt names a file by its path from the project, and its rows as mill.toml does."""
+    given = delivery.source.get("file", [])
+    names = [given] if isinstance(given, str) else given
+    if file.startswith("../") and all(Path(name).is_absolute() for name in names):
+        return Path(os.path.normpath(project_dir.absolute() / file)).as_posix()
+    return file
 
 
 def _stamped(rows: pl.DataFrame, moment: str) -> pl.DataFrame:

@@ -2,10 +2,8 @@
 
 import errno
 import hashlib
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -14,15 +12,16 @@ from canefront.code_digest import code_digest
 from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext, StageResult, stage
 from canefront.errors import CanefrontError, Finding
-from canefront.inputs.archive import Archive, Delivery, described, name_of, sha256_of, sources_of
+from canefront.inputs.archive import Archive, Delivery, described, hashes_of, name_of, sources_of
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.inputs.history import recall_actuals
 from canefront.messages import Message, from_json, to_json
 from canefront.readers.context import Context
 from canefront.readers.database import fetched
-from canefront.readers.files import source_files
+from canefront.readers.files import label
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.read import read_input
+from canefront.readers.snapshot import Copies
 from canefront.runs.faults import AwayError, NotThereError
 from canefront.runs.secrets import prefect_secret
 from canefront.settings.load import FILE
@@ -53,15 +52,15 @@ class Ingested(StageResult):
 )
 def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
-    project, sources = context.project_dir, _fetch(context)
-    hashes, findings, news_errors = {FILE: sha256_of(project / FILE)}, [], {}
+    sources, taken = _take(context)
+    hashes, findings, news_errors = {FILE: context.snapshot.copy_of(FILE).sha256}, [], {}
     for declared in INPUTS:
         name, source = declared.name, sources.get(declared.name)
-        paths = source_files(project, source) if source else []
-        read = {name_of(path, project): sha256_of(path) for path in paths}
+        copies = taken.get(name, Copies())
+        read = hashes_of(copies, context.project_dir)
         hashes |= read
         reading = repr((code_digest(_PACKAGES, _LIBRARIES), source, Context.of(context.settings)))
-        found = _load(context, declared, source, read, reading)
+        found = _load(context, declared, source, copies, reading)
         if name == "actuals":
             tonight = Delivery(source=described(source) if source else {}, files=read)
             again = partial(_read, context, declared)
@@ -73,8 +72,11 @@ def ingest(context: RunContext) -> Ingested:
     return Ingested(hashes=hashes, news_errors=news_errors, findings=tuple(findings))
 
 
-def _fetch(context: RunContext) -> dict[str, Source]:
-    """Answers each query with a file. All that came is archived, even if one of them fails."""
+def _take(context: RunContext) -> tuple[dict[str, Source], dict[str, Copies]]:
+    """Answers each query with a file, and gives each input's source and the copies of its files.
+
+    All that came is archived, even if a query fails or a file is locked.
+    """
     sources = sources_of(context.settings.inputs)
     failed: list[Exception] = []
     for name, source in sources.items():
@@ -82,21 +84,25 @@ def _fetch(context: RunContext) -> dict[str, Source]:
             sources[name] = fetched(context.project_dir, name, source, prefect_secret)
         except (CanefrontError, ConnectionError) as error:
             failed.append(error)
+    taken = {name: context.snapshot.take(source) for name, source in sources.items() if source.file}
     if context.publishes:
-        Archive(context.project_dir).receive(sources)
+        Archive(context.project_dir).receive(context.snapshot, sources, taken)
+    failed += [fault for copies in taken.values() for fault in copies.faults]
     if failed:
         raise failed[0]
-    return sources
+    return sources, taken
 
 
 def _load(
     context: RunContext,
     declared: Input,
     source: Source | None,
-    hashes: dict[str, str],
+    copies: Copies,
     reading: str,
 ) -> list[Finding]:
     warehouse, name = context.warehouse, declared.name
+    # By the names that the rows and the findings give the files.
+    hashes = {label(context.project_dir, path): copy.sha256 for path, copy in copies.files.items()}
     fingerprint = hashlib.sha256(repr((reading, hashes)).encode()).hexdigest()
     known = warehouse.value("SELECT fingerprint FROM raw.loads WHERE input = ?", [name])
     if hashes:
@@ -106,9 +112,9 @@ def _load(
     if not hashes or known != fingerprint:
         if source and not hashes and declared.kind == "nightly" and _may_be_empty(context, source):
             source = None
-        loaded = _read(context, declared, context.project_dir, source)
+        loaded = _read(context, declared, copies, source)
         _raise_if_passing(context, name, loaded)
-        _store(context, name, _less_cut_off(context, name, loaded, hashes), fingerprint, hashes)
+        _store(context, name, _less_cut_off(context, name, loaded, copies), fingerprint, hashes)
     stored = (
         "SELECT * EXCLUDE (input, position) FROM raw.findings WHERE input = ? ORDER BY position"
     )
@@ -141,20 +147,25 @@ def _has_come_before(context: RunContext, name: str) -> bool:
     return any(d and d.files and d.source.get("file") == file for d in deliveries)
 
 
-def _less_cut_off(context: RunContext, name: str, loaded: Loaded, files: Iterable[str]) -> Loaded:
+def _less_cut_off(context: RunContext, name: str, loaded: Loaded, copies: Copies) -> Loaded:
     archive = Archive(context.project_dir)
-    for file in filter(is_text, files):
-        for fault in cut_off(archive, name, file, (context.project_dir / file).read_bytes()):
+    for path, copy in copies.files.items():
+        file = label(context.project_dir, path)
+        if not is_text(file):
+            continue
+        for fault in cut_off(
+            archive, name, name_of(path, archive.project_dir), copy.path.read_bytes()
+        ):
             others = loaded.findings
             if fault.severity == "error":
                 loaded = loaded.leave_out(pl.col("file") == file, pl.lit("set aside"))
                 others = tuple(finding for finding in others if finding.file != file)
-            loaded = replace(loaded, findings=(*others, fault))
+            loaded = replace(loaded, findings=(*others, replace(fault, file=file)))
     return loaded
 
 
-def _read(context: RunContext, declared: Input, folder: Path, source: Any) -> Loaded:
-    return read_input(folder, source, declared.table, Context.of(context.settings))
+def _read(context: RunContext, declared: Input, copies: Copies, source: Any) -> Loaded:
+    return read_input(copies, source, declared.table, Context.of(context.settings))
 
 
 def _may_be_empty(context: RunContext, source: Source) -> bool:

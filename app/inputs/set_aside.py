@@ -14,8 +14,8 @@ CHECK = "set aside"
 # Gauge sheets often say "trace" or "broken", and a missing reading does little harm. A file with
 # more bad rows than good ones is being misread.
 _RAIN_SHARE = 0.5
-# A byte-order mark and a line end.
-_BLANK_BYTES = 6
+# What an emptied file may still hold: a byte-order mark, spaces, line ends and separators.
+_BLANK = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n,;"
 _UNREAD = """
 SELECT f.file, count(r.file)
 FROM raw.files f
@@ -110,7 +110,7 @@ def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) 
         (context.project_dir / each).resolve()
         for each in ([named] if isinstance(named, str) else named or [])
     }
-    if not outright or (context.project_dir / file).stat().st_size <= _BLANK_BYTES:
+    if not outright or not context.snapshot.copy_of(file).path.read_bytes().strip(_BLANK):
         return True
     if name == "rain":
         return context.followed is not None

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from canefront.errors import CanefrontError, Finding, NoPlanError
-from canefront.inputs.ingest import sha256_of
 from canefront.messages import Message
 from canefront.models.checker import Breach, Verdict, check
 from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
+from canefront.readers.snapshot import sha256_of
 from canefront.replanning.previous import read_previous
 from canefront.runs import DamagedRunError, current_run
 from canefront.settings.sources import TableSource

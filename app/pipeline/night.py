@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from canefront.context import RunContext
 from canefront.errors import HeldError, InputError
+from canefront.inputs.receive import receive
 from canefront.ledger.table import reasons_to_hold
 from canefront.messages import Message
 from canefront.models.solve import get_ready
@@ -19,9 +20,10 @@ from canefront.orders.results import settle_orders
 from canefront.parameters.horizon import mill_today
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
 from canefront.prepared import Prepared
-from canefront.publishing.attempt import Reporter, attempted, failures_reported, receive
+from canefront.publishing.attempt import Reporter, attempted, failures_reported
 from canefront.publishing.due import is_made_up_for, is_out_of_season
 from canefront.publishing.publish import announce, hold, publish
+from canefront.readers.snapshot import Snapshot
 from canefront.runs import new_run_id, project_lock
 from canefront.runs.faults import explained
 from canefront.runs.history import replay_of
@@ -72,21 +74,22 @@ def run_night(project: Path, request: Request, host: Host = Host()) -> Night:
     """
     if request.dry_run:
         return _dry_run(project, request, host)
-    with failures_reported(project, host.warn):
-        settings = receive(project, request.overrides)
+    with failures_reported(project, host.warn), Snapshot(project) as snapshot:
+        settings = receive(snapshot, request.overrides, host.warn)
         with project_lock(project, settings.publishing, settings.report.language):
-            return _attempt(project, settings, request, host)
+            return _attempt(snapshot, settings, request, host)
 
 
-def _attempt(project: Path, settings: Settings, request: Request, host: Host) -> Night:
+def _attempt(snapshot: Snapshot, settings: Settings, request: Request, host: Host) -> Night:
     """Plans under the project's lock, and records in the status how that ended."""
+    project = snapshot.project_dir
     if is_made_up_for(project, request.due):
         return Night("skipped")
     replay = replay_of(request.as_of, mill_today(settings))
     # This looks at the last attempt, so it comes before tonight's takes that one's place.
     idle = not request.as_of and is_out_of_season(project, settings, bool(request.due))
     with attempted(project, host.warn, bool(replay)) as reporter:
-        outputs = None if idle else _plan_in_season(project, settings, request, host, reporter)
+        outputs = None if idle else _plan_in_season(snapshot, settings, request, host, reporter)
         if outputs is None:
             reporter.end("out of season", 0)
             return Night("out of season")
@@ -95,13 +98,13 @@ def _attempt(project: Path, settings: Settings, request: Request, host: Host) ->
 
 
 def _plan_in_season(
-    project: Path, settings: Settings, request: Request, host: Host, reporter: Reporter
+    snapshot: Snapshot, settings: Settings, request: Request, host: Host, reporter: Reporter
 ) -> Outputs | None:
     """Returns None if the inputs show that the season is over, and no day was asked for."""
     limit_s = (settings.solver.time_limit_s or 0) + settings.nightly.timeout_s
     try:
         with host.time_limit(limit_s):
-            return _plan_and_publish(project, settings, request, host, reporter)
+            return _plan_and_publish(snapshot, settings, request, host, reporter)
     except InputError as error:
         if request.as_of or all(found.check != "season over" for found in error.findings):
             raise
@@ -119,10 +122,18 @@ def _dry_run(project: Path, request: Request, host: Host) -> Night:
 
 
 def _plan_and_publish(
-    project: Path, settings: Settings, request: Request, host: Host, reporter: Reporter
+    snapshot: Snapshot, settings: Settings, request: Request, host: Host, reporter: Reporter
 ) -> Outputs:
+    project = snapshot.project_dir
     with open_run(
-        project, settings, request.as_of, request.fresh, host.say, host.runner, publishes=True
+        project,
+        settings,
+        request.as_of,
+        request.fresh,
+        host.say,
+        host.runner,
+        publishes=True,
+        snapshot=snapshot,
     ) as context:
         prepared, outputs, reasons = _plan(context, host)
         run_id = outputs.summary["run_id"]

@@ -1,7 +1,7 @@
 """The stages before the solve, in their order. They need no Prefect."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -16,6 +16,7 @@ from canefront.parameters.horizon import mill_today, set_horizon
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.graph import derive, step_graph
 from canefront.prepared import Prepared
+from canefront.readers.snapshot import Snapshot
 from canefront.replanning.previous import PreviousPlan, read_last_plan
 from canefront.replanning.progress import track_progress
 from canefront.runs.faults import explained
@@ -53,18 +54,23 @@ def open_run(
     say: Callable[[str], None] = lambda _: None,
     runner: Runner = call_directly,
     publishes: bool = False,
+    snapshot: Snapshot | None = None,
 ) -> Iterator[RunContext]:
     """Hold the project's lock if the run publishes."""
     project, today = Path(project_dir), mill_today(settings)
     replay = replay_of(as_of, today)
     latest = max(as_of or today + timedelta(1), settings.season.start)
-    with runner("open warehouse", _open_warehouse, project, say) as warehouse:
+    with (
+        nullcontext(snapshot) if snapshot else Snapshot(project) as copied,
+        runner("open warehouse", _open_warehouse, project, say) as warehouse,
+    ):
         if publishes:
             carry_over(project, warehouse)
         warehouse.clear("setup", "linked", "derived")
         yield RunContext(
             project_dir=project,
             settings=settings,
+            snapshot=copied,
             asked_as_of=as_of,
             today=as_of or today,
             fresh=fresh,

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from canefront.errors import CanefrontError, HeldError
-from canefront.inputs.archive import Archive, sources_of
+from canefront.inputs.archive import Archive
 from canefront.messages import Message, translate
 from canefront.runs import BusyError, project_lock
 from canefront.runs.alerts import send
@@ -20,27 +19,10 @@ from canefront.runs.mirror import mirror_runs
 from canefront.runs.secrets import hidden
 from canefront.runs.status import Attempt, Outcome, last_attempt, live_plan, now, write_status
 from canefront.settings.load import FILE, load_settings
-from canefront.settings.project import Inputs, Settings
 from canefront.settings.publishing import Alerts, PublishingSettings
 
 _AT_ONCE = PublishingSettings(wait_for_lock_s=0)
 _LINES_TOLD = 30
-
-
-def receive(project: Path, overrides: dict[str, Any] | None = None) -> Settings:
-    """Archives the inputs, by the last settings that could be read if tonight's cannot."""
-    archive = Archive(project)
-    try:
-        settings = load_settings(project, overrides)
-    except CanefrontError:
-        with suppress(CanefrontError, ValueError, OSError):
-            if last := next(archive.newest_first(), None):
-                sources = {name: delivery.source for name, delivery in last.inputs.items()}
-                archive.receive(sources_of(Inputs.model_validate(sources)))
-        raise
-    with explained(project):
-        archive.receive(sources_of(settings.inputs))
-    return settings
 
 
 @dataclass

@@ -69,7 +69,7 @@ def source_files(project_dir: Path, source: Source) -> list[Path]:
         paths = data_files(project_dir, source)
     except InputError:
         return []
-    found = [each for path in paths for each in _parts(path)]
+    found = [each for path in paths for each in parts_of(path)]
     if isinstance(source, FieldSource) and source.positions:
         found += source_files(project_dir, source.positions)
     return list(dict.fromkeys(found))
@@ -80,7 +80,8 @@ def is_geodatabase(path: Path) -> bool:
     return path.suffix.lower() == ".gdb" and path.is_dir()
 
 
-def _parts(path: Path) -> list[Path]:
+def parts_of(path: Path) -> list[Path]:
+    """The files that make up one table or layer."""
     if is_geodatabase(path):
         return sorted(p for p in path.iterdir() if p.is_file() and p.suffix != ".lock")
     return [path, *sidecars(path)]
@@ -132,7 +133,7 @@ def _fixed_part(pattern: Path) -> Path:
 def opening(path: Path, file: str) -> Iterator[None]:
     """Checks a file's size, and turns a damaged or forbidden file into a message."""
     try:
-        for each in _parts(path):
+        for each in parts_of(path):
             ceilings.refuse_over(each.stat().st_size / 1e6, ceilings.FILE_MB, "file_mb", file)
         if path.is_file() and first_bytes(path).startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:

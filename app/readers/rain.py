@@ -11,11 +11,12 @@ from canefront.columns.rain import RAIN
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.readers.context import NO_CONTEXT, Context
-from canefront.readers.files import data_files, label, opening
+from canefront.readers.files import opening
 from canefront.readers.grid import Grid, trimmed
 from canefront.readers.guessing.headers import Headers
 from canefront.readers.loaded import PLACE, SHOWN, Loaded
 from canefront.readers.rows import combined, nothing, read_rows
+from canefront.readers.snapshot import Copies, Origin, files_to_read
 from canefront.readers.tables.read import read_table
 from canefront.readers.tables.sheets import open_table
 from canefront.readers.words import folded
@@ -49,15 +50,14 @@ _POWER = Table(
 )
 
 
-def read_rain(project_dir: Path, source: TableSource, context: Context = NO_CONTEXT) -> Loaded:
+def read_rain(origin: Origin, source: TableSource, context: Context = NO_CONTEXT) -> Loaded:
     """Faults are returned as findings. A missing reading is left out, and never becomes 0."""
     parts, own = [nothing(RAIN)], []
     try:
-        paths = data_files(project_dir, source)
+        paths = files_to_read(origin, source)
     except InputError as error:
         return nothing(RAIN, error.findings)
-    for path in paths:
-        file = label(project_dir, path)
+    for file, path in paths:
         try:
             with opening(path, file), path.open("rb") as stream:
                 head = stream.read(_HEAD_BYTES).decode("latin-1")
@@ -66,13 +66,11 @@ def read_rain(project_dir: Path, source: TableSource, context: Context = NO_CONT
             elif re.search(r"CODIGO \(WMO\):", head):
                 parts.append(_inmet(path, file, head))
             else:
-                own.append(file)
+                own.append((file, path))
         except InputError as error:
             parts.append(nothing(RAIN, error.findings))
     if own:
-        parts.append(
-            read_table(project_dir, source.model_copy(update={"file": own}), RAIN, context)
-        )
+        parts.append(read_table(Copies.of(source, own), source, RAIN, context))
     loaded = combined(parts)
     if paths and loaded.raw.is_empty() and not loaded.errors:
         message = Message("weather.no_readings")

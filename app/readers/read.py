@@ -1,7 +1,6 @@
 """Reading any input."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import polars as pl
 
@@ -12,6 +11,7 @@ from canefront.readers.layers.read import read_polygons
 from canefront.readers.loaded import Loaded
 from canefront.readers.rain import read_rain
 from canefront.readers.rows import nothing
+from canefront.readers.snapshot import Origin
 from canefront.readers.tables.read import read_table
 from canefront.settings.sources import PolygonSource, TableSource
 
@@ -26,7 +26,7 @@ _ADDED = {
 
 
 def read_input(
-    project_dir: Path, source: TableSource | PolygonSource | None, table: Table, context: Context
+    origin: Origin, source: TableSource | PolygonSource | None, table: Table, context: Context
 ) -> Loaded:
     """With no source there are no rows, but the same columns. `context` has the mill's position."""
     if source is None:
@@ -35,10 +35,10 @@ def read_input(
         return replace(empty, clean=pl.DataFrame(schema=schema))
     assert context.mill is not None
     if isinstance(source, PolygonSource):
-        return read_polygons(project_dir, source, *context.mill, context)
+        return read_polygons(origin, source, *context.mill, context)
     if table.name == "rain":
-        return read_rain(project_dir, source, context)
-    loaded = read_table(project_dir, source, table, context)
+        return read_rain(origin, source, context)
+    loaded = read_table(origin, source, table, context)
     if table.name == "fields":
         return place_fields(loaded, *context.mill, context.max_distance_km, context.has_polygons)
     return loaded

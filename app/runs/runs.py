@@ -11,7 +11,7 @@ from canefront.runs.budget import pinned_runs
 from canefront.runs.faults import rename
 from canefront.runs.published_run import PublishedRun
 from canefront.runs.single_file import flush
-from canefront.runs.switch import PREVIOUS, is_link, remove, switch
+from canefront.runs.switch import PREVIOUS, remove, switch
 from canefront.settings.publishing import PublishingSettings
 
 # In each run's folder. It marks the folder as ours, and names the run in a copy.
@@ -111,10 +111,9 @@ class Published:
         if run_id := _text(self.current / RUN_ID_FILE):
             run = self.runs / run_id
             return run if run.is_dir() else self.current
-        # A switch was cut short, or the project was moved from under its junction.
-        if os.path.lexists(self.work / PREVIOUS) or is_link(self.current):
-            return max(self.settled_runs(), default=None)
-        return None
+        # A switch was cut short, the project was moved from under its junction, or a backup left
+        # the link out.
+        return max(self.settled_runs(), default=None)
 
     def commit(self, draft: Path, run_id: str) -> None:
         if (self.runs / run_id).exists():

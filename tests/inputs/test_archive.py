@@ -12,8 +12,9 @@ from nights import by_field, day, told
 from small_mill import add_input, field_rows, write_csv
 
 from canefront.errors import InputError
-from canefront.inputs.archive import Archive, sha256_of
+from canefront.inputs.archive import Archive
 from canefront.pipeline.prepare import prepare
+from canefront.readers.snapshot import sha256_of
 from canefront.runs.faults import is_passing
 from canefront.sql import warehouse
 from canefront.sql.warehouse import FILE, Warehouse

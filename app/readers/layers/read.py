@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import numpy as np
 import polars as pl
@@ -14,7 +14,6 @@ from canefront.geo.project import Shapes
 from canefront.messages import Message
 from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
-from canefront.readers.files import data_files, label
 from canefront.readers.grid import Grid, merged, plain
 from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.ids import with_field_id
@@ -25,13 +24,14 @@ from canefront.readers.layers.layer import FILE_NAME, Layer
 from canefront.readers.layers.positions import locate
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.rows import combined, nothing, read_rows
+from canefront.readers.snapshot import Origin, files_to_read
 from canefront.readers.tables.amounts import area_unit_findings
 from canefront.readers.tables.field_tables import check_fields, with_estimates, within_limit
 from canefront.settings.sources import PolygonSource
 
 
 def read_polygons(
-    project_dir: Path,
+    origin: Origin,
     source: PolygonSource,
     mill_lat: float,
     mill_lon: float,
@@ -42,7 +42,7 @@ def read_polygons(
     `area_ha` is the area that the layer states. Faults are returned as findings.
     """
     mill = (mill_lat, mill_lon)
-    opened, findings = all_layers(project_dir, source)
+    opened, findings = all_layers(origin, source)
     findings += _notes(opened)
     layers = []
     for layer in opened:
@@ -73,14 +73,14 @@ def read_polygons(
     return loaded.note(*area_unit_findings(loaded.clean, source))
 
 
-def all_layers(project_dir: Path, source: PolygonSource) -> tuple[list[Layer], list[Finding]]:
+def all_layers(origin: Origin, source: PolygonSource) -> tuple[list[Layer], list[Finding]]:
     findings = mapping_faults(source, POLYGONS)
     layers: list[Layer] = []
     count = 0
     try:
-        for path in [] if findings else data_files(project_dir, source):
+        for file, path in [] if findings else files_to_read(origin, source):
             try:
-                opened = open_layers(path, label(project_dir, path), source)
+                opened = open_layers(path, file, source)
             except InputError as error:
                 findings += error.findings
                 continue

@@ -1,7 +1,5 @@
 """Reading any declared table from its files."""
 
-from pathlib import Path
-
 import polars as pl
 
 from canefront.columns.declare import Table
@@ -11,11 +9,12 @@ from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
-from canefront.readers.files import data_files, is_answer, label
+from canefront.readers.files import is_answer
 from canefront.readers.grid import Grid, merged
 from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.loaded import Loaded
 from canefront.readers.rows import UNWANTED, combined, nothing, read_rows
+from canefront.readers.snapshot import Origin, files_to_read
 from canefront.readers.tables import actuals
 from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.readers.tables.field_tables import finish_fields, finish_yields
@@ -27,10 +26,10 @@ _STANDING = {declared.name for declared in INPUTS if declared.kind == "standing"
 
 
 def read_table(
-    project_dir: Path, source: TableSource, table: Table, context: Context = NO_CONTEXT
+    origin: Origin, source: TableSource, table: Table, context: Context = NO_CONTEXT
 ) -> Loaded:
     """Faults are returned as findings, so that those of every input can be shown together."""
-    grids, findings = _grids(project_dir, source, table)
+    grids, findings = _grids(origin, source, table)
     may_be_blank: tuple[str, ...] = ()
     if table.name == "actuals":
         table, may_be_blank = actuals.as_written(table, context), ("date", "tonnes")
@@ -39,7 +38,7 @@ def read_table(
     match table.name:
         case "fields":
             loaded = finish_fields(loaded, source, context.has_polygons)
-            return _placed(project_dir, loaded, source, context)
+            return _placed(origin, loaded, source, context)
         case "yields":
             return finish_yields(loaded, source)
         case "actuals":
@@ -49,17 +48,15 @@ def read_table(
     return loaded
 
 
-def _grids(
-    project_dir: Path, source: TableSource, table: Table
-) -> tuple[list[Grid], list[Finding]]:
+def _grids(origin: Origin, source: TableSource, table: Table) -> tuple[list[Grid], list[Finding]]:
     findings = mapping_faults(source, table)
     grids: list[Grid] = []
     score = Headers(source, table).score
     rows = 0
     try:
-        for path in [] if findings else data_files(project_dir, source):
+        for file, path in [] if findings else files_to_read(origin, source):
             try:
-                opened = open_table(path, label(project_dir, path), source, score)
+                opened = open_table(path, file, source, score)
             except InputError as error:
                 findings += error.findings
                 continue
@@ -87,11 +84,11 @@ def _if_empty(loaded: Loaded, source: TableSource, table: Table) -> Loaded:
     return loaded
 
 
-def _placed(project_dir: Path, fields: Loaded, source: TableSource, context: Context) -> Loaded:
+def _placed(origin: Origin, fields: Loaded, source: TableSource, context: Context) -> Loaded:
     if not isinstance(source, FieldSource):
         return in_degrees(fields, None, context)
     fields = in_degrees(fields, source.crs, context)
     if source.positions is None:
         return fields
-    farms = read_table(project_dir, source.positions, POSITIONS, context)
+    farms = read_table(origin, source.positions, POSITIONS, context)
     return with_farm_positions(fields, in_degrees(farms, source.crs, context))
