@@ -12,7 +12,8 @@ from canefront.messages import Message
 
 def beyond_allowance(measured: Sequence[tuple[float, float, Message]]) -> list[int]:
     """Takes amounts, each with the most that passes and its message. Gives those that fail."""
-    row, rules = {}, []
+    row: dict[str, float] = {}
+    rules = []
     for position, (amount, allowed, reason) in enumerate(measured):
         row |= {f"amount_{position}": float(amount), f"allowed_{position}": float(allowed)}
         rule = at_least(str(position), f"allowed_{position}", f"amount_{position}", reason.id)

@@ -111,7 +111,8 @@ def stoppages_of(position: Position, since: date) -> dict[Stoppage, tuple[str, i
 
 def workable_shares(position: Position, days: tuple[date, ...]) -> tuple[Floats, Floats]:
     """By day, the share of the hours that can be worked in the average block and in the wettest."""
-    mean, least = {}, {}
+    mean: dict[date, float] = {}
+    least: dict[date, float] = {}
     for period in position.instance.periods:
         shares = [block.workable.get(period.id, 1.0) for block in position.instance.blocks] or [1.0]
         mean |= dict.fromkeys(days_of(period), sum(shares) / len(shares))

@@ -136,9 +136,9 @@ def _estimate(news: News, field: Field, cane: Cane) -> Step | None:
         return Step(cane_after, news.reading("estimates") or Cause("estimates", file), row)
     if "mill estimate" in sources or _differs(field, "area_ha", "variety"):
         return _register_row(news, field, cane_after)
-    fits = ("yields.method", "yields.history_seasons", "yields.min_records", "yields.default_tch")
+    fits = ["yields.method", "yields.history_seasons", "yields.min_records", "yields.default_tch"]
     if sources <= {"default yield", None}:
-        fits = ("yields.default_tch",)
+        fits = ["yields.default_tch"]
     cause = news.setting(*fits) or news.reading("yields")
     return Step(cane_after, cause or Cause("yield_history", news.file_of("yields")))
 
