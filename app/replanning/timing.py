@@ -108,6 +108,7 @@ def tonnes_by_day(
         warehouse.put("setup.settings", pl.DataFrame({"nightly_day_starts_h": [day_starts_h]}))
         warehouse.put("plan.lots", lots)
         [macros] = (script for script in scripts("published") if "plan.by_day" in script.makes)
+        assert macros.run
         macros.run(SimpleNamespace(warehouse=warehouse))
         rows = warehouse.rows("SELECT turn, date, day_t FROM plan.by_day('plan.lots') ORDER BY ALL")
     # A front that arrives just as a period ends has arrived on that period's last day.
