@@ -105,7 +105,8 @@ class Snapshot:
 
     def _copy_all(self, source: Source) -> Copies:
         found: dict[str, list[tuple[str, Path]] | InputError] = {}
-        files, faults = {}, []
+        files: dict[Path, Copy] = {}
+        faults = []
         for each in with_positions(source):
             try:
                 originals = files_to_read(self.project_dir, each)
