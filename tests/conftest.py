@@ -25,6 +25,11 @@ os.environ.update(
 )
 runtime.configure()
 pytest_plugins = ["night_cases", "published_mills"]
+pytest.register_assert_rewrite("random_mills.properties")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seeds", default="0,3", help="The random mills to play, as in 7,20-29.")
 
 
 @pytest.fixture(scope="session")

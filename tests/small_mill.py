@@ -87,11 +87,7 @@ def write_small_mill(folder, fields=None, extra_toml=""):
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     fields = field_rows() if fields is None else fields
-    features = [_square(row) for row in fields if row.get("x_km") is not None]
-    layer = json.dumps({"type": "FeatureCollection", "features": features})
-    (folder / "fields.geojson").write_text(layer, encoding="utf-8")
-    table = [{k: v for k, v in row.items() if k not in ("x_km", "y_km")} for row in fields]
-    write_csv(folder / "fields.csv", table)
+    write_fields(folder, fields)
     yields = [
         {"field": row["field"], "season": 2025, "cut_number": cut, "tch": 110 - 10 * cut}
         for n, row in enumerate(fields)
@@ -100,6 +96,15 @@ def write_small_mill(folder, fields=None, extra_toml=""):
     write_csv(folder / "yields.csv", yields)
     (folder / "mill.toml").write_text(MILL_TOML + extra_toml, encoding="utf-8")
     return folder
+
+
+def write_fields(folder, fields, register="fields.csv"):
+    """Writes the polygons and the register from rows like those of `field_rows()`."""
+    features = [_square(row) for row in fields if row.get("x_km") is not None]
+    layer = json.dumps({"type": "FeatureCollection", "features": features})
+    (folder / "fields.geojson").write_text(layer, encoding="utf-8")
+    table = [{k: v for k, v in row.items() if k not in ("x_km", "y_km")} for row in fields]
+    write_csv(folder / register, table)
 
 
 def add_input(folder, name, rows):
