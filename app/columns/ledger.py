@@ -17,6 +17,11 @@ LEDGER = run_table(
     tonnes("tonnes", "What it adds to the figure; negative for what it takes away."),
     tonnes("total_t", "The figure after this row."),
     Column("fields", "integer", "Fields that it changes, where it is worked out by field."),
+    Column(
+        "estimated",
+        "boolean",
+        "True for a cause of the tonnes planned, whose share is worked out without solving again.",
+    ),
     Column("file", "text", "The file that it comes from."),
     Column("row", "integer", "Its row there, or the first of its rows."),
     Column("held_for", "text", "Why this row holds the run back; null if it does not."),

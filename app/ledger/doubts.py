@@ -87,7 +87,7 @@ def _standing_cane(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[
     standing = ledger.standing
     unasked = ("register", "fields_gone", "yield_history", "windows", "finished_early")
     # Revising estimates is the purpose of their file, so it may move three times as much.
-    for kinds, times in ((unasked, 1), (("estimates",), 3)):
+    for kinds, times in ((unasked, 1), (("estimates", "estimates_withdrawn"), 3)):
         if cause := standing.greatest(*kinds):
             change_t = standing.total_t(*kinds)
             expected_t = standing.tonight_t - change_t
@@ -121,7 +121,11 @@ def _estimates(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doub
                 most=_MOST_TCH,
                 examples=off_area[:5],
             )
-            yield Doubt("standing", cause, len(off_area), allowed.fields, reason)
+            # A few large fields matter as much as many small ones.
+            moved_t = sum(abs(entry.by_field[name]) for name in off_area)
+            most_t = max(1.0, 2 * allowed.scale * news.day_t)
+            times = max(len(off_area) / allowed.fields, moved_t / most_t)
+            yield Doubt("standing", cause, times, 1, reason)
         if off_last and len(off_area) <= allowed.fields:
             moved_t = sum(abs(entry.by_field[name]) for name in off_last)
             reason = Message("ledger.estimates_off_last", tonnes=moved_t, examples=off_last[:5])

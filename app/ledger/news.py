@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from fnmatch import fnmatchcase
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import polars as pl
@@ -87,6 +89,20 @@ class News:
     def new_files(self, name: str) -> list[str]:
         """The files of an input whose content the last run did not have, under any name."""
         return [row["file"] for row in self._files[name] if row["sha256"] not in self._last_hashes]
+
+    def gone_files(self, name: str) -> list[str]:
+        """The files of an input that the last run had, and that tonight's lacks under any name."""
+        named = (self.last_settings["inputs"][name] or {}).get("file") or []
+        places = [
+            PurePath(each).as_posix() for each in ([named] if isinstance(named, str) else named)
+        ]
+        tonight = self.prepared.input_hashes
+        return [
+            file
+            for file, digest in self.last_summary["input_hashes"].items()
+            if file not in tonight and digest not in tonight.values()
+            if any(fnmatchcase(f"{file}/", f"{place}/*") for place in places)
+        ]
 
     def file_of(self, name: str) -> str | None:
         """The file of an input that is most likely to have brought a change."""

@@ -17,6 +17,8 @@ class Effect(NamedTuple):
     expected_t: float
     least_t: float
     most_t: float
+    # What tonight's plan shows in the cause's own fields, or else `expected_t`.
+    seen_t: float
 
 
 @dataclass
@@ -34,6 +36,7 @@ class Outlook:
         cane_t: float = 0.0,
         may_lose_t: float = 0.0,
         may_gain_t: float = 0.0,
+        seen_t: float | None = None,
         **capacity: Any,
     ) -> None:
         """Takes in a change of the cane, or of the named parts of the capacity.
@@ -48,12 +51,22 @@ class Outlook:
             may_gain_t = max(may_gain_t, self.capacity.most_lost_to(before))
         expected_t = min(self.cane_t, self.capacity.total_t) - before_t
         ends = (expected_t, cane_t, -may_lose_t, may_gain_t)
-        self.effects.append(Effect(cause, expected_t, min(ends), max(ends)))
+        least_t, most_t = min(ends), max(ends)
+        seen_t = expected_t if seen_t is None else min(max(seen_t, least_t), most_t)
+        self.effects.append(Effect(cause, expected_t, least_t, most_t, seen_t))
 
     def enter_in(self, account: Account) -> None:
-        """Moves each effect within its range towards the plan. The rest stays unexplained."""
-        gap_t = account.unexplained_t - sum(effect.expected_t for effect in self.effects)
-        rooms = [(e.most_t if gap_t > 0 else e.least_t) - e.expected_t for e in self.effects]
-        used = min(1.0, gap_t / sum(rooms)) if sum(rooms) else 0.0
-        for effect, room_t in zip(self.effects, rooms, strict=True):
-            account.add(effect.cause, effect.expected_t + used * room_t)
+        """Moves each effect within its range towards the plan. The rest stays unexplained.
+
+        A mill that has room to spare loses just what a cause's own fields lose, but a full one cuts
+        other cane instead. So the effects start from whichever reading is nearer to the plan.
+        """
+        change_t, effects = account.unexplained_t, self.effects
+        readings = [e.expected_t for e in effects], [e.seen_t for e in effects]
+        starts = min(readings, key=lambda reading: abs(change_t - sum(reading)))
+        gap_t = change_t - sum(starts)
+        ends = [e.most_t if gap_t > 0 else e.least_t for e in effects]
+        room_t = sum(ends) - sum(starts)
+        used = min(1.0, gap_t / room_t) if room_t else 0.0
+        for effect, start_t, end_t in zip(effects, starts, ends, strict=True):
+            account.add(effect.cause, start_t + used * (end_t - start_t))

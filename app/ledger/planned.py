@@ -40,6 +40,22 @@ class Changes:
     windows: dict[str, Window | None]
     # The fields whose opening or closing already has a cause.
     explained: set[str] = field(default_factory=set)
+    # The fields whose change in the plan already has a cause.
+    seen: set[str] = field(default_factory=set)
+
+    def seen_t(self, fields: Iterable[str]) -> float:
+        """How much less of these fields' cane tonight's plan leaves standing than the last did."""
+        names = set(fields) - self.seen
+        self.seen |= names
+        last_t, tonight_t = (
+            sum(
+                row["tonnes"] - row["planned_t"]
+                for n in sorted(names)
+                if (row := run.fields.get(n))
+            )
+            for run in (self.news.last, self.news.tonight)
+        )
+        return last_t - tonight_t
 
     def standing_t(self, fields: Iterable[str]) -> float:
         tonight = self.news.tonight.fields
@@ -129,12 +145,22 @@ def _orders(changes: Changes, outlook: Outlook) -> None:
         if order_key(order) not in known or any(map(changes.has_moved, fields)):
             tonnes = changes.standing_t(fields) if order["status"] != "past" else 0.0
             gain_t = 0.0 if order["kind"] == "forbid" else tonnes
-            outlook.change(order_cause("order", order), changes.opened_t(fields), tonnes, gain_t)
+            outlook.change(
+                order_cause("order", order),
+                changes.opened_t(fields),
+                tonnes,
+                gain_t,
+                changes.seen_t(fields),
+            )
     for order, fields in news.removed_orders:
         tonnes = changes.standing_t(fields)
         loss_t = 0.0 if order["kind"] == "forbid" else tonnes
         outlook.change(
-            order_cause("order_removed", order), changes.opened_t(fields), loss_t, tonnes
+            order_cause("order_removed", order),
+            changes.opened_t(fields),
+            loss_t,
+            tonnes,
+            changes.seen_t(fields),
         )
 
 
@@ -149,7 +175,7 @@ def _windows(changes: Changes, outlook: Outlook) -> None:
     for cause, fields in moved.items():
         if cause:
             tonnes = changes.standing_t(fields)
-            outlook.change(cause, changes.opened_t(fields), tonnes, tonnes)
+            outlook.change(cause, changes.opened_t(fields), tonnes, tonnes, changes.seen_t(fields))
 
 
 def _quotas(changes: Changes, outlook: Outlook) -> None:
@@ -168,10 +194,12 @@ def _quotas(changes: Changes, outlook: Outlook) -> None:
     shares = set(quotas.drop_nulls("min_share")["file", "row"].iter_rows())
     for quota in (quota for key, quota in tonight.items() if key not in last):
         place = quota["file"], quota["row"]
-        tonnes = changes.standing_t(fields[place]["field"]) if place in fields else 0.0
+        own = fields[place]["field"].to_list() if place in fields else []
+        tonnes = changes.standing_t(own)
         # One owner's least share holds back the cane of all the others.
         loss_t = outlook.planned_t if place in shares else tonnes
-        outlook.change(Cause("quota", *place).about(owner=quota["owner"]), 0, loss_t, tonnes)
+        cause = Cause("quota", *place).about(owner=quota["owner"])
+        outlook.change(cause, 0, loss_t, tonnes, changes.seen_t(own))
     spans = {key[:3] for key in tonight}
     for quota in (quota for key, quota in last.items() if key[:3] not in spans):
         cause = Cause("quota_removed", quota["file"], quota["row"]).about(owner=quota["owner"])
@@ -222,6 +250,8 @@ def _rain(changes: Changes, outlook: Outlook) -> None:
     mean, wettest = workable_shares(news.tonight, capacity.days)
     wetter = workable_shares(news.last, capacity.days)[1] - wettest
     loss_t, gain_t = (float(capacity.by_day_t @ (sign * wetter).clip(0)) for sign in (1, -1))
+    if not (loss_t or gain_t or (mean != capacity.workable).any()):
+        return
     cause = news.setting("rain") or news.reading("rain") or Cause("rain", news.file_of("rain"))
     outlook.change(cause, 0, loss_t, gain_t, workable=mean)
 
@@ -231,8 +261,8 @@ CAUSES: tuple[Callable[[Changes, Outlook], None], ...] = (
     _work_done,
     _standing_cane,
     _orders,
-    _windows,
     _quotas,
+    _windows,
     _settings,
     _stoppages,
     _rain,

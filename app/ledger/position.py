@@ -54,7 +54,7 @@ class Position:
         rows = self.tables["fields"].select(
             *("field", "farm", "owner", "block", "left_out", "variety", "growth_start_date"),
             *("tonnes_source", "area_ha", "burnt", "ripened"),
-            pl.col("estimate_t", "cut_t", "assumed_t", "tonnes").fill_null(0),
+            pl.col("estimate_t", "cut_t", "assumed_t", "tonnes", "planned_t").fill_null(0),
         )
         return {row["field"]: row for row in rows.iter_rows(named=True)}
 

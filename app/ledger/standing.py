@@ -132,8 +132,7 @@ def _estimate(news: News, field: Field, cane: Cane) -> Step | None:
     cane_after = cane._replace(estimate_t=field.target.estimate_t)
     sources = {field.last.get("tonnes_source"), field.tonight["tonnes_source"]}
     if "revised estimate" in sources:
-        file, row = news.estimate_places.get(field.name, (news.file_of("estimates"), None))
-        return Step(cane_after, news.reading("estimates") or Cause("estimates", file), row)
+        return _revised_estimate(news, field, cane_after)
     if "mill estimate" in sources or _differs(field, "area_ha", "variety"):
         return _register_row(news, field, cane_after)
     fits = ["yields.method", "yields.history_seasons", "yields.min_records", "yields.default_tch"]
@@ -183,6 +182,18 @@ def window_cause(news: News, name: str) -> Cause | None:
     if cause := news.setting(*WINDOW_SETTINGS, *ripener) or news.reading("windows"):
         return cause
     return Cause("windows", news.file_of("windows")) if news.new_files("windows") else None
+
+
+def _revised_estimate(news: News, field: Field, cane: Cane) -> Step:
+    if cause := news.reading("estimates"):
+        return Step(cane, cause)
+    file, row = news.estimate_places.get(field.name, (None, None))
+    edited = news.new_files("estimates")
+    gone = news.gone_files("estimates")
+    # When a file is taken away, a field goes back to an earlier estimate or to the register's.
+    if file is None or (gone and not any(map(file.startswith, edited))):
+        return Step(cane, Cause("estimates_withdrawn", next(iter(gone or edited), None)))
+    return Step(cane, Cause("estimates", file), row)
 
 
 def _register_row(news: News, field: Field, cane: Cane) -> Step:

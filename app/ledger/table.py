@@ -105,6 +105,7 @@ def _rows(account: Account, opening: Cause, held: list[Doubt]) -> Iterator[dict[
             "tonnes": round(entry.tonnes, 3) + 0.0,
             "total_t": round(total_t, 3) + 0.0,
             "fields": len(entry.by_field) or None,
+            "estimated": account.figure == "planned" and cause not in (opening, UNEXPLAINED),
             "file": cause.file,
             "row": entry.row,
             "held_for": _held_for(cause, reasons) if reasons else None,

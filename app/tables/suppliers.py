@@ -8,7 +8,6 @@ from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
 
-# Less than this is rounding.
 SHOWN_OWNERS = 10
 
 
@@ -28,7 +27,10 @@ def warn_of_owners(plan: CheckedPlan) -> Iterator[Finding]:
                 for owner, tonnes in left["owner", "standing_t"].head(SHOWN_OWNERS).iter_rows()
             ],
         )
-        yield Finding("warning", "owners left with cane", message)
+        # No contract brings back a field that is left out of the plan.
+        in_plan_t = (left["standing_t"] - left["left_out_t"]).sum()
+        remedy = "" if in_plan_t > NEGLIGIBLE_T else Message("tables.owners_left_out")
+        yield Finding("warning", "owners left with cane", message, remedy)
 
 
 @step(reads="published.quota_results")

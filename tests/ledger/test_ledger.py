@@ -109,6 +109,40 @@ def test_a_quota_sprayings_and_a_stop_are_no_surprise(night_case):
     assert [entry[:2] for entry in entries(ledger, "planned", "stop")] == [("stops.csv", 2)]
 
 
+def test_causes_that_pull_apart_each_get_their_own_fields_tonnes(night_case):
+    folder = night_case("forbid-farm")
+    second_night(folder)
+    fields = live(folder, "fields").filter(pl.col("tonnes") > 0)
+    owner = fields.filter(~pl.col("farm").is_in(["E", "F"]))["owner"].mode().min()
+    rewrite(folder / "orders.csv", lambda orders: orders.head(1))
+    quota = {"owner": owner, "start": "2026-12-25", "end": "2027-12-31", "max_t": 3000}
+    add_input(folder, "quotas", [quota])
+    add_input(folder, "stops", [{"start": "2027-01-10", "kind": "mill"}])
+    second_night(folder)
+    ledger = balanced(folder)
+    planned = dict(ledger.filter("estimated", pl.col("tonnes").abs() > 5)["kind", "tonnes"].rows())
+    after = live(folder, "fields").join(fields["field", "planned_t"], on="field")
+    after = after.with_columns(change_t=pl.col("planned_t") - pl.col("planned_t_right"))
+    lifted_t = after.filter(farm="F")["change_t"].sum()
+    capped_t = after.filter(pl.col("farm") != "F", owner=owner)["change_t"].sum()
+    assert lifted_t > 1000 > -1000 > capped_t
+    assert planned == approx({"order removed": lifted_t, "quota": capped_t}, abs=5)
+
+
+def test_a_file_of_estimates_that_is_taken_away_is_named(night_case):
+    folder = night_case()
+    one, other = live(folder, "fields").filter(pl.col("tonnes") == 2000)["field"].head(2)
+    (folder / "revised").mkdir()
+    (folder / "revised" / "a.csv").write_text(f"field,tonnes\n{one},2100\n")
+    (folder / "revised" / "b.csv").write_text(f"field,tonnes\n{other},2300\n")
+    edit_settings(folder, '"estimates.csv"', '"revised"')
+    second_night(folder)
+    (folder / "revised" / "b.csv").unlink()
+    second_night(folder)
+    withdrawn = entries(balanced(folder), "standing", "estimates withdrawn")
+    assert withdrawn == [("revised/b.csv", None, -300)]
+
+
 def test_each_changed_or_added_setting_has_its_own_effect(night_case):
     folder = night_case()
     edit_settings(folder, "trucks = 8", "trucks = 2")
