@@ -19,6 +19,7 @@ from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.parameters.settings_tables import SETUP_TABLES, put_settings
 from canefront.readers.loaded import PLACE
+from canefront.settings.price_doubts import price_doubts
 
 
 @stage(
@@ -72,7 +73,7 @@ def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
 
 
 def validate_derived(context: RunContext) -> StageResult:
-    findings: list[Finding] = []
+    findings: list[Finding] = list(price_doubts(context.settings))
     for name, rules in parameter_suites(context.settings.checks).items():
         view = f"derived.check_{name}"
         findings += context.make(view)

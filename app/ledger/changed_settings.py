@@ -49,6 +49,8 @@ def stored_values(stored: Values, tonight: Settings) -> Values:
     Settings that this version cannot read are taken to be tonight's, and explain nothing.
     """
     kept = {name: section for name, section in stored.items() if name not in _NOT_OF_THE_PLAN}
+    # A price that the run's version did not have takes its default in tonight's currency.
+    kept["report"] = {"per_real": tonight.report.per_real}
     try:
         return values_of(Settings.model_validate(kept))
     except ValidationError:

@@ -18,9 +18,10 @@ from canefront.replanning.retiming import Pace, retime
 from canefront.replanning.routes import carried_routes, urgent_first
 from canefront.replanning.timing import days_of
 from canefront.replanning.visits import Routes
+from canefront.settings.project import Settings
 
 # Enough to make fronts share burnt cane as they were sent to, and too little to hold back others.
-SHARE_OUT_PER_T = 1
+SHARE_OUT_PER_T_REAIS = 1
 
 
 def carry_on(
@@ -34,7 +35,7 @@ def carry_on(
     """The commitments to the crews, and the plan to start the solve from."""
     remnant_t = context.settings.replanning.remnant_t
     if previous is None or not previous.lots:
-        return _shared_out(instance, urgent, remnant_t), ()
+        return _shared_out(instance, urgent, context.settings), ()
     problem = build(instance, "balanced")
     sent_to = {visit.block for visits in urgent.values() for visit in visits}
     news = [
@@ -47,20 +48,21 @@ def carry_on(
     routes = urgent_first(carried_routes(problem, previous, horizon.as_of, orders), urgent)
     lots = retime(problem, routes, _paces(instance, previous), news, remnant_t)
     if context.fresh or not horizon.nightly:
-        return _shared_out(instance, urgent, remnant_t), lots
+        return _shared_out(instance, urgent, context.settings), lots
     prices = _change_prices(context, horizon.as_of, previous, instance, lots)
     return [_committed(lots, prices)], lots
 
 
-def _shared_out(instance: Instance, urgent: Routes, remnant_t: float) -> list[Adjustment]:
+def _shared_out(instance: Instance, urgent: Routes, settings: Settings) -> list[Adjustment]:
     """Within a period the solver does not mind which front cuts what, but a deadline does."""
     blocks = [visit.block for visits in urgent.values() for visit in visits]
     if len(set(blocks)) == len(blocks):
         return []
     routes = urgent_first({front.id: [] for front in instance.fronts}, urgent)
     idle = {period.id: Pace({}, 0, None) for period in instance.periods}
-    lots = retime(build(instance, "balanced"), routes, idle, [], remnant_t)
-    return [_committed(lots, {lot.period: SHARE_OUT_PER_T for lot in lots})]
+    lots = retime(build(instance, "balanced"), routes, idle, [], settings.replanning.remnant_t)
+    price = SHARE_OUT_PER_T_REAIS * settings.report.per_real
+    return [_committed(lots, {lot.period: price for lot in lots})]
 
 
 def _committed(lots: tuple[Lot, ...], prices: dict[str, float]) -> Adjustment:

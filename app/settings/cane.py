@@ -5,7 +5,16 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from canefront.messages import Message
-from canefront.settings.section import Amount, Cycle, Days, Month, Positive, Section, optional
+from canefront.settings.section import (
+    Amount,
+    Cycle,
+    Days,
+    Money,
+    Month,
+    Positive,
+    Section,
+    optional,
+)
 
 Scores = dict[Month, float]
 
@@ -87,7 +96,7 @@ class Windows(Section):
     max_age_months: Positive | None = Field(
         None, description="Cane that is older than this when it is cut has a price."
     )
-    over_age_per_t_month: Amount = Field(
+    over_age_per_t_month: Money = Field(
         3, description="That price, for each tonne and each month over."
     )
     ripener_days: dict[str, tuple[Days, Days]] = Field(
@@ -98,7 +107,7 @@ class Windows(Section):
     ripener: str | None = Field(
         None, description="The one for fields marked `ripen`. The first of them if unset."
     )
-    ripened_shift_per_t_day: Amount = Field(
+    ripened_shift_per_t_day: Money = Field(
         2, description="Price of a tonne for each day that sprayed cane moves from its date."
     )
     overdue_points_per_month: Amount = Field(

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from canefront.messages import Message
-from canefront.settings.section import Amount, Month, Section
+from canefront.settings.section import Money, Month, Section
 
 Contract = Literal["own", "leased", "partnership", "supplier", "spot"]
 MonthlyNumber = Annotated[
@@ -15,7 +15,7 @@ MonthlyNumber = Annotated[
 
 
 class Suppliers(Section):
-    standover_per_t: dict[Contract, Amount] = Field(
+    standover_per_t: dict[Contract, Money] = Field(
         {},
         description="Price of standover by the fields' `contract`, as in { supplier = 40 }, in"
         " place of the one under [costs].",
@@ -23,10 +23,10 @@ class Suppliers(Section):
     must_cut: list[Contract] = Field(
         [], description='Contracts whose cane may not stand over, as in ["supplier"].'
     )
-    quota_short_per_t: Amount | None = Field(
+    quota_short_per_t: Money | None = Field(
         None, description="Price of a tonne under a quota's least. If unset, the least is a rule."
     )
-    quota_excess_per_t: Amount | None = Field(
+    quota_excess_per_t: Money | None = Field(
         None, description="Price of a tonne over its most. If unset, the most is a rule."
     )
 
@@ -46,7 +46,7 @@ class CaneLimit(Section):
         None, description="Least in each period. One number, or one for each month that has one."
     )
     max: MonthlyNumber | None = Field(None, description="Most in each period, likewise.")
-    price: Amount | None = Field(
+    price: Money | None = Field(
         None,
         description="Price of each unit out of range, on each tonne of the period. If unset, the"
         " range is a rule.",

@@ -15,6 +15,7 @@ from pydantic_core import ErrorDetails
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.messages.catalogue import ENGLISH, LANGUAGES, wording
+from canefront.settings.currency import per_real
 from canefront.settings.project import Settings
 from canefront.settings.reference import walk
 
@@ -29,11 +30,24 @@ def load_settings(project_dir: Path | str, overrides: Mapping[str, Any] | None =
     Overrides are nested like the file or dotted: {"fleet.trucks": 9, "fronts.F1.machines": 4}.
     """
     data = _parse(Path(project_dir) / FILE)
+    # A scenario that changes one price must not move the rate, and with it all the others.
+    rate, report = per_real(data), copy.deepcopy(data.get("report", {}))
     _override(data, overrides or {})
+    if isinstance(report, dict) and data.get("report", {}) == report:
+        data["report"] = {"per_real": rate} | report
     try:
         return Settings.model_validate(data)
     except ValidationError as error:
-        raise InputError(dict.fromkeys(_findings(error))) from None
+        raise InputError(dict.fromkeys(_findings(error.errors()))) from None
+
+
+def faults_so_far(text: str) -> list[Finding]:
+    """What is wrong with a mill.toml, apart from the settings that it still lacks."""
+    try:
+        Settings.model_validate(tomllib.loads(text))
+    except ValidationError as error:
+        return list(_findings([fault for fault in error.errors() if fault["type"] != "missing"]))
+    return []
 
 
 def language_of(project_dir: Path | str) -> str:
@@ -111,10 +125,10 @@ def _override_fronts(fronts: list[Any], changes: Mapping[str, Any]) -> None:
         _override(by_id[name], {rest: value} if rest else value)
 
 
-def _findings(error: ValidationError) -> Iterator[Finding]:
+def _findings(faults: Sequence[ErrorDetails]) -> Iterator[Finding]:
     known = [entry.key for entry in walk(Settings)]
     seen = set()
-    for fault in error.errors():
+    for fault in faults:
         # Pydantic adds the name of a union's branch to the place, and reports each branch.
         place = [
             part

@@ -4,18 +4,18 @@ from typing import Literal
 
 from pydantic import Field
 
-from canefront.settings.section import Amount, Count, Days, Positive, Section
+from canefront.settings.section import Amount, Count, Days, Money, Positive, Section
 
 
 class Costs(Section):
-    lost_crush_per_t: Amount = Field(144, description="Each tonne short of the minimum demand.")
-    standover_per_t: Amount = Field(5, description="Each tonne left for next season.")
-    vinasse_short_per_ha: Amount = Field(1000, description="Each hectare short for vinasse.")
-    move_per_machine_km: Amount = Field(
+    lost_crush_per_t: Money = Field(144, description="Each tonne short of the minimum demand.")
+    standover_per_t: Money = Field(5, description="Each tonne left for next season.")
+    vinasse_short_per_ha: Money = Field(1000, description="Each hectare short for vinasse.")
+    move_per_machine_km: Money = Field(
         0.42, description="Moving one machine one km. The default is diesel alone."
     )
-    per_move: Amount = Field(0, description="Each move of a front, however short.")
-    preference_point_per_t: Amount = Field(
+    per_move: Money = Field(0, description="Each move of a front, however short.")
+    preference_point_per_t: Money = Field(
         0.5, description="Cutting a tonne one point under its block's best score."
     )
 
@@ -47,13 +47,13 @@ class Solver(Section):
 class Replanning(Section):
     daily_days: int = Field(14, ge=0, le=62, description="Days ahead that are planned one by one.")
     fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
-    fixed_change_per_t: Amount = Field(1000, description="Price of changing a tonne in those days.")
-    short_change_per_t: Amount = Field(
+    fixed_change_per_t: Money = Field(1000, description="Price of changing a tonne in those days.")
+    short_change_per_t: Money = Field(
         10, description="That price when news leaves those days short of crush or a minimum lot."
     )
     steady_days: Days = Field(3, description="Days after them in which a change has a price.")
-    change_per_t: Amount = Field(2, description="That price, for each tonne.")
-    order_delay_per_t_day: Amount = Field(
+    change_per_t: Money = Field(2, description="That price, for each tonne.")
+    order_delay_per_t_day: Money = Field(
         50, description="Price of a tonne for each day that an order is late, up to ten days."
     )
     burnt_deadline_h: Positive = Field(

@@ -10,6 +10,7 @@ from pydantic import Field, create_model, field_validator, model_validator
 from canefront.columns.inputs import INPUTS
 from canefront.messages import Message
 from canefront.settings.cane import Blocks, Checks, Windows
+from canefront.settings.currency import in_own_currency
 from canefront.settings.fleet import Fleet, Front, Harvest, Haul, Moves
 from canefront.settings.limits import CaneLimit, Suppliers
 from canefront.settings.nightly import Nightly
@@ -85,6 +86,11 @@ class Settings(Section):
     sugar: Sugar = optional(Sugar, "Sugar and its price.")
     studies: StudySettings = optional(StudySettings, "Fleet, what-if and planting.")
     scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_own_currency(cls, given: Any) -> Any:
+        return in_own_currency(cls, given) if isinstance(given, dict) else given
 
     @field_validator("fronts")
     @classmethod

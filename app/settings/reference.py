@@ -75,6 +75,8 @@ A setting given by month is one number, or a table such as `{ 4 = 0.75, 5 = 0.85
 every month of the season. Defaults are the paper's values where it prints one;
 [derivations](derivations.md) lists those that it does not.
 
+Default prices are given here in reais, and follow the mill's [currency](inputs.md#currency).
+
 `python -m canefront.settings.reference docs/settings.md` writes this page.
 """
 _HEADER = "| setting | default | meaning |\n|---|---|---|"

@@ -11,6 +11,9 @@ Mode = Literal["manual", "mechanical"]
 Cycle = Literal["early", "mid", "late"]
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
+# Declare a price or a weight as Money, with its default in reais, and it follows the currency.
+IN_MONEY = object()
+Money = Annotated[float, Field(ge=0), IN_MONEY]
 Share = Annotated[float, Field(ge=0, le=1)]
 HoursPerDay = Annotated[float, Field(gt=0, le=24)]
 Count = Annotated[int, Field(gt=0, le=10_000, strict=True)]

@@ -4,6 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from canefront.settings.section import Money
+
 # Each scenario's name, with the settings it overrides, nested as in mill.toml.
 Scenarios = dict[str, dict[str, Any]]
 
@@ -12,11 +14,11 @@ class StudySettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     time_limit_s: float = Field(default=20, gt=0, description="Time for each solve of a study.")
-    idle_harvester_per_h: float = Field(
-        default=90.49, ge=0, description="Cost of a spare harvester for each hour of the season."
+    idle_harvester_per_h: Money = Field(
+        default=90.49, description="Cost of a spare harvester for each hour of the season."
     )
-    idle_truck_per_h: float = Field(
-        default=61.46, ge=0, description="Cost of a spare truck for each hour of the season."
+    idle_truck_per_h: Money = Field(
+        default=61.46, description="Cost of a spare truck for each hour of the season."
     )
     yield_error: float = Field(
         default=0.17,

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from canefront.settings.section import (
-    Amount,
+    Money,
     Month,
     MonthlyAmount,
     Positive,
@@ -43,8 +43,10 @@ class DefaultCurves(Section):
 
 
 class Sugar(Section):
-    price_per_kg: Positive = Field(1.1, description="What a kg of recoverable sugar (ATR) earns.")
-    haul_per_t_km: Amount = Field(0.35, description="Hauling a tonne, for each km to the mill.")
+    price_per_kg: Money = Field(
+        1.1, gt=0, description="What a kg of recoverable sugar (ATR) earns."
+    )
+    haul_per_t_km: Money = Field(0.35, description="Hauling a tonne, for each km to the mill.")
     method: Literal["fitted", "defaults"] = Field(
         "fitted", description="Whether the default curves are fitted to the mill's records."
     )

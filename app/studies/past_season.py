@@ -25,7 +25,7 @@ SPARE_CAPACITY = 1.3
 MONTH_H = 24 * DAYS_PER_MONTH
 UNLIMITED_TPH = 1e6
 # Above any gain from timing, so that each month gets its tonnes.
-SHORT_PER_T = 500
+SHORT_PER_T_REAIS = 500
 
 
 def as_cut(harvests: pl.DataFrame) -> pl.DataFrame:
@@ -86,6 +86,7 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
                 value_per_t=value_per_t,
             )
         )
+    short_per_t = SHORT_PER_T_REAIS * settings.report.per_real
     return Instance(
         periods=[Period(id=period, hours=MONTH_H) for period in months["period"]],
         demand=[Demand(period=period, min_t=t, max_t=t) for period, t, _ in months.iter_rows()],
@@ -104,7 +105,7 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
         ),
         costs=Costs(
             **dict(settings.costs)
-            | {"lost_crush_per_t": SHORT_PER_T, "standover_per_t": SHORT_PER_T}
+            | {"lost_crush_per_t": short_per_t, "standover_per_t": short_per_t}
         ),
     )
 
