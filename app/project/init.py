@@ -1,38 +1,58 @@
 """Starts a project: mill.toml, and either input templates or guesses from the mill's files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from canefront.errors import InputError
 from canefront.messages import Message
 from canefront.project.region import currency_in, time_zone_at
 from canefront.readers.files import refusal
 from canefront.readers.guessing.guess import Guess
 from canefront.readers.guessing.sources import TABLES, guess_inputs
 from canefront.readers.guessing.trial import Trial, settled_columns, try_inputs
+from canefront.settings.currency import known_rate
 from canefront.settings.fleet import Front
-from canefront.settings.load import FILE
+from canefront.settings.load import FILE, faults_so_far
 from canefront.settings.template import FILL_IN, GUESS, Draft, mill_toml
 
 TEMPLATES = "inputs"
 _FINDINGS_SHOWN = 12
+# Fewer go into mill.toml, which is to stay short, and `validate` gives them all.
+_FINDINGS_WRITTEN = 2
+_ASKED = (
+    *("mill.latitude", "mill.longitude", "mill.time_zone", "season.start", "season.end"),
+    *("demand.min_t_per_day", "fleet.trucks", "report.currency"),
+)
 # The defaults are the paper's, under which moves and standover are nearly free, and cane of any
 # age is cut.
 _REALISTIC = {
-    "costs.per_move": 2000,
-    "costs.standover_per_t": 30,
+    "costs.per_move": "R$ 2000",
+    "costs.standover_per_t": "R$ 30",
     "moves.min_stay_h": 24,
     "moves.max_fronts_per_block": 2,
     "windows.min_age_months": 10,
 }
-_PRICES = ("costs.per_move", "costs.standover_per_t", "sugar.price_per_kg")
 
 
-def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
+@dataclass(frozen=True)
+class Facts:
+    """What the user has said of the mill. None stands for what is not said."""
+
+    # By dotted key, such as "fleet.trucks".
+    settings: Mapping[str, object] = field(default_factory=dict)
+    fronts: int | None = None
+    machines: int | None = None
+
+
+def start_project(
+    folder: Path, exports: Sequence[Path] = (), facts: Facts | None = None
+) -> list[str]:
     """Never writes over a file. Returns what to tell the user."""
     project_dir = folder.resolve()
     if (project_dir / FILE).exists():
         raise refusal(str(folder / FILE), "exists", Message("project.exists"))
-    draft = _first_draft()
+    draft = _first_draft(facts or Facts())
     guesses: dict[str, Guess] = {}
     said, trial = [], Trial()
     if exports:
@@ -52,8 +72,6 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
     said += _add_region(draft, trial.centre)
 
     blank = [table for table in TABLES if table.name not in guesses]
-    for table in blank:
-        draft.examples[f"inputs.{table.name}"] = f"{TEMPLATES}/{table.name}.csv"
     try:
         (project_dir / TEMPLATES).mkdir(parents=True, exist_ok=True)
         for table in blank:
@@ -65,11 +83,12 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
         message = Message("project.unwritable", cause=error.strerror)
         raise refusal(str(folder), "unwritable", message) from None
     places = {"folder": str(folder), "fields": str(folder / TEMPLATES / "fields.csv")}
+    complete = exports and None not in draft.values.values()
     return [
         *said,
         Message("project.wrote", file=str(folder / FILE), templates=str(folder / TEMPLATES)),
         Message(
-            f"project.next.{'guessed' if exports else 'blank'}",
+            f"project.next.{'complete' if complete else 'guessed' if exports else 'blank'}",
             fill_in=FILL_IN,
             guess=GUESS,
             **places,
@@ -77,29 +96,31 @@ def start_project(folder: Path, exports: Sequence[Path] = ()) -> list[str]:
     ]
 
 
-def _first_draft() -> Draft:
-    draft = Draft(examples={"inputs.polygons": f"{TEMPLATES}/fields.shp"})
-    machines = Front.model_fields["machines"].default
-    draft.values |= {"fronts.id": "F1", "fronts.machines": machines, **_REALISTIC}
-    draft.guessed |= set(draft.values)
+def _first_draft(facts: Facts) -> Draft:
+    draft = Draft(values=dict.fromkeys(_ASKED))
+    draft.values |= {key: value for key, value in facts.settings.items() if value is not None}
+    machines = facts.machines or Front.model_fields["machines"].default
+    draft.fronts = [machines] * (facts.fronts or 1)
+    if not (facts.fronts and facts.machines):
+        draft.guessed.add("fronts")
+    if not facts.fronts:
+        draft.notes["fronts"] = [Message("project.copy_front")]
+    draft.guess(_REALISTIC)
     draft.values["solver.model"] = "value"
-    draft.notes["fronts"] = [Message("project.copy_front")]
-    for key in _PRICES:
-        draft.notes[key] = [Message("project.in_reais")]
+    draft.notes["demand"] = [Message("project.demand")]
+    draft.notes["costs"] = [Message("project.in_reais")]
+    if faults := faults_so_far(mill_toml(draft)):
+        raise InputError([replace(fault, file=None) for fault in faults])
     return draft
 
 
 def _add_input(draft: Draft, name: str, guess: Guess) -> list[str]:
     key = "inputs.fields.positions" if name == "positions" else f"inputs.{name}"
-    draft.values |= {f"{key}.{setting}": value for setting, value in guess.settings.items()}
-    draft.guessed |= {f"{key}.{setting}" for setting in guess.settings}
+    draft.guess({f"{key}.{setting}": value for setting, value in guess.settings.items()})
     if columns := settled_columns(guess):
-        draft.values[f"{key}.columns"] = columns
+        draft.guess({f"{key}.columns": columns})
     doubts = [Message("project.check", finding=str(f)) for f in guess.findings[:_FINDINGS_SHOWN]]
-    read = set(guess.columns.values())
-    unread = [h for h in guess.grids[0].headers if h and h not in read] if guess.grids else []
-    others = [Message("project.other_headers", headers=list(dict.fromkeys(unread)))]
-    draft.notes[key] = [*others[: len(unread)], *doubts]
+    draft.notes[key] = [*doubts[:_FINDINGS_WRITTEN]]
     file = guess.settings["file"]
     if not isinstance(file, str):
         file = Message("project.and_more", file=file[0], more=len(file) - 1)
@@ -115,30 +136,31 @@ def _add_hints(draft: Draft, trial: Trial) -> list[str]:
     if trial.fields:
         amounts = {"fields": trial.fields, "area_ha": trial.area_ha, "tonnes": trial.tonnes}
         said.append(Message(f"project.cane.{'estimated' if trial.tonnes else 'area'}", **amounts))
-        draft.notes["demand"] = said[:]
+        draft.notes["demand"] += said
     if not trial.has_places:
         said.append(Message("project.no_places"))
-        draft.notes["inputs"] = said[-1:]
+        draft.notes.setdefault("inputs.fields", []).append(said[-1])
     if trial.cuts_all_year:
-        draft.values["windows.method"] = "age"
-        draft.guessed.add("windows.method")
+        draft.guess({"windows.method": "age"})
         said.append(Message("project.all_year"))
-        draft.notes["windows.method"] = said[-1:]
+        draft.notes["windows"] = said[-1:]
     return said
 
 
 def _add_region(draft: Draft, centre: tuple[float, float] | None) -> list[str]:
+    """Guesses the time zone and the currency, where they are not given."""
+    lat, lon = draft.values["mill.latitude"], draft.values["mill.longitude"]
+    if isinstance(lat, int | float) and isinstance(lon, int | float):
+        centre = lat, lon
     zone = time_zone_at(*centre) if centre else None
-    currency = currency_in(zone) if zone else None
-    for key, value in (("mill.time_zone", zone), ("report.currency", currency)):
-        if value:
-            draft.values[key] = value
-            draft.guessed.add(key)
-        else:
-            draft.asked.add(key)
-    if not zone or not currency:
-        return []
-    said: list[str] = [Message("project.region", zone=zone, currency=currency)]
-    if currency != "R$":
-        said.append(Message("project.prices_in_reais", currency=currency))
+    found = {"mill.time_zone": zone, "report.currency": currency_in(zone) if zone else None}
+    draft.guess({key: value for key, value in found.items() if value and not draft.values[key]})
+    zone_used, currency = (draft.values[key] for key in found)
+    said: list[str] = []
+    if draft.guessed & found.keys():
+        said.append(Message("project.region", zone=zone_used, currency=currency))
+    if currency and known_rate(str(currency)) is None:
+        draft.values["report.per_real"] = None
+        said.append(Message("project.no_rate", currency=currency))
+        draft.notes["report"] = said[-1:]
     return said

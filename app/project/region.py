@@ -5,6 +5,8 @@ from importlib.resources import files
 from babel import Locale, UnknownLocaleError
 from babel.numbers import get_currency_symbol, get_territory_currencies
 
+from canefront.settings.currency import known_rate
+
 
 def time_zone_at(lat: float, lon: float) -> str | None:
     """None at sea."""
@@ -15,14 +17,14 @@ def time_zone_at(lat: float, lon: float) -> str | None:
 
 
 def currency_in(time_zone: str) -> str | None:
-    """Its symbol as written there, or its code where that is a bare $."""
+    """Its symbol as written there, or its code if the symbol could be another currency's."""
     country = _countries()[time_zone]
     for code in get_territory_currencies(country)[:1]:
         try:
             symbol = get_currency_symbol(code, Locale.parse(f"und_{country}"))
         except UnknownLocaleError:
             return code
-        return code if symbol == "$" else symbol
+        return symbol if known_rate(symbol) and known_rate(symbol) == known_rate(code) else code
     return None
 
 

@@ -15,8 +15,6 @@ from canefront.errors import InputError
 from canefront.pipeline.prepare import prepare
 from canefront.project.init import start_project
 from canefront.settings.load import load_settings
-from canefront.settings.project import Settings
-from canefront.settings.reference import walk
 
 ANSWERS = {
     "latitude": MILL[0],
@@ -58,7 +56,8 @@ def write_exports(folder, id_header="TALHAO"):
 def test_the_blank_project_works_once_filled_in(tmp_path):
     start_project(tmp_path)
     text = fill_in(tmp_path)
-    every_input = re.sub(r'# (\[inputs\.\w+\]\n)# (file = ".*csv")', r"\1\2", text)
+    blank = (path.stem for path in (tmp_path / "inputs").iterdir() if path.stem != "fields")
+    every_input = text + "".join(f'[inputs.{n}]\nfile = "inputs/{n}.csv"\n' for n in blank)
     (tmp_path / "mill.toml").write_text(every_input, "utf-8")
     assert len(inputs(tmp_path)) == len(INPUTS) - 1
     template = tmp_path / "inputs/fields.csv"
@@ -68,16 +67,49 @@ def test_the_blank_project_works_once_filled_in(tmp_path):
     assert [block.tonnes for block in prepare(tmp_path).instance.blocks] == [2000]
 
 
-def test_the_template_shows_every_default_as_it_is(tmp_path):
+def init(folder, options):
+    return CliRunner().invoke(build(), ["init", str(folder), *options.split()])
+
+
+def test_the_facts_as_options_leave_nothing_to_fill_in(tmp_path):
+    init(
+        tmp_path,
+        "--latitude 4.32 --longitude -76.09 --start 2026-08-01 --end 2027-07-31"
+        " --min-t-per-day 1000 --max-t-per-day 3000 --trucks 6 --fronts 3 --machines 2",
+    )
+    assert "# FILL IN" not in (tmp_path / "mill.toml").read_text("utf-8")
+    settings = load_settings(tmp_path)
+    assert (settings.mill.longitude, settings.mill.time_zone) == (-76.09, "America/Bogota")
+    assert (str(settings.season.end), settings.demand.max_t_per_day[1]) == ("2027-07-31", 3000)
+    assert (settings.fleet.trucks, [front.machines for front in settings.fronts]) == (6, [2, 2, 2])
+    assert (settings.costs.per_move, settings.replanning.change_per_t) == (1_500_000, 1500)
+
+
+def test_the_prices_follow_a_currency_that_is_filled_in_later(tmp_path):
     start_project(tmp_path)
-    text = fill_in(tmp_path)
-    before = load_settings(tmp_path)
-    for entry in walk(Settings):
-        if entry.default and "." in entry.key and not entry.key.startswith("inputs."):
-            assert f"{entry.key.rpartition('.')[2]} = {entry.default}" in text
-    in_use = "\n\n".join(table for table in text.split("\n\n") if "\n# [" not in table)
-    (tmp_path / "mill.toml").write_text(re.sub(r"(?m)^# (\w+ = \S)", r"\1", in_use), "utf-8")
-    assert load_settings(tmp_path) == before
+    text = fill_in(tmp_path).replace('currency = "R$"', 'currency = "USD"')
+    (tmp_path / "mill.toml").write_text(text, "utf-8")
+    assert load_settings(tmp_path).costs.per_move == 370
+
+
+def test_a_rate_that_is_not_known_is_asked_for(tmp_path):
+    assert "No rate is known for ETB" in init(tmp_path, "--currency ETB").output
+    assert "# per_real =   # FILL IN" in (tmp_path / "mill.toml").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "place"),
+    [
+        ("--latitude 95 --longitude 0", "mill.latitude"),
+        ("--start 2026-08-01 --end 2026-07-31", "season"),
+        ("--min-t-per-day 900 --max-t-per-day 800", "demand"),
+        ("--time-zone Cali", "mill.time_zone"),
+    ],
+)
+def test_a_wrong_option_writes_nothing(tmp_path, options, place):
+    error = init(tmp_path / "new", options).exception
+    assert [finding.field for finding in error.findings] == [place]
+    assert not (tmp_path / "new").exists()
 
 
 @pytest.mark.parametrize("id_header", ["TALHAO", "COD_UP"])
@@ -89,6 +121,8 @@ def test_a_project_from_the_mills_files(tmp_path, id_header):
     assert "24 fields of cane on 600 ha, estimated at 48,000 t" in run.output
     text = fill_in(tmp_path)
     assert 'method = "age"  # GUESS' in text
+    assert len(text.splitlines()) < 100
+    assert text.rindex("trucks =") < text.index("[inputs.")
     guessed = {name: (s["file"], s["columns"]["field"]) for name, s in inputs(tmp_path).items()}
     assert guessed == {
         "polygons": ("exports/mapa.shp", "chave_gis"),
