@@ -9,15 +9,19 @@ from canefront.flows.server import HOST
 
 
 @contextmanager
-def webhook():
-    """Gives its Apprise address, and the list of the alerts that it has had."""
+def webhook(refusal=None):
+    """Gives its Apprise address, and the list of the alerts that it has had.
+
+    With a `refusal`, it answers each alert with that text and the status 400.
+    """
     alerts = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             alerts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
+            self.send_response(400 if refusal else 200)
             self.end_headers()
+            self.wfile.write((refusal or "").encode())
 
         def log_message(self, *_):
             pass

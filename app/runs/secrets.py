@@ -2,7 +2,7 @@
 
 import os
 import re
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from canefront.errors import CanefrontError
 from canefront.messages import Message
@@ -11,6 +11,7 @@ from canefront.settings.publishing import REFERENCE
 _IN_ADDRESS = re.compile(r"(://[^/@\s:]*:)[^@\s]+(?=@)|(\b(?:password|pwd|pass)=)[^&;\s]+", re.I)
 # Shorter ones would blot out ordinary words and figures.
 _SHORTEST_HIDDEN = 4
+_SHORTEST_TOKEN = 6
 _handed_out: set[str] = set()
 
 
@@ -37,12 +38,13 @@ def prefect_secret(name: str) -> str:
 
 
 def filled_in(url: str) -> str:
-    """Puts in each ${NAME}. A user or password is escaped, as it may hold any character."""
+    """Puts in each ${NAME}. A user, a password or a value after the ? is escaped."""
 
     def value(reference: re.Match[str]) -> str:
         found = secret(f"{reference[1] or ''}{reference[2]}")
-        in_login = "@" in url[reference.end() :].partition("/")[0]
-        return _remembered(quote(found, safe="")) if in_login else found
+        in_login = re.match(r"[^/?]*@", url[reference.end() :])
+        in_query = re.search(r"\?.*=[^&]*$", url[: reference.start()])
+        return _remembered(quote(found, safe="")) if in_login or in_query else found
 
     return REFERENCE.sub(value, url)
 
@@ -51,6 +53,15 @@ def hidden(text: str) -> str:
     for value in sorted(_handed_out, key=len, reverse=True):
         text = text.replace(value, "***")
     return _IN_ADDRESS.sub(lambda found: f"{found[1] or found[2]}***", text)
+
+
+def without_address(text: str, url: str) -> str:
+    """Any part of an address may be a token, so each longer part of it is blanked in the text."""
+    parts = {part for each in (url, unquote(url)) for part in re.split(r"[/?&=:@]", each)}
+    for part in sorted(parts, key=len, reverse=True):
+        if len(part) >= _SHORTEST_TOKEN:
+            text = text.replace(part, "***")
+    return text
 
 
 def _remembered(value: str) -> str:

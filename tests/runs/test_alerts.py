@@ -1,10 +1,13 @@
 """Alerts, to a real mail server and a webhook on loopback."""
 
+import re
 from email import message_from_bytes, policy
 
 import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
+from apprise.plugins.discord import NotifyDiscord
+from apprise.plugins.telegram import NotifyTelegram
 from listeners import webhook
 from night_runs import night, status, write_mill
 from small_mill import add_settings
@@ -12,11 +15,11 @@ from small_mill import add_settings
 from canefront.errors import HeldError, InputError
 from canefront.flows.server import HOST, claim_port, past_proxies
 from canefront.runs.alerts import send
-from canefront.runs.secrets import hidden
+from canefront.runs.secrets import filled_in, hidden
 from canefront.runs.status import Attempt, now, write_status
 from canefront.settings.load import load_settings
 
-PASSWORD = "s3nh@/forte#1"
+PASSWORD = "s3nh@/f&o;r+te#1"
 
 
 @pytest.fixture(autouse=True)
@@ -83,6 +86,47 @@ def test_an_address_that_fails_is_named_by_its_place_and_stops_no_other(mail, mo
         )
     assert [fault.arguments["number"] for fault in faults] == [1, 2, 3]
     assert (mails, [alert["message"] for alert in alerts]) == ([], ["***"])
+
+
+@pytest.mark.parametrize(
+    ("service", "address", "key", "most"),
+    [
+        (NotifyTelegram, "tgram://123456789:abcdefg_hijklmnop/42", "text", 4096),
+        (NotifyDiscord, f"discord://{'1' * 18}/{'t' * 64}", "content", 2000),
+    ],
+)
+def test_a_long_alert_is_split_and_arrives_whole(monkeypatch, service, address, key, most):
+    lines = [f"Field F{number:03} of farm <7> is gone from the register." for number in range(150)]
+    with webhook() as (hook, alerts):
+        monkeypatch.setattr(service, "notify_url", hook.replace("json:", "http:") + "/")
+        monkeypatch.setattr(service, "request_rate_per_sec", 0)
+        assert send([address], "Mill: held back", "\n".join(lines), failure=True) == []
+    parts = [alert[key] for alert in alerts]
+    assert max(map(len, parts)) <= most
+    assert re.findall(r"F\d{3}", "".join(parts)) == [f"F{number:03}" for number in range(150)]
+
+
+def test_a_refusal_gives_its_reason_and_no_token(mail, monkeypatch, caplog):
+    monkeypatch.setenv("SMTP_PASSWORD", "wrong-one")
+    no_sender = f"mailto://plan:${{SMTP_PASSWORD}}@{HOST}:{claim_port()}?to=ana@mill.test&from=a@"
+    closed = f"json://{HOST}:{claim_port()}/hook-token"
+    with webhook("chat not found: hook-token") as (hook, _):
+        faults = send([hook, closed, mail[0], no_sender], "t", "b", failure=True)
+    reasons = ["chat not found", "refused", "535", "From"]
+    for reason, fault in zip(reasons, faults, strict=True):
+        assert reason in fault
+    assert not re.search("hook-token|wrong-one", f"{faults}{caplog.text}")
+
+
+def test_a_secret_after_the_question_mark_may_hold_any_character(mail, monkeypatch):
+    address, mails = mail
+    server = address.partition("@")[2]
+    assert not send(
+        [f"mailto://{server}&user=plan&pass=${{SMTP_PASSWORD}}"], "t", "b", failure=True
+    )
+    assert len(mails) == 1
+    monkeypatch.setenv("SERVER", "mail:25")
+    assert filled_in("mailto://${SERVER}?to=a@b.test") == "mailto://mail:25?to=a@b.test"
 
 
 def test_a_password_in_mill_toml_is_refused_and_not_repeated(tmp_path):
