@@ -1,41 +1,27 @@
-"""Running an input's query on the mill's database, and keeping its answer as a file."""
+"""Keeping the answer to an input's query as a file."""
 
 import os
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from canefront.messages import Message
-from canefront.readers import ceilings
 from canefront.readers.files import answer_file, refusal
+from canefront.readers.grid import cell_text
+from canefront.readers.querying import answer
 from canefront.settings.sources import FieldSource, Source, TableSource
-
-if TYPE_CHECKING:
-    from sqlalchemy import Engine
 
 AnySource = TypeVar("AnySource", bound=Source)
 # The text of the Prefect Secret block with this name.
 Secret = Callable[[str], str]
-_CONNECT_TIMEOUT_S = 20
-# For each kind of database: the extra that installs its driver, the driver, and its timeout.
-_DRIVERS = {
-    "postgresql": ("postgres", "psycopg", "connect_timeout"),
-    "mysql": ("mysql", "pymysql", "connect_timeout"),
-    "mariadb": ("mysql", "pymysql", "connect_timeout"),
-    "mssql": ("mssql", "pymssql", "login_timeout"),
-    "oracle": ("oracle", "oracledb", "tcp_connect_timeout"),
-}
-# Drivers raise one class of error for a server that is away and for one that says no.
-_REFUSED = re.compile(
-    r"authentication|no password|access denied|login failed|ORA-01017|does not exist|pg_hba"
-    r"|unknown database",
-    re.IGNORECASE,
-)
 _NEVER_EMPTY = ("fields", "yields", "positions")
+# A float would round a longer id.
+_LARGEST_EXACT = 2**53
 
 
 def fetched(
@@ -51,7 +37,7 @@ def fetched(
     if not isinstance(source, TableSource) or not source.query:
         return source
     place = f"inputs.{name}"
-    headers, rows = _answer(project_dir, source, _password(source, secret, place), place)
+    headers, rows = answer(project_dir, source, _password(source, secret, place), place)
     if not rows and name in _NEVER_EMPTY:
         raise refusal(place, "no_rows", Message("readers.database.empty"))
     path = project_dir / answer_file(name)
@@ -73,68 +59,18 @@ def _password(source: TableSource, secret: Secret | None, place: str) -> str | N
     return None
 
 
-def _engine(project_dir: Path, database: str, password: str | None, place: str) -> "Engine":
-    import sqlalchemy as sa
-
-    extra = None
-    try:
-        url = sa.make_url(re.sub(r"^postgres:", "postgresql:", database))
-        kind, options = url.get_backend_name(), {}
-        if kind in _DRIVERS:
-            extra, driver, timeout = _DRIVERS[kind]
-            url = url.set(drivername=f"{kind}+{driver}") if url.drivername == kind else url
-            if url.get_driver_name() == driver and timeout not in url.query:
-                options[timeout] = _CONNECT_TIMEOUT_S
-        if kind == "sqlite":
-            # SQLite would make an empty database where there is none.
-            if not (path := project_dir / (url.database or "")).is_file():
-                raise refusal(str(url.database), "missing_file", _missing(project_dir))
-            url = url.set(database=str(path))
-        url = url.set(password=password) if password else url
-        return sa.create_engine(url, connect_args=options, poolclass=sa.NullPool)
-    except ImportError as error:
-        message = Message("readers.database.no_driver", driver=error.name, extra=extra or "...")
-    except (sa.exc.ArgumentError, ValueError):
-        message = Message("readers.database.bad_url")
-    raise refusal(place, "database", message)
-
-
-def _missing(project_dir: Path) -> Message:
-    return Message("readers.missing_file", folder=str(project_dir))
-
-
-def _answer(
-    project_dir: Path, source: TableSource, password: str | None, place: str
-) -> tuple[list[str], Sequence[Any]]:
-    """Nothing is ever committed."""
-    from sqlalchemy.exc import DBAPIError, ResourceClosedError
-
-    engine = _engine(project_dir, source.database or "", password, place)
-    options = {"no_parameters": True, "postgresql_readonly": True}
-    connected = False
-    try:
-        with engine.connect() as connection:
-            connected = True
-            answer = connection.execution_options(**options).exec_driver_sql(source.query or "")
-            rows = answer.fetchmany(ceilings.ROWS + 1)
-            ceilings.refuse_over(len(rows), ceilings.ROWS, "rows", place)
-            return list(answer.keys()), rows
-    except ResourceClosedError:
-        raise refusal(place, "database", Message("readers.database.no_select")) from None
-    except DBAPIError as error:
-        cause = " ".join(str(error.orig).replace(password or "\0", "***").split())[:300]
-        if error.connection_invalidated or not (connected or _REFUSED.search(cause)):
-            message = Message("readers.database.unreachable", place=place, cause=cause)
-            raise ConnectionError(message) from None
-        message = Message(
-            f"readers.database.{'bad_query' if connected else 'refused'}", cause=cause
-        )
-        raise refusal(place, "database", message) from None
-
-
 def _column(values: list[Any]) -> pa.Array:
-    """SQLite may hold numbers and text in one column."""
-    try:
-        return pa.array(values)
-    except (pa.ArrowException, OverflowError):
-        return pa.array([None if value is None else str(value) for value in values], pa.string())
+    """A column of one type, in which no number can be taken for text with a decimal mark."""
+    kinds = set(map(type, values)) - {type(None)}
+    # MySQL gives a BIT, which mills use for yes and no, as one byte.
+    if kinds == {bytes} and set(values) <= {b"\x00", b"\x01", None}:
+        return pa.array([None if value is None else value == b"\x01" for value in values])
+    # Oracle gives a NUMBER as an int wherever it is whole, and otherwise as a Decimal.
+    mixed_numbers = len(kinds) > 1 and kinds <= {int, float, Decimal}
+    if mixed_numbers and all(abs(float(value or 0)) < _LARGEST_EXACT for value in values):
+        return pa.array([None if value is None else float(value) for value in values])
+    if len(kinds) <= 1:
+        with suppress(pa.ArrowException, OverflowError, TypeError):
+            return pa.array(values)
+    # SQLite may hold numbers and text in one column. `cell_text` marks which were numbers.
+    return pa.array(list(map(cell_text, values)), pa.string())

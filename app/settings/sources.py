@@ -110,6 +110,9 @@ class TableSource(Source):
     database: str | None = Field(
         default=None, description="Where to run it: an SQLAlchemy URL with no password"
     )
+    query_timeout_s: int = Field(
+        default=300, gt=0, le=86_400, description="A query is given up after this long"
+    )
     password_env: str | None = Field(
         default=None, description="The environment variable that holds the password"
     )

@@ -1,17 +1,27 @@
 import os
+import re
 import shutil
 import socket
+import sqlite3
+import struct
 import subprocess
 import tempfile
+import threading
+import time
+from contextlib import closing, contextmanager, suppress
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from exports import finding, values
 
 from canefront.columns.actuals import ACTUALS
 from canefront.errors import InputError
+from canefront.flows.server import HOST, claim_port
 from canefront.pipeline.prepare import prepare
+from canefront.readers import database
 from canefront.readers.context import Context
 from canefront.readers.database import fetched
 from canefront.readers.tables.read import read_table
@@ -26,6 +36,13 @@ CREATE TABLE talhoes AS SELECT * FROM (VALUES
 CREATE TABLE pesagens AS SELECT * FROM (VALUES
     (1, timestamptz '2025-06-14 01:30Z', '007', 45300), (2, '2025-06-14 12:00Z', '007', 44700)
 ) t (ticket, data_hora, talhao, peso_liquido_kg)
+"""
+MARIADB_ROWS = f"""
+CREATE DATABASE erp;
+CREATE USER mill@'%' IDENTIFIED BY '{PASSWORD}';
+GRANT ALL ON erp.* TO mill@'%';
+CREATE TABLE erp.pesagens (data DATE, talhao TEXT, toneladas DECIMAL(9, 3), encerrado BIT(1));
+INSERT INTO erp.pesagens VALUES ('2025-06-13', '007', 45.125, 0), ('2025-06-14', '007', 44, 1);
 """
 SETTINGS = Path(__file__).parents[1] / "project/cases/zero-estimate/mill.toml"
 
@@ -62,8 +79,38 @@ def url():
             run("pg_ctl", "-m", "immediate", "stop")
 
 
-def fetch(folder, url, query, name="actuals", password=PASSWORD):
-    source = TableSource(query=query, database=url, password_secret="erp")
+@pytest.fixture(scope="module")
+def mariadb():
+    """The URL of a MariaDB on loopback that asks for a password."""
+    server = shutil.which("mariadbd") or shutil.which("mariadbd", path="/usr/sbin")
+    if not server:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("MariaDB is not installed")
+    pymysql = pytest.importorskip("pymysql")
+    with tempfile.TemporaryDirectory() as folder:
+        port = claim_port()
+        options = ["--no-defaults", f"--datadir={folder}/data", "--innodb-log-file-size=4M"]
+        options += ["--user=root"] * (os.geteuid() == 0)
+        subprocess.run(["mariadb-install-db", *options, "--skip-test-db"], check=True)
+        Path(folder, "rows.sql").write_text(MARIADB_ROWS)
+        options += [f"--bind-address={HOST}", f"--port={port}", f"--socket={folder}/socket"]
+        options += [f"--init-file={folder}/rows.sql", f"--pid-file={folder}/pid"]
+        with subprocess.Popen([server, *options, "--skip-name-resolve"]) as process:
+            try:
+                for _ in range(600):
+                    assert process.poll() is None, "MariaDB did not start"
+                    with suppress(pymysql.OperationalError):
+                        pymysql.connect(
+                            host=HOST, port=port, user="mill", password=PASSWORD
+                        ).close()
+                        break
+                    time.sleep(0.1)
+                yield f"mysql://mill@{HOST}:{port}/erp"
+            finally:
+                process.kill()
+
+
+def fetch(folder, url, query, name="actuals", password=PASSWORD, **settings):
+    source = TableSource(query=query, database=url, password_secret="erp", **settings)
     return fetched(folder, name, source, {"erp": password}.get)
 
 
@@ -131,3 +178,111 @@ def test_a_password_in_the_settings_is_refused_and_not_shown(tmp_path, address):
     with pytest.raises(InputError, match="password_env") as raised:
         load_settings(tmp_path)
     assert "hunter2" not in str(raised.value)
+
+
+@pytest.mark.parametrize("scheme", ["mysql", "mariadb"])
+def test_an_answer_from_mariadb(tmp_path, mariadb, scheme):
+    query = "SELECT * FROM pesagens WHERE talhao LIKE '00%'; -- every ticket\n/\n"
+    source = fetch(tmp_path, mariadb.replace("mysql", scheme), query)
+    loaded = read_table(tmp_path, source, ACTUALS)
+    assert values(loaded, "date", "field", "tonnes", "finished") == [
+        (date(2025, 6, 13), "007", 45.125, False),
+        (date(2025, 6, 14), "007", 44, True),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "password", "words"),
+    [
+        ("erp", "SELECT * FROM typo", PASSWORD, "typo"),
+        ("erp", "DROP TABLE pesagens", PASSWORD, "READ ONLY"),
+        ("erp", "SELECT 1", "mistyped", "refused the connection"),
+        ("typo", "SELECT 1", PASSWORD, "refused the connection"),
+    ],
+)
+def test_lasting_faults_of_mariadb(tmp_path, mariadb, name, query, password, words):
+    with pytest.raises(InputError, match=words):
+        fetch(tmp_path, mariadb.removesuffix("erp") + name, query, password=password)
+
+
+def test_a_database_that_postgresql_lacks_is_a_lasting_fault(tmp_path, url):
+    with pytest.raises(InputError, match="refused the connection"):
+        fetch(tmp_path, f"{url}_typo", "SELECT 1")
+
+
+@pytest.mark.parametrize(
+    ("server", "query"), [("url", "SELECT pg_sleep(600)"), ("mariadb", "SELECT 1, SLEEP(600)")]
+)
+def test_a_slow_query_is_given_up(tmp_path, request, server, query):
+    with pytest.raises(ConnectionError, match="query_timeout_s"):
+        fetch(tmp_path, request.getfixturevalue(server), query, query_timeout_s=1)
+
+
+@contextmanager
+def listener(reply=lambda _: b""):
+    """Gives a port on loopback, which answers the first bytes of each connection by `reply`."""
+    connections = []
+
+    def serve():
+        with suppress(OSError):
+            while True:
+                connections.append(connection := server.accept()[0])
+                connection.sendall(reply(connection))
+
+    with socket.create_server((HOST, 0)) as server:
+        threading.Thread(target=serve, daemon=True).start()
+        try:
+            yield server.getsockname()[1]
+        finally:
+            for connection in connections:
+                connection.close()
+
+
+DRIVERS = {"postgresql": "psycopg", "mysql": "pymysql", "mssql": "pymssql", "oracle": "oracledb"}
+
+
+@pytest.mark.parametrize("kind", DRIVERS)
+def test_a_closed_port_and_a_silent_server_are_worth_another_try(tmp_path, kind):
+    pytest.importorskip(DRIVERS[kind])
+    with socket.socket() as closed, listener() as silent:
+        closed.bind((HOST, 0))
+        for port in (closed.getsockname()[1], silent):
+            with pytest.raises(ConnectionError, match=r"cannot be reached|no answer"):
+                fetch(tmp_path, f"{kind}://mill@{HOST}:{port}/erp", "SELECT 1", query_timeout_s=1)
+
+
+def test_a_name_that_oracle_does_not_know_as_a_sid_is_tried_as_a_service(tmp_path):
+    pytest.importorskip("oracledb")
+    asked = []
+
+    def refuse(connection):
+        request = b""
+        while b"(CONNECT_DATA=" not in request:
+            request += connection.recv(4096)
+        asked.append(re.search(rb"(SID|SERVICE_NAME)=erp", request)[1])
+        text = b"(DESCRIPTION=(ERR=%d))" % (12505 if asked[-1] == b"SID" else 12514)
+        # The header of a packet of type 4, which is a listener's refusal.
+        return struct.pack(">HHBBHHH", 12 + len(text), 0, 4, 0, 0, 0, len(text)) + text
+
+    with listener(refuse) as port, pytest.raises(ConnectionError, match="DPY-6001"):
+        fetch(tmp_path, f"oracle://mill@{HOST}:{port}/erp", "SELECT 1", query_timeout_s=5)
+    assert asked == [b"SID", b"SERVICE_NAME"]
+
+
+@pytest.mark.parametrize(
+    "tonnes", [[44, Decimal("45.125")], [Decimal(44), 45.125], ["44,0", 45.125]]
+)
+def test_numbers_of_two_types_in_one_column_keep_their_size(tmp_path, monkeypatch, tonnes):
+    rows = [(date(2025, 6, 13), field, t) for field, t in zip("AB", tonnes, strict=True)]
+    monkeypatch.setattr(database, "answer", lambda *_: (["date", "field", "tonnes"], rows))
+    source = fetch(tmp_path, "oracle://", "SELECT 1", decimal=",")
+    assert read_table(tmp_path, source, ACTUALS).clean["tonnes"].to_list() == [44, 45.125]
+
+
+def test_only_the_last_semicolon_is_taken_from_a_query(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "erp.db")) as connection:
+        connection.execute("CREATE TABLE a (b)")
+    for ending in ("", ";", ";;\n/"):
+        source = TableSource(database="sqlite:///erp.db", query=f"SELECT 'a; -- b'{ending}")
+        answer = pq.read_table(tmp_path / fetched(tmp_path, "actuals", source).file)
+        assert answer.column(0).to_pylist() == ["a; -- b"]
