@@ -17,7 +17,8 @@ import polars as pl
 
 from canefront.demo.mill import FIELDS, write_demo_mill
 from canefront.flows.runtime import send_no_usage_data
-from canefront.readers.rain import read_rain
+from canefront.readers.rain.days import day_totals
+from canefront.readers.rain.read import read_rain
 from canefront.settings.sources import TableSource
 from canefront.simulation.play import play
 from canefront.studies.cases import derive_case
@@ -40,7 +41,8 @@ def split_rain(path: Path, last_known: int, folder: Path) -> None:
     loaded = read_rain(path.parent, TableSource(file=path.name))
     if loaded.errors:
         sys.exit("\n".join(map(str, loaded.errors)))
-    rain, known = loaded.clean.select("date", "mm"), pl.col("date").dt.year() <= last_known
+    rain = day_totals(loaded.clean).select(date="day", mm="mm")
+    known = pl.col("date").dt.year() <= last_known
     rain.filter(known).write_parquet(folder / "known.parquet")
     rain.filter(~known).write_parquet(folder / "unseen.parquet")
 

@@ -70,7 +70,7 @@ INPUTS = (
     ),
     Input(ACTUALS, "What was really cut.", "nightly"),
     Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",)),
-    Input(RAIN, "Rain: past years, this season and a forecast.", "history", ("mm",)),
+    Input(RAIN, "Rain: past years, this season and a forecast.", "history"),
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
     Input(ORDERS, "The planner's own orders.", "nightly"),

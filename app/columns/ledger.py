@@ -46,5 +46,7 @@ RAIN_MONTHS = run_table(
     Column("month_date", "date", "The month's first day."),
     Column("days", "integer", "Days for which any gauge has a figure."),
     Column("mm", "number", "Rain of those days, as the mean of the gauges.", "mm"),
+    Column("gauges", "integer", "Gauges that have a reading in the month."),
+    Column("gauge_days", "integer", "Their days with a reading, added up."),
 )
 LEDGER_TABLES = (LEDGER, STOPPAGES, RAIN_MONTHS)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from canefront.columns.declare import Column, run_table, tonnes
 from canefront.columns.ledger import LEDGER_TABLES
-from canefront.columns.rain import DRYING, WET_WEATHER
+from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
 from canefront.columns.sprayings import SPRAYING_DATES
@@ -284,5 +284,5 @@ PUBLISHED = (
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *SUGAR_TABLES,
     *LEDGER_TABLES,
-    *(SPRAYING_DATES, WET_WEATHER, DRYING),
+    *(SPRAYING_DATES, RAIN_READ, WET_WEATHER, DRYING),
 )

@@ -20,6 +20,7 @@ _DAYS_IN_A_TOTAL = 14
 # Cane that is worth harvesting yields between these.
 _LEAST_TCH, _MOST_TCH = 10, 400
 _RAIN_DAYS_LOST = 60
+_GAUGE_DAYS_LOST = 30
 # A smaller total is too little to tell a change of unit from a corrected reading.
 _LEAST_RAIN_MM = 100
 
@@ -179,6 +180,11 @@ def _rain(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
         most = max(allowed.scale * _RAIN_DAYS_LOST, min(allowed.share * days, allowed.scale * 364))
         reason = Message("ledger.rain_lost", lost=lost, days=days)
         yield Doubt("planned", cause, lost, most, reason)
+        # The other gauges still fill these months, so only the count of gauges shows the loss.
+        fewer = months.filter(pl.col("gauges_now") < pl.col("gauges"), pl.col("days_now") > 0)
+        lost = int(fewer["gauge_days"].sum() - fewer["gauge_days_now"].sum())
+        reason = Message("ledger.gauge_lost", lost=lost)
+        yield Doubt("planned", cause, lost, allowed.scale * _GAUGE_DAYS_LOST, reason)
     alike = months.filter((pl.col("days") - pl.col("days_now")).abs() <= 1)
     last_mm, mm = float(alike["mm"].sum()), float(alike["mm_now"].sum())
     if max(last_mm, mm) >= _LEAST_RAIN_MM:

@@ -15,7 +15,7 @@ NAMED_FIELDS = 200
 
 def describe(found: Validation) -> Iterator[str]:
     """Lines in the project's language."""
-    for line in (*_columns(found), *_accounts(found)):
+    for line in (*_columns(found), *_accounts(found), *_rain(found)):
         yield translate(line, found.language)
     for severity in ("info", "warning", "error"):
         for finding in found.findings:
@@ -63,6 +63,23 @@ def _accounts(found: Validation) -> Iterator[str]:
         if more := len(fields) - len(named):
             yield Message("project.more_left_out", more=more)
     yield ""
+
+
+def _rain(found: Validation) -> Iterator[str]:
+    """A table for each gauge, with a line for each year and a column for each month."""
+    if found.rain is None:
+        return
+    for (gauge,), months in found.rain.group_by("gauge", maintain_order=True):
+        yield Message("project.rain_of", gauge=gauge or Message("project.unnamed_gauge"))
+        yield " " * 6 + "".join(f"{month:>6} " for month in range(1, 13)) + f"{'1-12':>7}"
+        for (year,), rows in months.group_by("year", maintain_order=True):
+            cells = {
+                month: formats.number(mm, ",.0f", found.language) + (" " if whole else "*")
+                for month, mm, whole in rows.select("month", "mm", "whole").iter_rows()
+            }
+            line = "".join(f"{cells.get(month, '- '):>7}" for month in range(1, 13))
+            yield f"  {year}{line}{formats.number(rows['mm'].sum(), ',.0f', found.language):>7}"
+        yield ""
 
 
 def _label(name: str, outcome: str) -> str:

@@ -25,6 +25,11 @@ _LEFT_OUT = """
 SELECT left_out, list(field ORDER BY field) FROM derived.fields
 WHERE left_out IS NOT NULL GROUP BY left_out ORDER BY left_out
 """
+_RAIN = """
+SELECT gauge, year(day) AS year, month(day) AS month, sum(mm) AS mm,
+    count(*) = max(day(last_day(day))) AS whole
+FROM derived.rain_days GROUP BY ALL ORDER BY ALL
+"""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class Validation:
     # For each input, each header with the column that it fed, if any, and its unit.
     columns: pl.DataFrame
     language: str
+    # Each gauge's months, and whether they have every day. None if the days could not be made.
+    rain: pl.DataFrame | None = None
 
 
 def validate_project(project_dir: Path | str, as_of: date | None = None) -> Validation:
@@ -50,4 +57,5 @@ def validate_project(project_dir: Path | str, as_of: date | None = None) -> Vali
             dict(warehouse.rows(_LEFT_OUT)) if derived else {},
             warehouse.frame("FROM raw.columns"),
             settings.report.language,
+            warehouse.frame(_RAIN) if derived else None,
         )

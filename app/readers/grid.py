@@ -27,6 +27,8 @@ class Grid:
     cells: pl.DataFrame
     # A shapefile cuts its headers to ten letters.
     cut_headers: bool = False
+    # The rows above the headers.
+    heading: tuple[tuple[str, ...], ...] = ()
 
     @property
     def file(self) -> str | None:

@@ -9,7 +9,8 @@ from canefront.readers.context import Context
 from canefront.readers.layers.positions import place_fields
 from canefront.readers.layers.read import read_polygons
 from canefront.readers.loaded import Loaded
-from canefront.readers.rain import read_rain
+from canefront.readers.rain.days import ADDED
+from canefront.readers.rain.read import read_rain
 from canefront.readers.rows import nothing
 from canefront.readers.snapshot import Origin
 from canefront.readers.tables.read import read_table
@@ -21,6 +22,7 @@ _PLACED = {"field_id": pl.String(), "geometry": pl.Binary()} | dict.fromkeys(
 _ADDED = {
     "fields": _PLACED,
     "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
+    "rain": ADDED,
     "actuals": {"to_date": pl.Boolean(), "load_id": pl.String()},
 }
 

@@ -8,38 +8,19 @@ from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.geo.project import to_km
 from canefront.messages import Message
-from canefront.readers.loaded import SHOWN
+from canefront.readers.rain.days import day_totals
 from canefront.readers.words import folded
 from canefront.settings.load import FILE
 from canefront.settings.project import Settings
 from canefront.sql.steps import step
 
 FAR_KM = 150
-_MOMENT = ("gauge", "date", "forecast")
 
 
 @step(reads="linked.rain", makes="derived.rain_days")
 def gauge_days(context: RunContext) -> Iterator[Finding]:
-    """A reading overrules a forecast, and a later file an earlier one."""
-    place = pl.format("{} {}", "lat", "lon")
-    rows = context.warehouse.frame('FROM linked.rain ORDER BY file, "row"').with_columns(
-        pl.coalesce("gauge", place, pl.lit("")), day=pl.col("date").dt.date()
-    )
-    names = rows["gauge"].unique(maintain_order=True)
-    spelt = {folded(name) or name: name for name in names}
-    rows = rows.with_columns(pl.col("gauge").replace({n: spelt[folded(n) or n] for n in names}))
-    differing = rows.filter(~pl.col("forecast"), pl.col("mm") != pl.last("mm").over(_MOMENT))
-    for row in differing.unique("file", keep="first", maintain_order=True).head(SHOWN).to_dicts():
-        count = differing.filter(file=row["file"]).height
-        message = Message("weather.read_twice", day=row["day"], count=count)
-        yield Finding("warning", "rain read twice", message, file=row["file"], row=row["row"])
-    days = (
-        rows.unique(_MOMENT, keep="last", maintain_order=True)
-        .group_by("gauge", "day", "forecast", "file")
-        .agg(pl.sum("mm"))
-        .sort("gauge", "day", ~pl.col("forecast"), "file")
-        .unique(("gauge", "day"), keep="last", maintain_order=True)
-    )
+    rows = context.warehouse.frame('FROM linked.rain ORDER BY file, "row"')
+    days = day_totals(rows)
     gauges = _placed(rows, context.settings)
     context.warehouse.put(
         "derived.rain_days", days.join(gauges.select("gauge", "x_km", "y_km"), on="gauge")

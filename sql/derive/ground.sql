@@ -5,7 +5,7 @@
 CREATE OR REPLACE TABLE derived.grounds AS
 WITH used AS (
     SELECT
-        EXISTS (FROM linked.rain)
+        EXISTS (FROM linked.rain WHERE unused IS NULL)
         OR EXISTS (FROM linked.stops WHERE ground IS NOT NULL)
         OR EXISTS (FROM derived.register WHERE stated_ground IS NOT NULL) AS used
 )

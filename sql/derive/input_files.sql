@@ -8,7 +8,8 @@ SELECT
     file,
     sha256,
     input = 'rain' AND NOT EXISTS (
-        FROM (SELECT DISTINCT file FROM linked.rain) r WHERE starts_with(r.file, f.file)
+        FROM (SELECT DISTINCT file FROM linked.rain WHERE unused IS DISTINCT FROM 'implausible') r
+        WHERE starts_with(r.file, f.file)
     ) AS no_rain
 FROM raw.files f
 ORDER BY input, file;

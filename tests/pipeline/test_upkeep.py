@@ -73,7 +73,7 @@ def test_any_number_of_rows_may_name_a_retired_front(night_case):
 def test_an_unreadable_reading_of_rain_is_missing_and_named(night_case):
     [warning] = warnings(second_night(night_case("rain-cell")), "set aside")
     assert (warning.file, warning.row) == ("rain.csv", 802)
-    assert "trace" in warning.message
+    assert "broken" in warning.message
 
 
 @pytest.mark.parametrize("content", [b"", b"\r\n" * 9, b"date,mm\n", b"PK\x03\x04 half a workbook"])
@@ -84,9 +84,9 @@ def test_a_file_of_rain_with_no_readings_is_a_warning(night_case, content):
     assert any(f.severity == "warning" and "rain" in f"{f.file} {f.field}" for f in findings)
 
 
-@pytest.mark.parametrize(("traces", "stops"), [(10, False), (11, True)])
-def test_rain_is_refused_only_if_most_of_it_cannot_be_read(tmp_path, traces, stops):
-    rows = [{"date": day(-n), "mm": "trace" if n < traces else 0} for n in range(20)]
+@pytest.mark.parametrize(("broken", "stops"), [(10, False), (11, True)])
+def test_rain_is_refused_only_if_most_of_it_cannot_be_read(tmp_path, broken, stops):
+    rows = [{"date": day(-n), "mm": "broken" if n < broken else 0} for n in range(20)]
     add_input(write_mill(tmp_path), "rain", rows)
     if stops:
         assert "too many" in faults(tmp_path, as_of=day(10))[-1].message

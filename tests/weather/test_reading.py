@@ -7,7 +7,8 @@ import polars as pl
 import pytest
 
 from canefront.demo.rain import make_rain
-from canefront.readers.rain import read_rain
+from canefront.readers.rain.days import day_totals
+from canefront.readers.rain.read import read_rain
 from canefront.settings.sources import TableSource
 from canefront.weather.fit import fit_rate
 from canefront.weather.ground import Store
@@ -31,12 +32,12 @@ PRECTOTCORR     MERRA-2 Precipitation Corrected ({unit}/day)
 def read(folder, text, name="rain.csv", encoding="utf-8"):
     (folder / name).write_bytes(text.encode(encoding))
     loaded = read_rain(folder, TableSource(file=name))
-    assert loaded.raw.height == loaded.clean.height + loaded.left_out.height
+    assert loaded.raw.height == loaded.clean.n_unique(["file", "row"]) + loaded.left_out.height
     return loaded
 
 
 def by_day(loaded):
-    return {moment.day: mm for moment, mm in loaded.clean.select("date", "mm").iter_rows()}
+    return {day.day: mm for day, mm in day_totals(loaded.clean).select("day", "mm").iter_rows()}
 
 
 def inmet(readings, otherwise="0"):

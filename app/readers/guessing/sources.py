@@ -10,6 +10,8 @@ import pyarrow.parquet as pq
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.field_inputs import FIELDS, POLYGONS, POSITIONS, YIELDS, Lenient
 from canefront.columns.inputs import INPUTS
+from canefront.columns.plan_inputs import WINDOWS
+from canefront.columns.rain import RAIN
 from canefront.errors import InputError
 from canefront.messages import Message
 from canefront.readers import files
@@ -20,14 +22,16 @@ from canefront.readers.guessing.shared_ids import agree_on_ids
 from canefront.readers.guessing.unread import by_values, unread_columns
 from canefront.readers.ids import PARTS
 from canefront.readers.layers.read import all_layers, attribute_grids
+from canefront.readers.rain.layout import RAIN_WORD, Layouts
 from canefront.readers.tables.sheets import open_table, sheets_of
-from canefront.readers.words import folded
+from canefront.readers.words import folded, unaccented
 from canefront.settings.sources import PolygonSource, TableSource
 
 TABLES = tuple(declared.table for declared in INPUTS if declared.kind != "layer")
 _BARE = TableSource(file="-")
 _TELLING = {declared.name: declared.telling for declared in INPUTS if declared.telling}
 _TELLING["positions"] = ("lat", "coordinates")
+_RAIN = Layouts(_BARE)
 
 
 def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Guess], list[str]]:
@@ -102,12 +106,13 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
     known = [Headers(_BARE, table) for table in (*TABLES, POSITIONS)]
 
     def score(headers: Sequence[str]) -> float:
-        return max(len(each.candidates(headers)) for each in known)
+        return max(int(_RAIN.score(headers)), *(len(each.candidates(headers)) for each in known))
 
     try:
-        (grid,) = merged(open_table(path, name, TableSource(file=file, sheet=sheet), score))
+        opened = open_table(path, name, TableSource(file=file, sheet=sheet), score)
     except InputError as error:
         return str(error)
+    grid = replace(merged(opened)[0], heading=opened[0].heading)
     fit, table = max(((_fit(grid, each), each.table) for each in known), key=lambda pair: pair[0])
     if not fit:
         return Message("readers.unused.headers", file=name)
@@ -119,7 +124,7 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
     guess = guesses[table.name]
     key, value = ("sheet", sheet) if sheet else ("file", file)
     same_book = guess.settings["file"] == file if sheet else "sheet" not in guess.settings
-    if grid.headers != guess.grids[0].headers or not same_book:
+    if (table is not RAIN and grid.headers != guess.grids[0].headers) or not same_book:
         return Message(
             "readers.unused.second", file=name, table=table.name, used=guess.grids[0].file
         )
@@ -131,12 +136,17 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
 
 def _fit(grid: Grid, known: Headers) -> float:
     table = known.table
+    if table is RAIN:
+        return _fit_as_rain(grid)
     found = known.candidates(grid.headers)
+    if table is WINDOWS and _tells_of_harvests(grid):
+        return 0
     # A field's id may go by any header, and is then found by its values.
     required = [c.name for c in table.columns if c.required and c.name != "field"]
     if not all(name in found for name in required):
         return 0
-    if table.name in _TELLING and not any(name in found for name in _TELLING[table.name]):
+    told = table.name not in _TELLING or any(name in found for name in _TELLING[table.name])
+    if not told and not (table is YIELDS and _tells_of_harvests(grid)):
         return 0
     if table is YIELDS and not _is_history(grid, found):
         return 0
@@ -148,6 +158,23 @@ def _fit(grid: Grid, known: Headers) -> float:
     # One row a field, with its area, is a register even if it also says what is cut.
     register = 3 * (table is FIELDS and "area_ha" in found and not repeats and _has_estimate(grid))
     return len(counted) + len(required) + history + register
+
+
+def _fit_as_rain(grid: Grid) -> float:
+    layout = _RAIN.of(grid)
+    if "date" not in layout.named or not layout.amounts:
+        return 0
+    # Columns of numbers by date could be tonnes by front, unless something speaks of rain.
+    words = unaccented(f"{grid.file} {grid.heading} {grid.headers}")
+    if "mm" not in layout.named and not re.search(f"{RAIN_WORD}|pluvi", words):
+        return 0
+    return len(layout.named) + 1 + ("mm" not in layout.named)
+
+
+def _tells_of_harvests(grid: Grid) -> bool:
+    """A field's yield in a given month is a past harvest. A table of windows has no yields."""
+    found = Headers(_BARE, YIELDS).candidates(grid.headers)
+    return {"field", "month"} <= found.keys() and "tch" in found and not _has_estimate(grid)
 
 
 def _has_estimate(grid: Grid) -> bool:
@@ -191,6 +218,11 @@ def _actuals_in(register: Guess) -> dict[str, Guess]:
 
 def _columns(guess: Guess) -> dict[str, str]:
     """The headers on which all of the input's files agree."""
+    if guess.table is RAIN:
+        # These are only shown, and from the first file, since each may have another layout.
+        headers, layout = guess.grids[0].headers, _RAIN.of(guess.grids[0])
+        amounts = ", ".join(headers[i] for i in layout.amounts)
+        return {name: headers[i] for name, i in layout.named.items()} | {"mm": amounts}
     known = Headers(_BARE, guess.table)
     each_file = []
     for grid in guess.grids:

@@ -17,11 +17,12 @@ from canefront.readers.context import Context
 from canefront.readers.guessing.guess import Guess
 from canefront.readers.guessing.headers import spellings
 from canefront.readers.layers.read import all_layers, read_polygons
+from canefront.readers.rain.read import read_rain
 from canefront.readers.tables.read import read_table
 from canefront.readers.words import folded
 from canefront.settings.sources import FieldSource, PolygonSource, TableSource
 
-_DOUBT = re.compile("ambiguous|unread|zero_estimate|tonnes_disagree|filled_down")
+_DOUBT = re.compile("ambiguous|unread|zero_estimate|tonnes_disagree|filled_down|no_readings")
 
 
 @dataclass
@@ -52,6 +53,8 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
                 continue
             loaded = read_polygons(project_dir, source, *trial.centre, context)
             register = loaded.clean.with_columns(pl.col("area_ha").fill_null(pl.col("measured_ha")))
+        elif name == "rain":
+            loaded = read_rain(project_dir, TableSource.model_validate(guess.settings), context)
         else:
             if name == "fields" and (positions := guesses.get("positions")):
                 settings["positions"] = positions.settings | {"columns": positions.columns}
@@ -83,6 +86,9 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
 
 def settled_columns(guess: Guess) -> dict[str, str]:
     """For mill.toml. A lenient column that its header finds is left out, and so stays lenient."""
+    # The files of rain may each have another layout, which no one mapping would fit.
+    if guess.table.name == "rain":
+        return {}
     lenient = {c.name: spellings(c) for c in guess.table.columns if isinstance(c, Lenient)}
     return {n: h for n, h in guess.columns.items() if folded(h) not in lenient.get(n, ())}
 

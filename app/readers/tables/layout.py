@@ -46,6 +46,7 @@ def below_header(
         if score(_headers(head[i])) >= 2 and sum(map(bool, _headers(head[i + 1]))) > 1:
             message = Message("readers.two_header_rows", first=i + 1, second=at + 1)
             raise refusal(file, "ambiguous_header", message)
+    heading = tuple(tuple(_headers(row)) for row in head[:at])
     headers, at = joined_headers(list(map(_headers, head)), at, score)
     frames, chunk, first = [], head[at + 1 :], at + 2
     widths: list[int] = []
@@ -65,7 +66,7 @@ def below_header(
     )
     if ragged:
         raise InputError(ragged)
-    return Grid((*headers, *[""] * (cells.width - 2 - len(headers))), cells)
+    return Grid((*headers, *[""] * (cells.width - 2 - len(headers))), cells, heading=heading)
 
 
 def _ragged(cells: pl.DataFrame, headers: int, ended: bool) -> list[Finding]:
