@@ -73,7 +73,7 @@ def estimates_are_revised(mill, rng):
 @news(0.9)
 def gauge_is_read(mill, rng):
     if readings := mill.inputs["rain"]:
-        readings.append({"date": mill.day(-1), "mm": rng.choice([0, 0, 0, 8, 45, "trace"])})
+        readings.append({"date": mill.day(-1), "mm": rng.choice([0, 0, 0, 8, 45, "broken"])})
 
 
 @news(0.15)

@@ -146,14 +146,16 @@ def _fit(grid: Grid, known: Headers) -> float:
     if not all(name in found for name in required):
         return 0
     told = table.name not in _TELLING or any(name in found for name in _TELLING[table.name])
-    if not told and not (table is YIELDS and _tells_of_harvests(grid)):
+    # With an area, a yield and a month could as well be a register and its plan.
+    by_month = table is YIELDS and "area_ha" not in found and _tells_of_harvests(grid)
+    if not told and not by_month:
         return 0
     if table is YIELDS and not _is_history(grid, found):
         return 0
     key = [f"c{found[part][0]}" for part in PARTS if part in found]
     repeats = "field" in found and grid.cells.select(key).n_unique() < 0.7 * grid.cells.height
     several_seasons = "season" in found and grid.cells[f"c{found['season'][0]}"].n_unique() > 1
-    history = 3 * repeats + 2 * several_seasons if table is YIELDS else 0
+    history = 3 * repeats + 2 * (several_seasons or by_month) if table is YIELDS else 0
     counted = [c for c in table.columns if c.name in found and not isinstance(c, Lenient)]
     # One row a field, with its area, is a register even if it also says what is cut.
     register = 3 * (table is FIELDS and "area_ha" in found and not repeats and _has_estimate(grid))

@@ -54,7 +54,7 @@ def _without_idle_times(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]
     """A manned station has rows at three times of day, and reads its gauge at only one of them."""
     read_at = _CLOCK_S.filter(_MM.is_not_null())
     once_a_day = ((read_at.n_unique() == 1) & (read_at.len() >= 3)).over(_SERIES)
-    idle = once_a_day & (_CLOCK_S != read_at.first().over(_SERIES))
+    idle = once_a_day & (read_at.first().over(_SERIES) != _CLOCK_S)
     rows = rows.with_columns(
         idle=(idle & (_CLOCK_S.n_unique().over(_SERIES) <= 4)).fill_null(False)
     )
@@ -84,7 +84,7 @@ def _with_days(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _with_limits(rows: pl.DataFrame) -> pl.DataFrame:
     most = pl.when(pl.col("interval_s") <= 3600).then(MOST_MM_AN_HOUR).otherwise(MOST_MM)
-    odd = (_RAIN > most) | (_MM < 0)
+    odd = (most < _RAIN) | (_MM < 0)
     odd |= _RAIN.filter(~odd).sum().over(_DAY) > MOST_MM
     monthly = ((_DATE.dt.day() == 1).all() & (pl.len() >= 3) & (_MM.mean() > 20)).over(_SERIES)
     several = monthly | ((pl.col("period_days") > 1) & (_MM > 0))

@@ -118,7 +118,7 @@ def _source(
 ) -> TableSource:
     """The mill's settings, with what the layout and the station add to them."""
     service, names = station.service, amounts.values()
-    columns = {name: "" for name in ("year", "month")} | source.columns
+    columns = dict.fromkeys(("year", "month"), "") | source.columns
     # The common reader finds the other columns itself, and warns if it has to choose.
     for name in ("date", "mm"):
         if name in layout.named and not _is_alias(grid.headers[layout.named[name]], name):
