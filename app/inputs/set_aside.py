@@ -11,7 +11,7 @@ from canefront.messages import Message
 
 ALWAYS_ALLOWED = 5
 CHECK = "set aside"
-# Gauge sheets often say "broken" or "overflowed", and a missing reading does little harm. A file with
+# Gauge sheets often say "broken" or "full", and a missing reading does little harm. A file with
 # more bad rows than good ones is being misread.
 _RAIN_SHARE = 0.5
 # What an emptied file may still hold: a byte-order mark, spaces, line ends and separators.

@@ -225,7 +225,8 @@ def test_other_weather_is_not_taken_for_gauges(read):
 
 
 def test_rows_of_one_day_name_the_column_that_tells_them_apart(read):
-    text = "Data;Temp;Local;Chuva\n13/06/2026;20;A;1\n13/06/2026;21;B;2\n14/06/2026;22;A;3\n14/06/2026;23;B;0\n"
+    text = "Data;Temp;Local;Chuva\n13/06/2026;20;A;1\n13/06/2026;21;B;2\n"
+    text += "14/06/2026;22;A;3\n14/06/2026;23;B;0\n"
     assert "column Local" in said(read(text))["rain read twice"]
     assert not said(read(text, columns={"gauge": "Local"}))
 

@@ -35,7 +35,10 @@ NOTES = {
 READINGS = {**nothing(RAIN).clean.schema, **NOTES}
 _TRACES = dict.fromkeys(("t", "tr", "trace", "traço", "traza", "trazas"), 0)
 _AMOUNTS = ("mm", "running_total_mm")
-_OTHER_UNITS = r"\b(points|tenths|hundredths|decimos|tips|pulsos|ml|(mm|in) ?/ ?(h|hr|s|min))\b|0[.,]\d+ ?(mm|in)|(?<=\()m(?=\))|%"
+_OTHER_UNITS = (
+    r"\b(points|tenths|hundredths|decimos|tips|pulsos|ml|(mm|in) ?/ ?(h|hr|s|min))\b"
+    r"|0[.,]\d+ ?(mm|in)|(?<=\()m(?=\))|%"
+)
 _BRAZIL_LON = -45
 
 
