@@ -107,7 +107,8 @@ def _first_draft(facts: Facts) -> Draft:
         draft.notes["fronts"] = [Message("project.copy_front")]
     draft.guess(_REALISTIC)
     draft.values["solver.model"] = "value"
-    draft.notes["demand"] = [Message("project.demand")]
+    if draft.values["demand.min_t_per_day"] is None:
+        draft.notes["demand"] = [Message("project.demand")]
     draft.notes["costs"] = [Message("project.in_reais")]
     if faults := faults_so_far(mill_toml(draft)):
         raise InputError([replace(fault, file=None) for fault in faults])
@@ -120,7 +121,10 @@ def _add_input(draft: Draft, name: str, guess: Guess) -> list[str]:
     if columns := settled_columns(guess):
         draft.guess({f"{key}.columns": columns})
     doubts = [Message("project.check", finding=str(f)) for f in guess.findings[:_FINDINGS_SHOWN]]
-    draft.notes[key] = [*doubts[:_FINDINGS_WRITTEN]]
+    draft.notes[key] = [
+        Message("project.check", finding=found.message)
+        for found in guess.findings[:_FINDINGS_WRITTEN]
+    ]
     file = guess.settings["file"]
     if not isinstance(file, str):
         file = Message("project.and_more", file=file[0], more=len(file) - 1)
@@ -130,13 +134,14 @@ def _add_input(draft: Draft, name: str, guess: Guess) -> list[str]:
 
 def _add_hints(draft: Draft, trial: Trial) -> list[str]:
     said: list[str] = []
-    if trial.centre:
+    if trial.centre and draft.values["mill.latitude"] is None:
         lat, lon = trial.centre
         draft.notes["mill"] = [Message("project.centre", lat=lat, lon=lon)]
     if trial.fields:
         amounts = {"fields": trial.fields, "area_ha": trial.area_ha, "tonnes": trial.tonnes}
         said.append(Message(f"project.cane.{'estimated' if trial.tonnes else 'area'}", **amounts))
-        draft.notes["demand"] += said
+        if "demand" in draft.notes:
+            draft.notes["demand"] += said
     if not trial.has_places:
         said.append(Message("project.no_places"))
         draft.notes.setdefault("inputs.fields", []).append(said[-1])

@@ -136,7 +136,7 @@ def _section(model: type[BaseModel], data: Any, rate: float) -> Any:
             filled[name] = {key: _section(inner, each, rate) for key, each in given.items()}
         elif name in data:
             filled[name] = _section(inner, given, rate)
-        elif info.default_factory is inner:
+        elif info.default_factory and get_origin(info.annotation) is None:
             filled[name] = _section(inner, {}, rate)
     return filled
 

@@ -33,7 +33,9 @@ class Draft:
 
 def mill_toml(draft: Draft) -> str:
     tables = dict.fromkeys(key.rpartition(".")[0] for key in draft.values)
-    lines = _comments([Message("project.intro", fill_in=FILL_IN, guess=GUESS)])
+    complete = None not in draft.values.values()
+    intro = "project.intro_complete" if complete else "project.intro"
+    lines = _comments([Message(intro, fill_in=FILL_IN, guess=GUESS)])
     for table in _FACTS:
         lines += _table(table, draft)
     lines += ["", *_comments(draft.notes.get("fronts", ()))]
