@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Concatenate, Generic, ParamSpec, TypeVar
 
@@ -52,6 +52,8 @@ class StageResult:
 class Horizon(StageResult):
     # The first day of the plan.
     as_of: date
+    # The moment from which it plans, on the mill's clock: the start of that day, or later in it.
+    start_time: datetime
     # Whether this is a night's plan, and not one of the whole season from scratch.
     nightly: bool
 

@@ -1,6 +1,6 @@
 """The model's input after all derivation, and its JSON file."""
 
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -39,6 +39,8 @@ class Period(_Part):
     # The mill's clock; `end` is the first moment of the next period.
     start: datetime | None = None
     end: datetime | None = None
+    # The mill's day, for a period that is only a part of one.
+    day: date | None = None
     # Trucks in service, where that is not the whole fleet.
     trucks: Amount | None = None
     # Price of each tonne by which a lot differs from its commitment, which is 0 if it has none.

@@ -28,7 +28,14 @@ _END = Column(
     "Last day",
     aliases=aliases("to, until, end date, fim, data fim, data final, ate, hasta, fin, fecha fin"),
 )
-_DAYS = (replace(_START, required=True), replace(_END, meaning="Last day; blank for one day"))
+_DAYS = (
+    replace(_START, kind="timestamp", required=True, meaning="First day, or day and time of day"),
+    replace(
+        _END,
+        kind="timestamp",
+        meaning="Last whole day, or the day and time at which it ends; blank for one day",
+    ),
+)
 _GROUND = next(column for column in FIELDS.columns if column.name == "ground")
 _SENT = Column(
     "sent_on",
@@ -131,7 +138,7 @@ STOPS = Table(
         Column(
             "hours",
             "number",
-            "Hours lost on each day; blank for all 24",
+            "Hours lost on each day, from its start or from the time in `start`; blank for all",
             "h",
             aliases=aliases("hours lost, horas, horas paradas"),
         ),

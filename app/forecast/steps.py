@@ -29,7 +29,7 @@ _PACKAGES, _LIBRARIES = ("forecast", "settings"), ("numpy", "polars", "scikit-le
 _MIDDLE_DAYS = """
 SELECT period, first_day + ((last_day - first_day) // 2)::INT AS date
 FROM derived.periods
-ORDER BY first_day
+ORDER BY start_time
 """
 
 

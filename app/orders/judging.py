@@ -53,15 +53,12 @@ def not_cut_as_ordered(order: Order, target: Target, plan: TimedPlan) -> Message
         return None
     start_time, end_time = min(c.start_time for c in mine), max(c.end_time for c in mine)
     if order.deadline_time:
-        # A plan starts with its day, so it may show a front setting out before the fire.
-        set_out = min(cut.leave_time for cut in mine)
-        head_start = max(timedelta(), (order.burnt_at or set_out) - set_out)
-        late_h = (end_time + head_start - order.deadline_time) / timedelta(hours=1)
+        late_h = (end_time - order.deadline_time) / timedelta(hours=1)
         in_time = [period for period in opened if clock(period)[0] < order.deadline_time]
         if late_h > 1 / 60:
             return Message("orders.after_deadline", hours=late_h, why=why(in_time))
         return None
-    day_starts = clock(instance.periods[0])[0] - clock(instance.periods[0])[0].replace(hour=0)
+    day_starts = timedelta(hours=prepared.settings.nightly.day_starts_h)
     first_day = (start_time - day_starts).date()
     last_day = (end_time - day_starts - timedelta(seconds=1)).date()
     if order.end:

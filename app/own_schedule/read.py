@@ -111,7 +111,27 @@ def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:
 
 def days_of(period: Period) -> tuple[date, date]:
     assert period.start and period.end
+    if period.day:
+        return period.day, period.day
     return period.start.date(), period.end.date() - timedelta(1)
+
+
+def _ordered_weeks(days: dict[str, tuple[date, date]]) -> dict[str, tuple[date, date]]:
+    """The weeks or months that a season's first plan gives day by day. A schedule may name them."""
+    first = min(days.values())[0]
+    longer = [name for name, (start, _) in days.items() if not name.startswith(str(start))]
+    weekly = not longer or longer[0].startswith("W")
+
+    def name_of(day: date) -> str:
+        return f"W{(day - first).days // 7 + 1:02d}" if weekly else f"{day:%Y-%m}"
+
+    # In a later plan, weeks do not count from the first day.
+    if not longer or not longer[0].startswith(name_of(days[longer[0]][0])):
+        return {}
+    spans: dict[str, tuple[date, date]] = {}
+    for start, end in days.values():
+        spans[name_of(start)] = spans.get(name_of(start), (start, end))[0], end
+    return {name: span for name, span in spans.items() if name not in days}
 
 
 class _Reader:
@@ -120,6 +140,7 @@ class _Reader:
         self.blocks = {block.id: block for block in instance.blocks}
         self.modes = {front.id: front.mode for front in instance.fronts}
         self.days = {period.id: days_of(period) for period in instance.periods}
+        self.days |= _ordered_weeks(self.days)
         self.fields = fields.rows_by_key("field", named=True, unique=True)
         self.known: dict[str, Collection[str]] = {
             "front": self.modes,
@@ -247,6 +268,9 @@ class _Reader:
         for period in self.instance.periods:
             first, last = self.days[period.id]
             covered = (min(last, row["end_date"]) - max(first, row["date"])).days + 1
+            # A row that names a part of a day stays in that part.
+            if period.day and row["period"] == period.id and row["end_date"] == period.day:
+                return iter([(period.id, 1.0)])
             if covered > 0:
                 days[period.id] = float(covered)
                 hours[period.id] = period.hours * covered / ((last - first).days + 1)

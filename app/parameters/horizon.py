@@ -1,6 +1,6 @@
 """Decides the day on which a plan starts."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -16,6 +16,8 @@ _LAST_DAYS = (
 )
 # Today is over once its actuals come to this share of a usual day's.
 _WHOLE_DAY = 0.75
+# However far the orders reach, no one counts on dry weather for longer than this.
+_SURE_DAYS = 14
 
 
 def mill_today(settings: Settings, now: datetime | None = None) -> date:
@@ -29,10 +31,29 @@ def mill_today(settings: Settings, now: datetime | None = None) -> date:
 @stage(reads="derived.actuals", makes="setup.horizon")
 def set_horizon(context: RunContext) -> Horizon:
     horizon = _choose_first_day(context)
-    daily = timedelta(context.settings.replanning.daily_days if horizon.nightly else 0)
-    row = {"as_of": horizon.as_of, "daily_until": horizon.as_of + daily}
+    ordered = _ordered_days(context.settings, horizon.nightly)
+    daily = max(ordered, context.settings.replanning.daily_days if horizon.nightly else 0)
+    row = {
+        "as_of": horizon.as_of,
+        "start_time": horizon.start_time,
+        "ordered_until": horizon.as_of + timedelta(ordered),
+        "daily_until": horizon.as_of + timedelta(daily),
+    }
     context.warehouse.put("setup.horizon", pl.DataFrame([row]))
     return horizon
+
+
+def day_start(settings: Settings, day: date) -> datetime:
+    return datetime.combine(day, time(settings.nightly.day_starts_h))
+
+
+def _ordered_days(settings: Settings, nightly: bool) -> int:
+    """The days that are planned as worked or stopped, and not as an average."""
+    daily_days = settings.replanning.daily_days
+    # The paper's models are about weeks, so their plan of a whole season stays in weeks.
+    if daily_days == 0 or not (nightly or settings.solver.model in ("balanced", "value")):
+        return 0
+    return min(settings.report.days, max(daily_days, _SURE_DAYS))
 
 
 def _choose_first_day(context: RunContext) -> Horizon:
@@ -45,7 +66,8 @@ def _choose_first_day(context: RunContext) -> Horizon:
         message = Message("pipeline.whole_season", start=season.start, end=season.end)
         overdue = has_source and season.start < today <= season.end
         note = Finding("warning" if overdue else "info", "whole season", message)
-        return Horizon(as_of=season.start, nightly=False, findings=(note,))
+        start_time = day_start(context.settings, season.start)
+        return Horizon(as_of=season.start, start_time=start_time, nightly=False, findings=(note,))
     # An evening run, which already has today's actuals, plans from tomorrow.
     whole_day = reported == today and _is_whole_day(context, days_t)
     evening = context.asked_as_of is None and whole_day
@@ -59,7 +81,8 @@ def _choose_first_day(context: RunContext) -> Horizon:
         findings.append(
             Finding("warning" if whole_day else "info", "actuals of the first day", message)
         )
-    return Horizon(as_of=as_of, nightly=True, findings=tuple(findings))
+    start_time = day_start(context.settings, as_of)
+    return Horizon(as_of=as_of, start_time=start_time, nightly=True, findings=tuple(findings))
 
 
 def _is_whole_day(context: RunContext, days_t: dict[date, float]) -> bool:

@@ -1,6 +1,6 @@
 """Builds the solver's instance from the derived tables."""
 
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
@@ -41,11 +41,11 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
     scores = by_two_keys(
         context.warehouse,
         "SELECT block, period, score FROM derived.preferences JOIN derived.periods USING (period)"
-        " ORDER BY first_day",
+        " ORDER BY start_time",
     )
     demand = warehouse.frame(
         "SELECT d.* FROM derived.demand d JOIN derived.periods USING (period)"
-        " ORDER BY first_day, mode"
+        " ORDER BY start_time, mode"
     )
     wet = {
         key: by_two_keys(warehouse, f"FROM derived.{table} ORDER BY ALL")
@@ -76,17 +76,17 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
 
 
 def _periods(context: RunContext) -> list[Period]:
-    day_starts = time(context.settings.nightly.day_starts_h)
     return [
         Period(
             id=row["period"],
             hours=row["hours"],
             vinasse_ha=row["vinasse_ha"],
-            start=datetime.combine(row["first_day"], day_starts),
-            end=datetime.combine(row["last_day"] + timedelta(1), day_starts),
+            start=row["start_time"],
+            end=row["end_time"],
+            day=row["first_day"] if row["end_time"] - row["start_time"] < timedelta(1) else None,
             trucks=None if row["trucks"] == context.settings.fleet.trucks else row["trucks"],
         )
-        for row in context.warehouse.frame("FROM derived.periods ORDER BY first_day").to_dicts()
+        for row in context.warehouse.frame("FROM derived.periods ORDER BY start_time").to_dicts()
     ]
 
 

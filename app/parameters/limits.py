@@ -14,7 +14,7 @@ from canefront.sql.warehouse import Warehouse
 _SPANS, _BLOCKS = "_limit_spans", "_limit_blocks"
 # A span takes the periods that start on its days, so one that is over has none.
 _IN_PERIODS = """
-SELECT s.*, arg_min(period, p.first_day) AS first, arg_max(period, p.first_day) AS last
+SELECT s.*, arg_min(period, p.start_time) AS first, arg_max(period, p.start_time) AS last
 FROM {table} s
 JOIN derived.periods p ON p.first_day BETWEEN s.first_day AND s.last_day
 GROUP BY ALL

@@ -19,11 +19,16 @@ from canefront.settings.sources import PolygonSource, TableSource
 _PLACED = {"field_id": pl.String(), "geometry": pl.Binary()} | dict.fromkeys(
     ("x_km", "y_km", "lon", "lat"), pl.Float64()
 )
+_TIMED = {"start": pl.Date(), "end": pl.Date()} | dict.fromkeys(
+    ("start_time", "end_time"), pl.Datetime("us")
+)
 _ADDED = {
     "fields": _PLACED,
     "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
     "rain": ADDED,
     "actuals": {"to_date": pl.Boolean(), "load_id": pl.String()},
+    "stops": _TIMED,
+    "outages": _TIMED,
 }
 
 

@@ -31,6 +31,8 @@ def clock(period: Period) -> tuple[datetime, datetime]:
 
 
 def days_of(period: Period) -> list[date]:
+    if period.day:
+        return [period.day]
     start, end = clock(period)
     return [start.date() + n * DAY for n in range((end - start).days)]
 
@@ -102,7 +104,7 @@ def tonnes_by_day(
         },
         orient="row",
     )
-    day_starts_h = clock(instance.periods[0])[0].hour
+    day_starts_h = clock(instance.periods[-1])[1].hour
     with Warehouse() as warehouse:
         warehouse.clear("setup", "plan")
         warehouse.put("setup.settings", pl.DataFrame({"nightly_day_starts_h": [day_starts_h]}))

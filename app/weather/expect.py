@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ import polars as pl
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.models.arrays import Floats
+from canefront.models.arrays import Flags, Floats
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
 from canefront.weather.ground import GROUNDS, ORDINARY, Store
@@ -21,7 +22,13 @@ RECENT_DAYS = 3
 _GROUND_DAYS = {"day": pl.Date, "gauge": pl.Int64, "ground": pl.String} | dict.fromkeys(
     ("workable", "usual"), pl.Float64
 )
-_WEATHER_DAYS = {"day": pl.Date, "dry_share": pl.Float64, "usual_share": pl.Float64}
+_DAYS = """
+SELECT day, day >= as_of AS ahead, ahead AND day < ordered_until AS ordered,
+    sum(clock_h * (NOT (gone OR stopped))::INT) AS open_h
+FROM derived.spells, setup.horizon
+GROUP BY ALL
+ORDER BY day
+"""
 
 
 def outlook_of(context: RunContext) -> Outlook | None:
@@ -38,37 +45,62 @@ def outlook_of(context: RunContext) -> Outlook | None:
 
 
 @step(
-    reads="derived.drying, derived.rain_days, derived.register, setup.horizon",
+    reads="derived.drying, derived.rain_days, derived.register, derived.spells, setup.horizon",
     makes="derived.field_gauges, derived.ground_days, derived.weather_days",
 )
 def expect_ground(context: RunContext) -> Iterator[Finding]:
     """ground_days.usual is the mean of past years alone, and null with none.
 
-    The mill asks for weather_days.usual_share of a dry day's cane, as it did for the usable share.
+    A day has weather_days.dry_share of its hours, and the mill asks for usual_share of a dry day's
+    cane. An ordered day is dry unless its rain is known, and later days bear its usual loss.
     """
     warehouse, settings, outlook = context.warehouse, context.settings, outlook_of(context)
     fields = warehouse.frame("SELECT field, x_km, y_km FROM derived.register")
     places = fields.select("x_km", "y_km").fill_null(0).to_numpy()
     gauge = outlook.record.nearest(places) if outlook else np.zeros(fields.height, np.int64)
     warehouse.put("derived.field_gauges", fields.select("field", gauge=gauge))
-    grounds, weather = pl.DataFrame(schema=_GROUND_DAYS), pl.DataFrame(schema=_WEATHER_DAYS)
+    grounds, season = pl.DataFrame(schema=_GROUND_DAYS), warehouse.frame(_DAYS)
+    usable = np.array([settings.season.usable_share[day.month] for day in season["day"]])
+    ahead, dry_share = season["ahead"].to_numpy(), settings.rain.dry_usable_share
+    days, ordered, open_h = season.filter("ahead").select("day", "ordered", "open_h")
+    defer = partial(_deferred, ordered=ordered.to_numpy(), open_h=open_h.to_numpy())
+    hours_share, usual_share = usable.copy(), np.ones(len(usable))
     if outlook and settings.rain.in_plan:
-        days = pl.date_range(outlook.first_day, settings.season.end, eager=True)
-        dry_share = settings.rain.dry_usable_share
         if outlook.years:
             workable, usual = outlook.expected(), outlook.expected(use_known=False)
             share = usual[:, outlook.record.at_mill, ORDINARY]
         else:
-            usable = [settings.season.usable_share[day.month] for day in days]
-            share = np.minimum(1, np.array(usable) / dry_share)
+            share = np.minimum(1, usable[ahead] / dry_share)
             workable = outlook.from_known(share)
             usual = np.full_like(workable, np.nan)
-        grounds = _by_row(days, workable, usual)
-        share = np.where(outlook.forecast, 1, share).round(4)
-        weather = pl.DataFrame({"day": days, "dry_share": dry_share, "usual_share": share})
+        dry, known = np.ones(len(days)), outlook.forecast
+        grounds = _by_row(days, defer(workable, outlook.from_known(dry), known), usual)
+        hours_share[ahead] = dry_share
+        usual_share[ahead] = defer(np.where(known, 1, share), dry, known).round(4)
         yield from _gaps(context, outlook)
+    else:
+        worked = np.maximum(usable[ahead], dry_share)
+        hours_share[ahead] = defer(usable[ahead], worked, np.zeros(len(days), bool))
     warehouse.put("derived.ground_days", grounds)
+    weather = season.select("day").with_columns(dry_share=hours_share, usual_share=usual_share)
     warehouse.put("derived.weather_days", weather)
+
+
+def _deferred(
+    expected: Floats, worked: Floats, known: Flags, *, ordered: Flags, open_h: Floats
+) -> Floats:
+    """Gives the ordered days their `worked` share, and takes what they gain from the later days.
+
+    So the season keeps its expected hours. The first axis is the day. A later day whose rain is
+    `known` keeps its share.
+    """
+    later = ~ordered & ~known
+    gained_h = np.tensordot(open_h * ordered, worked - expected, 1)
+    later_h = np.tensordot(open_h * later, expected, 1)
+    shares = expected.copy()
+    shares[later] *= np.clip(1 - gained_h / np.maximum(later_h, 1e-9), 0, 1)
+    shares[ordered] = worked[ordered]
+    return shares
 
 
 def _by_row(days: pl.Series, workable: Floats, usual: Floats) -> pl.DataFrame:

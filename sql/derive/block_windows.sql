@@ -1,5 +1,5 @@
 -- reads: derived.blocks, derived.days, derived.fields, derived.periods, derived.profile_days
--- reads: derived.profiles, setup.horizon, setup.settings
+-- reads: derived.period_spells, derived.profiles, setup.horizon, setup.settings
 -- makes: derived.block_windows, derived.preferences, derived.over_age_prices
 
 -- A block is open on the days when all its standing fields are. Blocks are split so that there are
@@ -55,7 +55,7 @@ WITH open_days AS (
 in_window AS (
     SELECT block, period, round(avg(score), 3) AS score
     FROM open_days
-    JOIN derived.days USING (day)
+    JOIN (SELECT DISTINCT day, period FROM derived.period_spells) USING (day)
     JOIN derived.periods p USING (period)
     JOIN derived.block_windows w USING (block)
     WHERE coalesce(p.first_day >= not_before, true)
@@ -65,7 +65,7 @@ in_window AS (
 )
 FROM in_window
 UNION ALL
-SELECT block, arg_min(period, first_day), round(any_value(last_score), 3)
+SELECT block, arg_min(period, start_time), round(any_value(last_score), 3)
 FROM derived.block_windows
 JOIN derived.periods ON first_day >= not_before
 WHERE NOT overdue AND block NOT IN (SELECT block FROM in_window)

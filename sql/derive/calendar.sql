@@ -1,16 +1,12 @@
--- reads: derived.order_breaks, derived.period_breaks, derived.weather_days, linked.outages
--- reads: linked.stops, setup.demand, setup.fronts, setup.horizon, setup.months, setup.settings
--- makes: derived.days, derived.front_days, derived.periods, derived.availability, derived.demand
+-- reads: derived.order_breaks, derived.period_breaks, derived.spells, derived.stop_times
+-- reads: derived.weather_days, setup.demand, setup.fronts, setup.horizon, setup.months
+-- reads: setup.settings
+-- makes: derived.days, derived.period_spells, derived.front_spells, derived.front_days
+-- makes: derived.periods, derived.availability, derived.demand
 
--- Each day of the season. Rain takes hours; a mill stop takes hours and demand.
--- A row that was sent twice counts once.
-CREATE OR REPLACE TABLE derived.days AS
-WITH season AS (
-    SELECT unnest(generate_series(season_start, season_end, INTERVAL 1 DAY))::DATE AS day
-    FROM setup.settings
-),
+CREATE OR REPLACE TEMP TABLE day_periods AS
 -- The parts of a week that is split are W05, W05.2, W05.3.
-long_periods AS (
+WITH long_periods AS (
     SELECT
         day,
         if(
@@ -18,8 +14,10 @@ long_periods AS (
             strftime(day, '%Y-%m'),
             printf('W%02d', (day - season_start) // 7 + 1)
         ) AS long_period,
-        day IN (FROM derived.period_breaks UNION FROM derived.order_breaks) AS is_break
-    FROM season, setup.settings
+        day IN (FROM derived.period_breaks UNION FROM derived.order_breaks)
+            -- A season's first plan keeps its first month's name for the whole month.
+            OR (day = daily_until AND daily_until = ordered_until AND as_of = season_start) AS is_break
+    FROM derived.weather_days, setup.settings, setup.horizon
 ),
 parts AS (
     SELECT
@@ -27,85 +25,89 @@ parts AS (
         sum(is_break::INT) OVER days - first(is_break::INT) OVER days AS part
     FROM long_periods
     WINDOW days AS (PARTITION BY long_period ORDER BY day)
-),
-stops AS (
-    SELECT
-        day,
-        least(24, sum(coalesce(hours, 24))) AS stopped_h,
-        least(24, sum(CASE WHEN kind = 'mill' THEN coalesce(hours, 24) ELSE 0 END)) AS mill_h
-    FROM season
-    JOIN (
-        SELECT DISTINCT start, "end", kind, hours FROM linked.stops
-        WHERE coalesce(front, ground, farm, zone) IS NULL
-    ) ON day BETWEEN start AND coalesce("end", start)
-    GROUP BY day
-),
-outages AS (
-    SELECT day, sum(trucks) AS trucks_out
-    FROM season
-    JOIN (
-        SELECT DISTINCT start, "end", front, trucks FROM linked.outages
-    ) ON day BETWEEN start AND coalesce("end", start)
-    GROUP BY day
 )
 SELECT
     day,
-    -- With rain in the plan, hours are those of dry weather, and each block has its own share of
-    -- them. Demand and trucks keep the share that rain usually leaves.
-    coalesce(w.dry_share, m.usable_share) * (24 - coalesce(stopped_h, 0)) AS hours,
-    coalesce(w.usual_share, 1) AS usual_share,
-    coalesce(w.dry_share * w.usual_share, m.usable_share) * (24 - coalesce(mill_h, 0)) / 24
-        AS crush_days,
-    coalesce(stops.stopped_h, 0) AS stopped_h,
-    coalesce(mill_h, 0) AS mill_stopped_h,
-    greatest(0, s.fleet_trucks - coalesce(trucks_out, 0))::DOUBLE AS trucks,
-    m.vinasse_ha_per_day,
     CASE
-        WHEN day < h.as_of THEN NULL
-        WHEN day < h.daily_until THEN strftime(day, '%Y-%m-%d')
+        WHEN day < as_of THEN NULL
+        WHEN day < daily_until THEN strftime(day, '%Y-%m-%d')
         ELSE long_period || if(part = 0, '', '.' || (part + 1))
     END AS period
-FROM parts
-JOIN setup.months m ON m.month = month(day)
-LEFT JOIN stops USING (day)
-LEFT JOIN outages USING (day)
-LEFT JOIN derived.weather_days w USING (day)
-CROSS JOIN setup.settings s
-CROSS JOIN setup.horizon h;
+FROM parts, setup.horizon;
 
--- The share of each front that can work on each day.
-CREATE OR REPLACE TABLE derived.front_days AS
-WITH losses AS (
-    SELECT DISTINCT front_id AS front, start, "end", coalesce(harvesters, f.machines) AS machines_out,
-        0 AS rain_h
-    FROM linked.outages o
-    JOIN setup.fronts f ON f.front = o.front_id
-    WHERE harvesters IS NOT NULL OR trucks IS NULL
-    UNION ALL
-    SELECT DISTINCT front_id, start, "end", 0, coalesce(hours, 24)
-    FROM linked.stops
-)
+-- What each spell offers and asks. Rain takes hours, and a mill stop takes hours and demand. With
+-- rain in the plan, hours are those of dry weather, and each block has its own share of them, while
+-- demand and trucks keep the share that rain usually leaves.
+-- The part of a day that follows a fire is named after its hour, as in "2026-06-02 15:00".
+CREATE OR REPLACE TABLE derived.period_spells AS
 SELECT
-    f.front,
-    d.day,
-    greatest(0, 1 - coalesce(sum(machines_out), 0) / f.machines)
-        * greatest(0, 1 - coalesce(sum(rain_h), 0) / 24) AS availability
+    s.*,
+    CASE
+        WHEN gone THEN NULL
+        WHEN part_start = min(part_start) FILTER (NOT gone) OVER (PARTITION BY day) THEN period
+        ELSE period || strftime(part_start, ' %H:%M')
+    END AS period,
+    if(gone OR stopped, 0, dry_share * clock_h) AS hours,
+    if(gone OR mill_stopped, 0, dry_share * usual_share * clock_h / 24) AS crush_days,
+    usual_share,
+    greatest(0, fleet_trucks - trucks_out)::DOUBLE AS trucks,
+    vinasse_ha_per_day
+FROM derived.spells s
+JOIN day_periods USING (day)
+JOIN derived.weather_days USING (day)
+JOIN setup.months ON month = month(day)
+CROSS JOIN setup.settings;
+
+-- Each day of the season. The first day of a plan has only the hours that are still to come.
+CREATE OR REPLACE TABLE derived.days AS
+SELECT
+    day,
+    sum(s.hours) AS hours,
+    any_value(usual_share) AS usual_share,
+    sum(crush_days) AS crush_days,
+    sum(clock_h * stopped::INT) AS stopped_h,
+    sum(clock_h * mill_stopped::INT) AS mill_stopped_h,
+    sum(clock_h * gone::INT) AS gone_h,
+    round(coalesce(sum(trucks * s.hours) / nullif(sum(s.hours), 0), avg(trucks)), 6) AS trucks,
+    arg_min(period, start_time) FILTER (NOT gone) AS period
+FROM derived.period_spells s
+GROUP BY day
+ORDER BY day;
+
+-- The share of each front that can work in each spell.
+CREATE OR REPLACE TABLE derived.front_spells AS
+SELECT
+    f.front, s.day, s.start_time, s.end_time, period, hours,
+    greatest(0, 1 - sum(if(t.front IS NULL, 0, coalesce(t.machines, f.machines))) / f.machines)
+        AS availability,
+    availability > 0 AND NOT stopped AND s.trucks > 0 AS can_work
 FROM setup.fronts f
-CROSS JOIN derived.days d
-LEFT JOIN losses l ON l.front = f.front AND d.day BETWEEN l.start AND coalesce(l."end", l.start)
-GROUP BY f.front, f.machines, d.day;
+CROSS JOIN derived.period_spells s
+LEFT JOIN derived.stop_times t
+    ON t.front = f.front AND t.day = s.day AND s.start_time >= t.start_time AND s.start_time < t.end_time
+GROUP BY f.front, f.machines, s.day, s.start_time, s.end_time, period, hours, stopped, s.trucks;
+
+CREATE OR REPLACE TABLE derived.front_days AS
+SELECT
+    front,
+    day,
+    coalesce(sum(f.availability * hours) / nullif(sum(hours), 0), avg(f.availability)) AS availability
+FROM derived.front_spells f
+GROUP BY front, day;
 
 CREATE OR REPLACE TABLE derived.periods AS
 SELECT
     period,
     min(day) AS first_day,
     max(day) AS last_day,
-    count(*) AS days,
-    round(sum(d.hours), 6) AS hours,
-    round(sum(d.hours * usual_share * vinasse_ha_per_day) / 24, 4) AS vinasse_ha,
-    round(coalesce(sum(trucks * usual_share * d.hours) / nullif(sum(d.hours), 0), avg(trucks)), 6)
+    count(DISTINCT day) AS days,
+    min(s.start_time) AS start_time,
+    max(s.end_time) AS end_time,
+    round(sum(s.hours), 6) AS hours,
+    round(sum(s.hours * usual_share * vinasse_ha_per_day) / 24, 4) AS vinasse_ha,
+    round(coalesce(sum(trucks * usual_share * s.hours) / nullif(sum(s.hours), 0), avg(trucks)), 6)
         AS trucks
-FROM derived.days d
+FROM derived.period_spells s
 WHERE period IS NOT NULL
 GROUP BY period;
 
@@ -116,8 +118,7 @@ SELECT
     round(
         coalesce(sum(f.availability * hours) / nullif(sum(hours), 0), avg(f.availability)), 6
     ) AS availability
-FROM derived.front_days f
-JOIN derived.days USING (day)
+FROM derived.front_spells f
 WHERE period IS NOT NULL
 GROUP BY front, period;
 
@@ -128,7 +129,7 @@ SELECT
     mode,
     round(sum(min_t_per_day * crush_days), 3) AS min_t,
     round(sum(max_t_per_day * crush_days), 3) AS max_t
-FROM derived.days
+FROM derived.period_spells
 JOIN setup.demand ON month = month(day)
 WHERE period IS NOT NULL
 GROUP BY period, mode;

@@ -22,6 +22,13 @@ WITH breaks AS (
     ]) AS day
     FROM linked.orders
     UNION ALL
+    -- The mill's day on which a fire starts is split at that moment, so it stands alone.
+    SELECT unnest([fire_day, fire_day + 1])
+    FROM (
+        SELECT (burnt_at - to_hours(nightly_day_starts_h))::DATE AS fire_day
+        FROM linked.orders, setup.settings
+    )
+    UNION ALL
     SELECT unnest([opens, closes + 1])
     FROM derived.sprayed, setup.settings
     WHERE season_periods = 'monthly' OR closes - opens < 12

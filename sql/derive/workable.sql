@@ -1,5 +1,6 @@
--- reads: derived.block_sites, derived.block_stops, derived.days, derived.ground_days
--- reads: derived.periods, derived.preferences, derived.reserve, setup.settings
+-- reads: derived.block_sites, derived.block_stops, derived.closures, derived.days
+-- reads: derived.ground_days, derived.period_spells, derived.periods, derived.preferences
+-- reads: derived.reserve, setup.horizon, setup.settings
 -- makes: derived.block_workable, derived.block_rain_prices
 
 CREATE OR REPLACE TEMP TABLE block_weather AS
@@ -15,23 +16,42 @@ JOIN (SELECT gauge, day, usual FROM derived.ground_days WHERE ground = 'firm') f
 GROUP BY block, day;
 
 -- The share of a period's hours in which a block can be worked, where that is not all of them.
--- A stop and a gauge tell of the same rain, so the greater loss holds, and not their product.
+-- An ordered day has the hours that the block's closures leave. On later days a stop and a gauge
+-- tell of the same rain, so the greater loss holds, and not their product.
 CREATE OR REPLACE TABLE derived.block_workable AS
-WITH days AS (
+WITH closed AS (
+    -- Stops start and end with a spell, and wet ground starts with the day. So a closure that
+    -- reaches into a spell takes its first hours.
+    SELECT block, s.start_time, epoch(max(least(c.end_time, s.end_time)) - s.start_time) / 3600 AS closed_h
+    FROM derived.closures c
+    JOIN derived.period_spells s
+        ON s.day = c.day AND s.start_time >= c.start_time AND s.start_time < c.end_time
+    WHERE block IS NOT NULL
+    GROUP BY block, s.start_time
+),
+spells AS (
     SELECT
         block,
-        period,
-        hours,
-        coalesce(least(1, least(workable, unstopped) / nullif(1 - (stopped_h - mill_stopped_h) / 24, 0)), 1) AS share
+        s.period,
+        s.hours,
+        day < ordered_until AS ordered,
+        if(
+            ordered,
+            1 - coalesce(closed_h, 0) / clock_h,
+            coalesce(least(1, least(workable, unstopped) / nullif(1 - (stopped_h - mill_stopped_h) / 24, 0)), 1)
+        ) AS share
     FROM (SELECT block FROM block_weather UNION SELECT block FROM derived.block_stops)
-    CROSS JOIN derived.days
+    CROSS JOIN derived.period_spells s
+    CROSS JOIN (SELECT ordered_until FROM setup.horizon)
+    JOIN derived.days USING (day)
     LEFT JOIN block_weather USING (block, day)
     LEFT JOIN derived.block_stops USING (block, day)
-    WHERE period IS NOT NULL
+    LEFT JOIN closed USING (block, start_time)
+    WHERE s.period IS NOT NULL
 ),
 periods AS (
-    SELECT block, period, round(sum(share * hours) / nullif(sum(hours), 0), 3) AS share
-    FROM days
+    SELECT block, period, round(sum(share * hours) / nullif(sum(hours), 0), if(bool_or(ordered), 6, 3)) AS share
+    FROM spells
     GROUP BY block, period
 )
 -- No front starts work for half an hour a day.
@@ -51,7 +71,7 @@ WITH waits AS (
         1 / greatest(0.1, avg(usual)) - 1 / greatest(0.1, avg(usual_if_firm)) AS wait,
         count(score) > 0 AS open
     FROM block_weather
-    JOIN derived.days USING (day)
+    JOIN (SELECT DISTINCT day, period FROM derived.period_spells) USING (day)
     LEFT JOIN derived.preferences USING (block, period)
     WHERE usual IS NOT NULL
     GROUP BY block, period

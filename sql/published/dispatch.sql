@@ -5,7 +5,7 @@
 CREATE OR REPLACE TABLE plan.hauls AS
 SELECT
     front, s.start_time, s.end_time, tonnes,
-    truck_h * trucks / usable_h * date_diff('day', p.start_time, p.end_time) / tonnes
+    truck_h * trucks / usable_h * epoch(p.end_time - p.start_time) / 86400 / tonnes
         AS truck_days_per_t
 FROM published.schedule s
 JOIN plan.periods p USING (period)

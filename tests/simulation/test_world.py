@@ -65,7 +65,7 @@ def test_a_washed_out_year_ends_late_and_no_cane_goes_missing(played):
 
 def test_a_stuck_front_saves_crush_by_moving(case, played):
     soft = case.prepared.blocks.filter(ground="soft").select("block", "tonnes").rows()
-    lots = tuple(Lot(f"F{1 + n % 2}", "W01", n, *block) for n, block in enumerate(soft))
+    lots = tuple(Lot(f"F{1 + n % 2}", "W02", n, *block) for n, block in enumerate(soft))
     staying, moving = played(lots, divert=False)[1], played(lots, divert=True)[1]
     # 40 mm shuts soft ground for five days, and firm ground for one and a third.
     assert staying.lost_crush_t >= 5 * 850

@@ -143,7 +143,7 @@ def test_the_mills_own_windows_win_by_field_then_block_then_variety(tmp_path):
     assert block_of(prepared, "A1").preference == {"W03": 150}
     assert block_of(prepared, "A2").preference == {"W02": 0, "W03": 0}
     assert list(block_of(prepared, "A3").preference.values()) == [120] * 4 + [130] + [134] * 3
-    assert block_of(prepared, "C8").preference["W01"] == 4
+    assert block_of(prepared, "C8").preference["W02"] == 4
     assert [finding.row for finding in told(prepared, "known place")] == [7]
 
 
@@ -175,14 +175,16 @@ def test_periods_demand_modes_vinasse_and_sectors(tmp_path):
     }
     prepared = prepare(write_small_mill(tmp_path, rows), overrides=settings)
     instance = prepared.instance
-    assert [(p.id, p.hours, p.vinasse_ha) for p in instance.periods] == [
-        ("2026-06", 360, 30),
-        ("2026-07", 624, 52),
-    ]
-    assert {(d.mode, d.min_t, d.max_t) for d in instance.demand if d.period == "2026-06"} == {
-        (None, 15 * 850, 15 * 1000),
-        ("manual", 15 * 50, None),
+    # The seven ordered days are whole, and the other 900 hours bear the 84 that this adds.
+    kept = 1 - 84 / 900
+    assert [p.id for p in instance.periods[6:]] == ["2026-06-07", "2026-06.2", "2026-07"]
+    assert [p.hours for p in instance.periods] == pytest.approx([24] * 7 + [276 * kept, 624 * kept])
+    assert sum(p.vinasse_ha for p in instance.periods) == pytest.approx(30 + 52)
+    assert {(d.mode, d.min_t, d.max_t) for d in instance.demand if d.period == "2026-06-01"} == {
+        (None, 850, 1000),
+        ("manual", 50, None),
     }
+    assert sum(d.min_t for d in instance.demand if d.mode is None) == pytest.approx(41 * 850)
     shares = {mode: rates.share for mode, rates in block_of(prepared, "C1").modes.items()}
     assert shares == {"mechanical": 0.75, "manual": 0.25}
     assert [block_of(prepared, field).vinasse_share for field in ("A1", "B1")] == [1, 0]

@@ -40,7 +40,7 @@ def test_each_ground_gets_its_expected_share_in_place_of_the_usable_share(wet):
     # Each shower takes 14/30 of a day from firm ground, 14/15 from ordinary and 2 days from soft.
     for ground, days in (("firm", 14 / 30), ("ordinary", 14 / 15), ("soft", 2)):
         assert blocks[ground].workable["W08"] == pytest.approx(1 - days * 7 / 31, abs=0.02)
-        assert "W01" not in blocks[ground].workable
+        assert str(START) not in blocks[ground].workable
     halved = prepare(project, overrides=NO_RESERVE | {"season.usable_share": 0.5})
     assert halved.instance == prepared.instance
     week, need = prepared.instance.periods[-1], prepared.instance.demand[-1]
@@ -60,8 +60,8 @@ def test_each_front_is_told_of_firm_cane_that_is_open_and_standing(wet):
     _, prepared, result = wet
     tables = build_outputs(prepared, result, check(prepared.instance, result.lots), "run").tables
     grounds = dict(tables["blocks"].select("block", "ground").iter_rows())
-    first = tables["wet_weather"].filter(period="W01")
-    assert set(first["front"]) == {lot.front for lot in result.lots if lot.period == "W01"}
+    first = tables["wet_weather"].filter(period="W02")
+    assert set(first["front"]) == {lot.front for lot in result.lots if lot.period == "W02"}
     assert {grounds[block] for block in first["wet_block"]} == {"firm"}
     moving = first.filter(first["block"] != first["wet_block"])
     assert moving["km"].min() > 10 and moving["standing_t"].min() >= 200
@@ -87,7 +87,7 @@ def test_risk_columns_give_the_ground_and_are_not_scored_again(tmp_path):
     rows = [row | risks[row["farm"]] for row in field_rows()]
     blocks = by_ground(prepare(rainy_mill(tmp_path, wet_july, rows)))
     # Mid cane scores 4 in June and 5 in July. Fire adds 1 in June, and clay would add 1 and 2.
-    scores = {name: (b.preference["W01"], b.preference["W08"]) for name, b in blocks.items()}
+    scores = {name: (b.preference["W02"], b.preference["W08"]) for name, b in blocks.items()}
     assert scores == {"firm": (4, 5), "ordinary": (5, 5), "soft": (4, 5)}
 
 
@@ -134,14 +134,14 @@ def test_each_gauge_serves_its_nearest_fields_and_a_stop_is_not_counted_again(tm
     assert {"rain history", "gauge position"} & checks(prepared) == {"rain history"}
 
 
-def test_a_missing_reading_is_warned_of_and_not_taken_as_dry(tmp_path):
+def test_a_missing_reading_is_warned_of_and_stops_no_front(tmp_path):
     today = date(2026, 7, 20)
     dry = {today - timedelta(n): 0 for n in range(1, 9)}
     known = prepare(rainy_mill(tmp_path, wet_july, news=dry), as_of=today)
     blank = prepare(rainy_mill(tmp_path, wet_july, news=dict.fromkeys(dry)), as_of=today)
     assert checks(blank) - checks(known) == {"recent rain"}
-    first = [by_ground(each)["soft"].workable[str(today)] for each in (known, blank)]
-    assert first[1] < first[0] - 0.15
+    for prepared in (known, blank):
+        assert not any(str(today) in block.workable for block in prepared.instance.blocks)
 
 
 @pytest.mark.parametrize("place", [{"ground": "soft"}, {"farm": "C"}])
@@ -151,9 +151,10 @@ def test_one_stop_shuts_a_ground_or_a_farm_with_no_rain_input(tmp_path, place):
     stop = {"start": START, "end": START + timedelta(2), "kind": "rain"}
     add_input(project, "stops", [stop | place])
     instance = prepare(project).instance
-    assert instance.periods[0].hours == 168
+    assert instance.periods[0].hours == 24
     for block in instance.blocks:
-        assert block.workable == ({"W01": 0.571} if block.y_km < -5 else {})
+        shut = {str(START + timedelta(n)): 0 for n in range(3)}
+        assert block.workable == (shut if block.y_km < -5 else {})
 
 
 def test_drying_rates_are_fitted_to_the_stops_unless_they_are_set(tmp_path):

@@ -46,6 +46,10 @@ def read_cells(
             timed = column.name == "date" and "time" in rows.columns
             cells = cells.with_columns(order=order, time=rows["time"] if timed else pl.lit(""))
             read = read_dates(cells, zones)
+            if column.kind == "timestamp" and column.name in ("start", "end"):
+                # Only the text tells a stop that ends at midnight from one that ends with that day.
+                written_out = cells["cell"].str.contains(r"\d[:h]\d\d")
+                typed = typed.with_columns(written_out.alias(f"_{column.name}_has_clock"))
         else:
             read = _read(cells, column, source, file_mark)
         if (broken := cells["cell"].str.contains(_SPREADSHEET_ERROR)).any():

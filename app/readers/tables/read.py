@@ -20,6 +20,7 @@ from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.readers.tables.field_tables import finish_fields, finish_yields
 from canefront.readers.tables.places import in_degrees, with_farm_positions
 from canefront.readers.tables.sheets import open_table
+from canefront.readers.tables.stop_times import finish_stops
 from canefront.settings.sources import FieldSource, TableSource
 
 _STANDING = {declared.name for declared in INPUTS if declared.kind == "standing"}
@@ -43,6 +44,8 @@ def read_table(
             return finish_yields(loaded, source)
         case "actuals":
             return actuals.finish_actuals(loaded, source, context)
+        case "stops" | "outages":
+            return finish_stops(loaded, context)
         case "estimates":
             return refuse_kilograms(loaded, source, pl.lit(MOST_FIELD_T))
     return loaded
