@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +141,8 @@ class _Reader:
         self.blocks = {block.id: block for block in instance.blocks}
         self.modes = {front.id: front.mode for front in instance.fronts}
         self.days = {period.id: days_of(period) for period in instance.periods}
-        self.days |= _ordered_weeks(self.days)
+        self.weeks = _ordered_weeks(self.days)
+        self.days |= self.weeks
         self.fields = fields.rows_by_key("field", named=True, unique=True)
         self.known: dict[str, Collection[str]] = {
             "front": self.modes,
@@ -210,6 +212,7 @@ class _Reader:
             turn = row["sequence"] = turn if row["sequence"] is None else row["sequence"]
         rows.sort(key=lambda row: (row["date"], row["sequence"]))
         self._fill_blanks(rows)
+        self._line_up(rows)
         for row in rows:
             if breach := self._impossible(row, last):
                 schedule.breaches.append((breach, row["row"]))
@@ -247,6 +250,20 @@ class _Reader:
                 for row in blanks:
                     row["tonnes"] = max(0, left_t) / len(blanks)
 
+    def _line_up(self, rows: list[Row]) -> None:
+        """A front's rows for a week that is planned by days follow one another at an even pace."""
+        groups = defaultdict(list)
+        for row in rows:
+            if row["period"] in self.weeks and row["end_date"] <= self.weeks[row["period"]][1]:
+                groups[row["front"], row["period"]].append(row)
+        for (_, week), group in groups.items():
+            total_t, before_t = sum(row["tonnes"] for row in group), 0.0
+            for row in group:
+                if row["tonnes"] > 0:
+                    row["date"], row["end_date"] = self.weeks[week]
+                    row["part"] = before_t / total_t, (before_t + row["tonnes"]) / total_t
+                    before_t += row["tonnes"]
+
     def _impossible(self, row: Row, last: date) -> Breach | None:
         if row["block"] is None:
             why = self.fields[row["field_id"]]["left_out"]
@@ -275,5 +292,11 @@ class _Reader:
                 days[period.id] = float(covered)
                 hours[period.id] = period.hours * covered / ((last - first).days + 1)
         weights = hours if any(hours.values()) else days
-        total = sum(weights.values())
-        return ((period, weight / total) for period, weight in weights.items() if weight)
+        total, (since, until) = sum(weights.values()), row.get("part", (0, 1))
+        ends = [0, *accumulate(weight / total for weight in weights.values())]
+        shares = (min(until, end) - max(since, start) for start, end in pairwise(ends))
+        return (
+            (period, share / (until - since))
+            for period, share in zip(weights, shares, strict=True)
+            if share > 1e-12
+        )

@@ -1,6 +1,7 @@
 """`canefront check` on schedules that a planner typed or edited."""
 
 import re
+from itertools import groupby
 from datetime import timedelta
 
 import openpyxl
@@ -66,7 +67,7 @@ def test_an_edited_sheet_gets_each_broken_rule_with_its_amount_and_row(season, t
     lines = {line[2:17].strip(): line for line in result.output.splitlines() if line[:2] == "  "}
     assert {"availability", "front hours", "truck hours", "maximum demand"} <= set(lines)
     assert "9,000.00 t" in lines["availability"]
-    assert "2026-06-01 to 2026-06-07; row" in lines["front hours"]
+    assert "in 2026-06-01, which has 24.00 h (row 2)" in lines["front hours"]
     assert "Yours mended" in result.output
 
 
@@ -93,7 +94,7 @@ def test_a_brazilian_sheet_by_field_and_dates_is_spread_over_periods(lots_of, bl
         "f2;B1;16/06/2026;;1.250,5\nF1;A1;05/06/2026;08/06/2026;\nF2;B1;23/06/2026;;\n"
     )
     assert lots_of(text, encoding="cp1252") == [
-        ("F1", "W01", block_of["A1"], 1500),
+        *(("F1", f"2026-06-0{day}", block_of["A1"], 500) for day in (5, 6, 7)),
         ("F1", "W02", block_of["A1"], 500),
         ("F2", "W03", block_of["B1"], 1250.5),
         ("F2", "W04", block_of["B1"], 749.5),
@@ -102,7 +103,8 @@ def test_a_brazilian_sheet_by_field_and_dates_is_spread_over_periods(lots_of, bl
 
 def test_a_sequence_orders_rows_and_a_row_without_one_follows_the_row_above(lots_of, block_of):
     text = "front,period,field,sequence\nF1,W01,A1,2\nF1,W01,B1,\nF1,W01,C1,1\n"
-    assert [lot[2] for lot in lots_of(text)] == [block_of[f] for f in ("C1", "A1", "B1")]
+    visits = [block for block, _ in groupby(lot[2] for lot in lots_of(text))]
+    assert visits == [block_of[f] for f in ("C1", "A1", "B1")]
 
 
 def test_every_fault_in_a_sheet_is_named_at_once(lots_of, block_of):

@@ -130,7 +130,8 @@ def test_each_gauge_serves_its_nearest_fields_and_a_stop_is_not_counted_again(tm
         (block.y_km < -5, prepared.instance.periods[0].hours * block.workable.get(str(START), 1))
         for block in prepared.instance.blocks
     }
-    assert sorted(left_h) == [(False, 12), (True, pytest.approx(24 * (1 - 12 / 15)))]
+    # 12 mm take 12/15 of the day, so work starts at 19:12, or at the next five minutes.
+    assert sorted(left_h) == [(False, 12), (True, pytest.approx(4.75, abs=1e-4))]
     assert {"rain history", "gauge position"} & checks(prepared) == {"rain history"}
 
 
