@@ -1,8 +1,8 @@
 """`canefront check` on schedules that a planner typed or edited."""
 
 import re
-from itertools import groupby
 from datetime import timedelta
+from itertools import groupby
 
 import openpyxl
 import pytest
