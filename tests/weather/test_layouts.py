@@ -219,6 +219,11 @@ def test_a_column_for_each_gauge(read):
     assert len(places(read(SHEET, columns={"mm": ["Sede", "Média", "Norte (in)"]}))) == 3
 
 
+def test_gauges_with_no_readings_or_with_exponents_are_still_gauges(read):
+    loaded = read("Data;Alto Alegre;Humaitá\n13/06/2026;0e+00;\n14/06/2026;1.25e+01;\n")
+    assert days(loaded, gauge="Alto Alegre") == {13: 0, 14: 12.5}
+
+
 def test_other_weather_is_not_taken_for_gauges(read):
     loaded = read("Data;A;B\n13/06/2026;21;80\n14/06/2026;22;75\n")
     assert loaded.clean.is_empty() and "columns.mm" in said(loaded)["no_readings"]

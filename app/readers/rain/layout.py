@@ -20,8 +20,9 @@ _NO_AMOUNT = re.compile(
     r"|mensal|mensual|monthly|anual|annual|yearly|weekly|cover|attributes)\b"
 )
 _NO_GAUGE = re.compile(
-    r"\b(tota\w*|soma|suma|sum|acum\w*|temp\w*|t ?(max|min|med)\w*|umid\w*|hum\w*|ur|rh|vento"
-    r"|viento|wind\w*|press\w*|rad\w*|evap\w*|eto?|semana|week|safra|obs\w*|alt\w*|id|cod\w*)\b"
+    r"\b(tota\w*|soma|suma|sum|acum\w*|temp|temperatur[ae]|t ?(max|min|med)\w*|umid\w*|humid\w*"
+    r"|humedad|ur|rh|vento|viento|wind|pressao|presion|pressure|rad|radia\w*|evap\w*|eto?|semana"
+    r"|week|safra|obs\w*|altitude?|id|cod|codigo)\b"
 )
 _DAY = re.compile(r"(?:chuva|dia|day|d|rain|lluvia|precip|p|valor)?(\d\d?)(?:st|nd|rd|th)?")
 _UNIT = r"(?i)\s*[(\[].*?[)\]]|[\s_]mm$"
@@ -110,12 +111,12 @@ def _like_gauges(grid: Grid, places: list[int]) -> list[int]:
     for i in places:
         words = _words(grid.headers[i])
         cells = grid.cells.select(plain(pl.col(f"c{i}"))).to_series().drop_nulls()
-        numbers = cells.filter(cells.str.contains(r"^-?[\d.,]+( ?mm)?$"))
-        if len(numbers) > len(cells) / 2 and not (
+        numbers = cells.filter(cells.str.contains(r"(?i)^-?[\d.,]+(e[+-]?\d+)?( ?mm)?$"))
+        if len(numbers) >= len(cells) / 2 and not (
             _NO_AMOUNT.search(words) or _NO_GAUGE.search(words)
         ):
             numeric.append(i)
-            zeros += int((~numbers.str.contains("[1-9]")).sum())
+            zeros += int((~numbers.str.contains("^[^eE]*[1-9]")).sum())
             filled += len(numbers)
     said = re.search(RAIN_WORD, unaccented(f"{grid.heading} {grid.file}"))
-    return numeric if len(numeric) > 1 and zeros >= (1 if said else filled / 5) else []
+    return numeric if len(numeric) > 1 and zeros >= max(1, 0 if said else filled / 5) else []
