@@ -182,7 +182,7 @@ def _rain(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
         yield Doubt("planned", cause, lost, most, reason)
         # The other gauges still fill these months, so only the count of gauges shows the loss.
         fewer = months.filter(pl.col("gauges_now") < pl.col("gauges"), pl.col("days_now") > 0)
-        lost = int(fewer["gauge_days"].sum() - fewer["gauge_days_now"].sum())
+        lost = int((fewer["gauge_days"] - fewer["gauge_days_now"]).sum())
         reason = Message("ledger.gauge_lost", lost=lost)
         yield Doubt("planned", cause, lost, allowed.scale * _GAUGE_DAYS_LOST, reason)
     alike = months.filter((pl.col("days") - pl.col("days_now")).abs() <= 1)

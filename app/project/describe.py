@@ -78,7 +78,8 @@ def _rain(found: Validation) -> Iterator[str]:
                 for month, mm, whole in rows.select("month", "mm", "whole").iter_rows()
             }
             line = "".join(f"{cells.get(month, '- '):>7}" for month in range(1, 13))
-            yield f"  {year}{line}{formats.number(rows['mm'].sum(), ',.0f', found.language):>7}"
+            total = formats.number(float(rows["mm"].sum()), ",.0f", found.language)
+            yield f"  {year}{line}{total:>7}"
         yield ""
 
 

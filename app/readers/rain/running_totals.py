@@ -24,8 +24,9 @@ def increments(rows: pl.DataFrame, series: Sequence[str]) -> tuple[pl.DataFrame,
             continue
         rise = _MM - _BEFORE
         # A weighing gauge loses a little to evaporation, which is no reset.
-        amount = pl.when(pl.col("resets") | (_MM <= _BEFORE / 2)).then(_MM)
-        amount = amount.when(_BEFORE.is_null() & (_MM == 0)).then(0).otherwise(rise.clip(0))
+        restarted = pl.when(pl.col("resets") | (_MM <= _BEFORE / 2)).then(_MM)
+        first_dry = _BEFORE.is_null() & (_MM == 0)
+        amount = restarted.when(first_dry).then(0).otherwise(rise.clip(0))
         # What fell during a gap may belong to an earlier day.
         undated = pl.col("after_gap") & (amount > 0) & ~pl.col("resets")
         amount = pl.when(~undated).then(amount.round(9))
