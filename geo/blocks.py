@@ -1,6 +1,7 @@
 """Grouping fields into harvest blocks."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
@@ -20,6 +21,8 @@ _TRACK_M = 30
 _METRES_PER_DEGREE = 111_000
 # Under this share of the target, a group is not worth a move, and joins one on another farm.
 _SMALL = 0.5
+# A hop by lowboy takes as long as a move, so only a group under this share is joined by one.
+_TINY = 0.1
 
 
 def group_fields(
@@ -33,6 +36,8 @@ def group_fields(
     touching: Iterable[tuple[int, int]] = (),
     max_span_km: float = 5.0,
     min_shared: float = 0.5,
+    area_ha: ArrayLike = 0.0,
+    max_gap_km: float = math.inf,
 ) -> NDArray[np.int64]:
     """A block number for each field, from 0, in the order of the fields.
 
@@ -42,12 +47,16 @@ def group_fields(
 
     Fields of one farm that touch are merged first, then those of one farm, then any that touch.
     Groups that neither touch nor share a farm are merged only if one is under half the target.
+    Groups that are more than `max_gap_km` apart, from edge to edge, are merged only if one is under
+    a tenth of it.
     """
     centres = np.column_stack([np.asarray(x_km, float), np.asarray(y_km, float)])
     if not len(centres):
         return np.zeros(0, np.int64)
     groups = _Groups(centres, np.asarray(tonnes, float), np.asarray(windows, bool))
     groups.farms = [{farm} for farm in farms or [None] * len(centres)]
+    groups.radius_km += np.sqrt(np.asarray(area_ha, float) / 100 / math.pi)
+    groups.max_gap_km = max_gap_km
     pairs, limits = list(touching), (target_t, max_span_km, min_shared)
     # A group's nearest neighbours may all be full or ripen at another time, so look further.
     reaches = (_NEIGHBOURS, 4 * _NEIGHBOURS)
@@ -79,6 +88,7 @@ class _Groups:
         self.window = [int.from_bytes(row.tobytes()) for row in np.packbits(windows, axis=1)]
         self.longest = [window.bit_count() for window in self.window]
         self.farms: list[set[str | None]] = []
+        self.centres, self.radius_km, self.max_gap_km = centres, np.zeros(len(centres)), math.inf
 
     def merge(
         self,
@@ -111,6 +121,8 @@ class _Groups:
             # A pair whose cost has changed was queued again when it changed.
             if a not in near or b not in near or cost(a, b) != was:
                 continue
+            if min(self.tonnes[a], self.tonnes[b]) >= _TINY * target_t and self._far_apart(a, b):
+                continue
             self._join(a, b)
             near[a] = {other for other in near[a] | near.pop(b) if other in near and other != a}
             for other in near[a]:
@@ -137,6 +149,12 @@ class _Groups:
                 near[a].add(b)
                 near[b].add(a)
         return near
+
+    def _far_apart(self, a: int, b: int) -> bool:
+        ours, theirs = self.members[a], self.members[b]
+        km = np.linalg.norm(self.centres[ours, None] - self.centres[theirs], axis=2)
+        gap_km = km - self.radius_km[ours, None] - self.radius_km[theirs]
+        return bool(gap_km.min() > self.max_gap_km)
 
     def _box_of(self, a: int, b: int) -> tuple[float, float, float, float]:
         p, q = self.box[a], self.box[b]

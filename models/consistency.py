@@ -82,6 +82,11 @@ def _impossible_amounts(instance: Instance) -> Iterator[str]:
                 yield Message("model.file.limit_range", limit=limit.name, period=span.first)
             if order.get(span.last or span.first, len(order)) < order.get(span.first, 0):
                 yield Message("model.file.span_order", limit=limit.name, period=span.first)
+    if instance.evenness:
+        # At a higher price, the LPs would claim a shortfall that is not there to hide a jump.
+        most = instance.costs.lost_crush_per_t / 2
+        if sum(step.per_t for step in instance.evenness.crush_jump) > most:
+            yield Message("model.file.jump_price", most=most)
     size = len(instance.blocks)
     for key in ("km", "hours"):
         matrix = getattr(instance.moves, key)

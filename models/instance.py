@@ -14,6 +14,8 @@ Mode = Literal["manual", "mechanical"]
 Model = Literal["1", "1A", "1B", "balanced", "value"]
 # These count money. They price a shortfall, and so always have a plan.
 PRICED_MODELS: tuple[Model, ...] = ("1B", "balanced", "value")
+# Only these count the prices of `Evenness`, so that the paper's models stay as published.
+EVEN_MODELS: tuple[Model, ...] = ("balanced", "value")
 VINASSE = "vinasse"
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
@@ -81,6 +83,8 @@ class Block(_Part):
     workable: dict[str, Share] = {}
     # The price of the crush that rain is expected to cost a tonne cut here in a period.
     rain_per_t: dict[str, Amount] = {}
+    # The cost of the hops between its fields, spread over its tonnes.
+    hop_cost_per_t: Amount = 0.0
     # For the model "value": what a tonne is worth in each open period, and if it stands over.
     value_per_t: dict[str, float] = {}
     standover_value_per_t: float | None = None
@@ -117,6 +121,8 @@ class Fleet(_Part):
     lowboys: Positive
     # Fronts of one mode that may cut one block in one period.
     max_fronts_per_block: Count | None = None
+    # Lot sizing finishes a block, if it can, rather than leave less than this standing.
+    truckload_t: Amount = 0.0
 
     def truck_h(self, hours: float, trucks: float | None = None) -> float:
         """The truck hours on offer in so many usable hours, from these trucks or else from all."""
@@ -153,6 +159,22 @@ class Costs(_Part):
     def unmet_per_t(self) -> float:
         """What a tonne short of a rule weighs, so that the rule gives way only where it must."""
         return 10 * (self.lost_crush_per_t + self.standover_per_t) or 1000.0
+
+
+class PriceStep(_Part):
+    """A price on each tonne of a difference that is `beyond` this share. Steps add up."""
+
+    beyond: Share
+    per_t: Amount
+
+
+class Evenness(_Part):
+    """Weights that keep the work even. Nobody pays them."""
+
+    # On what a front cuts in a period short of its fair share, which follows its machine-hours.
+    thin_work: list[PriceStep] = []
+    # On the change from one period to the next in the crush above the mill's minimum.
+    crush_jump: list[PriceStep] = []
 
 
 class Span(_Part):
@@ -206,6 +228,7 @@ class Instance(_Part):
     costs: Costs
     commitments: list[Commitment] = []
     limits: list[Limit] = []
+    evenness: Evenness | None = None
 
     def all_limits(self) -> list[Limit]:
         """With vinasse, which the file keeps in keys of its own."""
@@ -258,6 +281,8 @@ class Instance(_Part):
             i: {"spans": dict(enumerate(map(_unused_keys, limit.spans)))}
             for i, limit in enumerate(self.limits)
         }
+        if self.evenness is None:
+            unused["evenness"] = True
         Path(path).write_text(self.model_dump_json(exclude=unused), encoding="utf-8")
 
 

@@ -7,7 +7,16 @@ from typing import TypeVar
 import numpy as np
 
 from canefront.models.arrays import Flags, Floats, Ints
-from canefront.models.instance import PRICED_MODELS, Block, Instance, Mode, Model, Moves
+from canefront.models.instance import (
+    EVEN_MODELS,
+    PRICED_MODELS,
+    Block,
+    Evenness,
+    Instance,
+    Mode,
+    Model,
+    Moves,
+)
 from canefront.models.resources import Piles, Resource, build_resources
 
 Length = TypeVar("Length", float, Floats)
@@ -91,6 +100,26 @@ class Problem:
             may[f, pile, t] = False
         return may
 
+    @property
+    def evenness(self) -> Evenness | None:
+        return self.instance.evenness if self.model in EVEN_MODELS else None
+
+    @cached_property
+    def same_mode(self) -> Flags:
+        """By front and front."""
+        modes = np.array([front.mode for front in self.instance.fronts])
+        return modes[:, None] == modes
+
+    @cached_property
+    def fair_share(self) -> Floats:
+        """By front and period: its share of the hours of its mode's fronts that have cane."""
+        open_ = np.repeat(np.isfinite(self.lot_cost)[None], len(self.start), axis=0)
+        for f, pile, t in self.barred:
+            open_[f, pile, t] = False
+        has_cane = (open_ & (self.allowed & (self.tonnes > 0))[..., None]).any(axis=1)
+        hours = _pace(self.instance) * [period.hours for period in self.instance.periods] * has_cane
+        return hours / (self.same_mode @ hours).clip(1e-12)
+
     def start_pile(self, front: int) -> int | None:
         piles = np.flatnonzero(self.allowed[front] & (self.block == self.start[front]))
         return int(piles[0]) if len(piles) else None
@@ -130,12 +159,7 @@ def build(instance: Instance, model: Model) -> Problem:
         min_lot_t[f] = np.minimum(lot_t, tonnes)
 
     machines = np.array([front.machines for front in fronts], dtype=float)
-    pace = np.array(
-        [
-            [f.machines * f.hours_per_day / 24 * f.availability.get(p.id, 1) for p in periods]
-            for f in fronts
-        ]
-    )
+    pace = _pace(instance)
     trips = 0 * machines if model == "1A" else machines / instance.fleet.lowboys
     change_price = np.array([period.change_per_t * priced for period in periods], dtype=float)
     base_cost += sum(change_price[column[c.period]] * c.tonnes for c in instance.commitments)
@@ -180,6 +204,17 @@ def build(instance: Instance, model: Model) -> Problem:
     return problem
 
 
+def _pace(instance: Instance) -> Floats:
+    """By front and period: the machine-hours in each hour of the period."""
+    periods = instance.periods
+    return np.array(
+        [
+            [f.machines * f.hours_per_day / 24 * f.availability.get(p.id, 1) for p in periods]
+            for f in instance.fronts
+        ]
+    )
+
+
 def _send(problem: Problem, f: int, block: int) -> Problem:
     """Starts the front at the block, from the first period in which it can get there, if any."""
     piles, trip = problem.allowed[f] & (problem.block == block), (problem.start[f], block)
@@ -209,7 +244,7 @@ def _lot_costs(instance: Instance, model: Model, column: dict[str, int]) -> tupl
             block.surcharge_per_t.get(name, 0) + block.rain_per_t.get(name, 0)
             for name in block.preference
         ]
-        cost[i, open_] = forgone + extra - standover
+        cost[i, open_] = forgone + extra + block.hop_cost_per_t - standover
         base += standover * block.tonnes
     return cost, base
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from canefront.models.arrays import Floats
+from canefront.models.evenness import Total, priced_excesses
 from canefront.models.hours import FrontHours
 from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.plan import Lot, Plan
@@ -18,6 +19,8 @@ from canefront.models.tonnes import ROUNDING_T
 SHORT_SLACK = 0.005
 # Arrivals are shifted so many times at most, as each time takes another LP.
 MOST_SHIFTS = 2
+# Finishing one block can leave a remnant in another, which is finished in turn so many times.
+MOST_FINISHING_ROUNDS = 4
 # A smaller saving of money is the LP's rounding.
 LEAST_SAVING = 1e-5
 
@@ -64,6 +67,15 @@ class _SizingProgram:
         shortfalls = ([r.short_price for r in problem.resources] @ uses).max(initial=0)
         self._misfit_price = 20 * (costs + shortfalls + problem.change_price.max())
         self._barred = _crowded_out(problem, routes)
+        # The columns of the lots, by front and period, and by pile.
+        self._of_front: dict[tuple[int, int], Entries] = defaultdict(list)
+        self._of_pile: dict[int, Entries] = defaultdict(list)
+        # By pile that is to be finished: the column of the tonnes that are still left.
+        self._remnants: dict[int, int] = {}
+        # Finishing a block is worth moving its last tonnes from one fixed day to another.
+        self._remnant_price = (
+            2 * problem.change_price.max() + problem.instance.costs.lost_crush_per_t
+        )
         for f, route in enumerate(routes):
             self._add_route(f, route)
 
@@ -104,7 +116,70 @@ class _SizingProgram:
                 self.lp.column(-2 * change, [(row, -1.0)], problem.committed_t[key])
             entries.append((self._promise_rows[key], 1.0))
         cost = problem.lot_cost.item(p, t) + change
-        return self.lp.column(cost, entries + self.shared.tonne(p, t))
+        column = self.lp.column(cost, entries + self.shared.tonne(p, t))
+        self._of_front[f, t].append((column, 1.0))
+        self._of_pile[p].append((column, 1.0))
+        return column
+
+    def solve(self) -> list[float] | None:
+        """The value of each column, or None if the LP solver fails."""
+        lp = self.lp
+        if not lp.columns:
+            return []
+        # The primal method is the quicker here, as cutting nothing is nearly a feasible start.
+        if not lp.solve(dual=False):
+            return None
+        values = lp.values().tolist()
+        # Routes with a visit that does not fit are about to change, and need no finer sizing.
+        if any(values[column] > SHORT_SLACK for column in self.misfits):
+            return values
+        if self._price_uneven_work() and not lp.solve():
+            return None
+        for _ in range(MOST_FINISHING_ROUNDS):
+            if not self._price_remnants(lp.values()):
+                break
+            if not lp.solve():
+                return None
+        return lp.values().tolist()
+
+    def _price_uneven_work(self) -> bool:
+        """Adds a row for each priced excess, and a column for each total that those rows use."""
+        lp, excesses = self.lp, priced_excesses(self.problem)
+        uses: dict[Total, Entries] = defaultdict(list)
+        rows = [lp.row(most=excess.free_t) for excess in excesses]
+        for row, excess in zip(rows, excesses, strict=True):
+            for total, weight in excess.weights.items():
+                uses[total].append((row, weight))
+        for (fronts, t, k), entries in uses.items():
+            lots, least_t = [lot for f in fronts for lot in self._of_front[f, t]], 0.0
+            if k is not None:
+                lots.append((self.shared.short[t, k], 1.0))
+                least_t = self.problem.resources[k].least.item(t)
+            entries.append((lp.row(least_t, least_t, lots), -1.0))
+        for entries in uses.values():
+            lp.column(0, entries)
+        for row, excess in zip(rows, excesses, strict=True):
+            lp.column(excess.per_t, [(row, -1.0)])
+        return bool(excesses)
+
+    def _price_remnants(self, values: Floats) -> bool:
+        """Asks for the whole of each visited pile that is left with less than a truckload."""
+        problem, lp, before = self.problem, self.lp, len(self._remnants)
+        if not (problem.shortfalls_allowed and problem.instance.fleet.truckload_t):
+            return False
+        for p, lots in self._of_pile.items():
+            left_t = problem.tonnes.item(p) - sum(values.item(column) for column, _ in lots)
+            if ROUNDING_T < left_t < problem.instance.fleet.truckload_t and p not in self._remnants:
+                row = lp.row(least=problem.tonnes.item(p), entries=lots)
+                self._remnants[p] = lp.column(self._remnant_price, [(row, 1.0)])
+        return len(self._remnants) > before
+
+    def cost(self, values: list[float]) -> float:
+        """The plan's cost. The price of remnants only steers the LP, and is no part of it."""
+        steering = self._remnant_price * sum(values[column] for column in self._remnants.values())
+        return (
+            self.problem.base_cost + self.move_cost + (self.lp.cost() if values else 0) - steering
+        )
 
     def better_arrivals(self, routes: Routes) -> Iterator[tuple[int, int, int]]:
         """Front, visit and period, for each move that has cheaper hours in another period."""
@@ -178,12 +253,10 @@ def size_lots(problem: Problem, routes: Routes) -> Sized:
     while True:
         routes = [_tidy(problem, f, route) for f, route in enumerate(routes)]
         program = _SizingProgram(problem, routes)
-        # The primal method is the quicker here, as cutting nothing is nearly a feasible start.
-        if program.lp.columns and not program.lp.solve(dual=False):
+        if (values := program.solve()) is None:
             if best is not None:
                 return best
             raise ArithmeticError("SCIP could not size the lots")
-        values = program.lp.values().tolist() if program.lp.columns else []
         for route, lots in zip(routes, program.lots, strict=True):
             for i, columns in enumerate(lots):
                 tonnes = {t: values[c] for t, c in columns if values[c] > ROUNDING_T}
@@ -218,9 +291,8 @@ def _empty_visits(problem: Problem, routes: Routes) -> Iterator[tuple[int, int]]
 def _sized(program: _SizingProgram, routes: Routes, values: list[float]) -> Sized:
     problem, columns = program.problem, program.shared.short
     short = {key: values[c] for key, c in columns.items() if values[c] > SHORT_SLACK}
-    cost = problem.base_cost + program.move_cost + (program.lp.cost() if values else 0)
     valid = problem.shortfalls_allowed or not short
-    return Sized(routes, float(cost), float(program.machine_km), short, valid)
+    return Sized(routes, float(program.cost(values)), float(program.machine_km), short, valid)
 
 
 def to_lots(problem: Problem, routes: Routes) -> tuple[Lot, ...]:

@@ -264,6 +264,8 @@ SUMMARY = run_table(
     _money("limits_cost", "Quotas and the mill's own limits that have a price."),
     _money("unmet_cost", "The weight on rules that cannot be met; no money is paid."),
     _money("rain_cost", "Crush expected to be lost while fronts wait on wet ground."),
+    _money("hops_cost", "Hops between the fields of a block, as the season plan expects them."),
+    _money("evenness_cost", "The weight on uneven work and jumps in the crush; no money is paid."),
     _money("value_cost", "Under `value`, what is forgone against each block's best time."),
     Column("settled", "boolean", "The search had stopped improving fast when it ended."),
     *SUGAR_COLUMNS,

@@ -14,12 +14,13 @@ from canefront.land import parts
 from canefront.messages import Message
 from canefront.readers.ids import canonical
 from canefront.replanning.previous import Grouping, LastPlan, Member, Memory, PreviousPlan
+from canefront.settings.fleet import Moves
 from canefront.settings.project import Settings
 
 # A field that has been cut since the season began is no longer ripe with the rest of its block.
 _PLANNED = """
 SELECT
-    field, r.x_km, r.y_km, t.estimate_t, p.profile, r.growing_since,
+    field, r.x_km, r.y_km, t.estimate_t, t.tch, p.profile, r.growing_since,
     CASE WHEN s.blocks_use_own AND coalesce(r.growing_since < s.season_start, true)
         THEN o.block END AS own_block,
     r.farm, r.geometry, (fronts, g.apart, terms.terms)::VARCHAR AS kind
@@ -133,6 +134,9 @@ def _group(context: RunContext, fields: pl.DataFrame) -> list[list[str]]:
     open_weeks = dict(
         context.warehouse.rows("SELECT profile, list(week) FROM derived.profile_weeks GROUP BY 1")
     )
+    # A detour is fitted to the hauls of blocks, so it is not known until the fields are grouped.
+    moves = context.settings.moves
+    detour = Moves.model_fields["detour"].default if moves.detour == "fitted" else moves.detour
     groups: list[list[str]] = []
     for part in fields.partition_by("kind"):
         windows = np.zeros((part.height, weeks), dtype=bool)
@@ -148,6 +152,8 @@ def _group(context: RunContext, fields: pl.DataFrame) -> list[list[str]]:
             target_t=settings.target_t,
             max_span_km=settings.max_span_km,
             min_shared=settings.min_shared_window,
+            area_ha=(part["estimate_t"] / part["tch"]).fill_nan(0).to_numpy(),
+            max_gap_km=moves.max_drive_km / detour,
         )
         labelled = part.with_columns(label=pl.Series(labels))
         groups += labelled.group_by("label").agg("field")["field"].to_list()

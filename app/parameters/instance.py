@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from canefront.context import RunContext
+from canefront.land.hops import Hops, block_hops
 from canefront.models.instance import (
     Block,
     Costs,
@@ -18,6 +19,7 @@ from canefront.models.instance import (
     Period,
     Rates,
 )
+from canefront.parameters.evenness import evenness
 from canefront.parameters.limits import by_two_keys, limits
 
 _BLOCK_KEYS = (
@@ -60,17 +62,23 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
             "value_per_t": values[row["block"]],
             "standover_value_per_t": left.get(row["block"]),
         }
+    hops, costs = block_hops(context), Costs(**dict(settings.costs))
     return Instance(
         name=settings.mill.name,
         periods=_periods(context),
         demand=[Demand(**row) for row in demand.to_dicts()],
-        blocks=[_block(row, scores[row["block"]], settings.harvest.manual_tph) for row in rows],
+        blocks=[
+            _block(row, scores[row["block"]], settings.harvest.manual_tph, hops) for row in rows
+        ],
         fronts=_fronts(context, names, starts),
         fleet=Fleet(
-            **dict(settings.fleet), max_fronts_per_block=settings.moves.max_fronts_per_block
+            **dict(settings.fleet),
+            max_fronts_per_block=settings.moves.max_fronts_per_block,
+            truckload_t=settings.haul.loads * settings.haul.load_t,
         ),
         moves=_moves(context, names),
-        costs=Costs(**dict(settings.costs)),
+        costs=costs,
+        evenness=evenness(costs),
         limits=list(limits(context)),
     )
 
@@ -90,21 +98,33 @@ def _periods(context: RunContext) -> list[Period]:
     ]
 
 
-def _block(row: dict[str, Any], preference: dict[str, float], manual_tph: float) -> Block:
+def _block(
+    row: dict[str, Any],
+    preference: dict[str, float],
+    manual_tph: float,
+    hops: dict[tuple[str, Mode], Hops],
+) -> Block:
+    """Its harvest rates are net of the hops between its fields."""
     by_machine = row["mechanical_share"]
     modes: dict[Mode, tuple[float, float]] = {
         "mechanical": (by_machine, row["harvest_tph"]),
         "manual": (1 - by_machine, manual_tph),
     }
+    rates, hop_cost_per_t = {}, 0.0
+    for mode, (share, tph) in modes.items():
+        if share > 0:
+            hop = hops.get((row["block"], mode), Hops())
+            net_tph = round(tph / (1 + tph * hop.machine_h_per_t), 4)
+            rates[mode] = Rates(
+                share=share, harvest_tph=net_tph, transport_tph=row["transport_tph"]
+            )
+            hop_cost_per_t += share * hop.cost_per_t
     return Block(
         id=row["block"],
         **{key: row[key] for key in (*_BLOCK_KEYS, "workable", "rain_per_t")},
-        modes={
-            mode: Rates(share=share, harvest_tph=tph, transport_tph=row["transport_tph"])
-            for mode, (share, tph) in modes.items()
-            if share > 0
-        },
+        modes=rates,
         preference=preference,
+        hop_cost_per_t=round(hop_cost_per_t, 4),
     )
 
 

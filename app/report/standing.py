@@ -17,7 +17,10 @@ PRICED = {
     "moves": ("machine_km", "report.in_machine_km"),
 }
 # The costs that a plan's objective can hold, in the order shown.
-COSTS = (*PRICED, "vinasse", "limits", "unmet", "preference", "value", "rain", "orders", "changes")
+COSTS = (
+    *PRICED, "hops", "vinasse", "limits", "unmet", "preference", "value", "rain", "orders",
+    "changes", "evenness",
+)  # fmt: skip
 
 
 def standing(tables: Tables, words: Words) -> list[Fold]:

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from canefront.models.checker.evenness import evenness_cost
 from canefront.models.checker.limits import Level, levels
 from canefront.models.checker.rules import RULES, first_block, must_cut
 from canefront.models.checker.tally import Breach, CheckedLot, Tally
-from canefront.models.instance import VINASSE, Block, Instance, Model
+from canefront.models.instance import EVEN_MODELS, VINASSE, Block, Instance, Model
 from canefront.models.plan import Plan
 
 
@@ -106,6 +107,10 @@ def _costs(tally: Tally, figures: dict[str, float], spans: tuple[Level, ...]) ->
     if any(block.rain_per_t for block in instance.blocks):
         rain = (x.tonnes * blocks[x.block].rain_per_t.get(x.period, 0) for x in tally.lots)
         costs["rain"] = math.fsum(rain)
+    if any(block.hop_cost_per_t for block in instance.blocks):
+        costs["hops"] = math.fsum(x.tonnes * blocks[x.block].hop_cost_per_t for x in tally.lots)
+    if instance.evenness and tally.model in EVEN_MODELS:
+        costs["evenness"] = evenness_cost(tally)
     own = [x for x in spans if x.limit != VINASSE]
     if own:
         costs["limits"] = math.fsum(x.cost for x in own if not x.hard)

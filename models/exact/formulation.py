@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
+from canefront.models.evenness import Total, priced_excesses
 from canefront.models.problem import Problem
 from canefront.models.sizing import Routes, Visit
 from canefront.models.tonnes import ROUNDING_T
@@ -50,12 +51,15 @@ class Formulation:
         self.arrivals: list[tuple[int, int, int, Any]] = []
         # By pile: for each visit that may finish it, whether it does.
         self._finishes: dict[int, list[Any]] = defaultdict(list)
+        # By period and resource.
+        self._short: dict[tuple[int, int], Any] = {}
         for f in range(problem.shape[0]):
             self._route(f, arrivals)
         self._availability()
         self._resources()
         self._fronts_in_a_block()
         self._commitments()
+        self._evenness()
         self.cost = quicksum(self.costs) + problem.base_cost
         self.scip.setObjective(self.cost)
 
@@ -180,6 +184,7 @@ class Formulation:
                     short = self.scip.addVar(ub=None if problem.shortfalls_allowed else 0)
                     self.scip.addCons(used + short >= r.least[t], f"{r.rule} {k} least {t}")
                     self.costs.append(r.short_price * short)
+                    self._short[t, k] = short
 
     def _fronts_in_a_block(self) -> None:
         problem, scip = self.problem, self.scip
@@ -196,6 +201,24 @@ class Formulation:
             kept = self.scip.addVar(ub=tonnes)
             self.scip.addCons(kept <= quicksum(self.lots[f, t, p]))
             self.costs.append(-2 * self.problem.change_price[t] * kept)
+
+    def _evenness(self) -> None:
+        cut: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        for (f, t, _), lots in self.lots.items():
+            cut[f, t] += lots
+
+        def tonnes(total: Total) -> Any:
+            fronts, t, k = total
+            cut_t = quicksum(lot for f in fronts for lot in cut[f, t])
+            if k is None:
+                return cut_t
+            return cut_t + self._short[t, k] - self.problem.resources[k].least.item(t)
+
+        for per_t, weights, free_t in priced_excesses(self.problem):
+            excess = self.scip.addVar()
+            weighted = quicksum(weight * tonnes(total) for total, weight in weights.items())
+            self.scip.addCons(weighted - excess <= free_t)
+            self.costs.append(per_t * excess)
 
     def routes(self) -> Routes:
         """Each visit has all that its front cuts at that pile, as a hint for the sizing."""

@@ -126,6 +126,7 @@ def _empty_state(scaled: Scaled) -> at.State:
         "load_multiplier": (fronts, periods),
         "least_load_multiplier": periods,
         "shifted_capacity": (fronts, periods),
+        "due": (fronts, periods),
         "counted": periods,
         "booked_grains": (cells, lots),
         "travelled": (fronts, slots),

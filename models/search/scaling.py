@@ -12,6 +12,9 @@ from canefront.models.problem import Problem
 from canefront.models.search.limit_rows import limit_rows
 from canefront.models.search.parameters import Parameters
 
+# Rebalancing follows slopes, so even a price with a single step rises over this share.
+LEAST_RAMP = 0.05
+
 
 @dataclass(frozen=True)
 class Scaled:
@@ -63,50 +66,67 @@ def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
     least_penalty[:fixed] = 0
     barred = open_ & (problem.machine_h > 0)[:, None] & ~problem.may_cut
     own_pile = [problem.start_pile(f) for f in range(fronts)]
-    fields: dict[str, Any] = limits | {
-        "unscreened": float(parameters.unscreened),
-        "screened_visits": parameters.screened_visits,
-        "screen_pessimism": float(parameters.screen_pessimism),
-        "negligible_gain": float(parameters.negligible_gain),
-        "rebalance_passes": parameters.rebalance_passes,
-        "patience": float(parameters.patience),
-        "rounding": float(parameters.rounding),
-        "piles": piles,
-        "fronts": fronts,
-        "periods": periods,
-        "has_sparse": bool(len(limits["common_use"]) or (problem.max_fronts < fronts).any()),
-        "has_barred": bool(barred.any()),
-        "barred": barred,
-        "fixed_periods": fixed,
-        "closed_cost": closed_cost,
-        "breach_cost": closed_cost * parameters.grains_per_pile
-        + 100 * (move_cost + problem.move_price),
-        "trip_markup": trip_markup,
-        "move_price": float(problem.move_price),
-        "trip": trip,
-        "near": near,
-        "lot_cost": np.where(open_, problem.lot_cost * grain_t, closed_cost),
-        "size": size,
-        "work": problem.work_h_per_t / h_per_t,
-        "max_fronts": problem.max_fronts.astype(np.int64),
-        "allowed": problem.allowed & open_.any(axis=1) & (size > 0),
-        "min_lot": np.minimum(np.floor(problem.min_lot_t / grain_t), size).clip(1),
-        "has_start": problem.start < len(problem.trip_km) - 1,
-        "own_pile": np.array([-1 if p is None else p for p in own_pile], dtype=np.int64),
-        "machines": problem.machines,
-        "capacity": capacity,
-        "trip_load": problem.machine_h_per_trip_h / h_per_t / grain_t,
-        "penalty_scale": penalty_scale,
-        "least_penalty": least_penalty,
-        "change_price": problem.change_price * grain_t,
-        "committed": committed,
-    }
+    fields: dict[str, Any] = (
+        limits
+        | _thin_work(problem, grain_t)
+        | {
+            "unscreened": float(parameters.unscreened),
+            "screened_visits": parameters.screened_visits,
+            "screen_pessimism": float(parameters.screen_pessimism),
+            "negligible_gain": float(parameters.negligible_gain),
+            "rebalance_passes": parameters.rebalance_passes,
+            "patience": float(parameters.patience),
+            "rounding": float(parameters.rounding),
+            "piles": piles,
+            "fronts": fronts,
+            "periods": periods,
+            "has_sparse": bool(len(limits["common_use"]) or (problem.max_fronts < fronts).any()),
+            "has_barred": bool(barred.any()),
+            "barred": barred,
+            "fixed_periods": fixed,
+            "closed_cost": closed_cost,
+            "breach_cost": closed_cost * parameters.grains_per_pile
+            + 100 * (move_cost + problem.move_price),
+            "trip_markup": trip_markup,
+            "move_price": float(problem.move_price),
+            "trip": trip,
+            "near": near,
+            "lot_cost": np.where(open_, problem.lot_cost * grain_t, closed_cost),
+            "size": size,
+            "work": problem.work_h_per_t / h_per_t,
+            "max_fronts": problem.max_fronts.astype(np.int64),
+            "allowed": problem.allowed & open_.any(axis=1) & (size > 0),
+            "min_lot": np.minimum(np.floor(problem.min_lot_t / grain_t), size).clip(1),
+            "has_start": problem.start < len(problem.trip_km) - 1,
+            "own_pile": np.array([-1 if p is None else p for p in own_pile], dtype=np.int64),
+            "machines": problem.machines,
+            "capacity": capacity,
+            "trip_load": problem.machine_h_per_trip_h / h_per_t / grain_t,
+            "penalty_scale": penalty_scale,
+            "least_penalty": least_penalty,
+            "change_price": problem.change_price * grain_t,
+            "committed": committed,
+        }
+    )
     # One layout means one compiled signature.
     fields = {k: np.array(v, order="C", copy=None) if np.ndim(v) else v for k, v in fields.items()}
     load_multiplier = prices.machine_h * h_per_t * grain_t
     return Scaled(
         parameters, fields, grain_t, move_cost, lot_grains, tie_break, multiplier, load_multiplier
     )
+
+
+def _thin_work(problem: Problem, grain_t: float) -> dict[str, Any]:
+    """The steps of the price as one ramp, from the first step to the last."""
+    steps = problem.evenness.thin_work if problem.evenness else []
+    starts = [step.beyond for step in steps] or [1.0]
+    shared = problem.fair_share * (problem.fair_share < 1)
+    return {
+        "thin_price": float(sum(step.per_t for step in steps) * grain_t),
+        "thin_ramp": max(max(starts) - min(starts), LEAST_RAMP),
+        "due_share": (1 - min(starts)) * shared,
+        "same_mode": problem.same_mode,
+    }
 
 
 def _moves(

@@ -83,6 +83,18 @@ def _update_multipliers(s: State, step: float) -> None:
                 s.cell[c, USE + k] = 0.0
 
 
+@kernel
+def _update_due(s: State) -> None:
+    """Renews each front's fair share of what is now cut in each period."""
+    for f in range(s.fronts):
+        for t in range(s.periods):
+            cut = 0.0
+            for g in range(s.fronts):
+                if s.same_mode[f, g]:
+                    cut += s.period_mark[g, t + 1] - s.period_mark[g, t]
+            s.due[f, t] = s.due_share[f, t] * cut
+
+
 @inlined
 def _reduced_cost(s: State, p: int, t: int) -> float:
     cost = s.lot_cost[p, t] + s.work[p, t] * s.least_load_multiplier[t]
@@ -146,6 +158,7 @@ def _anneal(s: State, controls: NDArray, moves: int, step: float) -> None:
         for k in range(controls.shape[1]):
             s.control[k] = controls[n, k]
         _update_multipliers(s, step)
+        _update_due(s)
         _update_reduced_costs(s)
         _rebalance_all(s)
         for _ in range(moves):

@@ -76,12 +76,29 @@ def overload(s: State, f: int, t: int) -> float:
     return max(0.0, s.cell[f * s.periods + t, LOAD] - s.shifted_capacity[f, t])
 
 
+@inlined
+def thin_work(s: State, f: int, t: int, more: float) -> tuple[float, float, float]:
+    """The cost of a period's thin work with `more` grains, what a grain saves, and its fall."""
+    due = s.due[f, t]
+    lack = due - (s.period_mark[f, t + 1] - s.period_mark[f, t] + more)
+    if lack <= 0 or not due:
+        return 0.0, 0.0, 0.0
+    ramp = s.thin_ramp * due
+    if lack >= ramp:
+        return s.thin_price * (lack - 0.5 * ramp), s.thin_price, 0.0
+    fall = s.thin_price / ramp
+    return 0.5 * fall * lack * lack, fall * lack, fall
+
+
 @kernel
 def violation(s: State, f: int, t: int) -> float:
-    """What would be saved if the front's period kept its dense limits, forced shortfalls apart."""
+    """What would be saved if the front's period kept its dense limits and had its share of work.
+
+    Forced shortfalls do not count.
+    """
     weight = s.penalty[t]
     over = max(0.0, s.cell[f * s.periods + t, LOAD] - s.capacity[f, t])
-    saving = over * (s.load_multiplier[f, t] + 0.5 * weight * over)
+    saving = over * (s.load_multiplier[f, t] + 0.5 * weight * over) + thin_work(s, f, t, 0.0)[0]
     for row in range(t * s.resources, (t + 1) * s.resources):
         used = s.used[row]
         kept = min(used, s.limit[row, MOST])
@@ -98,8 +115,9 @@ def marginal(s: State, f: int, t: int, p: int, more: float) -> tuple[float, floa
     """The cost of a further grain once `more` are added to the lot, and how fast that rises."""
     weight, work = s.penalty[t], s.work[p, t]
     over = s.cell[f * s.periods + t, LOAD] + work * more - s.shifted_capacity[f, t]
-    cost = grain_cost(s, f, t, p) + weight * work * max(0.0, over)
-    rise = weight * work * work * (over > 0)
+    _, saving, fall = thin_work(s, f, t, more)
+    cost = grain_cost(s, f, t, p) + weight * work * max(0.0, over) - saving
+    rise = weight * work * work * (over > 0) + fall
     for k in range(s.resources):
         slope, curve = row_slope(s, t * s.resources + k, weight, s.use[p, k], more)
         cost, rise = cost + slope, rise + curve
@@ -147,7 +165,7 @@ def refresh(s: State, f: int, t: int) -> None:
         i += 1
     s.cell[c, LOAD] = load
     over = overload(s, f, t)
-    cost += 0.5 * weight * over * over
+    cost += 0.5 * weight * over * over + thin_work(s, f, t, 0.0)[0]
     s.cell[c, COST] = cost
 
     for k in range(s.resources):

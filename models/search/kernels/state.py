@@ -53,6 +53,12 @@ class State(NamedTuple):
     breach_cost: float  # for a visit under its minimum lot, or a front too many in a block
     trip_markup: float  # for screening: a longer trip also takes hours that fronts may lack
     move_price: float  # fixed, for each move
+    # A grain that a front lacks of its fair share has a price, which rises evenly up to
+    # `thin_price` as the lack grows by `thin_ramp` of what is due. Lot sizing has the exact steps.
+    thin_price: float
+    thin_ramp: float
+    due_share: NDArray  # front, period: the share of its mode's grains under which it pays
+    same_mode: NDArray  # front, front
     trip: NDArray  # pile, pile
     near: NDArray  # pile, rank
     lot_cost: NDArray  # pile, period
@@ -95,6 +101,7 @@ class State(NamedTuple):
     load_multiplier: NDArray  # front, period
     least_load_multiplier: NDArray  # period
     shifted_capacity: NDArray  # front, period
+    due: NDArray  # front, period: `due_share` in grains, which holds still for a round
     counted: NDArray  # period: the grains whose common use is in `used`
     fronts_at: NDArray  # pile, period
     booked: NDArray  # cell: how many of its lots count towards sparse limits or `fronts_at`
