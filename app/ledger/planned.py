@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from typing import Any
 
 import polars as pl
 
@@ -209,8 +210,8 @@ def _quotas(changes: Changes, outlook: Outlook) -> None:
 def _settings(changes: Changes, outlook: Outlook) -> None:
     news = changes.news
     for changed in news.changed_settings:
-        capacity = {"settings": changed.applied_to(outlook.capacity.settings)}
-        rates = {}
+        capacity: dict[str, Any] = {"settings": changed.applied_to(outlook.capacity.settings)}
+        rates: dict[str, Any] = {}
         if changed.is_under("harvest"):
             rates["harvest_tph"] = mean_rate(news.tonight, "harvest_tph")
         if changed.is_under("haul", "mill.latitude", "mill.longitude", "moves.detour"):
