@@ -3,19 +3,9 @@
 from collections.abc import Iterator
 
 from canefront.columns.inputs import INPUTS, Input
+from canefront.columns.ranges import TCH, range_of
 from canefront.expectations.rules import absent, at_least, present, within
 from canefront.expectations.suite import Rule
-
-_FIELD_RANGES = {
-    "road_speed_kmh": (1, 120),
-    "harvest_speed_kmh": (0.5, 20),
-    "row_length_m": (5, 10_000),
-    "row_spacing_m": (0.3, 5),
-    "turn_min": (0, 60),
-    "haul_km": (0, 1000),
-    "vinasse_share": (0, 1),
-    "manual_share": (0, 1),
-}
 
 
 def input_suites() -> dict[str, list[Rule]]:
@@ -25,6 +15,11 @@ def input_suites() -> dict[str, list[Rule]]:
 
 def _common_rules(declared: Input) -> Iterator[Rule]:
     """What follows from an input's columns."""
+    for column in declared.table.columns:
+        usual = range_of(declared.table, column)
+        # The field table's check takes in the polygons' attributes.
+        if usual and usual.outside == "error" and declared.kind != "layer":
+            yield within(column.name, usual.least, usual.most, "checks.outside")
     if declared.has("start") and declared.has("end"):
         yield at_least("dates in order", "end", "start", "checks.ends_before_start")
     # History may name a front that is no more, and an order is reported as unmet.
@@ -34,7 +29,6 @@ def _common_rules(declared: Input) -> Iterator[Rule]:
 
 def _own_rules() -> dict[str, list[Rule]]:
     return {
-        "fields": [within(name, *span, "checks.outside") for name, span in _FIELD_RANGES.items()],
         "actuals": [
             present("known field", "field_id", "checks.no_field"),
             absent("tonnes in range", "negative_t", "checks.negative_tonnes"),
@@ -45,7 +39,7 @@ def _own_rules() -> dict[str, list[Rule]]:
             present("known field", "field_id", "checks.no_field_unused", severity="warning"),
             present("estimate given", "amount", "checks.no_estimate"),
             within("amount", 0, None, "checks.negative_estimate"),
-            within("tch", None, 400, "checks.implausible_yield", severity="warning"),
+            within("tch", TCH.least, TCH.most, "checks.implausible_yield", severity="warning"),
             absent("tonnes in range", "impossible_t", "checks.impossible_estimate"),
         ],
         "stops": [
@@ -56,8 +50,6 @@ def _own_rules() -> dict[str, list[Rule]]:
         "outages": [
             present("outage named", "subject", "checks.outage_unnamed"),
             absent("outage named", "loose_harvesters", "checks.loose_harvesters"),
-            within("harvesters", 0, None, "checks.harvesters_out"),
-            within("trucks", 0, None, "checks.trucks_out"),
             at_least(
                 "outage size", "machines", "harvesters", "checks.outage_size", severity="warning"
             ),

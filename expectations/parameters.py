@@ -44,6 +44,11 @@ def parameter_suites(checks: Checks) -> dict[str, list[Rule]]:
         "doubtful_actuals": [
             absent("doubtful actuals", "tonnes", "checks.doubtful", severity="warning")
         ],
+        "accounts": [absent("reconciliation", "input", "checks.unbalanced", severity="warning")],
+        "other_operations": [absent("no_rows", "file", "checks.no_ripener", severity="warning")],
+        "balances": [
+            absent("opening balance", "unsure_t", "checks.unsure_balance", severity="warning")
+        ],
         "copied_actuals": [absent("stale copy", "differing", "checks.copied", severity="warning")],
         "unplaced_actuals": [absent("set aside", "tonnes", "checks.unplaced", severity="warning")],
         "notes": [

@@ -19,7 +19,9 @@ ACTUALS = Table(
                 " data e hora, fecha hora, fecha y hora, date time, timestamp, weighed at,"
                 " data pesagem, data da pesagem, data hora pesagem, dt pesagem, fecha pesaje,"
                 " data entrada, data hora entrada, dt entrada, fecha entrada, data encerramento,"
-                " data de encerramento, data fechamento, fecha de cierre, date closed"
+                " data de encerramento, data fechamento, fecha de cierre, date closed,"
+                " dt corte, data do corte, data de corte, dt colheita, data de colheita,"
+                " fecha de cosecha, harvest date"
             ),
         ),
         Column(
@@ -66,6 +68,16 @@ ACTUALS = Table(
             aliases=aliases("done, closed, encerrado, finalizado, concluido, terminado, cerrado"),
         ),
         Lenient(
+            "harvested_ha",
+            "number",
+            "In a register, the area cut so far. With a date, the whole area closes the field",
+            "ha",
+            aliases=aliases(
+                "harvested area, area harvested, area cut, area colhida, a colhida, ha colhidos,"
+                " area realizada, area cortada, area cosechada"
+            ),
+        ),
+        Lenient(
             "cancelled",
             "boolean",
             "Whether the ticket was cancelled, so that it counts as 0 t",
@@ -74,7 +86,8 @@ ACTUALS = Table(
         Lenient(
             "status",
             "text",
-            "The ticket's state. A reversal's weight is taken off, whatever its sign",
+            "The ticket's state. A reversal's weight is taken off, whatever its sign. In a"
+            " register, `closed` closes the field",
             aliases=aliases(
                 "situacao, estado, status ticket, tipo movimento, tipo de movimento, tipo mov,"
                 " movimento, tipo movimiento, movement type"
@@ -82,7 +95,11 @@ ACTUALS = Table(
             values={
                 "valid": aliases(
                     "ok, normal, ativo, ativa, activo, active, valido, valida, confirmado, pesado,"
-                    " pesagem, entrada, fechado, aberto, encerrado, finalizado, concluido, 101"
+                    " pesagem, entrada, aberto, abierto, open, a colher, em colheita, 101"
+                ),
+                "closed": aliases(
+                    "fechado, encerrado, finalizado, concluido, colhido, cerrado, cosechado,"
+                    " finished, harvested"
                 ),
                 "cancelled": aliases("canceled, void, cancelado, cancelada, anulado, anulada"),
                 "reversal": aliases("estorno, reverso, reversion, storno, 102"),

@@ -18,6 +18,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     # Each allowed value, with the other spellings that mean it.
     values: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The column dates something that has happened.
+    past: bool = False
 
 
 @dataclass(frozen=True)

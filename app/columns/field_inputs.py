@@ -237,6 +237,7 @@ FIELDS = Table(
             "planting_date",
             "date",
             "When the field was last planted",
+            past=True,
             aliases=aliases(
                 "planted, date planted, plant date, data de plantio, data do plantio,"
                 " data plantio, dt plantio, plantio, fecha de siembra, fecha siembra, siembra"
@@ -246,6 +247,7 @@ FIELDS = Table(
             "last_cut_date",
             "date",
             "When the field was last cut",
+            past=True,
             aliases=aliases(
                 "last cut, last harvest, last harvest date, data do ultimo corte,"
                 " data ultimo corte, data ult corte, dt ultimo corte, dt ult corte, ultimo corte,"
@@ -452,9 +454,10 @@ YIELDS = Table(
             "harvest_date",
             "date",
             "When the field was cut",
+            past=True,
             aliases=aliases(
                 "data de colheita, data colheita, data do corte, data corte, dt corte,"
-                " fecha de corte, fecha de cosecha, date, data, fecha"
+                " fecha de corte, fecha de cosecha, date cut, cut date, date, data, fecha"
             ),
         ),
         Lenient(
@@ -484,7 +487,7 @@ YIELDS = Table(
             "number",
             "Yield. Where blank, it is tonnes over area",
             "t/ha",
-            aliases=aliases("tch real, tch realizado, produtividade, yield, t/ha"),
+            aliases=aliases("tch real, tch realizado, actual tch, produtividade, yield, t/ha"),
         ),
     ),
 )

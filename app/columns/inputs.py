@@ -33,6 +33,8 @@ class Input:
     kind: Literal["layer", "register", "history", "standing", "nightly"]
     # `init` takes a file for this input only if it has one of these, besides the required columns.
     telling: tuple[str, ...] = ()
+    # Of the rows that are alike in these columns, only one counts. Empty stands for all columns.
+    key: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -47,10 +49,16 @@ class Input:
         """True if a night goes on without the input's bad rows. The register and rules stop it."""
         return self.kind in ("history", "nightly")
 
+    @property
+    def past_dates(self) -> list[str]:
+        """The columns that say when something happened, and so cannot lie in the future."""
+        return [column.name for column in self.table.columns if column.past]
+
     def has(self, column: str) -> bool:
         return any(declared.name == column for declared in self.table.columns)
 
 
+_FIELD = ("farm", "zone", "field")
 INPUTS = (
     Input(POLYGONS, "The shapes of the fields.", "layer"),
     Input(
@@ -60,16 +68,22 @@ INPUTS = (
         ("area_ha", "tonnes", "tch", "variety", "cycle", "cut_number", "last_cut_date"),
     ),
     Input(YIELDS, "Past harvests.", "history", ("season", "harvest_date")),
-    Input(WINDOWS, "The mill's own windows and scores.", "standing", ("score",)),
-    Input(DISTANCES, "Measured road distances.", "standing"),
+    Input(
+        WINDOWS,
+        "The mill's own windows and scores.",
+        "standing",
+        ("score",),
+        key=(*_FIELD, "block", "variety", "month", "start", "end"),
+    ),
+    Input(DISTANCES, "Measured road distances.", "standing", key=("origin", "destination")),
     Input(
         QUOTAS,
         "Least and most cane of owners.",
         "standing",
         ("min_t", "max_t", "min_share", "max_share"),
     ),
-    Input(ACTUALS, "What was really cut.", "nightly"),
-    Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",)),
+    Input(ACTUALS, "What was really cut.", "nightly", key=(*_FIELD, "date", "front", "sent_on")),
+    Input(ESTIMATES, "Revised yield estimates.", "nightly", ("sent_on",), key=(*_FIELD, "sent_on")),
     Input(RAIN, "Rain: past years, this season and a forecast.", "history"),
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),

@@ -41,6 +41,7 @@ _SENT = Column(
     "sent_on",
     "date",
     "When the row was sent. The latest wins; without it, the later file by name",
+    past=True,
     aliases=aliases("sent, updated, revised, data envio, atualizado em, fecha envio"),
 )
 
@@ -228,6 +229,17 @@ SPRAYINGS = Table(
             "text",
             "One of `windows.ripener_days`; blank for `windows.ripener`",
             aliases=aliases("ripener, maturador, madurante, madurador, produto, producto"),
+        ),
+        Column(
+            "operation",
+            "text",
+            "In a log of all applications, what was applied. Only rows that say ripener,"
+            " maturador or madurante count, and those that name a known product",
+            aliases=aliases(
+                "operacao, desc operacao, descricao operacao, tipo operacao, tipo de operacao,"
+                " operacion, atividade, actividad, activity, labor, tipo aplicacao,"
+                " tipo de aplicacao, tipo de aplicacion, application type, classe, classe produto"
+            ),
         ),
     ),
 )

@@ -120,6 +120,7 @@ def _as_written(file: str, delivery: Delivery, project_dir: Path) -> str:
 def _stamped(rows: pl.DataFrame, moment: str) -> pl.DataFrame:
     return rows.with_columns(
         receipt=pl.lit(moment),
+        first_receipt=pl.lit(moment),
         # The receipt in which another row plainly took its place.
         corrected_in=pl.lit(None, pl.String),
         # Only a row carried over from an older warehouse comes with its field's id.
@@ -141,7 +142,14 @@ def _fold(ledger: pl.DataFrame, rows: pl.DataFrame, moment: str) -> pl.DataFrame
         .then(pl.lit(moment))
         .otherwise("corrected_in")
     )
-    return pl.concat([gone.drop("place"), _stamped(rows, moment)], how="diagonal_relaxed")
+    # Only a register's rows need it, to tell the opening balance from later totals.
+    firsts = ledger.filter("to_date").group_by(content).agg(since=pl.min("first_receipt"))
+    held = (
+        _stamped(rows, moment)
+        .join(firsts, on=content, how="left", nulls_equal=True, maintain_order="left")
+        .with_columns(first_receipt=pl.coalesce("since", "first_receipt"))
+    )
+    return pl.concat([gone.drop("place"), held.drop("since")], how="diagonal_relaxed")
 
 
 def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
@@ -149,6 +157,8 @@ def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
 
     They are moved if each has a new row with its tonnes, and more rows stay.
     """
+    if not rows["date"].count():
+        return []
     before = versions.filter(
         pl.col("receipt") == pl.col("receipt").max(), pl.col("date") >= rows["date"].min()
     )

@@ -15,6 +15,7 @@ from canefront.errors import CanefrontError, Finding
 from canefront.inputs.archive import Archive, Delivery, described, hashes_of, name_of, sources_of
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.inputs.history import recall_actuals
+from canefront.inputs.unused import empty_input_findings, passed_over_findings
 from canefront.messages import Message, from_json, to_json
 from canefront.readers.context import Context
 from canefront.readers.database import fetched
@@ -54,6 +55,7 @@ def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
     sources, taken = _take(context)
     hashes, findings, news_errors = {FILE: context.snapshot.copy_of(FILE).sha256}, [], {}
+    every_file = {path for copies in taken.values() for path in copies.files}
     for declared in INPUTS:
         name, source = declared.name, sources.get(declared.name)
         copies = taken.get(name, Copies())
@@ -65,6 +67,9 @@ def ingest(context: RunContext) -> Ingested:
             tonight = Delivery(source=described(source) if source else {}, files=read)
             again = partial(_read, context, declared)
             found += recall_actuals(context, tonight, again, reading)
+        if source:
+            found += passed_over_findings(context.project_dir, source, every_file)
+            found += list(empty_input_findings(context, declared, source, found))
         if declared.sets_faults_aside:
             news_errors[name] = [finding for finding in found if finding.severity == "error"]
             found = [finding for finding in found if finding.severity != "error"]

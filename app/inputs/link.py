@@ -9,6 +9,8 @@ import polars as pl
 from canefront.columns.inputs import INPUTS
 from canefront.context import RunContext
 from canefront.errors import Finding, Severity
+from canefront.inputs.farm_positions import borrow_positions
+from canefront.inputs.future_dates import drop_future_dates
 from canefront.inputs.retired import retire_names, was_planned_with
 from canefront.inputs.set_aside import remove_rows
 from canefront.messages import Message
@@ -34,6 +36,9 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
         polygons, found["polygons"] = _link_polygons(polygons, fields)
     columns = context.warehouse.frame("FROM raw.columns WHERE input IN ('fields', 'polygons')")
     found["fields"] = compare(fields, polygons, columns, context.settings.inputs)
+    mill = context.settings.mill
+    fields, borrowed = borrow_positions(fields, polygons, (mill.latitude, mill.longitude))
+    found["fields"] += borrowed
     context.warehouse.put("linked.fields", fields)
     context.warehouse.put("linked.polygons", polygons)
     known = _known_fields(context)
@@ -55,6 +60,8 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
     context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
     for name in ("stops", "outages"):
         found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
+    for name, findings in drop_future_dates(context).items():
+        found[name] = [*found.get(name, ()), *findings]
     return found
 
 
@@ -82,10 +89,12 @@ def _link_actuals(
 
     # A field's total so far has no date while the field is open.
     eve = pl.lit(context.today - timedelta(1))
-    sent = completed(warehouse.frame("FROM linked.actuals"))
+    undated = pl.col("date").is_null().alias("undated")
+    sent = completed(warehouse.frame("FROM linked.actuals")).with_columns(undated)
     warehouse.put("linked.actuals", sent.with_columns(date=pl.coalesce("date", eve)))
     earlier = match_fields(_with_file_order(_clean(context, "earlier_actuals")), known)[0]
     earlier = earlier.with_columns(
+        undated,
         date=pl.coalesce("date", pl.min_horizontal("received_eve", eve)),
         field_id=pl.coalesce("known_id", "field_id"),
         front_id=_matched(earlier["front"], fronts),

@@ -14,15 +14,16 @@ def _outcomes(declared: Input) -> str:
     name = declared.name
     if f"derived.{name}_outcomes" in _OWN_ACCOUNTS:
         return f"SELECT '{name}', outcome, records, area_ha, tonnes FROM derived.{name}_outcomes"
-    tonnes = "tonnes" if declared.has("tonnes") else "NULL"
-    return f"SELECT '{name}', 'used', 1, NULL, {tonnes} FROM linked.{name}"
+    area, tonnes = (each if declared.has(each) else "NULL" for each in ("area_ha", "tonnes"))
+    return f"SELECT '{name}', 'used', 1, {area}, {tonnes} FROM linked.{name}"
 
 
-@step(reads=" ".join(_OWN_ACCOUNTS), makes="derived.outcomes_by_input")
+@step(reads=" ".join([*_OWN_ACCOUNTS, "raw.records"]), makes="derived.outcomes_by_input")
 def reconcile(context: RunContext) -> None:
     context.warehouse.execute(
         "CREATE OR REPLACE TABLE derived.outcomes_by_input"
         " (input, outcome, records, area_ha, tonnes)"
         f" AS {' UNION ALL '.join(map(_outcomes, INPUTS))}"
-        " UNION ALL SELECT input, 'set aside', 1, NULL, tonnes FROM linked.set_aside"
+        " UNION ALL SELECT input, 'set aside', 1, area_ha, coalesce(aside.tonnes, r.tonnes)"
+        ' FROM linked.set_aside aside JOIN raw.records r USING (input, file, "row")'
     )

@@ -43,7 +43,9 @@ def set_aside(
     ]
     errors = _with_files_named(context, name, errors)
     whole_files = [error for error in errors if error.row is None and not _more(error)]
-    if nightly.strict or not all(_is_stray(context, name, error, files) for error in whole_files):
+    # A file over a limit is no stray, and a plan without it would cut its cane again.
+    refused = nightly.strict or any(error.check == "too_large" for error in errors)
+    if refused or not all(_is_stray(context, name, error, files) for error in whole_files):
         yield from errors
         return
     read = warehouse.value("SELECT count(*) FROM raw.records WHERE input = ?", [name])

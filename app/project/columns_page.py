@@ -7,6 +7,7 @@ from pathlib import Path
 from canefront.columns.declare import Column, Table
 from canefront.columns.field_inputs import POSITIONS
 from canefront.columns.inputs import INPUTS
+from canefront.columns.ranges import range_of
 
 _PREAMBLE = """\
 # Columns of the inputs
@@ -33,15 +34,18 @@ def _section(key: str, table: Table, listed: bool) -> Iterator[str]:
     yield f"## `[{key}]`\n\n{table.meaning.rstrip('.')}.\n"
     if listed:
         yield "| column | unit or type | meaning | also headed |\n|---|---|---|---|"
-        yield from map(_row, table.columns)
+        yield from (_row(table, column) for column in table.columns)
         yield ""
 
 
-def _row(column: Column) -> str:
+def _row(table: Table, column: Column) -> str:
     name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
     meaning = column.meaning.rstrip(".") + "."
     if column.values:
         meaning += f" One of {', '.join(f'`{value}`' for value in column.values)}."
+    if usual := range_of(table, column):
+        bounds = (f"{bound:,.10g}" for bound in (usual.least, usual.most, *usual.median))
+        meaning += " From {} to {}, with a median of {} to {}.".format(*bounds)
     step = max(1, len(column.aliases) // _EXAMPLES)
     headers = ", ".join(column.aliases[::step][:_EXAMPLES])
     return f"| {name} | {column.unit or column.kind} | {meaning} | {headers} |"

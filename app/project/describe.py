@@ -43,7 +43,7 @@ def _accounts(found: Validation) -> Iterator[str]:
     language, rows = found.language, found.reconciliation.to_dicts()
     labels = [
         "  " * (row["outcome"] != "read")
-        + translate(_label(row["input"], row["outcome"]), language)
+        + translate(_label(row["input"], row["outcome"], row["rows"]), language)
         for row in rows
     ]
     width = max(map(len, labels), default=0)
@@ -83,11 +83,13 @@ def _rain(found: Validation) -> Iterator[str]:
         yield ""
 
 
-def _label(name: str, outcome: str) -> str:
+def _label(name: str, outcome: str, rows: int) -> str:
     if outcome == "read":
         return Message("project.outcome.read", input=name)
     if outcome == "used":
         return Message("project.outcome.used")
+    if not rows:
+        return _reason(outcome)
     return Message("project.outcome.left_out", reason=_reason(outcome))
 
 

@@ -22,8 +22,8 @@ GROUP BY input, outcome
 ORDER BY input, outcome <> 'read', outcome
 """
 _LEFT_OUT = """
-SELECT left_out, list(field ORDER BY field) FROM derived.fields
-WHERE left_out IS NOT NULL GROUP BY left_out ORDER BY left_out
+SELECT left_out, list(format('{} ({}:{})', field, file, "row") ORDER BY field)
+FROM derived.left_out_rows GROUP BY left_out ORDER BY left_out
 """
 _RAIN = """
 SELECT gauge, year(day) AS year, month(day) AS month, sum(mm) AS mm,
@@ -36,7 +36,7 @@ FROM derived.rain_days GROUP BY ALL ORDER BY ALL
 class Validation:
     findings: tuple[Finding, ...]
     reconciliation: pl.DataFrame
-    # The fields, by the reason for leaving them out.
+    # The fields, each with the input row that keeps it out, by the reason for leaving them out.
     left_out: dict[str, list[str]]
     # For each input, each header with the column that it fed, if any, and its unit.
     columns: pl.DataFrame

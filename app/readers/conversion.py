@@ -7,10 +7,19 @@ import polars as pl
 from canefront.columns.declare import Column
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.readers.cells.units import Unit, unit_in_header, unit_named, units_for
+from canefront.readers.cells.units import (
+    Unit,
+    foreign_unit,
+    in_brackets,
+    is_unit,
+    unit_in_header,
+    unit_named,
+    units_for,
+)
 from canefront.readers.grid import Grid, plain
 from canefront.readers.guessing.headers import Chosen, spellings
 from canefront.readers.selection import place_of
+from canefront.readers.words import folded, words_of
 from canefront.settings.sources import Source
 
 _SUFFIX = r"\d\s*(\p{L}[\p{L}/ ²]*2?)\.?$"
@@ -37,6 +46,7 @@ def stated_units(
     if given and not unit_named(given[0], of.unit):
         return pl.Series([None] * rows.height, dtype=pl.String), [_unknown(given[0], of, grid)]
     above = notes.select("file", text=cell)
+    doubts = [] if given else _unconverted(header, above["text"].drop_nulls(), of, grid)
     above = above.with_columns(names(above["text"])).drop_nulls().unique("file", keep="first")
     in_header = unit_in_header(header, of.unit, spellings(of))
     sources = [
@@ -52,7 +62,37 @@ def stated_units(
         example = f"{vague[0]} paulista"
         message = Message("readers.which_alqueire", header=header, name=of.name, example=example)
         return found, [Finding("error", "unknown_unit", message, file=grid.file)]
-    return found, []
+    return found, doubts
+
+
+def _unconverted(header: str, notes: pl.Series, of: Column, grid: Grid) -> list[Finding]:
+    """Refuses a unit that does not fit the column, and warns of an unknown word in its place.
+
+    `notes` are the column's cells in rows that are no records, such as a row of units.
+    """
+    own_words = {word for name in (of.name, *of.aliases) for word in words_of(name)}
+    written = [] if folded(header) in spellings(of) else [header]
+    written += [
+        f"({text.strip('()[]')})" for text in notes.unique() if is_unit(text) or text[0] in "(["
+    ]
+    for text in written:
+        if unit := foreign_unit(text, of.unit):
+            message = Message(
+                "readers.foreign_unit", header=header, unit=unit, name=of.name, own=of.unit
+            )
+            return [Finding("error", "unknown_unit", message, file=grid.file)]
+        word = in_brackets(text) or ""
+        understood = any(each in own_words or unit_named(each, of.unit) for each in words_of(word))
+        if (
+            re.fullmatch(r"[^\W\d][^\s\d]*", word)
+            and not understood
+            and not unit_named(word, of.unit)
+        ):
+            message = Message(
+                "readers.maybe_unit", header=header, unit=word, name=of.name, own=of.unit
+            )
+            return [Finding("warning", "unknown_unit", message, file=grid.file)]
+    return []
 
 
 def unit_columns(rows: pl.DataFrame, grid: Grid, chosen: Chosen, of: Column) -> list[int]:

@@ -22,6 +22,11 @@ POLYGON_SUFFIXES = (
     *(".gml", ".gdb"),
 )
 SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".gpkg-wal")
+# What GIS programs and Windows keep beside the files that hold the data.
+_COMPANIONS = re.compile(
+    r"(?i)\.(dbf|shx|prj|cpg|sb[nx]|qix|qpj|qm[dl]|xsd|gfs|(shp|aux)\.xml|gpkg-(wal|shm))$"
+    r"|\.gdb/|/(thumbs\.db|desktop\.ini)$"
+)
 _ANSWERS = "queries"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,11 +61,30 @@ def data_files(project_dir: Path, source: Source) -> list[Path]:
     """The files to read, each once. Refuses a name that finds nothing, but not an empty folder."""
     suffixes = POLYGON_SUFFIXES if isinstance(source, PolygonSource) else TABLE_SUFFIXES
     found: dict[Path, Path] = {}
-    for name in filter(None, [source.file] if isinstance(source.file, str) else source.file):
+    for name in names_in(source):
         for path in _find(project_dir, name, suffixes):
             found.setdefault(path.resolve(), path)
     ceilings.refuse_over(len(found), ceilings.FILES, "files", str(source.file))
     return list(found.values())
+
+
+def passed_over(project_dir: Path, source: Source) -> list[Path]:
+    """The files of a named folder or glob that are of no type that this source reads."""
+    try:
+        read = set(data_files(project_dir, source))
+        found = [path for name in names_in(source) for path in _matches(project_dir, name)]
+    except InputError:
+        return []
+    real = {path.resolve() for path in read}
+    return [
+        path
+        for path in sorted(set(found) - read)
+        if path.is_file() and path.resolve() not in real and not _COMPANIONS.search(path.as_posix())
+    ]
+
+
+def names_in(source: Source) -> list[str]:
+    return list(filter(None, [source.file] if isinstance(source.file, str) else source.file))
 
 
 def source_files(project_dir: Path, source: Source) -> list[Path]:
@@ -103,12 +127,24 @@ def is_litter(name: str) -> bool:
 
 def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]:
     written = name.strip().replace("\\", "/")
+    paths = _matches(project_dir, name)
+    if paths == [project_dir / written] and paths[0].is_file():
+        return paths
+    # A table's format is told from its content, so a glob may ask for any ending.
+    if suffixes == TABLE_SUFFIXES and re.search(r"\*[^/]*\.\w+$", written):
+        suffixes = (*suffixes, Path(written).suffix.lower())
+    readable = (p for p in paths if p.is_file() or is_geodatabase(p))
+    return sorted(p for p in readable if p.suffix.lower() in suffixes)
+
+
+def _matches(project_dir: Path, name: str) -> list[Path]:
+    written = name.strip().replace("\\", "/")
     path = project_dir / written
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return [path]
     if os.path.isdir(path):  # noqa: PTH112
         if is_geodatabase(path):
-            return [path] if ".gdb" in suffixes else []
+            return [path]
         paths = [p for p in path.rglob("*") if not any(map(is_litter, p.relative_to(path).parts))]
     elif any(wildcard in written for wildcard in "*?[") and _fixed_part(path).is_dir():
         pattern = written
@@ -121,8 +157,7 @@ def _find(project_dir: Path, name: str, suffixes: tuple[str, ...]) -> list[Path]
         raise refusal(
             name, "missing_file", Message("readers.missing_file", folder=str(project_dir))
         )
-    readable = (p for p in paths if p.is_file() or is_geodatabase(p))
-    return sorted(p for p in readable if p.suffix.lower() in suffixes)
+    return paths
 
 
 def _fixed_part(pattern: Path) -> Path:

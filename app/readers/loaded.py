@@ -24,6 +24,7 @@ class Loaded:
 
     `row` is the number a spreadsheet shows, or a shape's place in its file, from 1. `columns` has
     each header with the column that it fed, or null; files with the same headers are listed once.
+    `raw` may also have the `area_ha` and `tonnes` that each row states.
     """
 
     raw: pl.DataFrame

@@ -5,10 +5,13 @@ from dataclasses import replace
 import polars as pl
 
 from canefront.columns.declare import Table
+from canefront.columns.inputs import INPUTS
+from canefront.readers.collisions import collision_findings
 from canefront.readers.context import Context
 from canefront.readers.layers.positions import place_fields
 from canefront.readers.layers.read import read_polygons
 from canefront.readers.loaded import Loaded
+from canefront.readers.plausibility import within_ranges
 from canefront.readers.rain.days import ADDED
 from canefront.readers.rain.read import read_rain
 from canefront.readers.rows import nothing
@@ -42,10 +45,22 @@ def read_input(
         return replace(empty, clean=pl.DataFrame(schema=schema))
     assert context.mill is not None
     if isinstance(source, PolygonSource):
-        return read_polygons(origin, source, *context.mill, context)
+        return within_ranges(read_polygons(origin, source, *context.mill, context), source, table)
     if table.name == "rain":
         return read_rain(origin, source, context)
-    loaded = read_table(origin, source, table, context)
+    loaded = within_ranges(read_table(origin, source, table, context), source, table)
     if table.name == "fields":
         return place_fields(loaded, *context.mill, context.max_distance_km, context.has_polygons)
-    return loaded
+    return _with_collisions(loaded, source, table, context)
+
+
+def _with_collisions(loaded: Loaded, source: TableSource, table: Table, context: Context) -> Loaded:
+    """Past harvests and loads add up, and their own readers say where one seems to be repeated."""
+    if table.name == "yields":
+        return loaded
+    rows, adds_up = loaded, False
+    if table.name == "actuals":
+        days = loaded.clean.filter(pl.col("load_id").is_null(), ~pl.col("to_date"))
+        rows, adds_up = replace(loaded, clean=days), context.adds_repeated_actuals
+    key = next((declared.key for declared in INPUTS if declared.name == table.name), ())
+    return loaded.note(*collision_findings(rows, source, table, key, adds_up))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from canefront.columns.declare import Column, Table
+from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding, Severity
 from canefront.messages import Message
@@ -35,7 +36,7 @@ def nothing(table: Table, findings: Sequence[Finding] = ()) -> Loaded:
 
 def combined(parts: Sequence[Loaded]) -> Loaded:
     return Loaded(
-        pl.concat(part.raw for part in parts),
+        pl.concat((part.raw for part in parts), how="diagonal"),
         pl.concat((part.clean for part in parts), how="diagonal").sort("file", "row"),
         pl.concat(part.left_out for part in parts).sort("file", "row"),
         tuple(dict.fromkeys(finding for part in parts for finding in part.findings)),
@@ -103,6 +104,8 @@ def read_rows(
         for name, header in named.items()
     }
     findings += unread_findings(records, used, source, table, context)
+    if not in_layer:
+        raw = raw.join(_amounts(typed), on=list(PLACE), how="left", maintain_order="left")
     loaded = Loaded(raw, typed, not_data, tuple(findings), _account(grid, used, units, file))
     loaded = loaded.leave_out(pl.col("fault").is_not_null(), pl.col("fault"))
     for column in columns:
@@ -134,6 +137,10 @@ def _typed(
         stated[column.name], faults = conversion.stated_units(
             rows, notes, grid, chosen, source, column
         )
+        guessed = isinstance(column, Lenient) and column.name not in source.columns
+        if guessed and any(fault.severity == "error" for fault in faults):
+            faults = [replace(fault, severity="warning") for fault in faults]
+            rows = rows.with_columns(pl.lit(None, pl.String).alias(column.name))
         findings += faults
     rows = rows.with_columns(conversion.without_suffix(rows[c.name], c) for c in measured)
     used = {i for places in chosen.values() for i in places}
@@ -142,7 +149,7 @@ def _typed(
     in_utc = any(folded(grid.headers[chosen[n][0]]).endswith(("utc", "gmt")) for n in clocks)
     zones = (source.time_zone or ("UTC" if in_utc else None), context.time_zone)
     typed, faults = read_cells(rows, columns, source, others, zones)
-    if findings:
+    if any(finding.severity == "error" for finding in findings):
         typed = typed.with_columns(fault=pl.lit(str(Message("readers.reason.columns"))))
     units = {column.name: column.unit for column in columns}
     for column in measured:
@@ -154,6 +161,16 @@ def _typed(
             message = Message("readers.yield_per_what", header=header, unit=units["area_ha"])
             findings.append(Finding("warning", "unknown_unit", message, file=grid.file))
     return typed, units, findings + faults
+
+
+def _amounts(typed: pl.DataFrame) -> pl.DataFrame:
+    """The hectares and tonnes that each row states, from which the reconciliation starts."""
+    area, tonnes, tch = (
+        pl.col(name) if name in typed.columns else pl.lit(None, pl.Float64)
+        for name in ("area_ha", "tonnes", "tch")
+    )
+    stated_t = pl.coalesce(tonnes.replace(0, None), tch * area, tonnes)
+    return typed.select(*PLACE, area_ha=area, tonnes=stated_t)
 
 
 def _account(grid: Grid, chosen: Chosen, units: dict[str, str], file: str | None) -> pl.DataFrame:

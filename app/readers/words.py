@@ -36,6 +36,11 @@ def folded(text: str) -> str:
     return re.sub(r"[^\w\ufffd]|_", "", marked)
 
 
+def words_of(header: str) -> list[str]:
+    """Without case or accents. PesoLíquido and PESO_LIQUIDO are both two words."""
+    return re.findall(r"[a-z0-9]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
+
+
 def look_up(word: str, known: dict[str, str]) -> str | None:
     """What a folded word means, even with damaged accents, provided that it has one meaning."""
     if word in known or "\ufffd" not in word:

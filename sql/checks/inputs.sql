@@ -8,7 +8,7 @@
 CREATE OR REPLACE VIEW derived.check_fields AS
 SELECT
     file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
-    row_spacing_m, turn_min, haul_km, vinasse_share, manual_share
+    row_spacing_m, turn_min, haul_km
 FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
 
 -- Last season's rows may name fields and fronts that were never known here.
@@ -26,9 +26,11 @@ WHERE date >= season_start AND NOT earlier;
 
 CREATE OR REPLACE VIEW derived.check_estimates AS
 SELECT
-    file, "row", field, field_id, tch, coalesce(tonnes, tch) AS amount,
-    CASE WHEN tonnes > 10 * field_t OR tch > 4000 THEN amount END AS impossible_t
-FROM linked.estimates
+    file, "row", field, field_id, coalesce(tonnes, e.tch) AS amount,
+    CASE WHEN tonnes > 10 * field_t OR e.tch > 4000 THEN amount END AS impossible_t,
+    -- An estimate of 0 says that the field has no cane.
+    CASE WHEN amount > 0 AND impossible_t IS NULL THEN coalesce(tonnes / field_ha, e.tch) END AS tch
+FROM linked.estimates e
 LEFT JOIN derived.most_tonnes USING (field_id);
 
 -- Rain does not stop every front all day for over a month, and no full stop lasts a year.
@@ -61,5 +63,5 @@ SELECT
 FROM linked.orders;
 
 CREATE OR REPLACE VIEW derived.check_windows AS
-SELECT file, "row", start, "end", month, coalesce(field, block, variety) AS subject
+SELECT file, "row", start, "end", month, score, coalesce(field, block, variety) AS subject
 FROM linked.windows;

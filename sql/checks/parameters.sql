@@ -1,7 +1,7 @@
 -- reads: derived.absent_actuals, derived.availability, derived.block_windows, derived.blocks
 -- reads: derived.demand, derived.fields, derived.members, derived.own_blocks, derived.periods
 -- reads: derived.profiles, derived.rates, derived.reach, derived.register, linked.actuals
--- reads: linked.distance_places, linked.window_places, setup.fronts, setup.settings
+-- reads: derived.left_out_rows, linked.distance_places, linked.window_places, setup.fronts, setup.settings
 -- makes: derived.check_derived_fields, derived.check_left_out, derived.check_blocks
 -- makes: derived.check_places, derived.check_season, derived.check_notes
 
@@ -20,14 +20,18 @@ WHERE left_out IS NULL;
 CREATE OR REPLACE VIEW derived.check_left_out AS
 SELECT
     left_out AS reason,
+    arg_min(cause.file, field) AS file,
+    arg_min(cause.row, field) AS "row",
     count(*) AS fields,
     coalesce(sum(area_ha), 0) AS area_ha,
     array_to_string(min(field, 3), ', ') AS examples,
     CASE WHEN left_out IN ('seed cane', 'under replanting', 'not cane') THEN left_out END AS by_use,
     CASE WHEN by_use IS NULL THEN left_out END AS by_fault
 FROM derived.fields
-WHERE left_out IS NOT NULL AND NOT finished
-GROUP BY left_out;
+JOIN derived.left_out_rows cause USING (field, left_out)
+WHERE NOT finished
+-- Fields that their own rows keep out are counted apart from those that another input does.
+GROUP BY left_out, cause.file = fields.file;
 
 CREATE OR REPLACE VIEW derived.check_blocks AS
 WITH reached AS (

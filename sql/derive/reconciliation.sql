@@ -1,25 +1,32 @@
--- reads: derived.outcomes_by_input, raw.left_out, raw.records
+-- reads: clean.polygons, derived.outcomes_by_input, raw.left_out, raw.records, setup.settings
 -- makes: derived.reconciliation
 
--- What became of every row that was read. For each input, 'read' is the sum of the other outcomes.
+-- What became of every row that was read. 'read' is counted where the files are read, and the other
+-- outcomes where the rows end up, so a row or an amount that is lost on the way shows.
 CREATE OR REPLACE TABLE derived.reconciliation AS
 WITH outcomes AS (
     FROM derived.outcomes_by_input
-    UNION ALL
-    SELECT input, reason, 1, NULL, NULL FROM raw.left_out
+    UNION ALL BY NAME
+    SELECT input, reason AS outcome, 1 AS records, area_ha, tonnes
+    FROM raw.left_out
+    LEFT JOIN raw.records USING (input, file, "row")
+    UNION ALL BY NAME
+    SELECT input, 'read' AS outcome, 1 AS records, area_ha, tonnes FROM raw.records
+    UNION ALL BY NAME
+    -- Shapes have an area once they are measured. A field table's estimates win over a layer's.
+    SELECT
+        'polygons' AS input, 'read' AS outcome, 0 AS records, measured_ha AS area_ha,
+        CASE WHEN NOT has_table THEN coalesce(tonnes, tch * area_ha, 0) END AS tonnes
+    FROM clean.polygons, setup.settings
 ),
 totals AS (
-    SELECT input, outcome, sum(records) AS records, sum(area_ha) AS area_ha, sum(tonnes) AS tonnes
+    SELECT
+        input, outcome, sum(records)::BIGINT AS "rows", round(sum(area_ha), 2) AS area_ha,
+        round(sum(tonnes), 1) AS tonnes
     FROM outcomes
     GROUP BY input, outcome
-    UNION ALL
-    -- Rows are counted in the raw table, so that one lost on the way shows.
-    SELECT
-        input, 'read', (SELECT count(*) FROM raw.records r WHERE r.input = o.input),
-        sum(area_ha), sum(tonnes)
-    FROM outcomes o
-    GROUP BY input
 )
-SELECT input, outcome, records::BIGINT AS "rows", round(area_ha, 2) AS area_ha, round(tonnes, 1) AS tonnes
 FROM totals
-ORDER BY input, outcome <> 'read', outcome <> 'used', outcome;
+-- An outcome with no rows is a change to the amounts of rows that are counted under another.
+WHERE "rows" > 0 OR area_ha <> 0 OR tonnes <> 0
+ORDER BY input, outcome <> 'read', outcome <> 'used', "rows" = 0, outcome;

@@ -8,12 +8,15 @@ SELECT
     s.row,
     s.field AS named,
     s.product AS named_product,
+    s.operation,
     field_id AS field,
     p.product,
     s.date AS spray_date,
     s.date + first_day::INT AS opens,
     s.date + last_day::INT AS closes,
     CASE
+        WHEN NOT regexp_matches(lower(strip_accents(s.operation)), 'ripen|matura|madura')
+            AND (s.product IS NULL OR p.product IS NULL) THEN 'not a ripener'
         WHEN field_id IS NULL THEN 'unknown field'
         WHEN p.product IS NULL THEN 'unknown product'
         WHEN s.date <= r.growing_since OR closes < season_start THEN 'of an earlier crop'

@@ -1,5 +1,6 @@
 -- reads: derived.field_flags, plan.block_state, plan.cane, plan.field_state, plan.mill_day
 -- reads: plan.why, published.field_order, published.limits, published.schedule, setup.settings
+-- reads: derived.left_out_rows
 -- makes: published.blocks, published.standover, published.fields
 
 SET VARIABLE negligible_t = (SELECT negligible_t FROM setup.settings);
@@ -44,6 +45,8 @@ CREATE OR REPLACE TABLE published.fields AS
 SELECT
     field_state.*,
     growing_since AS growth_start_date,
+    left_out_file,
+    left_out_row,
     burnt,
     ripened,
     coalesce(planned.planned_t, 0) AS planned_t,
@@ -63,6 +66,7 @@ SELECT
     end_time
 FROM plan.field_state
 JOIN derived.field_flags USING (field)
+LEFT JOIN (SELECT field, file AS left_out_file, "row" AS left_out_row FROM derived.left_out_rows) USING (field)
 LEFT JOIN planned_by('published.field_order', field) AS planned(field) USING (field)
 CROSS JOIN setup.settings
 ORDER BY field;

@@ -190,6 +190,17 @@ def one_file_of_actuals(mill, rng):
 
 
 @feature
+def going_live_from_the_register(mill, rng):
+    """What was cut so far is only in the register. Daily files with other headers follow."""
+    if not mill.unsent or "nightly.actuals" in mill.settings:
+        return
+    mill.opening, mill.unsent = mill.unsent, []
+    for cut in rng.sample(mill.opening, 2):
+        cut |= {"tonnes": round(cut["tonnes"] * rng.uniform(0.2, 0.7), 2), "finished": False}
+    mill.settings["inputs.actuals.columns"] = {"tonnes": "TON_COLHIDA", "date": "DT_FECHAMENTO"}
+
+
+@feature
 def budget_in_register(mill, rng):
     for row in mill.fields:
         row["budget_t"] = 25 * rng.randint(60, 90)

@@ -30,16 +30,23 @@ class Mill:
     unsent: list[dict] = field(default_factory=list)
     sent: list[dict] = field(default_factory=list)
     actuals_are_late: bool = False
+    # Cane that was cut before the first night, and that only the register's own columns report.
+    opening: list[dict] = field(default_factory=list)
+    # The rows of actuals that the register's totals hold.
+    in_register: list[dict] = field(default_factory=list)
 
     def day(self, ahead=0):
         return day(self.today + ahead)
 
+    def reported(self):
+        return self.opening + self.sent
+
     def sent_t(self, name):
-        return sum(row["tonnes"] for row in self.sent if row["field"] == name)
+        return sum(row["tonnes"] for row in self.reported() if row["field"] == name)
 
     def untouched(self):
         """The fields of mill cane that no crew has started."""
-        started = {row["field"] for row in self.sent + self.unsent}
+        started = {row["field"] for row in self.reported() + self.unsent}
         return [f for f in self.fields if f["field"] not in started and f["land_use"] == "mill"]
 
     def finished(self):
@@ -52,8 +59,9 @@ class Mill:
     def write(self):
         """Writes every file as the mill's systems would export it tonight."""
         (self.folder / "actuals").mkdir(parents=True, exist_ok=True)
-        write_fields(self.folder, self.fields, self.register_file)
-        files = {"polygons": "fields.geojson", "fields": self.register_file, "actuals": "actuals"}
+        write_fields(self.folder, list(map(self._as_exported, self.fields)), self.register_file)
+        files = {"polygons": "fields.geojson", "fields": self.register_file}
+        files["actuals"] = [self.register_file, "actuals"] if self.opening else "actuals"
         for name, rows in self.inputs.items():
             path = self.folder / f"{name}.csv"
             if rows:
@@ -68,6 +76,14 @@ class Mill:
         settings["fronts"] = self.fronts
         lines = [f"{name} = {_as_toml(value)}\n" for name, value in settings.items()]
         (self.folder / "mill.toml").write_text("".join(lines), encoding="utf-8")
+
+    def _as_exported(self, row):
+        if not self.opening:
+            return row
+        cuts = [cut for cut in self.opening + self.in_register if cut["field"] == row["field"]]
+        closed = [cut["date"] for cut in cuts if cut["finished"]]
+        cut_t = round(sum(cut["tonnes"] for cut in cuts), 2)
+        return row | {"TON_COLHIDA": cut_t, "DT_FECHAMENTO": max(closed, default=None)}
 
     def _send_actuals(self):
         if self.actuals_are_late or not self.unsent:

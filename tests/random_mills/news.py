@@ -57,9 +57,16 @@ def actuals_are_late(mill, rng):
 
 @news(0.1)
 def earlier_actuals_are_corrected(mill, rng):
-    if mill.sent and not mill.actuals_are_late:
+    # A register that holds the row would have to be corrected with it.
+    if mill.sent and not mill.actuals_are_late and not mill.opening:
         row = mill.sent.pop(rng.randrange(len(mill.sent)))
         mill.unsent.append(row | {"tonnes": round(row["tonnes"] * rng.uniform(0.9, 1.1), 2)})
+
+
+@news(0.5)
+def register_catches_up_with_the_daily_files(mill, rng):
+    if mill.opening:
+        mill.in_register = list(mill.sent)
 
 
 @news(0.2)

@@ -28,7 +28,7 @@ def standing_cane_is_planned_or_stands_over(mill, tables):
 
 
 def every_tonne_sent_counts_as_cut(mill, tables):
-    sent_t = sum(row["tonnes"] for row in mill.sent)
+    sent_t = sum(row["tonnes"] for row in mill.reported())
     assert tables["actuals"]["tonnes"].sum() == about(sent_t)
     assert tables["progress"]["actual_t"].sum() == about(sent_t)
     cut_t = dict(tables["fields"].select("field", "cut_t").iter_rows())

@@ -54,7 +54,7 @@ def test_each_field_left_out_has_its_reason_and_the_accounts_add_up(tmp_path):
     rows = changed(
         A1={"land_use": "muda"},
         A2={"land_use": "reforma"},
-        A3={"x_km": None},
+        A3={"x_km": None, "farm": "D"},
         A4={"tonnes": None},
         A5={"last_cut_date": date(2026, 4, 20)},
         A6={"cycle": "late", "last_cut_date": date(2025, 10, 1)},

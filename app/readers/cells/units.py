@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from canefront.readers.words import folded, unaccented
+from canefront.readers.words import folded, words_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ def _units(*rows: tuple[str, float | None, str]) -> dict[str, Unit]:
 
 
 _MASS = _units(
-    ("t", 1, "ton tons tonne tonnes tonelada toneladas tn to tm"),
+    ("t", 1, "ton tons tonne tonnes tonelada toneladas tn to tm tc"),
+    ("thousand t", 1000, "milt milton miltoneladas 1000t 000t thousandtonnes"),
     ("kg", 0.001, "kgs kilo kilos quilo quilos kilograms kilogramos quilogramas"),
     ("short ton", 0.90718474, "shorttons uston ustons"),
     ("lb", 0.00045359237, "lbs pounds libras"),
@@ -59,8 +60,19 @@ _KNOWN = {
     "km/h": _units(("km/h", 1, "kph"), ("mph", 1.609344, "")),
     "mm": _units(("mm", 1, ""), ("cm", 10, ""), ("in", 25.4, "inch inches pol pulgadas")),
     "months": _units(("months", 1, "meses"), ("days", 12 / 365.25, "dias")),
-    "kg/t": _units(("kg/t", 1, "kgton kgtc"), ("percent", 10, "pct")),
+    "kg/t": _units(
+        ("kg/t", 1, "kgton kgtc"),
+        ("percent", 10, "pct"),
+        ("lb/ton", 0.5, "lbt lbston lbperton lbsperton"),
+    ),
+    "h": _units(("h", 1, "hr hrs hours horas"), ("min", 1 / 60, "mins minutes minutos")),
+    "min": _units(("min", 1, "mins minutes minutos"), ("seconds", 1 / 60, "sec seg segundos")),
 }
+# Units whose size differs from place to place, or that do not measure cane.
+_UNCONVERTED = re.compile(
+    r"(arroba|quintal|quintale|qq|saca|saco|tarefa|tarea|cuerda|caballeria|cuadra|rai|bigha|carga)s?"
+)
+_SCALED = re.compile(r"\b(x ?)?1?[.,']?000\b|\b(mil|miles de|thousands?|milhoes|millones)\b")
 _LONGEST_UNIT_WORDS = 5
 _LONGEST_UNIT_LETTERS = max(map(len, _YIELD))
 _NO_WORD_ENDS_SO = ("kg", "m2", "acres", "alq", "alqueire", "alqueires", "kgha")
@@ -84,8 +96,7 @@ def unit_in_header(header: str, own: str, names: Collection[str]) -> Unit | None
 
     `names` are the column's folded spellings, to which a unit may be joined with no gap.
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("%", " percent ")
-    words = re.findall(r"[a-z0-9]+", unaccented(spaced))
+    words = words_of(header.replace("%", " percent "))
     known = units_for(own)
     for length in range(_LONGEST_UNIT_WORDS, 0, -1):
         for start in range(len(words) - length, -1, -1):
@@ -99,6 +110,29 @@ def unit_in_header(header: str, own: str, names: Collection[str]) -> Unit | None
         if joined[at:] in known and (stems & {*names} or joined[at:] in _NO_WORD_ENDS_SO):
             return known[joined[at:]]
     return None
+
+
+def foreign_unit(header: str, own: str) -> str | None:
+    """A unit that ends the header and cannot be converted to `own`, as t/ha cannot be to t."""
+    words = words_of(header.replace("@", " arroba "))
+    bracketed = words_of(in_brackets(header) or "")
+    for start in range(max(0, len(words) - _LONGEST_UNIT_WORDS), len(words)):
+        ending = words[start:]
+        word = "".join(ending)
+        if word in units_for(own):
+            scale = _SCALED.search(" ".join(words[:start]))
+            return f"{scale[0]} {word}" if scale else None
+        # Outside brackets, a short last word such as "m" or "to" may be no unit.
+        plain = len(ending) > 1 or ending == bracketed
+        if _UNCONVERTED.fullmatch(word) or (plain and is_unit(word)):
+            return "/".join(ending)
+    scale = _SCALED.search(" ".join(words))
+    return scale[0] if scale else None
+
+
+def in_brackets(header: str) -> str | None:
+    found = re.search(r"[(\[]([^()\[\]]+)[)\]]\W*$", header)
+    return found[1].strip() if found else None
 
 
 def without_unit(word: str) -> list[tuple[str, str]]:

@@ -41,7 +41,6 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     trial, register = Trial(), None
     fields, actuals = guesses.get("fields"), guesses.get("actuals")
     context = Context(
-        has_actuals=actuals is not None,
         actuals_in_register=bool(fields and actuals and fields.grids is actuals.grids),
     )
     for name, guess in guesses.items():

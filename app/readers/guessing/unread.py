@@ -8,6 +8,7 @@ from datetime import date
 import polars as pl
 
 from canefront.columns.declare import Table
+from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.readers.cells.dates import read_date
@@ -15,10 +16,12 @@ from canefront.readers.cells.vocabulary import BLANKS, meaning_of
 from canefront.readers.context import Context
 from canefront.readers.grid import Grid, plain
 from canefront.readers.guessing.headers import Chosen, find_header
-from canefront.readers.words import folded, unaccented
+from canefront.readers.words import folded, unaccented, words_of
 from canefront.settings.sources import Source
 
 _LAND = ("fields", "polygons")
+# A weather station's file holds many other readings, and a table of positions anything about farms.
+_JUDGED_APART = ("rain", "positions")
 # Values that no other column would have. MEDIA may be a soil, and CANA a crop's name.
 _TELLING_VALUES = {
     "land_use": {"seed", "replanting"},
@@ -33,7 +36,18 @@ _BY_NAME = {
     "land_use": r"muda$|semente|semill|seed|objetiv|finalid|destin|purpose",
     "last_cut_date": r"(ult|last|ant|prev).*(cort|colh|cosech|cut|harv)|(cort|colh|cosech).*ant",
 }
-_ALREADY_CUT = r"(prod|ton|tc).*(realiz|colhid|cosechad|entreg|cut$|harvested)|encerrad"
+_ALREADY_CUT = r"(prod|ton|tc).*(realiz|colhid|cosechad|entreg|cut$|harvested)|encerrad|^tcreal"
+_AREA_CUT = r"^(a|area|ha)(colhid|cosechad|cortad|realiz|harvested)|^harvested(area|ha)"
+_CUT_DATE = (
+    r"^(dt|data|fecha|date)(d[aeo]|of)?(corte|colh|cosecha|cut|harvest|encerr|cierre)[a-z]*$"
+)
+_RIPENER = r"(?i)ripen|matura|madura"
+# Headers of columns that say what kind of row this is, or whether it stands.
+_STATE = (
+    r"(cod|cd|desc|ds)?(status|situacao|situacion|operacao|operacion|operation|atividade|actividad"
+    r"|activity|cancelad[oa]|cancell?ed|anulad[oa])[a-z]*"
+)
+_DATE = r"\d[/.-]\w+[/.-]\d"
 _ESTATE = r"(cod|cd|nome)?(empresa|company|compania|sociedad|unidade|usina|ingenio|filial|mill)"
 _YES_NO = ({"s", "n"}, {"y", "n"}, {"sim", "nao"}, {"si", "no"}, {"yes", "no"}, {"true", "false"})
 _SAMPLE = 200
@@ -42,7 +56,7 @@ _SAMPLE = 200
 def unread_findings(
     grid: Grid, used: Chosen, source: Source, table: Table, context: Context
 ) -> list[Finding]:
-    if table.name not in (*_LAND, "actuals"):
+    if table.name in _JUDGED_APART:
         return []
     findings = []
     # A column that is blank throughout leaves the question open.
@@ -53,6 +67,8 @@ def unread_findings(
         about = {"header": header, "examples": examples}
         if table.name in _LAND and not _is_open(name, used, source):
             name = _by_name(header, cells)
+        elif table.name not in _LAND and not name:
+            name = _by_declaration(header, cells, used, source, table, context)
         if name and _is_open(name, used, source):
             message = Message("readers.unread.column", name=name, **about)
         elif kind := _other_doubt(header, cells, grid, used, table, context):
@@ -94,7 +110,7 @@ def by_values(cells: pl.Series, table: Table, season_start: date | None) -> str 
 def _are_last_cuts(words: pl.Series, season_start: date | None) -> bool:
     """Dates that differ, most within a crop's age of the season. Plantings go back further."""
     days = []
-    for word in words.filter(words.str.contains(r"\d[/.-]\w+[/.-]\d")):
+    for word in words.filter(words.str.contains(_DATE)):
         with suppress(ValueError):
             if (
                 moment := read_date(word, "dmy")
@@ -114,13 +130,39 @@ def _month_first(word: str) -> bool:
 
 def _by_name(header: str, cells: pl.Series) -> str | None:
     word = folded(header)
-    if re.search(_ALREADY_CUT, word):
+    if re.search(f"{_ALREADY_CUT}|{_AREA_CUT}", word):
         return None
     numbers = cells.str.contains(r"^[\d.,\s]+$").sum() > len(cells) / 2
     # A use is a word or a flag; hectares of seed cane are neither.
     fitting = ["area_ha", "tch", "tonnes"] if numbers else []
     fitting += ["land_use"] * (not numbers or cells.is_in(["0", "1"]).all())
     return next((n for n in ("last_cut_date", *fitting) if re.search(_BY_NAME[n], word)), None)
+
+
+def _by_declaration(
+    header: str, cells: pl.Series, used: Chosen, source: Source, table: Table, context: Context
+) -> str | None:
+    """A column that nothing feeds, if the header holds one of its names and the cells fit it."""
+    word, dates = folded(header), cells.str.contains(_DATE).sum() > len(cells) / 2
+    numbers = cells.str.contains(r"^[\d.,\s]+$").sum() > len(cells) / 2
+    if table.name == "actuals" and context.actuals_in_register:
+        if dates and re.search(_CUT_DATE, word) and not re.search(_BY_NAME["last_cut_date"], word):
+            return "date"
+        return "harvested_ha" if re.search(_AREA_CUT, word) and "finished" not in used else None
+    if table.name == "sprayings" and cells.str.contains(_RIPENER).any():
+        return "operation"
+    spaced = f" {' '.join(words_of(header))} "
+    for column in table.columns:
+        # Without these a row means the same, though it may say less.
+        harmless = isinstance(column, Lenient) or column.name in ("zone", "time", "sent_on")
+        if harmless or not _is_open(column.name, used, source):
+            continue
+        is_date, is_number = column.kind in ("date", "timestamp"), column.kind == "number"
+        names = [" ".join(words_of(name)) for name in (column.name, *column.aliases)]
+        named = any(f" {name} " in spaced for name in names if len(name) > 2)
+        if named and is_date == dates and (numbers or not is_number):
+            return column.name
+    return None
 
 
 def _is_open(name: str | None, used: Chosen, source: Source) -> bool:
@@ -139,12 +181,21 @@ def _other_doubt(
             return "tare"
         if context.actuals_in_register:
             return None
-    elif re.search(_ALREADY_CUT, word):
-        return None if context.has_actuals else "already_cut"
+    elif table.name == "yields":
+        return None
+    elif table.name in _LAND and _says_what_is_cut(word, cells, context.season_start):
+        return None if context.register_in_actuals else "already_cut"
     elif "land_use" in used and by_values(cells, table, None) == "land_use":
         return "second_use"
     if table.name in _LAND and re.fullmatch(_ESTATE, word) and 1 < len(values) <= 8:
         return "estates"
     if len(values) <= 4 and {unaccented(value) for value in values} in _YES_NO:
         return "yes_or_no"
-    return None
+    return "state" if re.fullmatch(_STATE, word) and 1 < len(values) <= 30 else None
+
+
+def _says_what_is_cut(word: str, cells: pl.Series, season_start: date | None) -> bool:
+    if re.search(f"{_ALREADY_CUT}|{_AREA_CUT}", word):
+        return True
+    dated = re.search(_CUT_DATE, word) and cells.str.contains(_DATE).any()
+    return bool(dated) and not _are_last_cuts(cells.unique().sort().head(_SAMPLE), season_start)

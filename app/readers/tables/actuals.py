@@ -5,6 +5,7 @@ Adds `load_id`, which is the same for a load that is sent again and null for a d
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -14,11 +15,13 @@ from canefront.columns.field_inputs import FIELDS
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.readers.context import Context
-from canefront.readers.guessing.headers import spellings
+from canefront.readers.files import names_in
+from canefront.readers.grid import Grid
+from canefront.readers.guessing.headers import find_header, spellings
 from canefront.readers.ids import PARTS, canonical
 from canefront.readers.loaded import Loaded, by_row
 from canefront.readers.ordering import in_order
-from canefront.readers.rows import require
+from canefront.readers.rows import read_rows, require
 from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.readers.words import folded
 from canefront.settings.sources import Source
@@ -32,21 +35,57 @@ _T, _MOMENT, _TICKET = pl.col("tonnes"), pl.col("date"), pl.col("_ticket")
 _KEY = ("file", "_day", "_place")
 
 
-def as_written(table: Table, context: Context) -> Table:
-    """The table with its times of day. A register need have no date."""
-    return replace(
-        table,
-        columns=tuple(
-            replace(c, kind="timestamp", required=c.required and not context.actuals_in_register)
-            if c.kind == "date"
-            else c
-            for c in table.columns
-        ),
-    )
+def as_written(table: Table, source: Source, context: Context) -> Table:
+    """The table with its times of day. A register need have no date, and may decline tonnes."""
+    optional = ["date", *["tonnes"] * (source.columns.get("tonnes") == "")]
+    columns = (replace(c, kind="timestamp") if c.kind == "date" else c for c in table.columns)
+    if context.actuals_in_register:
+        columns = (replace(c, required=False) if c.name in optional else c for c in columns)
+    return replace(table, columns=tuple(columns))
+
+
+def read_layout(
+    grid: Grid, grids: Sequence[Grid], source: Source, table: Table, context: Context
+) -> Loaded:
+    """Reads the files that have one set of headers. `grids` holds those of every set."""
+    context = replace(context, actuals_in_register=context.is_register(grid.file or ""))
+    if len(names_in(source)) > 1:
+        source = _settings_for(grid, grids, source)
+    table = as_written(table, source, context)
+    loaded = read_rows(grid, source, table, str(source.file), context, ("date", "tonnes"))
+    estimate = spellings(next(column for column in FIELDS.columns if column.name == "tonnes"))
+    doubtful = [header for header in loaded.headers_of("tonnes") if folded(header) in estimate]
+    if doubtful and context.actuals_in_register and "tonnes" not in source.columns:
+        message = Message("readers.estimate_as_actuals", header=doubtful[0])
+        loaded = loaded.note(Finding("error", "ambiguous_column", message, file=grid.file))
+        loaded = loaded.leave_out(pl.col("row") > 0, Message("readers.reason.columns"))
+    closes = any(re.search(_CLOSED, folded(header)) for header in loaded.headers_of("date"))
+    return loaded.with_columns(_date_closes=pl.lit(closes))
+
+
+def _settings_for(grid: Grid, grids: Sequence[Grid], source: Source) -> Source:
+    """A register and daily files have different headers, so a setting holds where its header is."""
+
+    def is_elsewhere(given: str | list[str]) -> bool:
+        names = [given] if isinstance(given, str) else given
+
+        def has(each: Grid) -> bool:
+            return all(find_header(name, each.headers, False) for name in names)
+
+        return all(names) and not has(grid) and any(map(has, grids))
+
+    kept: dict[str, object] = {
+        "columns": {n: given for n, given in source.columns.items() if not is_elsewhere(given)},
+        "where": {name: rule for name, rule in source.where.items() if not is_elsewhere(name)},
+        "units": {name: unit for name, unit in source.units.items() if not is_elsewhere(name)},
+    }
+    if source.fill_down:
+        kept["fill_down"] = [name for name in source.fill_down if not is_elsewhere(name)]
+    return source.model_copy(update=kept)
 
 
 def finish_actuals(loaded: Loaded, source: Source, context: Context) -> Loaded:
-    loaded = _registers(loaded, source, context)
+    loaded = _registers(loaded, context)
     for name in ("date", "tonnes"):
         loaded = require(loaded, name, "error", unless=pl.col("to_date"))
     timed = ~_has_no_time(_MOMENT) & ~pl.col("to_date")
@@ -87,28 +126,24 @@ def _spelt_alike(names: pl.Series) -> pl.Expr:
     return pl.col(names.name).replace(alike)
 
 
-def _registers(loaded: Loaded, source: Source, context: Context) -> Loaded:
+def _registers(loaded: Loaded, context: Context) -> Loaded:
     """A register lists each field once, and those that are not cut have no date and no tonnes."""
-    uncut = _MOMENT.is_null() & (_T.fill_null(0) == 0) & ~pl.col("finished").fill_null(False)
+    finished = pl.col("finished").fill_null(pl.when(pl.col("status") == "closed").then(True))
+    uncut = _MOMENT.is_null() & (_T.fill_null(0) == 0) & ~finished.fill_null(False)
     once_each = pl.struct(PARTS).n_unique() == pl.len()
     looks_so = (once_each & uncut.any() & (pl.col("front").count() == 0)).over("file")
-    loaded = loaded.with_columns(to_date=looks_so | context.actuals_in_register)
+    registers = [file for file in loaded.clean["file"].unique() if context.is_register(file)]
+    loaded = loaded.with_columns(to_date=looks_so | pl.col("file").is_in(registers))
     to_date = pl.col("to_date")
     if not loaded.clean["to_date"].any():
         return loaded
-    estimate = spellings(next(column for column in FIELDS.columns if column.name == "tonnes"))
-    doubtful = [header for header in loaded.headers_of("tonnes") if folded(header) in estimate]
-    if doubtful and context.actuals_in_register and "tonnes" not in source.columns:
-        message = Message("readers.estimate_as_actuals", header=doubtful[0])
-        loaded = loaded.note(Finding("error", "ambiguous_column", message, file=str(source.file)))
-        return loaded.leave_out(to_date, Message("readers.reason.columns"))
-    closes = any(re.search(_CLOSED, folded(header)) for header in loaded.headers_of("date"))
+    by_date = pl.when("_date_closes").then(_MOMENT.is_not_null())
     if context.season_start:
         uncut |= (_MOMENT.dt.date() < context.season_start) & (_T.fill_null(0) == 0)
     loaded = loaded.leave_out(to_date & uncut, Message("readers.reason.uncut"))
     return loaded.with_columns(
         _T.fill_null(pl.when(to_date).then(0)),
-        pl.col("finished").fill_null(pl.when(to_date & closes).then(_MOMENT.is_not_null())),
+        finished=pl.when(to_date).then(finished.fill_null(by_date)).otherwise("finished"),
     )
 
 

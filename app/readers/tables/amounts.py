@@ -2,14 +2,14 @@
 
 import polars as pl
 
+from canefront.columns.ranges import TONNES
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.readers.cells.units import likely_area_units
 from canefront.readers.loaded import Loaded
 from canefront.settings.sources import Source
 
-# Far more than any field holds.
-MOST_FIELD_T = 100_000
+MOST_FIELD_T = TONNES.most
 _T = pl.col("tonnes")
 
 

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
+from canefront.columns import ranges
+from canefront.columns.field_inputs import FIELDS
 from canefront.errors import Finding, InputError, Severity
 from canefront.messages import Message
 from canefront.readers import ceilings
+from canefront.readers.collisions import pairs_on, told_apart_findings
 from canefront.readers.ids import PARTS, with_field_id
 from canefront.readers.loaded import PLACE, Loaded
 from canefront.readers.tables.amounts import (
@@ -18,8 +21,8 @@ from canefront.readers.tables.amounts import (
 from canefront.readers.words import folded
 from canefront.settings.sources import Source
 
-TCH = (10, 300)
-AREA_HA = (0.01, 1_000)
+TCH = (ranges.TCH.least, ranges.TCH.most)
+AREA_HA = (ranges.AREA_HA.least, ranges.AREA_HA.most)
 _AMOUNTS = ("area_ha", "tonnes", "tch")
 _YIELD = pl.coalesce(pl.col("tonnes") / pl.col("area_ha"), "tch")
 _FOR_MILL = pl.col("land_use").fill_null("mill") == "mill"
@@ -29,7 +32,10 @@ def finish_fields(loaded: Loaded, source: Source, has_polygons: bool) -> Loaded:
     loaded = with_estimates(
         replace(loaded, clean=with_field_id(loaded.clean)), source, has_polygons
     )
-    loaded = _without_repeats(within_limit(loaded))
+    loaded = within_limit(loaded)
+    if loaded.clean["field_id"].is_duplicated().any():
+        pairs = pairs_on(loaded.clean, FIELDS, ["field_id"])
+        loaded = _without_repeats(loaded.note(*told_apart_findings(loaded, source, pairs)))
     again = ~pl.col("field_id").is_first_distinct()
     loaded = loaded.report(
         again,

@@ -1,5 +1,7 @@
 """Reading any declared table from its files."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from canefront.columns.declare import Table
@@ -9,7 +11,7 @@ from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
-from canefront.readers.files import is_answer
+from canefront.readers.files import is_answer, names_in
 from canefront.readers.grid import Grid, merged
 from canefront.readers.guessing.headers import Headers, mapping_faults
 from canefront.readers.loaded import Loaded
@@ -19,6 +21,7 @@ from canefront.readers.tables import actuals
 from canefront.readers.tables.amounts import MOST_FIELD_T, refuse_kilograms
 from canefront.readers.tables.field_tables import finish_fields, finish_yields
 from canefront.readers.tables.places import in_degrees, with_farm_positions
+from canefront.readers.tables.season_columns import by_season
 from canefront.readers.tables.sheets import open_table
 from canefront.readers.tables.stop_times import finish_stops
 from canefront.settings.sources import FieldSource, TableSource
@@ -31,10 +34,13 @@ def read_table(
 ) -> Loaded:
     """Faults are returned as findings, so that those of every input can be shown together."""
     grids, findings = _grids(origin, source, table)
-    may_be_blank: tuple[str, ...] = ()
+    if table.name == "yields":
+        grids = [each for grid in grids for each in by_season(grid, Headers(source, table))]
     if table.name == "actuals":
-        table, may_be_blank = actuals.as_written(table, context), ("date", "tonnes")
-    parts = [read_rows(g, source, table, str(source.file), context, may_be_blank) for g in grids]
+        parts = [actuals.read_layout(grid, grids, source, table, context) for grid in grids]
+        table = actuals.as_written(table, source, context)
+    else:
+        parts = [read_rows(grid, source, table, str(source.file), context) for grid in grids]
     loaded = _if_empty(combined([nothing(table, findings), *parts]), source, table)
     match table.name:
         case "fields":
@@ -54,7 +60,13 @@ def read_table(
 def _grids(origin: Origin, source: TableSource, table: Table) -> tuple[list[Grid], list[Finding]]:
     findings = mapping_faults(source, table)
     grids: list[Grid] = []
-    score = Headers(source, table).score
+    known = [Headers(source, table)]
+    if table.name == "actuals" and len(names_in(source)) > 1:
+        known.append(Headers(source.model_copy(update={"columns": {}}), table))
+
+    def score(headers: Sequence[str]) -> float:
+        return max(each.score(headers) for each in known)
+
     rows = 0
     try:
         for file, path in [] if findings else files_to_read(origin, source):

@@ -1,0 +1,42 @@
+"""Finds dates of past events that lie in the future."""
+
+import polars as pl
+
+from canefront.columns.inputs import INPUTS
+from canefront.context import RunContext
+from canefront.errors import Finding
+from canefront.inputs.set_aside import remove_rows
+from canefront.messages import Message
+from canefront.parameters.horizon import mill_today
+from canefront.readers.loaded import by_row
+
+
+def drop_future_dates(context: RunContext) -> dict[str, list[Finding]]:
+    """A field keeps its row without the date. In other inputs the row is set aside.
+
+    A plan for a coming day or season may count on what will have happened by then.
+    """
+    today = max(context.today, mill_today(context.settings), context.settings.season.start)
+    warehouse, found = context.warehouse, {}
+    for declared in INPUTS:
+        table, findings = f"linked.{declared.name}", []
+        kind = "blank" if declared.defines_fields else "set_aside"
+        for name in declared.past_dates:
+            late = f"{name}::DATE > DATE '{today}'"
+            rows = warehouse.frame(f'SELECT * FROM {table} WHERE {late} ORDER BY file, "row"')
+            if rows.is_empty():
+                continue
+            findings += by_row(
+                rows.with_columns(_name=pl.lit(name), _kind=pl.lit(kind)),
+                "warning",
+                "future_date",
+                lambda row: Message(
+                    f"inputs.future_date.{row['_kind']}", name=row["_name"], date=row[row["_name"]]
+                ),
+            )
+            if declared.defines_fields:
+                warehouse.execute(f"UPDATE {table} SET {name} = NULL WHERE {late}")
+            else:
+                remove_rows(context, declared.name, rows.select("file", "row"))
+        found[declared.name] = findings
+    return found

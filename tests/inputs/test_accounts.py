@@ -1,0 +1,76 @@
+"""Every file, row and tonne of a mill's inputs is used or named."""
+
+from datetime import date
+
+from nights import by_field, day, faults, told
+from small_mill import add_input, add_settings, field_rows, write_csv, write_small_mill
+
+from canefront.inputs import link
+from canefront.pipeline.prepare import prepare
+from canefront.project.validate import validate_project
+from canefront.readers import ceilings
+
+
+def weighbridge(folder):
+    add_settings(write_small_mill(folder), '[inputs.actuals]\nfile = "scale"')
+    (folder / "scale").mkdir()
+    for name, number, tonnes in (("13.csv", 0, 450.5), ("14.dat", 1, 449.5)):
+        write_csv(folder / "scale" / name, [{"date": day(number), "field": "A1", "tonnes": tonnes}])
+    return folder
+
+
+def test_a_file_of_another_type_is_named_and_a_glob_reads_it(tmp_path):
+    [finding] = told(prepare(weighbridge(tmp_path), as_of=day(2)), "unread_file")
+    assert (finding.severity, finding.file) == ("warning", "scale/14.dat")
+    both = {"inputs.actuals.file": ["scale", "scale/*.dat"]}
+    prepared = prepare(tmp_path, as_of=day(2), overrides=both)
+    assert (by_field(prepared, "cut_t")["A1"], told(prepared, "unread_file")) == (900, [])
+
+
+def test_actuals_that_yield_nothing_in_mid_season_are_a_warning(tmp_path):
+    none = {"inputs.actuals.file": "scale/*.xlsx"}
+    [finding] = told(prepare(weighbridge(tmp_path), as_of=day(2), overrides=none), "no_rows")
+    assert finding.severity == "warning"
+
+
+def test_a_file_of_actuals_over_a_limit_stops_the_plan(tmp_path, monkeypatch):
+    monkeypatch.setattr(ceilings, "FILE_MB", 0.1)
+    (weighbridge(tmp_path) / "scale" / "15.csv").write_text("date,field,tonnes\n" * 10_000)
+    assert [(f.check, f.file) for f in faults(tmp_path)] == [("too_large", "scale/15.csv")]
+
+
+def test_only_the_ripeners_of_a_log_of_applications_count(tmp_path):
+    add_settings(write_small_mill(tmp_path), "[windows]\nripener_days = { Moddus = [35, 55] }")
+    log = [("A1", "MATURADOR", -10), ("A2", "HERBICIDA", 30), ("A3", "Aplic. maturador", 30)]
+    add_input(
+        tmp_path, "sprayings", [{"Talhão": f, "Operação": o, "Data": day(n)} for f, o, n in log]
+    )
+    found = validate_project(tmp_path, day(31))
+    assert found.left_out == {"no open window this season": ["A3 (sprayings.csv:4)"]}
+    [finding] = told(found, "fields left out")
+    assert (finding.file, finding.row) == ("sprayings.csv", 4)
+    outcomes = dict(found.reconciliation.filter(input="sprayings").select("outcome", "rows").rows())
+    assert outcomes == {"read": 3, "used": 2, "not a ripener": 1}
+
+
+def test_dates_in_the_future_and_a_yield_sent_as_tonnes_are_named(tmp_path):
+    rows = field_rows()
+    rows[1] |= {"last_cut_date": date(2062, 7, 1)}
+    write_small_mill(tmp_path, rows)
+    sent = [("A3", 900, date(2062, 6, 1)), ("A4", 145, day(0))]
+    add_input(tmp_path, "estimates", [{"field": f, "tonnes": t, "sent_on": d} for f, t, d in sent])
+    prepared = prepare(tmp_path, as_of=day(1))
+    places = [(f.file, f.row) for f in told(prepared, "future_date")]
+    assert places == [("fields.csv", 3), ("estimates.csv", 2)]
+    assert by_field(prepared, "left_out")["A2"] is None
+    assert "5.8 t/ha" in told(prepared, "tch in range")[0].message
+    assert not told(prepared, "reconciliation")
+
+
+def test_tonnes_that_are_lost_after_reading_show_in_the_reconciliation(tmp_path, monkeypatch):
+    linked = link._with_file_order
+    monkeypatch.setattr(link, "_with_file_order", lambda rows: linked(rows).head(23))
+    rows = [{"field": row["field"], "tonnes": 1800} for row in field_rows()]
+    add_input(write_small_mill(tmp_path), "estimates", rows)
+    said = [finding.message for finding in told(prepare(tmp_path), "reconciliation")]
+    assert any("estimates" in each and "1,800 t" in each for each in said)
