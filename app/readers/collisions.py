@@ -41,7 +41,7 @@ def collision_findings(
 
 
 def pairs_on(rows: pl.DataFrame, table: Table, key: Sequence[str]) -> pl.DataFrame:
-    """Each row that has the key of the row `other_row` of `other_file`, and if all else is alike."""
+    """Each row with the key of `other_row` in `other_file`, and whether all else is `alike`."""
     read = [column.name for column in table.columns]
     for column in table.columns:
         if column.kind == "id":
@@ -98,7 +98,7 @@ def _same_subject(pair: dict[str, object]) -> Message:
 
 
 def _disagreements(pairs: pl.DataFrame) -> Iterator[Finding]:
-    """Files whose names differ only in their numbers are a series, in which corrections are usual."""
+    """Files whose names differ only in numbers are a series, in which corrections are usual."""
     by_files = pairs.group_by("file", "other_file", maintain_order=True).agg(
         pl.first("row", "other_row"), pl.len()
     )

@@ -1,5 +1,5 @@
 -- reads: derived.fields, derived.register, linked.distance_places, linked.estimates
--- reads: linked.polygons, linked.window_places, linked.yields, raw.records, setup.settings
+-- reads: linked.polygons, linked.window_places, linked.yields, raw.records
 -- makes: derived.fields_outcomes, derived.polygons_outcomes, derived.yields_outcomes
 -- makes: derived.estimates_outcomes, derived.windows_outcomes, derived.distances_outcomes
 
@@ -10,7 +10,7 @@ FROM derived.fields f
 JOIN derived.register USING (field)
 WHERE in_table
 UNION ALL
--- What the files state, less what the plan takes from polygons, history and revised estimates.
+-- What the files state, less what the plan takes from another file, history and revised estimates.
 SELECT
     'filled in or revised', 0, coalesce(stated.area_ha, 0) - coalesce(f.area_ha, 0),
     coalesce(stated.tonnes, 0) - coalesce(estimate_t, 0)
@@ -22,19 +22,16 @@ WHERE in_table;
 CREATE OR REPLACE VIEW derived.polygons_outcomes AS
 SELECT
     coalesce(left_out, 'used') AS outcome, shapes AS records, measured_ha AS area_ha,
-    CASE WHEN NOT has_table THEN estimate_t END AS tonnes
+    estimate_t AS tonnes
 FROM derived.fields
 JOIN derived.register USING (field)
-CROSS JOIN setup.settings
 WHERE has_polygon
 UNION ALL
 SELECT
     'filled in or revised', 0, NULL,
     coalesce(p.tonnes, p.tch * p.area_ha, 0) - coalesce(estimate_t, 0)
 FROM derived.fields f
-JOIN linked.polygons p ON p.field_id = f.field
-CROSS JOIN setup.settings
-WHERE NOT has_table;
+JOIN linked.polygons p ON p.field_id = f.field;
 
 CREATE OR REPLACE VIEW derived.yields_outcomes AS
 SELECT 'used' AS outcome, 1 AS records, area_ha, coalesce(tonnes, tch * area_ha) AS tonnes

@@ -1,4 +1,4 @@
--- reads: clean.polygons, derived.outcomes_by_input, raw.left_out, raw.records, setup.settings
+-- reads: clean.polygons, derived.outcomes_by_input, raw.left_out, raw.records
 -- makes: derived.reconciliation
 
 -- What became of every row that was read. 'read' is counted where the files are read, and the other
@@ -13,11 +13,11 @@ WITH outcomes AS (
     UNION ALL BY NAME
     SELECT input, 'read' AS outcome, 1 AS records, area_ha, tonnes FROM raw.records
     UNION ALL BY NAME
-    -- Shapes have an area once they are measured. A field table's estimates win over a layer's.
+    -- Shapes have an area once they are measured.
     SELECT
         'polygons' AS input, 'read' AS outcome, 0 AS records, measured_ha AS area_ha,
-        CASE WHEN NOT has_table THEN coalesce(tonnes, tch * area_ha, 0) END AS tonnes
-    FROM clean.polygons, setup.settings
+        coalesce(tonnes, tch * area_ha, 0) AS tonnes
+    FROM clean.polygons
 ),
 totals AS (
     SELECT

@@ -76,7 +76,7 @@ def test_validate_prints_the_accounts_and_changes_nothing(tmp_path):
         "used 23 575.0 46,000",
         "left out: seed cane 1 25.0 2,000",
     ]
-    assert "Fields left out, seed cane: A1" in lines
+    assert "Fields left out, seed cane: A1 (fields.csv:2)" in lines
     assert sorted(tmp_path.iterdir()) == before
 
 

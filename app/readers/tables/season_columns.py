@@ -19,7 +19,9 @@ def by_season(grid: Grid, known: Headers) -> list[Grid]:
     grids = []
     for season in sorted({match[2] for match in dated if match}):
         places = [i for i, match in enumerate(dated) if not match or match[2] == season]
-        headers = [match[1].strip(" _-") if (match := dated[i]) else grid.headers[i] for i in places]
+        headers = [
+            match[1].strip(" _-") if (match := dated[i]) else grid.headers[i] for i in places
+        ]
         if known.candidates(headers).keys() & {"tch", "tonnes"}:
             cells = grid.cells.select(
                 pl.col("file") + f" [{season}]",
