@@ -7,6 +7,7 @@ from datetime import date
 
 import polars as pl
 
+from canefront.columns.actuals import ACTUALS
 from canefront.columns.declare import Table
 from canefront.columns.field_inputs import Lenient
 from canefront.errors import Finding
@@ -15,7 +16,7 @@ from canefront.readers.cells.dates import read_date
 from canefront.readers.cells.vocabulary import BLANKS, meaning_of
 from canefront.readers.context import Context
 from canefront.readers.grid import Grid, plain
-from canefront.readers.guessing.headers import Chosen, find_header
+from canefront.readers.guessing.headers import Chosen, find_header, spellings
 from canefront.readers.words import folded, unaccented, words_of
 from canefront.settings.sources import Source
 
@@ -41,6 +42,7 @@ _AREA_CUT = r"^(a|area|ha)(colhid|cosechad|cortad|realiz|harvested)|^harvested(a
 _CUT_DATE = (
     r"^(dt|data|fecha|date)(d[aeo]|of)?(corte|colh|cosecha|cut|harvest|encerr|cierre)[a-z]*$"
 )
+_FINISHED = spellings(next(column for column in ACTUALS.columns if column.name == "finished"))
 _RIPENER = r"(?i)ripen|matura|madura"
 # Headers of columns that say what kind of row this is, or whether it stands.
 _STATE = (
@@ -185,6 +187,8 @@ def _other_doubt(
         return None
     elif table.name in _LAND and _says_what_is_cut(word, cells, context.season_start):
         return None if context.register_in_actuals else "already_cut"
+    elif table.name in _LAND and context.register_in_actuals and word in _FINISHED:
+        return None
     elif "land_use" in used and by_values(cells, table, None) == "land_use":
         return "second_use"
     if table.name in _LAND and re.fullmatch(_ESTATE, word) and 1 < len(values) <= 8:
