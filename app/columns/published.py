@@ -236,6 +236,7 @@ RECONCILIATION = run_table(
     Column("rows", "integer", "Rows or shapes."),
     Column("area_ha", "number", "Their area.", "ha"),
     tonnes("tonnes", "Their cane."),
+    Column("mm", "number", "Their rain, added over all gauges.", "mm"),
 )
 SUMMARY = run_table(
     "summary",

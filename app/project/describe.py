@@ -47,15 +47,21 @@ def _accounts(found: Validation) -> Iterator[str]:
         for row in rows
     ]
     width = max(map(len, labels), default=0)
+    has_rain = any(row["mm"] is not None for row in rows)
     if rows:
         heading = translate(Message("project.rows"), language)
-        yield f"{'':<{width}} {heading:>9} {'ha':>12} {'t':>12}"
+        yield f"{'':<{width}} {heading:>9} {'ha':>12} {'t':>12}" + f" {'mm':>12}" * has_rain
     for label, row in zip(labels, rows, strict=True):
-        count, area, tonnes = (
+        count, area, tonnes, mm = (
             "" if row[name] is None else formats.number(row[name], spec, language)
-            for name, spec in (("rows", ","), ("area_ha", ",.1f"), ("tonnes", ",.0f"))
+            for name, spec in (
+                ("rows", ","),
+                ("area_ha", ",.1f"),
+                ("tonnes", ",.0f"),
+                ("mm", ",.1f"),
+            )
         )
-        yield f"{label:<{width}} {count:>9} {area:>12} {tonnes:>12}".rstrip()
+        yield f"{label:<{width}} {count:>9} {area:>12} {tonnes:>12} {mm:>12}".rstrip()
     for reason, fields in found.left_out.items():
         yield ""
         named = fields[:NAMED_FIELDS]

@@ -13,7 +13,7 @@ from canefront.settings.load import load_settings
 
 # All that is known of the rows where the derivations could not be run.
 _ROWS_READ = """
-SELECT input, outcome, count(*) AS "rows", NULL AS area_ha, NULL AS tonnes
+SELECT input, outcome, count(*) AS "rows", NULL AS area_ha, NULL AS tonnes, NULL AS mm
 FROM (
     SELECT input, 'read' AS outcome FROM raw.records
     UNION ALL SELECT input, reason FROM raw.left_out

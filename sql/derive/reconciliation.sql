@@ -1,4 +1,4 @@
--- reads: clean.polygons, derived.outcomes_by_input, raw.left_out, raw.records
+-- reads: clean.polygons, clean.rain, derived.outcomes_by_input, raw.left_out, raw.records
 -- makes: derived.reconciliation
 
 -- What became of every row that was read. 'read' is counted where the files are read, and the other
@@ -18,15 +18,18 @@ WITH outcomes AS (
         'polygons' AS input, 'read' AS outcome, 0 AS records, measured_ha AS area_ha,
         coalesce(tonnes, tch * area_ha, 0) AS tonnes
     FROM clean.polygons
+    UNION ALL BY NAME
+    -- A row of rain may hold many readings, so its millimetres are counted from those.
+    SELECT 'rain' AS input, 'read' AS outcome, 0 AS records, mm FROM clean.rain
 ),
 totals AS (
     SELECT
         input, outcome, sum(records)::BIGINT AS "rows", round(sum(area_ha), 2) AS area_ha,
-        round(sum(tonnes), 1) AS tonnes
+        round(sum(tonnes), 1) AS tonnes, round(sum(mm), 1) AS mm
     FROM outcomes
     GROUP BY input, outcome
 )
 FROM totals
 -- An outcome with no rows is a change to the amounts of rows that are counted under another.
-WHERE "rows" > 0 OR area_ha <> 0 OR tonnes <> 0
+WHERE "rows" > 0 OR area_ha <> 0 OR tonnes <> 0 OR mm <> 0
 ORDER BY input, outcome <> 'read', outcome <> 'used', "rows" = 0, outcome;

@@ -32,11 +32,12 @@ def test_validate_shows_each_gauges_months_and_accounts_for_the_millimetres(tmp_
     at = next(n for n, line in enumerate(lines) if line.startswith("Rain at Sede"))
     assert "12*" in lines[at + 2]
     rain = found.reconciliation.filter(input="rain")
-    assert rain.select("outcome", "rows").rows() == [
-        ("read", 60),
-        ("used", 48),
-        ("in a day with gaps", 12),
+    assert rain.select("outcome", "rows", "mm").rows() == [
+        ("read", 60, 16),
+        ("used", 48, 12),
+        ("in a day with gaps", 12, 4),
     ]
+    assert not any(finding.check == "reconciliation" for finding in found.findings)
     assert any(f.check == "recent rain" and str(day(3)) in str(f) for f in found.findings)
 
 
