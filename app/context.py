@@ -23,6 +23,10 @@ class RunContext:
     snapshot: Snapshot
     # The day that the user asked to plan from, if any.
     asked_as_of: date | None
+    # The moment of that day, if the user gave one. Both times are on the mill's clock.
+    asked_time: datetime | None
+    # The present, in a night for which no day was asked. Checks and studies plan whole days.
+    now: datetime | None
     # The last day of which anything can be known.
     today: date
     # Whether to hold no day of the last plan fixed.
@@ -56,6 +60,8 @@ class Horizon(StageResult):
     start_time: datetime
     # Whether this is a night's plan, and not one of the whole season from scratch.
     nightly: bool
+    # The digest of the inputs and settings, which tells a later run that day if it has any news.
+    inputs_digest: str = ""
 
 
 P = ParamSpec("P")

@@ -45,7 +45,7 @@ def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> Non
 @flow(name="canefront-plan", persist_result=False, on_crashed=[_on_crash])
 def plan_flow(
     project_dir: str,
-    as_of: date | None = None,
+    as_of: date | datetime | None = None,
     # Prefect's command line reads `-p model=1` as a number.
     model: Model | Literal[1] | None = None,
     time_limit_s: float | None = None,
@@ -59,7 +59,8 @@ def plan_flow(
 
     Args:
         project_dir: The folder that holds mill.toml.
-        as_of: The first day to plan. Unset, it is today, or the season's start with no actuals.
+        as_of: The first day to plan, or a day and time on the mill's clock. Unset, it is now, or
+            the season's start with no actuals.
         model: Overrides solver.model in mill.toml.
         time_limit_s: Overrides solver.time_limit_s.
         seed: Overrides solver.seed.

@@ -1,6 +1,6 @@
 """canefront plan"""
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,12 +18,32 @@ AsOf = Annotated[
         help="First day to plan. Default: today at the mill, or the whole season with no actuals.",
     ),
 ]
+_WITH_TIME = ("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S")
+
+
+def _day_or_moment(text: str) -> date:
+    """A day is not its midnight, since the mill's day may start at another hour."""
+    for form in ("%Y-%m-%d", *_WITH_TIME):
+        with suppress(ValueError):
+            moment = datetime.strptime(text.strip(), form)
+            return moment if form in _WITH_TIME else moment.date()
+    raise typer.BadParameter(f"{text!r} does not match YYYY-MM-DD or 'YYYY-MM-DD HH:MM'.")
+
+
+Moment = Annotated[
+    date | None,
+    typer.Option(
+        parser=_day_or_moment,
+        metavar="'YYYY-MM-DD [HH:MM]'",
+        help="Day or moment to plan from. Default: now, or the whole season with no actuals.",
+    ),
+]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds for the solve.")]
 
 
 def command(
     project_dir: ProjectDir = Path(),
-    as_of: AsOf = None,
+    as_of: Moment = None,
     model: Annotated[
         Literal["1", "1A", "1B", "balanced", "value"] | None, typer.Option(help="The objective.")
     ] = None,
@@ -37,7 +57,7 @@ def command(
     ] = False,
 ) -> None:
     """Plan the project in DIR and publish the plan. Options override mill.toml."""
-    run_plan(project_dir, as_of and as_of.date(), model, time_limit, seed, fresh, dry_run)
+    run_plan(project_dir, as_of, model, time_limit, seed, fresh, dry_run)
 
 
 def run_plan(

@@ -17,6 +17,7 @@ from canefront.columns.plan_inputs import (
     OUTAGES,
     SPRAYINGS,
     STOPS,
+    WHEREABOUTS,
     WINDOWS,
 )
 from canefront.columns.rain import RAIN
@@ -87,6 +88,7 @@ INPUTS = (
     Input(RAIN, "Rain: past years, this season and a forecast.", "history"),
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
+    Input(WHEREABOUTS, "Where the fronts are.", "nightly"),
     Input(ORDERS, "The planner's own orders.", "nightly"),
     Input(SPRAYINGS, "Ripeners sprayed.", "nightly", ("product",)),
 )

@@ -168,6 +168,22 @@ OUTAGES = Table(
     ),
 )
 
+WHEREABOUTS = Table(
+    "whereabouts",
+    "Where a front is, for when its actuals do not show that yet",
+    (
+        replace(_FRONT, required=True),
+        *FIELD_KEY,
+        Column(
+            "since",
+            "timestamp",
+            "The day at whose start the front is in that field, or the day and time",
+            required=True,
+            aliases=aliases("seen at, arrived at, desde, chegada, llegada"),
+        ),
+    ),
+)
+
 ORDERS = Table(
     "orders",
     "The planner's own orders, each for a field, a block, a farm or a zone",

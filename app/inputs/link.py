@@ -58,7 +58,7 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
     _link_actuals(context, known, fronts, retire_names(context, known))
     aside = {"input": pl.String(), **PLACE, "tonnes": pl.Float64()}
     context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
-    for name in ("stops", "outages"):
+    for name in ("stops", "outages", "whereabouts"):
         found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
     for name, findings in drop_future_dates(context).items():
         found[name] = [*found.get(name, ()), *findings]
@@ -109,7 +109,8 @@ def _drop_former_fronts(context: RunContext, name: str) -> list[Finding]:
     """
     rows = context.warehouse.frame(f"FROM linked.{name}")
     retired = _column(context, "SELECT id FROM linked.retired_names WHERE kind = 'front'")
-    past = pl.coalesce("end", "start") < context.today
+    last_day = pl.col("since").dt.date() if name == "whereabouts" else pl.coalesce("end", "start")
+    past = last_day < context.today
     unknown = pl.col("front").is_not_null() & pl.col("front_id").is_null()
     former = rows.filter(unknown & (past | _matched(rows["front"], retired).is_not_null()))
     if former.is_empty():

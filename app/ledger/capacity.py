@@ -53,10 +53,10 @@ class Capacity:
         usable = self.by_month(settings["season"]["usable_share"]) * self.in_season
         for stop in self.stoppages:
             days, share = self.during(stop), (stop.hours or 24) / 24
-            trucks[days] -= stop.trucks or 0
+            trucks[days] -= (stop.trucks or 0) * share
             if stop.front in fronts and (stop.harvesters is not None or stop.trucks is None):
-                whole = fronts[stop.front]["machines"] * share
-                machines[stop.front][days] -= whole if stop.harvesters is None else stop.harvesters
+                out = fronts[stop.front]["machines"] if stop.harvesters is None else stop.harvesters
+                machines[stop.front][days] -= out * share
             elif stop.kind != "outage" and not (stop.front or stop.place):
                 usable[days] *= max(0, 1 - share)
         tph = {"manual": settings["harvest"]["manual_tph"], "mechanical": self.harvest_tph}

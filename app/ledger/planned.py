@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -89,7 +89,7 @@ def planned_account(news: News, standing: Account) -> Account:
     )
     ahead_t = _planned_ahead_t(news)
     gone_t = account.last_t - ahead_t
-    if tonight.as_of > last.as_of:
+    if tonight.start_time > last.start_time:
         account.add(_DAYS_GONE_BY, -gone_t)
     cane_t = sum(
         last.fields[name]["tonnes"] for name, open_ in last.windows(last.as_of).items() if open_
@@ -108,7 +108,7 @@ def planned_account(news: News, standing: Account) -> Account:
 
 def _planned_ahead_t(news: News) -> float:
     start, end = pl.col("start_time"), pl.col("end_time")
-    first = datetime.combine(news.tonight.as_of, time(news.prepared.settings.nightly.day_starts_h))
+    first = news.tonight.start_time
     ahead = ((end - first).dt.total_seconds() / (end - start).dt.total_seconds()).clip(0, 1)
     return float(news.last.tables["balance"].select((pl.col("crush_t") * ahead).sum()).item())
 

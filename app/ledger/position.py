@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -11,7 +11,7 @@ import polars as pl
 from canefront.columns.frames import conform, schema
 from canefront.columns.published import PUBLISHED
 from canefront.models.instance import Instance
-from canefront.replanning.timing import days_of
+from canefront.replanning.timing import clock, days_of
 
 TABLES = (
     *("fields", "blocks", "balance", "actuals", "order_results", "quota_results", "sprayings"),
@@ -45,6 +45,10 @@ class Position:
         tables = {name: _completed(name, frame) for name, frame in found.items()}
         lacks = frozenset(name for name, frame in found.items() if frame is None)
         return cls(as_of, instance, tables, lacks)
+
+    @property
+    def start_time(self) -> datetime:
+        return clock(self.instance.periods[0])[0]
 
     def total(self, table: str, column: str) -> float:
         return float(self.tables[table][column].sum())

@@ -55,7 +55,8 @@ def send_fronts(instance: Instance, orders: Sequence[Order], previous: PreviousP
         sent_before = {lot.front for lot in was_urgent if lot.block == name and lot.tonnes > 0}
         crews = simulations[open_[0]].send(order, name, sent_before)
         # For a later day only the number is known, since the fronts will have moved by then.
-        shares_t = {f: t for crew in crews for f, t in crew.items()} if open_[0] == 0 else {}
+        today = days_of(instance.periods[open_[0]])[0] == days_of(instance.periods[0])[0]
+        shares_t = {f: t for crew in crews for f, t in crew.items()} if today else {}
         going = [front for front in instance.fronts if front.id in shares_t]
         modes = {front.mode for front in going}
         others = [f.id for f in instance.fronts if f.mode in modes and f.id not in shares_t]
@@ -94,7 +95,9 @@ class _Simulation:
         self.instance, self.problem = instance, build(instance, "balanced")
         periods, fleet = instance.periods, instance.fleet
         self.begins, _ = clock(periods[first_period])
-        steps = np.array([(end - start) // STEP for start, end in map(clock, periods)])
+        steps = np.array(
+            [max(1, round((end - start) / STEP)) for start, end in map(clock, periods)]
+        )
         self.period = np.repeat(np.arange(len(periods)), steps)[steps[:first_period].sum() :][
             :STEPS
         ]

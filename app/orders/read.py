@@ -12,7 +12,7 @@ from canefront.context import RunContext
 from canefront.messages import Message
 from canefront.models.instance import Block, Instance
 from canefront.orders.orders import Order, Target, can_cut
-from canefront.replanning.timing import DAY, clock
+from canefront.replanning.timing import DAY, days_of
 
 # An order for a block takes in its parts. A timed one leaves out those with dates of their own.
 _ORDERS = """
@@ -56,17 +56,17 @@ def read_orders(
     releases stored that day under the key of each target.
     """
     standing = {block.id: block for block in instance.blocks if block.tonnes > 0}
-    begins, _ = clock(instance.periods[0])
+    as_of = days_of(instance.periods[0])[0]
     usual_h = context.settings.replanning.burnt_deadline_h
     rows = context.warehouse.frame(_ORDERS).iter_rows(named=True)
     orders: list[Order] = []
     given: Counter[str] = Counter()
     for _, same_row in groupby(rows, lambda row: (row["file"], row["row"])):
-        order = _order(list(same_row), standing, begins.date())
+        order = _order(list(same_row), standing, as_of)
         if order.urgent:
             keys = (order.id, *map(order.key, order.targets))
-            day = min([begins.date(), *(noticed[key] for key in keys if key in noticed)])
-            deadline = _deadline(order, datetime.combine(day, begins.time()), usual_h)
+            day = min([as_of, *(noticed[key] for key in keys if key in noticed)])
+            deadline = _deadline(order, context.settings.nightly.start_of(day), usual_h)
             order = replace(order, noticed=day, deadline_time=deadline)
         given[order.id] += 1
         repeat = given[order.id]

@@ -1,7 +1,7 @@
 """Puts the settings into the warehouse as tables, where the derivations can join them."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import Any, get_args
 
 import polars as pl
@@ -88,6 +88,7 @@ def _figures(context: RunContext) -> pl.DataFrame:
     settings = context.settings
     row: dict[str, Any] = {
         "news_until": context.today,
+        "news_until_time": context.asked_time or datetime.max,
         "days_per_month": DAYS_PER_MONTH,
         "negligible_t": NEGLIGIBLE_T,
         "has_table": settings.inputs.fields is not None,

@@ -17,7 +17,7 @@ from canefront.ledger.table import reasons_to_hold
 from canefront.messages import Message
 from canefront.models.solve import get_ready
 from canefront.orders.results import settle_orders
-from canefront.parameters.horizon import mill_today
+from canefront.parameters.horizon import asked_day, mill_today
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
 from canefront.prepared import Prepared
 from canefront.publishing.attempt import Reporter, attempted, failures_reported
@@ -40,6 +40,7 @@ def _ignore(_: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
+    # A day, or as a datetime the moment to plan from.
     as_of: date | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
     fresh: bool = False
@@ -85,7 +86,7 @@ def _attempt(snapshot: Snapshot, settings: Settings, request: Request, host: Hos
     project = snapshot.project_dir
     if is_made_up_for(project, request.due):
         return Night("skipped")
-    replay = replay_of(request.as_of, mill_today(settings))
+    replay = replay_of(asked_day(settings, request.as_of), mill_today(settings))
     # This looks at the last attempt, so it comes before tonight's takes that one's place.
     idle = not request.as_of and is_out_of_season(project, settings, bool(request.due))
     with attempted(project, host.warn, bool(replay)) as reporter:
@@ -113,7 +114,9 @@ def _plan_in_season(
 
 def _dry_run(project: Path, request: Request, host: Host) -> Night:
     settings = load_settings(project, request.overrides)
-    opened = open_run(project, settings, request.as_of, request.fresh, host.say, host.runner)
+    opened = open_run(
+        project, settings, request.as_of, request.fresh, host.say, host.runner, from_now=True
+    )
     with explained(project), opened as context:
         _, outputs, reasons = _plan(context, host)
     if reasons:
@@ -134,6 +137,7 @@ def _plan_and_publish(
         host.runner,
         publishes=True,
         snapshot=snapshot,
+        from_now=True,
     ) as context:
         prepared, outputs, reasons = _plan(context, host)
         run_id = outputs.summary["run_id"]

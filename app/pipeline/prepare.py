@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -12,7 +12,7 @@ from canefront.inputs.carried import carry_over, is_carried
 from canefront.inputs.ingest import ingest
 from canefront.land.grouping import assign_blocks
 from canefront.messages import Message
-from canefront.parameters.horizon import mill_today, set_horizon
+from canefront.parameters.horizon import asked_day, mill_time, mill_today, set_horizon
 from canefront.pipeline.assemble import assemble
 from canefront.pipeline.graph import derive, step_graph
 from canefront.prepared import Prepared
@@ -55,9 +55,15 @@ def open_run(
     runner: Runner = call_directly,
     publishes: bool = False,
     snapshot: Snapshot | None = None,
+    from_now: bool = False,
 ) -> Iterator[RunContext]:
-    """Hold the project's lock if the run publishes."""
-    project, today = Path(project_dir), mill_today(settings)
+    """Hold the project's lock if the run publishes.
+
+    `as_of` is a day or a moment. Without it, `from_now` leaves out the hours that are gone.
+    """
+    project, now = Path(project_dir), mill_time(settings)
+    asked_time = mill_time(settings, as_of) if isinstance(as_of, datetime) else None
+    as_of, today = asked_day(settings, as_of), mill_today(settings, now)
     replay = replay_of(as_of, today)
     latest = max(as_of or today + timedelta(1), settings.season.start)
     with (
@@ -72,6 +78,8 @@ def open_run(
             settings=settings,
             snapshot=copied,
             asked_as_of=as_of,
+            asked_time=asked_time,
+            now=now if from_now and not as_of else None,
             today=as_of or today,
             fresh=fresh,
             warehouse=warehouse,
@@ -111,7 +119,7 @@ def run_stages(
     last = run("read last plan", read_last_plan, previous)
     ingested = run("ingest", ingest)
     valid = run("validate inputs", validate_inputs, ingested, stops=True)
-    horizon = run("set horizon", set_horizon, after=valid, stops=True)
+    horizon = run("set horizon", set_horizon, last.began, after=valid, stops=True)
     grouping = run("group fields", assign_blocks, last, after=horizon)
     progress = run("track progress", track_progress, horizon, grouping)
     derived = run("derive", derive, after=progress)

@@ -29,7 +29,7 @@ _ADDED = {
     "fields": _PLACED,
     "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
     "rain": ADDED,
-    "actuals": {"to_date": pl.Boolean(), "load_id": pl.String()},
+    "actuals": {"to_date": pl.Boolean(), "load_id": pl.String(), "weighed_at": pl.Datetime("us")},
     "stops": _TIMED,
     "outages": _TIMED,
 }

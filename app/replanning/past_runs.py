@@ -1,6 +1,7 @@
 """What earlier runs ordered and budgeted, as tables to set beside what was cut."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import polars as pl
 
@@ -22,16 +23,22 @@ _ORDERS = pl.Schema(
 def read_past_orders(context: RunContext) -> Iterator[Finding]:
     """Each run hands on the orders that it knew of, so that deleting old runs loses none."""
     parts, run = [_ORDERS.to_frame()], context.followed
-    for table, tonnes in (("adherence", "ordered_t"), ("cutting_orders", "tonnes")):
+    as_of, moment = context.warehouse.rows("SELECT as_of, start_time FROM setup.horizon")[0]
+    start, end = pl.col("start_time"), pl.col("end_time")
+    # Of the day that is under way, only the hours before the new plan keep the old orders.
+    share = ((moment - start).dt.total_seconds() / (end - start).dt.total_seconds()).clip(0, 1)
+    ordered_t = pl.col("tonnes") * pl.when(pl.col("date") < as_of).then(1).otherwise(share)
+    under_way = moment > context.settings.nightly.start_of(as_of)
+    for table, tonnes in (("adherence", pl.col("ordered_t")), ("cutting_orders", ordered_t)):
         if run and context.settings.inputs.actuals and run.has_table(table):
             try:
-                orders = run.table(table, "date", "front", "field", tonnes)
-                parts.append(orders.rename({tonnes: "ordered_t"}))
-            except DamagedRunError as error:
+                orders = run.table(table).with_columns(ordered_t=tonnes.fill_nan(0))
+                parts.append(orders.select(_ORDERS.names()))
+            except (DamagedRunError, pl.exceptions.ColumnNotFoundError) as error:
                 message = Message("replanning.orders_lost", run_id=run.run_id, cause=str(error))
                 yield Finding("warning", "past orders", message, file="published/runs")
-    as_of = context.warehouse.value("SELECT as_of FROM setup.horizon")
-    gone_by = pl.col("date").is_between(context.settings.season.start, as_of, closed="left")
+    last_day = as_of - timedelta(0 if under_way else 1)
+    gone_by = pl.col("date").is_between(context.settings.season.start, last_day)
     context.warehouse.put(
         "derived.past_orders", pl.concat(parts).filter(gone_by, pl.col("ordered_t") > 0)
     )

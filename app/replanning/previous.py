@@ -1,11 +1,12 @@
 """The last published plan, which tonight's plan carries on from."""
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 import polars as pl
 from pydantic import BaseModel
@@ -17,7 +18,8 @@ from canefront.messages import Message
 from canefront.models.checker import Tally
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Method
-from canefront.replanning.timing import time_lots, tonnes_by_day
+from canefront.models.tonnes import ROUNDING_T
+from canefront.replanning.timing import DAY, clock, time_lots, tonnes_by_day
 from canefront.runs.budget import same_season
 from canefront.runs.published_run import MEMORY_FILE, DamagedRunError, PublishedRun
 
@@ -29,6 +31,18 @@ class Cut(BaseModel):
     front: str
     block: str
     tonnes: float
+    # Its hours, where it is a part of a day that was under way.
+    span: tuple[datetime, datetime] | None = None
+
+    def between(self, since: datetime, until: datetime) -> Self | None:
+        """The part of it that falls in these hours, if it has hours and any part does."""
+        if self.span is None:
+            return None
+        start, end = max(since, self.span[0]), min(until, self.span[1])
+        if start >= end:
+            return None
+        share = (end - start) / (self.span[1] - self.span[0])
+        return self.model_copy(update={"tonnes": self.tonnes * share, "span": (start, end)})
 
 
 class Member(BaseModel):
@@ -87,6 +101,8 @@ class Memory(BaseModel):
     sprayed: dict[str, Spraying] = {}
     # The digest of all that the plan was made from, and how its solve ended.
     situation: str = ""
+    # The digest of its inputs and settings alone, which leaves out the moment of the plan.
+    inputs_digest: str = ""
     solved: Solved | None = None
 
     def write(self, folder: Path) -> None:
@@ -103,6 +119,8 @@ class PreviousPlan:
     schedule: pl.DataFrame | None = None
     # Its fields in the order in which they were to be started.
     field_order: tuple[str, ...] = ()
+    # The date, front, block, tonnes and times of its cutting orders.
+    orders: pl.DataFrame | None = None
     # Tonight's new parts with the blocks that they left, and the parts that are no more with the
     # blocks that they joined.
     parted: dict[str, str] = field(default_factory=dict)
@@ -121,6 +139,43 @@ class PreviousPlan:
             for lot, day, tonnes in tonnes_by_day(self.instance, timed)
         ]
 
+    def work_of(self, day: date, since: datetime, until: datetime) -> list[Cut]:
+        """What the crews were to cut in some hours of a day, by their orders if they had any."""
+        orders = self.orders.filter(date=day) if self.orders is not None else pl.DataFrame()
+        rows = (
+            orders.drop("date").rows()
+            if orders.height
+            else [
+                (cut.lot.front, cut.lot.block, cut.lot.tonnes, cut.start_time, cut.end_time)
+                for cut in time_lots(self.instance, self.tally.lots, self.memory.urgent)
+            ]
+        )
+        whole = (
+            Cut(day=day, front=front, block=self.now(block), tonnes=tonnes, span=(start, end))
+            for front, block, tonnes, start, end in rows
+        )
+        return [part for cut in whole if (part := cut.between(since, until))]
+
+    def cuts_seen_from(self, as_of: date, day_starts: datetime, moment: datetime) -> list[Cut]:
+        """`cuts`, with the work of the day `as_of` up to the moment dated the day before.
+
+        So whatever is dated before `as_of` is past, also for a plan that starts in mid-shift.
+        """
+        if moment <= day_starts:
+            return self.cuts
+        done_t: dict[tuple[str, str], float] = defaultdict(float)
+        for cut in self.work_of(as_of, day_starts, moment):
+            done_t[cut.front, cut.block] += cut.tonnes
+        cuts = []
+        for cut in self.cuts:
+            past_t = min(cut.tonnes, done_t[cut.front, cut.block]) if cut.day == as_of else 0
+            done_t[cut.front, cut.block] -= past_t
+            if past_t > 0:
+                cuts.append(cut.model_copy(update={"day": as_of - DAY, "tonnes": past_t}))
+            if past_t == 0 or cut.tonnes - past_t > ROUNDING_T:
+                cuts.append(cut.model_copy(update={"tonnes": cut.tonnes - past_t}))
+        return cuts
+
     def now(self, block: str) -> str:
         """Tonight's id of one of its blocks."""
         return self.joined.get(block, block)
@@ -132,6 +187,13 @@ class LastPlan(StageResult):
     # It may outlive a damaged plan, and then still keeps the blocks' ids.
     memory: Memory | None
     damaged: bool = False
+
+    @property
+    def began(self) -> tuple[str, datetime] | None:
+        """The digest of the plan's inputs, and the moment from which it planned."""
+        if self.plan is None:
+            return None
+        return self.plan.memory.inputs_digest, clock(self.plan.instance.periods[0])[0]
 
 
 def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) -> LastPlan:
@@ -161,7 +223,10 @@ def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[F
     try:
         lots = tuple(Lot(*row) for row in run.table("schedule", *Lot._fields).iter_rows())
         memory, schedule = run.memory(Memory), run.table("schedule")
-        return PreviousPlan(run.instance(), lots, memory, run, schedule, _field_order(run)), []
+        timed = ("date", "front", "block", "tonnes", "start_time", "end_time")
+        orders = run.table("cutting_orders", *timed) if run.has_table("cutting_orders") else None
+        turns = _field_order(run)
+        return PreviousPlan(run.instance(), lots, memory, run, schedule, turns, orders), []
     except DamagedRunError as error:
         message = Message("replanning.last_plan_damaged", cause=str(error))
         return None, [Finding("warning", "last plan", message, file="published/current")]

@@ -1,6 +1,5 @@
 """How far the season has come: what is taken as cut, and where each front stands."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -11,48 +10,74 @@ from canefront.context import Horizon, RunContext, StageResult, stage
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.replanning.previous import Cut, Grouping, PreviousPlan
-from canefront.replanning.timing import days_of
+from canefront.replanning.sightings import Sighting, last_seen
 
-_LAST_DAYS = """
-SELECT front, date, block
-FROM derived.actuals a
-JOIN derived.members USING (field)
-WHERE a.tonnes > 0
-QUALIFY date = max(date) OVER (PARTITION BY front)
-ORDER BY a.finished DESC, a.file, a.row
+# Tickets this recent are taken to be all that there are so far.
+_TICKETS_LAG = timedelta(hours=2)
+_REPORTED_UNTIL = """
+SELECT count(*), max(weighed_at) FROM derived.actuals WHERE date = ? AND NOT to_date
+"""
+_WORKABLE_SPELLS = """
+SELECT front, start_time, end_time FROM derived.front_spells WHERE day = ? AND can_work ORDER BY ALL
 """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Progress(StageResult):
-    # Work planned for days that have gone by with no actuals.
+    # Work planned for days and hours that have gone by with no actuals.
     assumed: list[Cut]
-    # By front, the last day and block that the actuals show.
+    # The last plan day by day. What is dated before tonight's first day is past.
+    cuts: list[Cut]
+    # By front, the last day and block in which it was seen.
     worked: dict[str, tuple[date, str]]
     # The block at which each front stands; a front with none arrives anywhere free of charge.
     starts: dict[str, str]
 
 
 @stage(
-    reads="linked.starts, derived.actuals, derived.front_days",
-    makes="derived.assumed, derived.field_turns",
+    reads="linked.starts, linked.whereabouts, derived.actuals, derived.front_days,"
+    " derived.front_spells",
+    makes="derived.assumed, derived.field_turns, derived.front_places",
 )
 def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) -> Progress:
-    previous = grouping.previous
-    assumed, notes = _assume_unreported_work(context, horizon.as_of, previous)
+    previous, as_of, seen = grouping.previous, horizon.as_of, last_seen(context, horizon)
+    day_starts = context.settings.nightly.start_of(as_of)
+    cuts = previous.cuts_seen_from(as_of, day_starts, horizon.start_time) if previous else []
+    assumed, notes = _assume_unreported_work(context, as_of, previous)
+    if previous and (so_far := _assume_work_so_far(context, horizon, previous)):
+        assumed += so_far
+        tonnes, moment = sum(cut.tonnes for cut in so_far), f"{horizon.start_time:%H:%M}"
+        message = Message("replanning.day_so_far", tonnes=tonnes, time=moment)
+        notes.append(Finding("info", "day under way", message))
+    followed = previous if horizon.nightly else None
+    strays = _strays(followed, seen) if followed else {}
+    # A front that has strayed is taken to have gone on where it was seen.
+    assumed = [
+        cut.model_copy(update={"block": [*stray.fields][-1]})
+        if (stray := strays.get(cut.front)) and _follows(cut, stray)
+        else cut
+        for cut in assumed
+    ]
     columns = {"day": pl.Date(), "front": pl.String(), "block": pl.String(), "tonnes": pl.Float64()}
     context.warehouse.put("derived.assumed", pl.DataFrame([dict(cut) for cut in assumed], columns))
     order = pl.Series("field", previous.field_order if previous else (), pl.String)
     context.warehouse.put("derived.field_turns", order.to_frame().with_row_index("turn"))
     findings = context.make("derived.blocks")
-    worked, starts = _find_starts(
-        context, horizon.as_of, previous if horizon.nightly else None, assumed
-    )
+    past = [cut for cut in cuts if cut.day < as_of] if followed else []
+    worked, starts = _find_starts(context, as_of, followed, past, assumed, seen, strays)
+    places = [
+        (front, block, seen[front].fields.get(block) if front in seen else None)
+        for front, block in starts.items()
+    ]
+    names = dict.fromkeys(("front", "block", "field"), pl.String)
+    context.warehouse.put("derived.front_places", pl.DataFrame(places, names, orient="row"))
     lost = [front.id for front in context.settings.fronts if front.id not in starts]
     if lost and horizon.as_of > context.settings.season.start:
         message = Message("replanning.no_place", count=len(lost), fronts=lost)
         notes.append(Finding("info", "place of a front", message))
-    return Progress(assumed=assumed, worked=worked, starts=starts, findings=(*findings, *notes))
+    return Progress(
+        assumed=assumed, cuts=cuts, worked=worked, starts=starts, findings=(*findings, *notes)
+    )
 
 
 def _assume_unreported_work(
@@ -64,11 +89,9 @@ def _assume_unreported_work(
     )
     planned = []
     if previous:
-        first_day = days_of(previous.instance.periods[0])[0]
         planned = [
             cut.model_copy(update={"block": previous.now(cut.block)})
             for cut in previous.memory.assumed
-            if cut.day < first_day
         ]
         planned += previous.cuts
     could_work = set(
@@ -93,6 +116,26 @@ def _assume_unreported_work(
     return assumed, findings
 
 
+def _assume_work_so_far(context: RunContext, horizon: Horizon, previous: PreviousPlan) -> list[Cut]:
+    """In mid-shift, the fronts have kept to their orders since the day's last ticket, bar stops."""
+    day, until = horizon.as_of, horizon.start_time
+    [(rows, last_ticket)] = context.warehouse.rows(_REPORTED_UNTIL, [day])
+    since = last_ticket or context.settings.nightly.start_of(day)
+    if since >= until or (rows and (last_ticket is None or until - since <= _TICKETS_LAG)):
+        return []
+    earlier = [
+        cut.model_copy(update={"block": previous.now(cut.block)}) for cut in previous.memory.assumed
+    ]
+    spells = context.warehouse.rows(_WORKABLE_SPELLS, [day])
+    return [
+        part
+        for cut in (*earlier, *previous.work_of(day, since, until))
+        for front, start, end in spells
+        if front == cut.front and cut.tonnes > 0
+        if (part := cut.between(max(since, start), min(until, end)))
+    ]
+
+
 def _staleness(
     context: RunContext, as_of: date, reported: date | None, assumed_t: float
 ) -> Iterator[Finding]:
@@ -114,28 +157,60 @@ def _staleness(
         yield Finding("warning" if stale else "info", "stale actuals", worded, message.remedy)
 
 
+def _is_news(previous: PreviousPlan | None, front: str, seen: Sighting) -> bool:
+    known = previous.memory.worked.get(front) if previous else None
+    return not (
+        previous and known and known[0] == seen.day and previous.now(known[1]) in seen.fields
+    )
+
+
+def _follows(cut: Cut, seen: Sighting) -> bool:
+    if cut.span and seen.moment:
+        return cut.span[1] > seen.moment
+    return cut.day >= seen.day
+
+
+def _strays(previous: PreviousPlan, seen: dict[str | None, Sighting]) -> dict[str, Sighting]:
+    """The fronts that have newly been seen in a block where the last plan did not have them."""
+    strays = {}
+    for front in previous.instance.fronts:
+        if (last := seen.get(front.id)) and _is_news(previous, front.id, last):
+            steps = [c for c in (*previous.memory.assumed, *previous.cuts) if c.front == front.id]
+            # A front that is merely behind is still on its route.
+            route = {previous.now(cut.block) for cut in steps if cut.day <= last.day}
+            if route and not last.fields.keys() & {*route, previous.now(front.start or "")}:
+                strays[front.id] = last
+    return strays
+
+
 def _find_starts(
-    context: RunContext, as_of: date, previous: PreviousPlan | None, assumed: list[Cut]
+    context: RunContext,
+    as_of: date,
+    previous: PreviousPlan | None,
+    past: list[Cut],
+    assumed: list[Cut],
+    seen: dict[str | None, Sighting],
+    strays: dict[str, Sighting],
 ) -> tuple[dict[str, tuple[date, str]], dict[str, str]]:
     configured = dict(context.warehouse.rows("SELECT front, block FROM linked.starts"))
-    last_blocks = defaultdict(list)
-    last_day = {}
-    # Of a day's blocks, the one with an unfinished field comes last.
-    for front, day, block in context.warehouse.rows(_LAST_DAYS):
-        last_blocks[front].append(block)
-        last_day[front] = day
-    past = [cut for cut in previous.cuts if cut.day < as_of] if previous else []
+    last_day = {front: last.day for front, last in seen.items()}
     left_t = dict(context.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
     remnant_t = context.settings.replanning.remnant_t
     worked, starts = {}, {}
     for front in (front.id for front in context.settings.fronts):
         steps = [cut for cut in past if cut.front == front]
-        start = configured.get(front)
-        if blocks := last_blocks[front]:
-            planned = [cut.block for cut in steps if cut.tonnes > 0][-1:]
-            start = worked_at = next((block for block in planned if block in blocks), blocks[-1])
-            worked[front] = (last_day[front], worked_at)
         unreported = [cut for cut in assumed if cut.front == front]
+        start = configured.get(front)
+        if last := seen.get(front):
+            planned = [cut.block for cut in steps if cut.tonnes > 0][-1:]
+            start = next((b for b in planned if b in last.fields), [*last.fields][-1])
+            worked[front] = (last.day, start)
+            # News of today outweighs the plan, unless the front has since gone on with its orders.
+            went_on = not last.stated and any(_follows(cut, last) for cut in unreported)
+            fresh = last.day >= as_of and not went_on and _is_news(previous, front, last)
+            if (fresh or front in strays) and start in left_t:
+                starts[front] = start
+                continue
         if unreported:
             start = unreported[-1].block
         # Where the latest loads name no front, the plan is all there is to go by.
@@ -165,7 +240,7 @@ def _kept_to_plan(
     """If so it stands where the plan put it, which may be a block that it has yet to start."""
     cuts = [cut for cut in past if cut.front == front and cut.tonnes > 0]
     if unreported:
-        return not cuts or cuts[-1] == unreported[-1]
+        return not cuts or cuts[-1].block == unreported[-1].block
     if worked is None:
         return False
     if not cuts:

@@ -189,8 +189,9 @@ class _Walk:
         crew.hours.spend(self.piles[visit.block, crew.front.mode], self.turn, tonnes)
         # A front that passed over a closed block finishes here before it goes back. In weeks,
         # which bind no crew, it goes straight back, or the rest of its season would run late.
+        # Burnt cane waits for no such block.
         if len(self.days) == 1:
-            crew.route.sort(key=lambda other: other is not visit)
+            crew.route.sort(key=lambda other: (not other.urgent, other is not visit))
         lots, block, crew.at = crew.lots, visit.block, visit.block
         if lots and (lots[-1].period, lots[-1].block) == (self.period.id, block):
             lots[-1] = lots[-1]._replace(tonnes=lots[-1].tonnes + tonnes)

@@ -10,14 +10,16 @@ from canefront.models.instance import Instance
 from canefront.models.problem import Problem
 from canefront.models.tonnes import ROUNDING_T
 from canefront.orders.orders import Order
-from canefront.replanning.previous import PreviousPlan
+from canefront.replanning.previous import Cut, PreviousPlan
+from canefront.replanning.timing import days_of
 from canefront.replanning.visits import Routes, Visit
 
 
 def carried_routes(
-    problem: Problem, previous: PreviousPlan, as_of: date, orders: Sequence[Order]
+    problem: Problem, previous: PreviousPlan, cuts: list[Cut], as_of: date, orders: Sequence[Order]
 ) -> Routes:
-    routes = _routes(problem, previous, as_of)
+    routes = _routes(problem, previous, cuts, as_of)
+    _stay_unless_leaving_pays(problem, previous, routes)
     _hand_over(problem.instance, routes, orders)
     return routes
 
@@ -34,9 +36,9 @@ def urgent_first(routes: Routes, urgent: Routes) -> Routes:
     }
 
 
-def _routes(problem: Problem, previous: PreviousPlan, as_of: date) -> Routes:
+def _routes(problem: Problem, previous: PreviousPlan, cuts: list[Cut], as_of: date) -> Routes:
     """Each front's visits from where it stands, resized to the cane that is really left."""
-    instance, cuts = problem.instance, previous.cuts
+    instance = problem.instance
     visits: Routes = defaultdict(list)
     for cut in cuts:
         route = visits[cut.front]
@@ -108,6 +110,39 @@ def _from_start(
     if start is None or waiting:
         return route
     return [route.pop(there[0]) if there else Visit(start, 0, date.min), *route]
+
+
+def _stay_unless_leaving_pays(problem: Problem, previous: PreviousPlan, routes: Routes) -> None:
+    """A front that has strayed to another front's cane takes over the next visit there.
+
+    That saves a move. It goes back at once only if the cane gains more than that by waiting.
+    """
+    instance = problem.instance
+    stood_at = {f.id: f.start and previous.now(f.start) for f in previous.instance.fronts}
+    for f, front in enumerate(instance.fronts):
+        route, pile = routes[front.id], problem.start_pile(f)
+        strayed = len(route) > 1 and route[0].arrival == date.min and route[0].tonnes <= ROUNDING_T
+        if not strayed or pile is None or front.start == stood_at.get(front.id):
+            continue
+        theirs = [
+            (routes[other.id], visit)
+            for other in instance.fronts
+            if other.mode == front.mode and other.start != front.start
+            for visit in routes[other.id]
+            if visit.block == front.start and visit.tonnes > ROUNDING_T
+        ]
+        back = problem.pile_number.get((route[1].block, front.mode))
+        if not theirs or back is None or not problem.may_cut[f, pile, 0]:
+            continue
+        their_route, visit = min(theirs, key=lambda found: found[1].arrival)
+        then = sum(days_of(period)[-1] < visit.arrival for period in instance.periods[:-1])
+        gain = visit.tonnes * (problem.lot_cost[pile, 0] - problem.lot_cost[pile, then])
+        here, there = problem.block.item(pile), problem.block.item(back)
+        moving_h = problem.trip_h[here, there] * problem.machine_h_per_trip_h[f, 0]
+        lost_t = moving_h / problem.work_h_per_t[pile, 0]
+        if gain <= problem.move_cost(f, here, there) + lost_t * instance.costs.lost_crush_per_t:
+            route[0].tonnes = visit.tonnes
+            their_route[:] = [other for other in their_route if other is not visit]
 
 
 def _hand_over(instance: Instance, routes: Routes, orders: Sequence[Order]) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date, timedelta
 
 from canefront.adjustments import Adjustment, Source
@@ -13,10 +13,10 @@ from canefront.models.instance import Commitment, Instance, Period
 from canefront.models.plan import Lot
 from canefront.models.problem import build
 from canefront.orders.orders import Order
-from canefront.replanning.previous import PreviousPlan
+from canefront.replanning.previous import Cut, PreviousPlan
 from canefront.replanning.retiming import Pace, retime
 from canefront.replanning.routes import carried_routes, urgent_first
-from canefront.replanning.timing import days_of
+from canefront.replanning.timing import clock, days_of
 from canefront.replanning.visits import Routes
 from canefront.settings.project import Settings
 
@@ -28,6 +28,7 @@ def carry_on(
     context: RunContext,
     horizon: Horizon,
     previous: PreviousPlan | None,
+    cuts: list[Cut],
     instance: Instance,
     orders: Sequence[Order],
     urgent: Routes,
@@ -45,8 +46,8 @@ def carry_on(
         if order.timed and order.key(target) not in previous.memory.orders
         if target.block not in sent_to
     ]
-    routes = urgent_first(carried_routes(problem, previous, horizon.as_of, orders), urgent)
-    lots = retime(problem, routes, _paces(instance, previous), news, remnant_t)
+    routes = urgent_first(carried_routes(problem, previous, cuts, horizon.as_of, orders), urgent)
+    lots = retime(problem, routes, _paces(instance, previous, cuts), news, remnant_t)
     if context.fresh or not horizon.nightly:
         return _shared_out(instance, urgent, context.settings), lots
     prices = _change_prices(context, horizon.as_of, previous, instance, lots)
@@ -88,9 +89,9 @@ def _change_prices(
     rules, first_day = context.settings.replanning, days_of(previous.instance.periods[0])[0]
     fixed_until = (context.asked_as_of or as_of) + timedelta(rules.fixed_days)
     steady_until = fixed_until + timedelta(rules.steady_days)
-    given = {(old.start, old.end) for old in previous.instance.periods}
+    given = {days[0] for days in map(days_of, previous.instance.periods) if len(days) == 1}
     near = [p for p in instance.periods if first_day <= days_of(p)[0] < steady_until]
-    fixed = {p.id for p in near if (p.start, p.end) in given and days_of(p)[-1] < fixed_until}
+    fixed = {p.id for p in near if given.issuperset(days_of(p)) and days_of(p)[-1] < fixed_until}
 
     # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days. So does
     # a broken rule, as the cheapest mending at the full price could itself idle the mill.
@@ -128,29 +129,44 @@ def _means(instance: Instance, period: Period, share: float = 1) -> _Means:
     return _Means(hours, truck_h, hours * machines, share * next(demand, 0))
 
 
-def _paces(instance: Instance, previous: PreviousPlan) -> dict[str, Pace]:
+def _means_before(last: Instance, period: Period) -> _Means:
+    """What the last plan counted on in the hours of one of tonight's periods."""
+    start, end = clock(period)
+    parts = []
+    for old in last.periods:
+        since, until = clock(old)
+        if (overlap := min(end, until) - max(start, since)) > timedelta():
+            parts.append(astuple(_means(last, old, overlap / (until - since))))
+    return _Means(*map(sum, zip((0, 0, 0, 0), *parts, strict=True)))
+
+
+def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[str, Pace]:
     """For each period, what each front was to cut, and the total that the fronts should reach."""
-    were: dict[date, _Means] = {}
-    for period in previous.instance.periods:
-        days = days_of(period)
-        were |= dict.fromkeys(days, _means(previous.instance, period, 1 / len(days)))
+    hours_by_day: dict[date | None, float] = defaultdict(float)
+    for period in instance.periods:
+        hours_by_day[period.day] += period.hours
     by_day = defaultdict(list)
     later_t: dict[str, float] = defaultdict(float)
     first_day = days_of(instance.periods[0])[0]
-    for cut in previous.cuts:
+    for cut in cuts:
         by_day[cut.day].append(cut)
         later_t[cut.front] += cut.tonnes if cut.day >= first_day else 0
     paces = {}
     for period in instance.periods:
         days, now = days_of(period), _means(instance, period)
-        then = _Means(*(sum(getattr(were[d], key) for d in days if d in were) for key in vars(now)))
+        then = _means_before(previous.instance, period)
+        # The parts of a day share its tonnes by their hours.
+        share = period.hours / (hours_by_day[period.day] or 1) if period.day else 1
         front_t: dict[str, float] = defaultdict(float)
         for cut in (cut for day in days for cut in by_day[day]):
-            front_t[cut.front] += cut.tonnes
-            later_t[cut.front] -= cut.tonnes
+            front_t[cut.front] += share * cut.tonnes
+            later_t[cut.front] -= share * cut.tonnes
         planned_t = sum(front_t.values())
         # Lost hours and trucks are shared out, so that the last front does not bear them all.
-        kept = min(1, now.truck_h / then.truck_h) if then.truck_h else 0
+        # So is what a day gains when it is first ordered, and is no longer an average one.
+        whole_day = len(days) == 1 and not period.day and then.min_t > 0
+        asked = max(1, now.min_t / then.min_t) if whole_day else 1
+        kept = min(asked, now.truck_h / then.truck_h) if then.truck_h else 0
         gained = any(new > 1.001 * vars(then)[key] for key, new in vars(now).items())
         paces[period.id] = Pace(
             {front: tonnes * kept for front, tonnes in front_t.items()},

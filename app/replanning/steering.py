@@ -40,11 +40,14 @@ def steer(
     ]
     sent = send_fronts(combine(bare, asked), orders, previous)
     asked += sent.adjustments
-    held, start = carry_on(context, horizon, previous, combine(bare, asked), orders, sent.visits)
+    held, start = carry_on(
+        context, horizon, previous, progress.cuts, combine(bare, asked), orders, sent.visits
+    )
     asked += held
 
     remembered = {
         "situation": situation_digest(context.settings, bare, asked, orders, memory),
+        "inputs_digest": horizon.inputs_digest,
         "assumed": progress.assumed,
         "worked": progress.worked,
         "orders": [order.key(target) for order in orders for target in order.pending],

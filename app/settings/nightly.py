@@ -1,5 +1,6 @@
 """[nightly]: how each night's files are taken."""
 
+from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 from pydantic import Field
@@ -27,3 +28,10 @@ class Nightly(Section):
     timeout_s: Positive = Field(
         default=3600, description="A run fails after this long, plus any `solver.time_limit_s`."
     )
+
+    def day_of(self, moment: datetime) -> date:
+        """The mill's day that holds a moment."""
+        return (moment - timedelta(hours=self.day_starts_h)).date()
+
+    def start_of(self, day: date) -> datetime:
+        return datetime.combine(day, time(self.day_starts_h))

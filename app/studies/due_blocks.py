@@ -21,7 +21,7 @@ from canefront.tables.sugar import valuation
 
 Preference = dict[str, float]
 CYCLES = ("early", "mid", "late")
-_NEWS = ("actuals", "stops", "outages", "orders")
+_NEWS = ("actuals", "stops", "outages", "whereabouts", "orders")
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ SELECT
     END AS withdrawn,
     dense_rank() OVER (ORDER BY receipt, sent_on NULLS FIRST, file_order) AS turn
 FROM derived.received_actuals a, setup.settings
-WHERE usable AND date <= news_until;
+WHERE usable AND date <= news_until AND coalesce(weighed_at <= news_until_time, true);
 
 -- A row sent again replaces the earlier one: the same load, or the total of a date, front and
 -- field. Different loads add up.
@@ -171,6 +171,7 @@ SELECT
     weighted_avg(sugar_kg_per_t, if(tonnes > 0, tonnes, NULL)) AS sugar_kg_per_t,
     weighted_avg(age_months, if(tonnes > 0, tonnes, NULL)) AS age_months,
     bool_or(to_date) AS to_date,
+    max(weighed_at) FILTER (tonnes > 0) AS weighed_at,
     min(file) AS file,
     max("row") AS "row"
 FROM counted
@@ -199,7 +200,7 @@ CREATE OR REPLACE TABLE derived.actuals_outcomes AS
 SELECT
     CASE
         WHEN a.date < s.season_start THEN 'before the season'
-        WHEN a.date > s.news_until THEN 'after the date of the plan'
+        WHEN a.date > s.news_until OR a.weighed_at > s.news_until_time THEN 'after the date of the plan'
         WHEN used.file IS NULL THEN 'replaced by a later row'
         ELSE 'used'
     END AS outcome,

@@ -4,14 +4,18 @@
 -- Periods differ from night to night, so the two plans are compared day by day.
 CREATE OR REPLACE TABLE published.changes AS
 WITH days AS (
-    SELECT block, front, date, day_t AS old_t, 0 AS new_t FROM plan.by_day('plan.last_schedule')
+    SELECT block, front, date, 0 AS new_t,
+        -- The hours before a plan that starts in mid-shift are no change.
+        day_t * if(day_start >= begins, 1, epoch(day_end - begins) / epoch(day_end - day_start)) AS old_t
+    FROM plan.by_day('plan.last_schedule'), (SELECT min(start_time) AS begins FROM plan.periods)
+    WHERE day_end > begins
     UNION ALL
-    SELECT block, front, date, 0, day_t FROM plan.by_day('published.schedule')
+    SELECT block, front, date, day_t, 0 FROM plan.by_day('published.schedule')
 ),
 ahead AS (
     SELECT block, front, date, sum(old_t) AS was_t, sum(new_t) AS now_t
     FROM days
-    WHERE date >= (SELECT min(start_time)::DATE FROM plan.periods) AND (SELECT has_last_plan FROM plan.run)
+    WHERE (SELECT has_last_plan FROM plan.run)
     GROUP BY ALL
 ),
 compared AS (

@@ -57,7 +57,7 @@ WITH worked AS (
     JOIN setup.fronts USING (front)
     LEFT JOIN (SELECT field, harvest_tph FROM derived.rates WHERE harvest_tph > 0) USING (field)
     JOIN (SELECT day AS date, front, availability FROM derived.front_days) USING (date, front)
-    JOIN (SELECT day AS date, hours FROM derived.days) USING (date)
+    JOIN (SELECT day AS date, hours FROM derived.days WHERE gone_h = 0) USING (date)
     CROSS JOIN setup.settings
     WHERE is_days_work
     GROUP BY front, date

@@ -5,6 +5,8 @@ write it under `@news(chance)`, with its chance on each night. It does nothing a
 the feature that it needs.
 """
 
+from datetime import datetime, time, timedelta
+
 from night_runs import night
 
 from canefront.runs.pinning import pin_budget
@@ -107,6 +109,29 @@ def outage(mill, rng):
 
 
 @news(0.2)
+def stop_or_outage_by_the_clock(mill, rng):
+    start = datetime.combine(mill.day(rng.randrange(3)), time(rng.randrange(24), 30))
+    hours = {"start": start, "end": start + timedelta(hours=rng.choice([2, 9, 30]))}
+    front = {"front": rng.choice(mill.fronts)["id"]}
+    stops = [{"kind": "mill"}, {"kind": "rain", "farm": rng.choice("ABC")}]
+    what = rng.choice([*stops, front, {"trucks": 1}])
+    mill.inputs["stops" if "kind" in what else "outages"].append(what | hours)
+
+
+@news(0.15)
+def planner_says_where_a_front_is(mill, rng):
+    front = rng.choice(mill.harvester_fronts())["id"]
+    place = {"front": front, "field": _standing_field(mill, rng), "since": mill.day()}
+    mill.inputs["whereabouts"] = [place]
+
+
+@news(0.1)
+def burn_is_booked(mill, rng):
+    when = f"{mill.day(rng.choice([0, 0, 1, 20]))} {rng.randrange(24):02}:10"
+    _order(mill, "burnt", field=_standing_field(mill, rng), burnt_at=when)
+
+
+@news(0.2)
 def fire(mill, rng):
     when = {"burnt_at": f"{mill.day(-1)} 18:00", "deadline_h": rng.choice([None, 24, 72])}
     _order(mill, "burnt", field=_standing_field(mill, rng), **when)
@@ -186,11 +211,11 @@ def front_retires(mill, rng):
         return
     front = rng.choice(mill.harvester_fronts())
     mill.fronts.remove(front)
-    for name in ("orders", "stops", "outages"):
+    for name in ("orders", "stops", "outages", "whereabouts"):
         mill.inputs[name] = [
             row
             for row in mill.inputs[name]
-            if row.get("front") != front["id"] or row.get("end", mill.day()) < mill.day()
+            if row.get("front") != front["id"] or str(row.get("end", mill.day())) < str(mill.day())
         ]
     mill.inputs["outages"].append(
         {"front": front["id"], "start": mill.day(-1), "end": mill.day(-1)}

@@ -32,13 +32,15 @@ def test_valid_news_is_published_and_adds_up(seed, tmp_path, monkeypatch):
     for number in range(NIGHTS):
         if number:
             work_until_the_next_run(mill, days=3 if rng.random() < MISSED_NIGHT_CHANCE else 1)
-        set_clock(monkeypatch, mill.today)
+        hour = Random(f"{seed} {number} hour").choice([0, 2, 15])
+        set_clock(monkeypatch, mill.today, hour)
         if number:
             print(mill.day(), "brings", draw(mill, f"{seed} {number}", NEWS))
         mill.write()
         mill.plan = publish(mill)
         mill.planned_days.append(mill.today)
         if number == rerun_night:
+            set_clock(monkeypatch, mill.today, hour + 1)
             assert_same_orders(mill.plan, publish(mill))
 
 

@@ -1,7 +1,8 @@
 """What only actuals need: telling loads, reversals and a register's totals from a day's total.
 
 Adds `load_id`, which is the same for a load that is sent again and null for a day's total, and
-`to_date`, which marks a field's total so far. An open field's total has no date.
+`to_date`, which marks a field's total so far. An open field's total has no date. `weighed_at` is
+the time of a load.
 """
 
 import re
@@ -111,7 +112,9 @@ def finish_actuals(loaded: Loaded, source: Source, context: Context) -> Loaded:
     loaded = _identified(_reversed_in_place(loaded))
     loaded = _cancelled(_repeats(loaded))
     loaded = _added_rows(loaded) if context.adds_repeated_actuals else _heavy_loads(loaded)
-    clean = loaded.clean.with_columns(pl.col("sent_on").dt.date(), date="_day")
+    clean = loaded.clean.with_columns(
+        pl.col("sent_on").dt.date(), date="_day", weighed_at=pl.when("_timed").then(_MOMENT)
+    )
     return replace(loaded, clean=clean.drop(pl.selectors.starts_with("_")))
 
 
