@@ -68,7 +68,7 @@ def set_horizon(context: RunContext, last: tuple[str, datetime] | None = None) -
 
 def _inputs_digest(context: RunContext) -> str:
     """It ignores the names of files and the order of rows."""
-    content = "SELECT COLUMNS(name -> name NOT IN ('file', 'row', 'file_order')) FROM"
+    content = "SELECT COLUMNS(lambda name: name NOT IN ('file', 'row', 'file_order')) FROM"
     sums = [
         context.warehouse.value(f"SELECT sum(hash(each_row)) FROM ({content} {table}) each_row")
         for table in _INPUT_TABLES

@@ -22,8 +22,8 @@ class Rain(Section):
         1.0,
         gt=0,
         le=1,
-        description="Share of hours that stops other than rain leave. With the rain, it takes the"
-        " place of `season.usable_share`.",
+        description="Share of hours that stops other than rain leave. It takes the place of"
+        " `season.usable_share` on the ordered days, and with a record of rain on all days.",
     )
     threshold_mm: Amount = Field(3, description="A day with less rain does not wet the ground.")
     store_mm: Positive = Field(40, description="The most that the ground holds; the rest runs off.")
