@@ -45,7 +45,12 @@ class Solver(Section):
 
 
 class Replanning(Section):
-    daily_days: int = Field(14, ge=0, le=62, description="Days ahead that are planned one by one. Unless it is 0, the ordered days are too.")
+    daily_days: int = Field(
+        14,
+        ge=0,
+        le=62,
+        description="Days ahead that are planned one by one. Unless it is 0, so are ordered days.",
+    )
     fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
     fixed_change_per_t: Money = Field(1000, description="Price of changing a tonne in those days.")
     short_change_per_t: Money = Field(
