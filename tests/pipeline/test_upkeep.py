@@ -73,7 +73,7 @@ def test_any_number_of_rows_may_name_a_retired_front(night_case):
 def test_an_unreadable_reading_of_rain_is_missing_and_named(night_case):
     [warning] = warnings(second_night(night_case("rain-cell")), "set aside")
     assert (warning.file, warning.row) == ("rain.csv", 802)
-    assert "broken" in warning.message
+    assert "trace" in warning.message
 
 
 @pytest.mark.parametrize("content", [b"", b"\r\n" * 9, b"date,mm\n", b"PK\x03\x04 half a workbook"])

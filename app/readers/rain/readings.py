@@ -33,7 +33,8 @@ NOTES = {
     "told_by": pl.String(),
 }
 READINGS = {**nothing(RAIN).clean.schema, **NOTES}
-_TRACES = dict.fromkeys(("t", "tr", "trace", "traço", "traza", "trazas"), 0)
+# The codes that observers write for a trace. Any other word is named, and its day is missing.
+_TRACES = dict.fromkeys(("t", "tr"), 0)
 _AMOUNTS = ("mm", "running_total_mm")
 _OTHER_UNITS = (
     r"\b(points|tenths|hundredths|decimos|tips|pulsos|ml|(mm|in) ?/ ?(h|hr|s|min))\b"
