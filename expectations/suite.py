@@ -1,5 +1,6 @@
 """Runs a Great Expectations suite on a frame, and words each failure for a planner."""
 
+import hashlib
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,10 @@ from canefront.messages.catalogue import ENGLISH, catalogue, wording
 SHOWN = 5
 # The library keeps its context in a global.
 _ONE_AT_A_TIME = threading.Lock()
+# Each expectation takes the library about 20 ms, however small the table. Studies and replays judge
+# the same columns again and again, so a process remembers the questions that have passed.
+_passed: set[bytes] = set()
+_MOST_REMEMBERED = 100_000
 
 
 @dataclass(frozen=True)
@@ -50,18 +55,36 @@ def run_suite(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fin
 def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Failure]:
     if frame.is_empty() or not rules:
         return []
+    keys = [_question(rule, frame) for rule in rules]
     with _ONE_AT_A_TIME:
-        context, frames = _context()
-        gx.data_context.set_context(context)
-        batch = frames.get_batch({"dataframe": frame.to_pandas()})
-        suite = gx.ExpectationSuite(
-            name,
-            [rule.expectation.copy(update={"meta": {"rule": n}}) for n, rule in enumerate(rules)],
-        )
-        outcome = batch.validate(
-            suite,
-            result_format={"result_format": "SUMMARY", "partial_unexpected_count": len(frame)},
-        )
+        if len(_passed) > _MOST_REMEMBERED:
+            _passed.clear()
+        asked = {n: rule for n, rule in enumerate(rules) if keys[n] not in _passed}
+        failed = _validate(name, frame, asked) if asked else {}
+        _passed.update(keys[n] for n in asked if n not in failed)
+    return [_failure(rules[n], frame, failed[n]) for n in sorted(failed)]
+
+
+def _question(rule: Rule, frame: pl.DataFrame) -> bytes:
+    """A digest of the expectation and of the columns that it reads, which decide its verdict."""
+    asked = rule.expectation.dict(exclude_defaults=True)
+    named = [asked[key] for key in ("column", "column_A", "column_B") if key in asked]
+    columns = frame.select(*dict.fromkeys([*named, *asked.get("column_list", ())]) or frame.columns)
+    text = repr((type(rule.expectation).__name__, asked, columns.schema))
+    return hashlib.sha256(text.encode() + columns.hash_rows().to_numpy().tobytes()).digest()
+
+
+def _validate(name: str, frame: pl.DataFrame, rules: dict[int, Rule]) -> dict[int, dict[str, Any]]:
+    """The library's result for each rule that fails, by the rule's number."""
+    context, frames = _context()
+    gx.data_context.set_context(context)
+    batch = frames.get_batch({"dataframe": frame.to_pandas()})
+    suite = gx.ExpectationSuite(
+        name, [rule.expectation.copy(update={"meta": {"rule": n}}) for n, rule in rules.items()]
+    )
+    outcome = batch.validate(
+        suite, result_format={"result_format": "SUMMARY", "partial_unexpected_count": len(frame)}
+    )
     failed = {}
     for result in outcome.results:
         assert result.expectation_config
@@ -69,7 +92,7 @@ def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fail
             raise RuntimeError(f"The {name} suite could not be run: {result.exception_info}")
         if not result.success:
             failed[result.expectation_config.meta["rule"]] = result.result
-    return [_failure(rules[n], frame, failed[n]) for n in sorted(failed)]
+    return failed
 
 
 @cache
