@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from canefront.adjustments import Adjustment
+from canefront.days.plan import DayPlan
 from canefront.errors import Finding
 from canefront.models.checker import Verdict
 from canefront.models.instance import Instance
@@ -54,6 +55,8 @@ class Prepared:
     start: tuple[Lot, ...] = field(default=())
     # All that was asked of the bare instance to make `instance`, each with its source.
     adjustments: tuple[Adjustment, ...] = ()
+    # The day plan, once `plan_days` has seen the lots.
+    days: DayPlan | None = None
     # One for each order, once `settle_orders` has seen the plan.
     order_results: tuple[OrderResult, ...] = ()
 

@@ -33,6 +33,7 @@ def solve_or_keep(
         bound=result.bound,
         method=result.method,
         settled=result.settled,
+        lots=result.lots,
         adjustments=[asked for asked in prepared.adjustments if asked.follows_plan],
     )
     return replace(prepared, memory=prepared.memory.model_copy(update={"solved": solved})), result
@@ -43,10 +44,11 @@ def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
     last = prepared.previous
     if not (last and last.memory.solved and last.memory.situation == prepared.memory.situation):
         return None
-    # A stored plan that has been damaged must not stop every rerun.
-    if check(last.instance, last.lots, prepared.settings.solver.model).breaches:
-        return None
     solved = last.memory.solved
+    lots = solved.lots or last.lots
+    # A stored plan that has been damaged must not stop every rerun.
+    if check(last.instance, lots, prepared.settings.solver.model).breaches:
+        return None
     # The row of a fire may have moved since.
     fires = {order.id: replace(order.source, kind="fire") for order in prepared.orders}
     adjustments = [asked for asked in prepared.adjustments if not asked.follows_plan] + [
@@ -61,8 +63,8 @@ def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
         memory=prepared.memory.model_copy(update=remembered),
         findings=(*prepared.findings, Finding("info", "no news", Message("replanning.no_news"))),
     )
-    ended = solved.model_dump(exclude={"adjustments"})
-    return kept, Result(lots=last.lots, seconds=0.0, first_plan_seconds=0.0, **ended)
+    ended = solved.model_dump(exclude={"adjustments", "lots"})
+    return kept, Result(lots=lots, seconds=0.0, first_plan_seconds=0.0, **ended)
 
 
 def solve_prepared(

@@ -55,7 +55,9 @@ def add_news(project: Path, quiet: Prepared) -> tuple[str, str]:
 
 def visits_of(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     lots = tables["schedule"].filter(pl.col("tonnes") > 0)
-    moved = tables["schedule"].join(tables["moves"], on=["front", "sequence"], how="left")
+    moved = tables["schedule"].join(
+        tables["moves"].filter(kind="move"), on=["front", "sequence"], how="left"
+    )
     blocks = tables["blocks"].select("block", block_t="tonnes")
     return (
         lots.group_by("front", "visit", "block")

@@ -67,13 +67,12 @@ class Roads:
         return self.detour * gap_km if gap_km > HEADLAND_KM else 0.0
 
     def hop(self, left: Place, entered: Place, machines: float) -> Hop:
+        return self.trip(self.km(left, entered), machines)
+
+    def trip(self, km: float, machines: float) -> Hop:
         """The machines drive a short way together, and are carried a long way in turns."""
-        km = self.km(left, entered)
         if km <= self.max_drive_km:
             return Hop(km, km / self.drive_kmh, by_lowboy=False)
-        return self.carried(km, machines)
-
-    def carried(self, km: float, machines: float) -> Hop:
         trip_h = (km / self.lowboy_kmh + self.handling_h) / self.efficiency
         # Spare lowboys shorten the wait, but cannot go faster than the road allows.
         return Hop(km, max(trip_h * machines / self.lowboys, km / self.lowboy_kmh), by_lowboy=True)

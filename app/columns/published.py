@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from canefront.columns.days import CLOSURES, DAY_PLAN
 from canefront.columns.declare import Column, run_table, tonnes
 from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
@@ -76,17 +77,22 @@ SCHEDULE = run_table(
 )
 MOVES = run_table(
     "moves",
-    "One row for each move of a front by lowboy.",
+    "One row for each move of a front between blocks, and each hop between fields of one block.",
     _FRONT,
     replace(_PERIOD, meaning="The period of arrival."),
     replace(_SEQUENCE, meaning="The lot of `schedule` that it arrives for."),
     Column("from_block", "id", "The block it leaves."),
-    Column("to_block", "id", "The block it goes to."),
+    Column("to_block", "id", "The block it goes to; for a hop, the same."),
     *_span("When it stops cutting.", "When it can cut again."),
-    Column("km", "number", "Road distance.", "km"),
+    Column("km", "number", "Road distance; for a move, between the blocks' centres.", "km"),
     _MACHINES,
     Column("machine_km", "number", "Distance × machines.", "km"),
     _MOVING_H,
+    Column("kind", "text", "move or hop. The totals of `summary` count the moves."),
+    Column("from_field", "id", "The field it leaves; null if only the block is known."),
+    Column("to_field", "id", "The field it enters; null if it cuts nothing there."),
+    Column("field_km", "number", "Road distance between those fields, which sets the times.", "km"),
+    Column("by_lowboy", "boolean", "Whether the machines are carried, and not driven."),
 )
 FIELD_ORDER = run_table(
     "field_order",
@@ -97,7 +103,7 @@ FIELD_ORDER = run_table(
 )
 CUTTING_ORDERS = run_table(
     "cutting_orders",
-    "One row for each front, field and day, over the coming `report.days`.",
+    "One row for each front, field and day, over the coming `report.days`. A stop splits a row.",
     Column("date", "date", "The day."),
     *(_FRONT, _BLOCK, _FARM, _FIELD, *_CUTTING, _CUT, _AREA),
     Column("trucks", "integer", "The front's trucks for the whole day, from `dispatch`."),
@@ -108,7 +114,7 @@ DISPATCH = run_table(
     Column("date", "date", "The day."),
     _FRONT,
     Column("trucks", "integer", "Trucks to send."),
-    Column("needed_trucks", "number", "Trucks that its cane keeps busy all day."),
+    Column("needed_trucks", "number", "Trucks that its cane keeps busy all the time that it cuts."),
     _CUT,
 )
 BALANCE = run_table(
@@ -291,6 +297,7 @@ PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
+    *(DAY_PLAN, CLOSURES),
     *SUGAR_TABLES,
     *LEDGER_TABLES,
     *(SPRAYING_DATES, RAIN_READ, WET_WEATHER, DRYING),

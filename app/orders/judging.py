@@ -6,22 +6,24 @@ from datetime import timedelta
 
 import polars as pl
 
+from canefront.days.build import day_plan
+from canefront.days.plan import TimedLot
 from canefront.messages import Message
-from canefront.models.checker import TONNES_SLACK, Tally
+from canefront.models.checker import TONNES_SLACK
 from canefront.models.instance import PRICED_MODELS, Block, Front, Period
 from canefront.models.plan import Lot
 from canefront.orders.orders import Order, Target, can_cut
 from canefront.prepared import Prepared
-from canefront.replanning.timing import TimedLot, clock, days_of, time_lots
+from canefront.replanning.timing import clock, days_of
 
 
 class TimedPlan:
     """A plan with its clock times, as a judge of orders sees it."""
 
     def __init__(self, prepared: Prepared, lots: Iterable[Lot]) -> None:
-        tally = Tally(prepared.instance, lots, prepared.settings.solver.model)
-        timed = time_lots(prepared.instance, tally.lots, prepared.memory.urgent)
-        self.prepared, self.blocks = prepared, tally.blocks
+        timed = day_plan(prepared, lots).lots
+        self.prepared = prepared
+        self.blocks = {block.id: block for block in prepared.instance.blocks}
         self.cuts = [cut for cut in timed if cut.lot.tonnes > TONNES_SLACK]
         self.cuts_at: dict[str, list[TimedLot]] = defaultdict(list)
         for cut in self.cuts:

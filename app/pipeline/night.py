@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from canefront.context import RunContext
+from canefront.days.build import plan_days
 from canefront.errors import HeldError, InputError
 from canefront.inputs.receive import receive
 from canefront.ledger.table import reasons_to_hold
@@ -159,6 +160,7 @@ def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[str]
     host.say(Message("flows.size", blocks=blocks, periods=periods, as_of=prepared.as_of))
     get_ready(instance, prepared.settings.solver.method, prepared.settings.report.language)
     prepared, result = run("solve", solve_or_keep, prepared, context.fresh, host.progress)
+    prepared, result = run("plan days", plan_days, prepared, result)
     verdict = run("check", check_plan, prepared, result)
     prepared = run("settle orders", settle_orders, prepared, result.lots)
     outputs = run("build tables", build_outputs, prepared, result, verdict, new_run_id())

@@ -19,7 +19,7 @@ from canefront.models.checker import Tally
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Method
 from canefront.models.tonnes import ROUNDING_T
-from canefront.replanning.timing import DAY, clock, time_lots, tonnes_by_day
+from canefront.replanning.timing import DAY, clock, ordered_by_day, time_lots, tonnes_by_day
 from canefront.runs.budget import same_season
 from canefront.runs.published_run import MEMORY_FILE, DamagedRunError, PublishedRun
 
@@ -74,6 +74,8 @@ class Solved(BaseModel):
     bound: float
     method: Method
     settled: bool
+    # As the solver gave them, before the day plan shifted a few tonnes. Older runs have none.
+    lots: tuple[Lot, ...] = ()
     # Those that followed from the plan before. A rerun can work out the others again.
     adjustments: list[Adjustment]
 
@@ -104,6 +106,9 @@ class Memory(BaseModel):
     # The digest of its inputs and settings alone, which leaves out the moment of the plan.
     inputs_digest: str = ""
     solved: Solved | None = None
+    has_day_plan: bool = False
+    # By front, the field in which the day plan starts it.
+    stands: dict[str, str] = {}
 
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")
@@ -121,6 +126,8 @@ class PreviousPlan:
     field_order: tuple[str, ...] = ()
     # The date, front, block, tonnes and times of its cutting orders.
     orders: pl.DataFrame | None = None
+    # Its table `day_plan`, which runs of earlier releases do not have.
+    day_plan: pl.DataFrame | None = None
     # Tonight's new parts with the blocks that they left, and the parts that are no more with the
     # blocks that they joined.
     parted: dict[str, str] = field(default_factory=dict)
@@ -133,10 +140,14 @@ class PreviousPlan:
     @cached_property
     def cuts(self) -> list[Cut]:
         """The plan day by day, in each front's order."""
-        timed = time_lots(self.instance, self.tally.lots, self.memory.urgent)
+        if self.day_plan is None:
+            timed = time_lots(self.instance, self.tally.lots, self.memory.urgent)
+            days = tonnes_by_day(self.instance, timed)
+        else:
+            days = list(ordered_by_day(self.instance, self.tally.lots, self.day_plan))
         return [
             Cut(day=day, front=lot.front, block=self.now(lot.block), tonnes=tonnes)
-            for lot, day, tonnes in tonnes_by_day(self.instance, timed)
+            for lot, day, tonnes in days
         ]
 
     def work_of(self, day: date, since: datetime, until: datetime) -> list[Cut]:
@@ -225,8 +236,10 @@ def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[F
         memory, schedule = run.memory(Memory), run.table("schedule")
         timed = ("date", "front", "block", "tonnes", "start_time", "end_time")
         orders = run.table("cutting_orders", *timed) if run.has_table("cutting_orders") else None
+        # A run with a day plan says so in its memory, so that a lost table is seen as damage.
+        days = run.table("day_plan") if memory.has_day_plan else None
         turns = _field_order(run)
-        return PreviousPlan(run.instance(), lots, memory, run, schedule, turns, orders), []
+        return PreviousPlan(run.instance(), lots, memory, run, schedule, turns, orders, days), []
     except DamagedRunError as error:
         message = Message("replanning.last_plan_damaged", cause=str(error))
         return None, [Finding("warning", "last plan", message, file="published/current")]

@@ -1,28 +1,20 @@
-"""The clock times of a plan's lots: those that are published, judged and carried forward."""
+"""The days of a period, and the days on which an earlier plan cuts its lots."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from itertools import groupby
 from types import SimpleNamespace
-from typing import NamedTuple
 
 import polars as pl
 
+from canefront.days.plan import TimedLot
 from canefront.models.checker import CheckedLot
 from canefront.models.instance import Instance, Period
 from canefront.sql.steps import scripts
 from canefront.sql.warehouse import Warehouse
 
 DAY = timedelta(1)
-
-
-class TimedLot(NamedTuple):
-    lot: CheckedLot
-    # When the front sets out for the block, starts to cut, and stops.
-    leave_time: datetime
-    start_time: datetime
-    end_time: datetime
 
 
 def clock(period: Period) -> tuple[datetime, datetime]:
@@ -37,10 +29,27 @@ def days_of(period: Period) -> list[date]:
     return [start.date() + n * DAY for n in range((end - start).days)]
 
 
+def ordered_by_day(
+    instance: Instance, lots: Sequence[CheckedLot], day_plan: pl.DataFrame
+) -> Iterator[tuple[CheckedLot, date, float]]:
+    """Each lot's days, as the crews got them. A bare arrival follows the front's last cut."""
+    sums = day_plan.group_by("front", "sequence", "date", maintain_order=True).agg(pl.sum("tonnes"))
+    days = sums.rows_by_key(["front", "sequence"])
+    periods = {period.id: days_of(period) for period in instance.periods}
+    for _, route in groupby(lots, lambda lot: lot.front):
+        day = date.min
+        for lot in route:
+            own = periods[lot.period]
+            parts = days.get((lot.front, lot.sequence), [(day, lot.tonnes)])
+            for day, tonnes in parts:
+                # An order may run a few minutes over the end of its lot's period.
+                yield lot, min(max(day, own[0]), own[-1]), tonnes
+
+
 def time_lots(
     instance: Instance, lots: Sequence[CheckedLot], urgent: Collection[str] = ()
 ) -> list[TimedLot]:
-    """The model fixes a lot's period and order, not its hour.
+    """The times of a plan that has no day plan, as earlier releases published them.
 
     Moves take their own time, and `urgent` blocks are cut as fast as the front and the trucks can.
     Other cutting is paced over the rest of the period, so that the mill is fed evenly.

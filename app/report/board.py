@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
+from canefront.report.breaks import idle_words, stops_of
 from canefront.report.run import (
     FLAGS,
     Tables,
@@ -14,6 +15,7 @@ from canefront.report.run import (
     front_colours,
     plan_span,
 )
+from canefront.report.words import Words
 
 # More would not fit across the page. The workbook has them all.
 MOST_DAYS = 7
@@ -31,6 +33,10 @@ class Move:
 class Day:
     stops: list[dict[str, Any]]
     trucks: int | None
+    # The hours that it loses to stops, in words.
+    breaks: list[str]
+    # What to say if it cuts nothing.
+    idle: str
 
 
 @dataclass(frozen=True)
@@ -41,18 +47,19 @@ class Row:
     move: Move | None
 
 
-def front_board(tables: Tables, days: list[date]) -> list[Row]:
+def front_board(tables: Tables, days: list[date], words: Words) -> list[Row]:
     stops = _stops(tables).rows_by_key(["front", "date"], named=True)
     trucks = {
         (f, day): n for f, day, n in tables["dispatch"]["front", "date", "trucks"].iter_rows()
     }
+
+    def day_of(front: str, day: date) -> Day:
+        lost = stops_of(tables, front, day, words)
+        breaks, idle = [stop.with_hours() for stop in lost], idle_words(lost, words)
+        return Day(stops.get((front, day), []), trucks.get((front, day)), breaks, idle)
+
     return [
-        Row(
-            front,
-            colour,
-            [Day(stops.get((front, day), []), trucks.get((front, day))) for day in days],
-            next_move(tables, front),
-        )
+        Row(front, colour, [day_of(front, day) for day in days], next_move(tables, front))
         for front, colour in front_colours(tables).items()
     ]
 
@@ -68,7 +75,7 @@ def _stops(tables: Tables) -> pl.DataFrame:
         .agg(
             pl.col("tonnes").sum(),
             pl.col("wet_block").first(),
-            fields=pl.struct(*FLAGS, name=short),
+            fields=pl.struct(*FLAGS, name=short).filter(pl.col("field").is_first_distinct()),
         )
         .filter(pl.col("tonnes") >= NEGLIGIBLE_T)
         .with_columns(
@@ -84,9 +91,9 @@ def _repeats(column: str) -> pl.Expr:
 def next_move(tables: Tables, front: str) -> Move | None:
     """A front that is yet to start has no move to its first block, but that is where it goes."""
     lots = tables["schedule"].filter(pl.col("tonnes") > 0, front=front).head(1).to_dicts()
-    moves = tables["moves"].filter(front=front).head(1).to_dicts()
+    moves = tables["moves"].filter(front=front, kind="move").head(1).to_dicts()
     for lot in lots:
         idle = (lot["start_time"] - plan_span(tables)[0]).days > 0
         if idle and not any(move["sequence"] <= lot["sequence"] for move in moves):
             return Move(lot["block"], lot["start_time"], None)
-    return next((Move(move["to_block"], move["start_time"], move["km"]) for move in moves), None)
+    return next((Move(m["to_block"], m["start_time"], m["field_km"]) for m in moves), None)

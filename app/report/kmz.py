@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import polars as pl
 import shapely
 
+from canefront.report.breaks import trip_words
 from canefront.report.run import (
     Tables,
     block_farms,
@@ -104,6 +105,11 @@ class _Folder:
         if wet := field["wet_block"]:
             where = words("report.stay") if wet == field["block"] else wet
             lines.append(f"{words('report.if_wet')}: {where}")
+        arrival = pl.col("end_time") <= field["start_time"]
+        trips = self.tables["moves"].filter(arrival, front=field["front"]).tail(1)
+        for trip in trips.filter(to_field=field["field"]).to_dicts():
+            hours = f"{words.time(trip['start_time'])}–{trip['end_time']:%H:%M}"
+            lines.append(f"{hours} · {trip_words(trip, field['field'], words)}")
         for day in stay.to_dicts():
             line = f"{words.time(day['start_time'])}–{day['end_time']:%H:%M}"
             line += f" · {words.number(day['tonnes'])} t"

@@ -41,7 +41,9 @@ def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
         "fields": _columns(about) | outlines(fields, mill),
         "blocks": _columns(blocks.select("block", "ground", "why", "reason")),
         "spells": _columns(_spells(tables)),
-        "stands": dict(tables["moves"].filter(sequence=1)["front", "from_block"].rows()),
+        "stands": dict(
+            tables["moves"].filter(sequence=1, kind="move")["front", "from_block"].rows()
+        ),
         "windows": _columns(_windows(tables)),
         "months": _columns(_months(tables)),
         "terms": {term: words.term(term) for term in sorted(filter(None, terms))},

@@ -39,7 +39,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
         },
         summary=tables["summary"].row(0, named=True),
         days=days,
-        board=front_board(tables, days),
+        board=front_board(tables, days, words),
         farms=block_farms(tables),
         notices=notices(tables, settings.report.days, words),
         season=progress.season_headline(tables, words),

@@ -1,16 +1,17 @@
 """The coming days' cutting orders: a sheet for each front to print, and one for all to filter."""
 
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from xlsxwriter.worksheet import Worksheet
 
+from canefront.report.breaks import Stop, idle_words, stops_of, trips_of
 from canefront.report.run import (
     Tables,
     coming_days,
     crew_orders,
-    day_offset,
     farms_of,
     flag_words,
     front_colours,
@@ -47,6 +48,7 @@ SOMETIMES = ("farm_name", "flags", "wet_block")
 WRAP = {"text_wrap": True, "valign": "top"}
 FLAGGED = {"bold": True, "font_color": "#b2182b"}
 MOVE = {"italic": True, "bg_color": "#fdf0d5"}
+STOP = {"italic": True, "bg_color": "#dde7f3"}
 TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
 
 
@@ -55,10 +57,7 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     tables = readable(tables, words)
     days, orders = coming_days(tables, settings.days), _orders(tables, words)
     summary = tables["summary"].row(0, named=True)
-    moves = tables["moves"].with_columns(
-        date=(pl.col("start_time") - day_offset(tables)).dt.date(),
-        place=_place(tables, "to_block"),
-    )
+    trips = trips_of(tables, days, words)
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
     note = " · ".join(filter(None, (summary["mill"], span, summary["run_id"])))
     widths = {
@@ -79,7 +78,9 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
             sheet.add({"date": note})
             sheet.add_headings()
             for day in days:
-                sheet.add_day(day, *(t.filter(front=front, date=day) for t in (orders, moves)))
+                own_orders, own_trips = (t.filter(front=front, date=day) for t in (orders, trips))
+                stops = stops_of(tables, front, day, words)
+                sheet.add_day(day, own_orders, own_trips, stops)
 
 
 def _width(column: pl.Series) -> int:
@@ -127,16 +128,17 @@ class _Sheet:
         self.add({name: self.words.heading(name) for name in self.columns}, HEADING | WRAP)
         self.cells.freeze_panes(self.row, 0)
 
-    def add_day(self, day: object, orders: pl.DataFrame, moves: pl.DataFrame) -> None:
+    def add_day(
+        self, day: date, orders: pl.DataFrame, trips: pl.DataFrame, stops: list[Stop]
+    ) -> None:
         words = self.words
         lines: list[tuple[dict[str, Any], Style]] = [
             (row, WRAP | (FLAGGED if row["flags"] else {})) for row in orders.to_dicts()
         ]
-        for move in moves.to_dicts():
-            text = words("report.move_to", block=move["place"], km=words.number(move["km"], 1))
-            lines.append((move | {"block": text}, MOVE))
+        lines += [(trip | {"block": trip["text"]}, MOVE) for trip in trips.to_dicts()]
+        lines += [(stop._asdict() | {"date": day, "block": stop.text}, STOP) for stop in stops]
         for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
             self.add(*line)
         totals = orders.select(pl.sum("tonnes", "area_ha"), pl.max("trucks")).row(0, named=True)
-        label = words("report.day_total" if orders.height else "report.no_work")
+        label = words("report.day_total") if orders.height else idle_words(stops, words)
         self.add({"date": day, "block": label, **totals}, TOTAL)

@@ -5,12 +5,14 @@ from dataclasses import replace
 from canefront.land import ripeness
 from canefront.ledger.table import draw_up_ledger
 from canefront.sql.steps import Step, scripts, stage_step
-from canefront.tables import frames, rules, sugar, suppliers
+from canefront.tables import days, frames, rules, sugar, suppliers
 from canefront.weather import steps as weather
 
 PYTHON_STEPS: tuple[Step, ...] = (
     frames.put_plan,
     frames.put_run,
+    days.put_days,
+    days.check_day_plan,
     rules.explain_shortfalls,
     rules.measure_limits,
     rules.list_windows,

@@ -1,5 +1,7 @@
--- reads: plan.by_day, plan.last_schedule, plan.periods, plan.run, published.schedule
+-- reads: plan.by_day, plan.last_schedule, plan.periods, plan.run, published.day_plan
 -- makes: published.changes
+
+CREATE OR REPLACE TEMP TABLE spells AS SELECT * EXCLUDE (date) FROM published.day_plan;
 
 -- Periods differ from night to night, so the two plans are compared day by day.
 CREATE OR REPLACE TABLE published.changes AS
@@ -10,7 +12,7 @@ WITH days AS (
     FROM plan.by_day('plan.last_schedule'), (SELECT min(start_time) AS begins FROM plan.periods)
     WHERE day_end > begins
     UNION ALL
-    SELECT block, front, date, day_t, 0 FROM plan.by_day('published.schedule')
+    SELECT block, front, date, day_t, 0 FROM plan.by_day('spells')
 ),
 ahead AS (
     SELECT block, front, date, sum(old_t) AS was_t, sum(new_t) AS now_t

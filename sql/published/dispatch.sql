@@ -1,30 +1,30 @@
--- reads: derived.days, plan.by_day, plan.fronts, plan.periods, published.schedule
--- makes: plan.hauls, published.dispatch
+-- reads: derived.days, plan.fronts, plan.lots, plan.periods, plan.stints
+-- makes: published.dispatch
 
--- A lot's `truck_h` is hours of the whole fleet, out of its period's usable hours.
-CREATE OR REPLACE TABLE plan.hauls AS
-SELECT
-    front, s.start_time, s.end_time, tonnes,
-    truck_h * trucks / usable_h * epoch(p.end_time - p.start_time) / 86400 / tonnes
-        AS truck_days_per_t
-FROM published.schedule s
-JOIN plan.periods p USING (period)
-WHERE tonnes > 0 AND usable_h > 0;
-
--- Each front gets the trucks that its day's cane keeps busy, rounded up while the fleet lasts.
--- When it does not, the odd trucks go first to a front that would have none, then by largest
+-- Each front gets the trucks that its cane keeps busy while it cuts, rounded up while the fleet
+-- lasts. When it does not, the odd trucks go first to a front that would have none, then by largest
 -- remainder.
 CREATE OR REPLACE TABLE published.dispatch AS
 WITH hauled AS (
-    SELECT date, front, sum(day_t) AS tonnes, sum(day_t * truck_days_per_t) AS needed
-    FROM plan.by_day('plan.hauls')
-    GROUP BY ALL
+    SELECT
+        date,
+        front,
+        sum(s.tonnes) AS tonnes,
+        -- A lot's `truck_h` is in hours of the whole fleet.
+        sum(s.tonnes / lots.tonnes * truck_h * trucks)
+            / sum(epoch(s.end_time - s.start_time) / 3600) AS busy_trucks
+    FROM plan.stints s
+    JOIN plan.lots USING (lot)
+    JOIN plan.periods USING (period)
+    GROUP BY date, front
 ),
 fitted AS (
     SELECT
         date, front, position, d.trucks AS fleet,
         coalesce(tonnes, 0) AS tonnes,
-        round(coalesce(needed / nullif(usual_share, 0), 0), 3) AS needed_trucks,
+        -- The part of the day's open hours that is not expected to be lost.
+        hours * usual_share / nullif(24 - stopped_h - gone_h, 0) AS usable,
+        round(coalesce(busy_trucks / nullif(usable, 0), 0), 3) AS needed_trucks,
         needed_trucks * least(1, fleet / nullif(sum(needed_trucks) OVER (PARTITION BY date), 0))
             AS share
     FROM (SELECT *, day AS date FROM derived.days) d

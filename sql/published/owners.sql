@@ -1,5 +1,5 @@
 -- reads: derived.departed_fields, derived.quota_deliveries, derived.quota_fields, derived.quotas
--- reads: plan.by_day, plan.mill_day, published.field_order, published.fields
+-- reads: plan.mill_day, published.day_plan, published.fields
 -- makes: published.owners, published.quota_results
 
 CREATE OR REPLACE TABLE published.owners AS
@@ -30,7 +30,7 @@ ORDER BY owner;
 
 CREATE OR REPLACE TABLE published.quota_results AS
 WITH days AS (
-    SELECT field, date, sum(day_t) AS day_t FROM plan.by_day('published.field_order') GROUP BY ALL
+    SELECT field, date, sum(tonnes) AS day_t FROM published.day_plan GROUP BY ALL
 ),
 planned AS (
     SELECT

@@ -1,5 +1,5 @@
 -- reads: derived.actuals, derived.assumed, derived.departed_fields, derived.standing
--- reads: plan.by_day, plan.field_state, published.field_order, setup.fronts
+-- reads: plan.field_state, published.day_plan, setup.fronts
 -- makes: plan.season_cuts
 
 -- The whole season, by day and field: what is reported, what is taken as cut, and what is planned.
@@ -33,6 +33,6 @@ WHERE f.assumed_t > 0
 UNION ALL BY NAME
 SELECT
     'planned' AS kind, date, front, o.block, field, period, sequence,
-    day_t AS tonnes, day_t / nullif(tch, 0) AS area_ha
-FROM plan.by_day('published.field_order') o
+    o.tonnes, o.tonnes / nullif(tch, 0) AS area_ha
+FROM published.day_plan o
 JOIN plan.field_state USING (field);

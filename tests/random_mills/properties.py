@@ -60,6 +60,39 @@ def no_crew_is_sent_to_banned_land(mill, tables):
         assert tables["cutting_orders"].filter(days, **named).rows() == [], ban
 
 
+def each_lot_is_cut_in_its_fields(mill, tables):
+    def by_lot(name):
+        sums = tables[name].group_by("front", "sequence").agg(pl.sum("tonnes"))
+        return {(front, turn): tonnes for front, turn, tonnes in sums.iter_rows() if tonnes > 0.1}
+
+    assert by_lot("day_plan") == about(by_lot("schedule"))
+    assert by_lot("field_order") == about(by_lot("schedule"))
+
+
+def no_order_falls_in_closed_hours(mill, tables):
+    for stop in (
+        tables["closures"]
+        .filter(pl.all_horizontal(pl.col("machines", "trucks").is_null()))
+        .to_dicts()
+    ):
+        named = {key: stop[key] for key in ("front", "block") if stop[key]}
+        during = (pl.col("start_time") < stop["end_time"], pl.col("end_time") > stop["start_time"])
+        assert tables["cutting_orders"].filter(*during, **named).rows() == [], stop
+
+
+def a_front_does_one_thing_at_a_time_on_a_five_minute_clock(mill, tables):
+    columns = ("front", "start_time", "end_time")
+    work = pl.concat(tables[name].select(columns) for name in ("day_plan", "moves")).sort(columns)
+    assert work.filter(pl.col("start_time") < pl.col("end_time").shift().over("front")).rows() == []
+    times = [*work["start_time"], *work["end_time"]]
+    assert [time for time in times if time.minute % 5 or time.second] == []
+
+
+def the_day_plan_is_sent_with_no_warning(mill, tables):
+    warnings = tables["validation"].filter(check="day plan", severity="warning")
+    assert warnings["message"].to_list() == []
+
+
 def the_ledger_balances(mill, tables):
     """Each figure goes from the crews' last plan to this one, and its causes explain all of it."""
     for figure, tonnes in _figures(tables).items():
@@ -90,6 +123,10 @@ PROPERTIES = [
     the_forecast_is_what_was_cut_and_what_is_planned,
     trucks_haul_what_the_crews_cut,
     no_crew_is_sent_to_banned_land,
+    each_lot_is_cut_in_its_fields,
+    no_order_falls_in_closed_hours,
+    a_front_does_one_thing_at_a_time_on_a_five_minute_clock,
+    the_day_plan_is_sent_with_no_warning,
     the_ledger_balances,
 ]
 

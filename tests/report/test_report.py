@@ -132,7 +132,7 @@ def test_the_board_says_what_each_front_does_next(desk, mid_season):
         cell = text(row.locator("td").first)
         assert all(order[name] in cell for name in ("farm_name", "block", "field"))
         assert f"{order['trucks']} truck" in cell
-        move = mid_season.moves.filter(front=order["front"]).row(0, named=True)
+        move = mid_season.moves.filter(front=order["front"], kind="move").row(0, named=True)
         assert f"{move['start_time']:%H:%M} → {move['to_block']}" in text(row.locator(".move"))
     assert "B5 burnt" in text(desk.locator(".board"))
     assert "If wet:" in text(desk.locator(".board"))

@@ -6,6 +6,8 @@ import pytest
 
 from canefront.report.sheets import new_book
 
+STOOD_DOWN = "Stood down for the day"
+
 
 def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
     book = openpyxl.load_workbook(mid_season.folder / "cutting_orders.xlsx")
@@ -21,14 +23,14 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
     for front in ("F1", "F2"):
         headings, *rows = list(book[front].values)[2:]
         rows = [dict(zip(headings, row, strict=True)) for row in rows]
-        days = [row for row in rows if row["Block"] in ("Day's total", "No cutting")]
+        days = [row for row in rows if row["Block"] in ("Day's total", "No cutting", STOOD_DOWN)]
         dispatch = mid_season.dispatch.filter(front=front).head(7)
         assert [day["Tonnes"] for day in days] == pytest.approx(list(dispatch["tonnes"]), abs=0.1)
         assert [day["Trucks"] or 0 for day in days] == list(dispatch["trucks"])
         moves = mid_season.moves.filter(
             pl.col("start_time") < datetime(2026, 6, 17, 6), front=front
         )
-        assert sum(row["Block"].startswith("Move to") for row in rows) == moves.height
+        assert sum(row["Block"].startswith(("Move to", "Drive to")) for row in rows) == moves.height
 
 
 @pytest.mark.parametrize("name", ["cutting_orders.xlsx", "schedule.xlsx"])

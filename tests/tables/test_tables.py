@@ -1,6 +1,6 @@
 import json
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import geopandas
 import polars as pl
@@ -72,7 +72,7 @@ def test_the_tables_add_up_to_the_checkers_figures(plan):
         assert column.sum() == approx(figures["harvested_t"], abs=0.1)
     assert plan.balance["lost_crush_t"].sum() == approx(figures["lost_crush_t"], abs=0.01)
     assert plan.blocks["standover_t"].sum() == approx(figures["standover_t"], abs=0.01)
-    assert plan.moves["machine_km"].sum() == approx(figures["machine_km"])
+    assert plan.moves.filter(kind="move")["machine_km"].sum() == approx(figures["machine_km"])
     assert totals(plan.field_order, "block") == approx(totals(plan.schedule, "block"), abs=0.01)
     assert (plan.fields["planned_t"] <= plan.fields["tonnes"].fill_null(0) + 0.01).all()
 
@@ -87,21 +87,6 @@ def test_a_front_does_one_thing_at_a_time_within_its_period(plan):
     wrong = (start < end.shift().over("front")) | (end < start)
     wrong |= (start < pl.col("start_time_of_period")) | (end > pl.col("end_time_of_period"))
     assert work.filter(wrong).is_empty()
-
-
-def test_a_move_takes_its_own_time_and_cutting_fills_the_rest_of_the_period(season):
-    first, second = season.blocks.filter(pl.col("tonnes") >= 3000)["block"].gather([0, -1])
-    week = season.balance["period"][0]
-    lots = [Lot("F1", week, 1, first, 1000), Lot("F1", week, 2, second, 3000)]
-    tables = outputs_of(season.prepared, lots).tables
-    move, monday = tables["moves"].row(0, named=True), datetime.fromordinal(START.toordinal())
-    move_h = (move["km"] / 40 + 1) / 0.85 / 2
-    hours = [(move[key] - monday) / timedelta(hours=1) for key in ("start_time", "end_time")]
-    assert hours == approx([(168 - move_h) / 4, (168 - move_h) / 4 + move_h], abs=0.01)
-    assert tables["schedule"]["end_time"][-1] == monday + timedelta(7)
-    by_day = totals(tables["cutting_orders"], "date")
-    assert (len(by_day), sum(by_day.values())) == (7, approx(4000))
-    assert by_day[START] == approx(4000 * 24 / (168 - move_h), abs=0.1)
 
 
 def test_fields_and_blocks_open_as_geoparquet(season):

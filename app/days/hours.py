@@ -1,0 +1,80 @@
+"""The hours that are open to each front, on a clock that ticks every five minutes."""
+
+import math
+from collections import defaultdict
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from canefront.days.plan import Shift
+from canefront.models.instance import Instance
+from canefront.replanning.timing import clock
+
+TICK = timedelta(minutes=5)
+TICKS_PER_H = timedelta(hours=1) // TICK
+TICKS_PER_DAY = 24 * TICKS_PER_H
+
+
+class OpenHours:
+    """Ticks count from the start of the plan's first day."""
+
+    def __init__(self, instance: Instance, closures: pl.DataFrame, day_starts_h: int) -> None:
+        first_day = (clock(instance.periods[0])[0] - timedelta(hours=day_starts_h)).date()
+        self._origin = datetime.combine(first_day, time(day_starts_h))
+        self._fleet = instance.fleet.trucks
+        self._machines = {front.id: front.machines for front in instance.fronts}
+        self.shifts: dict[str, list[Shift]] = {}
+        for period in instance.periods:
+            start, end = (math.ceil(self._ticks(moment)) for moment in clock(period))
+            midnights = range((start // TICKS_PER_DAY + 1) * TICKS_PER_DAY, end, TICKS_PER_DAY)
+            self.shifts[period.id] = [
+                Shift(first, last, self.day(first), period.id)
+                for first, last in zip([start, *midnights], [*midnights, end], strict=True)
+            ]
+        self.end = end
+        self._closures: dict[str | None, list[dict[str, Any]]] = defaultdict(list)
+        for closure in closures.to_dicts():
+            self._closures[closure["block"]].append(closure)
+        self._strengths: dict[tuple[str, str | None], list[float]] = {}
+
+    def time(self, tick: int) -> datetime:
+        return self._origin + tick * TICK
+
+    def day(self, tick: int) -> date:
+        return self._origin.date() + timedelta(tick // TICKS_PER_DAY)
+
+    def strength(self, front: str, block: str | None = None) -> list[float]:
+        """For each tick of the season, the share of the front that can cut the block."""
+        if block not in self._closures:
+            block = None
+        if (front, block) not in self._strengths:
+            if block is None:
+                shares = self._shares(front, None, self.end)
+            else:
+                # A block's own closures are all in the first days, so only those are worked out.
+                until = max(self._ticks(closure["end_time"]) for closure in self._closures[block])
+                shares = self._shares(front, block, min(self.end, math.ceil(until)))
+                shares += self.strength(front)[len(shares) :]
+            self._strengths[front, block] = shares
+        return self._strengths[front, block]
+
+    def open_ticks(self, front: str, block: str | None, shift: Shift) -> float:
+        return sum(self.strength(front, block)[shift.start : shift.end])
+
+    def _shares(self, front: str, block: str | None, count: int) -> list[float]:
+        machines, trucks = np.full(count, float(self._machines[front])), np.full(count, self._fleet)
+        for closure in [*self._closures.get(None, ()), *(self._closures[block] if block else ())]:
+            if closure["front"] not in (None, front):
+                continue
+            first = max(0, math.floor(self._ticks(closure["start_time"])))
+            during = slice(first, max(0, math.ceil(self._ticks(closure["end_time"]))))
+            if closure["machines"] is None and closure["trucks"] is None:
+                machines[during] = 0
+            machines[during] -= closure["machines"] or 0
+            trucks[during] -= closure["trucks"] or 0
+        return (machines.clip(0) / self._machines[front] * (trucks > 0)).tolist()
+
+    def _ticks(self, moment: datetime) -> float:
+        return (moment - self._origin) / TICK

@@ -1,0 +1,81 @@
+"""What a front does when it is not cutting, in the words of the crews' files."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from canefront.report.run import Tables, day_offset, farms_of
+from canefront.report.words import Words
+
+
+class Stop(NamedTuple):
+    start_time: datetime
+    end_time: datetime
+    text: str
+    # False if only some machines or trucks are out.
+    full: bool
+
+    def with_hours(self) -> str:
+        if self.end_time - self.start_time >= timedelta(1):
+            return self.text
+        return f"{self.text}, {self.start_time:%H:%M}–{self.end_time:%H:%M}"
+
+
+def trip_words(trip: Mapping[str, Any], place: str, words: Words) -> str:
+    km = words.tenths(trip["field_km"])
+    return words("days.carry_to" if trip["by_lowboy"] else "days.drive_to", place=place, km=km)
+
+
+def trips_of(tables: Tables, days: list[date], words: Words) -> pl.DataFrame:
+    """The moves and hops that start on these days, each with its `text`."""
+    farms = tables["fields"].select(to_field="field", farm="farm_name")
+    farm = pl.coalesce("farm", farms_of(tables, "to_block"))
+    block = pl.when(kind="move").then("to_block")
+    trips = (
+        tables["moves"]
+        .with_columns(date=(pl.col("start_time") - day_offset(tables)).dt.date())
+        .filter(pl.col("date").is_in(days))
+        .join(farms, on="to_field", how="left", maintain_order="left")
+        .with_columns(
+            place=pl.concat_str(block, farm, "to_field", separator=" · ", ignore_nulls=True)
+        )
+    )
+    texts = pl.Series([trip_words(t, t["place"], words) for t in trips.to_dicts()], dtype=pl.String)
+    return trips.select("front", "date", "start_time", "end_time", text=texts)
+
+
+def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
+    """The closures that touch the front. One that lies within a full stop is left out."""
+    closures = tables["closures"].filter(pl.col("front").fill_null(front) == front, date=day)
+    if closures.is_empty():
+        return []
+    ahead = tables["day_plan"].filter(pl.col("date") >= day, front=front)
+    stops: list[Stop] = []
+    for closure in closures.sort("start_time", "end_time", descending=[False, True]).to_dicts():
+        start, end = closure["start_time"], closure["end_time"]
+        if closure["block"] is not None and not _waits_for(closure, ahead):
+            continue
+        if any(stop.full and stop.start_time <= start and end <= stop.end_time for stop in stops):
+            continue
+        machines = tables["fronts"].filter(front=front)["machines"].item()
+        if closure["trucks"]:
+            stop = Stop(start, end, words("days.trucks_out", trucks=closure["trucks"]), False)
+        elif (out := closure["machines"]) is not None and out < machines:
+            stop = Stop(start, end, words("days.machines_out", machines=out), False)
+        else:
+            stop = Stop(start, end, words(f"days.closed.{closure['kind'].replace(' ', '_')}"), True)
+        stops.append(stop)
+    return stops
+
+
+def _waits_for(closure: Mapping[str, Any], ahead: pl.DataFrame) -> bool:
+    """Whether the closed block is the one that the front cuts next, with no other in between."""
+    following = ahead.filter(pl.col("end_time") > closure["start_time"])["block"].head(1)
+    return following.to_list() == [closure["block"]]
+
+
+def idle_words(stops: list[Stop], words: Words) -> str:
+    """A front that could have worked and is not needed is stood down."""
+    return words("report.no_work" if any(stop.full for stop in stops) else "days.stood_down")
