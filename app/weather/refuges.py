@@ -59,6 +59,6 @@ def _refuges(
             row = {"front": front, "period": period.id, "block": block}
             yield {
                 **row,
-                "start_date": period.start and period.start.date(),
+                "start_date": period.day or (period.start and period.start.date()),
                 **(refuge if fit.any() else {}),
             }

@@ -123,7 +123,7 @@ def _terms(problem: Problem, prices: Prices, p: int) -> dict[Term, Floats]:
 
 def _when(problem: Problem, t: int) -> str | date:
     period = problem.instance.periods[t]
-    return period.start.date() if period.start else period.id
+    return period.day or (period.start.date() if period.start else period.id)
 
 
 def _neighbours(instance: Instance, lots: list[Lot]) -> dict[str, str]:

@@ -80,9 +80,28 @@ def holds_all_of(new, old):
     return new == (pytest.approx(old, abs=0.02) if isinstance(old, float) else old)
 
 
+def take_out_the_rain(instance):
+    """Removes what the usual rain sets for each period, and returns its totals for the season."""
+    hours = {period["id"]: period["hours"] for period in instance["periods"]}
+    totals = {"trucks": sum(p["hours"] * p.pop("trucks", 3) for p in instance["periods"])}
+    totals["vinasse"] = sum(period.pop("vinasse_ha") for period in instance["periods"])
+    for key in ("min_t", "max_t"):
+        totals[key] = sum(need.pop(key) or 0 for need in instance["demand"])
+    for block in instance["blocks"]:
+        shares = block.pop("workable", {})
+        totals[block["id"]] = sum(h * shares.get(period, 1) for period, h in hours.items())
+    return totals
+
+
 def assert_same_blocks_and_rules(night):
     assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
     then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
+    if any(block.get("workable") for block in then["blocks"]):
+        # That release gave the ordered days a share of the usual rain, which later days now bear.
+        ordered = {period["id"] for period in now["periods"][:7]}
+        assert not any(ordered & block.get("workable", {}).keys() for block in now["blocks"])
+        assert not any("trucks" in period for period in now["periods"][:7])
+        assert take_out_the_rain(now) == pytest.approx(take_out_the_rain(then), rel=1e-3)
     assert [
         key for key in then if key != "commitments" and not holds_all_of(now[key], then[key])
     ] == []
@@ -153,7 +172,26 @@ def test_the_stored_archive_gives_every_tonne_without_the_warehouse(tmp_path):
     assert counted(mill, 4)[0] == pytest.approx(dict(cut.iter_rows()))
 
 
-def test_the_crews_keep_their_fixed_days(night):
+def test_fixed_days_that_counted_on_the_usual_rain_keep_their_blocks_at_the_full_rate(nights):
+    def week(table):
+        return table.filter(pl.col("period") < "2026-06-12", pl.col("tonnes") > 0)
+
+    night = nights("2dc7d6e")
+    then, now = map(week, both(night, "schedule"))
+    routes = (lots.select("front", "block").unique(maintain_order=True) for lots in (then, now))
+    assert_frame_equal(*routes)
+    # That release left these days 2.8194 and then 2.8644 of the three trucks.
+    days_t = [
+        lots.group_by("period").agg(pl.sum("tonnes")).sort("period")["tonnes"]
+        for lots in (then, now)
+    ]
+    shares = [2.8194 / 3] + [2.8644 / 3] * 6
+    assert (days_t[0] / days_t[1]).to_list() == pytest.approx(shares, rel=1e-3)
+
+
+def test_the_crews_keep_their_fixed_days(nights):
+    night = nights("f119c5e")
+
     def fixed_days(orders):
         days = orders.filter((pl.col("date") - pl.col("date").min()).dt.total_days() < 7)
         return days.select("date", "front", "field", "tonnes").sort("date", "front", "field")

@@ -162,3 +162,13 @@ def test_a_front_on_the_wrong_farm_is_not_marched_back(tmp_path, last_night):
     tonight = plan_night(tmp_path, 12, last_night)
     assert starts(tonight.prepared)["F1"] == blocks[field]
     assert {block for front, _, block in tonight.days(12, 1) if front == "F1"} == {blocks[field]}
+
+
+def test_a_front_keeps_its_orders_until_the_fire_starts(tmp_path, last_night):
+    fire = {"kind": "burnt", "field": "C8", "burnt_at": at(10, 15), "deadline_h": 120}
+    add_input(write_mill(tmp_path), "orders", [fire])
+    tonight = plan_night(tmp_path, 10, last_night)
+    morning = {key: tonnes * 15 / 24 for key, tonnes in last_night.days(10, 1).items()}
+    assert tonight.days(10, 1) == approx(morning, abs=1)
+    burnt = by_field(tonight.prepared, "block")["C8"]
+    assert next(lot.period for lot in tonight.lots if lot.block == burnt) == f"{day(10)} 15:00"
