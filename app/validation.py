@@ -17,6 +17,7 @@ from canefront.inputs.set_aside import set_aside
 from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
+from canefront.parameters.horizon import mill_today
 from canefront.parameters.settings_tables import SETUP_TABLES, put_settings
 from canefront.readers.loaded import PLACE
 from canefront.settings.price_doubts import price_doubts
@@ -34,7 +35,7 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
         "SELECT count(*) > 0 FROM raw.findings"
         " WHERE severity = 'error' AND input IN ('fields', 'polygons')"
     )
-    linking = link_inputs(context)
+    linking = link_inputs(context, mill_today(context.settings))
     put_settings(context)
     suites, findings = input_suites(), []
     for declared in INPUTS:

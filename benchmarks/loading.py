@@ -92,7 +92,7 @@ def load(folder: Path) -> None:
     with open_run(folder, load_settings(folder)) as context:
         if errors := [found for found in ingest(context).findings if found.severity == "error"]:
             raise InputError(errors)
-        link_inputs(context)
+        link_inputs(context, context.today)
         warehouse = context.warehouse
         warehouse.save(folder / "warehouse.duckdb")
         joined = "SELECT count(*) FROM linked.{} SEMI JOIN linked.fields USING (field_id)"

@@ -1,5 +1,7 @@
 """Finds dates of past events that lie in the future."""
 
+from datetime import date
+
 import polars as pl
 
 from canefront.columns.inputs import INPUTS
@@ -7,16 +9,15 @@ from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.inputs.set_aside import remove_rows
 from canefront.messages import Message
-from canefront.parameters.horizon import mill_today
 from canefront.readers.loaded import by_row
 
 
-def drop_future_dates(context: RunContext) -> dict[str, list[Finding]]:
+def drop_future_dates(context: RunContext, clock_day: date) -> dict[str, list[Finding]]:
     """A field keeps its row without the date. In other inputs the row is set aside.
 
     A plan for a coming day or season may count on what will have happened by then.
     """
-    today = max(context.today, mill_today(context.settings), context.settings.season.start)
+    today = max(context.today, clock_day, context.settings.season.start)
     warehouse, found = context.warehouse, {}
     for declared in INPUTS:
         table, findings = f"linked.{declared.name}", []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -25,10 +25,10 @@ _MILL = ("mill", "usina", "ingenio", "fabrica")
 _SECTOR_KINDS = ("zone", "farm", "block")
 
 
-def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
+def link_inputs(context: RunContext, clock_day: date) -> dict[str, list[Finding]]:
     """Adds `field_id` and `front_id` to each input; they are null where the name is unknown.
 
-    Returns the findings of each input.
+    Returns the findings of each input. `clock_day` is the day that it really is at the mill.
     """
     found: dict[str, list[Finding]] = {}
     fields, polygons = _clean(context, "fields"), _clean(context, "polygons")
@@ -60,7 +60,7 @@ def link_inputs(context: RunContext) -> dict[str, list[Finding]]:
     context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
     for name in ("stops", "outages", "whereabouts"):
         found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
-    for name, findings in drop_future_dates(context).items():
+    for name, findings in drop_future_dates(context, clock_day).items():
         found[name] = [*found.get(name, ()), *findings]
     return found
 
