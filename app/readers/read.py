@@ -1,5 +1,6 @@
 """Reading any input."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -25,7 +26,7 @@ _PLACED = {"field_id": pl.String(), "geometry": pl.Binary()} | dict.fromkeys(
 _TIMED = {"start": pl.Date(), "end": pl.Date()} | dict.fromkeys(
     ("start_time", "end_time"), pl.Datetime("us")
 )
-_ADDED = {
+_ADDED: dict[str, Mapping[str, pl.DataType]] = {
     "fields": _PLACED,
     "polygons": _PLACED | {"measured_ha": pl.Float64(), "shapes": pl.Int64()},
     "rain": ADDED,
