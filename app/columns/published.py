@@ -272,7 +272,7 @@ SUMMARY = run_table(
     _money("vinasse_cost", "Vinasse shortfall at its price."),
     _money("moves_cost", "Moves and their machine-km at their prices."),
     _money("preference_cost", "Cutting away from each block's best time."),
-    _money("orders_cost", "The planner's orders that are late or unmet."),
+    _money("orders_cost", "The weight on late or unmet orders, age, ripeners and open fields."),
     _money("changes_cost", "Changes to the last plan's fixed and steady days."),
     _money("limits_cost", "Quotas and the mill's own limits that have a price."),
     _money("unmet_cost", "The weight on rules that cannot be met; no money is paid."),

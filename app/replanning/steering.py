@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from canefront.adjustments import Adjustment, combine
 from canefront.context import Horizon, RunContext, StageResult
+from canefront.land.open_fields import open_field_adjustments
 from canefront.land.ripeness import over_age_adjustments, ripener_adjustments
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
@@ -33,8 +34,10 @@ def steer(
     """Fires and commitments depend on what was asked before them, so they are shown that much."""
     previous, memory = grouping.previous, grouping.memory
     orders = read_orders(context, bare, memory.noticed)
+    fields = context.warehouse.frame("SELECT block, estimate_t, cut_t, tonnes FROM derived.fields")
     asked = [
         *over_age_adjustments(context),
+        *open_field_adjustments(fields, bare, horizon.as_of),
         *ripener_adjustments(context, bare, memory.sprayed),
         *order_adjustments(orders, bare, context.settings),
     ]

@@ -24,7 +24,7 @@ class Played:
     machine_km: float
     lost_crush_cost: float
     standover_cost: float
-    # Those two, moves, and cutting away from the best days.
+    # Those two, moves, hops, and cutting away from the best days.
     total_cost: float
     # What the cane would earn with none of those; 0 unless the model counts revenue.
     best_value: float
@@ -47,6 +47,7 @@ def cost_of(days: list[Day], instance: Instance) -> float:
         costs.lost_crush_per_t * day.lost_t
         + costs.move_per_machine_km * day.machine_km
         + costs.per_move * day.moves
+        + day.hop_cost
         + day.timing_loss
         for day in days
     )

@@ -41,6 +41,8 @@ class Day:
     machine_km: float = 0.0
     # Money lost by cutting cane away from its best days.
     timing_loss: float = 0.0
+    # The cost of hops between the fields of a block. Their hours are in the harvest rates.
+    hop_cost: float = 0.0
     # What the mill and the trucks can still take.
     room_t: float = 0.0
     truck_h: float = 0.0
@@ -149,6 +151,7 @@ class World:
             day.room_t -= tonnes
             day.truck_h -= tonnes / self.mill.transport_tph[pile]
             day.timing_loss += tonnes * self.mill.loss_per_t[self.today, pile]
+            day.hop_cost += tonnes * self.problem.piles[pile][0].hop_cost_per_t
 
     def _move(self, crew: Crew, block: int, day: Day) -> None:
         if block != crew.at:

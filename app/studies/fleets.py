@@ -91,6 +91,7 @@ class Fleets:
         unpriced = {
             "surcharge_per_t": {},
             "rain_per_t": {},
+            "hop_cost_per_t": 0,
             "standover_surcharge_per_t": 0,
             "standover_per_t": None,
             "must_cut": False,

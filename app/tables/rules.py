@@ -57,6 +57,12 @@ def explain_dates(plan: CheckedPlan) -> None:
     reasons = why_then(
         plan.prepared.instance, plan.result.lots, plan.prepared.settings.solver.model
     )
+    # The instance holds the price of an open field's wait in the same key as that of an order.
+    kinds = {(asked.block, asked.source.kind) for asked in plan.prepared.adjustments}
+    for block, why in reasons.items():
+        by_order = isinstance(why, Message) and why.id in ("model.why.ordered", "model.why.order")
+        if by_order and (block, "open field") in kinds and (block, "order") not in kinds:
+            reasons[block] = Message("model.why.open_field")
     columns = {"block": list(reasons), "why_json": [to_json(why) for why in reasons.values()]}
     plan.warehouse.put("plan.why", pl.DataFrame(columns, dict.fromkeys(columns, pl.String)))
 

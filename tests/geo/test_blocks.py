@@ -23,6 +23,13 @@ def test_fields_group_by_nearness_and_window():
     assert labels.tolist() == [0, 1, 0, 1, 2, 2]
 
 
+@pytest.mark.parametrize(("x_km", "tonnes", "blocks"), [(2, 3000, 1), (4, 3000, 2), (4, 500, 1)])
+def test_only_a_tiny_group_is_joined_by_a_long_hop(x_km, tonnes, blocks):
+    sizes = {"target_t": 10_000, "area_ha": [40, 40], "max_gap_km": 1.5}
+    labels = group_fields([0, x_km], [0, 0], [5000, tonnes], np.ones((2, 3)), **sizes)
+    assert len(set(labels)) == blocks
+
+
 @pytest.mark.parametrize("count", [0, 1])
 def test_too_few_fields_to_group(count):
     ones = np.ones(count)
