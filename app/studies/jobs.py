@@ -106,10 +106,12 @@ def run(job: Job) -> Outcome:
         breach = verdict.breaches[0].message
         raise CanefrontError(Message("studies.broken_plan", case=job.label, breach=breach))
     money = verdict.figures.get("money")
+    # A study compares money, and nobody pays the weight on uneven work. The gap stays the same.
+    weight = verdict.costs.get("evenness", 0.0)
     outcome = Outcome(
         result.lots,
-        verdict.objective,
-        result.bound,
+        verdict.objective - weight,
+        result.bound - weight,
         verdict.figures,
         verdict.costs,
         None if money is None else money + verdict.objective,
