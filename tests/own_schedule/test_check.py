@@ -76,7 +76,8 @@ def test_a_sound_schedule_is_priced_beside_the_optimisers(season, typed, block_o
     result = run(season.project, source.file)
     cost = 144 * (56 * 800 - 3000) + 30 * 43_000
     own = judge_schedule(season.project, source).own
-    assert own.objective - own.costs["preference"] == approx(cost)
+    others = sum(own.costs.get(name, 0) for name in ("preference", "hops", "evenness"))
+    assert own.objective - others == approx(cost)
     assert result.exit_code == 0
     assert f"costs {own.objective - season.verdict.objective:,.0f} more" in result.output
 
