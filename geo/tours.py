@@ -13,7 +13,7 @@ from canefront.settings.project import Settings
 # Fields whose edges are this close share a headland, and crossing it is one more turn of the row.
 HEADLAND_KM = 0.2
 # A tour goes this much further to finish a farm before it enters the next.
-OTHER_FARM_KM = 0.5
+OTHER_FARM_KM = 1.0
 
 
 class Place(NamedTuple):

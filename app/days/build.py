@@ -49,7 +49,8 @@ def plan_days(prepared: Prepared, result: Result) -> tuple[Prepared, Result]:
 
 def _with_days(prepared: Prepared, scene: Scene, days: DayPlan) -> Prepared:
     days = replace(days, stints=join_crumbs(scene, [cut.lot for cut in days.lots], days.stints))
-    memory = prepared.memory.model_copy(update={"has_day_plan": True, "stands": scene.stands})
+    kept = {"has_day_plan": True, "stands": scene.stands, "promised": scene.promised}
+    memory = prepared.memory.model_copy(update=kept)
     return replace(prepared, days=days, memory=memory)
 
 

@@ -66,8 +66,10 @@ class _Cane:
         while tonnes > 0 and self.left_t:
             if (field := self.fronts.get(front)) not in self.left_t:
                 ends_t = list(accumulate((share.tonnes for share in ahead[1:]), initial=tonnes))
-                field = self._next(front, came_from, ends_t[-1])
-                field = self.fronts[front] = self._tidiest(field, ends_t, ahead[0].shift.day)
+                promised = (f for f in self.scene.promised.get(front, ()) if f in self.left_t)
+                field = self.fronts[front] = next(promised, None) or self._tidiest(
+                    self._next(front, came_from, ends_t[-1]), ends_t, ahead[0].shift.day
+                )
             there_t = self.left_t[field]
             # The lots and the fields are rounded apart, so the last field takes up the difference.
             cut_t = tonnes if tonnes <= there_t + DUST_T or len(self.left_t) == 1 else there_t
@@ -122,6 +124,7 @@ class _Cane:
             (km, abs(self.stop[other] - self.stop[field]), other)
             for other in self.left_t
             if other not in self.fronts.values() and not leaves_a_crumb(other)
+            if scene.places[other].farm == scene.places[field].farm
             if (other in self.opened) >= (field in self.opened)
             if (km := scene.roads.km(scene.places[field], scene.places[other])) <= reach_km
         ]

@@ -53,19 +53,20 @@ class Scene:
         for field, block, x_km, y_km, area_ha, farm in fields.select(
             "field", "block", "x_km", "y_km", "area_ha", "farm"
         ).iter_rows():
-            centre = self._centres[block][:2] if x_km is None else (x_km, y_km)
-            self.places[field] = Place(*centre, area_ha or 0, farm)
+            centre = self._centres[block] if x_km is None else Place(x_km, y_km, 0)
+            self.places[field] = centre._replace(area_ha=area_ha or 0, farm=farm)
             self._members[block].append(field)
         self.opened = set(fields.filter(pl.col("cut_t") + pl.col("assumed_t") > 0)["field"])
         self.standing_t: dict[Pile, dict[str, float]] = defaultdict(dict)
         standing = derived["derived.standing"].filter(pl.col("tonnes") > 0).sort("field")
         for field, block, mode, tonnes in standing["field", "block", "mode", "tonnes"].iter_rows():
             self.standing_t[block, mode][field] = tonnes
+        self.promised = _promised(prepared, self.ordered_until, set(standing["field"]))
         self.stands = {
             front.id: field
             for front in self.instance.fronts
             for field in reversed(_last_fields(prepared, front.id))
-            if field in self._members[front.start or ""]
+            if field is not None and field in self._members[front.start or ""]
         }
 
     def tour_of(self, block: str) -> list[str]:
@@ -93,6 +94,21 @@ class Scene:
         km = self.roads.km(self.place(lot.from_block, left), self.place(lot.block, entered))
         km = max(km + extra_km, km / max(1, self.roads.detour))
         return self.roads.trip(round(km, 6), self.fronts[lot.front].machines)
+
+
+def _promised(prepared: Prepared, until: date, standing: set[str]) -> dict[str, list[str]]:
+    """Earlier releases took fields in another order, which holds for the days that crews have."""
+    if (previous := prepared.previous) is None:
+        return {}
+    promised = previous.memory.promised
+    if previous.run and previous.day_plan is None:
+        steps = previous.run.table("field_order", "front", "field", "start_time")
+        steps = steps.filter(pl.col("start_time").dt.date() < until).sort("start_time")
+        promised = dict(steps.group_by("front", maintain_order=True).agg("field").iter_rows())
+    return {
+        front: [field for field in dict.fromkeys(fields) if field in standing]
+        for front, fields in promised.items()
+    }
 
 
 def _last_fields(prepared: Prepared, front: str) -> list[str | None]:

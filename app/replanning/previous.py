@@ -109,6 +109,8 @@ class Memory(BaseModel):
     has_day_plan: bool = False
     # By front, the field in which the day plan starts it.
     stands: dict[str, str] = {}
+    # By front, the fields still standing that a run with no day plan had ordered, in their order.
+    promised: dict[str, list[str]] = {}
 
     def write(self, folder: Path) -> None:
         (folder / MEMORY_FILE).write_text(self.model_dump_json(), encoding="utf-8")

@@ -177,7 +177,10 @@ def test_fixed_days_that_counted_on_the_usual_rain_keep_their_blocks_at_the_full
         return table.filter(pl.col("period") < "2026-06-12", pl.col("tonnes") > 0)
 
     night = nights("2dc7d6e")
-    then, now = map(week, both(night, "schedule"))
+    # The solver's lots, before the day plan shifts the few tonnes that would be crumbs.
+    solved = read_json(night.now / "memory.json")["solved"]["lots"]
+    now = pl.DataFrame(solved, ["front", "period", "sequence", "block", "tonnes"], orient="row")
+    then, now = week(both(night, "schedule")[0]), week(now)
     routes = (lots.select("front", "block").unique(maintain_order=True) for lots in (then, now))
     assert_frame_equal(*routes)
     # That release left these days 2.8194 and then 2.8644 of the three trucks.
