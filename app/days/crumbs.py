@@ -210,7 +210,8 @@ class _Sums:
         self, bounds: dict[Hashable, tuple[float, float]]
     ) -> dict[str, list[tuple[Hashable, dict[str, float], float]]]:
         """Bounds each side of each limit, and lists by period the sides that count its cane."""
-        spans, periods = defaultdict(list), list(self.scene.periods)
+        spans: dict[str, list[tuple[Hashable, dict[str, float], float]]] = defaultdict(list)
+        periods = list(self.scene.periods)
         for number, limit in enumerate(self.scene.instance.all_limits()):
             for turn, span in enumerate(limit.spans):
                 first, last = periods.index(span.first), periods.index(span.last or span.first)

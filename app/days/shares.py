@@ -118,7 +118,7 @@ def _laid_on_days(
     rooms = {}
     for turn, lot in lots.items():
         there = [hours.open_ticks(front, lot.block, shift) for shift in shifts]
-        if lot.block in scene.urgent and lot.tonnes > DUST_T and sum(there):
+        if lot.block in scene.urgent and lot.tonnes > DUST_T and any(there):
             full_t = lot.tonnes * scene.periods[lot.period].hours / lot.cutting_h / sum(there)
             rooms[turn] = [
                 min(full_t * open_, scene.days[shift.day].most_t)
