@@ -199,7 +199,15 @@ def test_the_crews_keep_their_fixed_days(nights):
         days = orders.filter((pl.col("date") - pl.col("date").min()).dt.total_days() < 7)
         return days.select("date", "front", "field", "tonnes").sort("date", "front", "field")
 
-    assert_frame_equal(*map(fixed_days, both(night, "cutting_orders")), abs_tol=0.1)
+    # That release ordered two crumbs, which are now cut with other orders of the same days.
+    then, now = map(fixed_days, both(night, "cutting_orders"))
+    crumbs, kept = (then.filter((pl.col("tonnes") < 64) == small) for small in (True, False))
+    assert crumbs.height == 2
+    assert_frame_equal(kept.drop("tonnes"), now.drop("tonnes"))
+    added_t = (now["tonnes"] - kept["tonnes"]).abs().sort(descending=True).to_list()
+    assert now["tonnes"].sum() == pytest.approx(then["tonnes"].sum(), abs=0.1)
+    assert max(added_t) == pytest.approx(crumbs["tonnes"].max(), abs=0.1)
+    assert added_t[3:] == pytest.approx([0] * 12, abs=0.1)
 
 
 def test_every_column_key_and_setting_is_still_published(night):
