@@ -85,7 +85,7 @@ def _too_great(doubts: list[Doubt]) -> list[Doubt]:
     # Great Expectations takes seconds to import, and a first plan's tables do not need it.
     from canefront.expectations.comparison import beyond_allowance
 
-    measured = [(doubt.amount, doubt.allowed, doubt.reason) for doubt in doubts]
+    measured = [(doubt.amount, doubt.allowed) for doubt in doubts]
     return [doubts[position] for position in beyond_allowance(measured)]
 
 

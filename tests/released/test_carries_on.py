@@ -93,9 +93,21 @@ def take_out_the_rain(instance):
     return totals
 
 
-def assert_same_blocks_and_rules(night):
+def take_out_the_wait(block):
+    """A field that is part cut now pays 12 a tonne for each week that it waits after the first."""
+    added = {"2026-06-13": 1, "2026-06-14": 2, "2026-06-15": 3, "2026-06-16": 4, "2026-06-17": 5}
+    added |= {"2026-06-18": 6, "W03": 8, "W04": 13, "W05": 20, "W06": 27, "W07": 34, "W08": 41}
+    for period, days in added.items():
+        block["surcharge_per_t"][period] -= 12 * days / 7
+    block["standover_surcharge_per_t"] -= 12 * 6
+
+
+def assert_same_blocks_and_rules(night, part_cut=()):
     assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
     then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
+    for block in now["blocks"]:
+        if block["id"] in part_cut:
+            take_out_the_wait(block)
     if any(block.get("workable") for block in then["blocks"]):
         # That release gave the ordered days a share of the usual rain, which later days now bear.
         ordered = {period["id"] for period in now["periods"][:7]}
@@ -124,7 +136,7 @@ def test_with_the_ban_on_the_whole_block_the_blocks_and_rules_are_the_same(
 
 
 def test_with_most_features_on_the_blocks_and_rules_are_the_same(nights):
-    assert_same_blocks_and_rules(nights("2dc7d6e"))
+    assert_same_blocks_and_rules(nights("2dc7d6e"), part_cut=["B0005.a"])
 
 
 @pytest.mark.parametrize(
