@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from datetime import date
 
 import pytest
 import xlsxwriter
@@ -205,3 +206,24 @@ def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
         command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
     )
     assert (done.returncode, rb"S\xe3o Jo\xe3o" in done.stdout) == (0, True)
+
+
+def test_a_register_and_a_folder_of_daily_files_go_live_together(tmp_path):
+    exports, folder = tmp_path / "exports", tmp_path / "mill"
+    (exports / "balanca").mkdir(parents=True)
+    files = {
+        "cadastro.csv": "Talhão;Área;Produção estimada;Lat;Lon;TC_REAL;DT_CORTE;A_COLHIDA\n"
+        f"A1;25;2000;{MILL[0]};{MILL[1]};1700;2026-06-10;25\n"
+        f"A2;25;2000;{MILL[0]};{MILL[1]};400;;5\n"
+        f"A3;25;2000;{MILL[0]};{MILL[1]};0;;0\n",
+        "balanca/13.csv": "Data;Frente;Talhão;Toneladas\n13/06/2026;F1;A2;250\n",
+        "balanca/14.csv": "Dia;Frente;Talhão;Peso (kg)\n14/06/2026;F1;A3;190000\n",
+    }
+    for name, text in files.items():
+        (exports / name).write_text(text, "utf-8")
+    said = start_project(folder, [exports])
+    assert not [line for line in said if "Not used" in line or "Check:" in line]
+    fill_in(folder)
+    (exports / "balanca/15.csv").write_text("date,front,field,tonnes\n2026-06-15,F1,A3,60\n")
+    fields = prepare(folder, as_of=date(2026, 6, 16)).fields.sort("field")
+    assert fields.select("cut_t", "tonnes").rows() == [(1700, 0), (650, 1350), (250, 1750)]

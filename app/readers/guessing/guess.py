@@ -21,6 +21,11 @@ class Guess:
     columns: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def files(self) -> list[str]:
+        file = self.settings["file"]
+        return [file] if isinstance(file, str) else file
+
     def values(self, header: str) -> set[str]:
         found = (
             grid.cells.select(plain(pl.col(f"c{grid.headers.index(header)}"))).to_series()

@@ -62,8 +62,10 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
     agree_on_ids(guesses)
     for name in guesses.keys() & {"fields", "polygons", "actuals"}:
         guesses[name].columns |= _by_values(guesses[name])
-    if "fields" in guesses and "actuals" not in guesses:
-        guesses |= _actuals_in(guesses["fields"])
+    if daily := guesses.get("actuals"):
+        daily.settings["file"] = _with_folders(project_dir, daily, given)
+    if "fields" in guesses and (balance := _actuals_in(guesses["fields"])):
+        guesses["actuals"] = _going_live(balance, daily) if daily else balance
     return guesses, unused
 
 
@@ -124,7 +126,9 @@ def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | No
     guess = guesses[table.name]
     key, value = ("sheet", sheet) if sheet else ("file", file)
     same_book = guess.settings["file"] == file if sheet else "sheet" not in guess.settings
-    if (table is not RAIN and grid.headers != guess.grids[0].headers) or not same_book:
+    # Rain and actuals come from several systems, each with its own headers.
+    fits = table is RAIN or (table is ACTUALS and not sheet)
+    if not (fits or grid.headers == guess.grids[0].headers) or not same_book:
         return Message(
             "readers.unused.second", file=name, table=table.name, used=guess.grids[0].file
         )
@@ -206,16 +210,44 @@ def _by_values(guess: Guess) -> dict[str, str]:
     return found
 
 
-def _actuals_in(register: Guess) -> dict[str, Guess]:
+def _actuals_in(register: Guess) -> Guess | None:
     """A register may have the tonnes that are cut beside those that are estimated."""
     guess = Guess(ACTUALS, register.settings, register.grids)
     columns = _columns(guess)
     estimate = spellings(next(column for column in FIELDS.columns if column.name == "tonnes"))
     header = columns.get("tonnes")
     if not header or folded(header) in estimate or header in register.columns.values():
-        return {}
+        return None
     ids = {name: header for name, header in register.columns.items() if name in PARTS}
-    return {"actuals": replace(guess, columns=columns | ids, findings=[])}
+    return replace(guess, columns=columns | ids, findings=[])
+
+
+def _going_live(balance: Guess, daily: Guess) -> Guess:
+    """The register as the opening balance, with the daily files that add to it."""
+    # One `sheet` would hold for every file. The register's unread columns then bring a warning.
+    if "sheet" in balance.settings or "sheet" in daily.settings:
+        return daily
+    by_header = _columns(replace(daily, findings=[]))
+    by_value = {name: header for name, header in daily.columns.items() if name not in by_header}
+    settings = {"file": [*balance.files, *daily.files]}
+    grids = [*balance.grids, *daily.grids]
+    return Guess(ACTUALS, settings, grids, balance.columns | by_value, daily.findings)
+
+
+def _with_folders(project_dir: Path, daily: Guess, given: Sequence[Path]) -> str | list[str]:
+    """Names a given folder that holds only actuals, so that tomorrow's file is found too."""
+    paths = [(project_dir / file).resolve() for file in daily.files]
+    folders = [path.resolve() for path in given if path.is_dir()]
+    whole = {
+        folder
+        for folder in {path.parent for path in paths}
+        if any(map(folder.is_relative_to, folders))
+        and not project_dir.is_relative_to(folder)
+        and set(files.data_files(folder, TableSource(file="."))) <= set(paths)
+    }
+    named = (path.parent if path.parent in whole else path for path in paths)
+    names = [files.label(project_dir, path) for path in dict.fromkeys(named)]
+    return names if len(names) > 1 else names[0]
 
 
 def _columns(guess: Guess) -> dict[str, str]:

@@ -40,9 +40,11 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
     """Also adds to each guess the errors that reading it gives."""
     trial, register = Trial(), None
     fields, actuals = guesses.get("fields"), guesses.get("actuals")
-    context = Context(
-        actuals_in_register=bool(fields and actuals and fields.grids is actuals.grids),
-    )
+    context = Context()
+    if fields and actuals and "sheet" not in fields.settings:
+        context = Context(register_files=tuple(f for f in fields.files if f in actuals.files))
+    if fields and actuals and fields.grids is actuals.grids:
+        context = Context(actuals_in_register=True)
     for name, guess in guesses.items():
         settings = guess.settings | {"columns": settled_columns(guess)}
         if name == "polygons":
