@@ -13,6 +13,7 @@ from canefront.inputs.farm_positions import borrow_positions
 from canefront.inputs.future_dates import drop_future_dates
 from canefront.inputs.retired import retire_names, was_planned_with
 from canefront.inputs.set_aside import remove_rows
+from canefront.inputs.swapped_estimates import drop_swapped_estimates
 from canefront.messages import Message
 from canefront.readers.ids import canonical, match_fields, match_ids
 from canefront.readers.loaded import PLACE
@@ -62,6 +63,7 @@ def link_inputs(context: RunContext, clock_day: date) -> dict[str, list[Finding]
         found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
     for name, findings in drop_future_dates(context, clock_day).items():
         found[name] = [*found.get(name, ()), *findings]
+    found["estimates"] += drop_swapped_estimates(context)
     return found
 
 

@@ -74,3 +74,23 @@ def test_tonnes_that_are_lost_after_reading_show_in_the_reconciliation(tmp_path,
     add_input(write_small_mill(tmp_path), "estimates", rows)
     said = [finding.message for finding in told(prepare(tmp_path), "reconciliation")]
     assert any("estimates" in each and "1,800 t" in each for each in said)
+
+
+def test_an_estimate_in_the_wrong_column_is_set_aside(tmp_path):
+    """Each field of the register has 2,000 t, at 80 t/ha."""
+    sent = [
+        ("A1", 1800, None, day(-9)),
+        ("A1", 85, None, day(-2)),
+        ("A2", None, 2100, day(-2)),
+        ("A3", 600, None, day(-2)),
+        ("A4", 100, 4, day(-2)),
+    ]
+    rows = [dict(zip(("field", "tonnes", "tch", "sent_on"), row, strict=True)) for row in sent]
+    add_input(write_small_mill(tmp_path), "estimates", rows)
+    prepared = prepare(tmp_path, as_of=day(0))
+    estimate_t = by_field(prepared, "estimate_t")
+    assert [estimate_t[name] for name in ("A1", "A2", "A3", "A4")] == [1800, 2000, 600, 100]
+    as_tonnes, as_yield = told(prepared, "swapped_estimate")
+    assert (as_tonnes.row, as_yield.row) == (3, 4)
+    assert "85 t looks like a yield" in as_tonnes.message
+    assert not told(prepared, "reconciliation")

@@ -156,8 +156,17 @@ def test_each_changed_or_added_setting_has_its_own_effect(night_case):
     ]
 
 
-def test_yields_typed_as_tonnes_are_held(night_case):
-    rows = held(night_case("estimates-in-tch"))
+def test_yields_typed_as_tonnes_change_no_estimate(night_case):
+    folder = night_case("estimates-in-tch")
+    balanced(folder)
+    assert live(folder, "fields")["estimate_t"].unique().to_list() == [2000]
+
+
+def test_estimates_that_do_not_fit_their_fields_are_held(night_case):
+    folder = night_case()
+    standing = live(folder, "fields").filter(pl.col("tonnes") == 2000)["field"].head(12)
+    add_input(folder, "estimates", [{"field": name, "tonnes": 200} for name in standing])
+    rows = held(folder)
     assert rows.select("kind", "file").rows() == [("estimates", "estimates.csv")]
     assert "less than 10 or more than 400 t/ha" in rows["held_for"][0]
 
