@@ -1,6 +1,6 @@
 """Finds dates of past events that lie in the future."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -10,6 +10,9 @@ from canefront.errors import Finding
 from canefront.inputs.set_aside import remove_rows
 from canefront.messages import Message
 from canefront.readers.loaded import by_row
+
+# The longest daily forecasts that weather services give.
+_FORECAST_DAYS = 16
 
 
 def drop_future_dates(context: RunContext, clock_day: date) -> dict[str, list[Finding]]:
@@ -40,4 +43,24 @@ def drop_future_dates(context: RunContext, clock_day: date) -> dict[str, list[Fi
             else:
                 remove_rows(context, declared.name, rows.select("file", "row"))
         found[declared.name] = findings
+    found["rain"] += _distant_rain(context, today)
     return found
+
+
+def _distant_rain(context: RunContext, today: date) -> list[Finding]:
+    """A mill's table may hold a forecast without saying so, but not one for months ahead."""
+    rows = context.warehouse.frame(
+        """
+        SELECT DISTINCT ON (file, "row") * REPLACE (date::DATE AS date) FROM linked.rain
+        WHERE date::DATE > ? AND mm > 0 AND forecast IS NOT TRUE ORDER BY file, "row", date
+        """,
+        [today + timedelta(_FORECAST_DAYS)],
+    )
+    return list(
+        by_row(
+            rows,
+            "warning",
+            "future_date",
+            lambda row: Message("inputs.distant_rain", date=row["date"], days=_FORECAST_DAYS),
+        )
+    )

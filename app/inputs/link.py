@@ -92,7 +92,8 @@ def _link_actuals(
     # A field's total so far has no date while the field is open.
     eve = pl.lit(context.today - timedelta(1))
     undated = pl.col("date").is_null().alias("undated")
-    sent = completed(warehouse.frame("FROM linked.actuals")).with_columns(undated)
+    sent = completed(_latest_register_last(warehouse.frame("FROM linked.actuals")))
+    sent = sent.with_columns(undated)
     warehouse.put("linked.actuals", sent.with_columns(date=pl.coalesce("date", eve)))
     earlier = match_fields(_with_file_order(_clean(context, "earlier_actuals")), known)[0]
     earlier = earlier.with_columns(
@@ -299,6 +300,17 @@ def _matched(names: pl.Series, known: Iterable[str]) -> pl.Series:
 def _matched_blocks(rows: pl.DataFrame, blocks: list[str]) -> pl.Series:
     with_farm = rows.select(pl.concat_str("farm", "block", separator="-")).to_series()
     return _matched(with_farm, blocks).fill_null(_matched(rows["block"], blocks))
+
+
+def _latest_register_last(actuals: pl.DataFrame) -> pl.DataFrame:
+    """Registers whose names differ in more than numbers go by the last date that each holds."""
+    registers = (actuals.filter("to_date").group_by("file", "file_order").agg(pl.max("date"))).sort(
+        "file_order"
+    )
+    if registers["file"].str.replace_all(r"\d+", "").n_unique() < 2:
+        return actuals
+    by_date = registers.sort("date", "file_order")["file_order"]
+    return actuals.with_columns(pl.col("file_order").replace(by_date, registers["file_order"]))
 
 
 def _with_file_order(rows: pl.DataFrame) -> pl.DataFrame:

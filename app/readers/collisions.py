@@ -17,6 +17,7 @@ from canefront.settings.sources import Source
 _PAIRS_COMPARED = 500
 _HEADERS_NAMED = 3
 _FILE_PAIRS_NAMED = 3
+_CLOCK = re.compile(r"\s*\d\d?[:h]\d\d(:\d\d)?\s*")
 _SAME_FILE = pl.col("file") == pl.col("other_file")
 
 
@@ -88,7 +89,12 @@ def told_apart_findings(loaded: Loaded, source: Source, pairs: pl.DataFrame) -> 
         row=other_row,
         headers=[repr(header) for header in headers],
     )
-    return [Finding("warning", "unread_column", message, "", file, row)]
+    # Only an input of loads has a column for the time of day.
+    hours = [h for h in values if all(_CLOCK.fullmatch(str(v)) for v in values[h] if v)]
+    remedy = (
+        Message("readers.name_time", header=hours[0]) if hours and "time" in loaded.clean else ""
+    )
+    return [Finding("warning", "unread_column", message, remedy, file, row)]
 
 
 def _same_subject(pair: dict[str, object]) -> Message:

@@ -96,6 +96,10 @@ SELECT
     ) AS no_cycle,
     (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date < season_start) AS early_actuals,
     (SELECT nullif(count(*), 0) FROM linked.actuals WHERE date > news_until) AS later_actuals,
+    (
+        SELECT arg_max(format('{}:{}, {}', file, "row", date), (date, file, "row"))
+        FROM linked.actuals WHERE date > news_until
+    ) AS latest_actual,
     (SELECT nullif(count(*), 0) FROM derived.absent_actuals WHERE withdrawn) AS withdrawn_actuals,
     (SELECT nullif(count(*), 0) FROM derived.absent_actuals WHERE NOT withdrawn) AS kept_actuals,
     (

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from night_runs import set_clock
 from nights import by_field, day, faults, told
 from small_mill import add_input, add_settings, field_rows, write_csv, write_small_mill
 
@@ -94,3 +95,11 @@ def test_an_estimate_in_the_wrong_column_is_set_aside(tmp_path):
     assert (as_tonnes.row, as_yield.row) == (3, 4)
     assert "85 t looks like a yield" in as_tonnes.message
     assert not told(prepared, "reconciliation")
+
+
+def test_rain_that_is_dated_a_year_ahead_is_a_warning(tmp_path, monkeypatch):
+    set_clock(monkeypatch, 2)
+    rows = [{"date": day(number), "mm": 12} for number in (1, 9, 366)]
+    add_input(write_small_mill(tmp_path), "rain", rows)
+    [finding] = told(prepare(tmp_path, as_of=day(2)), "future_date")
+    assert (finding.file, finding.row) == ("rain.csv", 4)

@@ -32,7 +32,7 @@ def test_cut_cane_is_not_planned_again_and_a_finished_field_is_closed(tmp_path):
     starts = [front.start for front in prepared.instance.fronts]
     assert starts == [block_of(prepared, field).id for field in ("B1", "C1")]
     assert told(prepared, "early actuals")
-    assert told(prepared, "later actuals")
+    assert "The latest is actuals.csv:" in told(prepared, "later actuals")[0].message
     assert not told(prepared, "stale actuals")
 
 

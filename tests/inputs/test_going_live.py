@@ -121,3 +121,13 @@ def test_a_field_with_no_position_borrows_its_farms(tmp_path):
     assert by_field(prepared, "x_km")["A1"] == pytest.approx(4.1, abs=0.05)
     [finding] = told(prepared, "borrowed_position")
     assert (finding.row, "A1" in finding.message) == (2, True)
+
+
+def test_the_later_of_two_registers_counts_whatever_their_names(mill):
+    register(mill, {"A1": 4, "C1": 8}, A1=1900, B1=1200, C1=450)
+    (mill / "fields.csv").rename(mill / "daily" / "export.csv")
+    register(mill, {"A1": 4}, A1=1900, B1=700)
+    daily(mill, 8, B1=500, C1=450)
+    cut_t, prepared = cut_by(mill, 9)
+    assert cut_t == {"A1": 1900, "B1": 1200, "C1": 450}
+    assert "The tonnes of daily/export.csv count" in told(prepared, "stale copy")[0].message

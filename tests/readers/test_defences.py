@@ -104,6 +104,14 @@ def test_an_unread_column_that_tells_rows_apart_is_named(tmp_path, name, text, h
     }
 
 
+def test_an_unread_hour_of_loads_comes_with_the_setting_that_reads_it(tmp_path):
+    text = "Data;Hr;Talhão;Peso\n14/06/2026;08:10;1;45\n14/06/2026;09:10;1;45\n"
+    found = finding(read(tmp_path, "actuals", text), "unread_column", "warning")
+    assert '`columns.time = "Hr"`' in found.remedy
+    loads = read(tmp_path, "actuals", text, columns={"time": "Hr"}).clean
+    assert loads["load_id"].n_unique() == 2
+
+
 def test_two_files_that_disagree_are_both_named(tmp_path):
     texts = ("from;to;km\n1;mill;12\n", "from;to;km\n1;mill;21\n")
     found = finding(read(tmp_path, "distances", *texts), "files_disagree", "warning")
