@@ -21,9 +21,17 @@ FROM (
 GROUP BY input, outcome
 ORDER BY input, outcome <> 'read', outcome
 """
+# A file is named for each field, so its folders are left off unless another has its name.
 _LEFT_OUT = """
-SELECT left_out, list(format('{} ({}:{})', field, file, "row") ORDER BY field)
-FROM derived.left_out_rows GROUP BY left_out ORDER BY left_out
+SELECT left_out, list(format('{} ({}:{})', field, name, "row") ORDER BY field)
+FROM (
+    SELECT *, if(
+        count(DISTINCT file) OVER (PARTITION BY parse_filename(file)) = 1,
+        parse_filename(file), file
+    ) AS name
+    FROM derived.left_out_rows
+)
+GROUP BY left_out ORDER BY left_out
 """
 _RAIN = """
 SELECT gauge, year(day) AS year, month(day) AS month, sum(mm) AS mm,

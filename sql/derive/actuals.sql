@@ -123,7 +123,7 @@ WITH within_reach AS (
 shares AS (
     -- Whatever a total has gained since the first register is also cane of the daily rows.
     SELECT
-        in_season, field_id, now.daily_t,
+        in_season, field_id, now.daily_t, now.tonnes = opening.tonnes AS as_first_sent,
         now.tonnes - coalesce(opening.tonnes - opening.included_t, 0) AS gained_t,
         greatest(0, least(now.daily_t, greatest(now.included_t, gained_t))) AS included_t
     FROM (FROM within_reach WHERE version = 'latest') now
@@ -141,7 +141,8 @@ SELECT
         END AS date
     ),
     included_t,
-    daily_t
+    daily_t,
+    as_first_sent
 FROM totals t
 JOIN shares USING (in_season, field_id)
 CROSS JOIN setup.settings
@@ -153,7 +154,8 @@ SELECT min(file) AS file, min(field_id, 5) AS fields, sum(daily_t - included_t) 
 FROM balances b
 JOIN reach ON reach.in_season AND version = 'latest'
 WHERE b.in_season AND lacks_from IS NULL AND sent_on IS NULL AND NOT finished
-    AND included_t = 0 AND daily_t > 0;
+    -- A total that has grown since the first register shows how many of them it holds.
+    AND (included_t = 0 OR as_first_sent) AND daily_t > 1.02 * included_t;
 
 CREATE OR REPLACE TEMP TABLE counted AS
 FROM daily_rows

@@ -103,3 +103,10 @@ def test_rain_that_is_dated_a_year_ahead_is_a_warning(tmp_path, monkeypatch):
     add_input(write_small_mill(tmp_path), "rain", rows)
     [finding] = told(prepare(tmp_path, as_of=day(2)), "future_date")
     assert (finding.file, finding.row) == ("rain.csv", 4)
+
+
+def test_validate_names_the_file_of_a_field_left_out_without_its_folders(tmp_path):
+    add_settings(write_small_mill(tmp_path), '[inputs.estimates]\nfile = "from/the/erp"')
+    (tmp_path / "from/the/erp").mkdir(parents=True)
+    write_csv(tmp_path / "from/the/erp/june.csv", [{"field": "A1", "tonnes": 0}])
+    assert list(validate_project(tmp_path).left_out.values()) == [["A1 (june.csv:2)"]]

@@ -95,6 +95,13 @@ def test_a_total_that_may_include_the_daily_rows_is_a_warning(mill):
     assert "500 t" in told(prepared, "opening balance")[0].message
 
 
+def test_a_total_that_includes_some_daily_rows_and_may_include_more_is_a_warning(mill):
+    register(mill, {"C1": 8}, B1=1400, C1=450)
+    daily(mill, 8, B1=500, C1=450)
+    daily(mill, 9, B1=200)
+    assert "200 t" in told(cut_by(mill, 10)[1], "opening balance")[0].message
+
+
 def test_a_date_of_cutting_with_the_whole_area_harvested_closes_a_field(tmp_path):
     cut = {"A1": (25, 1500, day(4)), "A2": (10, 700, day(5))}
     rows = [
