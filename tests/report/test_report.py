@@ -244,7 +244,8 @@ def test_it_works_on_a_phone(show, mid_season):
         assert page.locator(".move").first.is_visible()
         assert page.is_hidden("#stale")
         page.tap(".days button >> nth=2")
-        assert page.locator(".board td[data-day]:visible").all_inner_texts() == ["idle"] * 2
+        rained_off = page.locator(".board td[data-day]:visible").all_inner_texts()
+        assert rained_off == ["No cutting\nStopped for rain"] * 2
         assert page.locator("#map-chart").bounding_box()["width"] > 340
         look_up(page, "B3")
         page.touchscreen.tap(*near_a_corner(page, "B3"))
