@@ -66,7 +66,7 @@ def read_own_schedule(
         message = Message("schedule.blank_tonnes", rows=blank)
         remedy = Message("schedule.set_tonnes") if blank == frame.height else ""
         schedule.notes.append(Finding("warning", "schedule", message, remedy, str(source.file)))
-    schedule.notes += [note for note in loaded.findings if note.severity == "warning"]
+    schedule.notes += [note for note in loaded.findings if _is_worth_telling(note, frame)]
     schedule.notes += [
         Finding(
             "warning",
@@ -78,6 +78,14 @@ def read_own_schedule(
         for file, row, reason in loaded.left_out.iter_rows()
     ]
     return schedule
+
+
+def _is_worth_telling(note: Finding, rows: pl.DataFrame) -> bool:
+    """Rows that all name their period need no dates, so an unread column of dates is no loss."""
+    about = note.message.arguments.get("name") if isinstance(note.message, Message) else None
+    if note.check == "unread_column" and about in ("date", "end_date"):
+        return rows["period"].has_nulls()
+    return note.severity == "warning"
 
 
 def _over_parts(rows: list[Row], parts: Iterable[Part], instance: Instance) -> Iterator[Row]:

@@ -124,7 +124,8 @@ def test_a_marked_field_gains_nothing_before_a_spraying_could_work(tmp_path):
         tmp_path, fields, f"{settings}\n[windows]\nripener_days.X = [14, 45]"
     )
     balance = plan_tables(project).balance
-    assert balance["sugar_kg_per_t"].to_list() == pytest.approx([130] * 2 + [137] * 6)
+    # The first week is planned day by day.
+    assert balance["sugar_kg_per_t"].to_list() == pytest.approx([130] * (7 + 1) + [137] * 6)
 
 
 def test_a_sprayed_field_has_the_ripeners_gain(tmp_path):

@@ -139,7 +139,7 @@ def test_a_fire_with_no_time_keeps_its_deadline_and_its_front_from_night_to_nigh
 def test_an_order_for_a_farm_acts_on_its_fields_alone(tmp_path):
     project = write_small_mill(tmp_path)
     add_input(project, "orders", [{"kind": "forbid", "farm": "b"}, {"kind": "first", "farm": "Q"}])
-    one_block = {"blocks.target_t": 100_000, "blocks.max_span_km": 50}
+    one_block = {"blocks.target_t": 100_000, "blocks.max_span_km": 50, "moves.max_drive_km": 50}
     plan = plan_tables(project, as_of=day(0), overrides=one_block)
     assert sorted(plan.blocks.select("block", "fields").rows()) == [("B0001", 16), ("B0001.a", 8)]
     assert set(plan.field_order["farm"]) == {"A", "C"}

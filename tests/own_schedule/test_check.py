@@ -153,7 +153,8 @@ def test_unknown_headers_name_the_option_that_maps_them(season, typed):
 def test_with_nothing_published_it_solves_and_publishes_nothing(tmp_path, typed):
     project = write_small_mill(tmp_path / "mill")
     judgement = judge_schedule(project, typed("front,field,period\nF1,A1,W01\n"))
-    assert judgement.optimiser.figures["harvested_t"] > judgement.own.figures["harvested_t"] == 2000
+    own_t = judgement.own.figures["harvested_t"]
+    assert judgement.optimiser.figures["harvested_t"] > own_t == pytest.approx(2000, abs=1e-9)
     assert not (project / "published" / "current").exists()
 
 
