@@ -202,5 +202,6 @@ def test_a_replay_erases_no_day_from_the_adherence_of_later_nights(mill, monkeyp
     set_clock(monkeypatch, 11)
     night(mill)
     ordered = live(mill, "adherence").filter(pl.col("ordered_t") > 0)
-    assert ordered["date"].unique().to_list() == [day(10)]
-    assert ordered["ordered_t"].sum() == pytest.approx(ordered_t, abs=0.1)
+    # The night starts at 02:00, so the first hours of its own day keep the old orders too.
+    assert sorted(ordered["date"].unique()) == [day(10), day(11)]
+    assert ordered.filter(date=day(10))["ordered_t"].sum() == pytest.approx(ordered_t, abs=0.1)
