@@ -11,6 +11,7 @@ from canefront.days.hours import OpenHours
 from canefront.geo.tours import Hop, Place, Roads, tour
 from canefront.models.checker import CheckedLot
 from canefront.prepared import Prepared
+from canefront.replanning.timing import clock
 
 # The tables that it reads, which the step that publishes the day plan declares.
 READS = (
@@ -119,6 +120,8 @@ def _last_fields(prepared: Prepared, front: str) -> list[str | None]:
         moment = prepared.instance.periods[0].start
         begun = previous.day_plan.filter(pl.col("start_time") < moment, front=front)
         ordered = begun["field"].tail(1).to_list() or [previous.memory.stands.get(front)]
+        if arrival := previous.arrivals(clock(prepared.instance.periods[0])[0]).get(front):
+            ordered.insert(0, arrival[1])
     unreported = any(cut.front == front for cut in prepared.memory.assumed)
     return ordered + seen if unreported else seen + ordered
 

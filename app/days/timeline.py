@@ -29,10 +29,17 @@ class _Task:
     # The ticks that the cutting takes the whole front at full speed.
     work: float = 0.0
     hurried: bool = False
+    # The tick at which the front sets out, if it makes the trip before the share's shift.
+    leaves_early: int | None = None
+
+    @property
+    def hop_ticks(self) -> int:
+        return max(1, math.ceil(self.hop.hours * TICKS_PER_H - 1e-6)) if self.hop else 0
 
     @property
     def trip_ticks(self) -> int:
-        return max(1, math.ceil(self.hop.hours * TICKS_PER_H - 1e-6)) if self.hop else 0
+        """The ticks that the trip takes out of the share's shift."""
+        return self.hop_ticks if self.leaves_early is None else 0
 
 
 # When a task begins, and the unbroken runs of ticks in which it cuts.
@@ -102,12 +109,28 @@ class _Timeline:
         urgent = [n for n, t in enumerate(tasks) if t.work and self._block(t) in self.scene.urgent]
         for task in tasks[: max(urgent, default=-1) + 1]:
             task.hurried = True
+        if self._may_leave_early(tasks[0], free, shift):
+            tasks[0].leaves_early = free
         start = max(free, shift.start)
         pace = self._pace(front, shift, tasks, start)
         laid, end = self._lay(front, tasks, start, pace)
         for task, (begins, runs) in zip(tasks, laid, strict=True):
             self._record(front, task, begins, runs)
         return end
+
+    def _may_leave_early(self, task: _Task, free: int, shift: Shift) -> bool:
+        """A front that has done its day's work travels at once, and does not wait for midnight.
+
+        It does not set out for cane that has yet to burn.
+        """
+        if not 0 < task.hop_ticks <= shift.start - free < TICKS_PER_DAY:
+            return False
+        block = self.scene.blocks[self._block(task)]
+        return block.id not in self.scene.urgent or any(
+            shifts[0].start <= free and block.is_open(period)
+            for period, shifts in self.hours.shifts.items()
+            if shifts
+        )
 
     def _pace(self, front: str, shift: Shift, tasks: list[_Task], start: int) -> float:
         """How many times longer than at full speed the cutting takes, so as to fill the shift."""
@@ -160,8 +183,11 @@ class _Timeline:
 
     def _record(self, front: str, task: _Task, begins: int, runs: list[list[int]]) -> None:
         share, time, arrives = task.share, self.hours.time, begins + task.trip_ticks
+        if task.leaves_early is not None:
+            begins = task.leaves_early
         if task.hop:
-            way = (task.kind, task.from_field, task.to_field, time(begins), time(arrives))
+            span = time(begins), time(begins + task.hop_ticks)
+            way = (task.kind, task.from_field, task.to_field, *span)
             self.trips.append(Trip(share.lot, *way, task.hop.km, task.hop.by_lowboy))
         first = last = arrives
         if share.field:

@@ -90,6 +90,8 @@ class Memory(BaseModel):
     members: dict[str, Member] = {}
     # By front, the last day and block that the actuals showed.
     worked: dict[str, tuple[date, str]] = {}
+    # All the tonnes in the season's actuals. Older runs do not say.
+    reported_t: float | None = None
     # Work planned for days that have gone by with no actuals.
     assumed: list[Cut] = []
     # The orders that the plan knew of, as `Order.key` for each of their blocks.
@@ -128,8 +130,9 @@ class PreviousPlan:
     field_order: tuple[str, ...] = ()
     # The date, front, block, tonnes and times of its cutting orders.
     orders: pl.DataFrame | None = None
-    # Its table `day_plan`, which runs of earlier releases do not have.
+    # Its table `day_plan` and the `moves` that go with it, which earlier releases do not have.
     day_plan: pl.DataFrame | None = None
+    moves: pl.DataFrame | None = None
     # Tonight's new parts with the blocks that they left, and the parts that are no more with the
     # blocks that they joined.
     parted: dict[str, str] = field(default_factory=dict)
@@ -175,7 +178,7 @@ class PreviousPlan:
         So whatever is dated before `as_of` is past, also for a plan that starts in mid-shift.
         """
         if moment <= day_starts:
-            return self.cuts
+            return self._with_arrivals(self.cuts, as_of, moment)
         done_t: dict[tuple[str, str], float] = defaultdict(float)
         for cut in self.work_of(as_of, day_starts, moment):
             done_t[cut.front, cut.block] += cut.tonnes
@@ -187,7 +190,31 @@ class PreviousPlan:
                 cuts.append(cut.model_copy(update={"day": as_of - DAY, "tonnes": past_t}))
             if past_t == 0 or cut.tonnes - past_t > ROUNDING_T:
                 cuts.append(cut.model_copy(update={"tonnes": cut.tonnes - past_t}))
-        return cuts
+        return self._with_arrivals(cuts, as_of, moment)
+
+    def arrivals(self, moment: datetime) -> dict[str, tuple[str, str | None]]:
+        """By front, the block and field that it has reached by the moment, and is yet to cut."""
+        if self.moves is None or self.day_plan is None:
+            return {}
+        begun = self.day_plan.filter(pl.col("start_time") < moment).group_by("front")
+        last_cut = dict(begun.agg(pl.max("start_time")).iter_rows())
+        trips = self.moves.filter(pl.col("end_time") <= moment).sort("end_time")
+        return {
+            front: (self.now(block), field)
+            for front, block, field, arrived in trips.select(
+                "front", "to_block", "to_field", "end_time"
+            ).iter_rows()
+            if arrived > last_cut.get(front, datetime.min)
+        }
+
+    def _with_arrivals(self, cuts: list[Cut], as_of: date, moment: datetime) -> list[Cut]:
+        """Adds a past cut of no tonnes for each move that is made, so that it is not made again."""
+        arrivals, found = self.arrivals(moment), []
+        for cut in cuts:
+            if cut.day >= as_of and arrivals.pop(cut.front, (None,))[0] == cut.block:
+                found.append(cut.model_copy(update={"day": as_of - DAY, "tonnes": 0.0}))
+            found.append(cut)
+        return found
 
     def now(self, block: str) -> str:
         """Tonight's id of one of its blocks."""
@@ -240,8 +267,9 @@ def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[F
         orders = run.table("cutting_orders", *timed) if run.has_table("cutting_orders") else None
         # A run with a day plan says so in its memory, so that a lost table is seen as damage.
         days = run.table("day_plan") if memory.has_day_plan else None
-        turns = _field_order(run)
-        return PreviousPlan(run.instance(), lots, memory, run, schedule, turns, orders, days), []
+        moves = run.table("moves") if memory.has_day_plan else None
+        tables = (schedule, _field_order(run), orders, days, moves)
+        return PreviousPlan(run.instance(), lots, memory, run, *tables), []
     except DamagedRunError as error:
         message = Message("replanning.last_plan_damaged", cause=str(error))
         return None, [Finding("warning", "last plan", message, file="published/current")]

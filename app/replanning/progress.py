@@ -11,11 +11,16 @@ from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.replanning.previous import Cut, Grouping, PreviousPlan
 from canefront.replanning.sightings import Sighting, last_seen
+from canefront.replanning.timing import days_of
 
 # Tickets this recent are taken to be all that there are so far.
 _TICKETS_LAG = timedelta(hours=2)
 _REPORTED_UNTIL = """
 SELECT count(*), max(weighed_at) FROM derived.actuals WHERE date = ? AND NOT to_date
+"""
+_REPORTED_T = "SELECT round(coalesce(sum(tonnes), 0), 2)::DOUBLE FROM derived.actuals"
+_LAST_DAYS = """
+SELECT max(date), max(date) FILTER (NOT to_date) FROM derived.actuals WHERE date < ?
 """
 _WORKABLE_SPELLS = """
 SELECT front, start_time, end_time FROM derived.front_spells WHERE day = ? AND can_work ORDER BY ALL
@@ -32,6 +37,8 @@ class Progress(StageResult):
     worked: dict[str, tuple[date, str]]
     # The block at which each front stands; a front with none arrives anywhere free of charge.
     starts: dict[str, str]
+    # All the tonnes in the season's actuals.
+    reported_t: float
 
 
 @stage(
@@ -43,7 +50,9 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
     previous, as_of, seen = grouping.previous, horizon.as_of, last_seen(context, horizon)
     day_starts = context.settings.nightly.start_of(as_of)
     cuts = previous.cuts_seen_from(as_of, day_starts, horizon.start_time) if previous else []
-    assumed, notes = _assume_unreported_work(context, as_of, previous)
+    reported_t = context.warehouse.value(_REPORTED_T)
+    reported = _last_reported_day(context, as_of, previous, reported_t)
+    assumed, notes = _assume_unreported_work(context, as_of, previous, reported)
     if previous and (so_far := _assume_work_so_far(context, horizon, previous)):
         assumed += so_far
         tonnes, moment = sum(cut.tonnes for cut in so_far), f"{horizon.start_time:%H:%M}"
@@ -76,17 +85,32 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
         message = Message("replanning.no_place", count=len(lost), fronts=lost)
         notes.append(Finding("info", "place of a front", message))
     return Progress(
-        assumed=assumed, cuts=cuts, worked=worked, starts=starts, findings=(*findings, *notes)
+        assumed=assumed,
+        cuts=cuts,
+        worked=worked,
+        starts=starts,
+        reported_t=reported_t,
+        findings=(*findings, *notes),
     )
+
+
+def _last_reported_day(
+    context: RunContext, as_of: date, previous: PreviousPlan | None, reported_t: float
+) -> date | None:
+    """A register's open fields are dated yesterday, but an unchanged one reports no new day."""
+    [(last, last_daily)] = context.warehouse.rows(_LAST_DAYS, [as_of])
+    known_t = previous.memory.reported_t if previous else None
+    if not (last and previous) or known_t is None or abs(reported_t - known_t) > 0.05:
+        return last
+    planned_from = days_of(previous.instance.periods[0])[0]
+    unreported_from = min([planned_from, *(cut.day for cut in previous.memory.assumed)])
+    return max(min(last, unreported_from - timedelta(1)), last_daily or date.min)
 
 
 def _assume_unreported_work(
-    context: RunContext, as_of: date, previous: PreviousPlan | None
+    context: RunContext, as_of: date, previous: PreviousPlan | None, reported: date | None
 ) -> tuple[list[Cut], list[Finding]]:
     """On days gone by since the last actuals, the fronts are taken to have kept to the plan."""
-    reported = context.warehouse.value(
-        "SELECT max(date) FROM derived.actuals WHERE date < ?", [as_of]
-    )
     planned = []
     if previous:
         planned = [

@@ -51,6 +51,7 @@ def steer(
     remembered = {
         "situation": situation_digest(context.settings, bare, asked, orders, memory),
         "inputs_digest": horizon.inputs_digest,
+        "reported_t": progress.reported_t,
         "assumed": progress.assumed,
         "worked": progress.worked,
         "orders": [order.key(target) for order in orders for target in order.pending],

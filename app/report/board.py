@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
-from canefront.report.breaks import idle_words, stops_of
+from canefront.report.breaks import NEXT_DOOR_KM, idle_words, stops_of
 from canefront.report.run import (
     FLAGS,
     Tables,
@@ -91,9 +91,10 @@ def _repeats(column: str) -> pl.Expr:
 def next_move(tables: Tables, front: str) -> Move | None:
     """A front that is yet to start has no move to its first block, but that is where it goes."""
     lots = tables["schedule"].filter(pl.col("tonnes") > 0, front=front).head(1).to_dicts()
-    moves = tables["moves"].filter(front=front, kind="move").head(1).to_dicts()
+    moves = tables["moves"].filter(front=front, kind="move").to_dicts()
     for lot in lots:
         idle = (lot["start_time"] - plan_span(tables)[0]).days > 0
         if idle and not any(move["sequence"] <= lot["sequence"] for move in moves):
             return Move(lot["block"], lot["start_time"], None)
-    return next((Move(m["to_block"], m["start_time"], m["field_km"]) for m in moves), None)
+    away = (move for move in moves if move["field_km"] >= NEXT_DOOR_KM)
+    return next((Move(m["to_block"], m["start_time"], m["field_km"]) for m in away), None)

@@ -1,13 +1,18 @@
 """What a front does when it is not cutting, in the words of the crews' files."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from canefront.report.run import Tables, day_offset, farms_of
 from canefront.report.words import Words
+
+# A shorter way rounds to 0.0 km, and is only across a headland.
+NEXT_DOOR_KM = 0.05
+# A shorter wait is not worth a line on the sheet.
+_LONG_WAIT = timedelta(hours=1)
 
 
 class Stop(NamedTuple):
@@ -24,6 +29,8 @@ class Stop(NamedTuple):
 
 
 def trip_words(trip: Mapping[str, Any], place: str, words: Words) -> str:
+    if trip["field_km"] < NEXT_DOOR_KM:
+        return words("days.next_door", place=place)
     km = words.tenths(trip["field_km"])
     return words("days.carry_to" if trip["by_lowboy"] else "days.drive_to", place=place, km=km)
 
@@ -64,10 +71,39 @@ def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
             stop = Stop(start, end, words("days.trucks_out", trucks=closure["trucks"]), False)
         elif (out := closure["machines"]) is not None and out < machines:
             stop = Stop(start, end, words("days.machines_out", machines=out), False)
+        elif closure["kind"] == "past":
+            stop = Stop(start, end, _day_so_far(tables, front, day, words), True)
         else:
             stop = Stop(start, end, words(f"days.closed.{closure['kind'].replace(' ', '_')}"), True)
         stops.append(stop)
     return stops
+
+
+def _day_so_far(tables: Tables, front: str, day: date, words: Words) -> str:
+    """What the front has reported of a day that is under way, or else what it was to have cut."""
+    if reported_t := tables["actuals"].filter(front=front, date=day)["tonnes"].sum():
+        return words("days.reported_so_far", tonnes=reported_t)
+    if ordered_t := tables["adherence"].filter(front=front, date=day)["ordered_t"].sum():
+        return words("days.ordered_so_far", tonnes=ordered_t)
+    return words("days.closed.past")
+
+
+def waits_of(tables: Tables, front: str, day: date, stops: list[Stop], words: Words) -> list[Stop]:
+    """The hours of a working day in which the front could work, and has nothing to do."""
+    if tables["cutting_orders"].filter(front=front, date=day).is_empty():
+        return []
+    free = datetime.combine(day, time()) + day_offset(tables)
+    day_ends = free + timedelta(1)
+    busy = [(stop.start_time, stop.end_time) for stop in stops if stop.full]
+    for work in (tables["day_plan"], tables["moves"]):
+        today = work.filter(pl.col("end_time") > free, pl.col("start_time") < day_ends, front=front)
+        busy += today["start_time", "end_time"].rows()
+    waits = []
+    for start, end in [*sorted(busy), (day_ends, day_ends)]:
+        if start - free >= _LONG_WAIT:
+            waits.append(Stop(free, start, words("days.not_needed"), True))
+        free = max(free, end)
+    return waits
 
 
 def _waits_for(closure: Mapping[str, Any], ahead: pl.DataFrame) -> bool:

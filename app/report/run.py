@@ -39,8 +39,9 @@ def plan_span(tables: Tables) -> tuple[datetime, datetime]:
 
 def day_offset(tables: Tables) -> timedelta:
     """How long after midnight the mill's day starts."""
-    first = plan_span(tables)[0]
-    return first - datetime.combine(first.date(), time())
+    # A plan may start in mid-shift, but it always ends with one of the mill's days.
+    end = plan_span(tables)[1]
+    return end - datetime.combine(end.date(), time())
 
 
 def day_start(tables: Tables, dates: pl.Expr) -> pl.Expr:
@@ -48,8 +49,8 @@ def day_start(tables: Tables, dates: pl.Expr) -> pl.Expr:
 
 
 def coming_days(tables: Tables, days: int) -> list[date]:
-    first, end = plan_span(tables)
-    return [first.date() + timedelta(day) for day in range(min(days, (end - first).days))]
+    first, end = ((moment - day_offset(tables)).date() for moment in plan_span(tables))
+    return [first + timedelta(day) for day in range(min(days, (end - first).days))]
 
 
 def front_colours(tables: Tables) -> dict[str, str]:

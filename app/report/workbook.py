@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from xlsxwriter.worksheet import Worksheet
 
-from canefront.report.breaks import Stop, idle_words, stops_of, trips_of
+from canefront.report.breaks import Stop, idle_words, stops_of, trips_of, waits_of
 from canefront.report.run import (
     Tables,
     coming_days,
@@ -80,7 +80,9 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
             for day in days:
                 own_orders, own_trips = (t.filter(front=front, date=day) for t in (orders, trips))
                 stops = stops_of(tables, front, day, words)
-                sheet.add_day(day, own_orders, own_trips, stops)
+                stops += waits_of(tables, front, day, stops, words)
+                under_way = tables["closures"].filter(date=day, kind="past").height > 0
+                sheet.add_day(day, own_orders, own_trips, stops, under_way)
 
 
 def _width(column: pl.Series) -> int:
@@ -129,7 +131,12 @@ class _Sheet:
         self.cells.freeze_panes(self.row, 0)
 
     def add_day(
-        self, day: date, orders: pl.DataFrame, trips: pl.DataFrame, stops: list[Stop]
+        self,
+        day: date,
+        orders: pl.DataFrame,
+        trips: pl.DataFrame,
+        stops: list[Stop],
+        under_way: bool,
     ) -> None:
         words = self.words
         lines: list[tuple[dict[str, Any], Style]] = [
@@ -140,5 +147,7 @@ class _Sheet:
         for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
             self.add(*line)
         totals = orders.select(pl.sum("tonnes", "area_ha"), pl.max("trucks")).row(0, named=True)
-        label = words("report.day_total") if orders.height else idle_words(stops, words)
+        label = words("days.rest_of_day" if under_way else "report.day_total")
+        if orders.is_empty():
+            label = idle_words(stops, words)
         self.add({"date": day, "block": label, **totals}, TOTAL)

@@ -6,10 +6,18 @@ import polars as pl
 from nights import day
 from pytest import approx
 
+from canefront.models.plan import Lot
+from canefront.replanning.previous import PreviousPlan
 from canefront.report.workbook import write_orders
 
 TRUCKLOAD_T = 64
 HOURS = (pl.col("end_time") - pl.col("start_time")).dt.total_minutes() / 60
+SHORT_DAY_THEN_A_MOVE = (
+    ("F1", 6, "B", 600),
+    ("F2", 5, "C", 300),
+    ("F2", 6, "C", 70),
+    ("F2", 7, "A", 400),
+)
 
 
 def at(number, hour=0):
@@ -117,3 +125,31 @@ def test_a_front_with_a_small_part_of_the_day_works_a_short_shift(laid_out):
     plan = laid_out(("F1", 0, "B", 600), ("F2", 0, "C", 0), ("F2", 0, "C", 70), ("F2", 1, "C", 400))
     [order] = plan.cutting_orders.filter(front="F2", date=day(0)).to_dicts()
     assert timedelta(hours=3) < order["end_time"] - order["start_time"] < timedelta(hours=12)
+
+
+def test_a_front_that_has_done_its_day_moves_at_once_and_is_told_of_idle_hours(laid_out, tmp_path):
+    plan = laid_out(*SHORT_DAY_THEN_A_MOVE)
+    [move] = plan.moves.filter(kind="move").to_dicts()
+    first, second = (plan.day_plan.filter(front="F2", date=day(n)) for n in (6, 7))
+    assert move["start_time"] == first["end_time"].max()
+    assert second["start_time"].min() == at(7)
+    settings = plan.outputs.settings.report.model_copy(update={"days": 7})
+    write_orders(tmp_path / "orders.xlsx", plan.outputs.tables, settings)
+    rows = [row[:4] for row in openpyxl.load_workbook(tmp_path / "orders.xlsx")["F2"].values]
+    idle = "Stood down: no more cane is ordered in these hours"
+    assert [row for row in rows if row[3] == idle] == [(at(6), move["end_time"], at(7), idle)]
+
+
+def test_the_next_plan_does_not_repeat_a_move_that_is_made(laid_out):
+    plan = laid_out(*SHORT_DAY_THEN_A_MOVE)
+    lots = tuple(Lot(*row) for row in plan.schedule.select(Lot._fields).iter_rows())
+    instance, memory = plan.prepared.instance, plan.prepared.memory
+    last = PreviousPlan(instance, lots, memory, day_plan=plan.day_plan, moves=plan.moves)
+    past = [cut for cut in last.cuts_seen_from(day(7), at(7), at(7)) if cut.day < day(7)]
+    assert [(cut.block, cut.tonnes) for cut in past if cut.front == "F2"] == [
+        ("C", 300),
+        ("C", 70),
+        ("A", 0),
+    ]
+    assert last.arrivals(at(7)) == {"F2": ("A", plan.moves["to_field"][0])}
+    assert last.arrivals(plan.moves["start_time"][0]) == {}

@@ -1,16 +1,17 @@
 """Plans from a moment, stops with times of day, and fires that start in mid-shift."""
 
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from shutil import copytree
 
+import openpyxl
 import polars as pl
 import pytest
 from night_runs import cut, days_cut, live, night, send, set_clock, write_mill
 from nights import Night, by_field, day, plan_night, told
 from polars.testing import assert_frame_equal
 from pytest import approx
-from small_mill import add_input, write_small_mill
+from small_mill import add_input, field_rows, write_small_mill
 
 from canefront.pipeline.night import Request, run_night
 from canefront.pipeline.prepare import open_run, prepare, run_stages
@@ -172,3 +173,36 @@ def test_a_front_keeps_its_orders_until_the_fire_starts(tmp_path, last_night):
     assert tonight.days(10, 1) == approx(morning, abs=1)
     burnt = by_field(tonight.prepared, "block")["C8"]
     assert next(lot.period for lot in tonight.lots if lot.block == burnt) == f"{day(10)} 15:00"
+
+
+def test_a_sheet_made_in_mid_shift_keeps_the_mills_days_and_tells_of_the_day_so_far(tmp_path):
+    write_mill(tmp_path, "[nightly]\nday_starts_h = 6\n")
+    send(tmp_path, [cut(10, "A3", 300) | {"date": at(11, 1)}], "b.csv")
+    add_input(tmp_path, "orders", [{"kind": "first", "field": "C1", "front": "F1"}])
+    run_night(tmp_path, Request(as_of=at(11, 2)))
+    book = openpyxl.load_workbook(tmp_path / "published" / "current" / "cutting_orders.xlsx")
+    rows = [row[:4] for row in book["F1"].values if isinstance(row[1], datetime)]
+    assert rows[0] == (at(10, 0), at(10, 6), at(11, 2), "Before this plan: 300 t reported")
+    assert len({day for day, *_ in rows}) == 7
+    trips = [row for row in rows if row[3].startswith(("Move", "Drive", "Go on"))]
+    assert trips
+    assert all(day.date() == (start - timedelta(hours=6)).date() for day, start, *_ in trips)
+
+
+def test_a_register_that_has_not_changed_does_not_undo_yesterdays_orders(tmp_path):
+    fields = [row | {"cut_so_far": 500 if row["field"] == "A1" else 0} for row in field_rows()]
+    register = '[inputs.actuals]\nfile = "fields.csv"\ncolumns = { tonnes = "cut_so_far" }\n'
+    write_small_mill(tmp_path, fields, register)
+    last = plan_night(tmp_path, 3, overrides=QUICK)
+    ordered_t = sum(last.days(3, 1).values())
+    tonight = plan_night(tmp_path, 4, last, overrides=QUICK)
+    assert tonight.prepared.fields["assumed_t"].sum() == approx(ordered_t, abs=1)
+    later = prepare(tmp_path, as_of=day(5), previous=following(tonight))
+    ordered_t += sum(tonight.days(4, 1).values())
+    assert later.fields["assumed_t"].sum() == approx(ordered_t, abs=1)
+
+    fields[0]["cut_so_far"] = 1400
+    write_small_mill(tmp_path, fields, register)
+    assert (
+        prepare(tmp_path, as_of=day(5), previous=following(tonight)).fields["assumed_t"].sum() == 0
+    )

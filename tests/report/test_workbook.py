@@ -30,7 +30,10 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
         moves = mid_season.moves.filter(
             pl.col("start_time") < datetime(2026, 6, 17, 6), front=front
         )
-        assert sum(row["Block"].startswith(("Move to", "Drive to")) for row in rows) == moves.height
+        assert (
+            sum(row["Block"].startswith(("Move to", "Drive to", "Go on to")) for row in rows)
+            == moves.height
+        )
 
 
 @pytest.mark.parametrize("name", ["cutting_orders.xlsx", "schedule.xlsx"])
