@@ -98,6 +98,9 @@ class _Run:
         # The solver may call from a thread of its own, where Prefect knows of no run.
         self.logger = get_run_logger()
         self.shown = 0.0
+        # Prefect links tasks by the addresses of their results. If a result were freed, a new
+        # object could take its address and be linked to the wrong task.
+        self.results: list[Any] = []
 
     def host(self) -> Host:
         return Host(
@@ -118,7 +121,9 @@ class _Run:
         print(shown, file=sys.stderr, flush=True)
         # Opaque, so that the run graph links each input to its task without walking all its parts.
         earlier = None if after is None else [opaque(after)]
-        return stage(name)(task)(*map(opaque, inputs), wait_for=earlier)
+        result = stage(name)(task)(*map(opaque, inputs), wait_for=earlier)
+        self.results.append(result)
+        return result
 
     def say(self, text: str) -> None:
         print(f"  {translate(text, self.language)}", file=sys.stderr, flush=True)

@@ -16,13 +16,13 @@ def _after_each_stage(act):
     """Inside the stage's task, once its work is done and before Prefect hears of it."""
     run = plan._Run.run
 
-    def watched(self, name, step, *args):
+    def watched(self, name, step, *args, **options):
         def step_then_act(*args):
             result = step(*args)
             act(name)
             return result
 
-        return run(self, name, step_then_act, *args)
+        return run(self, name, step_then_act, *args, **options)
 
     plan._Run.run = watched
 

@@ -27,7 +27,7 @@ def test_the_demo_is_a_full_size_mill_that_loses_no_crush(demo):
     warned = set(demo.validation.filter(severity="warning")["check"])
     assert warned <= {"not settled", "owners left with cane"}
     assert (demo.fields.height, demo.front_use["front"].n_unique()) == (2400, 6)
-    assert demo.balance.height == 34
+    assert demo.balance.height == 7 + 33
     assert (demo.balance["vinasse_min_ha"] > 0).all()
     assert (demo.folder / "report.html").stat().st_size < 15e6
 

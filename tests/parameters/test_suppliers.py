@@ -89,7 +89,8 @@ def test_the_mills_own_limits_hold_in_every_period(mill):
     )
     assert periods["fibre"].max() <= 13 + 1e-4
     assert periods.filter(pl.col("period") <= "W04")["near"].max() <= 0.5 + 1e-4
-    assert plan.limit_use["name"].value_counts(sort=True).rows() == [("fibre", 8), ("near", 4)]
+    # The first week is seven periods of a day.
+    assert plan.limit_use["name"].value_counts(sort=True).rows() == [("fibre", 14), ("near", 10)]
     assert plan.outputs.summary["lost_crush_t"] == 0
 
 
@@ -119,7 +120,7 @@ def test_one_script_adds_a_limit_as_the_manual_says(mill):
     with open_run(mill, load_settings(mill)) as context:
         graph = StepGraph([*context.graph.steps, script])
         [limit] = run_stages(replace(context, graph=graph)).instance.limits
-    assert (limit.name, len(limit.spans), set(limit.per_t.values())) == ("yield", 8, {80})
+    assert (limit.name, len(limit.spans), set(limit.per_t.values())) == ("yield", 14, {80})
 
 
 def test_a_quota_splits_its_owners_cane_from_a_block_that_mixes_owners(tmp_path):

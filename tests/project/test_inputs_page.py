@@ -24,7 +24,7 @@ def test_the_page_lists_every_limit():
 
 
 def test_the_example_is_valid():
-    example = tomllib.loads(re.search(r"```toml(.*?)```", PAGE, re.S)[1])
+    example = tomllib.loads(re.search(r"```toml\n(\[inputs.*?)```", PAGE, re.S)[1])
     inputs = Inputs.model_validate(example["inputs"])
     assert inputs.fields.columns["area_ha"] == "AREA#2"
     assert mapping_faults(inputs.fields, FIELDS) == []

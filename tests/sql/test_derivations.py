@@ -118,7 +118,7 @@ def test_windows_by_age_run_from_the_later_of_planting_and_last_cut(tmp_path):
     prepared = prepare(write_small_mill(tmp_path, rows), overrides={"windows.method": "age"})
     assert list(block_of(prepared, "A1").preference) == ["W06", "W07", "W08"]
     overdue = list(block_of(prepared, "A2").preference.values())
-    assert len(overdue) == 8
+    assert len(overdue) == 7 + 7
     assert overdue == sorted(overdue, reverse=True)
     usual = block_of(prepared, "B1").preference
     assert max(usual, key=usual.get) == "W07"
@@ -142,7 +142,7 @@ def test_the_mills_own_windows_win_by_field_then_block_then_variety(tmp_path):
     prepared = prepare(tmp_path)
     assert block_of(prepared, "A1").preference == {"W03": 150}
     assert block_of(prepared, "A2").preference == {"W02": 0, "W03": 0}
-    assert list(block_of(prepared, "A3").preference.values()) == [120] * 4 + [130] + [134] * 3
+    assert list(block_of(prepared, "A3").preference.values()) == [120] * (7 + 3) + [130] + [134] * 3
     assert block_of(prepared, "C8").preference["W02"] == 4
     assert [finding.row for finding in told(prepared, "known place")] == [7]
 
