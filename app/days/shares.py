@@ -7,16 +7,20 @@ import numpy as np
 
 from canefront.days.plan import Share, Shift
 from canefront.days.scene import Scene
-from canefront.models.arrays import Floats
+from canefront.models.arrays import Flags, Floats
 from canefront.models.checker import CheckedLot
 
 # A lot of less than this is left over from arithmetic, and only brings its front to the block.
 DUST_T = 0.005
-# A front with less than this share of its usual day's cane works fewer days.
+# A front whose days would have less than this share of its mean day's cane works fewer days.
+THIN_SHARE = 0.5
+# Each of those fewer days gets at least this share of its usual day, on which an average tonne of
+# its cane is cut. Unlike the mean, the usual day is not dragged down by the thin ones.
 SENSIBLE_SHARE = 0.6
 # Standing a front down may move a day's crush this far, or anywhere within the mill's range.
 FEED_SHARE = 0.1
 _ROUNDS = 25
+_PASSES = 5
 
 
 def share_lots(scene: Scene, lots: Sequence[CheckedLot]) -> list[Share]:
@@ -24,36 +28,40 @@ def share_lots(scene: Scene, lots: Sequence[CheckedLot]) -> list[Share]:
     work: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for turn, lot in enumerate(lots):
         work[lot.period][lot.front].append(turn)
-    usual_t = _usual_day_t(scene, lots)
+    periods = {
+        period: _Period(
+            scene, period, {f: [lots[turn] for turn in own] for f, own in turns.items()}
+        )
+        for period, turns in work.items()
+    }
+    _stand_down(list(periods.values()))
     shares = []
     for period, turns in work.items():
         shifts = scene.hours.shifts[period]
         if len(shifts) == 1:
             shares += [Share(n, shifts[0], lots[n].tonnes) for own in turns.values() for n in own]
             continue
-        by_front = {front: [lots[turn] for turn in own] for front, own in turns.items()}
-        days_t = _Period(scene, shifts, by_front).days_t(usual_t)
-        for own, front_t in zip(turns.values(), days_t.tolist(), strict=True):
+        for own, front_t in zip(turns.values(), periods[period].days_t.tolist(), strict=True):
             shares += _laid_on_days(scene, {turn: lots[turn] for turn in own}, shifts, front_t)
     return sorted(shares)
 
 
-def _usual_day_t(scene: Scene, lots: Sequence[CheckedLot]) -> dict[str, float]:
-    """By front, the day's work in which an average tonne of its cane is cut."""
-    periods_t: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for lot in lots:
-        periods_t[lot.front][lot.period] += lot.tonnes
-    return {
-        front: sum(t * t / len(scene.hours.shifts[period]) for period, t in cut_t.items())
-        / (sum(cut_t.values()) or 1)
-        for front, cut_t in periods_t.items()
-    }
+def _stand_down(periods: list["_Period"]) -> None:
+    """Days of rest raise a front's mean day, so other periods may then turn out to be thin too."""
+    for _ in range(_PASSES):
+        worked_t: dict[str, list[float]] = defaultdict(list)
+        for period in periods:
+            for front, days_t in zip(period.fronts, period.days_t, strict=True):
+                worked_t[front] += days_t[days_t > DUST_T].tolist()
+        if not sum(period.rest_thin_fronts(worked_t) for period in periods):
+            return
 
 
 class _Period:
     """The arrays have a row for each front and a column for each day."""
 
-    def __init__(self, scene: Scene, shifts: list[Shift], lots: dict[str, list[CheckedLot]]):
+    def __init__(self, scene: Scene, period: str, lots: dict[str, list[CheckedLot]]):
+        shifts = scene.hours.shifts[period]
         self.fronts = list(lots)
         days = np.array([scene.days[shift.day] for shift in shifts])
         hours, self.least_t, self.most_t = days.T
@@ -61,43 +69,83 @@ class _Period:
         self.open = ticks + (ticks.sum(axis=1, keepdims=True) == 0)
         self.tonnes = np.array([sum(lot.tonnes for lot in own) for own in lots.values()])
         busy_h = np.array([sum(x.cutting_h + x.move_h for x in own) for own in lots.values()])
-        use = (busy_h / max(scene.periods[shifts[0].period].hours, 1e-9)).clip(1e-9, 1)
+        use = (busy_h / max(scene.periods[period].hours, 1e-9)).clip(1e-9, 1)
         self.full_t = _scaled(self.open, self.tonnes / use)
         hours = (hours + 1e-9) * self.open.any(axis=0)
         self.even_t = self.tonnes.sum() * hours / hours.sum()
+        # By front: the least cane on a day that it works, which is none unless it is thin.
+        self.floor_t = np.zeros(len(lots))
+        self.working = self.open > 0
+        self.days_t = self._evened(self.working, self.floor_t)
+        self._thin: list[int] = []
 
-    def days_t(self, usual_t: dict[str, float]) -> Floats:
-        working = self.open > 0
-        days_t = self._evened(working)
-        for row, front in enumerate(self.fronts):
-            sensible_t = min(SENSIBLE_SHARE * usual_t[front], self.full_t[row].max())
-            count = max(1, int(self.tonnes[row] / max(sensible_t, DUST_T)))
-            if count >= working[row].sum() or self.tonnes[row] < DUST_T:
-                continue
-            # It works on the days on which the other fronts leave the most room.
-            room_t = (self.even_t - days_t.sum(axis=0) + days_t[row]).round(3)
-            days = np.lexsort((-room_t, -self.open[row].round()))
+    def rest_thin_fronts(self, worked_t: dict[str, list[float]]) -> bool:
+        """Gives the thin fronts fewer and fuller days. Returns whether any front is newly thin."""
+        days_t = [np.array(worked_t[front] or [DUST_T]) for front in self.fronts]
+        mean_t = np.array([own.mean() for own in days_t])
+        usual_t = np.array([own @ own / own.sum() for own in days_t])
+        pace_t = self.tonnes * self.open.max(axis=1) / self.open.sum(axis=1)
+        is_thin = (self.tonnes > DUST_T) & (pace_t < THIN_SHARE * mean_t)
+        thin = np.flatnonzero(is_thin).tolist()
+        if self.open.shape[1] == 1 or set(thin) <= set(self._thin):
+            return False
+        self._thin = thin
+        sensible_t = np.minimum(SENSIBLE_SHARE * usual_t, self.full_t.max(axis=1))
+        if not self._take_turns(thin, sensible_t) and len(thin) > 1:
+            for row in thin:
+                self._take_turns([row], sensible_t)
+        return True
+
+    def _take_turns(self, rows: list[int], sensible_t: Floats) -> bool:
+        """Finds the most days that these fronts can work at a sensible rate with the mill fed."""
+        floor_t = self.floor_t.copy()
+        floor_t[rows] = sensible_t[rows]
+        counts = {row: max(1, int(self.tonnes[row] / sensible_t[row])) for row in rows}
+        while True:
+            working = self._roster(counts)
+            if self._feeds_the_mill(days_t := self._evened(working, floor_t)):
+                self.working, self.floor_t, self.days_t = working, floor_t, days_t
+                return True
+            if not (spare := [row for row in rows if counts[row] > 1]):
+                return False
+            counts[min(spare, key=lambda row: self.tonnes[row] / counts[row] / floor_t[row])] -= 1
+
+    def _roster(self, counts: dict[int, int]) -> Flags:
+        """Each of these fronts works on the days on which the others leave the most room."""
+        working = self.working.copy()
+        others = np.delete(self.open * working, list(counts), axis=0)
+        others = _scaled(others, np.delete(self.tonnes, list(counts)))
+        room_t = self.even_t - others.sum(axis=0)
+        for row, count in counts.items():
+            days = np.lexsort((-room_t.round(3), -self.open[row].round()))
             enough = np.searchsorted(self.full_t[row, days].cumsum(), self.tonnes[row] - DUST_T) + 1
-            fewer = working.copy()
-            fewer[row, days[max(count, enough) :]] = False
-            if self._feeds_the_mill(tried_t := self._evened(fewer)):
-                working, days_t = fewer, tried_t
-        return days_t
+            working[row] = self.open[row] > 0
+            working[row, days[max(count, enough) :]] = False
+            room_t -= self.tonnes[row] * working[row] / working[row].sum()
+        return working
 
-    def _evened(self, working: np.ndarray) -> Floats:
+    def _evened(self, working: Flags, floor_t: Floats) -> Floats:
         """Scales days to an even crush and fronts to their tonnes, in turn, until both hold."""
-        days_t = _scaled(self.open * working, self.tonnes)
+        hours = self.open * working
+        whole_days = hours.sum(axis=1) / hours.max(axis=1)
+        least_t = _scaled(hours, np.minimum(self.tonnes, floor_t * whole_days))
+        above_t = (self.tonnes - least_t.sum(axis=1)).clip(0)
+        days_t = _scaled(hours, self.tonnes)
         for _ in range(_ROUNDS):
             if np.allclose(days_t.sum(axis=0), self.even_t, rtol=0, atol=DUST_T):
                 break
             days_t = _scaled(days_t.T, self.even_t).T
-            days_t = _scaled(np.minimum(_scaled(days_t, self.tonnes), self.full_t), self.tonnes)
+            days_t = np.minimum(_scaled(days_t, self.tonnes), self.full_t)
+            days_t = least_t + _scaled((days_t - least_t).clip(0) + 1e-9 * hours, above_t)
         return days_t
 
     def _feeds_the_mill(self, days_t: Floats) -> bool:
         crush_t = days_t.sum(axis=0)
-        least_t = np.minimum(self.least_t, (1 - FEED_SHARE) * self.even_t)
-        return bool(np.all((least_t <= crush_t) & (crush_t <= self.most_t + DUST_T)))
+        steady = np.all(crush_t >= np.minimum(self.least_t, (1 - FEED_SHARE) * self.even_t))
+        # A mill that is short of cane anyway loses no more if the cane comes on fewer days.
+        lost_t, even_lost_t = ((self.least_t - t).clip(0).sum() for t in (crush_t, self.even_t))
+        fed = steady or lost_t <= even_lost_t + DUST_T
+        return bool(fed and np.all(crush_t <= self.most_t + DUST_T))
 
 
 def _scaled(rows: Floats, totals: Floats) -> Floats:

@@ -121,6 +121,19 @@ def test_a_front_with_little_cane_works_whole_days_and_rests_on_the_others(laid_
     assert len(by_day(thin_week)) == 7
 
 
+def test_thin_fronts_take_turns_and_neither_gets_a_trickle(mill, laid_out):
+    demand = mill.derived["setup.demand"].with_columns(min_t_per_day=pl.lit(280.0))
+    needy = replace(mill, derived=mill.derived | {"setup.demand": demand})
+    routes = [
+        [(front, week, block, 2800 if week < "W06" else 700) for week in ("W04", "W05", "W06")]
+        for front, block in (("F1", "B"), ("F2", "C"))
+    ]
+    plan = laid_out(*routes[0], *routes[1], prepared=needy)
+    worked = plan.dispatch.filter(pl.col("date") >= day(35), pl.col("tonnes") > 0)
+    assert worked.height == 6 and worked["tonnes"].min() > 200
+    assert len(by_day(worked)) == 6
+
+
 def test_a_front_with_a_small_part_of_the_day_works_a_short_shift(laid_out):
     plan = laid_out(("F1", 0, "B", 600), ("F2", 0, "C", 0), ("F2", 0, "C", 70), ("F2", 1, "C", 400))
     [order] = plan.cutting_orders.filter(front="F2", date=day(0)).to_dicts()
