@@ -16,6 +16,7 @@ from statistics import fmean
 
 from replay_books import INPUTS, Books
 
+from canefront.days.build import plan_days
 from canefront.demo.mill import FIELDS, write_demo_mill
 from canefront.demo.rain import PAST_YEARS, make_rain
 from canefront.flows.runtime import send_no_usage_data
@@ -86,7 +87,9 @@ def replay(options: argparse.Namespace, folder: Path) -> bool:
         prepared = run_stages(context)
         context.warehouse.save(folder / FILE)
     how = {"model": model, "seed": options.seed, "threads": 1}
-    lots = old = solve(prepared.instance, stop=Stop(iterations=FIRST_PLAN_ITERATIONS), **how).lots
+    first = solve(prepared.instance, stop=Stop(iterations=FIRST_PLAN_ITERATIONS), **how)
+    prepared, first = plan_days(prepared, first)
+    lots = old = first.lots
 
     columns = {}
     for name, divert in (("first plan", False), ("first plan, stuck fronts move", True)):
@@ -102,7 +105,9 @@ def replay(options: argparse.Namespace, folder: Path) -> bool:
             last = PreviousPlan(prepared.instance, lots, prepared.memory)
             prepared = prepare(folder, as_of=today, overrides=INPUTS, previous=last)
             stop = Stop(iterations=options.iterations)
-            old, lots = lots, solve(prepared.instance, stop=stop, start=prepared.start, **how).lots
+            result = solve(prepared.instance, stop=stop, start=prepared.start, **how)
+            prepared, result = plan_days(prepared, result)
+            old, lots = lots, result.lots
         valid = not check(prepared.instance, lots, model).breaches
         nights.append(Night(valid, books.imbalance_t(prepared), rerouted_share(old, lots, today)))
         world.follow(lots, prepared.instance)

@@ -1,6 +1,7 @@
 """Gathers, from a run's warehouse, the seasons that its plan may meet."""
 
-from datetime import timedelta
+from collections import defaultdict
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -11,22 +12,43 @@ from canefront.messages import Message
 from canefront.models.arrays import Floats
 from canefront.prepared import Prepared
 from canefront.settings.load import FILE
-from canefront.simulation.seasons import OVERRUN_DAYS, Seasons
+from canefront.simulation.seasons import OVERRUN_DAYS, Seasons, Spell
 from canefront.weather.expect import outlook_of
 from canefront.weather.ground import GROUNDS
 
 _DAYS = """
 SELECT
-    s.rain_dry_usable_share * (24 - mill_stopped_h) AS hours,
+    24 - gone_h - coalesce(
+        (SELECT sum(clock_h) FROM derived.spells s WHERE s.day = d.day AND mill_stopped AND NOT gone), 0
+    ) AS running_h,
     1 - (stopped_h - mill_stopped_h) / 24 AS unstopped,
-    s.fleet_trucks - trucks AS trucks_away,
     min_t_per_day,
     coalesce(max_t_per_day, 1e12) AS max_t_per_day
-FROM derived.days
+FROM derived.days d
 JOIN setup.demand ON month = month(day) AND mode IS NULL
-CROSS JOIN setup.settings s
 WHERE period IS NOT NULL
 ORDER BY day
+"""
+
+# These are the stops and outages of `derived.closures`, which the day plan keeps out of.
+_SPELLS = """
+SELECT
+    s.day,
+    epoch(s.start_time - s.day::TIMESTAMP) / 3600 - nightly_day_starts_h AS start_h,
+    epoch(s.end_time - s.day::TIMESTAMP) / 3600 - nightly_day_starts_h AS end_h,
+    s.period,
+    s.stopped,
+    fleet_trucks - s.trucks AS trucks_away,
+    (
+        SELECT list((front, availability)) FROM derived.front_spells f WHERE f.start_time = s.start_time
+    ) AS availability,
+    (
+        SELECT list(DISTINCT block) FROM derived.land_stops t
+        WHERE s.start_time >= t.start_time AND s.start_time < t.end_time
+    ) AS closed
+FROM derived.period_spells s, setup.settings
+WHERE s.period IS NOT NULL
+ORDER BY s.start_time
 """
 
 
@@ -42,8 +64,9 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
         last = days[name][-1] if afterwards is None else afterwards
         return np.append(days[name].to_numpy(), [last] * OVERRUN_DAYS).astype(float)
 
-    hours = by_day("hours", 24 * settings.rain.dry_usable_share)
+    usable_share = settings.rain.dry_usable_share
     column = {block.id: i for i, block in enumerate(prepared.instance.blocks)}
+    spells = _spells(context, column) + [[Spell()]] * OVERRUN_DAYS
     sites = np.zeros((len(column), len(outlook.record.gauges), len(GROUNDS)))
     for block, gauge, ground, share in warehouse.rows("FROM derived.block_sites"):
         if block in column:
@@ -53,16 +76,16 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
         if block in column:
             cell = (day - prepared.as_of) // timedelta(1), column[block]
             unstopped[cell] = min(unstopped[cell], share)
-    rain_mm, workable = outlook.seasons(len(hours))
+    rain_mm, workable = outlook.seasons(len(spells))
     fields = prepared.fields.filter(pl.col("block").is_in(list(column)))
     return Seasons(
         first_day=prepared.as_of,
         days=outlook.days,
         years=outlook.years,
-        hours=hours,
-        min_t=by_day("min_t_per_day") * hours / 24,
-        max_t=by_day("max_t_per_day") * hours / 24,
-        trucks_away=by_day("trucks_away", 0),
+        usable_share=usable_share,
+        spells=spells,
+        min_t=by_day("min_t_per_day") * usable_share * by_day("running_h", 24) / 24,
+        max_tph=by_day("max_t_per_day") / 24,
         rain_mm=rain_mm,
         workable=workable,
         blocks=list(column),
@@ -74,3 +97,14 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
         hazards=settings.studies,
         seed=seed,
     )
+
+
+def _spells(context: RunContext, column: dict[str, int]) -> list[list[Spell]]:
+    days: dict[date, list[Spell]] = defaultdict(list)
+    for day, *facts, availability, closed in context.warehouse.rows(_SPELLS):
+        start_h, end_h, period, stopped, trucks_away = facts
+        blocks = tuple(column[block] for block in closed or () if block in column)
+        days[day].append(
+            Spell(start_h, end_h, period, stopped, trucks_away, dict(availability), blocks)
+        )
+    return list(days.values())

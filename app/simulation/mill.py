@@ -1,10 +1,8 @@
 """An instance by day and pile, as a season that is played needs it."""
 
-from datetime import timedelta
-
 import numpy as np
 
-from canefront.models.arrays import Floats
+from canefront.models.arrays import Flags, Floats
 from canefront.models.instance import Block, Instance, Model
 from canefront.models.problem import best_value_per_t, build, value_forgone
 from canefront.simulation.seasons import Seasons
@@ -26,17 +24,17 @@ class Mill:
         )
 
         periods = instance.periods
-        starts = [period.start.date() for period in periods if period.start]
-        days = [seasons.first_day + timedelta(n) for n in range(len(seasons.hours))]
-        period = np.array([sum(start <= day for start in starts) - 1 for day in days])
-        # By day and front: what is in service, as far as the planner knows.
-        self.machines = np.array(
-            [[f.machines * f.availability.get(p.id, 1) for f in instance.fronts] for p in periods]
-        )[period]
-        # By day and pile: the window, and the money lost on a tonne against the block's best day.
         shape = len(piles), len(periods)
         opens = [[p.id in block.preference for p in periods] for block, _ in piles]
-        self.open = np.array(opens, dtype=bool).reshape(shape).T[period]
+        number = {p.id: t for t, p in enumerate(periods)}
+        # By period and pile: the window. The days after the season keep that of its last period.
+        windows = np.array(opens, dtype=bool).reshape(shape).T
+        self.window: dict[str | None, Flags] = {None: windows[-1]}
+        self.window.update(zip(number, windows, strict=True))
+        # By day and pile: the window, and the money lost on a tonne against the block's best day.
+        # A fire splits a day into periods, and the burnt block is open in the last of them.
+        period = [number.get(day[-1].period or "", -1) for day in seasons.spells]
+        self.open = windows[period]
         point_price = instance.costs.preference_point_per_t
         forgone = [value_forgone(block, model, point_price) for block, _ in piles]
         losses = [

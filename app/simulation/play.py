@@ -65,7 +65,7 @@ def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
     while world.today < seasons.days and world.left_t():
         days.append(world.work())
     standing_t = world.standing_t.copy()
-    while world.today < len(seasons.hours) and world.left_t():
+    while world.today < len(seasons.spells) and world.left_t():
         world.work()
     finished = not world.left_t()
     lost_t = sum(day.lost_t for day in days)

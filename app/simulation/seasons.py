@@ -1,6 +1,6 @@
 """What a plan is played against: each past year's rain, with yield errors and breakdowns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -15,14 +15,35 @@ MOST_DAYS_OUT, MOST_TRUCKS_OUT = 4, 3
 
 
 @dataclass(frozen=True)
+class Spell:
+    """A part of a day in which nothing that the planner knows of starts or stops."""
+
+    # Hours from the start of the mill's day.
+    start_h: float = 0.0
+    end_h: float = 24.0
+    # The days after the season have no period.
+    period: str | None = None
+    stopped: bool = False
+    trucks_away: float = 0.0
+    # By front: the share of its machines that is in service.
+    availability: dict[str, float] = field(default_factory=dict)
+    # The blocks that a stop closes, as places in the list of the seasons' blocks.
+    closed: tuple[int, ...] = ()
+
+    def dry_share(self, workable: Floats) -> Floats:
+        """Its share that wet ground leaves. As in the day plan, that takes a day's first hours."""
+        return ((self.end_h - 24 * (1 - workable)) / (self.end_h - self.start_h)).clip(0, 1)
+
+
+@dataclass(frozen=True)
 class Year:
     """One way in which the season may go. The plan knows none of it."""
 
-    # By day and block.
+    # By day and block: the share of the day that wet ground leaves.
     workable: Floats
     # By field: what it really holds.
     field_t: Floats
-    # By day and front, and by day.
+    # Breakdowns, by day and front, and by day.
     harvesters_out: Floats
     trucks_out: Floats
 
@@ -33,19 +54,20 @@ class Seasons:
     # To the end of the season. The arrays run OVERRUN_DAYS further.
     days: int
     years: list[int]
-    # By day: hours when it is dry, and the mill's range in them.
-    hours: Floats
+    # The share of the clock that everyday delays leave for work.
+    usable_share: float
+    # By day: the spells that are still to come.
+    spells: list[list[Spell]]
+    # By day: the least that the mill needs in them, and the most that it takes in an hour of work.
     min_t: Floats
-    max_t: Floats
-    # By day: trucks that the planner knows to be out of service.
-    trucks_away: Floats
+    max_tph: Floats
     # By day, year and gauge; and by those and ground.
     rain_mm: Floats
     workable: Floats
     blocks: list[str]
     # By block, gauge and ground: the share of the block's cane.
     sites: Floats
-    # By day and block: the share that the planner's stops leave.
+    # By day and block: the share that the planner's stops leave, for the choice of where to be.
     unstopped: Floats
     # field, farm, block, tonnes.
     fields: pl.DataFrame
@@ -60,13 +82,13 @@ class Seasons:
         crop, trucks, *crews = np.random.default_rng([self.seed, self.years[index]]).spawn(
             2 + fronts
         )
-        hazards, days = self.hazards, len(self.hours)
+        hazards, days = self.hazards, len(self.spells)
         shares = np.tensordot(self.workable[:, index], self.sites, ((1, 2), (1, 2)))
         return Year(
-            np.minimum(shares, self.unstopped),
+            shares,
             self.fields["tonnes"].to_numpy() * self._yield_errors(crop),
             np.stack([_out(crew, days, hazards.breakdown_chance, 1) for crew in crews], axis=1),
-            self.trucks_away + _out(trucks, days, hazards.truck_outage_chance, MOST_TRUCKS_OUT),
+            _out(trucks, days, hazards.truck_outage_chance, MOST_TRUCKS_OUT),
         )
 
     def season_rain_mm(self, index: int) -> float:

@@ -13,6 +13,7 @@ from canefront.models.plan import Plan
 from canefront.models.tonnes import ROUNDING_T
 from canefront.replanning.visits import Visit
 from canefront.simulation.mill import Mill
+from canefront.simulation.seasons import Spell
 
 # Ground with less of the day than this is shut, for the choice of where to be.
 SHUT = 0.5
@@ -28,7 +29,7 @@ class Crew:
     route: list[Visit] = field(default_factory=list)
     # Where it cuts while the head of its route is shut.
     refuge: Visit | None = None
-    # Today's hours in hand. A move that outlasts the day leaves a debt.
+    # Its hours in hand for this spell. A move that outlasts the spell leaves a debt.
     hours: float = 0.0
 
 
@@ -43,7 +44,7 @@ class Day:
     timing_loss: float = 0.0
     # The cost of hops between the fields of a block. Their hours are in the harvest rates.
     hop_cost: float = 0.0
-    # What the mill and the trucks can still take.
+    # What the mill and the trucks can still take in this spell.
     room_t: float = 0.0
     truck_h: float = 0.0
 
@@ -56,8 +57,8 @@ class World:
     def __init__(self, mill: Mill, year: int) -> None:
         self.mill, self.problem, self.fronts = mill, mill.problem, mill.instance.fronts
         self.year = mill.seasons.year(year, len(self.fronts))
-        self.workable = self.year.workable[:, mill.column]
-        self.machines = np.maximum(0, mill.machines - self.year.harvesters_out)
+        # By day and pile: the share that wet ground and stops leave, by which crews choose a block.
+        self.workable = np.minimum(self.year.workable, mill.seasons.unstopped)[:, mill.column]
         true_t, estimate_t = (
             np.bincount(mill.field_column, tonnes, len(mill.seasons.blocks))[mill.column]
             for tonnes in (self.year.field_t, mill.seasons.fields["tonnes"].to_numpy())
@@ -66,6 +67,12 @@ class World:
         self.crews = [Crew(f, int(start)) for f, start in enumerate(self.problem.start)]
         self.may_cut = mill.open.copy()
         self.today = 0
+        # By pile, in the spell that is played: whether it may be cut, whether it opens later in the
+        # day, and the share of the spell in which its ground can be worked.
+        self._open = self._opens_later = np.zeros(len(mill.column), dtype=bool)
+        self._ground = np.zeros(len(mill.column))
+        # By front: the machines at work in that spell.
+        self._machines = np.zeros(len(self.fronts))
         self._ahead = np.logical_or.accumulate(mill.open[::-1])[::-1]
         self._until = self._ahead
 
@@ -98,21 +105,45 @@ class World:
 
     def work(self) -> Day:
         """Plays the next day."""
-        mill, today, day = self.mill, self.today, Day()
-        hours = mill.seasons.hours[today]
-        for crew in self.crews:
-            crew.hours = hours + min(0, crew.hours)
-            if mill.seasons.divert:
+        seasons, day = self.mill.seasons, Day()
+        for spell in seasons.spells[self.today]:
+            hours = seasons.usable_share * (spell.end_h - spell.start_h)
+            for crew in self.crews:
+                # A front may finish a move during a stop.
+                crew.hours = hours + min(0, crew.hours)
+            if not spell.stopped:
+                self._begin(spell)
+                self._work_spell(spell, hours, day)
+        day.lost_t = max(0, min(seasons.min_t[self.today] - day.crush_t, self.left_t()))
+        self.today += 1
+        return day
+
+    def _begin(self, spell: Spell) -> None:
+        mill, today = self.mill, self.today
+        self._opens_later = mill.open[today] & ~mill.window[spell.period]
+        self._open = (self.may_cut[today] | mill.window[spell.period]) & ~self._opens_later
+        ground = spell.dry_share(self.year.workable[today])
+        ground[list(spell.closed)] = 0
+        self._ground = ground[mill.column]
+        in_service = [f.machines * spell.availability.get(f.id, 1) for f in self.fronts]
+        self._machines = np.maximum(0, in_service - self.year.harvesters_out[today])
+
+    def _work_spell(self, spell: Spell, hours: float, day: Day) -> None:
+        mill, today = self.mill, self.today
+        if mill.seasons.divert:
+            for crew in self.crews:
                 self._shelter(crew)
         sent = [
             (crew, self._pile(crew, visit)) for crew in self.crews if (visit := self._next(crew))
         ]
         piles = [pile for _, pile in sent]
         # Cane cannot wait in the yard, so mill and trucks work only while some front does.
-        going = self.workable[today, piles].max(initial=0)
-        trucks = max(0, mill.instance.fleet.trucks - self.year.trucks_out[today])
+        going = self._ground[piles].max(initial=0)
+        trucks = max(
+            0, mill.instance.fleet.trucks - spell.trucks_away - self.year.trucks_out[today]
+        )
         day.truck_h = going * mill.instance.fleet.truck_h(hours, trucks)
-        day.room_t = mill.seasons.max_t[today] * going if going else 0.0
+        day.room_t = mill.seasons.max_tph[today] * hours * going
         able_t = hours * np.array([self._tph(crew, pile) for crew, pile in sent])
         if able_t.sum() > 0:
             truck_h = (able_t / mill.transport_tph[piles]).sum()
@@ -121,15 +152,15 @@ class World:
             for idle_h in ((1 - pace) * hours, 0):
                 for crew, _ in sent:
                     self._cut(crew, day, idle_h)
-        short_t = mill.seasons.min_t[today] - day.crush_t
-        day.lost_t = max(0, min(short_t, self.left_t()))
-        self.today += 1
-        return day
 
     def _tph(self, crew: Crew, pile: int) -> float:
-        """For each hour of the day, wet or dry."""
-        machines = self.machines[self.today, crew.index] * self.fronts[crew.index].hours_per_day
-        return self.problem.harvest_tph[pile] * machines / 24 * self.workable[self.today, pile]
+        """For each hour of the spell, wet or dry."""
+        return self._dry_tph(crew, pile) * self._ground[pile]
+
+    def _dry_tph(self, crew: Crew, pile: int) -> float:
+        """The block's harvest rate is net of the hops between its fields."""
+        machines = self._machines[crew.index] * self.fronts[crew.index].hours_per_day / 24
+        return self.problem.harvest_tph[pile] * machines
 
     def _cut(self, crew: Crew, day: Day, idle_h: float) -> None:
         while crew.hours > idle_h and (visit := self._next(crew)):
@@ -175,20 +206,27 @@ class World:
 
     def _on_route(self, crew: Crew) -> Visit | None:
         """The first visit whose window has opened, or else the nearest cane that is open."""
+        expected = False
         for turn, visit in enumerate(crew.route):
-            if self._pending(crew, visit) and self.may_cut[self.today, self._pile(crew, visit)]:
+            if not self._pending(crew, visit):
+                continue
+            # Cane that burns later today keeps its turn.
+            expected |= bool(self._opens_later[self._pile(crew, visit)])
+            if self._open[self._pile(crew, visit)]:
+                if expected:
+                    return visit
                 crew.route[: turn + 1] = [
                     visit,
                     *(v for v in crew.route[:turn] if self._pending(crew, v)),
                 ]
                 return visit
-        if (pile := self._nearest(crew, self.standing_t > REMNANT_T)) is None:
+        if expected or (pile := self._nearest(crew, self.standing_t > REMNANT_T)) is None:
             return None
         crew.route.insert(0, Visit(self.problem.piles[pile][0].id, np.inf))
         return crew.route[0]
 
     def _nearest(self, crew: Crew, among: Flags) -> int | None:
-        piles = np.flatnonzero(among & self.problem.allowed[crew.index] & self.may_cut[self.today])
+        piles = np.flatnonzero(among & self.problem.allowed[crew.index] & self._open)
         km = self.problem.trip_km[crew.at, self.problem.block[piles]]
         return int(piles[km.argmin()]) if len(piles) else None
 
@@ -214,9 +252,8 @@ class World:
         costs, machines = self.mill.instance.costs, self.fronts[crew.index].machines
         km = self.problem.trip_km[crew.at, self.problem.block[pile]]
         price = 2 * (machines * km * costs.move_per_machine_km + costs.per_move)
-        day_t = min(
-            self.standing_t[pile], self.mill.seasons.hours[self.today] * self._tph(crew, pile)
-        )
+        hours = 24 * self.mill.seasons.usable_share * self.workable[self.today, pile]
+        day_t = min(self.standing_t[pile], hours * self._dry_tph(crew, pile))
         return (
             Visit(self.problem.piles[pile][0].id, np.inf)
             if day_t * costs.lost_crush_per_t > price
