@@ -61,12 +61,15 @@ def _prices(judgement: Judgement, language: str) -> Iterator[str]:
         for key in FIGURES
     }
     priced = judgement.model in PRICED_MODELS
+    # Nobody pays the weight on uneven work, so it stands below the total.
+    below: dict[Message, list[float]] = {}
     for key in judgement.optimiser.costs if priced else ():
         costs = [verdict.costs[key] for verdict in shown.values()]
         if any(map(round, costs)) and (key, judgement.model) != ("preference", "1B"):
-            rows[Message(f"schedule.cost.{key}")] = costs
+            (below if key == "evenness" else rows)[Message(f"schedule.cost.{key}")] = costs
     total = Message(f"schedule.objective.{'cost' if priced else judgement.model}")
-    rows[total] = [verdict.objective for verdict in shown.values()]
+    rows[total] = [verdict.without_evenness for verdict in shown.values()]
+    rows |= below
     labels = [translate(label, language) for label in rows]
     width = max(26, *map(len, labels))
     yield " " * width + "".join(f"{translate(name, language):>15}" for name in shown)
@@ -79,7 +82,7 @@ def _conclusion(judgement: Judgement) -> Message:
     fair = judgement.mended if judgement.breaches else judgement.own
     if fair is None:
         return Message("schedule.unfair")
-    more = fair.objective - judgement.optimiser.objective
+    more = fair.without_evenness - judgement.optimiser.without_evenness
     side = "same" if not round(more) else "more" if more > 0 else "less"
     return Message(
         f"schedule.conclusion.{'cost' if judgement.model in PRICED_MODELS else judgement.model}",

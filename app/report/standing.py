@@ -124,6 +124,9 @@ def _quality(summary: dict[str, Any], words: Words) -> list[str]:
         key = "report.bound_1" if summary["model"] == "1" else "report.bound_1A"
         said = words(key, objective=words.amount(objective), bound=words.amount(bound))
     gap = words("report.gap", gap=words.percent(summary["gap"], 1))
+    weight = summary["evenness_cost"] or 0
+    if summary["method"] == "search" and 0 < round(weight) <= round(summary["gap_money"] or 0):
+        gap += " " + words("report.gap_evenness", weight=words.money(weight))
     return [
         said,
         words("report.optimal") if summary["status"] == "optimal" else gap,

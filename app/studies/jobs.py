@@ -110,11 +110,11 @@ def run(job: Job) -> Outcome:
     weight = verdict.costs.get("evenness", 0.0)
     outcome = Outcome(
         result.lots,
-        verdict.objective - weight,
+        verdict.without_evenness,
         result.bound - weight,
         verdict.figures,
         verdict.costs,
-        None if money is None else money + verdict.objective,
+        None if money is None else money + verdict.without_evenness,
     )
     return _simulated(job, job.seasons, outcome) if job.seasons else outcome
 

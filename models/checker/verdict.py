@@ -23,6 +23,11 @@ class Verdict:
     # Rules that the model lets give way, and that this plan does not meet.
     unmet: tuple[Breach, ...]
 
+    @property
+    def without_evenness(self) -> float:
+        """The objective less the weight on uneven work, which nobody pays."""
+        return self.objective - self.costs.get("evenness", 0.0)
+
 
 def check(instance: Instance, lots: Plan, model: Model = "balanced") -> Verdict:
     """The plan's objective and figures, and every rule that it breaks."""
@@ -36,7 +41,7 @@ def check(instance: Instance, lots: Plan, model: Model = "balanced") -> Verdict:
     if model == "value":
         # Unlike the objective, this can be set beside that of a mill with other cane.
         best = math.fsum(block.tonnes * _best_value(block) for block in instance.blocks)
-        figures["money"] = best - objective
+        figures["money"] = best - objective + costs.get("evenness", 0.0)
     objective = {"1": figures["preference"], "1A": figures["machine_move_h"]}.get(model, objective)
 
     breaches = [*tally.unusable, *(breach for rule in RULES for breach in rule(tally))]

@@ -62,6 +62,14 @@ def test_the_checker_prices_thin_work_by_steps_and_not_under_the_papers_models()
     assert check(instance, lots, "1B").objective == 0
 
 
+def test_the_weight_is_in_the_objective_and_not_in_the_money():
+    weighed, plain = (mill([1000], weeks=1, evenness=prices) for prices in (THIN_WORK, None))
+    lots = [Lot("F0", "W1", 1, "B0", 900), Lot("F1", "W1", 1, "B0", 100)]
+    weighed, plain = (check(instance, lots, "value") for instance in (weighed, plain))
+    assert weighed.objective == pytest.approx(plain.objective + 700)
+    assert weighed.figures["money"] == pytest.approx(plain.figures["money"])
+
+
 def test_a_front_with_no_cane_open_to_it_is_owed_no_share():
     instance = mill([1000], weeks=1, evenness=THIN_WORK)
     barred = instance.fronts[1].model_copy(update={"barred": {"B0": ["W1"]}})

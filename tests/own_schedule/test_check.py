@@ -79,7 +79,10 @@ def test_a_sound_schedule_is_priced_beside_the_optimisers(season, typed, block_o
     others = sum(own.costs.get(name, 0) for name in ("preference", "hops", "evenness"))
     assert own.objective - others == approx(cost)
     assert result.exit_code == 0
-    assert f"costs {own.objective - season.verdict.objective:,.0f} more" in result.output
+    weight = own.costs["evenness"] - season.verdict.costs["evenness"]
+    assert abs(weight) > 1
+    assert f"costs {own.objective - season.verdict.objective - weight:,.0f} more" in result.output
+    assert result.output.index("Total cost") < result.output.index("Uneven work (not paid)")
 
 
 def test_cane_that_is_not_there_does_not_lower_the_standover(season, typed, block_of):
