@@ -19,7 +19,11 @@ from canefront.weather.ground import GROUNDS
 _DAYS = """
 SELECT
     24 - gone_h - coalesce(
-        (SELECT sum(clock_h) FROM derived.spells s WHERE s.day = d.day AND mill_stopped AND NOT gone), 0
+        (
+            SELECT sum(clock_h) FROM derived.spells s
+            WHERE s.day = d.day AND mill_stopped AND NOT gone
+        ),
+        0
     ) AS running_h,
     1 - (stopped_h - mill_stopped_h) / 24 AS unstopped,
     min_t_per_day,
@@ -40,7 +44,8 @@ SELECT
     s.stopped,
     fleet_trucks - s.trucks AS trucks_away,
     (
-        SELECT list((front, availability)) FROM derived.front_spells f WHERE f.start_time = s.start_time
+        SELECT list((front, availability)) FROM derived.front_spells f
+        WHERE f.start_time = s.start_time
     ) AS availability,
     (
         SELECT list(DISTINCT block) FROM derived.land_stops t
