@@ -41,8 +41,13 @@ def share_lots(scene: Scene, lots: Sequence[CheckedLot]) -> list[Share]:
         if len(shifts) == 1:
             shares += [Share(n, shifts[0], lots[n].tonnes) for own in turns.values() for n in own]
             continue
-        for own, front_t in zip(turns.values(), periods[period].days_t.tolist(), strict=True):
-            shares += _laid_on_days(scene, {turn: lots[turn] for turn in own}, shifts, front_t)
+        days_t = periods[period].days_t
+        hurried = sum(any(lots[n].block in scene.urgent for n in own) for own in turns.values())
+        # The fronts that have urgent cane share the room that the mill has to spare.
+        spare_t = (periods[period].most_t - days_t.sum(axis=0)).clip(0) / max(1, hurried)
+        for own, front_t in zip(turns.values(), days_t, strict=True):
+            own_lots, most_t = {turn: lots[turn] for turn in own}, front_t + spare_t
+            shares += _laid_on_days(scene, own_lots, shifts, front_t.tolist(), most_t.tolist())
     return sorted(shares)
 
 
@@ -154,11 +159,16 @@ def _scaled(rows: Floats, totals: Floats) -> Floats:
 
 
 def _laid_on_days(
-    scene: Scene, lots: dict[int, CheckedLot], shifts: list[Shift], days_t: list[float]
+    scene: Scene,
+    lots: dict[int, CheckedLot],
+    shifts: list[Shift],
+    days_t: list[float],
+    most_t: list[float],
 ) -> list[Share]:
     """One front's lots in order, at the slowest pace at which the period holds them all.
 
-    That pace is `days_t`, unless a block is urgent or is closed on some of the days.
+    That pace is `days_t`, unless a block is urgent or is closed on some of the days. Urgent cane is
+    cut at full speed, up to `most_t` a day.
     """
     hours = scene.hours
     front = next(iter(lots.values())).front
@@ -168,10 +178,7 @@ def _laid_on_days(
         there = [hours.open_ticks(front, lot.block, shift) for shift in shifts]
         if lot.block in scene.urgent and lot.tonnes > DUST_T and any(there):
             full_t = lot.tonnes * scene.periods[lot.period].hours / lot.cutting_h / sum(there)
-            rooms[turn] = [
-                min(full_t * open_, scene.days[shift.day].most_t)
-                for open_, shift in zip(there, shifts, strict=True)
-            ]
+            rooms[turn] = [min(full_t * open_, t) for open_, t in zip(there, most_t, strict=True)]
         else:
             rooms[turn] = [
                 t * a / b if b else t for t, a, b in zip(days_t, there, ticks, strict=True)

@@ -58,13 +58,19 @@ def test_dates_in_the_future_and_a_yield_sent_as_tonnes_are_named(tmp_path):
     rows = field_rows()
     rows[1] |= {"last_cut_date": date(2062, 7, 1)}
     write_small_mill(tmp_path, rows)
-    sent = [("A3", 900, date(2062, 6, 1)), ("A4", 145, day(0))]
+    sent = [("A3", 900, date(2062, 6, 1)), ("A4", 145, day(0)), ("A5", 5, day(0))]
     add_input(tmp_path, "estimates", [{"field": f, "tonnes": t, "sent_on": d} for f, t, d in sent])
     prepared = prepare(tmp_path, as_of=day(1))
     places = [(f.file, f.row) for f in told(prepared, "future_date")]
     assert places == [("fields.csv", 3), ("estimates.csv", 2)]
     assert by_field(prepared, "left_out")["A2"] is None
-    assert "5.8 t/ha" in told(prepared, "tch in range")[0].message
+    [aside] = [found for found in prepared.findings if "145 t looks like a yield" in found.message]
+    assert (aside.file, aside.row, by_field(prepared, "estimate_t")["A4"]) == (
+        "estimates.csv",
+        3,
+        2000,
+    )
+    assert "0.2 t/ha" in told(prepared, "tch in range")[0].message
     assert not told(prepared, "reconciliation")
 
 

@@ -217,9 +217,9 @@ def test_the_crews_keep_their_fixed_days(nights):
     assert crumbs.height == 2
     assert_frame_equal(kept.drop("tonnes"), now.drop("tonnes"))
     added_t = (now["tonnes"] - kept["tonnes"]).abs().sort(descending=True).to_list()
-    assert now["tonnes"].sum() == pytest.approx(then["tonnes"].sum(), abs=0.1)
-    assert max(added_t) == pytest.approx(crumbs["tonnes"].max(), abs=0.1)
-    assert added_t[3:] == pytest.approx([0] * 12, abs=0.1)
+    # The 50 t go to an earlier day, and other cane takes their place so that the mill stays fed.
+    assert crumbs["tonnes"].to_list() == pytest.approx([50, 46.3], abs=0.1)
+    assert added_t == pytest.approx([50, 50, 46.3] + [0] * 12, abs=0.1)
 
 
 def test_every_column_key_and_setting_is_still_published(night):
