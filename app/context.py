@@ -6,6 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Concatenate, Generic, ParamSpec, TypeVar
 
+from canefront.entries import Entries
 from canefront.errors import Finding
 from canefront.readers.snapshot import Snapshot
 from canefront.runs import PublishedRun
@@ -21,6 +22,8 @@ class RunContext:
     settings: Settings
     # The run's own copies of the mill's files. No stage reads the originals.
     snapshot: Snapshot
+    # The planner's entries when the run opened, with any draft that it was given.
+    entries: Entries
     # The day that the user asked to plan from, if any.
     asked_as_of: date | None
     # The moment of that day, if the user gave one. Both times are on the mill's clock.

@@ -7,6 +7,17 @@ from typing import Literal
 from canefront.messages import Message, translate
 
 Severity = Literal["error", "warning", "info"]
+# No file can have this name on Windows, and none is likely to elsewhere.
+_ENTRIES = "desk:"
+
+
+def entries_file(name: str) -> str:
+    """What stands for the file of an input's entries, wherever a row's place is given."""
+    return f"{_ENTRIES}{name}"
+
+
+def is_entered(file: str | None) -> bool:
+    return (file or "").startswith(_ENTRIES)
 
 
 @dataclass(frozen=True)
@@ -33,9 +44,10 @@ class Finding:
 
     def text(self, language: str) -> str:
         row = None if self.row is None else Message("common.row", row=self.row)
-        place = ", ".join(
-            translate(part, language) for part in (self.file, row, self.field) if part
-        )
+        parts = (self.file, row, self.field)
+        if row and is_entered(self.file):
+            parts = (None, Message("entries.entry", number=self.row), self.field)
+        place = ", ".join(translate(part, language) for part in parts if part)
         message, remedy = translate(self.message, language), translate(self.remedy, language)
         text = f"{message.rstrip('.')}. {remedy}".strip()
         return f"{place}: {text}" if place else text

@@ -11,9 +11,10 @@ import polars as pl
 from canefront.code_digest import code_digest
 from canefront.columns.inputs import INPUTS, Input
 from canefront.context import RunContext, StageResult, stage
-from canefront.errors import CanefrontError, Finding
+from canefront.errors import CanefrontError, Finding, entries_file
 from canefront.inputs.archive import Archive, Delivery, described, hashes_of, name_of, sources_of
 from canefront.inputs.cut_off import cut_off, is_text
+from canefront.inputs.entered import grid_of
 from canefront.inputs.history import recall_actuals
 from canefront.inputs.unused import empty_input_findings, passed_over_findings
 from canefront.messages import Message, from_json, to_json
@@ -55,6 +56,8 @@ def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
     sources, taken = _take(context)
     hashes, findings, news_errors = {FILE: context.snapshot.copy_of(FILE).sha256}, [], {}
+    hashes |= context.entries.hashes()
+    findings += context.entries.findings
     every_file = {path for copies in taken.values() for path in copies.files}
     for declared in INPUTS:
         name, source = declared.name, sources.get(declared.name)
@@ -108,7 +111,9 @@ def _load(
     warehouse, name = context.warehouse, declared.name
     # By the names that the rows and the findings give the files.
     hashes = {label(context.project_dir, path): copy.sha256 for path, copy in copies.files.items()}
-    fingerprint = hashlib.sha256(repr((reading, hashes)).encode()).hexdigest()
+    file = entries_file(name)
+    entered = {file: digest} if (digest := context.entries.hashes().get(file)) else {}
+    fingerprint = hashlib.sha256(repr((reading, hashes | entered)).encode()).hexdigest()
     known = warehouse.value("SELECT fingerprint FROM raw.loads WHERE input = ?", [name])
     if hashes:
         state = Message("inputs.unchanged" if known == fingerprint else "inputs.reading")
@@ -119,7 +124,8 @@ def _load(
             source = None
         loaded = _read(context, declared, copies, source)
         _raise_if_passing(context, name, loaded)
-        _store(context, name, _less_cut_off(context, name, loaded, copies), fingerprint, hashes)
+        loaded = _less_cut_off(context, name, loaded, copies)
+        _store(context, name, loaded, fingerprint, hashes | entered)
     stored = (
         "SELECT * EXCLUDE (input, position) FROM raw.findings WHERE input = ? ORDER BY position"
     )
@@ -170,7 +176,8 @@ def _less_cut_off(context: RunContext, name: str, loaded: Loaded, copies: Copies
 
 
 def _read(context: RunContext, declared: Input, copies: Copies, source: Any) -> Loaded:
-    return read_input(copies, source, declared.table, Context.of(context.settings))
+    entered = grid_of(context.entries.of(declared.name))
+    return read_input(copies, source, declared.table, Context.of(context.settings), entered)
 
 
 def _may_be_empty(context: RunContext, source: Source) -> bool:

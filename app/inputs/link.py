@@ -8,7 +8,7 @@ import polars as pl
 
 from canefront.columns.inputs import INPUTS
 from canefront.context import RunContext
-from canefront.errors import Finding, Severity
+from canefront.errors import Finding, Severity, is_entered
 from canefront.inputs.farm_positions import borrow_positions
 from canefront.inputs.future_dates import drop_future_dates
 from canefront.inputs.retired import retire_names, was_planned_with
@@ -314,7 +314,9 @@ def _latest_register_last(actuals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_file_order(rows: pl.DataFrame) -> pl.DataFrame:
-    order = {file: turn for turn, file in enumerate(in_order(rows["file"].unique()))}
+    """The planner's entries come after every file."""
+    files = sorted(in_order(rows["file"].unique()), key=is_entered)
+    order = {file: turn for turn, file in enumerate(files)}
     return rows.with_columns(file_order=pl.Series([order[f] for f in rows["file"]], dtype=pl.Int64))
 
 

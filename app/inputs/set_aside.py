@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from canefront.context import RunContext
-from canefront.errors import Finding
+from canefront.errors import Finding, is_entered
 from canefront.messages import Message
 
 ALWAYS_ALLOWED = 5
@@ -73,10 +73,11 @@ def _with_files_named(context: RunContext, name: str, errors: Sequence[Finding])
     """The readers take files with the same headers as one, and name the first, or with no rows the
     input's folder. While other files give rows, these are the ones that give none.
     """
-    if not context.warehouse.value(f"SELECT count(*) FROM clean.{name}"):
+    source = getattr(context.settings.inputs, name)
+    if not source or not context.warehouse.value(f"SELECT count(*) FROM clean.{name}"):
         return list(errors)
     unread = context.warehouse.rows(_UNREAD.format(name=name), [name])
-    folder, named = str(getattr(context.settings.inputs, name).file), {e.file for e in errors}
+    folder, named = str(source.file), {e.file for e in errors}
     unnamed = [(file, rows) for file, rows in unread if file not in named]
     empty = [file for file, rows in unnamed if not rows]
     found = [
@@ -107,6 +108,8 @@ def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) 
     file = next((file for file in files if (error.file or "").startswith(file)), None)
     if file is None:
         return False
+    if is_entered(file):
+        return True
     named = getattr(context.settings.inputs, name).file
     outright = (context.project_dir / file).resolve() in {
         (context.project_dir / each).resolve()

@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from canefront.errors import entries_file
 from canefront.ledger.changed_settings import (
     ChangedSetting,
     Values,
@@ -96,6 +97,7 @@ class News:
         places = [
             PurePath(each).as_posix() for each in ([named] if isinstance(named, str) else named)
         ]
+        places.append(entries_file(name))
         tonight = self.prepared.input_hashes
         return [
             file

@@ -246,7 +246,8 @@ def _stoppages(changes: Changes, outlook: Outlook) -> None:
 
 def _rain(changes: Changes, outlook: Outlook) -> None:
     news, capacity = changes.news, outlook.capacity
-    if not (news.prepared.settings.inputs.rain or news.last_settings["inputs"]["rain"]):
+    named = news.prepared.settings.inputs.rain or news.last_settings["inputs"]["rain"]
+    if not (named or news.file_of("rain") or news.gone_files("rain")):
         return
     mean, wettest = workable_shares(news.tonight, capacity.days)
     wetter = workable_shares(news.last, capacity.days)[1] - wettest

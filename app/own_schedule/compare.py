@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from canefront.entries import read_entries
 from canefront.errors import CanefrontError, Finding, NoPlanError
 from canefront.messages import Message
 from canefront.models.checker import Breach, Verdict, check
@@ -76,10 +77,12 @@ def judge_schedule(
 
 
 def _changed_inputs(project_dir: Path, hashes: dict[str, str]) -> list[Finding]:
+    entered = read_entries(project_dir).hashes()
+
     def digest(name: str) -> str | None:
         with suppress(OSError):
             return sha256_of(project_dir / name)
-        return None
+        return entered.get(name)
 
     return [
         Finding("warning", "schedule", Message("schedule.changed"), file=name)

@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from canefront.context import RunContext
 from canefront.days.build import plan_days
+from canefront.entries import Change
 from canefront.errors import HeldError, InputError
 from canefront.inputs.receive import receive
 from canefront.ledger.table import reasons_to_hold
@@ -46,6 +47,8 @@ class Request:
     overrides: dict[str, Any] = field(default_factory=dict)
     fresh: bool = False
     dry_run: bool = False
+    # Changes to the entries that a dry run plans with. A run that publishes reads only stored ones.
+    draft: tuple[Change, ...] = ()
     # When the schedule meant it to start. None if a person asked for it.
     due: datetime | None = None
 
@@ -116,7 +119,14 @@ def _plan_in_season(
 def _dry_run(project: Path, request: Request, host: Host) -> Night:
     settings = load_settings(project, request.overrides)
     opened = open_run(
-        project, settings, request.as_of, request.fresh, host.say, host.runner, from_now=True
+        project,
+        settings,
+        request.as_of,
+        request.fresh,
+        host.say,
+        host.runner,
+        from_now=True,
+        draft=request.draft,
     )
     with explained(project), opened as context:
         _, outputs, reasons = _plan(context, host)

@@ -1,12 +1,13 @@
 """The stages before the solve, in their order. They need no Prefect."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from canefront.context import RunContext, StageResult
+from canefront.entries import Change, read_entries
 from canefront.errors import Finding, InputError
 from canefront.inputs.carried import carry_over, is_carried
 from canefront.inputs.ingest import ingest
@@ -56,10 +57,12 @@ def open_run(
     publishes: bool = False,
     snapshot: Snapshot | None = None,
     from_now: bool = False,
+    draft: Sequence[Change] = (),
 ) -> Iterator[RunContext]:
     """Hold the project's lock if the run publishes.
 
     `as_of` is a day or a moment. Without it, `from_now` leaves out the hours that are gone.
+    `draft` holds changes to the entries that are not stored, for a run that does not publish.
     """
     project, now = Path(project_dir), mill_time(settings)
     asked_time = mill_time(settings, as_of) if isinstance(as_of, datetime) else None
@@ -77,6 +80,7 @@ def open_run(
             project_dir=project,
             settings=settings,
             snapshot=copied,
+            entries=read_entries(project).with_draft(draft),
             asked_as_of=as_of,
             asked_time=asked_time,
             now=now if from_now and not as_of else None,
@@ -162,11 +166,13 @@ def prepare(
     overrides: Mapping[str, Any] | None = None,
     fresh: bool = False,
     previous: PreviousPlan | None = None,
+    draft: Sequence[Change] = (),
 ) -> Prepared:
     """Changes nothing on disk.
 
     With `fresh`, no day of the last plan is held. `previous` stands in for the published plan.
     """
     settings = load_settings(project_dir, overrides)
-    with explained(Path(project_dir)), open_run(project_dir, settings, as_of, fresh) as context:
+    opened = open_run(project_dir, settings, as_of, fresh, draft=draft)
+    with explained(Path(project_dir)), opened as context:
         return run_stages(context, previous=previous)

@@ -9,13 +9,14 @@ from canefront.columns.declare import Table
 from canefront.columns.inputs import INPUTS
 from canefront.readers.collisions import collision_findings
 from canefront.readers.context import Context
+from canefront.readers.grid import Grid
 from canefront.readers.layers.positions import place_fields
 from canefront.readers.layers.read import read_polygons
 from canefront.readers.loaded import Loaded
 from canefront.readers.plausibility import within_ranges
 from canefront.readers.rain.days import ADDED
 from canefront.readers.rain.read import read_rain
-from canefront.readers.rows import nothing
+from canefront.readers.rows import combined, nothing
 from canefront.readers.snapshot import Origin
 from canefront.readers.tables.read import read_table
 from canefront.settings.sources import PolygonSource, TableSource
@@ -37,9 +38,31 @@ _ADDED: dict[str, Mapping[str, pl.DataType]] = {
 
 
 def read_input(
+    origin: Origin,
+    source: TableSource | PolygonSource | None,
+    table: Table,
+    context: Context,
+    entered: Grid | None = None,
+) -> Loaded:
+    """With no source there are no rows, but the same columns. `context` has the mill's position.
+
+    `entered` holds the planner's entries, whose rows join those of the files.
+    """
+    if entered is None:
+        return _read_files(origin, source, table, context)
+    assert not isinstance(source, PolygonSource)
+    # The settings of the mill's own files say nothing about how the entries are written.
+    own = TableSource(file=str(entered.file), decimal=".", columns={h: h for h in entered.headers})
+    if table.name == "rain":
+        return read_rain(origin, source, context, (entered, own))
+    rows = within_ranges(read_table(entered, own, table, context), own, table)
+    rows = _with_collisions(rows, own, table, context)
+    return combined([_read_files(origin, source, table, context), rows])
+
+
+def _read_files(
     origin: Origin, source: TableSource | PolygonSource | None, table: Table, context: Context
 ) -> Loaded:
-    """With no source there are no rows, but the same columns. `context` has the mill's position."""
     if source is None:
         empty = nothing(table)
         schema = {**empty.clean.schema, **_ADDED.get(table.name, {})}

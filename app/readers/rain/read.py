@@ -31,26 +31,39 @@ _FORECAST_NAME = r"(?i)forecast|previs|pron[oó]stico"
 _CLEAN = {**nothing(RAIN).clean.schema, **ADDED}
 
 
-def read_rain(origin: Origin, source: TableSource, context: Context = NO_CONTEXT) -> Loaded:
+def read_rain(
+    origin: Origin,
+    source: TableSource | None,
+    context: Context = NO_CONTEXT,
+    entered: tuple[Grid, TableSource] | None = None,
+) -> Loaded:
     """`clean` has a row for each reading, from which `day_totals` makes the days.
 
     A row of a file may hold several readings. Faults are returned as findings. A missing reading
-    is left out, and never becomes 0.
+    is left out, and never becomes 0. The planner's entries overrule the files' readings.
     """
-    grids, findings = _grids(origin, source)
+    grids, findings = _grids(origin, source) if source else ({}, [])
     parts = [replace(nothing(RAIN, findings), clean=pl.DataFrame(schema=READINGS))]
     for station, own in grids.items():
         for grid in merged(own):
             grid = replace(grid, heading=own[0].heading)
+            assert source is not None
             settings = _settings_for(station, grid, source)
             parts.append(readings_of(grid, Layouts(settings).of(grid), station, settings, context))
+    if entered:
+        grid, settings = entered
+        station = station_of(grid, str(grid.file))
+        rows = readings_of(grid, Layouts(settings).of(grid), station, settings, context)
+        last_rank = max(part.clean["rank"].max() or 0 for part in parts)  # type: ignore[type-var]
+        parts.append(rows.with_columns(rank=pl.col("rank") + last_rank + 1))
     loaded = combined(parts)
     readings, said = into_days(_named(loaded.clean))
     blank = readings.filter(pl.col("mm").is_null().all().over(*PLACE)).select(*PLACE).unique()
     readings = readings.drop_nulls("mm").select(*_CLEAN)
     left_out = [loaded.left_out, blank.with_columns(reason=pl.lit("has no reading"))]
     loaded = replace(loaded, clean=readings, left_out=pl.concat(left_out).sort(*PLACE))
-    return loaded.note(*said, *doubts(readings), *_without_readings(loaded, grids, source))
+    unread = _without_readings(loaded, grids, source) if source else []
+    return loaded.note(*said, *doubts(readings), *unread)
 
 
 def _grids(origin: Origin, source: TableSource) -> tuple[dict[Station, list[Grid]], list[Finding]]:

@@ -30,10 +30,10 @@ _STANDING = {declared.name for declared in INPUTS if declared.kind == "standing"
 
 
 def read_table(
-    origin: Origin, source: TableSource, table: Table, context: Context = NO_CONTEXT
+    origin: Origin | Grid, source: TableSource, table: Table, context: Context = NO_CONTEXT
 ) -> Loaded:
     """Faults are returned as findings, so that those of every input can be shown together."""
-    grids, findings = _grids(origin, source, table)
+    grids, findings = ([origin], []) if isinstance(origin, Grid) else _grids(origin, source, table)
     if table.name == "yields":
         grids = [each for grid in grids for each in by_season(grid, Headers(source, table))]
     if table.name == "actuals":
@@ -44,6 +44,7 @@ def read_table(
     loaded = _if_empty(combined([nothing(table, findings), *parts]), source, table)
     match table.name:
         case "fields":
+            assert not isinstance(origin, Grid)
             loaded = finish_fields(loaded, source, context.has_polygons)
             return _placed(origin, loaded, source, context)
         case "yields":
