@@ -244,6 +244,9 @@ RECONCILIATION = run_table(
     tonnes("tonnes", "Their cane."),
     Column("mm", "number", "Their rain, added over all gauges.", "mm"),
 )
+# The other costs are weights, which steer the plan and which nobody pays.
+PAID_COSTS = ("lost_crush", "standover", "moves", "hops", "vinasse", "limits", "rain")
+
 SUMMARY = run_table(
     "summary",
     "One row for the run.",
@@ -280,6 +283,10 @@ SUMMARY = run_table(
     _money("hops_cost", "Hops between the fields of a block, as the season plan expects them."),
     _money("evenness_cost", "The weight on uneven work and jumps in the crush; no money is paid."),
     _money("value_cost", "Under `value`, what is forgone against each block's best time."),
+    _money(
+        "expected_cost",
+        "The costs that someone pays: lost crush, standover, moves, hops, limits and rain.",
+    ),
     Column("settled", "boolean", "The search had stopped improving fast when it ended."),
     *SUGAR_COLUMNS,
     _money("sugar_revenue", "That sugar at `sugar.price_per_kg`."),

@@ -48,11 +48,27 @@ PROGRESS = run_table(
         )
         for kind, meaning in (
             ("budget", "in the budget; blank with no budget"),
-            ("actual", "that the actuals report"),
+            ("actual", "that the actuals report; blank if that week's actuals name no front"),
             ("forecast", "that is cut, taken as cut or planned"),
         )
     ),
     Column("budget_source", "text", "The pinned run's id, or register."),
+)
+
+DAILY_PROGRESS = run_table(
+    "daily_progress",
+    "Budget, actual and forecast for each day and front that has any. Over the `past` rows,"
+    " forecast less budget is how far the mill is ahead.",
+    Column("date", "date", "The mill's day."),
+    _FRONT,
+    Column("past", "boolean", "The day was over when the plan started."),
+    Column("budget_t", "number", "Cane in the budget; blank with no budget.", "t"),
+    Column("actual_t", "number", "Cane that the actuals report.", "t"),
+    Column("sampled_t", "number", "The part of it whose sugar was measured.", "t"),
+    Column("forecast_t", "number", "Cane that is cut, taken as cut or planned.", "t"),
+    Column("forecast_ha", "number", "Its area.", "ha"),
+    Column("budget_sugar_t", "number", "Sugar in the budget; blank with no budget.", "t"),
+    Column("forecast_sugar_t", "number", "Sugar as measured, and otherwise as forecast.", "t"),
 )
 
 ADHERENCE = run_table(
@@ -96,7 +112,10 @@ CUTTING_RATES = run_table(
     Column("as_ordered_share", "number", "Its cane that was cut as ordered.", "share"),
 )
 
-SUGAR_TABLES = (PROGRESS, ADHERENCE, YIELD_RESULTS, CUTTING_RATES, FORECAST_ERRORS, SUGAR_CURVES)
+SUGAR_TABLES = (
+    *(PROGRESS, DAILY_PROGRESS, ADHERENCE, YIELD_RESULTS, CUTTING_RATES),
+    *(FORECAST_ERRORS, SUGAR_CURVES),
+)
 
 BACKTEST = Table(
     "backtest",

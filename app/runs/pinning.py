@@ -1,5 +1,6 @@
 """Pins a published run as its season's budget, and reads the budget's figures from it."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -17,6 +18,7 @@ BUDGET_ROWS = pl.Schema(
     | dict.fromkeys(("tonnes", "area_ha", "sugar_t"), pl.Float64())
     | {"run_id": pl.String()}
 )
+_FORECAST = {"forecast_t": "tonnes", "forecast_ha": "area_ha", "forecast_sugar_t": "sugar_t"}
 
 
 def pin_budget(project_dir: Path, settings: Settings, run_id: str | None = None) -> list[Message]:
@@ -60,15 +62,58 @@ def _find_run(project_dir: Path, run_id: str | None) -> PublishedRun:
 
 
 def budget_in(run: PublishedRun) -> pl.DataFrame:
-    """The run's whole season, with what was cut before it. Early versions have only their lots."""
-    if run.has_table("progress"):
-        names = {"start_date": "date", "forecast_t": "tonnes", "forecast_ha": "area_ha"}
-        names["forecast_sugar_t"] = "sugar_t"
-        rows = run.table("progress", "front", "run_id", *names).rename(names).drop_nulls("date")
+    """The run's whole season by day and front, with what was cut before it."""
+    if run.has_table("daily_progress"):
+        rows = run.table("daily_progress", "date", "front", "run_id", *_FORECAST).rename(_FORECAST)
     else:
-        start, end = pl.col("start_time"), pl.col("end_time")
-        lots = ("front", "run_id", "tonnes", "area_ha", "start_time", "end_time")
-        rows = run.table("schedule", *lots).with_columns(
-            date=start + (end - start) / 2, sugar_t=None
-        )
+        rows = _weeks_by_day(run) if run.has_table("progress") else _lots_by_day(run)
     return rows.select(BUDGET_ROWS.names()).cast(BUDGET_ROWS)
+
+
+def _weeks_by_day(run: PublishedRun) -> pl.DataFrame:
+    """An earlier release kept only weeks. Its actuals and its trucks' days say how each divides."""
+    weeks = run.table("progress", "start_date", "front", "run_id", *_FORECAST).rename(_FORECAST)
+    weeks = weeks.filter(pl.col("tonnes") > 0).drop_nulls("start_date").with_row_index("week")
+    known = pl.concat(
+        run.table(name, "date", "front", "tonnes") for name in ("actuals", "dispatch")
+    ).rename({"tonnes": "day_t"})
+    first, last = pl.col("start_date"), pl.col("start_date") + timedelta(6)
+    days = weeks.join(known, on="front", nulls_equal=True).filter(
+        pl.col("date").is_between(first, last)
+    )
+    # The rest of a week was taken as cut, on days before the run's own.
+    rest = weeks.join(
+        days.group_by("week").agg(pl.sum("day_t")), on="week", how="left"
+    ).with_columns(
+        date=pl.lit(run.as_of - timedelta(1)).clip(first, last),
+        day_t=pl.col("tonnes") - pl.col("day_t").fill_null(0),
+    )
+    share = pl.col("day_t") / pl.col("day_t").sum().over("week")
+    return (
+        pl.concat([days, rest], how="diagonal")
+        .filter(pl.col("day_t") > 0)
+        .with_columns(pl.col(_FORECAST.values()) * share)
+    )
+
+
+def _lots_by_day(run: PublishedRun) -> pl.DataFrame:
+    """The first release has only its lots, and each field's cane cut so far."""
+    start, end, date = pl.col("start_time"), pl.col("end_time"), pl.col("date")
+    midnight = date.cast(pl.Datetime("us"))
+    within = pl.min_horizontal(end, midnight + timedelta(1)) - pl.max_horizontal(start, midnight)
+    lots = (
+        run.table("schedule", "front", "run_id", "tonnes", "area_ha", "start_time", "end_time")
+        .with_columns(date=pl.date_ranges(start.dt.date(), end.dt.date()), sugar_t=None)
+        .explode("date")
+        .with_columns(pl.col("tonnes", "area_ha") * (within / (end - start)).fill_nan(1))
+    )
+    if not run.has_table("fields"):
+        return lots
+    cut = run.table("fields", "run_id", "cut_t", "tch").filter(pl.col("cut_t") > 0)
+    before = cut.select(
+        "run_id",
+        date=pl.lit(run.as_of - timedelta(1)),
+        tonnes="cut_t",
+        area_ha=pl.col("cut_t") / pl.col("tch").replace(0, None),
+    )
+    return pl.concat([before, lots], how="diagonal")

@@ -12,7 +12,7 @@ import pyarrow.parquet
 from polars.selectors import ends_with
 
 from canefront import __version__
-from canefront.columns.published import PUBLISHED, SUMMARY, VALIDATION
+from canefront.columns.published import PAID_COSTS, PUBLISHED, SUMMARY, VALIDATION
 from canefront.errors import Finding
 from canefront.geo.blocks import dissolve
 from canefront.models.checker import Verdict
@@ -131,6 +131,7 @@ def _summary(
         "note": result.note,
         **_rounded(verdict.figures),
         "costs": _rounded(verdict.costs),
+        "expected_cost": round(sum(verdict.costs.get(name, 0) for name in PAID_COSTS), 3),
         "fields_left_out": left_out,
         "warnings": sum(finding.severity == "warning" for finding in prepared.findings),
         "previous_run_id": _run_id(previous.schedule) if previous else None,

@@ -95,6 +95,45 @@ def test_a_run_with_no_progress_table_gives_its_lots(season, tmp_path):
     assert budget_in(PublishedRun(tmp_path))["tonnes"].sum() == pytest.approx(48_000, abs=1)
 
 
+def ahead_t(plan):
+    past = plan.daily_progress.filter("past")
+    return past["forecast_t"].sum() - past["budget_t"].sum()
+
+
+def test_the_mill_is_compared_with_the_budget_of_the_days_gone_by(season):
+    due_t = season.budget.day_plan.filter(pl.col("date") < day(4))["tonnes"].sum()
+    done_t = season.night.fields.select(pl.sum("cut_t") + pl.sum("assumed_t")).item()
+    assert ahead_t(season.night) == pytest.approx(done_t - due_t, abs=0.1)
+
+
+def test_the_mill_is_level_with_a_budget_pinned_in_mid_week(season, tmp_path):
+    project = shutil.copytree(season.project, tmp_path / "mill", symlinks=True)
+    pin_budget(project, load_settings(project))
+    assert ahead_t(publish_plan(project, as_of=day(4))) == pytest.approx(0, abs=0.1)
+
+
+@pytest.mark.parametrize("lacks", [["daily_progress"], ["daily_progress", "progress"]])
+def test_the_budget_of_an_earlier_release_is_divided_into_days(season, tmp_path, lacks):
+    folder = shutil.copytree(season.night.folder, tmp_path / "run")
+    for table in lacks:
+        (folder / f"{table}.parquet").unlink()
+    budget, days = budget_in(PublishedRun(folder)), season.night.daily_progress
+    # The first release took no cane as cut without actuals.
+    assumed_t = season.night.fields["assumed_t"].sum() if "progress" in lacks else 0
+    for until in (day(4), day(5), day(99)):
+        before = pl.col("date") < until
+        assert budget.filter(before)["tonnes"].sum() == pytest.approx(
+            days.filter(before)["forecast_t"].sum() - assumed_t, abs=1
+        )
+
+
+def test_what_each_front_cut_is_unknown_where_the_actuals_name_none(tmp_path):
+    project = write_small_mill(tmp_path)
+    add_input(project, "actuals", [{"date": day(0), "field": "A1", "tonnes": 700}])
+    week = publish_plan(project, as_of=day(1)).progress.filter(week=1)
+    assert week["front", "actual_t"].rows() == [("F1", None), ("F2", None), (None, 700)]
+
+
 def test_an_unknown_run_is_refused_and_the_budget_stays(season, tmp_path):
     with pytest.raises(InputError, match=season.night.folder.name):
         pin_budget(season.project, load_settings(season.project), "yesterday")
