@@ -101,11 +101,9 @@ class Warehouse:
         return found[0][0] if found else None
 
     def _from_frame(self, statement: str, frame: pl.DataFrame) -> None:
-        self._db.register("incoming", frame.to_arrow())
-        try:
-            self._db.execute(statement)
-        finally:
-            self._db.unregister("incoming")
+        # DuckDB finds the variable by its name, in half the time that registering a view takes.
+        incoming = frame.to_arrow()  # noqa: F841
+        self._db.execute(statement)
 
     def _copy_in(self, path: Path) -> None:
         refuse_if_held(path)
