@@ -1,6 +1,6 @@
 """The model's input after all derivation, and its JSON file."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -47,6 +47,14 @@ class Period(_Part):
     trucks: Amount | None = None
     # Price of each tonne by which a lot differs from its commitment, which is 0 if it has none.
     change_per_t: Amount = 0.0
+
+    @property
+    def days(self) -> tuple[date, date]:
+        """Its first and last day, for a period that has times."""
+        assert self.start and self.end
+        if self.day:
+            return self.day, self.day
+        return self.start.date(), self.end.date() - timedelta(1)
 
 
 class Demand(_Part):

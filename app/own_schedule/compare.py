@@ -7,21 +7,24 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from canefront.entries import read_entries
-from canefront.errors import CanefrontError, Finding, NoPlanError
+from canefront.errors import CanefrontError, Finding, InputError, NoPlanError
+from canefront.inputs.changed import changed_inputs
 from canefront.messages import Message
-from canefront.models.checker import Breach, Verdict, check
+from canefront.models.checker import TONNES_SLACK, Breach, Verdict, check
 from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot
 from canefront.models.solve import keep_order
 from canefront.own_schedule.read import OwnSchedule, read_own_schedule
-from canefront.readers.snapshot import sha256_of
 from canefront.replanning.previous import read_previous
+from canefront.report.schedule_sheet import sheet_rows
 from canefront.runs import DamagedRunError, current_run
+from canefront.settings.load import FILE, load_settings
 from canefront.settings.sources import TableSource
 
 # These turn on which front goes where, so a planner who did not say is not held to them.
 RULES_OF_VISITS = ("minimum lot", "least stay", "fronts in a block")
+# Tonnes that are rounded in a sheet can move a sum by this share.
+ROUNDING_SHARE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -65,29 +68,24 @@ def judge_schedule(
     if published is None:
         raise CanefrontError(Message("schedule.plan_again", fault=faults[0].message))
     try:
-        summary, fields = run.summary, run.table("fields")
+        summary, fields, schedule = run.summary, run.table("fields"), run.table("schedule")
     except DamagedRunError as error:
         fault = Message("replanning.last_plan_damaged", cause=str(error))
         raise CanefrontError(Message("schedule.plan_again", fault=fault)) from None
-    own = read_own_schedule(
-        Path(), source, published.instance, fields, published.memory.parts.values()
-    )
+    instance, parts = published.instance, published.memory.parts.values()
+    sheet = sheet_rows(schedule, instance)
+    own = read_own_schedule(Path(), source, instance, fields, parts, sheet)
     own.notes += _changed_inputs(project_dir, summary["input_hashes"])
-    return _compare(published.instance, summary["model"], own, published.lots, summary["run_id"])
+    return _compare(instance, summary["model"], own, published.lots, summary["run_id"])
 
 
 def _changed_inputs(project_dir: Path, hashes: dict[str, str]) -> list[Finding]:
-    entered = read_entries(project_dir).hashes()
-
-    def digest(name: str) -> str | None:
-        with suppress(OSError):
-            return sha256_of(project_dir / name)
-        return entered.get(name)
-
+    try:
+        changed = changed_inputs(project_dir, load_settings(project_dir), hashes)
+    except InputError:
+        changed = [FILE]
     return [
-        Finding("warning", "schedule", Message("schedule.changed"), file=name)
-        for name, published in hashes.items()
-        if digest(name) != published
+        Finding("warning", "schedule", Message("schedule.changed"), file=name) for name in changed
     ]
 
 
@@ -101,7 +99,8 @@ def _compare(
         for breach in verdict.breaches
         if not (own.fronts_chosen and breach.rule in RULES_OF_VISITS)
     ]
-    breaches += [(breach, []) for breach in verdict.unmet]
+    optimiser = check(instance, best, model)
+    breaches += [(breach, []) for breach in verdict.unmet if not _is_shared(breach, optimiser)]
     mended = None
     if breaches:
         with suppress(NoPlanError):
@@ -113,8 +112,18 @@ def _compare(
         breaches,
         _without_phantom_cane(instance, verdict, model),
         None if mended is None or mended.breaches else mended,
-        check(instance, best, model),
+        optimiser,
         own.notes,
+    )
+
+
+def _is_shared(unmet: Breach, optimiser: Verdict) -> bool:
+    """A rule that the optimiser could meet no better, such as a quota, is no fault of the sheet."""
+    return any(
+        (other.rule, other.front, other.period, other.block)
+        == (unmet.rule, unmet.front, unmet.period, unmet.block)
+        and unmet.amount <= other.amount * (1 + ROUNDING_SHARE) + TONNES_SLACK
+        for other in optimiser.unmet
     )
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from canefront.messages import Message, formats, translate
 from canefront.models.instance import PRICED_MODELS
 from canefront.own_schedule.compare import Judgement
-from canefront.own_schedule.read import days_of
 
 FIGURES = ("harvested_t", "lost_crush_t", "standover_t", "vinasse_short_ha", "moves", "move_km")
 SHOWN_ROWS = 6
@@ -14,7 +13,7 @@ SHOWN_ROWS = 6
 
 def describe(judgement: Judgement, language: str = "en") -> Iterator[str]:
     periods, run_id = judgement.instance.periods, judgement.run_id
-    days = {"first": days_of(periods[0])[0], "last": days_of(periods[-1])[1]}
+    days = {"first": periods[0].days[0], "last": periods[-1].days[1]}
     heading = (
         Message("schedule.against_run", run=run_id, **days)
         if run_id
@@ -35,7 +34,7 @@ def _breaches(judgement: Judgement, language: str) -> Iterator[str]:
     count = len(judgement.breaches)
     heading = Message("schedule.broken", count=count) if count else Message("schedule.sound")
     yield translate(heading, language)
-    days = {period.id: days_of(period) for period in judgement.instance.periods}
+    days = {period.id: period.days for period in judgement.instance.periods}
     for breach, rows in judgement.breaches:
         size = (
             Message("schedule.amount", amount=breach.amount, unit=breach.unit)

@@ -1,10 +1,11 @@
 """Reads a planner's own schedule as lots of an instance."""
 
 import difflib
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,13 @@ from canefront.columns.own_schedule import OWN_SCHEDULE, WITH_FRONTS
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.models.checker import Breach
-from canefront.models.instance import Instance, Period
+from canefront.models.instance import Instance
 from canefront.models.plan import Lot
+from canefront.models.tonnes import NEGLIGIBLE_T
+from canefront.own_schedule.edits import pair_with_published
 from canefront.own_schedule.fronts import ANY_FRONT, with_fronts
 from canefront.readers.ids import match_fields, match_ids
+from canefront.readers.loaded import Loaded
 from canefront.readers.tables.read import read_table
 from canefront.replanning.previous import Part
 from canefront.settings.sources import TableSource
@@ -44,14 +48,13 @@ def read_own_schedule(
     instance: Instance,
     fields: pl.DataFrame,
     parts: Iterable[Part] = (),
+    published: pl.DataFrame | None = None,
 ) -> OwnSchedule:
-    """`fields` has field, block, tonnes and left_out. Raises InputError with every fault."""
-    # In a workbook, the sheet that names fronts is the schedule, if there is one.
-    loaded = read_table(folder, source, WITH_FRONTS)
-    if loaded.errors:
-        loaded = read_table(folder, source, OWN_SCHEDULE)
-    if loaded.errors:
-        raise InputError(loaded.errors)
+    """`fields` has field, block, tonnes and left_out. Raises InputError with every fault.
+
+    `published` has the rows of the instance's own schedule.xlsx, as `sheet_rows` gives them.
+    """
+    loaded = load_schedule(folder, source)
     _refuse_if_unusable(loaded.clean, str(source.file))
     none = pl.lit(None, pl.String)
     known = fields.select("field", field_id="field", farm=none, zone=none)
@@ -61,6 +64,10 @@ def read_own_schedule(
     faults = [doubt for doubt in doubts if doubt.severity == "error"] + reader.faults
     if faults:
         raise InputError(faults)
+    if published is not None:
+        # A date does not say in which part of a day, or of a split block, the plan had the lot.
+        for turn, lot in pair_with_published(rows, published.to_dicts()).items():
+            rows[turn] |= {"period": rows[turn]["period"] or lot["period"], "as_published": True}
     schedule = reader.place(list(_over_parts(rows, parts, instance)))
     if blank := frame["tonnes"].null_count():
         message = Message("schedule.blank_tonnes", rows=blank)
@@ -80,6 +87,16 @@ def read_own_schedule(
     return schedule
 
 
+def load_schedule(folder: Path, source: TableSource) -> Loaded:
+    # In a workbook, the sheet that names fronts is the schedule, if there is one.
+    loaded = read_table(folder, source, WITH_FRONTS)
+    if loaded.errors:
+        loaded = read_table(folder, source, OWN_SCHEDULE)
+    if loaded.errors:
+        raise InputError(loaded.errors)
+    return loaded
+
+
 def _is_worth_telling(note: Finding, rows: pl.DataFrame) -> bool:
     """Rows that all name their period need no dates, so an unread column of dates is no loss."""
     about = note.message.arguments.get("name") if isinstance(note.message, Message) else None
@@ -89,16 +106,24 @@ def _is_worth_telling(note: Finding, rows: pl.DataFrame) -> bool:
 
 
 def _over_parts(rows: list[Row], parts: Iterable[Part], instance: Instance) -> Iterator[Row]:
-    """A block that the plan has split means all of it, but for parts that the sheet names too."""
+    """A block that the plan has split means all of it, but for parts that the sheet names too.
+
+    It means only what still has its name, if the rows ask for no more cane than that has.
+    """
     standing_t = {block.id: block.tonnes for block in instance.blocks if block.tonnes > 0}
     named = {row["block"] for row in rows}
+    asked_t: dict[str, float] = defaultdict(float)
+    for row in rows:
+        asked_t[row["block"]] += math.inf if row["tonnes"] is None else row["tonnes"]
     unnamed = defaultdict(set)
     for part in parts:
-        if part.block not in named:
+        enough = asked_t[part.parent] <= standing_t.get(part.parent, 0) + NEGLIGIBLE_T
+        if part.block not in named and not enough:
             unnamed[part.parent].add(part.block)
     for row in rows:
         whole = sorted({row["block"], *unnamed[row["block"]]} & set(standing_t))
-        if row["field_id"] is not None or not (whole and unnamed[row["block"]]):
+        exact = row["field_id"] is not None or row.get("as_published")
+        if exact or not (whole and unnamed[row["block"]]):
             yield row
             continue
         for block in whole:
@@ -116,13 +141,6 @@ def _refuse_if_unusable(rows: pl.DataFrame, file: str) -> None:
     ]
     if faults:
         raise InputError(faults)
-
-
-def days_of(period: Period) -> tuple[date, date]:
-    assert period.start and period.end
-    if period.day:
-        return period.day, period.day
-    return period.start.date(), period.end.date() - timedelta(1)
 
 
 def _ordered_weeks(days: dict[str, tuple[date, date]]) -> dict[str, tuple[date, date]]:
@@ -148,7 +166,7 @@ class _Reader:
         self.instance = instance
         self.blocks = {block.id: block for block in instance.blocks}
         self.modes = {front.id: front.mode for front in instance.fronts}
-        self.days = {period.id: days_of(period) for period in instance.periods}
+        self.days = {period.id: period.days for period in instance.periods}
         self.weeks = _ordered_weeks(self.days)
         self.days |= self.weeks
         self.fields = fields.rows_by_key("field", named=True, unique=True)

@@ -1,4 +1,4 @@
-"""The whole plan as a sheet that a planner edits and gives to `canefront check`."""
+"""The whole plan as a sheet that a planner edits and gives to `check` or `publish`."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from canefront.models.instance import Instance
-from canefront.report.run import Tables, day_offset
+from canefront.report.run import Tables
 from canefront.report.sheets import HEADING, Book, new_book
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
@@ -16,24 +16,32 @@ def write_schedule_sheet(
     path: Path, tables: Tables, instance: Instance, settings: ReportSettings
 ) -> None:
     words = Words(settings)
-    periods = tables["balance"].select(
-        "period",
-        pl.col("start_time").dt.date().alias("from_date"),
-        (pl.col("end_time") - timedelta(1)).dt.date().alias("to_date"),
-        *("usable_h", "demand_min_t", "demand_max_t"),
+    periods = _days(instance).join(
+        tables["balance"].select("period", "usable_h", "demand_min_t", "demand_max_t"),
+        on="period",
+        maintain_order="left",
     )
-    # An arrival at a period's last moment must not read as the next period's.
-    day = pl.min_horizontal((pl.col("start_time") - day_offset(tables)).dt.date(), "to_date")
-    lots = tables["schedule"].join(periods, on="period", maintain_order="left")
+    lots = sheet_rows(tables["schedule"], instance)
     with new_book(path) as book:
-        _add(
-            book,
-            "report.sheet_schedule",
-            lots.select("front", day.alias("date"), "block", "tonnes"),
-            words,
-        )
+        _add(book, "report.sheet_schedule", lots.select("front", "date", "block", "tonnes"), words)
         _add(book, "report.sheet_periods", periods, words)
         _add(book, "report.sheet_blocks", _blocks(instance, periods), words)
+
+
+def sheet_rows(schedule: pl.DataFrame, instance: Instance) -> pl.DataFrame:
+    """The published lots, each with the `date` that the sheet gives it and its period's days."""
+    # A plan may start in mid-shift, but it always ends with one of the mill's days.
+    day_starts = timedelta(hours=instance.periods[-1].end.hour if instance.periods[-1].end else 0)
+    # An arrival at a period's last moment must not read as the next period's.
+    day = (pl.col("start_time") - day_starts).dt.date().clip("from_date", "to_date")
+    lots = schedule.select("front", "period", "block", "tonnes", "start_time")
+    lots = lots.join(_days(instance), on="period", maintain_order="left")
+    return lots.with_columns(date=day).drop("start_time")
+
+
+def _days(instance: Instance) -> pl.DataFrame:
+    rows = [(period.id, *period.days) for period in instance.periods]
+    return pl.DataFrame(rows, ["period", "from_date", "to_date"], orient="row")
 
 
 def _blocks(instance: Instance, periods: pl.DataFrame) -> pl.DataFrame:

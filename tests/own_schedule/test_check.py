@@ -1,7 +1,7 @@
 """`canefront check` on schedules that a planner typed or edited."""
 
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import groupby
 
 import openpyxl
@@ -198,3 +198,15 @@ def test_a_block_that_an_order_has_split_is_read_as_all_of_it(tmp_path, typed):
     judgement = judge_schedule(project, typed("block,date,end\nA,2026-06-01,2026-06-28\n"))
     assert len({lot.block for lot in judgement.own.lots}) == 2
     assert judgement.own.figures["harvested_t"] == approx(16_000)
+
+
+def test_the_sheet_of_a_plan_with_a_split_block_and_a_split_day_keeps_every_rule(tmp_path):
+    fields = [row | {"block": row["farm"]} for row in field_rows()]
+    project = write_small_mill(tmp_path, fields, "[nightly]\nday_starts_h = 6")
+    fire = {"kind": "burnt", "field": "B1", "burnt_at": "2026-06-02 21:00"}
+    add_input(project, "orders", [{"kind": "forbid", "field": "A1"}, fire])
+    plan = publish_plan(project, as_of=datetime(2026, 6, 2, 15, 30))
+    assert [period.days[0].day for period in plan.outputs.instance.periods[:3]] == [2, 2, 3]
+    judgement = judge_schedule(project, TableSource(file=str(plan.folder / "schedule.xlsx")))
+    assert not judgement.breaches
+    assert judgement.own.objective == approx(plan.verdict.objective)

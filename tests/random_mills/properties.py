@@ -4,6 +4,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from canefront.own_schedule.compare import judge_schedule
+from canefront.settings.sources import TableSource
+
 # The tables round each row, so their sums may differ by this much.
 SLACK_T = 1.0
 
@@ -107,6 +110,13 @@ def the_ledger_balances(mill, tables):
             assert rows.filter(kind="unexplained")["tonnes"].sum() == about(0), figure
 
 
+def the_unedited_sheet_passes_the_check(mill, tables):
+    sheet = mill.folder / "published" / "current" / "schedule.xlsx"
+    judgement = judge_schedule(mill.folder, TableSource(file=str(sheet)))
+    assert [str(breach) for breach, _ in judgement.breaches] == []
+    assert judgement.own.objective == pytest.approx(judgement.optimiser.objective)
+
+
 def _figures(tables):
     planned_t = tables["summary"]["harvested_t"].item()
     return {
@@ -128,6 +138,7 @@ PROPERTIES = [
     a_front_does_one_thing_at_a_time_on_a_five_minute_clock,
     the_day_plan_is_sent_with_no_warning,
     the_ledger_balances,
+    the_unedited_sheet_passes_the_check,
 ]
 
 
