@@ -71,8 +71,10 @@ def run_plan(
 ) -> None:
     from canefront.flows.runtime import prefect_session
     from canefront.inputs.receive import receive
+    from canefront.publishing.approval import how_to_approve
     from canefront.publishing.attempt import failures_reported
     from canefront.readers.snapshot import Snapshot
+    from canefront.runs.runs import waiting_run
     from canefront.settings.load import language_of, load_settings, solver_overrides
 
     project, language = project_dir.resolve(), language_of(project_dir)
@@ -93,7 +95,11 @@ def run_plan(
             from canefront.flows.plan import plan_flow
 
             summary = plan_flow(str(project), as_of, model, time_limit_s, seed, fresh, dry_run)
-    if "run_id" in summary:
+    waiting = waiting_run(project)
+    if waiting and waiting.run_id == summary.get("run_id"):
+        _show(summary, waiting.folder, language)
+        print(f"\n{translate(how_to_approve(project_dir, waiting.folder), language)}")
+    elif "run_id" in summary:
         _show(summary, None if dry_run else project_dir / "published" / "current", language)
     else:
         print(translate(Message("flows.out_of_season", end=settings.season.end), language))

@@ -15,12 +15,12 @@ def command(
     ],
 ) -> None:
     """Release a plan that was held back, or go back to an earlier one."""
-    from canefront.publishing.attempt import release_run
+    from canefront.publishing.approval import make_live
     from canefront.settings.load import language_of, load_settings
 
     # A slip in mill.toml should not stand in the way of going back.
     if not (project_dir / "published").is_dir():
         load_settings(project_dir)
     language = language_of(project_dir)
-    release_run(project_dir, run_id, lambda text: typer.echo(translate(text, language), err=True))
+    make_live(project_dir, run_id, lambda text: typer.echo(translate(text, language), err=True))
     print(translate(Message("flows.released", run_id=run_id), language))

@@ -1,13 +1,17 @@
 """canefront status"""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import typer
 
 from canefront.cli.plan import ProjectDir, show_lines
 from canefront.errors import InputError
-from canefront.messages import Message
+from canefront.messages import Message, translate
+
+if TYPE_CHECKING:
+    from canefront.settings.project import Settings
 
 
 def command(project_dir: ProjectDir = Path()) -> None:
@@ -16,6 +20,7 @@ def command(project_dir: ProjectDir = Path()) -> None:
     from canefront.settings.load import language_of, load_settings
     from canefront.settings.publishing import PublishingSettings
 
+    settings = None
     try:
         settings = load_settings(project_dir)
         publishing, zone = settings.publishing, ZoneInfo(settings.mill.time_zone)
@@ -43,9 +48,24 @@ def command(project_dir: ProjectDir = Path()) -> None:
     if plan:
         age = Message("flows.stale" if stale else "flows.age", hours=plan.age_h)
         lines.append((Message("flows.line.age"), age))
+    if waiting := status.waiting:
+        named = Message("flows.live_plan", run_id=waiting.run_id, as_of=waiting.as_of)
+        lines.append((Message("approval.line"), named))
     show_lines(lines, language_of(project_dir))
     if attempt and (said := "\n".join([attempt.reason, *attempt.problems]).strip()):
         print(f"\n{said}")
+    if waiting and settings:
+        _warn_if_out_of_date(project_dir, settings)
     unwell = stale or (attempt and attempt.problems)
-    unplanned = plan is None and not (attempt and attempt.outcome == "out of season")
+    unplanned = not (plan or waiting) and not (attempt and attempt.outcome == "out of season")
     raise typer.Exit((attempt and attempt.exit_code) or int(bool(unwell or unplanned)))
+
+
+def _warn_if_out_of_date(project_dir: Path, settings: "Settings") -> None:
+    from canefront.publishing.approval import why_out_of_date
+    from canefront.runs.runs import waiting_run
+
+    run = waiting_run(project_dir)
+    if run and (reasons := why_out_of_date(project_dir, settings, run)):
+        lines = ["", Message("approval.is_out_of_date"), *reasons]
+        print("\n".join(translate(line, settings.report.language) for line in lines))

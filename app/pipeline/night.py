@@ -24,7 +24,7 @@ from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stag
 from canefront.prepared import Prepared
 from canefront.publishing.attempt import Reporter, attempted, failures_reported
 from canefront.publishing.due import is_made_up_for, is_out_of_season
-from canefront.publishing.publish import announce, hold, publish
+from canefront.publishing.publish import announce, hold, leave_waiting, publish
 from canefront.readers.snapshot import Snapshot
 from canefront.runs import new_run_id, project_lock
 from canefront.runs.faults import explained
@@ -49,8 +49,13 @@ class Request:
     dry_run: bool = False
     # Changes to the entries that a dry run plans with. A run that publishes reads only stored ones.
     draft: tuple[Change, ...] = ()
+    # The planner has asked for this very plan, so it does not wait for approval.
+    approved: bool = False
     # When the schedule meant it to start. None if a person asked for it.
     due: datetime | None = None
+
+    def waits(self, settings: Settings) -> bool:
+        return settings.publishing.approval and not self.approved
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +73,7 @@ class Host:
 
 @dataclass(frozen=True)
 class Night:
-    outcome: Literal["published", "dry run", "out of season", "skipped"]
+    outcome: Literal["published", "waiting", "dry run", "out of season", "skipped"]
     outputs: Outputs | None = None
 
 
@@ -98,8 +103,8 @@ def _attempt(snapshot: Snapshot, settings: Settings, request: Request, host: Hos
         if outputs is None:
             reporter.end("out of season", 0)
             return Night("out of season")
-        announce(outputs, reporter)
-        return Night("published", outputs)
+        announce(outputs, reporter, request.waits(settings))
+        return Night("waiting" if request.waits(settings) else "published", outputs)
 
 
 def _plan_in_season(
@@ -152,9 +157,12 @@ def _plan_and_publish(
     ) as context:
         prepared, outputs, reasons = _plan(context, host)
         run_id = outputs.summary["run_id"]
-        host.runner(
-            *(("hold", hold) if reasons else ("publish", publish)), context, prepared, outputs
-        )
+        if reasons:
+            host.runner("hold", hold, context, prepared, outputs)
+        elif request.waits(settings):
+            host.runner("leave waiting", leave_waiting, context, prepared, outputs)
+        else:
+            host.runner("publish", publish, context, prepared, outputs)
     reporter.attempt.run_id = run_id
     if reasons:
         remedy = Message("flows.held_remedy", folder=str(project), run_id=run_id)

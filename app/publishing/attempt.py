@@ -44,12 +44,14 @@ class Reporter:
         text = hidden("\n".join(translate(line, self.language) for line in lines))
         attempt.reason = "" if outcome == "published" else text
         wrong = bool(exit_code or attempt.problems)
-        if wrong or (outcome == "published" and self.alerts.summary):
+        waits = outcome == "waiting"
+        if wrong or waits or (outcome == "published" and self.alerts.summary):
             state = Message(f"flows.state.{outcome.replace(' ', '_')}")
             title = translate(
                 Message("flows.alert_title", mill=self.mill, state=state), self.language
             )
-            body = [*attempt.problems, *text.splitlines()[:_LINES_TOLD], self._live(exit_code)]
+            live = self._live() if exit_code or waits else ""
+            body = [*attempt.problems, *text.splitlines()[:_LINES_TOLD], live]
             for problem in send(self.alerts.urls, title, "\n".join(body).strip(), failure=wrong):
                 self.note_problem(problem)
         if record:
@@ -75,9 +77,9 @@ class Reporter:
         self.attempt.problems.append(hidden(translate(problem, self.language)))
         self.warn(problem)
 
-    def _live(self, exit_code: int) -> str:
+    def _live(self) -> str:
         with suppress(OSError):
-            if exit_code and (plan := live_plan(self.project, self.publishing)):
+            if plan := live_plan(self.project, self.publishing):
                 stays = Message("flows.plan_stays", as_of=plan.as_of, run_id=plan.run_id)
                 return translate(stays, self.language)
         return ""
@@ -137,7 +139,7 @@ def failures_reported(project: Path, warn: Callable[[str], None]) -> Iterator[No
 
 
 def release_run(project: Path, run_id: str, warn: Callable[[str], None]) -> None:
-    """Makes a held or an earlier run the live plan."""
+    """Makes a run the live plan. `approval.make_live` first checks one that is waiting."""
     reporter = reporter_for(project, warn)
     with project_lock(project, reporter.publishing, reporter.language):
         release(project, run_id)

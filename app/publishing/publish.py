@@ -1,18 +1,22 @@
-"""Saves a night's run, either as the live plan or as one that is held back."""
+"""Saves a night's run, as the live plan, as one that waits for approval, or as one held back."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
 from canefront.context import RunContext
 from canefront.inputs.carried import keep_names
 from canefront.messages import Message
+from canefront.parameters.horizon import mill_today
 from canefront.prepared import Prepared
+from canefront.publishing.approval import how_to_approve
 from canefront.publishing.attempt import Reporter
 from canefront.runs import StorageError
 from canefront.runs.faults import rename
 from canefront.runs.history import mark_replay, runs_to_spare, write_runs_table
-from canefront.runs.runs import held_run, staged_run
+from canefront.runs.published_run import WAITING_FILE, Waiting
+from canefront.runs.runs import Published, current_run, held_run, staged_run
 from canefront.runs.single_file import flush
 from canefront.sql.warehouse import FILE, refuse_if_held
 from canefront.tables.outputs import Outputs, write_outputs
@@ -25,18 +29,46 @@ def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     leaves it a night behind, and the next run reads those files again.
     """
     project, run_id = context.project_dir, outputs.summary["run_id"]
-    draft = project / f".{FILE}.draft"
     spared = runs_to_spare(project, prepared.as_of, context.replay)
+    with (
+        _saving_warehouse(context),
+        staged_run(project, run_id, context.settings.publishing, spared) as folder,
+    ):
+        _write(context, prepared, outputs, folder)
+    # The plan is live by now, and the next run writes this table again.
+    with suppress(StorageError):
+        write_runs_table(project)
+
+
+def leave_waiting(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
+    """Saves the run for the planner to approve, in place of any that was waiting.
+
+    The warehouse is saved too. It holds the inputs and not the plan, and those passed every check.
+    """
+    published, live = Published(context.project_dir), current_run(context.project_dir)
+    waiting = Waiting(
+        good_until=max(prepared.as_of, mill_today(context.settings)),
+        live_run_id=live.run_id if live else None,
+    )
+    with (
+        _saving_warehouse(context),
+        published.keeping_aside(published.waiting, outputs.summary["run_id"], kept=1) as folder,
+    ):
+        _write(context, prepared, outputs, folder)
+        (folder / WAITING_FILE).write_text(waiting.model_dump_json(), encoding="utf-8")
+
+
+@contextmanager
+def _saving_warehouse(context: RunContext) -> Iterator[None]:
+    """Writes the warehouse aside before the block, and switches to it if the block succeeds."""
+    project = context.project_dir
+    draft = project / f".{FILE}.draft"
     try:
         context.warehouse.save(draft)
         flush(draft)
         keep_names(project, context.warehouse)
-        with staged_run(project, run_id, context.settings.publishing, spared) as folder:
-            _write(context, prepared, outputs, folder)
+        yield
         _switch_warehouse(context, draft)
-        # The plan is live by now, and the next run writes this table again.
-        with suppress(StorageError):
-            write_runs_table(project)
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
@@ -64,17 +96,21 @@ def _switch_warehouse(context: RunContext, draft: Path) -> None:
         context.say(Message("flows.warehouse_held", file=FILE))
 
 
-def announce(outputs: Outputs, reporter: Reporter) -> None:
-    """Copies the new live plan to the mirror, and ends the attempt with the plan's figures."""
-    reporter.mirror()
-    summary = outputs.summary
+def announce(outputs: Outputs, reporter: Reporter, waits: bool = False) -> None:
+    """Ends the attempt with the plan's figures. A plan that is live is copied to the mirror."""
+    summary, published = outputs.summary, Published(reporter.project)
+    folder = published.waiting / summary["run_id"] if waits else published.current
     figures = Message(
         "flows.summary",
         as_of=date.fromisoformat(summary["as_of"]),
         planned_t=summary["harvested_t"],
         lost_t=summary["lost_crush_t"],
         standover_t=summary["standover_t"],
-        report=str(reporter.project / "published" / "current" / "report.html"),
+        report=str(folder / "report.html"),
     )
     warnings = [f.text(reporter.language) for f in outputs.findings if f.severity == "warning"]
-    reporter.end("published", 0, figures, *warnings)
+    if waits:
+        reporter.end("waiting", 0, how_to_approve(reporter.project, folder), figures, *warnings)
+    else:
+        reporter.mirror()
+        reporter.end("published", 0, figures, *warnings)

@@ -89,9 +89,9 @@ def runs_to_spare(project_dir: Path | str, as_of: date, replay: Replay) -> list[
 
 
 def release(project_dir: Path | str, run_id: str) -> None:
-    """Makes a held or an earlier run current. Hold the project's lock."""
+    """Makes a held, a waiting or an earlier run current. Hold the project's lock."""
     published = Published(project_dir)
-    known = {run.name: run for run in (*published.held_runs(), *published.settled_runs())}
+    known = {run.name: run for run in (*published.runs_aside(), *published.settled_runs())}
     if run_id not in known:
         message = Message("publishing.no_run", run_id=run_id, latest=sorted(known)[-5:] or "-")
         raise InputError(Finding("error", "run", message, file="published"))

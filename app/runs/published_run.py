@@ -25,6 +25,7 @@ SUMMARY_FILE = "summary.json"
 INSTANCE_FILE = "instance.json"
 MEMORY_FILE = "memory.json"
 REPLAY_FILE = ".replay"
+WAITING_FILE = ".waiting"
 
 
 class DamagedRunError(Exception):
@@ -33,6 +34,14 @@ class DamagedRunError(Exception):
 
 class _Season(BaseModel):
     season_start: date
+
+
+class Waiting(BaseModel):
+    """What a run that waits for approval took for granted."""
+
+    # The last of the mill's days on which it is still that day's plan.
+    good_until: date
+    live_run_id: str | None
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,11 @@ class PublishedRun:
         """The word "past" or "future" if the run was made for another day than its own."""
         marker = self.folder / REPLAY_FILE
         return marker.read_text("utf-8", errors="replace") if marker.exists() else None
+
+    @property
+    def waiting(self) -> Waiting:
+        with _reading(WAITING_FILE):
+            return Waiting.model_validate_json((self.folder / WAITING_FILE).read_bytes())
 
     def is_dated(self) -> bool:
         """True if the summary says which day the run is for, and when it was made."""

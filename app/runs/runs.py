@@ -59,14 +59,20 @@ def staged_run(
 def held_run(project_dir: Path | str, run_id: str) -> Iterator[Path]:
     """The same for a run that waits in published/held, where no glob over the runs meets it."""
     published = Published(project_dir)
-    with published.drafting() as draft:
+    with published.keeping_aside(published.held, run_id, _HELD_RUNS_KEPT) as draft:
         yield draft
-        _seal(draft, run_id)
-        published.held.mkdir(exist_ok=True)
-        rename(draft, published.held / run_id)
-        with suppress(OSError):
-            for run in published.held_runs()[:-_HELD_RUNS_KEPT]:
-                run.replace(published.work / run.name)
+
+
+def waiting_run(project_dir: Path | str) -> PublishedRun | None:
+    """The run that waits for the planner's approval, if one does."""
+    published = Published(project_dir)
+    # An approval that was cut short may have left its run in both places.
+    runs = [run for run in _runs_in(published.waiting) if not (published.runs / run.name).is_dir()]
+    return PublishedRun(runs[-1]) if runs else None
+
+
+def _runs_in(folder: Path) -> list[Path]:
+    return sorted(marker.parent for marker in folder.glob(f"*/{RUN_ID_FILE}"))
 
 
 def _seal(draft: Path, run_id: str) -> None:
@@ -87,6 +93,7 @@ class Published:
         # Outside `runs`, so that no glob over the runs meets a draft.
         self.work = self.root / ".work"
         self.held = self.root / "held"
+        self.waiting = self.root / "waiting"
 
     @contextmanager
     def drafting(self) -> Iterator[Path]:
@@ -99,8 +106,24 @@ class Published:
             with suppress(OSError):
                 self.recover()
 
-    def held_runs(self) -> list[Path]:
-        return sorted(marker.parent for marker in self.held.glob(f"*/{RUN_ID_FILE}"))
+    @contextmanager
+    def keeping_aside(self, folder: Path, run_id: str, kept: int) -> Iterator[Path]:
+        """Gives an empty folder for a run that is not to go live yet. Only the newest are kept."""
+        with self.drafting() as draft:
+            yield draft
+            _seal(draft, run_id)
+            folder.mkdir(exist_ok=True)
+            rename(draft, folder / run_id)
+            self._discard(_runs_in(folder)[:-kept])
+
+    def _discard(self, runs: list[Path]) -> None:
+        with suppress(OSError):
+            for run in runs:
+                run.replace(self.work / run.name)
+
+    def runs_aside(self) -> list[Path]:
+        """The runs that are held back, and the one that waits for approval."""
+        return [*_runs_in(self.held), *_runs_in(self.waiting)]
 
     def settled_runs(self) -> list[Path]:
         pending = _text(self.work / _PENDING)
@@ -126,18 +149,21 @@ class Published:
         flush(self.runs)
         switch(self.current, self.runs / run_id, self.work)
         flush(self.root)
+        # A newer plan has taken the place of any that was still waiting.
+        self._discard([run for run in _runs_in(self.waiting) if run.name <= run_id])
 
     def make_current(self, run_id: str) -> None:
-        """A held run is copied in, so that it is still held if the switch is cut short."""
+        """A held or waiting run is copied in, so that it is not lost if the switch is cut short."""
+        aside = (self.waiting if (self.waiting / run_id).is_dir() else self.held) / run_id
         with self.drafting() as draft:
             if (self.runs / run_id).is_dir():
                 switch(self.current, self.runs / run_id, self.work)
                 flush(self.root)
             else:
-                shutil.copytree(self.held / run_id, draft, dirs_exist_ok=True)
+                shutil.copytree(aside, draft, dirs_exist_ok=True)
                 self.commit(draft, run_id)
             with suppress(OSError):
-                (self.held / run_id).replace(self.work / "released")
+                aside.replace(self.work / "released")
 
     def prune(self, settings: PublishingSettings, spared: Collection[str]) -> None:
         live = self.current_folder()

@@ -7,12 +7,12 @@ from typing import Literal
 from pydantic import AwareDatetime, BaseModel
 
 from canefront.runs.lock import BusyError, project_lock
-from canefront.runs.runs import current_run
+from canefront.runs.runs import current_run, waiting_run
 from canefront.runs.single_file import staged_file
 from canefront.settings.publishing import PublishingSettings
 
 FILE = "published/status.json"
-Outcome = Literal["running", "published", "held", "failed", "crashed", "out of season"]
+Outcome = Literal["running", "published", "waiting", "held", "failed", "crashed", "out of season"]
 
 
 class Attempt(BaseModel):
@@ -21,7 +21,7 @@ class Attempt(BaseModel):
     ended_time: AwareDatetime | None = None
     exit_code: int | None = None
     reason: str = ""
-    # The run that it published or held.
+    # The run that it published, held back or left waiting for approval.
     run_id: str | None = None
     replay: bool = False
     # Faults of the mirror or of an alert, which leave the plan as it is.
@@ -37,9 +37,15 @@ class LivePlan(BaseModel):
     stale_time: AwareDatetime
 
 
+class WaitingPlan(BaseModel):
+    run_id: str
+    as_of: date
+
+
 class Status(BaseModel):
     last_attempt: Attempt | None
     plan: LivePlan | None
+    waiting: WaitingPlan | None = None
 
 
 def now() -> datetime:
@@ -66,9 +72,15 @@ def live_plan(project_dir: Path, settings: PublishingSettings) -> LivePlan | Non
     )
 
 
+def _status(project_dir: Path, attempt: Attempt | None, settings: PublishingSettings) -> Status:
+    run = waiting_run(project_dir)
+    waiting = WaitingPlan(run_id=run.run_id, as_of=run.as_of) if run and run.is_dated() else None
+    return Status(last_attempt=attempt, plan=live_plan(project_dir, settings), waiting=waiting)
+
+
 def write_status(project_dir: Path, attempt: Attempt, settings: PublishingSettings) -> None:
     """Hold the project's lock."""
-    status = Status(last_attempt=attempt, plan=live_plan(project_dir, settings))
+    status = _status(project_dir, attempt, settings)
     with staged_file(project_dir / FILE) as draft:
         draft.write_text(status.model_dump_json(indent=1) + "\n", encoding="utf-8")
     for leftover in draft.parent.glob(".status.json.*.draft"):
@@ -87,4 +99,4 @@ def read_status(project_dir: Path, settings: PublishingSettings) -> Status:
         else:
             if attempt and attempt.outcome == "running":
                 attempt = attempt.model_copy(update={"outcome": "crashed", "exit_code": 1})
-    return Status(last_attempt=attempt, plan=live_plan(project_dir, settings))
+    return _status(project_dir, attempt, settings)

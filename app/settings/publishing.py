@@ -49,6 +49,11 @@ class PublishingSettings(Section):
         default=0.1,
         description="An unexplained change from the last plan beyond this share holds a plan back.",
     )
+    approval: bool = Field(
+        default=False,
+        description="Each plan waits for `canefront approve`, and the last approved one stays "
+        "live meanwhile.",
+    )
     stale_after_h: Positive = Field(
         default=30, le=24 * 366, description="In season, a plan older than this is stale."
     )
@@ -60,8 +65,8 @@ class PublishingSettings(Section):
 class Alerts(Section):
     urls: list[str] = Field(
         default=[],
-        description="Apprise addresses to tell of failed, held and crashed runs. Write a password "
-        "as ${VARIABLE} or ${secret:NAME}.",
+        description="Apprise addresses to tell of failed, held, waiting and crashed runs. Write a "
+        "password as ${VARIABLE} or ${secret:NAME}.",
     )
     summary: bool = Field(default=False, description="Also send a summary of each new plan.")
 
