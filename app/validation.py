@@ -11,6 +11,7 @@ from canefront.expectations.inputs import input_suites
 from canefront.expectations.outputs import output_suites
 from canefront.expectations.parameters import parameter_suites
 from canefront.expectations.suite import failures, run_suite
+from canefront.inputs.fleet_changes import SeasonFleet, season_fleet
 from canefront.inputs.ingest import Ingested
 from canefront.inputs.link import link_inputs
 from canefront.inputs.set_aside import set_aside
@@ -35,14 +36,15 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
         "SELECT count(*) > 0 FROM raw.findings"
         " WHERE severity = 'error' AND input IN ('fields', 'polygons')"
     )
-    linking = link_inputs(context, mill_today(context.settings))
-    put_settings(context)
+    fleet = season_fleet(context.settings, context.warehouse.frame("FROM clean.fleet_changes"))
+    linking = link_inputs(context, fleet, mill_today(context.settings))
+    put_settings(context, fleet)
     suites, findings = input_suites(), []
     for declared in INPUTS:
         name = declared.name
         found = [*ingested.news_errors.get(name, ()), *linking.get(name, ())]
         rules = [r for r in suites.get(name, ()) if not (unread and r.check == "known field")]
-        rows = _rows_to_judge(context, declared) if rules else pl.DataFrame()
+        rows = _rows_to_judge(context, declared, fleet) if rules else pl.DataFrame()
         failed = failures(name, rows, rules)
         found += [finding for failure in failed for finding in failure.findings]
         if not declared.sets_faults_aside:
@@ -58,7 +60,7 @@ def validate_inputs(context: RunContext, ingested: Ingested) -> StageResult:
     return StageResult(findings=tuple(findings))
 
 
-def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
+def _rows_to_judge(context: RunContext, declared: Input, fleet: SeasonFleet) -> pl.DataFrame:
     """The input's own view in sql/checks if it has one, and otherwise its linked rows."""
     table = f"derived.check_{declared.name}"
     if table in context.graph.makers:
@@ -68,7 +70,7 @@ def _rows_to_judge(context: RunContext, declared: Input) -> pl.DataFrame:
     rows = context.warehouse.frame(f'FROM {table} ORDER BY file, "row"')
     if declared.has("front"):
         unknown = pl.when(pl.col("front_id").is_null()).then("front")
-        fronts = ", ".join(front.id for front in context.settings.fronts)
+        fronts = ", ".join(front.id for front in fleet.fronts)
         rows = rows.with_columns(unknown_front=unknown, fronts=pl.lit(fronts))
     return rows
 

@@ -84,6 +84,7 @@ def write_files(folder: Path, fields: int, yields: int) -> None:
 def load(folder: Path) -> None:
     """Runs in a process of its own, so that imports count and the peak is its own."""
     from canefront.errors import InputError
+    from canefront.inputs.fleet_changes import season_fleet
     from canefront.inputs.ingest import ingest
     from canefront.inputs.link import link_inputs
     from canefront.pipeline.prepare import open_run
@@ -92,7 +93,8 @@ def load(folder: Path) -> None:
     with open_run(folder, load_settings(folder)) as context:
         if errors := [found for found in ingest(context).findings if found.severity == "error"]:
             raise InputError(errors)
-        link_inputs(context, context.today)
+        changes = context.warehouse.frame("FROM clean.fleet_changes")
+        link_inputs(context, season_fleet(context.settings, changes), context.today)
         warehouse = context.warehouse
         warehouse.save(folder / "warehouse.duckdb")
         joined = "SELECT count(*) FROM linked.{} SEMI JOIN linked.fields USING (field_id)"

@@ -43,7 +43,7 @@ class Period(_Part):
     end: datetime | None = None
     # The mill's day, for a period that is only a part of one.
     day: date | None = None
-    # Trucks in service, where that is not the whole fleet.
+    # Trucks in service, where that is more or fewer than the fleet's.
     trucks: Amount | None = None
     # Price of each tonne by which a lot differs from its commitment, which is 0 if it has none.
     change_per_t: Amount = 0.0
@@ -109,8 +109,9 @@ class Front(_Part):
     min_lot_t: Amount | dict[str, Amount] = 0.0
     blocks: list[str] | None = None
     start: str | None = None
-    # Share of its machines in service, in the periods where that is not all of them.
-    availability: dict[str, Share] = {}
+    # Share of its machines in service, in the periods where that is not all of them. It is above 1
+    # while the front has borrowed or hired more.
+    availability: dict[str, Amount] = {}
     # Hours of cutting, at its full rate, that a visit lasts unless it finishes the block.
     min_stay_h: Amount = 0.0
     # Where it goes before it cuts anything else. It can owe no minimum lot there.

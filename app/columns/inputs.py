@@ -10,6 +10,7 @@ from typing import Literal
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.declare import Table
 from canefront.columns.field_inputs import FIELDS, POLYGONS, YIELDS
+from canefront.columns.fleet_changes import FLEET_CHANGES
 from canefront.columns.plan_inputs import (
     DISTANCES,
     ESTIMATES,
@@ -88,6 +89,12 @@ INPUTS = (
     Input(RAIN, "Rain: past years, this season and a forecast.", "history"),
     Input(STOPS, "Rain and mill stops.", "nightly"),
     Input(OUTAGES, "Harvesters and trucks out of service.", "nightly", ("harvesters", "trucks")),
+    Input(
+        FLEET_CHANGES,
+        "Harvesters, fronts and trucks that come, go or are lent.",
+        "nightly",
+        ("to_front",),
+    ),
     Input(WHEREABOUTS, "Where the fronts are.", "nightly"),
     Input(ORDERS, "The planner's own orders.", "nightly"),
     Input(SPRAYINGS, "Ripeners sprayed.", "nightly", ("product",)),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from canefront.columns.days import CLOSURES, DAY_PLAN
 from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.fleet_changes import FLEET_CHANGES_MADE
 from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
@@ -31,7 +32,7 @@ _FIELD = Column("field", "id", "The field, after its farm where ids repeat.")
 _CUT = tonnes("tonnes", "Cane to cut.")
 _AREA = Column("area_ha", "number", "Area of that cane.", "ha")
 _CUTTING = _span("When cutting starts.", "When it ends.")
-_MACHINES = Column("machines", "integer", "Machines in the front.")
+_MACHINES = Column("machines", "integer", "Machines that the front usually has.")
 _USABLE = Column("usable_h", "number", "Hours of the period in which work is possible.", "h")
 _CUTTING_H = Column("cutting_h", "number", "Usable hours that the front spends cutting.", "h")
 _MOVING_H = Column("moving_h", "number", "Usable hours that the front loses to moving.", "h")
@@ -116,6 +117,7 @@ DISPATCH = run_table(
     Column("trucks", "integer", "Trucks to send."),
     Column("needed_trucks", "number", "Trucks that its cane keeps busy all the time that it cuts."),
     _CUT,
+    Column("machines", "integer", "Its machines that day, before outages; 0 if it is not there."),
 )
 BALANCE = run_table(
     "balance",
@@ -307,5 +309,6 @@ PUBLISHED = (
     *(DAY_PLAN, CLOSURES),
     *SUGAR_TABLES,
     *LEDGER_TABLES,
+    FLEET_CHANGES_MADE,
     *(SPRAYING_DATES, RAIN_READ, WET_WEATHER, DRYING),
 )

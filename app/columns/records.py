@@ -18,7 +18,7 @@ FRONTS = run_table(
     "One row for each harvest front.",
     Column("front", "id", "The harvest front."),
     Column("mode", "text", "manual or mechanical."),
-    Column("machines", "integer", "Machines in the front."),
+    Column("machines", "integer", "Machines that it usually has; `dispatch` has each day's."),
     Column("hours_per_day", "number", "Hours a machine works in a usable day.", "h"),
     tonnes("min_lot_t", "Least that is worth a visit."),
     Column("start_block", "id", "Where it stands when the plan starts; null if that is unknown."),

@@ -14,6 +14,10 @@ _SLACK_T = 0.1
 _NEIGHBOURS_KM = 0.25
 _START, _END, _TONNES = pl.col("start_time"), pl.col("end_time"), pl.col("tonnes")
 _HOURS = (_END - _START).dt.total_seconds() / 3600
+FLEET = """
+SELECT front, day AS date, mode, m.machines AS front_machines, trucks AS fleet_trucks
+FROM setup.front_machines m JOIN setup.fronts USING (front) JOIN setup.fleet_trucks USING (day)
+"""
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,12 @@ class DayTables:
     fields: pl.DataFrame
     # Each block's `harvest_tph`, for one machine.
     blocks: pl.DataFrame
+    # For each `front` and `date`: its `mode`, `front_machines` and `fleet_trucks`, before outages.
+    fleet: pl.DataFrame
 
     @property
     def fronts(self) -> pl.DataFrame:
-        rows = [(front.id, front.mode, front.machines) for front in self.settings.fronts]
-        return pl.DataFrame(rows, ["front", "mode", "front_machines"], orient="row")
+        return self.fleet.select("front", "mode").unique()
 
     def mill_day(self, time: pl.Expr) -> pl.Expr:
         return (time - pl.duration(hours=self.settings.nightly.day_starts_h)).dt.date()
@@ -54,7 +59,7 @@ Rule = Callable[[DayTables], pl.DataFrame]
 def closed_hours(tables: DayTables) -> pl.DataFrame:
     """Cutting in a stop, in wet hours, before the plan's moment, or with no machines or trucks."""
     closures = tables.closures.rename(lambda name: f"closed_{name}")
-    work = tables.day_plan.join(tables.fronts, on="front")
+    work = tables.day_plan.join(tables.fleet, on=["front", "date"])
     met = work.with_columns(closed_day=tables.mill_day(_START)).join(closures, on="closed_day")
     machines, trucks = pl.col("closed_machines"), pl.col("closed_trucks")
     return met.filter(
@@ -63,8 +68,14 @@ def closed_hours(tables: DayTables) -> pl.DataFrame:
         *((pl.col(f"closed_{key}") == pl.col(key)).fill_null(True) for key in ("front", "block")),
         (machines.is_null() & trucks.is_null())
         | (machines >= pl.col("front_machines"))
-        | (trucks >= tables.settings.fleet.trucks),
+        | (trucks >= pl.col("fleet_trucks")),
     )
+
+
+def not_there(tables: DayTables) -> pl.DataFrame:
+    """Cutting on a day on which the fleet's changes leave the front no machines, or no trucks."""
+    work = tables.day_plan.join(tables.fleet, on=["front", "date"])
+    return work.filter(pl.min_horizontal("front_machines", "fleet_trucks") == 0)
 
 
 def too_early(tables: DayTables) -> pl.DataFrame:
@@ -141,7 +152,7 @@ def too_fast(tables: DayTables) -> pl.DataFrame:
     by_hand = pl.col("mode") == "manual"
     tph = pl.when(by_hand).then(tables.settings.harvest.manual_tph).otherwise("harvest_tph")
     return (
-        tables.ordered.join(tables.fronts, on="front")
+        tables.ordered.join(tables.fleet, on=["front", "date"])
         .join(tables.blocks, on="block")
         .group_by("front", "date")
         .agg(_START.min(), over_h=(_TONNES / tph / pl.col("front_machines") - _HOURS).sum())
@@ -158,7 +169,7 @@ def over_the_mill(tables: DayTables) -> pl.DataFrame:
 
 # The day plan can keep these whatever the lots are, so a breach is a fault of the program.
 RULES: tuple[Rule, ...] = (
-    *(closed_hours, too_early, two_places, no_time_to_travel),
+    *(closed_hours, not_there, too_early, two_places, no_time_to_travel),
     *(odd_times, other_tonnes, overcut),
 )
 # The lots may leave no way to keep these. The orders still go out, and the planner is told.

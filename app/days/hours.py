@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -20,10 +21,21 @@ TICKS_PER_DAY = 24 * TICKS_PER_H
 class OpenHours:
     """Ticks count from the start of the plan's first day."""
 
-    def __init__(self, instance: Instance, closures: pl.DataFrame, day_starts_h: int) -> None:
+    def __init__(
+        self, instance: Instance, derived: Mapping[str, pl.DataFrame], day_starts_h: int
+    ) -> None:
         first_day = (clock(instance.periods[0])[0] - timedelta(hours=day_starts_h)).date()
         self._origin = datetime.combine(first_day, time(day_starts_h))
-        self._fleet = instance.fleet.trucks
+        machines, trucks = (
+            derived[name].filter(pl.col("day") >= first_day).sort("day")
+            for name in ("setup.front_machines", "setup.fleet_trucks")
+        )
+        # What the fleet has on each day of the plan, before outages.
+        self._day_trucks = trucks["trucks"].to_numpy()
+        self._day_machines = {
+            front.id: machines.filter(front=front.id)["machines"].to_numpy()
+            for front in instance.fronts
+        }
         self._machines = {front.id: front.machines for front in instance.fronts}
         self.shifts: dict[str, list[Shift]] = {}
         for period in instance.periods:
@@ -35,7 +47,7 @@ class OpenHours:
             ]
         self.end = end
         self._closures: dict[str | None, list[dict[str, Any]]] = defaultdict(list)
-        for closure in closures.to_dicts():
+        for closure in derived["derived.closures"].to_dicts():
             self._closures[closure["block"]].append(closure)
         self._strengths: dict[tuple[str, str | None], list[float]] = {}
 
@@ -46,7 +58,7 @@ class OpenHours:
         return self._origin.date() + timedelta(tick // TICKS_PER_DAY)
 
     def strength(self, front: str, block: str | None = None) -> list[float]:
-        """For each tick of the season, the share of the front that can cut the block."""
+        """For each tick of the season, the share of its usual machines that can cut the block."""
         if block not in self._closures:
             block = None
         if (front, block) not in self._strengths:
@@ -60,11 +72,18 @@ class OpenHours:
             self._strengths[front, block] = shares
         return self._strengths[front, block]
 
+    def machines(self, front: str, shift: Shift) -> int:
+        """Those that the front has on the shift's day, before outages."""
+        return int(self._day_machines[front][(shift.day - self._origin.date()).days])
+
     def open_ticks(self, front: str, block: str | None, shift: Shift) -> float:
         return sum(self.strength(front, block)[shift.start : shift.end])
 
     def _shares(self, front: str, block: str | None, count: int) -> list[float]:
-        machines, trucks = np.full(count, float(self._machines[front])), np.full(count, self._fleet)
+        machines, trucks = (
+            np.repeat(by_day, TICKS_PER_DAY)[:count].astype(float)
+            for by_day in (self._day_machines[front], self._day_trucks)
+        )
         for closure in [*self._closures.get(None, ()), *(self._closures[block] if block else ())]:
             if closure["front"] not in (None, front):
                 continue

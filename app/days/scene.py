@@ -16,7 +16,7 @@ from canefront.replanning.timing import clock
 # The tables that it reads, which the step that publishes the day plan declares.
 READS = (
     "derived.closures, derived.days, derived.detour, derived.front_places, derived.standing,"
-    " setup.demand, setup.horizon"
+    " setup.demand, setup.fleet_trucks, setup.front_machines, setup.horizon"
 )
 
 # A block, and the harvest mode in which a part of it is cut.
@@ -40,9 +40,7 @@ class Scene:
         self.truckload_t = settings.haul.loads * settings.haul.load_t
         self.ordered_until: date = derived["setup.horizon"]["ordered_until"].item()
         self.roads = Roads.of(settings, derived["derived.detour"]["detour"].item())
-        self.hours = OpenHours(
-            self.instance, derived["derived.closures"], settings.nightly.day_starts_h
-        )
+        self.hours = OpenHours(self.instance, derived, settings.nightly.day_starts_h)
         self.days = _mill_days(derived["derived.days"], derived["setup.demand"])
         self._harvest_tph = dict(prepared.blocks["block", "harvest_tph"].iter_rows())
         self._manual_tph = settings.harvest.manual_tph

@@ -136,10 +136,11 @@ class _Timeline:
         """How many times longer than at full speed the cutting takes, so as to fill the shift."""
         if not (work := sum(task.work for task in tasks)):
             return 1
-        shift_t, fronts = self._shift_t[shift], self.scene.fronts
-        mean_t = sum(shift_t.values()) / sum(fronts[name].machines for name in shift_t)
+        shift_t = self._shift_t[shift]
+        mean_t = sum(shift_t.values()) / (sum(self.hours.machines(f, shift) for f in shift_t) or 1)
         ticks = self.hours.open_ticks(front, None, shift)
-        longest = ticks * shift_t[front] / fronts[front].machines / (SLOWEST_SHARE * mean_t)
+        machines = self.hours.machines(front, shift) or 1
+        longest = ticks * shift_t[front] / machines / (SLOWEST_SHARE * mean_t)
         paced = sum(task.work for task in tasks if not task.hurried)
         slow = max(1, min(ticks, longest) - work + paced) / paced if paced else 1.0
         slow = max(1, slow)

@@ -10,6 +10,7 @@ from canefront.columns.inputs import INPUTS
 from canefront.context import RunContext
 from canefront.errors import Finding, Severity, is_entered
 from canefront.inputs.farm_positions import borrow_positions
+from canefront.inputs.fleet_changes import SeasonFleet
 from canefront.inputs.future_dates import drop_future_dates
 from canefront.inputs.retired import retire_names, was_planned_with
 from canefront.inputs.set_aside import remove_rows
@@ -26,7 +27,9 @@ _MILL = ("mill", "usina", "ingenio", "fabrica")
 _SECTOR_KINDS = ("zone", "farm", "block")
 
 
-def link_inputs(context: RunContext, clock_day: date) -> dict[str, list[Finding]]:
+def link_inputs(
+    context: RunContext, fleet: SeasonFleet, clock_day: date
+) -> dict[str, list[Finding]]:
     """Adds `field_id` and `front_id` to each input; they are null where the name is unknown.
 
     Returns the findings of each input. `clock_day` is the day that it really is at the mill.
@@ -43,7 +46,7 @@ def link_inputs(context: RunContext, clock_day: date) -> dict[str, list[Finding]
     context.warehouse.put("linked.fields", fields)
     context.warehouse.put("linked.polygons", polygons)
     known = _known_fields(context)
-    fronts = [front.id for front in context.settings.fronts]
+    fronts = [front.id for front in fleet.fronts]
     for declared in (declared for declared in INPUTS if not declared.defines_fields):
         rows = _with_file_order(_clean(context, declared.name))
         if declared.has("field"):
@@ -56,9 +59,12 @@ def link_inputs(context: RunContext, clock_day: date) -> dict[str, list[Finding]
         if declared.has("front"):
             rows = rows.with_columns(front_id=_matched(rows["front"], fronts))
         context.warehouse.put(f"linked.{declared.name}", rows)
-    _link_actuals(context, known, fronts, retire_names(context, known))
+    _link_actuals(context, known, fronts, retire_names(context, known, fronts))
     aside = {"input": pl.String(), **PLACE, "tonnes": pl.Float64()}
     context.warehouse.put("linked.set_aside", pl.DataFrame(schema=aside))
+    found["fleet_changes"] = fleet.faults
+    unused = [*fleet.outdated, *((fault.file, fault.row) for fault in fleet.faults)]
+    remove_rows(context, "fleet_changes", pl.DataFrame(unused, PLACE, orient="row"))
     for name in ("stops", "outages", "whereabouts"):
         found[name] = [*found.get(name, ()), *_drop_former_fronts(context, name)]
     for name, findings in drop_future_dates(context, clock_day).items():

@@ -18,7 +18,7 @@ FULL JOIN linked.polygons p USING (field_id)
 """
 
 
-def retire_names(context: RunContext, fields: pl.DataFrame) -> pl.DataFrame:
+def retire_names(context: RunContext, fields: pl.DataFrame, front_ids: list[str]) -> pl.DataFrame:
     """Adds tonight's fields and fronts to history.names, and returns those that are gone.
 
     The same rows are put in linked.retired_names.
@@ -26,7 +26,7 @@ def retire_names(context: RunContext, fields: pl.DataFrame) -> pl.DataFrame:
     warehouse = context.warehouse
     recall_names(context.project_dir, warehouse)
     fields = fields.join(warehouse.frame(_PARTICULARS), "field_id", "left", maintain_order="left")
-    fronts = pl.DataFrame({"kind": "front", "id": [front.id for front in context.settings.fronts]})
+    fronts = pl.DataFrame({"kind": "front", "id": front_ids})
     tonight = pl.concat(
         [fields.rename({"field_id": "id"}).select(pl.lit("field").alias("kind"), pl.all()), fronts],
         how="diagonal",

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from canefront.inputs.roster import FleetChange, roster
 from canefront.ledger.changed_settings import Values
 from canefront.ledger.position import Position
 from canefront.models.arrays import Floats
@@ -40,23 +41,25 @@ class Capacity:
     stoppages: frozenset[Stoppage]
     # By day, the share of the hours that rain leaves to the average block.
     workable: Floats
+    fleet_changes: frozenset[FleetChange]
+    # By front, its `mode` and `hours_per_day`. It has the fronts that join in either run.
+    fronts: Values
 
     @cached_property
     def limits_t(self) -> Floats:
         """By day, the tonnes of the mill, of the fronts and of the trucks, as three rows."""
         settings, fleet = self.settings, self.settings["fleet"]
-        fronts = {name: front for name, front in settings["fronts"].items() if front}
-        machines = {
-            name: np.full(len(self.days), 1.0 * f["machines"]) for name, f in fronts.items()
-        }
-        trucks = np.full(len(self.days), 1.0 * fleet["trucks"])
+        own = {name: front for name, front in settings["fronts"].items() if front}
+        sizes = {name: front["machines"] for name, front in own.items()}
+        _, machines, trucks = roster(sizes, fleet["trucks"], self.fleet_changes, self.days)
+        fronts = {name: f for name, f in (self.fronts | own).items() if name in machines}
         usable = self.by_month(settings["season"]["usable_share"]) * self.in_season
         for stop in self.stoppages:
             days, share = self.during(stop), (stop.hours or 24) / 24
             trucks[days] -= (stop.trucks or 0) * share
             if stop.front in fronts and (stop.harvesters is not None or stop.trucks is None):
-                out = fronts[stop.front]["machines"] if stop.harvesters is None else stop.harvesters
-                machines[stop.front][days] -= out * share
+                at_work = machines[stop.front][days]
+                at_work -= share * (at_work.clip(0) if stop.harvesters is None else stop.harvesters)
             elif stop.kind != "outage" and not (stop.front or stop.place):
                 usable[days] *= max(0, 1 - share)
         tph = {"manual": settings["harvest"]["manual_tph"], "mechanical": self.harvest_tph}
@@ -107,6 +110,12 @@ def stoppages_of(position: Position, since: date) -> dict[Stoppage, tuple[str, i
     rows = position.tables["stoppages"].filter(pl.col("end_date") >= since)
     listed = rows.select(*Stoppage._fields, "file", "row").iter_rows()
     return {Stoppage(*values): (file, row) for *values, file, row in listed}
+
+
+def fleet_changes_of(position: Position) -> dict[FleetChange, tuple[str, int]]:
+    """Each with its file and row."""
+    listed = position.tables["fleet_changes"].select(*FleetChange._fields, "file", "row")
+    return {FleetChange(*values): (file, row) for *values, file, row in listed.iter_rows()}
 
 
 def workable_shares(position: Position, days: tuple[date, ...]) -> tuple[Floats, Floats]:

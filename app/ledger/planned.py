@@ -8,7 +8,13 @@ from typing import Any
 
 import polars as pl
 
-from canefront.ledger.capacity import Capacity, mean_rate, stoppages_of, workable_shares
+from canefront.ledger.capacity import (
+    Capacity,
+    fleet_changes_of,
+    mean_rate,
+    stoppages_of,
+    workable_shares,
+)
 from canefront.ledger.entries import Account, Cause
 from canefront.ledger.news import News, order_cause, order_key, setting_cause
 from canefront.ledger.outlook import Outlook
@@ -120,7 +126,11 @@ def _last_capacity(news: News) -> Capacity:
     days = tuple(first + timedelta(number) for number in range(count))
     rates = mean_rate(last, "harvest_tph"), mean_rate(last, "transport_tph")
     stoppages = frozenset(stoppages_of(last, first))
-    return Capacity(days, news.last_settings, *rates, stoppages, workable_shares(last, days)[0])
+    fronts = {
+        row["front"]: row for run in (last, news.tonight) for row in run.tables["fronts"].to_dicts()
+    }
+    workable, fleet_changes = workable_shares(last, days)[0], frozenset(fleet_changes_of(last))
+    return Capacity(days, news.last_settings, *rates, stoppages, workable, fleet_changes, fronts)
 
 
 def _work_done(changes: Changes, outlook: Outlook) -> None:
@@ -226,6 +236,23 @@ def _settings(changes: Changes, outlook: Outlook) -> None:
         outlook.change(setting_cause(changed.name), 0, loss_t, gain_t, **capacity, **rates)
 
 
+def _fleet_changes(changes: Changes, outlook: Outlook) -> None:
+    news = changes.news
+    last, tonight = fleet_changes_of(news.last), fleet_changes_of(news.tonight)
+    removed = [(c, "fleet_change_removed", place) for c, place in last.items() if c not in tonight]
+    added = [(c, "fleet_change", place) for c, place in tonight.items() if c not in last]
+    for change, kind, place in removed + added:
+        before = outlook.capacity
+        # A front in another place may reach other cane, although the fleet's total is the same.
+        lent_t = 0.0
+        if change.kind == "lend":
+            hours = before.fronts[change.front or ""]["hours_per_day"]
+            days = int(change.covers(before.days).sum())
+            lent_t = (change.harvesters or 0) * before.harvest_tph * hours * days
+        cause = Cause(kind, *place).about(change=change.words)
+        outlook.change(cause, 0, lent_t, lent_t, fleet_changes=before.fleet_changes ^ {change})
+
+
 def _stoppages(changes: Changes, outlook: Outlook) -> None:
     since = changes.news.tonight.as_of
     last, tonight = (stoppages_of(run, since) for run in (changes.news.last, changes.news.tonight))
@@ -266,6 +293,7 @@ CAUSES: tuple[Callable[[Changes, Outlook], None], ...] = (
     _quotas,
     _windows,
     _settings,
+    _fleet_changes,
     _stoppages,
     _rain,
 )

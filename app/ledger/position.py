@@ -15,7 +15,7 @@ from canefront.replanning.timing import clock, days_of
 
 TABLES = (
     *("fields", "blocks", "balance", "actuals", "order_results", "quota_results", "sprayings"),
-    *("stoppages", "rain_months"),
+    *("stoppages", "fleet_changes", "fronts", "rain_months"),
 )
 _DECLARED = {table.name: table for table in PUBLISHED if table.name in TABLES}
 

@@ -133,17 +133,18 @@ def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> l
     availability = by_two_keys(
         context.warehouse,
         "SELECT front, period, availability FROM derived.availability"
-        " WHERE availability < 1 ORDER BY ALL",
+        " WHERE availability <> 1 ORDER BY ALL",
     )
     return [
         Front(
-            **front.model_dump(exclude={"sector", "start"}),
-            blocks=None if front.sector is None else [b for b in blocks if b in reach[front.id]],
-            start=starts.get(front.id),
-            availability=availability[front.id],
+            id=(name := row["front"]),
+            **{key: row[key] for key in ("mode", "machines", "hours_per_day", "min_lot_t")},
+            blocks=[b for b in blocks if b in reach[name]] if row["has_sector"] else None,
+            start=starts.get(name),
+            availability=availability[name],
             min_stay_h=context.settings.moves.min_stay_h,
         )
-        for front in context.settings.fronts
+        for row in context.warehouse.frame("FROM setup.fronts").to_dicts()
     ]
 
 

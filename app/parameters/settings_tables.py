@@ -7,20 +7,24 @@ from typing import Any, get_args
 import polars as pl
 from pydantic import BaseModel
 
+from canefront.columns.fleet_changes import FLEET_CHANGES_MADE
+from canefront.columns.frames import schema
 from canefront.context import RunContext
+from canefront.inputs.fleet_changes import SeasonFleet
 from canefront.models.tonnes import NEGLIGIBLE_T
 
 DAYS_PER_MONTH = 365.25 / 12
 SETUP_TABLES = (
     "setup.settings, setup.months, setup.demand, setup.fronts, setup.calendar, setup.risks,"
-    " setup.month_parts, setup.cycles, setup.contracts, setup.limits"
+    " setup.month_parts, setup.cycles, setup.contracts, setup.limits, setup.fleet_changes,"
+    " setup.front_machines, setup.fleet_trucks"
 )
 _MONTHS = range(1, 13)
 _TEXT, _NUMBER, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
 _TYPES = {float: _NUMBER, int: _WHOLE, bool: pl.Boolean(), date: pl.Date()}
 
 
-def put_settings(context: RunContext) -> None:
+def put_settings(context: RunContext, fleet: SeasonFleet) -> None:
     settings = context.settings
     windows, demand = settings.windows, settings.demand
     context.warehouse.put("setup.settings", _figures(context))
@@ -44,7 +48,7 @@ def put_settings(context: RunContext) -> None:
     put("demand", ranges, mode=_TEXT, month=_WHOLE, min_t_per_day=_NUMBER, max_t_per_day=_NUMBER)
     fronts = [
         (f.id, f.mode, f.machines, f.hours_per_day, f.min_lot_t, f.sector is not None)
-        for f in settings.fronts
+        for f in fleet.fronts
     ]
     put(
         "fronts",
@@ -56,6 +60,17 @@ def put_settings(context: RunContext) -> None:
         min_lot_t=_NUMBER,
         has_sector=pl.Boolean(),
     )
+    changes = [(*change, *place) for change, place in fleet.changes.items()]
+    put("fleet_changes", changes, **dict(list(schema(FLEET_CHANGES_MADE).items())[1:]))
+    # What the fleet has on each day once those changes are made, before any outage.
+    machines = [
+        (front, day, int(count))
+        for front, counts in fleet.roster.machines.items()
+        for day, count in zip(fleet.days, counts, strict=True)
+    ]
+    put("front_machines", machines, front=_TEXT, day=pl.Date(), machines=_WHOLE)
+    trucks = list(zip(fleet.days, map(int, fleet.roster.trucks), strict=True))
+    put("fleet_trucks", trucks, day=pl.Date(), trucks=_WHOLE)
     for name, table in (("calendar", windows.calendar), ("risks", windows.risks)):
         scores = [(row, month, score) for row, scores in table for month, score in scores.items()]
         put(name, scores, name=_TEXT, month=_WHOLE, score=_NUMBER)

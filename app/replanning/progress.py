@@ -25,6 +25,11 @@ SELECT max(date), max(date) FILTER (NOT to_date) FROM derived.actuals WHERE date
 _WORKABLE_SPELLS = """
 SELECT front, start_time, end_time FROM derived.front_spells WHERE day = ? AND can_work ORDER BY ALL
 """
+# A front that is away, or that joins only now, has no place to be known.
+_AT_WORK = """
+SELECT front FROM setup.front_machines
+WHERE day BETWEEN $1 - 1 AND $1 GROUP BY front HAVING min(machines) > 0 ORDER BY front
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +48,7 @@ class Progress(StageResult):
 
 @stage(
     reads="linked.starts, linked.whereabouts, derived.actuals, derived.front_days,"
-    " derived.front_spells",
+    " derived.front_spells, setup.front_machines, setup.fronts",
     makes="derived.assumed, derived.field_turns, derived.front_places",
 )
 def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) -> Progress:
@@ -80,7 +85,7 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
     ]
     names = dict.fromkeys(("front", "block", "field"), pl.String)
     context.warehouse.put("derived.front_places", pl.DataFrame(places, names, orient="row"))
-    lost = [front.id for front in context.settings.fronts if front.id not in starts]
+    lost = [name for (name,) in context.warehouse.rows(_AT_WORK, [as_of]) if name not in starts]
     if lost and horizon.as_of > context.settings.season.start:
         message = Message("replanning.no_place", count=len(lost), fronts=lost)
         notes.append(Finding("info", "place of a front", message))
@@ -221,7 +226,7 @@ def _find_starts(
     left_t = dict(context.warehouse.rows("SELECT block, tonnes FROM derived.blocks"))
     remnant_t = context.settings.replanning.remnant_t
     worked, starts = {}, {}
-    for front in (front.id for front in context.settings.fronts):
+    for (front,) in context.warehouse.rows("SELECT front FROM setup.fronts"):
         steps = [cut for cut in past if cut.front == front]
         unreported = [cut for cut in assumed if cut.front == front]
         start = configured.get(front)

@@ -103,9 +103,18 @@ def _change_prices(
     )
     broken = any(b.period in fixed and b.amount > rules.remnant_t for b in minimum_lot(tally))
     broken |= any(breach.period in fixed for breach in least_stay(tally))
+    # A front that has newly joined has no orders to keep, and the full price would hold it idle.
+    joined = any(_has_new_front(instance, previous.instance, p) for p in near if p.id in fixed)
     price = rules.fixed_change_per_t
-    price = min(price, rules.short_change_per_t) if newly_short or broken else price
+    price = min(price, rules.short_change_per_t) if newly_short or broken or joined else price
     return {p.id: price if p.id in fixed else rules.change_per_t for p in near}
+
+
+def _has_new_front(instance: Instance, last: Instance, period: Period) -> bool:
+    """True if a front can work in the period, on whose day the last plan had no machines of it."""
+    then = [old.id for old in last.periods if days_of(period)[0] in days_of(old)]
+    had = {f.id for f in last.fronts if any(f.availability.get(name, 1) for name in then)}
+    return any(f.availability.get(period.id, 1) and f.id not in had for f in instance.fronts)
 
 
 @dataclass(frozen=True)

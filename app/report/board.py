@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
-from canefront.report.breaks import NEXT_DOOR_KM, idle_words, stops_of
+from canefront.report.breaks import NEXT_DOOR_KM, days_there, idle_words, machines_of, stops_of
 from canefront.report.run import (
     FLAGS,
     Tables,
@@ -54,6 +54,8 @@ def front_board(tables: Tables, days: list[date], words: Words) -> list[Row]:
     }
 
     def day_of(front: str, day: date) -> Day:
+        if not machines_of(tables, front, day):
+            return Day([], None, [], "")
         lost = stops_of(tables, front, day, words)
         breaks, idle = [stop.with_hours() for stop in lost], idle_words(lost, words)
         return Day(stops.get((front, day), []), trucks.get((front, day)), breaks, idle)
@@ -61,6 +63,7 @@ def front_board(tables: Tables, days: list[date], words: Words) -> list[Row]:
     return [
         Row(front, colour, [day_of(front, day) for day in days], next_move(tables, front))
         for front, colour in front_colours(tables).items()
+        if days_there(tables, front, days)
     ]
 
 

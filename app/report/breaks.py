@@ -19,7 +19,7 @@ class Stop(NamedTuple):
     start_time: datetime
     end_time: datetime
     text: str
-    # False if only some machines or trucks are out.
+    # False if only some machines or trucks are out, or the front has more or fewer than usual.
     full: bool
 
     def with_hours(self) -> str:
@@ -53,20 +53,32 @@ def trips_of(tables: Tables, days: list[date], words: Words) -> pl.DataFrame:
     return trips.select("front", "date", "start_time", "end_time", text=texts)
 
 
+def machines_of(tables: Tables, front: str, day: date) -> int:
+    """Before outages. A front that is yet to join, has left or has lent them all has none."""
+    return int(tables["dispatch"].filter(front=front, date=day)["machines"].sum())
+
+
+def days_there(tables: Tables, front: str, days: list[date]) -> list[date]:
+    return [day for day in days if machines_of(tables, front, day)]
+
+
 def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
     """The closures that touch the front. One that lies within a full stop is left out."""
-    closures = tables["closures"].filter(pl.col("front").fill_null(front) == front, date=day)
-    if closures.is_empty():
+    if not (machines := machines_of(tables, front, day)):
         return []
+    closures = tables["closures"].filter(pl.col("front").fill_null(front) == front, date=day)
     ahead = tables["day_plan"].filter(pl.col("date") >= day, front=front)
     stops: list[Stop] = []
+    if machines != tables["fronts"].filter(front=front)["machines"].item():
+        begins = datetime.combine(day, time()) + day_offset(tables)
+        text = words("fleet.works_with", count=machines)
+        stops.append(Stop(begins, begins + timedelta(1), text, False))
     for closure in closures.sort("start_time", "end_time", descending=[False, True]).to_dicts():
         start, end = closure["start_time"], closure["end_time"]
         if closure["block"] is not None and not _waits_for(closure, ahead):
             continue
         if any(stop.full and stop.start_time <= start and end <= stop.end_time for stop in stops):
             continue
-        machines = tables["fronts"].filter(front=front)["machines"].item()
         if closure["trucks"]:
             stop = Stop(start, end, words("days.trucks_out", trucks=closure["trucks"]), False)
         elif (out := closure["machines"]) is not None and out < machines:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from xlsxwriter.worksheet import Worksheet
 
-from canefront.report.breaks import Stop, idle_words, stops_of, trips_of, waits_of
+from canefront.report.breaks import Stop, days_there, idle_words, stops_of, trips_of, waits_of
 from canefront.report.run import (
     Tables,
     coming_days,
@@ -72,12 +72,14 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
             sheet.add(order)
         sheet.cells.autofilter(0, 0, orders.height, len(widths) - 1)
         for front in front_colours(tables):
+            if not (own_days := days_there(tables, front, days)):
+                continue
             sheet = _Sheet(book, book.sheet(front), dict(list(widths.items())[1:]), words)
             title = {"date": words("report.orders_title", front=front)}
             sheet.add(title, {"bold": True, "font_size": 14})
             sheet.add({"date": note})
             sheet.add_headings()
-            for day in days:
+            for day in own_days:
                 own_orders, own_trips = (t.filter(front=front, date=day) for t in (orders, trips))
                 stops = stops_of(tables, front, day, words)
                 stops += waits_of(tables, front, day, stops, words)

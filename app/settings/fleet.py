@@ -1,6 +1,7 @@
 """The fronts and trucks, and the cycles that give their rates."""
 
-from typing import Literal
+from collections.abc import Sequence
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -21,6 +22,16 @@ class Front(Section):
     start: str | None = Field(
         None, description="The block or field where it stands, until actuals say otherwise."
     )
+
+    @staticmethod
+    def like(fronts: Sequence["Front"], mode: str | None = None) -> dict[str, Any]:
+        """What a new front takes from the mill's first front of its mode.
+
+        With no mode given it is mechanical, unless all the mill's fronts are manual.
+        """
+        mode = mode or ("manual" if all(f.mode == "manual" for f in fronts) else "mechanical")
+        model = next((front for front in fronts if front.mode == mode), fronts[0])
+        return {"mode": mode, "hours_per_day": model.hours_per_day, "min_lot_t": model.min_lot_t}
 
 
 class Fleet(Section):

@@ -55,6 +55,14 @@ FROM derived.period_spells s, setup.settings
 WHERE s.period IS NOT NULL
 ORDER BY s.start_time
 """
+_LAST_FLEET = """
+SELECT fleet_trucks - t.trucks, list((front, m.machines / f.machines))
+FROM setup.front_machines m
+JOIN setup.fronts f USING (front)
+JOIN setup.fleet_trucks t USING (day)
+JOIN setup.settings ON day = season_end
+GROUP BY ALL
+"""
 
 
 def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
@@ -71,7 +79,7 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
 
     usable_share = settings.rain.dry_usable_share
     column = {block.id: i for i, block in enumerate(prepared.instance.blocks)}
-    spells = _spells(context, column) + [[Spell()]] * OVERRUN_DAYS
+    spells = _spells(context, column) + [[_after_the_season(context)]] * OVERRUN_DAYS
     sites = np.zeros((len(column), len(outlook.record.gauges), len(GROUNDS)))
     for block, gauge, ground, share in warehouse.rows("FROM derived.block_sites"):
         if block in column:
@@ -113,3 +121,9 @@ def _spells(context: RunContext, column: dict[str, int]) -> list[list[Spell]]:
             Spell(start_h, end_h, period, stopped, trucks_away, dict(availability), blocks)
         )
     return list(days.values())
+
+
+def _after_the_season(context: RunContext) -> Spell:
+    """A season that overruns keeps the fleet of its last day, with nothing out of service."""
+    [(trucks_away, availability)] = context.warehouse.rows(_LAST_FLEET)
+    return Spell(trucks_away=trucks_away, availability=dict(availability))

@@ -24,6 +24,7 @@ class Spell:
     # The days after the season have no period.
     period: str | None = None
     stopped: bool = False
+    # Negative while more are hired.
     trucks_away: float = 0.0
     # By front: the share of its machines that is in service.
     availability: dict[str, float] = field(default_factory=dict)

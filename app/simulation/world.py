@@ -130,12 +130,12 @@ class World:
 
     def _work_spell(self, spell: Spell, hours: float, day: Day) -> None:
         mill, today = self.mill, self.today
+        # A front that is away keeps its route as it is, and takes on no other cane.
+        crews = [c for c in self.crews if spell.availability.get(self.fronts[c.index].id, 1)]
         if mill.seasons.divert:
-            for crew in self.crews:
+            for crew in crews:
                 self._shelter(crew)
-        sent = [
-            (crew, self._pile(crew, visit)) for crew in self.crews if (visit := self._next(crew))
-        ]
+        sent = [(crew, self._pile(crew, visit)) for crew in crews if (visit := self._next(crew))]
         piles = [pile for _, pile in sent]
         # Cane cannot wait in the yard, so mill and trucks work only while some front does.
         going = self._ground[piles].max(initial=0)

@@ -21,7 +21,7 @@ from canefront.tables.sugar import valuation
 
 Preference = dict[str, float]
 CYCLES = ("early", "mid", "late")
-_NEWS = ("actuals", "stops", "outages", "whereabouts", "orders")
+_NEWS = ("actuals", "stops", "outages", "fleet_changes", "whereabouts", "orders")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from canefront.days.build import day_plan
-from canefront.days.checker import DayTables, check_days
+from canefront.days.checker import FLEET, DayTables, check_days
 from canefront.days.plan import Stint, TimedLot, Trip
 from canefront.days.scene import READS
 from canefront.errors import Finding
@@ -45,7 +45,7 @@ def _lots(timed: list[TimedLot]) -> pl.DataFrame:
 
 @step(
     reads="derived.closures, plan.periods, published.cutting_orders, published.day_plan,"
-    " published.moves, published.schedule"
+    " published.moves, published.schedule, setup.fleet_trucks, setup.front_machines, setup.fronts"
 )
 def check_day_plan(plan: CheckedPlan) -> Iterator[Finding]:
     frame, prepared = plan.warehouse.frame, plan.prepared
@@ -60,5 +60,6 @@ def check_day_plan(plan: CheckedPlan) -> Iterator[Finding]:
             closures=frame("FROM derived.closures"),
             fields=prepared.fields["field", "tonnes", "x_km", "y_km", "area_ha"],
             blocks=prepared.blocks["block", "harvest_tph"],
+            fleet=frame(FLEET),
         )
     )

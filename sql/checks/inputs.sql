@@ -1,6 +1,6 @@
 -- reads: derived.most_tonnes, derived.received_actuals, linked.estimates, linked.fields
 -- reads: linked.orders, linked.outages, linked.polygons, linked.stops, linked.windows
--- reads: setup.fronts, setup.settings
+-- reads: setup.front_machines, setup.settings
 -- makes: derived.check_fields, derived.check_actuals, derived.check_estimates, derived.check_stops
 -- makes: derived.check_outages, derived.check_orders, derived.check_windows
 
@@ -52,8 +52,12 @@ SELECT
     file, "row", start, "end", harvesters, trucks, machines, front, front_id,
     coalesce(front, trucks::VARCHAR, harvesters::VARCHAR) AS subject,
     CASE WHEN front IS NULL THEN nullif(harvesters, 0) END AS loose_harvesters
-FROM linked.outages
-LEFT JOIN (SELECT front AS front_id, machines FROM setup.fronts) USING (front_id);
+FROM linked.outages o,
+LATERAL (
+    SELECT nullif(max(m.machines), 0) AS machines
+    FROM setup.front_machines m
+    WHERE m.front = o.front_id AND day BETWEEN o.start AND coalesce(o."end", o.start)
+);
 
 CREATE OR REPLACE VIEW derived.check_orders AS
 SELECT

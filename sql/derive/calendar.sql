@@ -1,6 +1,6 @@
 -- reads: derived.order_breaks, derived.period_breaks, derived.spells, derived.stop_times
 -- reads: derived.weather_days, setup.demand, setup.fronts, setup.horizon, setup.months
--- reads: setup.settings
+-- reads: setup.fleet_trucks, setup.front_machines, setup.settings
 -- makes: derived.days, derived.period_spells, derived.front_spells, derived.front_days
 -- makes: derived.periods, derived.availability, derived.demand
 
@@ -50,10 +50,11 @@ SELECT
     if(gone OR stopped, 0, dry_share * clock_h) AS hours,
     if(gone OR mill_stopped, 0, dry_share * usual_share * clock_h / 24) AS crush_days,
     usual_share,
-    greatest(0, fleet_trucks - trucks_out)::DOUBLE AS trucks,
+    greatest(0, fleet.trucks - trucks_out)::DOUBLE AS trucks,
     vinasse_ha_per_day
 FROM derived.spells s
 JOIN day_periods USING (day)
+JOIN setup.fleet_trucks fleet USING (day)
 JOIN derived.weather_days USING (day)
 JOIN setup.months ON month = month(day)
 CROSS JOIN setup.settings;
@@ -74,18 +75,19 @@ FROM derived.period_spells s
 GROUP BY day
 ORDER BY day;
 
--- The share of each front that can work in each spell.
+-- The share of each front that can work in each spell, which borrowed machines take above 1.
 CREATE OR REPLACE TABLE derived.front_spells AS
 SELECT
     f.front, s.day, s.start_time, s.end_time, period, hours,
-    greatest(0, 1 - sum(if(t.front IS NULL, 0, coalesce(t.machines, f.machines))) / f.machines)
+    greatest(0, m.machines - sum(if(t.front IS NULL, 0, coalesce(t.machines, m.machines)))) / f.machines
         AS availability,
     availability > 0 AND NOT stopped AND s.trucks > 0 AS can_work
 FROM setup.fronts f
-CROSS JOIN derived.period_spells s
+JOIN setup.front_machines m USING (front)
+JOIN derived.period_spells s ON s.day = m.day
 LEFT JOIN derived.stop_times t
     ON t.front = f.front AND t.day = s.day AND s.start_time >= t.start_time AND s.start_time < t.end_time
-GROUP BY f.front, f.machines, s.day, s.start_time, s.end_time, period, hours, stopped, s.trucks;
+GROUP BY f.front, f.machines, m.machines, s.day, s.start_time, s.end_time, period, hours, stopped, s.trucks;
 
 CREATE OR REPLACE TABLE derived.front_days AS
 SELECT

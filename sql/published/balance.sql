@@ -1,4 +1,5 @@
--- reads: plan.demand, plan.fronts, plan.lots, plan.periods
+-- reads: derived.period_spells, plan.demand, plan.fronts, plan.lots, plan.periods
+-- reads: setup.front_machines
 -- makes: published.front_use, published.balance
 
 CREATE OR REPLACE TABLE published.front_use AS
@@ -48,8 +49,16 @@ asked AS (
     FROM plan.demand JOIN total USING (period)
     GROUP BY period
 ),
+-- A front that is away has no hours to leave unused.
+sizes AS (
+    SELECT front, period, avg(machines) AS size
+    FROM setup.front_machines JOIN (SELECT DISTINCT day, period FROM derived.period_spells) USING (day)
+    GROUP BY front, period
+),
 harvesters AS (
-    SELECT period, sum(use * machines) / sum(machines) AS front_use FROM published.front_use GROUP BY period
+    SELECT period, sum(use * size) / nullif(sum(size), 0) AS front_use
+    FROM published.front_use JOIN sizes USING (front, period)
+    GROUP BY period
 )
 SELECT
     periods.*,

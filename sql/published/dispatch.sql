@@ -1,4 +1,4 @@
--- reads: derived.days, plan.fronts, plan.lots, plan.periods, plan.stints
+-- reads: derived.days, plan.fronts, plan.lots, plan.periods, plan.stints, setup.front_machines
 -- makes: published.dispatch
 
 -- Each front gets the trucks that its cane keeps busy while it cuts, rounded up while the fleet
@@ -20,7 +20,7 @@ WITH hauled AS (
 ),
 fitted AS (
     SELECT
-        date, front, position, d.trucks AS fleet,
+        date, front, position, m.machines, d.trucks AS fleet,
         coalesce(tonnes, 0) AS tonnes,
         -- The part of the day's open hours that is not expected to be lost.
         hours * usual_share / nullif(24 - stopped_h - gone_h, 0) AS usable,
@@ -29,6 +29,7 @@ fitted AS (
             AS share
     FROM (SELECT *, day AS date FROM derived.days) d
     CROSS JOIN plan.fronts
+    JOIN (SELECT front, day AS date, machines FROM setup.front_machines) m USING (front, date)
     LEFT JOIN hauled USING (front, date)
     WHERE period IS NOT NULL
 ),
@@ -42,7 +43,7 @@ given AS (
         PARTITION BY date ORDER BY seat > 0, least(1, share - seat) DESC, seat, position
     ) <= fleet
 )
-SELECT date, front, tonnes, needed_trucks, coalesce(trucks, 0) AS trucks
+SELECT date, front, machines, tonnes, needed_trucks, coalesce(trucks, 0) AS trucks
 FROM fitted
 LEFT JOIN (SELECT date, front, count(*) AS trucks FROM given GROUP BY ALL) USING (date, front)
 ORDER BY date, position;

@@ -31,11 +31,15 @@ def tables(week):
         closures=prepared.derived["derived.closures"],
         fields=prepared.fields["field", "tonnes", "x_km", "y_km", "area_ha"],
         blocks=prepared.blocks["block", "harvest_tph"],
+        fleet=week.dispatch.select(
+            "front", "date", mode=pl.lit("mechanical"), front_machines="machines", fleet_trucks=3
+        ),
     )
 
 
 SPOILT = {
     checker.closed_hours: ("closures", TIMES + timedelta(hours=1)),
+    checker.not_there: ("fleet", pl.col("front_machines") * 0),
     checker.too_early: ("day_plan", TIMES - timedelta(minutes=5)),
     checker.two_places: ("moves", pl.col("end_time") + timedelta(minutes=5)),
     checker.no_time_to_travel: ("moves", pl.col("start_time").alias("end_time")),

@@ -118,6 +118,23 @@ def stop_or_outage_by_the_clock(mill, rng):
     mill.inputs["stops" if "kind" in what else "outages"].append(what | hours)
 
 
+@news(0.25)
+def fleet_changes(mill, rng):
+    """No front lends twice, so that none is asked for more machines than it has."""
+    rows, fronts = mill.inputs["fleet_changes"], [front["id"] for front in mill.harvester_fronts()]
+    hired = {"kind": "join", "front": f"Hired {mill.today}", "harvesters": 1}
+    choices = [hired, hired | {"trucks": 1}, {"kind": "hire", "trucks": 2}]
+    choices.append({"kind": "hire", "front": rng.choice(fronts), "harvesters": 1})
+    if not rows:
+        choices += [{"kind": "return", "trucks": 1}, {"kind": "leave", "front": rng.choice(fronts)}]
+    if not rows and len(fronts) > 1:
+        lender, borrower = rng.sample(fronts, 2)
+        choices += [{"kind": "lend", "front": lender, "to_front": borrower, "harvesters": 1}] * 3
+    if any(row["kind"] == "leave" for row in rows):
+        choices = [row for row in choices if row.get("front") not in fronts]
+    rows.append(rng.choice(choices) | _some_days(mill, rng, most=12))
+
+
 @news(0.15)
 def planner_says_where_a_front_is(mill, rng):
     front = rng.choice(mill.harvester_fronts())["id"]
@@ -217,6 +234,8 @@ def front_retires(mill, rng):
             for row in mill.inputs[name]
             if row.get("front") != front["id"] or str(row.get("end", mill.day())) < str(mill.day())
         ]
+    changes = mill.inputs["fleet_changes"]
+    changes[:] = [row for row in changes if front["id"] not in row.values()]
     mill.inputs["outages"].append(
         {"front": front["id"], "start": mill.day(-1), "end": mill.day(-1)}
     )
