@@ -18,6 +18,7 @@ def solve_or_keep(
     prepared: Prepared,
     fresh: bool = False,
     progress: Callable[[float, float, float], None] | None = None,
+    within_s: float | None = None,
 ) -> tuple[Prepared, Result]:
     """Tonight's plan. With no news since the last run it is that run's plan, unless `fresh`.
 
@@ -26,7 +27,7 @@ def solve_or_keep(
     """
     if not fresh and (kept := _kept(prepared)):
         return kept
-    result = solve_prepared(prepared, progress)
+    result = solve_prepared(prepared, progress, within_s)
     solved = Solved(
         status=result.status,
         objective=result.objective,
@@ -68,11 +69,15 @@ def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
 
 
 def solve_prepared(
-    prepared: Prepared, progress: Callable[[float, float, float], None] | None = None
+    prepared: Prepared,
+    progress: Callable[[float, float, float], None] | None = None,
+    within_s: float | None = None,
 ) -> Result:
     solver = prepared.settings.solver
     seconds = solver.time_limit_s or default_time_limit_s(prepared.instance)
     stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(seconds)
+    if within_s:
+        stop = replace(stop, seconds=min(within_s, stop.seconds or within_s))
     return solve(
         prepared.instance,
         model=solver.model,

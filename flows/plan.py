@@ -75,7 +75,7 @@ def plan_flow(
         due=_due(),
     )
     try:
-        night = run_night(Path(project_dir), request, _Run(language_of(project_dir)).host())
+        night = run_night(Path(project_dir), request, RunDisplay(language_of(project_dir)).host())
     except InputError as error:
         attach(None, error.findings)
         raise
@@ -90,7 +90,7 @@ def _due() -> datetime | None:
     return flow_run.get_scheduled_start_time() if scheduled else None
 
 
-class _Run:
+class RunDisplay:
     """Shows a night on the terminal in the mill's language, and in Prefect's log in English."""
 
     def __init__(self, language: str) -> None:

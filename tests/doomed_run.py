@@ -14,7 +14,7 @@ from canefront.flows import plan
 
 def _after_each_stage(act):
     """Inside the stage's task, once its work is done and before Prefect hears of it."""
-    run = plan._Run.run
+    run = plan.RunDisplay.run
 
     def watched(self, name, step, *args, **options):
         def step_then_act(*args):
@@ -24,7 +24,7 @@ def _after_each_stage(act):
 
         return run(self, name, step_then_act, *args, **options)
 
-    plan._Run.run = watched
+    plan.RunDisplay.run = watched
 
 
 def plan_and_die(project, step, marker):

@@ -69,6 +69,8 @@ class Host:
     # Is given the tables of a plan, before it is known whether that goes live.
     planned: Callable[[Outputs], None] = lambda _: None
     time_limit: Callable[[float], AbstractContextManager[Any]] = lambda _: nullcontext()
+    # Shortens the solve for someone who is waiting. Unlike a setting, it is no news to a rerun.
+    solve_within_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def _dry_run(project: Path, request: Request, host: Host) -> Night:
         draft=request.draft,
     )
     with explained(project), opened as context:
-        _, outputs, reasons = _plan(context, host)
+        _, outputs, reasons = plan_night(context, host)
     if reasons:
         raise HeldError(Message("flows.would_hold"), *reasons)
     return Night("dry run", outputs)
@@ -155,7 +157,7 @@ def _plan_and_publish(
         snapshot=snapshot,
         from_now=True,
     ) as context:
-        prepared, outputs, reasons = _plan(context, host)
+        prepared, outputs, reasons = plan_night(context, host)
         run_id = outputs.summary["run_id"]
         if reasons:
             host.runner("hold", hold, context, prepared, outputs)
@@ -170,14 +172,17 @@ def _plan_and_publish(
     return outputs
 
 
-def _plan(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[str]]:
+def plan_night(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[str]]:
+    """Every stage up to the checked tables. The list has the reasons to hold the plan back."""
     run = host.runner
     prepared = run_stages(context, run)
     instance = prepared.instance
     blocks, periods = len(instance.blocks), len(instance.periods)
     host.say(Message("flows.size", blocks=blocks, periods=periods, as_of=prepared.as_of))
     get_ready(instance, prepared.settings.solver.method, prepared.settings.report.language)
-    prepared, result = run("solve", solve_or_keep, prepared, context.fresh, host.progress)
+    prepared, result = run(
+        "solve", solve_or_keep, prepared, context.fresh, host.progress, host.solve_within_s
+    )
     prepared, result = run("plan days", plan_days, prepared, result)
     verdict = run("check", check_plan, prepared, result)
     prepared = run("settle orders", settle_orders, prepared, result.lots)
