@@ -49,13 +49,8 @@ class Request:
     dry_run: bool = False
     # Changes to the entries that a dry run plans with. A run that publishes reads only stored ones.
     draft: tuple[Change, ...] = ()
-    # The planner has asked for this very plan, so it does not wait for approval.
-    approved: bool = False
     # When the schedule meant it to start. None if a person asked for it.
     due: datetime | None = None
-
-    def waits(self, settings: Settings) -> bool:
-        return settings.publishing.approval and not self.approved
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,8 +100,8 @@ def _attempt(snapshot: Snapshot, settings: Settings, request: Request, host: Hos
         if outputs is None:
             reporter.end("out of season", 0)
             return Night("out of season")
-        announce(outputs, reporter, request.waits(settings))
-        return Night("waiting" if request.waits(settings) else "published", outputs)
+        announce(outputs, reporter, settings.publishing.approval)
+        return Night("waiting" if settings.publishing.approval else "published", outputs)
 
 
 def _plan_in_season(
@@ -161,7 +156,7 @@ def _plan_and_publish(
         run_id = outputs.summary["run_id"]
         if reasons:
             host.runner("hold", hold, context, prepared, outputs)
-        elif request.waits(settings):
+        elif settings.publishing.approval:
             host.runner("leave waiting", leave_waiting, context, prepared, outputs)
         else:
             host.runner("publish", publish, context, prepared, outputs)

@@ -39,7 +39,7 @@ class Preview:
 def runs_now(project: Path) -> tuple[str, ...]:
     """Changes whenever a run is published, held back, released or gone back to."""
     published, live = Published(project), current_run(project)
-    newest = [run.name for run in (*published.settled_runs()[-1:], *published.held_runs()[-1:])]
+    newest = [run.name for run in (*published.settled_runs()[-1:], *published.runs_aside())]
     return (live.run_id if live else "", *newest)
 
 
