@@ -49,11 +49,13 @@ class Adjustment:
     # The lots that the crews expect, and by period the price of each tonne that differs.
     commitments: tuple[Commitment, ...] = ()
     change_per_t: dict[str, float] = field(default_factory=dict)
+    # Whether these are an order's raised prices, which it has because a plan once passed it over.
+    insists: bool = False
 
     @property
     def follows_plan(self) -> bool:
         """Whether it depends on the last plan, and not only on the mill's files."""
-        return self.source.kind in ("ripener", "fire", "commitment")
+        return self.insists or self.source.kind in ("ripener", "fire", "commitment")
 
 
 def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
@@ -128,16 +130,26 @@ def _strongest(adjustments: list[Adjustment]) -> list[Adjustment]:
     return [adjustment for adjustment in adjustments if adjustment.rank == rank]
 
 
+def extended(
+    worth: Mapping[str, float], periods: Iterable[str], turns: Mapping[str, int]
+) -> dict[str, float]:
+    """Outside its own window, cane is taken to be worth what it is at the nearer end of it."""
+    return {
+        name: worth[min(worth, key=lambda known: abs(turns[known] - turns[name]))]
+        for name in periods
+    }
+
+
 def _block(block: Block, asked: list[Adjustment], turns: dict[str, int]) -> Block:
     scores, values = block.preference, block.value_per_t
     if windows := _strongest([a for a in asked if a.window is not None]):
         opened = sorted({name for a in windows for name in a.window or ()}, key=turns.__getitem__)
-        scores = dict.fromkeys(opened, max(scores.values(), default=0))
-        # Outside its own window, cane is taken to be worth what it is at the nearer end of it.
-        values = values and {
-            name: values[min(values, key=lambda known: abs(turns[known] - turns[name]))]
-            for name in opened
-        }
+        values = values and extended(values, opened, turns)
+        # An order moves the days on which cane may be cut, but not those on which it is best.
+        if scores and all(a.source.kind == "order" for a in windows):
+            scores = extended(scores, opened, turns)
+        else:
+            scores = dict.fromkeys(opened, max(scores.values(), default=0))
     closed = {name for a in asked for name in a.closed}
     scores = {name: score for name, score in scores.items() if name not in closed}
     prices = _prices((a.source, a.price_per_t) for a in asked)

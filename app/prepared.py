@@ -53,6 +53,8 @@ class Prepared:
     previous: PreviousPlan | None = None
     # The previous plan on this instance's periods, to start the solve from.
     start: tuple[Lot, ...] = field(default=())
+    # The instance as the mill's files give it, before any adjustment.
+    bare: Instance | None = None
     # All that was asked of the bare instance to make `instance`, each with its source.
     adjustments: tuple[Adjustment, ...] = ()
     # The day plan, once `plan_days` has seen the lots.

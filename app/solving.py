@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from canefront.errors import Finding, NoPlanError
 from canefront.messages import Message
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
 from canefront.models.solve import default_time_limit_s, solve
+from canefront.orders.insisting import insist
 from canefront.prepared import Prepared
 from canefront.replanning.previous import Solved
 
@@ -27,7 +30,7 @@ def solve_or_keep(
     """
     if not fresh and (kept := _kept(prepared)):
         return kept
-    result = solve_prepared(prepared, progress, within_s)
+    prepared, result = solve_as_ordered(prepared, progress, within_s)
     solved = Solved(
         status=result.status,
         objective=result.objective,
@@ -50,13 +53,18 @@ def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
     # A stored plan that has been damaged must not stop every rerun.
     if check(last.instance, lots, prepared.settings.solver.model).breaches:
         return None
-    # The row of a fire may have moved since.
-    fires = {order.id: replace(order.source, kind="fire") for order in prepared.orders}
+    # The row of an order may have moved since.
+    places: dict[str, dict[str, Any]] = {
+        order.id: {"file": order.file, "row": order.row} for order in prepared.orders
+    }
     adjustments = [asked for asked in prepared.adjustments if not asked.follows_plan] + [
-        replace(asked, source=fires.get(asked.source.order_id or "", asked.source))
+        replace(asked, source=replace(asked.source, **places.get(asked.source.order_id or "", {})))
         for asked in solved.adjustments
     ]
-    remembered = {"solved": solved, "sprayed": last.memory.sprayed}
+    remembered = {
+        name: getattr(last.memory, name)
+        for name in ("solved", "sprayed", "insisted", "gave_way_to")
+    }
     kept = replace(
         prepared,
         instance=last.instance.model_copy(update={"name": prepared.instance.name}),
@@ -66,6 +74,18 @@ def _kept(prepared: Prepared) -> tuple[Prepared, Result] | None:
     )
     ended = solved.model_dump(exclude={"adjustments", "lots"})
     return kept, Result(lots=lots, seconds=0.0, first_plan_seconds=0.0, **ended)
+
+
+def solve_as_ordered(
+    prepared: Prepared,
+    progress: Callable[[float, float, float], None] | None = None,
+    within_s: float | None = None,
+) -> tuple[Prepared, Result]:
+    """A plan that passes over an order is solved once more, in up to half the time."""
+    solver = prepared.settings.solver
+    again_s = (within_s or solver.time_limit_s or default_time_limit_s(prepared.instance)) / 2
+    solve_again = partial(solve_prepared, within_s=within_s if solver.iterations else again_s)
+    return insist(prepared, solve_prepared(prepared, progress, within_s), solve_again)
 
 
 def solve_prepared(

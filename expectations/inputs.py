@@ -57,6 +57,8 @@ def _own_rules() -> dict[str, list[Rule]]:
         "orders": [
             present("order named", "subject", "checks.order_unnamed"),
             present("order named", "pinned_to", "checks.empty_pin"),
+            present("order named", "ordered_front", "checks.order_without_front"),
+            absent("dates in order", "early_expiry", "checks.expires_before_start"),
         ],
         "windows": [
             present("window named", "subject", "checks.window_unnamed"),

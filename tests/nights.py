@@ -12,7 +12,7 @@ from canefront.orders.results import settle_orders
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan
-from canefront.solving import check_plan, solve_prepared
+from canefront.solving import check_plan, solve_as_ordered
 
 
 def day(number):
@@ -52,7 +52,7 @@ class Night:
 def plan_night(folder, number, last=None, **options):
     previous = last and PreviousPlan(last.prepared.instance, last.lots, last.prepared.memory)
     prepared = prepare(folder, as_of=day(number), previous=previous, **options)
-    result = solve_prepared(prepared)
+    prepared, result = solve_as_ordered(prepared)
     check_plan(prepared, result)
     return Night(settle_orders(prepared, result.lots), result.lots)
 

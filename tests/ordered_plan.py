@@ -8,7 +8,7 @@ from nights import Night
 
 from canefront.orders.results import settle_orders
 from canefront.pipeline.prepare import prepare
-from canefront.solving import check_plan, solve_prepared
+from canefront.solving import check_plan, solve_as_ordered
 from canefront.tables.outputs import build_outputs
 
 QUICK = {"solver.method": "search", "solver.iterations": 50_000, "solver.threads": 1}
@@ -20,7 +20,7 @@ def copy_case(name, tmp_path):
 
 def plan_tables(project, overrides=None, **options):
     prepared = prepare(project, overrides=QUICK | (overrides or {}), **options)
-    result = solve_prepared(prepared)
+    prepared, result = solve_as_ordered(prepared)
     prepared = settle_orders(prepared, result.lots)
     tables = build_outputs(prepared, result, check_plan(prepared, result), "run").tables
     return SimpleNamespace(**tables, prepared=prepared, night=Night(prepared, result.lots))

@@ -37,6 +37,7 @@ _DAYS = (
     ),
 )
 _GROUND = next(column for column in FIELDS.columns if column.name == "ground")
+_OWNER = next(column for column in FIELDS.columns if column.name == "owner")
 _SENT = Column(
     "sent_on",
     "date",
@@ -186,26 +187,42 @@ WHEREABOUTS = Table(
 
 ORDERS = Table(
     "orders",
-    "The planner's own orders, each for a field, a block, a farm or a zone",
+    "The planner's own orders, each for fields, blocks, farms, zones or owners",
     (
         Column(
             "kind",
             "text",
-            "Pin it to a front or to days, forbid it, cut it first, or cut it by a deadline",
+            "What is ordered, as [Orders](orders.md#orders) describes",
             required=True,
             aliases=aliases("order, type, action, ordem, orden, tipo, acao"),
             values={
-                "pin": aliases("fix, fixar, fijar"),
+                "pin": aliases("fix, cut by, fixar, cortar ate, fijar, cortar hasta"),
                 "forbid": aliases("forbidden, ban, proibir, bloquear, prohibir"),
                 "first": aliases("cut first, cut_first, urgent, primeiro, primero"),
                 "burnt": aliases("burned, fire, queimada, incendio, fogo, quemada, quema"),
+                "keep": aliases("stay, keep in, manter, ficar, permanecer, mantener, quedarse"),
+                "finish": aliases("complete, terminar, acabar, concluir, finalizar"),
+                "next": aliases(
+                    "then, sequence, proximo, proximos, depois, em seguida, sequencia, siguiente,"
+                    " siguientes, luego, despues, secuencia"
+                ),
             },
         ),
         _BLOCK,
         *_OPTIONAL_FIELD,
+        replace(_OWNER, meaning="An `owner` or an `owner_group` of the field table"),
         _FRONT,
         _START,
         _END,
+        Lenient(
+            "expires",
+            "date",
+            "The last day on which the order holds",
+            aliases=aliases(
+                "expiry, valid until, lapses, validade, valido ate, valida ate, vigencia, vence,"
+                " expira, valido hasta, valida hasta, caduca"
+            ),
+        ),
         Lenient(
             "burnt_at",
             "timestamp",

@@ -166,22 +166,57 @@ CHANGES = run_table(
     tonnes("old_t", "Its cane over the days ahead in the last plan."),
     tonnes("new_t", "Its cane in this plan."),
 )
+_ORDER_ID = Column("order_id", "id", "The order. It stays the same when the row moves.")
+_ORDER_KIND = Column("kind", "text", "The order's `kind`, in English.")
+_ORDER_OUTCOME = Column("outcome", "text", "What was asked and what is planned, as a sentence.")
 ORDER_RESULTS = run_table(
     "order_results",
     "One row for each of the planner's own orders.",
     *_PLACE,
-    Column("kind", "text", "pin, forbid, first or burnt."),
+    _ORDER_KIND,
     replace(_BLOCK, meaning="Its block; of several, the one that fared worst."),
     replace(_FRONT, meaning="The front that the order names."),
     Column("start_date", "date", "The first day that it names."),
     Column("end_date", "date", "The last day that it names."),
     Column("status", "text", "met, unmet or past."),
-    Column("reason", "text", "Why it is not met."),
+    Column("reason", "text", "Why it is not met, or what else the planner should know."),
     replace(_FARM, meaning="The farm that it names."),
     replace(_FIELD, meaning="The field that it names."),
     Column("deadline_time", "timestamp", "When burnt cane is to be cut by."),
     tonnes("tonnes", "Its cane that this plan cuts."),
     *_CUTTING,
+    _ORDER_ID,
+    Column("zone", "id", "The zone that it names."),
+    Column("owner", "id", "The owner that it names."),
+    Column("expires_date", "date", "The last day on which it holds; null if it has none."),
+    Column("targets", "integer", "Its rows in `order_targets`."),
+    Column("unmet_targets", "integer", "Those of them that are not met."),
+    _ORDER_OUTCOME,
+    _money("estimated_cost", "An estimate of what it costs from now on; null if none was made."),
+)
+ORDER_TARGETS = run_table(
+    "order_targets",
+    "One row for each block of each of the planner's orders.",
+    _ORDER_ID,
+    *_PLACE,
+    _ORDER_KIND,
+    replace(_BLOCK, meaning="The block; where the order reaches none, the name that it gave."),
+    replace(_FARM, meaning="The farm of most of the block's fields."),
+    replace(_FRONT, meaning="The front that the order names."),
+    Column("start_date", "date", "The first day that the order names."),
+    Column("end_date", "date", "The last day that it names."),
+    tonnes("tonnes", "The block's cane that this plan cuts."),
+    *_CUTTING,
+    Column("status", "text", "met, unmet or past."),
+    Column("reason", "text", "Why it is not met here, or what else the planner should know."),
+    _ORDER_OUTCOME,
+    Column(
+        "blocked_by",
+        "text",
+        "Of an unmet one: order, front hours, truck hours, maximum demand, no hours, limit, sector,"
+        " age, window, days, left out, unknown name, model or search.",
+    ),
+    Column("blocking_order_id", "id", "The other order, where one is in the way."),
 )
 BLOCKS = run_table(
     "blocks",
@@ -306,7 +341,7 @@ PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
-    *(DAY_PLAN, CLOSURES),
+    *(ORDER_TARGETS, DAY_PLAN, CLOSURES),
     *SUGAR_TABLES,
     *LEDGER_TABLES,
     FLEET_CHANGES_MADE,

@@ -45,7 +45,7 @@ def link_inputs(
     found["fields"] += borrowed
     context.warehouse.put("linked.fields", fields)
     context.warehouse.put("linked.polygons", polygons)
-    known = _known_fields(context)
+    known = known_fields(context)
     fronts = [front.id for front in fleet.fronts]
     for declared in (declared for declared in INPUTS if not declared.defines_fields):
         rows = _with_file_order(_clean(context, declared.name))
@@ -190,8 +190,8 @@ def link_sectors(context: RunContext) -> Iterator[Finding]:
 
 
 @step(
-    reads="derived.members, linked.sector_names, linked.orders, linked.distances",
-    makes="linked.sector_blocks, linked.order_blocks, linked.distance_places, linked.starts",
+    reads="derived.members, linked.sector_names, linked.distances",
+    makes="linked.sector_blocks, linked.distance_places, linked.starts",
 )
 def link_blocks(context: RunContext) -> Iterator[Finding]:
     """Once every block has its id. linked.starts has the block that mill.toml starts a front at."""
@@ -210,12 +210,6 @@ def link_blocks(context: RunContext) -> Iterator[Finding]:
             yield _front_fault(front, "sector", Message("inputs.unknown_sector", names=slips))
     context.warehouse.put("linked.sector_blocks", _pairs(pairs, "block"))
 
-    orders = context.warehouse.frame("FROM linked.orders")
-    by_field = pl.col("field_id").replace_strict(block_of, default=None, return_dtype=pl.String)
-    ordered = (
-        pl.when(pl.col("field").is_null()).then(_matched_blocks(orders, blocks)).otherwise(by_field)
-    )
-    context.warehouse.put("linked.order_blocks", orders.with_columns(block_id=ordered))
     _link_distances(context, block_of)
 
     named = {front.id: front.start for front in context.settings.fronts if front.start is not None}
@@ -275,7 +269,7 @@ def _places(
         return {}
     bare = [name.removeprefix("field:") for name in asked]
     rows = pl.DataFrame({"field": bare}).with_columns(file=pl.lit(FILE), row=pl.lit(None, pl.Int64))
-    fields = match_fields(rows, _known_fields(context))[0]["field_id"]
+    fields = match_fields(rows, known_fields(context))[0]["field_id"]
     blocks = match_ids(asked, block_of.values())
     return {
         name: (field, block_of.get(field))
@@ -293,7 +287,7 @@ def _column(context: RunContext, query: str) -> list[str]:
     return [value for (value,) in context.warehouse.rows(query) if value is not None]
 
 
-def _known_fields(context: RunContext) -> pl.DataFrame:
+def known_fields(context: RunContext) -> pl.DataFrame:
     table = "polygons" if context.settings.inputs.fields is None else "fields"
     return context.warehouse.frame(f"SELECT field_id, farm, zone, field FROM linked.{table}")
 

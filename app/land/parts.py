@@ -23,7 +23,8 @@ from canefront.replanning.previous import Memory, Part, PreviousPlan, Spraying
 SHARED_DAYS = 7
 NAMED_BLOCKS = 5
 
-# Fields with the same orders stay together, whichever rows give them.
+# Fields with the same orders stay together, whichever rows give them. Fields that a front is
+# to cut one after the other do not.
 _FIELDS = """
 WITH cut AS (
     SELECT field, sum(tonnes) AS cut_t, bool_or(finished) AS finished
@@ -33,11 +34,13 @@ WITH cut AS (
 ordered AS (
     SELECT
         f.field,
-        list_sort(list(DISTINCT (kind, front_id, start, "end", burnt_at, deadline_h)))::VARCHAR
-            AS orders
-    FROM derived.order_fields f
+        list_sort(list(DISTINCT (
+            kind, front_id, start, "end", burnt_at, deadline_h, expires,
+            CASE WHEN kind IN ('finish', 'next') THEN (file, "row", turn) END
+        )))::VARCHAR AS orders
+    FROM linked.order_names f
     JOIN linked.order_places USING (file, "row")
-    WHERE front IS NULL OR front_id IS NOT NULL
+    WHERE (front IS NULL OR front_id IS NOT NULL) AND NOT lapsed
     GROUP BY f.field
 )
 SELECT
@@ -52,7 +55,7 @@ LEFT JOIN cut USING (field)
 LEFT JOIN ordered USING (field)
 ORDER BY field
 """
-READS = ("derived.actuals", "derived.order_fields", "derived.sprayed", "derived.terms")
+READS = ("derived.actuals", "linked.order_names", "derived.sprayed", "derived.terms")
 
 
 @dataclass(frozen=True)

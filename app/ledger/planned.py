@@ -155,7 +155,9 @@ def _orders(changes: Changes, outlook: Outlook) -> None:
     for order, fields in news.orders:
         if order_key(order) not in known or any(map(changes.has_moved, fields)):
             tonnes = changes.standing_t(fields) if order["status"] != "past" else 0.0
-            gain_t = 0.0 if order["kind"] == "forbid" else tonnes
+            gain_t = 0.0 if order["kind"] in ("forbid", "keep") else tonnes
+            if order["kind"] == "keep" and order["status"] != "past":
+                tonnes = _front_t(news, order["front"], outlook)
             outlook.change(
                 order_cause("order", order),
                 changes.opened_t(fields),
@@ -165,7 +167,9 @@ def _orders(changes: Changes, outlook: Outlook) -> None:
             )
     for order, fields in news.removed_orders:
         tonnes = changes.standing_t(fields)
-        loss_t = 0.0 if order["kind"] == "forbid" else tonnes
+        loss_t = 0.0 if order["kind"] in ("forbid", "keep") else tonnes
+        if order["kind"] == "keep":
+            tonnes = _front_t(news, order["front"], outlook)
         outlook.change(
             order_cause("order_removed", order),
             changes.opened_t(fields),
@@ -173,6 +177,12 @@ def _orders(changes: Changes, outlook: Outlook) -> None:
             tonnes,
             changes.seen_t(fields),
         )
+
+
+def _front_t(news: News, front: str, outlook: Outlook) -> float:
+    """A front's share of the cane ahead, which is the most that keeping it somewhere can cost."""
+    machines = {each.id: each.machines for each in news.prepared.instance.fronts}
+    return outlook.cane_t * machines.get(front, 0) / sum(machines.values())
 
 
 def _windows(changes: Changes, outlook: Outlook) -> None:

@@ -1,34 +1,16 @@
 """Judges an order at one of its blocks, by the published times of that cane."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from datetime import timedelta
 
 import polars as pl
 
-from canefront.days.build import day_plan
-from canefront.days.plan import TimedLot
 from canefront.messages import Message
-from canefront.models.checker import TONNES_SLACK
-from canefront.models.instance import PRICED_MODELS, Block, Front, Period
-from canefront.models.plan import Lot
+from canefront.orders.causes import why_not
 from canefront.orders.orders import Order, Target, can_cut
-from canefront.prepared import Prepared
+from canefront.orders.timed_plan import TimedPlan
 from canefront.replanning.timing import clock, days_of
 
-
-class TimedPlan:
-    """A plan with its clock times, as a judge of orders sees it."""
-
-    def __init__(self, prepared: Prepared, lots: Iterable[Lot]) -> None:
-        timed = day_plan(prepared, lots).lots
-        self.prepared = prepared
-        self.blocks = {block.id: block for block in prepared.instance.blocks}
-        self.cuts = [cut for cut in timed if cut.lot.tonnes > TONNES_SLACK]
-        self.cuts_at: dict[str, list[TimedLot]] = defaultdict(list)
-        for cut in self.cuts:
-            self.cuts_at[cut.lot.block].append(cut)
-        self.dated_blocks = {b for order in prepared.orders if order.timed for b in order.blocks}
+_MOMENT = timedelta(seconds=1)
 
 
 def left_to_the_checker(order: Order, target: Target, plan: TimedPlan) -> None:
@@ -38,65 +20,90 @@ def left_to_the_checker(order: Order, target: Target, plan: TimedPlan) -> None:
 def not_cut_as_ordered(order: Order, target: Target, plan: TimedPlan) -> Message | None:
     """Says how the block is left standing or cut late, if it is."""
     prepared, block, mine = plan.prepared, plan.blocks[target.block], plan.cuts_at[target.block]
-    instance = prepared.instance
-    fronts = [f for f in instance.fronts if order.front in (None, f.id) and can_cut(f, block)]
-    opened = [period for period in instance.periods if period.id in block.preference]
-    wanted = [period for period in opened if order.covers(period)]
-    modes = {front.mode for front in fronts} if order.front else block.modes.keys()
-    left_t = block.tonnes * sum(block.modes[mode].share for mode in modes)
-    left_t -= sum(cut.lot.tonnes for cut in mine if cut.lot.mode in modes)
-
-    def why(periods: list[Period]) -> Message:
-        return _why(prepared, block, fronts, periods)
-
-    if left_t > max(prepared.settings.replanning.remnant_t, 0.01 * block.tonnes):
-        return Message("orders.stands_over", tonnes=left_t, why=why(wanted))
+    periods = prepared.instance.periods
+    if not order.timed and order.has_expired(periods[-1]):
+        return None
+    begun = [p for p in periods if order.has_begun(p) and order.is_ripe(target, p)]
+    wanted = [p for p in begun if order.covers(p) and (order.timed or p.id in block.preference)]
+    if left_t := _left_t(order, target, plan):
+        why = why_not(order, target, plan, begun if order.urgent else wanted)
+        return Message("orders.stands_over", tonnes=left_t, why=why)
     if not (order.timed and mine):
         return None
     start_time, end_time = min(c.start_time for c in mine), max(c.end_time for c in mine)
     if order.deadline_time:
         late_h = (end_time - order.deadline_time) / timedelta(hours=1)
-        in_time = [period for period in opened if clock(period)[0] < order.deadline_time]
-        if late_h > 1 / 60:
-            return Message("orders.after_deadline", hours=late_h, why=why(in_time))
-        return None
-    day_starts = timedelta(hours=prepared.settings.nightly.day_starts_h)
-    first_day = (start_time - day_starts).date()
-    last_day = (end_time - day_starts - timedelta(seconds=1)).date()
+        if late_h <= 1 / 60:
+            return None
+        in_time = [period for period in begun if clock(period)[0] < order.deadline_time]
+        why = why_not(order, target, plan, in_time)
+        return Message("orders.after_deadline", hours=late_h, why=why)
+    first_day, last_day = plan.day_of(start_time), plan.day_of(end_time - _MOMENT)
     if order.end:
-        runs_on = last_day > order.end
-        return Message("orders.runs_on", day=last_day, why=why(wanted)) if runs_on else None
+        if last_day <= order.end:
+            return None
+        return Message("orders.runs_on", day=last_day, why=why_not(order, target, plan, wanted))
     if order.urgent:
         # It is first if its fronts cut nothing else before it, bar other cane with dates.
-        opens, cutters = clock(opened[0])[0], {cut.lot.front for cut in mine}
+        opens = next(clock(period)[0] for period in begun if period.id in block.preference)
         late = any(
-            cut.lot.front in cutters and opens <= cut.start_time < start_time
-            for cut in plan.cuts
-            if cut.lot.block not in plan.dated_blocks
+            opens <= cut.start_time < start_time and cut.lot.block not in plan.dated
+            for front in {cut.lot.front for cut in mine}
+            for cut in plan.cuts_of[front]
         )
     else:
         done_t = pl.sum("cut_t") + pl.sum("assumed_t")
-        begun = prepared.fields.filter(block=block.id).select(done_t).item() > 0
         start = order.start or prepared.as_of
-        late = first_day > max(start, prepared.as_of) and not (begun and start < prepared.as_of)
+        late = first_day > max(start, prepared.as_of) and not (
+            start < prepared.as_of and prepared.fields.filter(block=block.id).select(done_t).item()
+        )
     if not late:
         return None
     if target.not_before and order.start and order.start < target.not_before and not order.urgent:
         return Message("orders.not_ripe", day=target.not_before)
     first = [period for period in wanted[:1] if days_of(period)[0] <= first_day]
-    return Message("orders.starts_late", day=first_day, why=why(first))
+    why = why_not(order, target, plan, first, only_to_start=True)
+    return Message("orders.starts_late", day=first_day, why=why)
 
 
-def _why(prepared: Prepared, block: Block, fronts: list[Front], periods: list[Period]) -> Message:
-    if prepared.settings.solver.model not in PRICED_MODELS:
-        return Message("orders.why.no_price", model=prepared.settings.solver.model)
-    if not periods:
-        return Message("orders.why.no_days")
-    working = [period for period in periods if period.hours > 0 and block.is_open(period.id)]
-    if not working:
-        return Message("orders.why.no_hours")
-    if all(period.trucks == 0 for period in working):
-        return Message("orders.why.no_trucks")
-    if fronts and all(f.availability.get(period.id) == 0 for f in fronts for period in working):
-        return Message("orders.why.fronts_down", fronts=[front.id for front in fronts])
-    return Message("orders.why.no_room")
+def not_cut_in_turn(order: Order, target: Target, plan: TimedPlan) -> Message | None:
+    """Says what the front cuts before it has finished the block, or how much it leaves there."""
+    assert order.front and target.turn
+    periods = plan.prepared.instance.periods
+    covered = [period for period in periods if order.covers(period)]
+    in_turn = {
+        other.block
+        for each in plan.prepared.orders
+        for other in (each.pending if each.queued and each.front == order.front else ())
+        if other.turn and other.turn.place <= target.turn.place
+    }
+    names = {period.id for period in covered}
+    cuts = [cut for cut in plan.cuts_of[order.front] if cut.lot.period in names]
+    mine = [cut for cut in plan.cuts_at[target.block] if cut.lot.front == order.front]
+    left_t = _left_t(order, target, plan)
+    if left_t and order.covers(periods[-1]):
+        why = why_not(order, target, plan, covered[covered.index(periods[target.turn.opens]) :])
+        return Message("orders.stands_over", tonnes=left_t, why=why)
+    if not left_t and all(cut.lot.period in names for cut in plan.cuts_at[target.block]):
+        last = max((cut.lot.sequence for cut in mine), default=0)
+        cuts = [cut for cut in cuts if cut.lot.sequence < last]
+    early = next((cut for cut in cuts if cut.lot.block not in in_turn), None)
+    if early is None:
+        return None
+    other = plan.dated.get(early.lot.block)
+    if other and other.timed:
+        why = Message("orders.why.taken", row=other.row, file=other.file)
+    else:
+        then = [period for period in covered if period.id == early.lot.period]
+        why = why_not(order, target, plan, then, only_to_start=True)
+    return Message("orders.out_of_turn", front=order.front, block=early.lot.block, why=why)
+
+
+def _left_t(order: Order, target: Target, plan: TimedPlan) -> float:
+    """The cane that the plan leaves standing of what the order covers, unless that is a remnant."""
+    block, fronts = plan.blocks[target.block], plan.prepared.instance.fronts
+    modes = {f.mode for f in fronts if f.id == order.front and can_cut(f, block)} or block.modes
+    left_t = block.tonnes * sum(block.modes[mode].share for mode in modes)
+    left_t -= sum(cut.lot.tonnes for cut in plan.cuts_at[block.id] if cut.lot.mode in modes)
+    remnant_t = max(plan.prepared.settings.replanning.remnant_t, 0.01 * block.tonnes)
+    return left_t if left_t > remnant_t else 0.0

@@ -1,19 +1,20 @@
 """Each kind of order is one function that adjusts the instance, and one that judges the plan."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from canefront.adjustments import Adjustment
 from canefront.messages import Message
 from canefront.models.instance import Instance
 from canefront.orders import judging, rules
-from canefront.orders.judging import TimedPlan
 from canefront.orders.orders import Order, Target
+from canefront.orders.rules import OrderBook
+from canefront.orders.timed_plan import TimedPlan
 from canefront.settings.project import Settings
 
 
 class Kind(NamedTuple):
-    adjust: Callable[[Order, Target, Instance, Settings], Iterable[Adjustment]]
+    adjust: Callable[[Order, OrderBook], Iterable[Adjustment]]
     # Says why the plan does not meet the order at that block, or gives None if it does.
     judge: Callable[[Order, Target, TimedPlan], Message | None]
 
@@ -23,12 +24,16 @@ KINDS = {
     "first": Kind(rules.cut_as_ordered, judging.not_cut_as_ordered),
     "burnt": Kind(rules.cut_as_ordered, judging.not_cut_as_ordered),
     "forbid": Kind(rules.ban, judging.left_to_the_checker),
+    "keep": Kind(rules.keep_within, judging.left_to_the_checker),
+    "finish": Kind(rules.cut_in_turn, judging.not_cut_in_turn),
+    "next": Kind(rules.cut_in_turn, judging.not_cut_in_turn),
 }
 
 
 def order_adjustments(
-    orders: Iterable[Order], bare: Instance, settings: Settings
+    orders: Sequence[Order], bare: Instance, settings: Settings
 ) -> Iterator[Adjustment]:
+    book = OrderBook(orders, bare, settings)
     for order in orders:
-        for target in order.pending:
-            yield from KINDS[order.kind].adjust(order, target, bare, settings)
+        if order.pending:
+            yield from KINDS[order.kind].adjust(order, book)

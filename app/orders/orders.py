@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from canefront.adjustments import Source
 from canefront.errors import Finding
@@ -12,6 +12,18 @@ from canefront.replanning.timing import clock, days_of
 
 Status = Literal["pending", "met", "unmet", "past"]
 _WORST_FIRST = ("unmet", "pending", "met", "past")
+
+
+class Turn(NamedTuple):
+    """A block's turn among those that a front is to cut in order. Periods go by their number."""
+
+    # Blocks with the same place, as those of one farm, may be cut in any order.
+    place: int
+    # The earliest periods in which the front can start it and finish it.
+    opens: int
+    ends: int
+    # The period in which the front finishes it at its usual pace.
+    due: int
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,9 @@ class Target:
     # Anything but "pending" is known before the solve, and such a target adjusts nothing.
     status: Status = "pending"
     reason: str | None = None
+    # Which name in the row's list it comes from, and for `finish` and `next` when its turn comes.
+    listed: int = 0
+    turn: Turn | None = None
 
     def unmet(self, reason: str) -> "Target":
         return replace(self, status="unmet", reason=reason)
@@ -46,14 +61,18 @@ class Order:
     farm: str | None = None
     zone: str | None = None
     field: str | None = None
+    owner: str | None = None
     front: str | None = None
     start: date | None = None
     end: date | None = None
+    expires: date | None = None
     burnt_at: datetime | None = None
     deadline_h: float | None = None
     # For cane that cannot wait: the first day of the first plan that knew of it, and its deadline.
     noticed: date | None = None
     deadline_time: datetime | None = None
+    # For a `finish` that names no land: the block that its front was at when the order began.
+    stood_at: str | None = None
     targets: tuple[Target, ...] = ()
 
     @property
@@ -78,13 +97,41 @@ class Order:
         """Whether it says when its cane must be cut."""
         return self.urgent or (self.kind == "pin" and bool(self.start or self.end))
 
+    @property
+    def queued(self) -> bool:
+        """Whether it gives its front blocks to cut before any others."""
+        return self.kind in ("finish", "next")
+
+    @property
+    def is_ban(self) -> bool:
+        """Whether it only rules cutting out, so that a plan can always obey it."""
+        return self.kind in ("forbid", "keep")
+
+    @property
+    def last_day(self) -> date | None:
+        """The day after which it lapses. Cane that cannot wait is still cut after its `end`."""
+        return min(filter(None, (self.expires, None if self.urgent else self.end)), default=None)
+
+    @property
+    def named(self) -> str:
+        """The land that the row names, or else the block that its front is to finish."""
+        names = (self.field, self.block, self.farm, self.zone, self.owner, *self.blocks)
+        return next(filter(None, names), "")
+
     def key(self, target: Target) -> str:
         """Names what it asks of one block in memory.json, so the form must never change."""
         parts = (self.kind, target.block, self.front, self.start, self.end)
         return "|".join(map(str, (*parts, *filter(None, (self.burnt_at, self.deadline_h)))))
 
     def covers(self, period: Period) -> bool:
-        return self.has_begun(period) and days_of(period)[0] <= (self.end or date.max)
+        return (
+            self.has_begun(period)
+            and days_of(period)[0] <= (self.end or date.max)
+            and not self.has_expired(period)
+        )
+
+    def has_expired(self, period: Period) -> bool:
+        return days_of(period)[0] > (self.expires or date.max)
 
     def has_begun(self, period: Period) -> bool:
         burnt = self.burnt_at is None or self.burnt_at < clock(period)[1]
@@ -94,13 +141,19 @@ class Order:
         """Only cane that cannot wait is cut under the least age, or too soon after a ripener."""
         return self.urgent or days_of(period)[0] >= (target.not_before or date.min)
 
+    def title(self, block: str | None = None) -> Message:
+        """Names the order in a sentence, by one of its blocks or else by all that it names."""
+        name = block or self.named or Message("orders.its_block")
+        if self.field and len(self.targets) == 1:
+            name = self.field
+        return Message(f"orders.kind.{self.kind}", name=name, front=self.front)
+
+    def in_the_way(self) -> Message:
+        """The reason that another order is given when this one wins over it."""
+        return Message("orders.conflict", row=self.row, file=self.file)
+
     def not_met(self, block: str, reason: str | None) -> Finding:
-        message = Message(
-            "orders.not_met",
-            order=Message(f"orders.kind.{self.kind}"),
-            name=self.field or block,
-            reason=reason,
-        )
+        message = Message("orders.not_met", order=self.title(block), reason=reason)
         return Finding("warning", "order not met", message, file=self.file, row=self.row)
 
 
@@ -122,6 +175,8 @@ class OrderResult:
 
     order: Order
     targets: tuple[TargetResult, ...]
+    # An estimate of the money that the plan would save without the order, if one was made.
+    estimated_cost: float | None = None
 
     @property
     def worst(self) -> TargetResult:
@@ -130,6 +185,10 @@ class OrderResult:
     @property
     def status(self) -> Status:
         return self.worst.status
+
+    @property
+    def reason(self) -> str | None:
+        return self.worst.reason
 
     @property
     def tonnes(self) -> float:

@@ -1,8 +1,7 @@
-"""Reads the planner's orders, finds their blocks, and marks those that no plan could meet."""
+"""Reads the planner's orders, finds their blocks, and marks those that are past."""
 
 import hashlib
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import groupby
@@ -10,107 +9,143 @@ from typing import Any
 
 from canefront.context import RunContext
 from canefront.messages import Message
-from canefront.models.instance import Block, Instance
-from canefront.orders.orders import Order, Target, can_cut
+from canefront.models.instance import Instance
+from canefront.orders.obstacles import with_obstacles
+from canefront.orders.orders import Order, Target
+from canefront.orders.turns import with_turns
 from canefront.replanning.timing import DAY, days_of
 
 # An order for a block takes in its parts. A timed one leaves out those with dates of their own.
 _ORDERS = """
 WITH of_fields AS (
-    SELECT file, "row", block, min(left_out) AS left_out, sum(tonnes) > 0 AS standing,
-        list(DISTINCT field ORDER BY field) AS fields
-    FROM derived.order_fields
-    JOIN (SELECT field, block, left_out, tonnes FROM derived.fields) USING (field)
-    GROUP BY file, "row", block
-    QUALIFY block IS NOT NULL OR count(*) OVER (PARTITION BY file, "row") = 1
+    SELECT file, "row", turn, name, block, min(left_out) AS left_out, sum(tonnes) > 0 AS standing,
+        bool_and(gone OR coalesce(finished OR cut_t > 0, false)) AS was_cut,
+        list(DISTINCT field ORDER BY field) FILTER (field IS NOT NULL) AS fields
+    FROM linked.order_names
+    LEFT JOIN (SELECT field, block, left_out, tonnes, cut_t, finished FROM derived.fields)
+        USING (field)
+    GROUP BY file, "row", turn, name, block
+    QUALIFY block IS NOT NULL OR count(*) OVER (PARTITION BY file, "row", turn) = 1
 ),
 timed AS (
-    SELECT file, "row", field FROM linked.order_places
-    WHERE kind <> 'forbid' AND (kind <> 'pin' OR coalesce(start, "end") IS NOT NULL)
+    SELECT file, "row" FROM linked.order_places
+    WHERE kind NOT IN ('forbid', 'keep') AND NOT lapsed
+        AND (kind <> 'pin' OR coalesce(start, "end") IS NOT NULL)
 ),
 of_blocks AS (
-    SELECT DISTINCT o.file, o.row, m.block, true AS standing
-    FROM linked.order_blocks o
-    JOIN derived.members m ON o.field IS NULL AND o.block_id IN (m.block, m.parent)
-    WHERE m.block = o.block_id OR o.kind <> 'pin' OR coalesce(o.start, o."end") IS NULL
+    SELECT DISTINCT file, "row", turn, name, m.block, true AS standing
+    FROM linked.order_blocks b
+    JOIN linked.order_places o USING (file, "row")
+    LEFT JOIN (
+        SELECT DISTINCT block, unnest([block, parent]) AS block_id FROM derived.members
+    ) m USING (block_id)
+    WHERE m.block IS NOT DISTINCT FROM block_id OR kind <> 'pin' OR coalesce(start, "end") IS NULL
         OR m.block NOT IN (SELECT f.block FROM of_fields f SEMI JOIN timed USING (file, "row")
             WHERE f.block IS NOT NULL)
 )
-SELECT o.*, t.block AS target, left_out, standing, not_before,
+SELECT o.*, turn, name, t.block AS target, left_out, standing, was_cut, not_before,
     coalesce(t.fields, m.fields) AS fields
 FROM linked.order_places o
 LEFT JOIN (FROM of_fields UNION ALL BY NAME FROM of_blocks) t USING (file, "row")
 LEFT JOIN derived.block_windows w ON w.block = t.block
 LEFT JOIN (SELECT block, list(field ORDER BY field) AS fields FROM derived.members GROUP BY block) m
     ON m.block = t.block
-ORDER BY file_order, "row", target
+ORDER BY file_order, "row", turn, target
 """
 
 
 def read_orders(
-    context: RunContext, instance: Instance, noticed: dict[str, date]
+    context: RunContext, instance: Instance, noticed: dict[str, date], finishing: dict[str, str]
 ) -> tuple[Order, ...]:
     """Each order, with its targets already marked where they are past or no plan could meet them.
 
     `noticed` has the first day of the first plan that knew of each order, by its id. Earlier
-    releases stored that day under the key of each target.
+    releases stored that day under the key of each target. `finishing` has the block that a front
+    was at when it was told to finish there, by that order's id.
     """
-    standing = {block.id: block for block in instance.blocks if block.tonnes > 0}
+    standing = {block.id for block in instance.blocks if block.tonnes > 0}
     as_of = days_of(instance.periods[0])[0]
     usual_h = context.settings.replanning.burnt_deadline_h
     rows = context.warehouse.frame(_ORDERS).iter_rows(named=True)
     orders: list[Order] = []
     given: Counter[str] = Counter()
     for _, same_row in groupby(rows, lambda row: (row["file"], row["row"])):
-        order = _order(list(same_row), standing, as_of)
+        order = _order(list(same_row), standing)
         if order.urgent:
             keys = (order.id, *map(order.key, order.targets))
             day = min([as_of, *(noticed[key] for key in keys if key in noticed)])
             deadline = _deadline(order, context.settings.nightly.start_of(day), usual_h)
             order = replace(order, noticed=day, deadline_time=deadline)
         given[order.id] += 1
-        repeat = given[order.id]
-        orders.append(order if repeat == 1 else replace(order, id=f"{order.id}-{repeat}"))
-    return _with_obstacles(orders, instance, standing)
+        if (repeat := given[order.id]) > 1:
+            order = replace(order, id=f"{order.id}-{repeat}")
+        if order.pending and not order.named:
+            order = _where_it_is(order, instance, finishing.get(order.id), standing)
+        orders.append(order)
+    return with_turns(with_obstacles(orders, instance), instance)
 
 
-def _order(rows: list[dict[str, Any]], standing: dict[str, Block], as_of: date) -> Order:
+def _order(rows: list[dict[str, Any]], standing: set[str]) -> Order:
     """The order that one row gives. `rows` repeats that row for each of its blocks."""
     row = rows[0]
-    copied: tuple[str, ...] = ("kind", "start", "end", "block")
+    copied: tuple[str, ...] = ("kind", "start", "end", "expires", "block", "owner")
     copied += ("burnt_at", "deadline_h") if row["kind"] in ("first", "burnt") else ()
     said = {key: row[key] for key in copied}
     said |= {key: row[f"{key}_id"] or row[key] for key in ("farm", "zone", "field", "front")}
     # Empty cells are left out, so that a column which is added later changes no id.
     text = "|".join(f"{key}={value}" for key, value in sorted(said.items()) if value is not None)
+    targets: dict[str, Target] = {}
+    for target in (_target(each, standing) for each in rows):
+        # Two names in a list may lie in one block.
+        if known := targets.get(target.block):
+            fields = tuple(sorted({*known.fields, *target.fields}))
+            target = replace(target if known.status == "past" else known, fields=fields)
+        targets[target.block] = target
     return Order(
         id=f"{row['kind']}-{hashlib.sha256(text.encode()).hexdigest()[:10]}",
         file=row["file"],
         row=row["row"],
-        targets=tuple(_target(row, standing, as_of) for row in rows),
+        targets=tuple(targets.values()),
         **said,
     )
 
 
-def _target(row: dict[str, Any], standing: dict[str, Block], as_of: date) -> Target:
-    name = row["target"] or row["field"] or row["block"] or row["farm"] or row["zone"]
-    target, is_ban = (
-        Target(name, tuple(row["fields"] or ()), row["not_before"]),
-        row["kind"] == "forbid",
-    )
+def _target(row: dict[str, Any], standing: set[str]) -> Target:
+    name, is_ban = row["target"] or row["name"] or "", row["kind"] == "forbid"
+    target = Target(name, tuple(row["fields"] or ()), row["not_before"], listed=row["turn"] or 0)
+    is_cut = row["was_cut"] if row["target"] is None else not (name in standing and row["standing"])
+    # A front is kept in its place even when the cane there has run out.
+    if is_cut and not (row["kind"] == "keep" and row["target"]):
+        return replace(target, status="past", reason=Message("orders.cut"))
+    if row["lapsed"]:
+        return replace(target, status="past", reason=Message("orders.days_passed"))
     if row["left_out"]:
         reason = Message("orders.left_out", reason=row["left_out"])
         return replace(target, status="met" if is_ban else "unmet", reason=reason)
-    if row["target"] is None:
-        named = row["field"] or row["block"]
-        return target.unmet(Message("orders.no_block") if named else Message("orders.no_farm"))
+    if row["target"] is None and name:
+        if row["field"] or row["block"]:
+            return target.unmet(Message("orders.no_block"))
+        if row["owner"]:
+            return target.unmet(Message("orders.no_owner", owner=row["owner"]))
+        return target.unmet(Message("orders.no_farm"))
     if row["front"] and row["front_id"] is None:
         return target.unmet(Message("orders.no_front", front=row["front"]))
-    if name not in standing or not row["standing"]:
-        return replace(target, status="past", reason=Message("orders.cut"))
-    if is_ban and row["end"] and row["end"] < as_of:
-        return replace(target, status="past", reason=Message("orders.days_passed"))
     return target
+
+
+def _where_it_is(order: Order, instance: Instance, block: str | None, standing: set[str]) -> Order:
+    """Gives an order to finish its block. That stays the same when the front has moved on."""
+    if order.start and order.start > days_of(instance.periods[0])[0]:
+        waits = Message("orders.not_begun", day=order.start)
+        return replace(order, targets=(Target("", status="met", reason=waits),))
+    block = block or next(front.start for front in instance.fronts if front.id == order.front)
+    if block is None:
+        target = Target("").unmet(Message("orders.place_unknown", front=order.front))
+    elif block in standing:
+        target = Target(block)
+    else:
+        target = Target(block, status="past", reason=Message("orders.cut"))
+    return replace(order, stood_at=block, targets=(target,))
 
 
 def _deadline(order: Order, known_since: datetime, usual_h: float) -> datetime | None:
@@ -122,58 +157,3 @@ def _deadline(order: Order, known_since: datetime, usual_h: float) -> datetime |
         return None
     since = order.burnt_at or datetime.combine(order.start or known_since.date(), day_starts)
     return since + timedelta(hours=order.deadline_h or usual_h)
-
-
-def _with_obstacles(
-    orders: list[Order], instance: Instance, standing: dict[str, Block]
-) -> tuple[Order, ...]:
-    """A ban wins over any other order, cane that cannot wait over a pin, then the earlier row."""
-    stronger: dict[str, list[Order]] = defaultdict(list)
-    marked = {}
-    for order in sorted(orders, key=lambda order: (order.kind != "forbid", not order.urgent)):
-        targets = list(order.targets)
-        for turn, target in enumerate(order.targets):
-            if target.status != "pending":
-                continue
-            block, others = standing[target.block], stronger[target.block]
-            if obstacle := next(_obstacles(instance, block, order, target, others), None):
-                targets[turn] = target.unmet(obstacle)
-            else:
-                others.append(order)
-        marked[order.id] = replace(order, targets=tuple(targets))
-    return tuple(marked[order.id] for order in orders)
-
-
-def _obstacles(
-    instance: Instance, block: Block, order: Order, target: Target, others: list[Order]
-) -> Iterator[Message]:
-    if order.kind == "forbid":
-        return
-    fronts = [f for f in instance.fronts if order.front in (None, f.id) and can_cut(f, block)]
-    if not fronts and order.front:
-        yield Message("orders.outside_sector", front=order.front)
-    if not fronts:
-        yield Message("orders.outside_sectors")
-    if order.urgent:
-        # Burnt cane is still to be cut at once when its last day has gone by.
-        periods = [p for p in instance.periods if order.has_begun(p)]
-    else:
-        in_window = [p for p in instance.periods if p.id in block.preference]
-        periods = [p for p in instance.periods if order.covers(p)] if order.timed else in_window
-    if not periods:
-        yield Message("orders.no_days_left") if order.timed else Message("orders.window_closed")
-    if not (periods := [period for period in periods if order.is_ripe(target, period)]):
-        yield Message("orders.not_ripe", day=target.not_before)
-    modes = {front.id: front.mode for front in instance.fronts}
-    chances = [(front, period) for front in fronts for period in periods]
-    for other in others:
-        if other.kind == "forbid":
-            chances = [
-                (f, p) for f, p in chances if not (other.front in (None, f.id) and other.covers(p))
-            ]
-        elif order.front and other.front and other.front != order.front:
-            chances = [(f, p) for f, p in chances if f.mode != modes[other.front]]
-        elif order.timed and other.timed and not (order.urgent and other.urgent):
-            chances = chances if (order.start, order.end) == (other.start, other.end) else []
-        if not chances:
-            yield Message("orders.conflict", row=other.row, file=other.file)

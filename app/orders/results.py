@@ -3,23 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-import polars as pl
-
-from canefront.messages import to_json
+from canefront.errors import Finding
+from canefront.messages import Message
 from canefront.models.plan import Lot
-from canefront.orders.judging import TimedPlan
+from canefront.orders.idling import lack_of_cane
 from canefront.orders.kinds import KINDS
 from canefront.orders.orders import Order, OrderResult, Target, TargetResult
+from canefront.orders.timed_plan import TimedPlan
 from canefront.prepared import Prepared
-
-_COLUMNS = {
-    "row": pl.Int64(),
-    **dict.fromkeys(("file", "kind", "block", "farm", "field", "front"), pl.String()),
-    **dict.fromkeys(("start_date", "end_date"), pl.Date()),
-    **dict.fromkeys(("deadline_time", "start_time", "end_time"), pl.Datetime("us")),
-    "tonnes": pl.Float64(),
-    **dict.fromkeys(("status", "reason", "reason_json"), pl.String()),
-}
 
 
 def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
@@ -29,11 +20,18 @@ def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
     plan = TimedPlan(prepared, lots)
     results, findings = [], list(prepared.findings)
     for order in prepared.orders:
-        result = OrderResult(order, tuple(_judged(order, t, plan) for t in order.targets))
-        results.append(result)
-        # An order that no plan could meet was warned of before the solve.
-        if result.status == "unmet" and all(t.status != "unmet" for t in order.targets):
-            findings.append(order.not_met(result.worst.block, result.worst.reason))
+        targets = [_judged(order, target, plan) for target in order.targets]
+        # A target that no plan could meet was warned of before the solve.
+        pending = {target.block for target in order.pending}
+        if failed := [t for t in targets if t.status == "unmet" and t.block in pending]:
+            findings.append(order.not_met(failed[0].block, failed[0].reason))
+        if order.kind == "keep" and pending and (idle := lack_of_cane(order, plan)):
+            targets = [replace(t, reason=idle) if t.status == "met" else t for t in targets]
+            message = Message("orders.kept_idle", order=order.title(), reason=idle)
+            findings.append(
+                Finding("warning", "front idle", message, file=order.file, row=order.row)
+            )
+        results.append(OrderResult(order, tuple(targets)))
     return replace(prepared, order_results=tuple(results), findings=tuple(findings))
 
 
@@ -43,6 +41,9 @@ def _judged(order: Order, target: Target, plan: TimedPlan) -> TargetResult:
         reason = KINDS[order.kind].judge(order, target, plan)
         status = "unmet" if reason else "met"
     cuts = [] if status == "past" else plan.cuts_at[target.block]
+    if order.kind == "keep":
+        covered = {period.id for period in plan.prepared.instance.periods if order.covers(period)}
+        cuts = [cut for cut in cuts if cut.lot.front == order.front and cut.lot.period in covered]
     return TargetResult(
         target.block,
         status,
@@ -51,23 +52,3 @@ def _judged(order: Order, target: Target, plan: TimedPlan) -> TargetResult:
         start_time=min((cut.start_time for cut in cuts), default=None),
         end_time=max((cut.end_time for cut in cuts), default=None),
     )
-
-
-def results_frame(results: Iterable[OrderResult]) -> pl.DataFrame:
-    """The rows of the published table `order_results`."""
-    rows = [
-        vars(result.order)
-        | {
-            "start_date": result.order.start,
-            "end_date": result.order.end,
-            "block": result.worst.block,
-            "status": result.status,
-            "reason": result.worst.reason and str(result.worst.reason),
-            "reason_json": result.worst.reason and to_json(result.worst.reason),
-            "tonnes": float(result.tonnes),
-            "start_time": result.start_time,
-            "end_time": result.end_time,
-        }
-        for result in results
-    ]
-    return pl.DataFrame({name: [row[name] for row in rows] for name in _COLUMNS}, _COLUMNS)

@@ -49,5 +49,6 @@ def assemble(
         graph=context.graph,
         previous=grouping.previous,
         start=steered.start,
+        bare=instance,
         adjustments=steered.adjustments,
     )

@@ -32,6 +32,7 @@ PYTHON_STEPS = (
     past_runs.read_past_orders,
     places.link_stop_places,
     places.link_order_places,
+    places.link_order_blocks,
     ripeness.list_ripeners,
     ripeness.warn_of_unknown_ripeness,
     *weather.STEPS,

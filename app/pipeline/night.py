@@ -18,6 +18,7 @@ from canefront.inputs.receive import receive
 from canefront.ledger.table import reasons_to_hold
 from canefront.messages import Message
 from canefront.models.solve import get_ready
+from canefront.orders.costs import estimate_costs
 from canefront.orders.results import settle_orders
 from canefront.parameters.horizon import asked_day, mill_today
 from canefront.pipeline.prepare import Runner, call_directly, open_run, run_stages
@@ -181,6 +182,8 @@ def plan_night(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list
     prepared, result = run("plan days", plan_days, prepared, result)
     verdict = run("check", check_plan, prepared, result)
     prepared = run("settle orders", settle_orders, prepared, result.lots)
+    if prepared.orders:
+        prepared = run("price orders", estimate_costs, prepared, result.lots, host.solve_within_s)
     outputs = run("build tables", build_outputs, prepared, result, verdict, new_run_id())
     run("validate outputs", validate_outputs, outputs.tables, prepared.instance, result.lots)
     host.planned(outputs)

@@ -94,8 +94,15 @@ class Memory(BaseModel):
     reported_t: float | None = None
     # Work planned for days that have gone by with no actuals.
     assumed: list[Cut] = []
-    # The orders that the plan knew of, as `Order.key` for each of their blocks.
+    # The orders that the plan knew of, as `Order.key` for each of their blocks, and by their ids.
     orders: list[str] = []
+    order_ids: list[str] = []
+    # By the id of an order to finish where it is, the block that the front was at.
+    finishing: dict[str, str] = {}
+    # The ids of the orders whose usual price was too low to have them met.
+    insisted: list[str] = []
+    # The rule that kept the plan from meeting more orders, if one did.
+    gave_way_to: str | None = None
     # By the id of an order for burnt cane, the first day of the first plan that knew of it.
     noticed: dict[str, date] = {}
     # The blocks that are cut at full speed.

@@ -10,6 +10,7 @@ from canefront.models.instance import Instance
 from canefront.models.problem import Problem
 from canefront.models.tonnes import ROUNDING_T
 from canefront.orders.orders import Order
+from canefront.replanning.ordered_routes import give_work_inside, put_in_turn
 from canefront.replanning.previous import Cut, PreviousPlan
 from canefront.replanning.timing import days_of
 from canefront.replanning.visits import Routes, Visit
@@ -21,6 +22,12 @@ def carried_routes(
     routes = _routes(problem, previous, cuts, as_of)
     _stay_unless_leaving_pays(problem, previous, routes)
     _hand_over(problem.instance, routes, orders)
+    new = [order for order in orders if order.pending and order.id not in previous.memory.order_ids]
+    for order in (order for order in new if order.kind == "keep"):
+        give_work_inside(problem, routes, order, cuts)
+    queued = [order for order in orders if order.queued]
+    for front in {order.front for order in new if order.queued and order.front}:
+        put_in_turn(problem, routes, front, queued)
     return routes
 
 

@@ -12,6 +12,7 @@ from canefront.orders.burnt import send_fronts
 from canefront.orders.kinds import order_adjustments
 from canefront.orders.orders import Order
 from canefront.orders.read import read_orders
+from canefront.orders.weights import raised_prices
 from canefront.replanning.previous import Grouping, Memory
 from canefront.replanning.progress import Progress
 from canefront.replanning.situation import situation_digest
@@ -33,7 +34,9 @@ def steer(
 ) -> Steered:
     """Fires and commitments depend on what was asked before them, so they are shown that much."""
     previous, memory = grouping.previous, grouping.memory
-    orders = read_orders(context, bare, memory.noticed)
+    last_finishing = previous.memory.finishing if previous else {}
+    finishing = {id_: previous.now(block) for id_, block in last_finishing.items() if previous}
+    orders = read_orders(context, bare, memory.noticed, finishing)
     fields = context.warehouse.frame("SELECT block, estimate_t, cut_t, tonnes FROM derived.fields")
     asked = [
         *over_age_adjustments(context),
@@ -47,6 +50,13 @@ def steer(
         context, horizon, previous, progress.cuts, combine(bare, asked), orders, sent.visits
     )
     asked += held
+    # An order that needed raised prices keeps them, so that each night does not undo the last.
+    insisted = set(previous.memory.insisted if previous else ()) & {
+        o.id for o in orders if o.pending
+    }
+    if insisted:
+        model = context.settings.solver.model
+        asked += list(raised_prices(combine(bare, asked), model, asked, orders, insisted))
 
     remembered = {
         "situation": situation_digest(context.settings, bare, asked, orders, memory),
@@ -55,6 +65,9 @@ def steer(
         "assumed": progress.assumed,
         "worked": progress.worked,
         "orders": [order.key(target) for order in orders for target in order.pending],
+        "order_ids": [order.id for order in orders if order.pending],
+        "finishing": {order.id: order.stood_at for order in orders if order.stood_at},
+        "insisted": sorted(insisted),
         "urgent": sorted({t.block for order in orders if order.urgent for t in order.pending}),
         "noticed": {order.id: order.noticed for order in orders if order.noticed and order.pending},
     }

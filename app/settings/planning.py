@@ -59,7 +59,7 @@ class Replanning(Section):
     steady_days: Days = Field(3, description="Days after them in which a change has a price.")
     change_per_t: Money = Field(2, description="That price, for each tonne.")
     order_delay_per_t_day: Money = Field(
-        50, description="Price of a tonne for each day that an order is late, up to ten days."
+        50, description="Least price of a tonne for each day that an order is late, up to ten days."
     )
     burnt_deadline_h: Positive = Field(
         48, description="Hours in which burnt cane is to be cut, where its order gives none."

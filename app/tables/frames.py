@@ -7,7 +7,7 @@ import polars as pl
 from canefront.columns.frames import schema
 from canefront.columns.published import SCHEDULE
 from canefront.models.instance import Instance
-from canefront.orders.results import results_frame
+from canefront.orders.tables import results_frame, targets_frame
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
 
@@ -44,10 +44,11 @@ def put_plan(plan: CheckedPlan) -> None:
         plan.warehouse.put(f"plan.{name}", frame)
 
 
-@step(reads="", makes="published.reconciliation, published.order_results")
+@step(reads="", makes="published.reconciliation, published.order_results, published.order_targets")
 def put_run(plan: CheckedPlan) -> None:
     plan.warehouse.put("published.reconciliation", plan.prepared.reconciliation)
-    plan.warehouse.put("published.order_results", results_frame(plan.prepared.order_results))
+    plan.warehouse.put("published.order_results", results_frame(plan.prepared))
+    plan.warehouse.put("published.order_targets", targets_frame(plan.prepared))
 
 
 def frame_of(items: Any, **types: pl.DataType) -> pl.DataFrame:

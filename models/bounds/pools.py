@@ -15,8 +15,14 @@ LONGEST_ENTRY = 0.95
 
 
 class Pools:
-    def __init__(self, problem: Problem, *, by_size: bool = False) -> None:
-        alike = np.column_stack([problem.allowed, problem.machines * by_size])
+    def __init__(self, problem: Problem, *, by_size: bool = False, by_bans: bool = False) -> None:
+        """With `by_bans`, a front that is barred in some periods is pooled only with its like."""
+        bans = np.zeros(problem.may_cut.shape, bool)
+        for place in problem.barred if by_bans else ():
+            bans[place] = True
+        kinds: dict[bytes, int] = {}
+        ban_kind = [kinds.setdefault(own.tobytes(), len(kinds)) for own in bans]
+        alike = np.column_stack([problem.allowed, problem.machines * by_size, ban_kind])
         _, leaders, pool = np.unique(alike, axis=0, return_index=True, return_inverse=True)
         sectors = problem.allowed[leaders]
         self.of_front: Ints = pool.reshape(-1)
@@ -31,7 +37,7 @@ class Pools:
         # The same as machine-hours for each tonne.
         self.entry_h_per_t = np.zeros((count, piles))
         # By pool, pile and period.
-        self.may_cut = sectors[:, :, None] & (self.machine_h > 0)[:, None]
+        self.may_cut = sectors[:, :, None] & (self.machine_h > 0)[:, None] & ~bans[leaders]
         for i, (sector, fronts) in enumerate(zip(sectors, self.members, strict=True)):
             working = problem.machine_h[fronts] > 0
             if not sector.any() or not working.any():

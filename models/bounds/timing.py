@@ -33,10 +33,10 @@ class Prices:
 class TimingProgram:
     """Solved by column generation."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, pools: Pools | None = None) -> None:
         self.problem, self.lp = problem, LinearProgram()
         self.shared = SharedRows(self.lp, problem)
-        self.pools = pools = Pools(problem)
+        self.pools = pools = pools or Pools(problem)
         # Cutting must fit a period by itself, and with its entries after what is carried.
         self.cutting_rows, self.pool_rows = (
             [[self.lp.row(most=h) for h in row] for row in pools.machine_h] for _ in range(2)
@@ -48,6 +48,8 @@ class TimingProgram:
         self.lots: dict[int, tuple[int, int]] = {}
         # The shortfalls of the last solution, by a span's first period and resource.
         self.short: dict[tuple[int, int], float] = {}
+        # Whether the last solution is the LP's optimum.
+        self.is_solved = False
         self._present: set[tuple[int, int, int]] = set()
         self._random = np.random.default_rng(0)
         for pool_, t, p, tonnes in self.relaxation.promises:
@@ -95,6 +97,9 @@ class TimingProgram:
             prices, reduced, pool = self.price(self.lp.duals())
             if prices.bound >= best.bound - TOLERANCE * (1 + abs(best.bound)):
                 best = prices
-            if give_up() or not self.admit(reduced, pool):
+            if give_up():
+                break
+            if not self.admit(reduced, pool):
+                self.is_solved = True
                 break
         return best, tonnes

@@ -34,7 +34,6 @@ def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
     due_t, left_t = np.zeros_like(problem.tonnes), problem.tonnes.copy()
     for t in range(periods):
         due_t += timing_t[:, t]
-        open_ = np.isfinite(problem.lot_cost[:, t])
         working = np.flatnonzero(problem.machine_h[:, t]).tolist()
         while working:
             # The least busy front goes next, so that all get their share.
@@ -42,7 +41,7 @@ def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
             at = hours[f].block
             worth_a_visit = (problem.block == at) | (left_t >= problem.min_lot_t[f] - ROUNDING_T)
             piles = np.flatnonzero(
-                problem.allowed[f] & open_ & (due_t > ROUNDING_T) & worth_a_visit
+                problem.allowed[f] & problem.may_cut[f, :, t] & (due_t > ROUNDING_T) & worth_a_visit
             )
             p = int(piles[problem.trip_h[at, problem.block[piles]].argmin()]) if len(piles) else -1
             if p < 0 or (tonnes := min(due_t[p], hours[f].room_t(p, t))) <= ROUNDING_T:

@@ -1,5 +1,6 @@
 -- reads: derived.days, derived.order_fields, derived.own_blocks, derived.register, derived.risks
--- reads: derived.sprayed, derived.tonnes, linked.orders, linked.window_places, setup.calendar
+-- reads: derived.sprayed, derived.tonnes, linked.order_places, linked.window_places
+-- reads: setup.calendar
 -- reads: setup.month_parts, setup.settings
 -- makes: derived.profiles, derived.profile_days, derived.eligibility, derived.profile_weeks
 
@@ -108,8 +109,8 @@ WITH usual AS (
 urgent AS (
     SELECT DISTINCT f.field, true AS is_urgent
     FROM derived.order_fields f
-    JOIN linked.orders USING (file, "row")
-    WHERE kind IN ('first', 'burnt')
+    JOIN linked.order_places USING (file, "row")
+    WHERE kind IN ('first', 'burnt') AND NOT lapsed
 )
 SELECT
     field,

@@ -175,6 +175,34 @@ def ban(mill, rng):
     _order(mill, "forbid", **land, **terms)
 
 
+@news(0.2)
+def front_is_kept(mill, rng):
+    farms = rng.choice([", ", "; ", " e "]).join(rng.sample("ABC", rng.choice([1, 2])))
+    front = rng.choice(mill.fronts)["id"]
+    _order(mill, "keep", front=front, farm=farms, **_some_days(mill, rng, 15))
+
+
+@news(0.2)
+def front_is_given_its_next_fields(mill, rng):
+    front = rng.choice(mill.harvester_fronts())["id"]
+    if rng.random() < 0.6:
+        _order(mill, "finish", front=front)
+    fields = ", ".join(_standing_field(mill, rng) for _ in range(rng.randint(1, 3)))
+    _order(mill, "next", front=front, field=fields, **rng.choice([{}, _some_days(mill, rng, 15)]))
+
+
+@news(0.15)
+def supplier_is_given_a_date(mill, rng):
+    if owner := rng.choice(mill.fields).get("owner"):
+        _order(mill, "pin", owner=owner, end=mill.day(rng.choice([1, 10, 30])))
+
+
+@news(0.15)
+def order_is_given_a_last_day(mill, rng):
+    if orders := [row for row in mill.inputs["orders"] if not row.get("start")]:
+        rng.choice(orders)["expires"] = mill.day(rng.randint(-1, 2))
+
+
 @news(0.1)
 def order_is_withdrawn(mill, rng):
     if orders := mill.inputs["orders"]:
