@@ -123,7 +123,7 @@ class _Estimator:
         for f, route in enumerate(self.routes):
             is_kept = order.kind == "keep"
             marked = [
-                0 < turn
+                turn > 0
                 and row in ordered
                 and (not is_kept or (self.bare.fronts[f].id == order.front and periods & covered))
                 for turn, (row, periods) in enumerate(route)
@@ -161,7 +161,7 @@ class _Estimator:
 
 
 def paid_per_t(bare: Instance, model: Model) -> Floats:
-    """By block and period, what cutting a tonne costs beyond leaving it standing, with no weights."""
+    """By block and period, the money that cutting a tonne costs beyond leaving it standing."""
     turns = {period.id: turn for turn, period in enumerate(bare.periods)}
     paid = np.zeros((len(bare.blocks), len(turns)))
     for row, block in zip(paid, bare.blocks, strict=True):
