@@ -1,7 +1,6 @@
 """The studies as flows. They write to published/studies, and never touch the live plan."""
 
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ from typing import Annotated
 from prefect import flow
 from pydantic import Field
 
+from canefront.errors import InputError
 from canefront.flows.artifacts import attach_table
 from canefront.flows.fan_out import FanOut, fanned_out
 from canefront.messages import Message
@@ -23,6 +23,7 @@ from canefront.studies.due_blocks import due_blocks, set_apart, whole_season
 from canefront.studies.fleet import size_fleet
 from canefront.studies.jobs import Job, Study
 from canefront.studies.results import publish_study
+from canefront.studies.simulate import play_start
 from canefront.studies.simulate import simulate as play_seasons
 
 Seconds = Annotated[float, Field(gt=0)] | None
@@ -131,5 +132,22 @@ def simulate_flow(
     case = derive_case(project_dir, as_of, seed=seed, simulate=True)
     settings, job = case.prepared.settings, case.job(Message("studies.the_season"), time_limit_s)
     with _workers(dask_address, settings) as workers:
-        study = play_seasons(replace(job, start=case.prepared.start), workers, workers.play_all)
+        study = play_seasons(job, workers, workers.play_all)
+    return _published(study, project_dir, settings)
+
+
+@flow(name="canefront-outlook", persist_result=False)
+def outlook_flow(
+    project_dir: Path, seed: Seed = None, dask_address: str | None = None
+) -> Study | None:
+    """Plays the live plan itself through each past year's rain. None if there is no such year."""
+    try:
+        case = derive_case(project_dir, seed=seed, simulate=True)
+    except InputError as error:
+        if all(finding.check == "rain history" for finding in error.findings):
+            return None
+        raise
+    settings = case.prepared.settings
+    with _workers(dask_address, settings) as workers:
+        study = play_start(case.job(Message("studies.the_season")), workers.play_all)
     return _published(study, project_dir, settings)

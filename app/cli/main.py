@@ -14,7 +14,7 @@ from canefront.errors import CanefrontError
 # Each is a module of this package with a function `command`.
 COMMANDS = (
     *("demo", "init", "validate", "plan", "status", "approve", "publish", "check", "budget"),
-    *("simulate", "backtest", "fleet", "whatif", "planting", "serve", "solve"),
+    *("outlook", "simulate", "backtest", "fleet", "whatif", "planting", "serve", "solve"),
 )
 
 

@@ -20,10 +20,15 @@ if TYPE_CHECKING:
 Project = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
 AsOf = Annotated[
     datetime | None,
-    typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="First day to plan. Today by default."),
+    typer.Option(
+        formats=["%Y-%m-%d"],
+        metavar="DATE",
+        help="First day to plan. By default, that of the live plan.",
+    ),
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option(min=0.01, max=86_400, metavar="S", help="Seconds for each solve.")
+    float | None,
+    typer.Option(min=0.01, max=86_400, metavar="S", help="Effort of each solve, in idle seconds."),
 ]
 Seed = Annotated[int | None, typer.Option(min=0, max=2**30, metavar="N", help="The first seed.")]
 Dask = Annotated[

@@ -8,7 +8,7 @@ from canefront.cli.study import AsOf, Dask, Project, Seed, Simulate, TimeLimit, 
 
 COLUMNS = (
     "scenario", "lost_crush_t", "standover_t", "on_time_share", "machine_km",
-    "total_cost", "margin", "difference",
+    "total_cost", "margin", "difference", "noise",
 )  # fmt: skip
 
 
@@ -28,4 +28,6 @@ def command(
         from canefront.flows.studies import whatif_flow
 
         study = whatif_flow(project_dir, scenarios, day(as_of), time_limit, seed, dask, simulate)
-    show(study, COLUMNS, project_dir / "published" / "studies", language)
+    extras = [name for name in ("fleet_cost", "days_cost") if any(row[name] for row in study.rows)]
+    columns = (*COLUMNS, *extras, "net_gain") if extras else COLUMNS
+    show(study, columns, project_dir / "published" / "studies", language)

@@ -45,7 +45,7 @@ FLEET = Table(
 
 WHATIF = Table(
     "whatif",
-    "The mill as it is, named base, then one row for each scenario.",
+    "The mill as it is, named base, then one row for each scenario, as the mean of its seeds.",
     (
         _RUN_ID,
         Column("scenario", "id", "Its name in mill.toml."),
@@ -68,6 +68,14 @@ WHATIF = Table(
         _NOISE,
         Column("within_noise", "boolean", "The difference is no larger than the noise."),
         *_JUDGED,
+        Column("fleet_cost", "number", "Its machines and trucks beyond base's.", "money"),
+        Column("days_cost", "number", "The fleet and the mill on the days it adds.", "money"),
+        Column(
+            "net_gain",
+            "number",
+            "What its plan gains on base's, or 0 within the noise, less those two costs.",
+            "money",
+        ),
     ),
 )
 
@@ -107,6 +115,8 @@ SEASONS = Table(
         _MARGIN,
         Column("finish_date", "date", "When the cutting ends; null if over 60 days late."),
         Column("on_time", "boolean", "It ends by the season's last day."),
+        Column("final_t", "number", "The whole season's crush, with what is already cut.", "t"),
+        Column("final_sugar_t", "number", "The sugar in that cane.", "t"),
     ),
 )
 

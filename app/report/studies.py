@@ -15,6 +15,11 @@ from canefront.report.run import PALETTE, Tables, filled
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
 
+_ADDED = (
+    *("margin", "seasons", "on_time_share", "fleet_cost", "days_cost", "net_gain"),
+    *("final_t", "final_sugar_t"),
+)
+
 
 def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
     """A study that is missing or damaged is passed over: it must not cost the mill its plan."""
@@ -23,9 +28,8 @@ def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
         try:
             data = Path(folder or "", f"{table.name}.parquet").read_bytes()
             # An earlier version's study lacks the columns that were added since.
-            added = {name: pl.lit(None) for name in ("margin", "seasons", "on_time_share")}
             stored = pl.read_parquet(data)
-            lacking = {name: null for name, null in added.items() if name not in stored}
+            lacking = {name: pl.lit(None) for name in _ADDED if name not in stored}
             found[table.name] = conform(stored.with_columns(**lacking), table)
         except (OSError, pl.exceptions.PolarsError):
             continue
@@ -76,20 +80,23 @@ def _seasons(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
     )
     rows = table.select(
         pl.col("year").cast(pl.String),
-        *("rain_mm", "crush_t", "lost_crush_t", "standover_t", "finish_date"),
+        *("rain_mm", "crush_t", "lost_crush_t", "standover_t", "final_t", "final_sugar_t"),
+        "finish_date",
     )
     return finding, grid(rows, words)
 
 
 def _whatif(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
+    extras = [name for name in ("fleet_cost", "days_cost") if table[name].abs().sum()]
     rows = table.select(
         *("scenario", "changes", "harvested_t", "lost_crush_t", "standover_t", "machine_km"),
         *("total_cost", "margin", "on_time_share", "difference"),
+        *((*extras, "net_gain") if extras else ()),
         _remarks(words, within_noise=pl.col("within_noise") & (pl.int_range(pl.len()) > 0)),
     )
-    return words("report.whatif_finding", noise=words.money(table["noise"][0] or 0)), grid(
-        rows, words
-    )
+    return words(
+        "report.whatif_finding", noise=words.money(table.select(pl.max("noise")).item() or 0)
+    ), grid(rows, words)
 
 
 def _fleet(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:

@@ -106,14 +106,15 @@ class Settings(Section):
         months = {(self.season.start + timedelta(day)).month for day in range(length)}
         faults = [
             Message("settings.month_missing", name=name, months=sorted(missing))
-            for name, by_month in self._monthly()
+            for name, by_month in self.monthly()
             if by_month is not None and (missing := months - set(by_month))
         ]
         if faults:
             raise ValueError(*faults)
         return self
 
-    def _monthly(self) -> Iterator[tuple[str, dict[int, float] | None]]:
+    def monthly(self) -> Iterator[tuple[str, dict[int, float] | None]]:
+        """The settings that need a figure for each month of the season, by their dotted names."""
         yield "season.usable_share", self.season.usable_share
         yield "vinasse.min_ha_per_day", self.vinasse.min_ha_per_day
         demand = self.demand

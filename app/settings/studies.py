@@ -13,12 +13,21 @@ Scenarios = dict[str, dict[str, Any]]
 class StudySettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    time_limit_s: float = Field(default=20, gt=0, description="Time for each solve of a study.")
+    time_limit_s: float = Field(
+        default=20,
+        gt=0,
+        description="Effort of each solve of a study, in seconds of a usual idle core."
+        " It is counted in steps of the search, so a busy machine takes longer.",
+    )
     idle_harvester_per_h: Money = Field(
         default=90.49, description="Cost of a spare harvester for each hour of the season."
     )
     idle_truck_per_h: Money = Field(
         default=61.46, description="Cost of a spare truck for each hour of the season."
+    )
+    mill_per_day: Money = Field(
+        default=0,
+        description="Cost of keeping the mill open for one more day, apart from its fleet.",
     )
     yield_error: float = Field(
         default=0.17,

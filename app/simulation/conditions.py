@@ -12,6 +12,7 @@ from canefront.messages import Message
 from canefront.models.arrays import Floats
 from canefront.prepared import Prepared
 from canefront.settings.load import FILE
+from canefront.simulation import sugar
 from canefront.simulation.seasons import OVERRUN_DAYS, Seasons, Spell
 from canefront.weather.expect import outlook_of
 from canefront.weather.ground import GROUNDS
@@ -91,6 +92,7 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
             unstopped[cell] = min(unstopped[cell], share)
     rain_mm, workable = outlook.seasons(len(spells))
     fields = prepared.fields.filter(pl.col("block").is_in(list(column)))
+    cut_t, cut_sugar_t = sugar.cut_so_far(context)
     return Seasons(
         first_day=prepared.as_of,
         days=outlook.days,
@@ -105,6 +107,9 @@ def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
         sites=sites,
         unstopped=unstopped,
         fields=fields.select("field", "farm", "block", "tonnes"),
+        sugar_kg_per_t=sugar.by_day(context, list(column), prepared.as_of, len(spells)),
+        cut_t=cut_t,
+        cut_sugar_t=cut_sugar_t,
         cut_overdue=settings.windows.cut_overdue,
         divert=settings.rain.in_plan,
         hazards=settings.studies,

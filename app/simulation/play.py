@@ -31,6 +31,9 @@ class Played:
     # None if cane still stands at the end of the overrun.
     finish_date: date | None
     on_time: bool
+    # The whole season's cane and sugar, with what was cut before the plan.
+    final_t: float
+    final_sugar_t: float
 
 
 def play(
@@ -70,11 +73,17 @@ def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
     finished = not world.left_t()
     lost_t = sum(day.lost_t for day in days)
     left_cost = standover_cost(mill, standing_t)
+    crush_t = float((cane_t - standing_t).sum())
+    sugar_kg = sum(
+        tonnes * seasons.sugar_kg_per_t[today, mill.column[pile]]
+        for today, day in enumerate(days)
+        for (_, pile), tonnes in day.cut_t.items()
+    )
     return Played(
         year=seasons.years[year],
         rain_mm=seasons.season_rain_mm(year),
         cane_t=float(cane_t.sum()),
-        crush_t=float((cane_t - standing_t).sum()),
+        crush_t=crush_t,
         lost_crush_t=float(lost_t),
         standover_t=float(standing_t.sum()),
         machine_km=float(sum(day.machine_km for day in days)),
@@ -84,4 +93,6 @@ def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
         best_value=float(cane_t @ mill.best_value_per_t),
         finish_date=seasons.first_day + timedelta(max(0, world.today - 1)) if finished else None,
         on_time=finished and world.today <= seasons.days,
+        final_t=seasons.cut_t + crush_t,
+        final_sugar_t=seasons.cut_sugar_t + float(sugar_kg) / 1000,
     )

@@ -72,6 +72,11 @@ class Seasons:
     unstopped: Floats
     # field, farm, block, tonnes.
     fields: pl.DataFrame
+    # By day and block: the sugar in a tonne.
+    sugar_kg_per_t: Floats
+    # The cane that is cut before the first day, and its sugar.
+    cut_t: float
+    cut_sugar_t: float
     cut_overdue: bool
     # Whether a front that rain has stuck goes to workable cane.
     divert: bool

@@ -20,7 +20,7 @@ MOST_RESPLITS = 4
 class _Search:
     def __init__(self, job: Job, settings: StudySettings, solve_all: SolveAll) -> None:
         self.job, self.solve_all = job, solve_all
-        self.fleets = Fleets(job.instance, job.model, settings)
+        self.fleets = Fleets(job.instance, job.model, settings, job.part_time_fronts)
         self.solved: dict[Fleet, Outcome] = {}
         self.start = self.fleets.most_promising()
         self.unavoidable_t = self.fleets.unavoidable_t(self.start)
@@ -29,7 +29,7 @@ class _Search:
         return replace(self.job, label=fleet.name, instance=self.fleets.equipped(fleet))
 
     def solve(self, fleets: Iterable[Fleet]) -> None:
-        """Each from scratch, with the same seed and time, so that none has a head start."""
+        """Each from the same plan, with the same seed and the same number of steps."""
         new = [fleet for fleet in dict.fromkeys(fleets) if fleet not in self.solved]
         self.solved.update(zip(new, self.solve_all([*map(self.job_for, new)]), strict=True))
 
@@ -91,6 +91,8 @@ def size_fleet(job: Job, settings: StudySettings, solve_all: SolveAll) -> Study:
     advice = list(_advice(search, choice, rows, noise))
     if not settled:
         advice.append(Message("studies.stopped_early"))
+    if job.origin:
+        advice.append(job.origin)
     return Study(FLEET, list(rows.values()), advice)
 
 

@@ -1,6 +1,6 @@
 """The fleets that a mill could have, and what the LP with no moves says of each."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _AMPLE = 20
 
 
 class Fleet(NamedTuple):
-    # Harvesters in each mechanical front. Manual fronts stay as they are.
+    # Harvesters in each mechanical front. Manual and part-time fronts stay as they are.
     machines: tuple[int, ...]
     trucks: float
 
@@ -41,14 +41,21 @@ def _bound(instance: Instance, model: Model) -> float:
 
 
 class Fleets:
-    def __init__(self, instance: Instance, model: Model, settings: StudySettings) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        model: Model,
+        settings: StudySettings,
+        part_time: Collection[str] = (),
+    ) -> None:
         self.instance, self.model = instance, model
-        self.current = Fleet(harvesters(instance), instance.fleet.trucks)
+        self.current = Fleet(harvesters(instance, part_time), instance.fleet.trucks)
         hours = sum(period.hours for period in instance.periods)
         self.harvester_cost = hours * settings.idle_harvester_per_h
         self.truck_cost = hours * settings.idle_truck_per_h
         # A harvester is worth the same in any front of one kind.
-        fronts = [front for front in instance.fronts if front.mode == "mechanical"]
+        fronts = [f for f in instance.fronts if f.mode == "mechanical" and f.id not in part_time]
+        self._sized = {front.id for front in fronts}
         traits = [(f.blocks and sorted(f.blocks), f.hours_per_day, f.availability) for f in fronts]
         self._kind = [traits.index(trait) for trait in traits]
         self._floors: dict[Fleet, float] = {}
@@ -56,7 +63,7 @@ class Fleets:
     def equipped(self, fleet: Fleet) -> Instance:
         machines = iter(fleet.machines)
         fronts = [
-            f.model_copy(update={"machines": next(machines)}) if f.mode == "mechanical" else f
+            f.model_copy(update={"machines": next(machines)}) if f.id in self._sized else f
             for f in self.instance.fronts
         ]
         # As many trucks stay out of service as were.

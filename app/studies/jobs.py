@@ -1,9 +1,9 @@
 """One solve of a study. It carries all that it needs, so it can run on any machine."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import polars as pl
 
@@ -23,6 +23,19 @@ from canefront.simulation.seasons import Seasons
 SEEDS = 3
 # Differences under a cent are rounding.
 CENT = 0.01
+# About what a core does in a second on a mill of some hundred blocks. A study's solves stop by this
+# count and never by the clock, so that its answer is the same on a busy machine.
+ITERATIONS_PER_S = 100_000
+
+
+class Extras(NamedTuple):
+    """What a scenario adds to the mill as it is, and its plan does not count."""
+
+    fleet_cost: float = 0.0
+    days: int = 0
+    days_cost: float = 0.0
+    # What the cane that only its longer season reaches would be worth next season.
+    young_value: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +49,11 @@ class Job:
     start: tuple[Lot, ...] = ()
     # If given, the plan is judged by the mean of these seasons, and not by its own figures.
     seasons: Seasons | None = None
+    # A sentence that says what the study starts from.
+    origin: str = ""
+    # The fronts that are away on some of the days, such as one that is hired for a month.
+    part_time_fronts: frozenset[str] = frozenset()
+    extras: Extras = Extras()  # noqa: RUF009
 
     @classmethod
     def of(
@@ -49,7 +67,7 @@ class Job:
     ) -> Self:
         """Studies compare money, which Models 1 and 1A do not count."""
         model: Model = solver.model if solver.model in PRICED_MODELS else "balanced"
-        stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(time_limit_s)
+        stop = Stop(iterations=solver.iterations or round(time_limit_s * ITERATIONS_PER_S) or 1)
         seed = solver.seed if seed is None else seed
         return cls(label, instance, model, stop, seed, solver.method, seasons=seasons)
 
@@ -94,9 +112,7 @@ SolveAll = Callable[[Sequence[Job]], list[Outcome]]
 
 def run(job: Job) -> Outcome:
     """On one core, as the others solve other jobs."""
-    if job.stop.seconds:
-        # Or a study's first solves would get less time than the rest.
-        get_ready(job.instance, job.method)
+    get_ready(job.instance, job.method)
     options: dict[str, Any] = {"seed": job.seed, "method": job.method, "start": job.start or None}
     result = solve(job.instance, model=job.model, stop=job.stop, threads=1, **options)
     if result.interrupted:
@@ -116,7 +132,10 @@ def run(job: Job) -> Outcome:
         verdict.costs,
         None if money is None else money + verdict.without_evenness,
     )
-    return _simulated(job, job.seasons, outcome) if job.seasons else outcome
+    outcome = _simulated(job, job.seasons, outcome) if job.seasons else outcome
+    if outcome.best_value is None:
+        return outcome
+    return replace(outcome, best_value=outcome.best_value - job.extras.young_value)
 
 
 def _simulated(job: Job, seasons: Seasons, planned: Outcome) -> Outcome:
@@ -150,12 +169,20 @@ def within_noise(difference: float, noise: float) -> bool:
     return abs(difference) <= noise + CENT
 
 
+def over_seeds(jobs: Sequence[Job], solve_all: SolveAll) -> list[list[Outcome]]:
+    """For each job, its outcome with each seed."""
+    outcomes = solve_all([seeded for job in jobs for seeded in job.reseeded()])
+    return [outcomes[first : first + SEEDS] for first in range(0, len(outcomes), SEEDS)]
+
+
 def best_of_seeds(jobs: Sequence[Job], solve_all: SolveAll) -> list[tuple[Outcome, float]]:
     """For each job, its best plan over the seeds and their spread."""
-    outcomes = solve_all([seeded for job in jobs for seeded in job.reseeded()])
-    groups = [outcomes[first : first + SEEDS] for first in range(0, len(outcomes), SEEDS)]
+    groups = over_seeds(jobs, solve_all)
     return [(min(group, key=lambda outcome: outcome.cost), spread(group)) for group in groups]
 
 
-def harvesters(instance: Instance) -> tuple[int, ...]:
-    return tuple(front.machines for front in instance.fronts if front.mode == "mechanical")
+def harvesters(instance: Instance, apart: Collection[str] = ()) -> tuple[int, ...]:
+    """Those of each mechanical front, other than the fronts that are named."""
+    return tuple(
+        f.machines for f in instance.fronts if f.mode == "mechanical" and f.id not in apart
+    )

@@ -16,12 +16,18 @@ YEARS_PER_TASK = 10
 
 
 def simulate(job: Job, solve_all: SolveAll, play_all: PlayAll) -> Study:
+    [plan] = solve_all([replace(job, seasons=None)])
+    study = play_start(replace(job, start=plan.lots), play_all)
+    return replace(study, advice=[*study.advice, job.origin]) if job.origin else study
+
+
+def play_start(job: Job, play_all: PlayAll) -> Study:
+    """Plays the plan that the job starts from, as it is."""
     seasons = job.seasons
     assert seasons
-    [plan] = solve_all([replace(job, seasons=None)])
     years = range(len(seasons.years))
     plays = [
-        partial(play, job.instance, plan.lots, job.model, seasons, years[n : n + YEARS_PER_TASK])
+        partial(play, job.instance, job.start, job.model, seasons, years[n : n + YEARS_PER_TASK])
         for n in years[::YEARS_PER_TASK]
     ]
     played = [season for part in play_all(plays) for season in part]
@@ -44,7 +50,7 @@ def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
     on_time = sum(season.on_time for season in played)
     figures = {"on_time": on_time, "count": len(played), "share": on_time / len(played)}
     yield Message("studies.on_time", end=end, **figures)
-    for name in ("crush_t", "lost_crush_t", "standover_t"):
+    for name in ("final_t", "final_sugar_t", "crush_t", "lost_crush_t", "standover_t"):
         tonnes = _spread([getattr(season, name) for season in played])
         yield Message("studies.tonnes_spread", name=Message(f"studies.measure.{name}"), **tonnes)
     beyond = Message("studies.after", day=end + timedelta(OVERRUN_DAYS))

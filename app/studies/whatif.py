@@ -5,23 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from canefront.columns.studies import WHATIF
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.settings.load import FILE
+from canefront.settings.load import FILE, load_settings
 from canefront.settings.studies import Scenarios
-from canefront.studies.cases import derive_case
+from canefront.studies.cases import derive_case, live_moment
 from canefront.studies.jobs import (
+    CENT,
     Job,
+    Outcome,
     SolveAll,
     Study,
-    best_of_seeds,
     harvesters,
     judged,
+    over_seeds,
+    spread,
     within_noise,
 )
+from canefront.studies.scenarios import derive_scenario, scenario_job
 
 BASE = "base"
 
@@ -55,19 +60,19 @@ def scenario_jobs(
     simulate: bool = False,
 ) -> list[Job]:
     """Raises InputError with the faults of every scenario, before anything is solved."""
+    as_of = as_of or live_moment(project_dir, load_settings(project_dir))
+    base = derive_case(project_dir, as_of, seed=seed, simulate=simulate)
     jobs, faults = [], []
-    for name, overrides in scenarios.items():
+    for name, scenario in scenarios.items():
         try:
-            case = derive_case(project_dir, as_of, overrides, seed, simulate)
+            case = base if name == BASE else derive_scenario(project_dir, base, scenario, as_of)
         except InputError as error:
-            if name == BASE:
-                raise
             faults += [
                 replace(f, file=Message("studies.in_scenario", name=name, file=f.file or FILE))
                 for f in error.findings
             ]
             continue
-        jobs.append(case.job(name, time_limit_s))
+        jobs.append(scenario_job(name, case, base, time_limit_s))
     faults += [
         _fault(f"scenarios.{job.label}", Message("studies.other_money"))
         for job in jobs
@@ -80,34 +85,54 @@ def scenario_jobs(
 
 def compare(jobs: Sequence[Job], scenarios: Scenarios, solve_all: SolveAll) -> Study:
     """The first job is the base."""
-    solved = best_of_seeds(jobs, solve_all)
-    base, base_spread = solved[0]
-    rows = []
-    for job, (outcome, its_spread) in zip(jobs, solved, strict=True):
-        difference, noise = outcome.dearer_than(base), max(base_spread, its_spread)
-        figures = ("harvested_t", "lost_crush_t", "standover_t", "machine_km")
-        rows.append(
-            {
-                "scenario": job.label,
-                "changes": "; ".join(_described(scenarios[job.label])),
-                "harvesters": sum(harvesters(job.instance)),
-                "trucks": job.instance.fleet.trucks,
-                "cane_t": sum(block.tonnes for block in job.instance.blocks),
-                **{name: outcome.figures[name] for name in figures},
-                "total_cost": outcome.cost,
-                "bound": outcome.bound,
-                "difference": difference,
-                "noise": noise,
-                "within_noise": job.label != BASE and within_noise(difference, noise),
-                **judged(outcome),
-            }
-        )
-    advice = [_verdict(row) for row in rows[1:]]
+    solved = over_seeds(jobs, solve_all)
+    rows = [
+        _row(job, scenarios[job.label], outcomes, solved[0])
+        for job, outcomes in zip(jobs, solved, strict=True)
+    ]
+    advice: list[str] = []
+    for job, row in zip(jobs[1:], rows[1:], strict=True):
+        advice += (_effect(row), *_balance(job, row))
     if jobs[0].seasons:
         advice.append(Message("studies.simulated", count=len(jobs[0].seasons.years)))
-    if base.margin is None:
+    if rows[0]["margin"] is None:
         advice.append(Message("studies.no_revenue"))
+    if jobs[0].origin:
+        advice.append(jobs[0].origin)
     return Study(WHATIF, rows, advice)
+
+
+def _row(
+    job: Job, scenario: Mapping[str, Any], outcomes: list[Outcome], base: list[Outcome]
+) -> dict[str, Any]:
+    """The means over the seeds. Each seed's plan is set against base's with the same seed."""
+    differences = [own.dearer_than(usual) for own, usual in zip(outcomes, base, strict=True)]
+    difference = fmean(differences)
+    noise = max(max(differences) - min(differences), spread(outcomes), spread(base))
+    is_nothing, extras = within_noise(difference, noise), job.extras
+    figures = ("harvested_t", "lost_crush_t", "standover_t", "machine_km")
+    by_seed = [
+        {name: each.figures[name] for name in figures} | {"total_cost": each.cost} | judged(each)
+        for each in outcomes
+    ]
+    known = {
+        name: [each[name] for each in by_seed if each[name] is not None] for name in by_seed[0]
+    }
+    return {name: fmean(values) if values else None for name, values in known.items()} | {
+        "scenario": job.label,
+        "changes": "; ".join(_described(scenario)),
+        "harvesters": sum(harvesters(job.instance)),
+        "trucks": job.instance.fleet.trucks,
+        "cane_t": sum(block.tonnes for block in job.instance.blocks),
+        "seasons": outcomes[0].figures.get("seasons"),
+        "bound": max((each.bound for each in outcomes if each.bound is not None), default=None),
+        "difference": difference,
+        "noise": noise,
+        "within_noise": job.label != BASE and is_nothing,
+        "fleet_cost": extras.fleet_cost,
+        "days_cost": extras.days_cost,
+        "net_gain": (0 if is_nothing else -difference) - extras.fleet_cost - extras.days_cost + 0.0,
+    }
 
 
 def _described(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
@@ -118,13 +143,32 @@ def _described(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
 
 
-def _verdict(row: Mapping[str, Any]) -> str:
-    dearer, figures = row["difference"] >= 0, {"name": row["scenario"], "base": BASE}
-    figures["amount"] = abs(row["difference"])
+def _effect(row: Mapping[str, Any]) -> str:
+    dearer, noise = row["difference"] >= 0, row["noise"]
+    figures = {"name": row["scenario"], "base": BASE, "amount": abs(row["difference"])}
+    if row["within_noise"]:
+        return Message("studies.no_effect", noise=noise, **figures)
     if row["margin"] is None:
         text = Message("studies.costs_more" if dearer else "studies.costs_less", **figures)
     else:
         text = Message("studies.earns_less" if dearer else "studies.earns_more", **figures)
-    if row["within_noise"]:
-        return Message("studies.verdict_within_noise", verdict=text, noise=row["noise"])
-    return Message("studies.verdict", verdict=text)
+    return Message("studies.verdict", verdict=text, noise=noise)
+
+
+def _balance(job: Job, row: Mapping[str, Any]) -> Iterator[str]:
+    """What the scenario's fleet and days cost, and what that leaves of its effect."""
+    fleet_cost, days, days_cost, _ = job.extras
+    if abs(fleet_cost) > CENT:
+        key = "studies.fleet_dearer" if fleet_cost > 0 else "studies.fleet_cheaper"
+        yield Message(key, amount=abs(fleet_cost))
+    if abs(days_cost) > CENT:
+        key = "studies.more_days" if days_cost > 0 else "studies.fewer_days"
+        yield Message(key, count=abs(days), amount=abs(days_cost))
+    if max(abs(fleet_cost), abs(days_cost)) <= CENT:
+        return
+    gain, name = row["net_gain"], job.label
+    if within_noise(gain, row["noise"]):
+        yield Message("studies.net_nothing", name=name)
+    else:
+        key = "studies.net_gain" if gain > 0 else "studies.net_loss"
+        yield Message(key, name=name, amount=abs(gain))

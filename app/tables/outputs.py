@@ -29,6 +29,7 @@ from canefront.runs.published_run import INSTANCE_FILE, SUMMARY_FILE
 from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
 from canefront.tables import sugar
+from canefront.tables.outlook import SeasonOutlook, season_outlook
 from canefront.tables.worded import MESSAGES, conformed, with_messages
 
 
@@ -63,7 +64,10 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
     )
     left_out = frames["fields"].filter(status="left out").height
     summary = _summary(prepared, result, verdict, run_id, left_out) | season_sugar
-    frames["summary"] = _summary_row(summary)
+    outlook = season_outlook(frames.__getitem__)
+    finish = outlook.finish_date and outlook.finish_date.isoformat()
+    summary["outlook"] = outlook._asdict() | {"finish_date": finish}
+    frames["summary"] = _summary_row(summary, outlook)
     tables = {
         table.name: conformed(frames[table.name].with_columns(run_id=pl.lit(run_id)), table)
         for table in PUBLISHED
@@ -158,12 +162,14 @@ def _run_id(schedule: pl.DataFrame | None) -> str | None:
     return None if schedule is None else next(iter(schedule.get_column("run_id", default=[])), None)
 
 
-def _summary_row(summary: dict[str, Any]) -> pl.DataFrame:
+def _summary_row(summary: dict[str, Any], outlook: SeasonOutlook) -> pl.DataFrame:
     unused = {column.name: 0.0 for column in SUMMARY.columns if column.name.endswith("_cost")}
     row: dict[str, Any] = (
         unused | summary | {f"{name}_cost": cost for name, cost in summary["costs"].items()}
     )
     row |= {key: json.dumps(row[key], ensure_ascii=False) for key in ("input_hashes", "settings")}
+    row |= {"final_t": outlook.final_t, "final_sugar_t": outlook.sugar_t}
+    row["finish_date"] = outlook.finish_date
     row["as_of"] = datetime.fromisoformat(row["as_of"]).date()
     row["created_time"] = datetime.fromisoformat(row["created_time"]).replace(tzinfo=None)
     return with_messages([row], SUMMARY, "note")

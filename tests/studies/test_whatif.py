@@ -71,9 +71,11 @@ def test_each_scenario_in_the_manual_changes_the_settings(tmp_path):
     manual = (Path(__file__).parents[2] / "docs/studies.md").read_text(encoding="utf-8")
     project = write_small_mill(tmp_path, extra_toml=manual.split("```toml")[1].split("```")[0])
     settings = load_settings(project)
+    usual = settings.model_dump(exclude={"scenarios"})
     assert settings.scenarios
-    for overrides in settings.scenarios.values():
-        assert load_settings(project, overrides) != settings
+    for scenario in settings.scenarios.values():
+        rows = scenario.pop("fleet_changes", None)
+        assert rows or load_settings(project, scenario).model_dump(exclude={"scenarios"}) != usual
 
 
 def test_the_faults_of_every_scenario_are_told_together(tmp_path):
@@ -96,7 +98,7 @@ def test_the_command_publishes_a_comparison_beside_the_live_plan(tmp_path, canef
     plan_flow(str(project), START)
     before = fingerprint(project)
     said = canefront("whatif", project, "--as-of", START, "--dask", cluster.scheduler.address)
-    assert "renamed costs 0 more than base, which is within the solver's noise" in said
+    assert "renamed changes nothing in the plan: its difference of 0 from base" in said
     table = pl.read_parquet(project / "published/studies/whatif.parquet")
     assert table.schema == schema(WHATIF)
     assert table.select("scenario", "cane_t", "within_noise").rows() == [
