@@ -25,7 +25,7 @@ SEEDS = 3
 CENT = 0.01
 # About what a core does in a second on a mill of some hundred blocks. A study's solves stop by this
 # count and never by the clock, so that its answer is the same on a busy machine.
-ITERATIONS_PER_S = 100_000
+ITERATIONS_PER_S = 50_000
 
 
 class Extras(NamedTuple):

@@ -68,7 +68,7 @@ def test_every_case_starts_from_the_live_plan_at_its_moment(mill):
 
 def test_no_solve_of_a_study_stops_by_the_clock(mill):
     stop = Job.of("base", mill.jobs[0].instance, Solver(), 3).stop
-    assert (stop.seconds, stop.iterations) == (None, 300_000)
+    assert (stop.seconds, stop.iterations) == (None, 150_000)
 
 
 def test_a_hired_front_cuts_more_and_is_paid_for_its_own_days(mill):
