@@ -21,7 +21,7 @@ Part = TypeVar("Part", bound=BaseModel)
 class Source:
     """Who asks for an adjustment. An order and a fire also name the planner's row."""
 
-    kind: Literal["order", "fire", "ripener", "over age", "open field", "commitment"]
+    kind: Literal["order", "fire", "ripener", "over age", "open field", "leftover", "commitment"]
     order_id: str | None = None
     file: str | None = None
     row: int | None = None

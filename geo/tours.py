@@ -66,6 +66,10 @@ class Roads:
         gap_km = math.dist(left[:2], entered[:2]) - left.radius_km - entered.radius_km
         return self.detour * gap_km if gap_km > HEADLAND_KM else 0.0
 
+    def measured_km(self, km: float, extra_km: float) -> float:
+        """The road between two fields, if that between their blocks is `extra_km` longer."""
+        return round(max(km + extra_km, km / max(1, self.detour)), 6)
+
     def hop(self, left: Place, entered: Place, machines: float) -> Hop:
         return self.trip(self.km(left, entered), machines)
 
@@ -73,6 +77,9 @@ class Roads:
         """The machines drive a short way together, and are carried a long way in turns."""
         if km <= self.max_drive_km:
             return Hop(km, km / self.drive_kmh, by_lowboy=False)
+        return self.carry(km, machines)
+
+    def carry(self, km: float, machines: float) -> Hop:
         trip_h = (km / self.lowboy_kmh + self.handling_h) / self.efficiency
         # Spare lowboys shorten the wait, but cannot go faster than the road allows.
         return Hop(km, max(trip_h * machines / self.lowboys, km / self.lowboy_kmh), by_lowboy=True)

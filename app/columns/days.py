@@ -19,7 +19,12 @@ CLOSURES = run_table(
     "closures",
     "One row for each span of the coming `report.days` that is known to be lost. Rows may overlap.",
     Column("date", "date", "The mill's day."),
-    Column("kind", "text", "mill, rain, wet ground or outage; past is the time before the plan."),
+    Column(
+        "kind",
+        "text",
+        "mill, rain, wet ground or outage; past is the time before the plan,"
+        " and move the rest of a trip that was then under way.",
+    ),
     Column("front", "id", "The front; null for all of them."),
     Column("block", "id", "The block; null for all of them."),
     Column("start_time", "timestamp", "Its first moment."),

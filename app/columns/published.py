@@ -94,6 +94,11 @@ MOVES = run_table(
     Column("to_field", "id", "The field it enters; null if it cuts nothing there."),
     Column("field_km", "number", "Road distance between those fields, which sets the times.", "km"),
     Column("by_lowboy", "boolean", "Whether the machines are carried, and not driven."),
+    Column(
+        "lowboys_shared_with",
+        "text",
+        "On the ordered days, other fronts that need the lowboys at the same time.",
+    ),
 )
 FIELD_ORDER = run_table(
     "field_order",
@@ -312,7 +317,10 @@ SUMMARY = run_table(
     _money("vinasse_cost", "Vinasse shortfall at its price."),
     _money("moves_cost", "Moves and their machine-km at their prices."),
     _money("preference_cost", "Cutting away from each block's best time."),
-    _money("orders_cost", "The weight on late or unmet orders, age, ripeners and open fields."),
+    _money(
+        "orders_cost",
+        "The weight on late or unmet orders, age, ripeners, open fields and leftovers.",
+    ),
     _money("changes_cost", "Changes to the last plan's fixed and steady days."),
     _money("limits_cost", "Quotas and the mill's own limits that have a price."),
     _money("unmet_cost", "The weight on rules that cannot be met; no money is paid."),

@@ -160,6 +160,21 @@ def too_fast(tables: DayTables) -> pl.DataFrame:
     )
 
 
+def too_few_lowboys(tables: DayTables) -> pl.DataFrame:
+    """Trips of the ordered days that leave while other fronts have the lowboys that they need."""
+    lowboys = tables.settings.fleet.lowboys
+    days = tables.mill_day(_START) - tables.periods.select(tables.mill_day(_START.min())).item()
+    trips = tables.moves.filter("by_lowboy", days.dt.total_days() < tables.settings.report.days)
+    trips = trips.select("front", _START, _END, needed=pl.col("machines").clip(None, lowboys))
+    return (
+        trips.join(trips, how="cross")
+        .filter(pl.col("start_time_right") <= _START, pl.col("end_time_right") > _START)
+        .group_by("front", "start_time")
+        .agg(pl.sum("needed_right"))
+        .filter(pl.col("needed_right") > lowboys)
+    )
+
+
 def over_the_mill(tables: DayTables) -> pl.DataFrame:
     most = dict(tables.settings.demand.max_t_per_day or {})
     most_t = pl.col("date").dt.month().replace_strict(most, default=None, return_dtype=pl.Float64)
@@ -176,6 +191,7 @@ RULES: tuple[Rule, ...] = (
 AIMS: dict[Rule, Severity] = {
     too_late: "warning",
     too_fast: "warning",
+    too_few_lowboys: "warning",
     over_the_mill: "warning",
     crumbs: "info",
 }

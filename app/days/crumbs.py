@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from canefront.days.plan import Share, Stint
 from canefront.days.scene import Scene
-from canefront.days.shares import DUST_T
 from canefront.models.checker import CheckedLot
 from canefront.models.linear import LinearProgram
+from canefront.models.tonnes import DUST_T
 
 # The weight of a tonne that is shifted, and of a tonne by which a crumb misses its aim. A crumb in
 # a later week weighs too little to change a day that crews were given.

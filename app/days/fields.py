@@ -7,9 +7,9 @@ from itertools import accumulate
 
 from canefront.days.plan import Share
 from canefront.days.scene import Pile, Scene
-from canefront.days.shares import DUST_T
 from canefront.geo.tours import Place
 from canefront.models.checker import CheckedLot
+from canefront.models.tonnes import DUST_T
 
 
 def choose_fields(scene: Scene, lots: Sequence[CheckedLot], shares: Sequence[Share]) -> list[Share]:

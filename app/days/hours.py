@@ -39,7 +39,7 @@ class OpenHours:
         self._machines = {front.id: front.machines for front in instance.fronts}
         self.shifts: dict[str, list[Shift]] = {}
         for period in instance.periods:
-            start, end = (math.ceil(self._ticks(moment)) for moment in clock(period))
+            start, end = map(self.tick, clock(period))
             midnights = range((start // TICKS_PER_DAY + 1) * TICKS_PER_DAY, end, TICKS_PER_DAY)
             self.shifts[period.id] = [
                 Shift(first, last, self.day(first), period.id)
@@ -47,12 +47,17 @@ class OpenHours:
             ]
         self.end = end
         self._closures: dict[str | None, list[dict[str, Any]]] = defaultdict(list)
-        for closure in derived["derived.closures"].to_dicts():
+        closures = [derived["derived.closures"], derived["derived.journeys"]]
+        for closure in pl.concat(closures, how="diagonal_relaxed").to_dicts():
             self._closures[closure["block"]].append(closure)
         self._strengths: dict[tuple[str, str | None], list[float]] = {}
 
     def time(self, tick: int) -> datetime:
         return self._origin + tick * TICK
+
+    def tick(self, moment: datetime) -> int:
+        """The first tick at or after the moment."""
+        return math.ceil(self._ticks(moment))
 
     def day(self, tick: int) -> date:
         return self._origin.date() + timedelta(tick // TICKS_PER_DAY)

@@ -50,6 +50,8 @@ class Trip(NamedTuple):
     end_time: datetime
     field_km: float
     by_lowboy: bool
+    # On the ordered days, the other fronts that need the lowboys at the same time.
+    lowboys_shared_with: str | None = None
 
 
 class TimedLot(NamedTuple):

@@ -15,8 +15,8 @@ from canefront.replanning.timing import clock
 
 # The tables that it reads, which the step that publishes the day plan declares.
 READS = (
-    "derived.closures, derived.days, derived.detour, derived.front_places, derived.standing,"
-    " setup.demand, setup.fleet_trucks, setup.front_machines, setup.horizon"
+    "derived.closures, derived.days, derived.detour, derived.front_places, derived.journeys,"
+    " derived.standing, setup.demand, setup.fleet_trucks, setup.front_machines, setup.horizon"
 )
 
 # A block, and the harvest mode in which a part of it is cut.
@@ -41,6 +41,9 @@ class Scene:
         self.ordered_until: date = derived["setup.horizon"]["ordered_until"].item()
         self.roads = Roads.of(settings, derived["derived.detour"]["detour"].item())
         self.hours = OpenHours(self.instance, derived, settings.nightly.day_starts_h)
+        self.journeys = prepared.memory.journeys
+        # A day whose lots cost more than this to change is one of the fixed days.
+        self.loose_change_per_t = settings.replanning.change_per_t
         self.days = _mill_days(derived["derived.days"], derived["setup.demand"])
         self._harvest_tph = dict(prepared.blocks["block", "harvest_tph"].iter_rows())
         self._manual_tph = settings.harvest.manual_tph
@@ -91,8 +94,8 @@ class Scene:
         centres = self._centres[lot.from_block], self._centres[lot.block]
         extra_km = lot.move_km - self.roads.detour * math.dist(centres[0][:2], centres[1][:2])
         km = self.roads.km(self.place(lot.from_block, left), self.place(lot.block, entered))
-        km = max(km + extra_km, km / max(1, self.roads.detour))
-        return self.roads.trip(round(km, 6), self.fronts[lot.front].machines)
+        km = self.roads.measured_km(km, extra_km)
+        return self.roads.trip(km, self.fronts[lot.front].machines)
 
 
 def _promised(prepared: Prepared, until: date, standing: set[str]) -> dict[str, list[str]]:
@@ -118,10 +121,11 @@ def _last_fields(prepared: Prepared, front: str) -> list[str | None]:
         moment = prepared.instance.periods[0].start
         begun = previous.day_plan.filter(pl.col("start_time") < moment, front=front)
         ordered = begun["field"].tail(1).to_list() or [previous.memory.stands.get(front)]
-        if arrival := previous.arrivals(clock(prepared.instance.periods[0])[0]).get(front):
-            ordered.insert(0, arrival[1])
+        if trip := previous.journeys(clock(prepared.instance.periods[0])[0]).get(front):
+            ordered.insert(0, trip.field)
     unreported = any(cut.front == front for cut in prepared.memory.assumed)
-    return ordered + seen if unreported else seen + ordered
+    on_the_road = front in prepared.memory.journeys
+    return ordered + seen if unreported or on_the_road else seen + ordered
 
 
 def _mill_days(days: pl.DataFrame, demand: pl.DataFrame) -> dict[date, MillDay]:

@@ -9,11 +9,10 @@ from canefront.days.plan import Share, Shift
 from canefront.days.scene import Scene
 from canefront.models.arrays import Flags, Floats
 from canefront.models.checker import CheckedLot
+from canefront.models.tonnes import DUST_T
 
-# A lot of less than this is left over from arithmetic, and only brings its front to the block.
-DUST_T = 0.005
 # A front whose days would have less than this share of its mean day's cane works fewer days.
-THIN_SHARE = 0.5
+THIN_SHARE = 0.6
 # Each of those fewer days gets at least this share of its usual day, on which an average tonne of
 # its cane is cut. Unlike the mean, the usual day is not dragged down by the thin ones.
 SENSIBLE_SHARE = 0.6
@@ -77,7 +76,7 @@ class _Period:
         use = (busy_h / max(scene.periods[period].hours, 1e-9)).clip(1e-9, 1)
         self.full_t = _scaled(self.open, self.tonnes / use)
         hours = (hours + 1e-9) * self.open.any(axis=0)
-        self.even_t = self.tonnes.sum() * hours / hours.sum()
+        self.even_t = _filled(self.tonnes.sum(), hours, self.most_t)
         # By front: the least cane on a day that it works, which is none unless it is thin.
         self.floor_t = np.zeros(len(lots))
         self.working = self.open > 0
@@ -151,6 +150,17 @@ class _Period:
         lost_t, even_lost_t = ((self.least_t - t).clip(0).sum() for t in (crush_t, self.even_t))
         fed = steady or lost_t <= even_lost_t + DUST_T
         return bool(fed and np.all(crush_t <= self.most_t + DUST_T))
+
+
+def _filled(tonnes: float, hours: Floats, most_t: Floats) -> Floats:
+    """Shares the tonnes by hours. What would pass a day's most goes to the days that have room."""
+    days_t = tonnes * hours / hours.sum()
+    for _ in hours:
+        over_t, room = (days_t - most_t).clip(0).sum(), hours * (days_t < most_t)
+        if over_t <= DUST_T or room.sum() < 1e-6:
+            break
+        days_t = np.minimum(days_t, most_t) + over_t * room / room.sum()
+    return days_t
 
 
 def _scaled(rows: Floats, totals: Floats) -> Floats:

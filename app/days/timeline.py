@@ -3,10 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby, pairwise
 
 from canefront.days.hours import TICKS_PER_DAY, TICKS_PER_H
+from canefront.days.lowboys import Booking, journey_bookings, lowboys_for, name_clashes, stagger
 from canefront.days.plan import DayPlan, Share, Shift, Stint, TimedLot, Trip
 from canefront.days.scene import Scene
 from canefront.geo.tours import Hop
@@ -29,8 +31,8 @@ class _Task:
     # The ticks that the cutting takes the whole front at full speed.
     work: float = 0.0
     hurried: bool = False
-    # The tick at which the front sets out, if it makes the trip before the share's shift.
-    leaves_early: int | None = None
+    # The tick at which the front sets out, if that is settled before the cutting is timed.
+    leaves: int | None = None
 
     @property
     def hop_ticks(self) -> int:
@@ -38,8 +40,8 @@ class _Task:
 
     @property
     def trip_ticks(self) -> int:
-        """The ticks that the trip takes out of the share's shift."""
-        return self.hop_ticks if self.leaves_early is None else 0
+        """The ticks that the trip takes out of the time for cutting."""
+        return self.hop_ticks if self.leaves is None else 0
 
 
 # When a task begins, and the unbroken runs of ticks in which it cuts.
@@ -48,14 +50,47 @@ _Laid = tuple[int, list[list[int]]]
 
 def lay_on_clock(scene: Scene, lots: Sequence[CheckedLot], shares: Sequence[Share]) -> DayPlan:
     timeline = _Timeline(scene, lots, shares)
-    for front, own in groupby(shares, lambda share: lots[share.lot].front):
-        free = scene.hours.shifts[scene.instance.periods[0].id][0].start
-        for shift, tasks in groupby(timeline.tasks(front, list(own)), lambda t: t.share.shift):
-            free = timeline.add_shift(front, shift, list(tasks), free)
+    routes = {
+        front: timeline.tasks(front, list(own))
+        for front, own in groupby(shares, lambda share: lots[share.lot].front)
+    }
+    _share_lowboys(_Timeline(scene, lots, shares), routes)
+    for front, tasks in routes.items():
+        timeline.add_route(front, tasks)
     timed = [
         TimedLot(lot, *map(scene.hours.time, timeline.ticks[turn])) for turn, lot in enumerate(lots)
     ]
-    return DayPlan(timed, timeline.stints, timeline.trips)
+    return DayPlan(timed, timeline.stints, name_clashes(scene, lots, timeline.trips))
+
+
+def _share_lowboys(draft: "_Timeline", routes: dict[str, list[_Task]]) -> None:
+    """Settles when each trip by lowboy leaves, on the ordered days and the day after them."""
+    scene, carried = draft.scene, {}
+    bookings = [[booking] for booking in journey_bookings(scene)]
+    for front, route in routes.items():
+        tasks = [task for task in route if task.share.shift.day <= scene.ordered_until]
+        known = len(draft.trips)
+        draft.add_route(front, [replace(task) for task in tasks])
+        travelled = [n for n, task in enumerate(tasks) if task.hop]
+        wishes = {
+            n: scene.hours.tick(trip.start_time)
+            for n, trip in zip(travelled, draft.trips[known:], strict=True)
+            if trip.by_lowboy
+        }
+        bookings.append([])
+        edges = [0, *wishes, len(tasks)]
+        for (before, turn), after in zip(pairwise(edges), edges[2:], strict=False):
+            task, wish = tasks[turn], wishes[turn]
+            earliest = partial(draft.earliest, front, tasks[before : turn + 1])
+            latest = partial(draft.latest, front, tasks[turn:after])
+            booking = Booking(wish, task.hop_ticks, lowboys_for(scene, front), earliest, latest)
+            if task.hurried:
+                booking = Booking.fixed(wish, booking.ticks, booking.lowboys)
+            bookings[-1].append(booking)
+            carried[booking] = task
+    for booking, tick in stagger(bookings, scene.roads.lowboys).items():
+        if booking in carried:
+            carried[booking].leaves = tick
 
 
 class _Timeline:
@@ -91,6 +126,12 @@ class _Timeline:
             if share.field:
                 here, task.work = share.field, self._work(lot, share.tonnes)
             tasks.append(task)
+        # Urgent cane, and whatever comes before it in its shift, is cut at full speed.
+        hurried = None
+        for task in reversed(tasks):
+            if task.work and self._block(task) in scene.urgent:
+                hurried = task.share.shift
+            task.hurried = task.share.shift == hurried
         return tasks
 
     def _work(self, lot: CheckedLot, tonnes: float) -> float:
@@ -103,20 +144,55 @@ class _Timeline:
         ticks = sum(self.hours.open_ticks(lot.front, lot.block, shift) for shift in shifts)
         return max(1e-6, part * ticks * tonnes / lot.tonnes)
 
-    def add_shift(self, front: str, shift: Shift, tasks: list[_Task], free: int) -> int:
-        """Returns the tick at which the front is free again."""
-        # Urgent cane, and whatever comes before it, is cut at full speed.
-        urgent = [n for n, t in enumerate(tasks) if t.work and self._block(t) in self.scene.urgent]
-        for task in tasks[: max(urgent, default=-1) + 1]:
-            task.hurried = True
-        if self._may_leave_early(tasks[0], free, shift):
-            tasks[0].leaves_early = free
-        start = max(free, shift.start)
-        pace = self._pace(front, shift, tasks, start)
-        laid, end = self._lay(front, tasks, start, pace)
-        for task, (begins, runs) in zip(tasks, laid, strict=True):
-            self._record(front, task, begins, runs)
-        return end
+    def add_route(self, front: str, tasks: list[_Task]) -> None:
+        """Lays out one leg after another. A leg ends with its shift, or at a settled trip."""
+        legs: list[list[_Task]] = []
+        for task in tasks:
+            if not legs or task.leaves is not None or task.share.shift != legs[-1][0].share.shift:
+                legs.append([])
+            legs[-1].append(task)
+        free = self._first_free(front)
+        for leg, following in zip(legs, [*legs[1:], None], strict=False):
+            first, shift = leg[0], leg[0].share.shift
+            if first.leaves is None and self._may_leave_early(first, free, shift):
+                first.leaves = free
+            if first.leaves is not None:
+                first.leaves = max(first.leaves, free)
+                free = first.leaves + first.hop_ticks
+            start, end = max(free, shift.start), shift.end
+            if following and following[0].leaves is not None:
+                end = min(end, following[0].leaves)
+            laid, free = self._lay(front, leg, start, self._pace(front, leg, start, end))
+            for task, (begins, runs) in zip(leg, laid, strict=True):
+                self._record(front, task, begins, runs)
+
+    def _first_free(self, front: str) -> int:
+        start = self.hours.shifts[self.scene.instance.periods[0].id][0].start
+        trip = self.scene.journeys.get(front)
+        return max(start, self.hours.tick(trip.end_time)) if trip else start
+
+    def earliest(self, front: str, tasks: list[_Task], arrived: int | None) -> int:
+        """When the last task's trip can leave, if the others are cut at full speed.
+
+        `arrived` is the end of the first task's trip, if that is one by lowboy.
+        """
+        tick = self._first_free(front) if arrived is None else arrived
+        for turn, task in enumerate(tasks[:-1]):
+            made = replace(task, hop=None) if turn == 0 and arrived is not None else task
+            tick = self._lay(front, [made], max(tick, task.share.shift.start), 1)[1]
+        return max(tick, tasks[-1].share.shift.start - TICKS_PER_DAY + 1)
+
+    def latest(self, front: str, tasks: list[_Task], leaves: int | None) -> int:
+        """When the first task's trip must leave, for all to be done before the next trip."""
+        tick = self.hours.end if leaves is None else leaves
+        for task in reversed(tasks):
+            tick, owed = min(tick, task.share.shift.end), task.work
+            strength = self.hours.strength(front, self._block(task))
+            while owed > 0 and tick > 0:
+                tick -= 1
+                owed -= strength[tick]
+            tick -= task.hop_ticks
+        return tick
 
     def _may_leave_early(self, task: _Task, free: int, shift: Shift) -> bool:
         """A front that has done its day's work travels at once, and does not wait for midnight.
@@ -132,15 +208,18 @@ class _Timeline:
             if shifts
         )
 
-    def _pace(self, front: str, shift: Shift, tasks: list[_Task], start: int) -> float:
-        """How many times longer than at full speed the cutting takes, so as to fill the shift."""
+    def _pace(self, front: str, tasks: list[_Task], start: int, until: int) -> float:
+        """How many times longer than at full speed the cutting takes, so as to fill the leg."""
         if not (work := sum(task.work for task in tasks)):
             return 1
+        shift = tasks[0].share.shift
         shift_t = self._shift_t[shift]
         mean_t = sum(shift_t.values()) / (sum(self.hours.machines(f, shift) for f in shift_t) or 1)
         ticks = self.hours.open_ticks(front, None, shift)
         machines = self.hours.machines(front, shift) or 1
-        longest = ticks * shift_t[front] / machines / (SLOWEST_SHARE * mean_t)
+        leg_t = sum(task.share.tonnes for task in tasks if task.work)
+        longest = ticks * leg_t / machines / (SLOWEST_SHARE * mean_t)
+        ticks = self.hours.open_ticks(front, None, shift._replace(start=start, end=until))
         paced = sum(task.work for task in tasks if not task.hurried)
         slow = max(1, min(ticks, longest) - work + paced) / paced if paced else 1.0
         slow = max(1, slow)
@@ -148,14 +227,14 @@ class _Timeline:
         fast = 0.0
         for tried in (slow, max(0, pace)):
             end = self._lay(front, tasks, start, tried)[1]
-            if end == shift.end or (end < shift.end and tried == slow):
+            if end == until or (end < until and tried == slow):
                 return tried
-        # If even the trips do not fit, the work runs on into the next shift at full speed.
-        if self._lay(front, tasks, start, 0)[1] > shift.end:
+        # If even the trips do not fit, the work runs on past the leg's end at full speed.
+        if self._lay(front, tasks, start, 0)[1] > until:
             return 1
         for _ in range(_ROUNDS):
             pace = (fast + slow) / 2
-            fits = self._lay(front, tasks, start, pace)[1] <= shift.end
+            fits = self._lay(front, tasks, start, pace)[1] <= until
             fast, slow = (pace, slow) if fits else (fast, pace)
         return fast
 
@@ -184,8 +263,8 @@ class _Timeline:
 
     def _record(self, front: str, task: _Task, begins: int, runs: list[list[int]]) -> None:
         share, time, arrives = task.share, self.hours.time, begins + task.trip_ticks
-        if task.leaves_early is not None:
-            begins = task.leaves_early
+        if task.leaves is not None:
+            begins = task.leaves
         if task.hop:
             span = time(begins), time(begins + task.hop_ticks)
             way = (task.kind, task.from_field, task.to_field, *span)

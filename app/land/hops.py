@@ -1,13 +1,18 @@
-"""The hours and money that a front spends on hops between the fields of one block."""
+"""The hours and money that a front spends on hops between the fields of one block, and the
+blocks between which it drives."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
+from scipy.spatial import KDTree
+
 from canefront.context import RunContext
-from canefront.geo.tours import Place, Roads, tour
+from canefront.geo.tours import HEADLAND_KM, Place, Roads, tour
 from canefront.models.instance import Mode
+from canefront.settings.project import Settings
 
 # Fields that are already cut count too, so that a block's rates hold from night to night.
 _FIELDS = """
@@ -23,23 +28,57 @@ class Hops(NamedTuple):
     cost_per_t: float = 0.0
 
 
-def block_hops(context: RunContext) -> dict[tuple[str, Mode], Hops]:
-    """By block and mode, for an average front of that mode that makes the block's whole tour."""
-    settings, costs = context.settings, context.settings.costs
-    roads = Roads.of(settings, context.warehouse.value("SELECT detour FROM derived.detour"))
+class Tours(NamedTuple):
+    roads: Roads
+    # Both by block. Its fields are in the order of its tour.
+    fields: dict[str, list[Place]]
+    tonnes: dict[str, float]
+
+
+def roads_of(context: RunContext) -> Roads:
+    return Roads.of(context.settings, context.warehouse.value("SELECT detour FROM derived.detour"))
+
+
+def block_tours(context: RunContext) -> Tours:
     places: dict[str, list[Place]] = defaultdict(list)
     tonnes: dict[str, float] = defaultdict(float)
     for block, estimate_t, *place in context.warehouse.rows(_FIELDS):
         places[block].append(Place(*place))
         tonnes[block] += estimate_t
     tours = {block: [fields[n] for n in tour(fields)] for block, fields in places.items()}
+    return Tours(roads_of(context), tours, tonnes)
 
+
+def next_door(tours: Tours, blocks: list[str]) -> Iterator[tuple[int, int, float]]:
+    """The positions of each block and of one that a front can drive on to, and the km of the drive.
+
+    A front leaves from either end of its tour, and enters at the nearer end of the next. So the
+    drive is the longer of those two ways.
+    """
+    roads = tours.roads
+    ends = {n: (own[0], own[-1]) for n, b in enumerate(blocks) if (own := tours.fields.get(b))}
+    places = [(n, place) for n, both in ends.items() for place in both]
+    if not places:
+        return
+    reach_km = max(HEADLAND_KM, roads.max_drive_km / roads.detour)
+    reach_km += 2 * max(place.radius_km for _, place in places)
+    close = KDTree([place[:2] for _, place in places]).query_pairs(reach_km)
+    for a, b in sorted({(places[i][0], places[j][0]) for i, j in close}):
+        for origin, target in ((a, b), (b, a)) if a != b else ():
+            km = max(min(roads.km(left, end) for end in ends[target]) for left in ends[origin])
+            if km <= roads.max_drive_km:
+                yield origin, target, km
+
+
+def block_hops(settings: Settings, tours: Tours) -> dict[tuple[str, Mode], Hops]:
+    """By block and mode, for an average front of that mode that makes the block's whole tour."""
+    costs, roads, tonnes = settings.costs, tours.roads, tours.tonnes
     found = {}
     for mode in {front.mode for front in settings.fronts}:
         fronts = [front for front in settings.fronts if front.mode == mode]
         machines = fmean(front.machines for front in fronts)
         at_work = fmean(front.machines * front.hours_per_day / 24 for front in fronts)
-        for block, fields in tours.items():
+        for block, fields in tours.fields.items():
             hops = [roads.hop(left, entered, machines) for left, entered in pairwise(fields)]
             machine_h = at_work * sum(hop.hours for hop in hops)
             cost = costs.move_per_machine_km * machines * sum(hop.km for hop in hops)

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from canefront.context import RunContext
-from canefront.land.hops import Hops, block_hops
+from canefront.land.hops import Hops, block_hops, block_tours
 from canefront.models.instance import (
     Block,
     Costs,
@@ -15,12 +15,12 @@ from canefront.models.instance import (
     Front,
     Instance,
     Mode,
-    Moves,
     Period,
     Rates,
 )
 from canefront.parameters.evenness import evenness
 from canefront.parameters.limits import by_two_keys, limits
+from canefront.parameters.moves import block_moves
 
 _BLOCK_KEYS = (
     "tonnes",
@@ -33,6 +33,26 @@ _BLOCK_KEYS = (
     "value_per_t",
     "standover_value_per_t",
 )
+# A front that is on the road when the plan begins is not available until it arrives.
+_AVAILABILITY = """
+WITH travelling AS (
+    SELECT
+        front,
+        period,
+        sum(
+            availability * hours * greatest(0, epoch(least(j.end_time, s.end_time) - s.start_time))
+                / epoch(s.end_time - s.start_time)
+        ) / nullif(sum(hours), 0) AS share
+    FROM derived.front_spells s
+    JOIN derived.journeys j USING (front)
+    GROUP BY front, period
+)
+SELECT front, period, round(greatest(0, availability - coalesce(share, 0)), 6) AS available
+FROM derived.availability
+LEFT JOIN travelling USING (front, period)
+WHERE available <> 1
+ORDER BY ALL
+"""
 
 
 def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, str]) -> Instance:
@@ -62,21 +82,21 @@ def build_instance(context: RunContext, blocks: pl.DataFrame, starts: dict[str, 
             "value_per_t": values[row["block"]],
             "standover_value_per_t": left.get(row["block"]),
         }
-    hops, costs = block_hops(context), Costs(**dict(settings.costs))
+    tours, costs = block_tours(context), Costs(**dict(settings.costs))
+    hops = block_hops(settings, tours)
+    to_cut = [_block(row, scores[row["block"]], settings.harvest.manual_tph, hops) for row in rows]
     return Instance(
         name=settings.mill.name,
         periods=_periods(context),
         demand=[Demand(**row) for row in demand.to_dicts()],
-        blocks=[
-            _block(row, scores[row["block"]], settings.harvest.manual_tph, hops) for row in rows
-        ],
+        blocks=to_cut,
         fronts=_fronts(context, names, starts),
         fleet=Fleet(
             **dict(settings.fleet),
             max_fronts_per_block=settings.moves.max_fronts_per_block,
             truckload_t=settings.haul.loads * settings.haul.load_t,
         ),
-        moves=_moves(context, names),
+        moves=block_moves(context, to_cut, tours),
         costs=costs,
         evenness=evenness(costs),
         limits=list(limits(context)),
@@ -130,11 +150,7 @@ def _block(
 
 def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> list[Front]:
     reach = by_two_keys(context.warehouse, "SELECT front, block, min_lot_t FROM derived.reach")
-    availability = by_two_keys(
-        context.warehouse,
-        "SELECT front, period, availability FROM derived.availability"
-        " WHERE availability <> 1 ORDER BY ALL",
-    )
+    availability = by_two_keys(context.warehouse, _AVAILABILITY)
     return [
         Front(
             id=(name := row["front"]),
@@ -146,24 +162,3 @@ def _fronts(context: RunContext, blocks: list[str], starts: dict[str, str]) -> l
         )
         for row in context.warehouse.frame("FROM setup.fronts").to_dicts()
     ]
-
-
-def _moves(context: RunContext, blocks: list[str]) -> Moves:
-    """Matrices grow with the square of the blocks, so they are built only for measured roads."""
-    warehouse, moves = context.warehouse, context.settings.moves
-    measured = "SELECT count(*) FROM linked.distance_places WHERE origin_block <> destination_block"
-    if not warehouse.value(measured):
-        return Moves(
-            detour=warehouse.value("SELECT detour FROM derived.detour"),
-            speed_kmh=moves.speed_kmh,
-            handling_h=moves.loading_h + moves.unloading_h,
-            efficiency=moves.efficiency,
-        )
-    pairs = warehouse.frame(
-        "WITH kept AS (SELECT unnest(?::VARCHAR[]) AS block)"
-        " SELECT round(km, 3) AS km, round(hours, 5) AS hours FROM derived.moves"
-        " WHERE origin IN (FROM kept) AND destination IN (FROM kept) ORDER BY origin, destination",
-        [blocks],
-    )
-    km, hours = (column.to_numpy().reshape(len(blocks), len(blocks)).tolist() for column in pairs)
-    return Moves(km=km, hours=hours)

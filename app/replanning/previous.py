@@ -45,6 +45,16 @@ class Cut(BaseModel):
         return self.model_copy(update={"tonnes": self.tonnes * share, "span": (start, end)})
 
 
+class Journey(BaseModel):
+    """A trip on which a front has set out."""
+
+    block: str
+    field: str | None
+    start_time: datetime
+    end_time: datetime
+    by_lowboy: bool
+
+
 class Member(BaseModel):
     block: str
     # A field whose crop has since been cut or replanted ripens anew, and is grouped again.
@@ -118,6 +128,8 @@ class Memory(BaseModel):
     has_day_plan: bool = False
     # By front, the field in which the day plan starts it.
     stands: dict[str, str] = {}
+    # By front, the trip that was under way when the plan began.
+    journeys: dict[str, Journey] = {}
     # By front, the fields still standing that a run with no day plan had ordered, in their order.
     promised: dict[str, list[str]] = {}
 
@@ -199,26 +211,28 @@ class PreviousPlan:
                 cuts.append(cut.model_copy(update={"tonnes": cut.tonnes - past_t}))
         return self._with_arrivals(cuts, as_of, moment)
 
-    def arrivals(self, moment: datetime) -> dict[str, tuple[str, str | None]]:
-        """By front, the block and field that it has reached by the moment, and is yet to cut."""
+    def journeys(self, moment: datetime) -> dict[str, Journey]:
+        """By front, the trip on which it has set out by the moment, unless it has cut since."""
         if self.moves is None or self.day_plan is None:
             return {}
         begun = self.day_plan.filter(pl.col("start_time") < moment).group_by("front")
         last_cut = dict(begun.agg(pl.max("start_time")).iter_rows())
-        trips = self.moves.filter(pl.col("end_time") <= moment).sort("end_time")
+        trips = self.moves.filter(pl.col("start_time") < moment).sort("start_time")
+        journeys = {f: trip for f, trip in self.memory.journeys.items() if trip.end_time > moment}
+        for row in trips.iter_rows(named=True):
+            journeys[row["front"]] = Journey(block=row["to_block"], field=row["to_field"], **row)
         return {
-            front: (self.now(block), field)
-            for front, block, field, arrived in trips.select(
-                "front", "to_block", "to_field", "end_time"
-            ).iter_rows()
-            if arrived > last_cut.get(front, datetime.min)
+            front: trip.model_copy(update={"block": self.now(trip.block)})
+            for front, trip in journeys.items()
+            if trip.end_time > last_cut.get(front, datetime.min)
         }
 
     def _with_arrivals(self, cuts: list[Cut], as_of: date, moment: datetime) -> list[Cut]:
-        """Adds a past cut of no tonnes for each move that is made, so that it is not made again."""
-        arrivals, found = self.arrivals(moment), []
+        """Adds a past cut of no tonnes for each move that is begun, so that none is repeated."""
+        arrivals = {front: trip.block for front, trip in self.journeys(moment).items()}
+        found = []
         for cut in cuts:
-            if cut.day >= as_of and arrivals.pop(cut.front, (None,))[0] == cut.block:
+            if cut.day >= as_of and arrivals.pop(cut.front, None) == cut.block:
                 found.append(cut.model_copy(update={"day": as_of - DAY, "tonnes": 0.0}))
             found.append(cut)
         return found

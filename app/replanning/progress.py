@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import polars as pl
 
 from canefront.context import Horizon, RunContext, StageResult, stage
 from canefront.errors import Finding
 from canefront.messages import Message
-from canefront.replanning.previous import Cut, Grouping, PreviousPlan
+from canefront.replanning.previous import Cut, Grouping, Journey, PreviousPlan
 from canefront.replanning.sightings import Sighting, last_seen
 from canefront.replanning.timing import days_of
 
@@ -42,6 +42,8 @@ class Progress(StageResult):
     worked: dict[str, tuple[date, str]]
     # The block at which each front stands; a front with none arrives anywhere free of charge.
     starts: dict[str, str]
+    # By front, the trip that is under way. Such a front starts at the block that it is bound for.
+    journeys: dict[str, Journey]
     # All the tonnes in the season's actuals.
     reported_t: float
 
@@ -49,7 +51,7 @@ class Progress(StageResult):
 @stage(
     reads="linked.starts, linked.whereabouts, derived.actuals, derived.front_days,"
     " derived.front_spells, setup.front_machines, setup.fronts",
-    makes="derived.assumed, derived.field_turns, derived.front_places",
+    makes="derived.assumed, derived.field_turns, derived.front_places, derived.journeys",
 )
 def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) -> Progress:
     previous, as_of, seen = grouping.previous, horizon.as_of, last_seen(context, horizon)
@@ -85,6 +87,8 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
     ]
     names = dict.fromkeys(("front", "block", "field"), pl.String)
     context.warehouse.put("derived.front_places", pl.DataFrame(places, names, orient="row"))
+    journeys = _under_way(followed, horizon.start_time, starts, seen) if followed else {}
+    _put_journeys(context, horizon, journeys)
     lost = [name for (name,) in context.warehouse.rows(_AT_WORK, [as_of]) if name not in starts]
     if lost and horizon.as_of > context.settings.season.start:
         message = Message("replanning.no_place", count=len(lost), fronts=lost)
@@ -94,9 +98,43 @@ def track_progress(context: RunContext, horizon: Horizon, grouping: Grouping) ->
         cuts=cuts,
         worked=worked,
         starts=starts,
+        journeys=journeys,
         reported_t=reported_t,
         findings=(*findings, *notes),
     )
+
+
+def _under_way(
+    previous: PreviousPlan,
+    moment: datetime,
+    starts: dict[str, str],
+    seen: dict[str | None, Sighting],
+) -> dict[str, Journey]:
+    """The last plan's trips that have not ended, unless there is news of where the front is."""
+
+    def has_news(front: str, trip: Journey) -> bool:
+        last = seen.get(front)
+        if last is None or last.moment is None or last.moment < trip.start_time:
+            return False
+        # Loads from the field that a front has left are still weighed while it travels.
+        return last.stated or trip.field in last.fields.values()
+
+    return {
+        front: trip
+        for front, trip in previous.journeys(moment).items()
+        if trip.end_time > moment and starts.get(front) == trip.block and not has_news(front, trip)
+    }
+
+
+def _put_journeys(context: RunContext, horizon: Horizon, journeys: dict[str, Journey]) -> None:
+    """The rest of each trip, as hours that are closed to its front."""
+    rows = [
+        (horizon.as_of, "move", front, horizon.start_time, trip.end_time)
+        for front, trip in journeys.items()
+    ]
+    columns = {"day": pl.Date(), "kind": pl.String(), "front": pl.String()}
+    times = {"start_time": pl.Datetime("us"), "end_time": pl.Datetime("us")}
+    context.warehouse.put("derived.journeys", pl.DataFrame(rows, columns | times, orient="row"))
 
 
 def _last_reported_day(
@@ -236,6 +274,11 @@ def _find_starts(
             worked[front] = (last.day, start)
             # News of today outweighs the plan, unless the front has since gone on with its orders.
             went_on = not last.stated and any(_follows(cut, last) for cut in unreported)
+            if previous and steps and steps[-1].block != start and not (last.stated or unreported):
+                # If its loads show that it has cut all that was ordered, it has set out as told.
+                went_on = steps[-1].tonnes == 0 and _kept_to_plan(
+                    previous, front, past, unreported, worked[front], left_t, remnant_t
+                )
             fresh = last.day >= as_of and not went_on and _is_news(previous, front, last)
             if (fresh or front in strays) and start in left_t:
                 starts[front] = start

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+import polars as pl
+
 from canefront.adjustments import Adjustment, combine
 from canefront.context import Horizon, RunContext, StageResult
+from canefront.land.hops import roads_of
+from canefront.land.leftovers import leftover_adjustments
 from canefront.land.open_fields import open_field_adjustments
 from canefront.land.ripeness import over_age_adjustments, ripener_adjustments
 from canefront.models.instance import Instance
@@ -38,11 +42,16 @@ def steer(
     finishing = {id_: previous.now(block) for id_, block in last_finishing.items() if previous}
     orders = read_orders(context, bare, memory.noticed, finishing)
     fields = context.warehouse.frame("SELECT block, estimate_t, cut_t, tonnes FROM derived.fields")
+    ordered = list(order_adjustments(orders, bare, context.settings))
+    leftovers = list(leftover_adjustments(bare, roads_of(context), ordered))
+    # The wait of a part-cut leftover has no price, or that would send a front for it after all.
+    fields = fields.filter(~pl.col("block").is_in([asked.block for asked in leftovers]))
     asked = [
+        *leftovers,
         *over_age_adjustments(context),
         *open_field_adjustments(fields, bare, horizon.as_of),
         *ripener_adjustments(context, bare, memory.sprayed),
-        *order_adjustments(orders, bare, context.settings),
+        *ordered,
     ]
     sent = send_fronts(combine(bare, asked), orders, previous)
     asked += sent.adjustments
@@ -64,6 +73,7 @@ def steer(
         "reported_t": progress.reported_t,
         "assumed": progress.assumed,
         "worked": progress.worked,
+        "journeys": progress.journeys,
         "orders": [order.key(target) for order in orders for target in order.pending],
         "order_ids": [order.id for order in orders if order.pending],
         "finishing": {order.id: order.stood_at for order in orders if order.stood_at},

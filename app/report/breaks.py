@@ -32,6 +32,8 @@ def trip_words(trip: Mapping[str, Any], place: str, words: Words) -> str:
     if trip["field_km"] < NEXT_DOOR_KM:
         return words("days.next_door", place=place)
     km = words.tenths(trip["field_km"])
+    if fronts := trip.get("lowboys_shared_with"):
+        return words("days.carry_to_shared", place=place, km=km, fronts=fronts)
     return words("days.carry_to" if trip["by_lowboy"] else "days.drive_to", place=place, km=km)
 
 
@@ -110,10 +112,13 @@ def waits_of(tables: Tables, front: str, day: date, stops: list[Stop], words: Wo
     for work in (tables["day_plan"], tables["moves"]):
         today = work.filter(pl.col("end_time") > free, pl.col("start_time") < day_ends, front=front)
         busy += today["start_time", "end_time"].rows()
-    waits = []
+    waits, carried = [], tables["moves"].filter("by_lowboy")
     for start, end in [*sorted(busy), (day_ends, day_ends)]:
         if start - free >= _LONG_WAIT:
-            waits.append(Stop(free, start, words("days.not_needed"), True))
+            taken = carried.filter(pl.col("end_time") > free, pl.col("start_time") < start).height
+            queues = taken and carried.filter(front=front, start_time=start).height
+            text = words("days.waits_for_lowboys" if queues else "days.not_needed")
+            waits.append(Stop(free, start, text, True))
         free = max(free, end)
     return waits
 

@@ -51,7 +51,7 @@ class Moves(Section):
     unloading_h: Amount = Field(0.5, description="Time to unload it.")
     efficiency: float = Field(0.85, gt=0, le=1, description="Share of a move that is not waiting.")
     max_drive_km: Amount = Field(
-        2, description="Longest road between two fields of a block that machines drive themselves."
+        2, description="Longest road between two fields that machines drive themselves."
     )
     min_stay_h: Amount = Field(
         0, description="Least hours of cutting that a visit lasts, unless it finishes the block."

@@ -18,7 +18,7 @@ from canefront.tables.frames import INTEGER, NUMBER, TEXT, TIME, frame_of
 def put_days(plan: CheckedPlan) -> None:
     days = day_plan(plan.prepared, plan.result.lots)
     stints = (INTEGER, pl.Date(), TEXT, TIME, TIME, NUMBER)
-    trips = (INTEGER, TEXT, TEXT, TEXT, TIME, TIME, NUMBER, pl.Boolean())
+    trips = (INTEGER, TEXT, TEXT, TEXT, TIME, TIME, NUMBER, pl.Boolean(), TEXT)
     frames = {
         "lots": _lots(days.lots),
         "stints": frame_of(days.stints, **dict(zip(Stint._fields, stints, strict=True))),
@@ -44,8 +44,9 @@ def _lots(timed: list[TimedLot]) -> pl.DataFrame:
 
 
 @step(
-    reads="derived.closures, plan.periods, published.cutting_orders, published.day_plan,"
-    " published.moves, published.schedule, setup.fleet_trucks, setup.front_machines, setup.fronts"
+    reads="derived.closures, derived.journeys, plan.periods, published.cutting_orders,"
+    " published.day_plan, published.moves, published.schedule, setup.fleet_trucks,"
+    " setup.front_machines, setup.fronts"
 )
 def check_day_plan(plan: CheckedPlan) -> Iterator[Finding]:
     frame, prepared = plan.warehouse.frame, plan.prepared
@@ -57,7 +58,7 @@ def check_day_plan(plan: CheckedPlan) -> Iterator[Finding]:
             moves=frame("FROM published.moves"),
             schedule=frame("FROM published.schedule"),
             periods=frame("FROM plan.periods"),
-            closures=frame("FROM derived.closures"),
+            closures=frame("FROM derived.closures UNION ALL BY NAME FROM derived.journeys"),
             fields=prepared.fields["field", "tonnes", "x_km", "y_km", "area_ha"],
             blocks=prepared.blocks["block", "harvest_tph"],
             fleet=frame(FLEET),

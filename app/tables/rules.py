@@ -63,6 +63,8 @@ def explain_dates(plan: CheckedPlan) -> None:
         by_order = isinstance(why, Message) and why.id in ("model.why.ordered", "model.why.order")
         if by_order and (block, "open field") in kinds and (block, "order") not in kinds:
             reasons[block] = Message("model.why.open_field")
+        if (block, "leftover") in kinds and all(lot.block != block for lot in plan.result.lots):
+            reasons[block] = Message("days.why_leftover")
     columns = {"block": list(reasons), "why_json": [to_json(why) for why in reasons.values()]}
     plan.warehouse.put("plan.why", pl.DataFrame(columns, dict.fromkeys(columns, pl.String)))
 

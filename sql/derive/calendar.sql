@@ -4,6 +4,33 @@
 -- makes: derived.days, derived.period_spells, derived.front_spells, derived.front_days
 -- makes: derived.periods, derived.availability, derived.demand
 
+-- A day is lost if, for half of its hours, it rains or half of the machines or trucks are out. The
+-- mill cannot make that up on other days, so a week or month is split where such days start and end.
+CREATE OR REPLACE TEMP TABLE lost_day_breaks AS
+WITH machines_out AS (
+    SELECT s.start_time, least(f.machines, sum(coalesce(t.machines, f.machines))) AS machines
+    FROM derived.spells s
+    JOIN derived.stop_times t
+        ON t.day = s.day AND s.start_time >= t.start_time AND s.start_time < t.end_time
+    JOIN setup.fronts f USING (front)
+    GROUP BY s.start_time, front, f.machines
+),
+lost AS (
+    SELECT day, coalesce(sum(clock_h) FILTER (
+        NOT mill_stopped AND (
+            stopped
+            OR 2 * trucks_out >= fleet_trucks
+            OR 2 * machines >= (SELECT sum(machines) FROM setup.fronts)
+        )
+    ), 0) >= 12 AS is_lost
+    FROM derived.spells
+    LEFT JOIN (SELECT start_time, sum(machines) AS machines FROM machines_out GROUP BY ALL)
+        USING (start_time)
+    CROSS JOIN setup.settings
+    GROUP BY day
+)
+SELECT day FROM lost QUALIFY is_lost <> lag(is_lost) OVER (ORDER BY day);
+
 CREATE OR REPLACE TEMP TABLE day_periods AS
 -- The parts of a week that is split are W05, W05.2, W05.3.
 WITH long_periods AS (
@@ -15,6 +42,7 @@ WITH long_periods AS (
             printf('W%02d', (day - season_start) // 7 + 1)
         ) AS long_period,
         day IN (FROM derived.period_breaks UNION FROM derived.order_breaks)
+            OR day IN (FROM lost_day_breaks)
             -- A season's first plan keeps its first month's name for the whole month.
             OR (day = daily_until AND daily_until = ordered_until AND as_of = season_start) AS is_break
     FROM derived.weather_days, setup.settings, setup.horizon

@@ -1,5 +1,5 @@
 -- reads: derived.closures, plan.field_state, plan.fronts, plan.lots, published.day_plan
--- reads: published.dispatch, setup.horizon, setup.settings
+-- reads: derived.journeys, published.dispatch, setup.horizon, setup.settings
 -- makes: published.field_order, published.cutting_orders, published.closures
 
 SET VARIABLE sheets_until = (SELECT as_of + report_days::INT FROM setup.horizon, setup.settings);
@@ -59,6 +59,6 @@ ORDER BY position, start_time;
 
 CREATE OR REPLACE TABLE published.closures AS
 SELECT DISTINCT day AS date, kind, front, block, start_time, end_time, machines, trucks
-FROM derived.closures
+FROM (FROM derived.closures UNION ALL BY NAME FROM derived.journeys)
 WHERE day < getvariable('sheets_until')
 ORDER BY ALL;

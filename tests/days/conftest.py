@@ -1,6 +1,7 @@
 """One prepared mill, on which tests lay out lots of their own choosing with no solve."""
 
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -17,7 +18,7 @@ from canefront.tables.outputs import build_outputs
 
 
 @pytest.fixture(scope="session")
-def mill(tmp_path_factory):
+def prepare_mill(tmp_path_factory):
     """Each farm is a block. A7 lies a drive from the rest of A, and A8 a lowboy's trip away.
 
     On the third day the mill stops from 10:00 to 14:00, and on the fifth F2 is out of service.
@@ -32,7 +33,12 @@ def mill(tmp_path_factory):
     add_input(folder, "stops", [stop])
     add_input(folder, "outages", [{"front": "F2", "start": day(4)}])
     overrides = {"demand.min_t_per_day": 0, "inputs.fields.units.area_ha": "ha"}
-    return prepare(folder, as_of=START, overrides=overrides)
+    return partial(prepare, folder, overrides=overrides)
+
+
+@pytest.fixture(scope="session")
+def mill(prepare_mill):
+    return prepare_mill(as_of=START)
 
 
 @pytest.fixture(scope="session")

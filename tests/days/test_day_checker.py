@@ -57,7 +57,7 @@ def test_a_sound_day_plan_passes(tables):
     assert list(check_days(tables)) == []
 
 
-@pytest.mark.parametrize("rule", [*RULES, *AIMS])
+@pytest.mark.parametrize("rule", [*RULES, *(aim for aim in AIMS if aim != checker.too_few_lowboys)])
 def test_each_rule_can_fail(tables, rule):
     name, change = SPOILT[rule]
     spoilt = replace(tables, **{name: getattr(tables, name).with_columns(change)})
@@ -67,6 +67,14 @@ def test_each_rule_can_fail(tables, rule):
             list(check_days(spoilt))
     else:
         assert AIMS[rule] in [finding.severity for finding in check_days(spoilt)]
+
+
+def test_two_fronts_cannot_both_have_all_the_lowboys(tables):
+    trip = tables.moves.head(1).with_columns(by_lowboy=True)
+    both = pl.concat([trip, trip.with_columns(front=pl.lit("F2"))])
+    assert checker.too_few_lowboys(replace(tables, moves=both)).height == 0
+    larger = replace(tables, moves=both.with_columns(machines=2))
+    assert checker.too_few_lowboys(larger).height == 2
 
 
 def test_a_day_plan_that_breaks_a_rule_gives_no_tables(week):

@@ -24,6 +24,18 @@ def at(number, hour=0):
     return datetime.combine(day(number), time(hour))
 
 
+def as_previous(plan):
+    lots = tuple(Lot(*row) for row in plan.schedule.select(Lot._fields).iter_rows())
+    instance, memory = plan.prepared.instance, plan.prepared.memory
+    return PreviousPlan(instance, lots, memory, day_plan=plan.day_plan, moves=plan.moves)
+
+
+def sheet(plan, front, folder):
+    """The start, end and text or block of each row."""
+    write_orders(folder / "orders.xlsx", plan.outputs.tables, plan.outputs.settings.report)
+    return [row[1:4] for row in openpyxl.load_workbook(folder / "orders.xlsx")[front].values]
+
+
 def by_day(table):
     return dict(table.group_by("date").agg(pl.sum("tonnes")).filter(pl.col("tonnes") > 0).rows())
 
@@ -155,14 +167,84 @@ def test_a_front_that_has_done_its_day_moves_at_once_and_is_told_of_idle_hours(l
 
 def test_the_next_plan_does_not_repeat_a_move_that_is_made(laid_out):
     plan = laid_out(*SHORT_DAY_THEN_A_MOVE)
-    lots = tuple(Lot(*row) for row in plan.schedule.select(Lot._fields).iter_rows())
-    instance, memory = plan.prepared.instance, plan.prepared.memory
-    last = PreviousPlan(instance, lots, memory, day_plan=plan.day_plan, moves=plan.moves)
+    last = as_previous(plan)
     past = [cut for cut in last.cuts_seen_from(day(7), at(7), at(7)) if cut.day < day(7)]
     assert [(cut.block, cut.tonnes) for cut in past if cut.front == "F2"] == [
         ("C", 300),
         ("C", 70),
         ("A", 0),
     ]
-    assert last.arrivals(at(7)) == {"F2": ("A", plan.moves["to_field"][0])}
-    assert last.arrivals(plan.moves["start_time"][0]) == {}
+    [(front, trip)] = last.journeys(at(7)).items()
+    assert (front, trip.block, trip.field) == ("F2", "A", plan.moves["to_field"][0])
+    assert last.journeys(plan.moves["start_time"][0]) == {}
+
+
+def test_a_plan_made_while_a_front_travels_lets_it_arrive_first(laid_out, prepare_mill, tmp_path):
+    plan = laid_out(("F1", 0, "B", 300), ("F1", 0, "C", 200), ("F1", 1, "C", 500))
+    [move] = plan.moves.to_dicts()
+    moment = move["start_time"] + timedelta(minutes=10)
+    last = as_previous(plan)
+    # The second plan is a rerun, whose last plan no longer has the move.
+    for _ in range(2):
+        prepared = prepare_mill(as_of=moment, previous=last)
+        front, period = prepared.instance.fronts[0], prepared.instance.periods[0]
+        assert front.start == "C"
+        lost = (move["end_time"] - moment) / (at(1) - moment)
+        assert front.availability[period.id] == approx(1 - lost, abs=1e-5)
+        then = laid_out(("F1", period.id, "C", 200), prepared=prepared)
+        assert then.moves.is_empty()
+        assert then.day_plan["field", "start_time"].row(0) == (move["to_field"], move["end_time"])
+        rows = sheet(then, "F1", tmp_path)
+        assert (moment, move["end_time"], "Finish the move that is under way") in rows
+        last = as_previous(then)
+
+
+def with_one_lowboy(mill):
+    fleet = mill.settings.fleet.model_copy(update={"lowboys": 1})
+    instance = mill.instance.model_copy(
+        update={"fleet": mill.instance.fleet.model_copy(update={"lowboys": 1})}
+    )
+    settings = mill.settings.model_copy(update={"fleet": fleet})
+    return replace(mill, settings=settings, instance=instance)
+
+
+def both_move_at_midnight(tonnes):
+    return [
+        (front, number, block, tonnes[number])
+        for front, blocks in (("F1", "BC"), ("F2", "CB"))
+        for number, block in enumerate(blocks)
+    ]
+
+
+def test_fronts_take_turns_on_the_lowboys(mill, laid_out):
+    rows = both_move_at_midnight([450, 450])
+    assert laid_out(*rows).moves["start_time"].to_list() == [at(1), at(1)]
+    plan = laid_out(*rows, prepared=with_one_lowboy(mill))
+    first, second = plan.moves.sort("start_time").to_dicts()
+    assert first["end_time"] == second["start_time"]
+    assert plan.moves["lowboys_shared_with"].to_list() == [None, None]
+    assert by_day(plan.dispatch) == approx({day(0): 900, day(1): 900})
+    assert not [found for found in plan.outputs.findings if found.check == "day plan"]
+
+
+def test_fronts_with_no_time_to_wait_for_the_lowboys_are_told_so(mill, laid_out, tmp_path):
+    short = with_one_lowboy(mill)
+    urgent = short.memory.model_copy(update={"urgent": ["B", "C"]})
+    rows = [("F1", 0, "B", 200), ("F1", 0, "C", 200), ("F2", 0, "C", 200), ("F2", 0, "B", 200)]
+    plan = laid_out(*rows, prepared=replace(short, memory=urgent))
+    assert plan.moves["lowboys_shared_with"].to_list() == ["F2", "F1"]
+    assert any("lowboys are also moving F2" in str(row[2]) for row in sheet(plan, "F1", tmp_path))
+    assert any("needs the lowboys" in str(found) for found in plan.outputs.findings)
+
+
+def test_thin_fronts_take_turns_on_single_days_too(laid_out):
+    rows = [
+        (front, when, block, 2800 if when in ("W04", "W05") else 200)
+        for front, block in (("F1", "B"), ("F2", "C"))
+        for when in (0, 1, 3, 5, "W04", "W05")
+    ]
+    plan = laid_out(*rows)
+    worked = plan.dispatch.filter(pl.col("date") < day(7), pl.col("tonnes") > 0)
+    assert worked["front"].to_list() == ["F1", "F2", "F1", "F2"]
+    assert worked["tonnes"].to_list() == approx([400] * 4)
+    assert plan.schedule.filter(front="F1")["tonnes"].sum() == approx(6400)

@@ -20,3 +20,15 @@ def test_a_hop_by_lowboy_slows_its_block_and_has_a_cost(tmp_path):
     slow_h, quick_h = (16_000 / b.modes["mechanical"].harvest_tph for b in (scattered, compact))
     trip_h = (km / 40 + 1) / 0.85 / prepared.settings.fleet.lowboys
     assert slow_h - quick_h == pytest.approx(trip_h * 15 / 24, rel=0.01)
+
+
+def test_a_move_to_the_block_next_door_takes_the_time_of_a_drive(tmp_path):
+    rows = [row | {"block": row["farm"] + str(n % 8 // 4)} for n, row in enumerate(field_rows())]
+    instance = prepare(write_small_mill(tmp_path, rows), as_of=START).instance
+    turn = {block.id: n for n, block in enumerate(instance.blocks)}
+    front_h = [hours / instance.fleet.lowboys for hours in instance.moves.hours[turn["A0"]]]
+    assert front_h[turn["A0"]] == 0
+    assert front_h[turn["A1"]] == pytest.approx(5 / 60, abs=1e-4)
+    km = instance.moves.km[turn["A0"]][turn["B0"]]
+    assert km == pytest.approx(1.3 * (11**2 + 2**2) ** 0.5, rel=0.01)
+    assert front_h[turn["B0"]] == pytest.approx((km / 40 + 1) / 0.85 / 2, abs=1e-3)

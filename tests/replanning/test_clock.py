@@ -157,7 +157,8 @@ def test_a_front_on_the_wrong_farm_is_not_marched_back(tmp_path, last_night):
     own = {lot.block for lot in last_night.lots if lot.front == "F1"}
     soon = {block for _, _, block in last_night.days(10, 3)}
     theirs = {lot.block for lot in last_night.lots if lot.front == "F2"} - own - soon
-    field = min(name for name, block in blocks.items() if block in theirs)
+    # The front is working on farm A, within which it would only have a short drive back.
+    field = min(name for name, block in blocks.items() if block in theirs and name[0] != "A")
     send(write_mill(tmp_path), [*days_cut(0, 9), cut(10, field, 400), cut(10, "B3", 400, "F2")])
     # Day 11 has no actuals, and the last plan had the front elsewhere.
     tonight = plan_night(tmp_path, 12, last_night)
