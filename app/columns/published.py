@@ -8,7 +8,7 @@ from canefront.columns.fleet_changes import FLEET_CHANGES_MADE
 from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
-from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS
+from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS, VISITS
 from canefront.columns.sprayings import SPRAYING_DATES
 from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
@@ -233,7 +233,8 @@ BLOCKS = run_table(
     Column("harvest_tph", "number", "Cutting rate of one harvester.", "t/h"),
     Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
     tonnes("standover_t", "Cane left for next season."),
-    Column("why", "text", "What decided its date, by the solve's prices; null if it is cut."),
+    Column("why", "text", "The reason for its largest visit, or for standing; null if it is cut."),
+    Column("why_json", "text", "The same as a message's id and arguments."),
     *_LAND,
     *SUGAR_COLUMNS,
 )
@@ -352,7 +353,7 @@ PUBLISHED = (
     *(SCHEDULE, MOVES, FIELD_ORDER, CUTTING_ORDERS, BALANCE, FRONT_USE, STANDOVER, LIMITS),
     *(CHANGES, ORDER_RESULTS, BLOCKS, FIELDS, VALIDATION, RECONCILIATION, SUMMARY),
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
-    *(ORDER_TARGETS, DAY_PLAN, CLOSURES),
+    *(ORDER_TARGETS, DAY_PLAN, CLOSURES, VISITS),
     *SUGAR_TABLES,
     *LEDGER_TABLES,
     FLEET_CHANGES_MADE,

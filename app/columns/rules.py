@@ -4,7 +4,7 @@ from canefront.columns.declare import Column, run_table
 
 LIMITS = run_table(
     "limits",
-    "One row for each shortfall and standover, with the limit that binds.",
+    "One row for each shortfall and standover, with its cause.",
     Column("kind", "text", "lost crush, standover, or the name of a limit, such as vinasse."),
     Column("period", "id", "The period of a shortfall; for a span of them, its last."),
     Column("block", "id", "The block of a standover."),
@@ -15,9 +15,30 @@ LIMITS = run_table(
         "binding_limit",
         "text",
         "no hours, window, sector, availability, maximum demand, truck hours, front hours, limit,"
-        " fronts in a block, commitments, price or moves.",
+        " fronts in a block, commitments, wet ground, price, moves, or none if none stands out.",
     ),
-    Column("reason", "text", "The limit in words."),
+    Column("reason", "text", "The cause in words; null if there was no time to work it out."),
+    Column("reason_json", "text", "The same as a message's id and arguments."),
+    Column(
+        "cause",
+        "text",
+        "What is behind the limit: rain, mill stop, outage, fleet change, order, fire, ripener,"
+        " over age, open field or leftover. Null for a standing limit of the mill.",
+    ),
+    Column("file", "text", "The input file that reports that cause."),
+    Column("row", "integer", "Its row, as a spreadsheet numbers it."),
+)
+VISITS = run_table(
+    "visits",
+    "One row for each stay of a front at a block, with the reason for its date.",
+    Column("front", "id", "The harvest front."),
+    Column("visit", "integer", "The front's stay at a block, from 1; 0 is where it starts."),
+    Column("block", "id", "The block."),
+    Column("start_time", "timestamp", "When cutting starts."),
+    Column("end_time", "timestamp", "When it ends."),
+    Column("tonnes", "number", "Cane to cut.", "t"),
+    Column("why", "text", "What decided its date; null if there was no time to work it out."),
+    Column("why_json", "text", "The same as a message's id and arguments."),
 )
 LIMIT_USE = run_table(
     "limit_use",

@@ -16,7 +16,8 @@ class Message(str):
 
     An argument named `count` chooses between singular and plural. The remedy of the message `x`
     is the entry `x.remedy`, with the same arguments. String operations give plain English text,
-    so nest one message in another rather than joining them.
+    so nest one message in another rather than joining them. As in `{order:within}`, a nested
+    message can lose the capital that it starts with.
     """
 
     id: str
@@ -47,7 +48,8 @@ class _Writer(Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Message):
-            return translate(value, self.language)
+            text = translate(value, self.language)
+            return text[:1].lower() + text[1:] if format_spec == "within" else text
         if isinstance(value, list | tuple):
             return ", ".join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, date):

@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 import pyarrow.parquet
-from polars.selectors import ends_with
 
 from canefront import __version__
 from canefront.columns.published import PAID_COSTS, PUBLISHED, SUMMARY, VALIDATION
@@ -30,7 +29,7 @@ from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
 from canefront.tables import sugar
 from canefront.tables.outlook import SeasonOutlook, season_outlook
-from canefront.tables.worded import MESSAGES, conformed, with_messages
+from canefront.tables.worded import conformed, with_messages
 
 
 @dataclass(frozen=True)
@@ -77,12 +76,11 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
 
 def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -> None:
     """The report also shows the latest results in the folder `studies`."""
-    for name, frame in outputs.tables.items():
+    for table in PUBLISHED:
+        frame = outputs.tables[table.name].select(column.name for column in table.columns)
         # Through a file of our own, so that a full disk is an OSError and a path is never a URL.
-        with (folder / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(
-                _as_arrow(frame.drop(ends_with(MESSAGES))), file, compression="zstd"
-            )
+        with (folder / f"{table.name}.parquet").open("wb") as file:
+            pyarrow.parquet.write_table(_as_arrow(frame), file, compression="zstd")
     text = json.dumps(outputs.summary, indent=1, ensure_ascii=False, allow_nan=False)
     (folder / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8")
     outputs.instance.write(folder / INSTANCE_FILE)

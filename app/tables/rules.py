@@ -1,30 +1,18 @@
-"""How the plan stands to its limits, and what decided each block's date."""
+"""How the plan stands to its limits, and each block's window."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from canefront.columns.frames import from_rows
-from canefront.columns.rules import LIMIT_USE, LIMITS
+from canefront.columns.rules import LIMIT_USE
 from canefront.errors import Finding
-from canefront.messages import Message, to_json
-from canefront.models.explain.binding import bottlenecks
-from canefront.models.explain.why import why_then
+from canefront.messages import Message
 from canefront.prepared import CheckedPlan
 from canefront.settings.load import FILE
 from canefront.sql.steps import step
-from canefront.tables.worded import with_messages
 
 SHOWN_UNMET = 5
-
-
-@step(reads="", makes="published.limits")
-def explain_shortfalls(plan: CheckedPlan) -> None:
-    rows = (
-        vars(limit) | {"binding_limit": limit.limit, "reason": limit.reason}
-        for limit in bottlenecks(plan.prepared.instance, plan.result.lots)
-    )
-    plan.warehouse.put("published.limits", with_messages(rows, LIMITS, "reason").drop("run_id"))
 
 
 @step(reads="", makes="published.limit_use")
@@ -50,23 +38,6 @@ def warn_if_unsettled(plan: CheckedPlan) -> Iterator[Finding]:
         key = "iterations" if plan.prepared.settings.solver.iterations else "time_limit_s"
         message = Message("tables.unsettled", setting=key)
         yield Finding("warning", "not settled", message, file=FILE, field=f"solver.{key}")
-
-
-@step(reads="", makes="plan.why")
-def explain_dates(plan: CheckedPlan) -> None:
-    reasons = why_then(
-        plan.prepared.instance, plan.result.lots, plan.prepared.settings.solver.model
-    )
-    # The instance holds the price of an open field's wait in the same key as that of an order.
-    kinds = {(asked.block, asked.source.kind) for asked in plan.prepared.adjustments}
-    for block, why in reasons.items():
-        by_order = isinstance(why, Message) and why.id in ("model.why.ordered", "model.why.order")
-        if by_order and (block, "open field") in kinds and (block, "order") not in kinds:
-            reasons[block] = Message("model.why.open_field")
-        if (block, "leftover") in kinds and all(lot.block != block for lot in plan.result.lots):
-            reasons[block] = Message("days.why_leftover")
-    columns = {"block": list(reasons), "why_json": [to_json(why) for why in reasons.values()]}
-    plan.warehouse.put("plan.why", pl.DataFrame(columns, dict.fromkeys(columns, pl.String)))
 
 
 @step(reads="", makes="plan.windows")

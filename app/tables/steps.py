@@ -5,7 +5,7 @@ from dataclasses import replace
 from canefront.land import leftovers, open_fields, ripeness
 from canefront.ledger.table import draw_up_ledger
 from canefront.sql.steps import Step, scripts, stage_step
-from canefront.tables import days, frames, rules, sugar, suppliers
+from canefront.tables import days, frames, reasons, rules, sugar, suppliers
 from canefront.weather import steps as weather
 
 PYTHON_STEPS: tuple[Step, ...] = (
@@ -13,10 +13,9 @@ PYTHON_STEPS: tuple[Step, ...] = (
     frames.put_run,
     days.put_days,
     days.check_day_plan,
-    rules.explain_shortfalls,
+    reasons.explain_plan,
     rules.measure_limits,
     rules.list_windows,
-    rules.explain_dates,
     rules.warn_if_unsettled,
     suppliers.warn_of_owners,
     suppliers.warn_of_quotas,

@@ -1,185 +1,164 @@
-"""Names the limit behind each shortfall and standover, from what the plan has used up."""
+"""Names the cause of each shortfall and standover, by trying what would make it smaller.
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+A suspect is eased on paper, and is named only if the plan could then cut more where it falls short.
+"""
 
-from canefront.messages import Message
-from canefront.models.checker import Level, Tally
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from canefront.models.arrays import Flags, Floats
+from canefront.models.checker import Tally
 from canefront.models.checker.limits import levels
-from canefront.models.instance import Block, Front, Instance, Mode, Period
-from canefront.models.plan import Plan
+from canefront.models.explain.causes import Bottleneck, Cause, Setback, Suspect
+from canefront.models.explain.offer import Offers
+from canefront.models.explain.trials import FloorTrial, StandoverTrial, Trial
+from canefront.models.explain.work import Work
 from canefront.models.tonnes import NEGLIGIBLE_T
 
-# In the order in which they are tried.
-Code = Literal[
-    "no hours", "window", "sector", "availability", "maximum demand", "truck hours",
-    "front hours", "limit", "fronts in a block", "commitments", "moves", "price",
-]  # fmt: skip
-Cane = list[tuple[Block, Mode]]
-# A limit counts as reached this close to it: a sliver of spare time buys no move.
-FULL = 0.985
+# Easing a cause must make good the first share of a shortfall or, where none does, the second.
+# So an hour's outage is not blamed for a season's standover.
+MAIN_SHARE, LEAST_SHARE = 1 / 3, 0.1
+# A longer list of causes that only help together tells the planner nothing.
+MOST_CAUSES = 3
+NONE, PRICE, COMMITMENTS = Cause("none"), Cause("price"), Cause("commitments")
+CAPACITIES = (Cause("front hours"), Cause("truck hours"), Cause("maximum demand"))
+# In the order in which they are preferred, after setbacks, capacities and the instance's limits.
+RULES = (
+    *(Cause("no hours"), Cause("wet ground"), Cause("fronts in a block"), COMMITMENTS),
+    *(PRICE, Cause("moves"), Cause("availability"), Cause("sector"), Cause("window")),
+)
 
 
-class Cause(NamedTuple):
-    code: Code
-    # Which of the instance's limits, for the code "limit".
-    name: str | None = None
-
-    @property
-    def reason(self) -> str:
-        return Message(f"model.reason.{self.code.replace(' ', '_')}", limit=self.name)
-
-
-@dataclass(frozen=True)
-class Bottleneck:
-    # "lost crush", "standover", or the name of the instance's limit that is not met.
-    kind: str
-    cause: Cause
-    amount: float
-    unit: str
-    # The last of a span.
-    period: str | None = None
-    block: str | None = None
-    mode: str | None = None
-
-    @property
-    def limit(self) -> Code:
-        return self.cause.code
-
-    @property
-    def reason(self) -> str:
-        return self.cause.reason
+def shortfalls(tally: Tally) -> list[Bottleneck]:
+    """Lost crush, missed limits and standover, with no causes."""
+    found = [
+        Bottleneck("lost crush", short_t, "t", period=period, mode=mode)
+        for (period, mode), short_t in tally.lost_crush_t().items()
+        if short_t > NEGLIGIBLE_T
+    ]
+    found += [
+        Bottleneck(level.limit, amount, level.unit, period=level.last)
+        for level in levels(tally)
+        if (amount := level.short or level.excess)
+    ]
+    for block in tally.instance.blocks:
+        for mode, rates in block.modes.items():
+            if (left_t := block.tonnes * rates.share - tally.cut_t[block.id, mode]) > NEGLIGIBLE_T:
+                found.append(Bottleneck("standover", left_t, "t", block=block.id, mode=mode))
+    return found
 
 
-def bottlenecks(instance: Instance, lots: Plan) -> list[Bottleneck]:
-    use = _Use(Tally(instance, lots, "balanced"))
-    return [*use.lost_crush(), *use.missed_limits(), *use.standovers()]
+def bottlenecks(
+    work: Work, setbacks: Sequence[Setback] = (), give_up: Callable[[], bool] = lambda: False
+) -> list[Bottleneck]:
+    """The shortfalls with their causes. Those that are not reached in time have none."""
+    found = shortfalls(work.tally)
+    if not found:
+        return found
+    offers = Offers(work, setbacks)
+    standing = {(x.block, x.mode): n for n, x in enumerate(found) if x.block}
+    with suppress(TimeoutError):
+        for n, short in enumerate(found):
+            if short.block is None:
+                found[n] = replace(short, causes=_floor_causes(short, offers, setbacks, give_up))
+        if standing:
+            trial = StandoverTrial(work)
+            inquiry = _Inquiry(trial, offers, setbacks, give_up)
+            for p, causes in zip(trial.piles, inquiry.causes(), strict=True):
+                block, mode = work.problem.piles[p]
+                if (at := standing.get((block.id, mode))) is not None:
+                    found[at] = replace(found[at], causes=causes)
+    return found
 
 
-class _Use:
-    def __init__(self, tally: Tally) -> None:
-        self.tally, self.instance = tally, tally.instance
-        self.sectors = {
-            front.id: set(tally.blocks if front.blocks is None else front.blocks)
-            for front in self.instance.fronts
-        }
-        self.most_t = {(d.period, d.mode): d.max_t for d in self.instance.demand}
-        self.cane = [(block, mode) for block in self.instance.blocks for mode in block.modes]
-        self.limits = {limit.name: limit for limit in self.instance.all_limits()}
-        self.levels = list(levels(tally))
-        # By period: the sides of limits that are reached, as level, sign and bound.
-        self.reached: dict[str, list[tuple[Level, int, float]]] = defaultdict(list)
-        for level in self.levels:
-            for sign, bound in ((1, level.min), (-1, level.max)):
-                if bound is not None and _is_reached(level, sign, bound):
-                    for period in self.periods(level):
-                        self.reached[period.id].append((level, sign, bound))
-        self.cutting: dict[tuple[str, str, str], set[str]] = defaultdict(set)
-        for lot in tally.lots:
-            if lot.tonnes > NEGLIGIBLE_T:
-                self.cutting[lot.block, lot.mode, lot.period].add(lot.front)
-
-    def periods(self, level: Level) -> list[Period]:
-        order = self.tally.order
-        return self.instance.periods[order[level.first] : order[level.last] + 1]
-
-    def effect(self, level: Level, sign: int, bound: float, block: Block) -> float:
-        """What a tonne of the block does towards keeping a floor (sign 1) or a ceiling (-1)."""
-        return sign * (self.limits[level.limit].per_t.get(block.id, 0) - bound * level.mean)
-
-    def left_t(self, block: Block, mode: Mode) -> float:
-        return block.tonnes * block.modes[mode].share - self.tally.cut_t[block.id, mode]
-
-    def fronts(self, block: Block, mode: Mode) -> list[Front]:
-        fronts = self.instance.fronts
-        return [f for f in fronts if f.mode == mode and block.id in self.sectors[f.id]]
-
-    def capacity(self, period: Period, fronts: list[Front], *, mill: bool = True) -> Code:
-        """What stops these fronts from cutting more in the period."""
-        tally, full_h = self.tally, FULL * period.hours
-        if not period.hours:
-            return "no hours"
-        for mode in {None, *(front.mode for front in fronts)} if mill else ():
-            most_t = self.most_t.get((period.id, mode))
-            if most_t is not None and tally.crush_t[period.id, mode] >= FULL * most_t:
-                return "maximum demand"
-        if period.trucks == 0 or tally.truck_h[period.id] >= full_h:
-            return "truck hours"
-        working = [f for f in fronts if f.availability.get(period.id, 1)]
-        if all(tally.front_h[f.id, period.id] >= full_h for f in working):
-            return "front hours"
-        return "commitments" if period.change_per_t else "moves"
-
-    def barrier(self, period: Period, block: Block, mode: Mode) -> Cause | None:
-        """A rule that keeps more of this block from being cut in the period."""
-        for level, sign, bound in self.reached[period.id]:
-            if self.effect(level, sign, bound, block) < 0:
-                return Cause("limit", level.limit)
-        most = block.max_fronts or self.instance.fleet.max_fronts_per_block
-        there = self.cutting.get((block.id, mode, period.id), ())
-        busy = all(self.tally.front_h[f, period.id] >= FULL * period.hours for f in there)
-        return Cause("fronts in a block") if most and len(there) >= most and busy else None
-
-    def in_period(self, period: Period, cane: Cane, *, mill: bool) -> Cause:
-        """What stops more of this cane from being cut in the period."""
-        cane = [(block, mode) for block, mode in cane if block.is_open(period.id)]
-        if not cane:
-            return Cause("window" if period.hours else "no hours")
-        fronts = {f.id: f for block, mode in cane for f in self.fronts(block, mode)}
-        if not fronts:
-            return Cause("sector")
-        code = self.capacity(period, list(fronts.values()), mill=mill)
-        if code not in ("commitments", "moves"):
-            return Cause(code)
-        left = [(block, mode) for block, mode in cane if self.left_t(block, mode) > NEGLIGIBLE_T]
-        fronts = {f.id: f for block, mode in left for f in self.fronts(block, mode)}
-        if not fronts:
-            return Cause("availability")
-        code = self.capacity(period, list(fronts.values()), mill=mill)
-        if code in ("commitments", "moves"):
-            barriers = [self.barrier(period, block, mode) for block, mode in left]
-            if barriers[0] and all(barriers):
-                return barriers[0]
-        return Cause(code)
-
-    def over_periods(self, periods: list[Period], cane: Cane) -> Cause:
-        """The cause that holds for most of the hours in which any of the cane is open."""
-        hours: dict[Cause, float] = defaultdict(float)
-        for period in periods:
-            if any(block.is_open(period.id) for block, _ in cane):
-                hours[self.in_period(period, cane, mill=True)] += period.hours
-        closed = Cause("window" if any(period.hours for period in periods) else "no hours")
-        return max(hours, key=lambda cause: hours[cause], default=closed)
-
-    def lost_crush(self) -> Iterator[Bottleneck]:
-        for (name, mode), short_t in self.tally.lost_crush_t().items():
-            if short_t > NEGLIGIBLE_T:
-                wanted = [pair for pair in self.cane if mode in (None, pair[1])]
-                cause = self.in_period(self.tally.periods[name], wanted, mill=False)
-                yield Bottleneck("lost crush", cause, short_t, "t", period=name, mode=mode)
-
-    def missed_limits(self) -> Iterator[Bottleneck]:
-        for level in self.levels:
-            sign, bound = (1, level.min) if level.short else (-1, level.max)
-            if (amount := level.short or level.excess) and bound is not None:
-                helps = [pair for pair in self.cane if self.effect(level, sign, bound, pair[0]) > 0]
-                by_cutting_less = not helps and sign < 0
-                cause = self.over_periods(self.periods(level), helps)
-                cause = Cause("price") if by_cutting_less else cause
-                yield Bottleneck(level.limit, cause, amount, level.unit, period=level.last)
-
-    def standovers(self) -> Iterator[Bottleneck]:
-        for block, mode in self.cane:
-            if (left_t := self.left_t(block, mode)) > NEGLIGIBLE_T:
-                cause = self.over_periods(self.instance.periods, [(block, mode)])
-                yield Bottleneck("standover", cause, left_t, "t", block=block.id, mode=mode)
+def _floor_causes(
+    short: Bottleneck, offers: Offers, setbacks: Sequence[Setback], give_up: Callable[[], bool]
+) -> tuple[Suspect, ...]:
+    work = offers.work
+    last = work.period_number[str(short.period)]
+    for k, r in enumerate(work.problem.resources):
+        kind = r.limit.name if r.limit else "lost crush" if r.rule == "demand" else None
+        first = int(r.span[last])
+        if (kind, r.mode) != (short.kind, short.mode) or work.used[k][last] >= r.least[first]:
+            continue
+        if r.limit and (r.use_per_t.max(initial=0) <= 0 or r.least[first] <= 0):
+            # Cutting less would keep this limit, so nothing but its price is in the way.
+            return (PRICE,)
+        inquiry = _Inquiry(FloorTrial(work, k, first), offers, setbacks, give_up)
+        [causes] = inquiry.causes()
+        within_reach = inquiry.gains(())[0, 0] >= inquiry.trial.short[0]
+        priced = r.limit and r.short_price in (r.limit.short_price, r.limit.excess_price)
+        return (PRICE,) if priced and within_reach else causes
+    return (NONE,)
 
 
-def _is_reached(level: Level, sign: int, bound: float) -> bool:
-    if level.level is None:
-        return True
-    # Means lie close together, so one is reached only at its bound.
-    near = abs(bound) * (1e-4 if level.mean else 1 - FULL)
-    return sign * (level.level - bound) <= near + 1e-6
+class _Inquiry:
+    """Tries the suspects on the shortfalls of one trial."""
+
+    def __init__(
+        self, trial: Trial, offers: Offers, setbacks: Sequence[Setback], give_up: Callable[[], bool]
+    ) -> None:
+        self.trial, self.offers, self.give_up = trial, offers, give_up
+        self.setbacks = [one for one in setbacks if offers.touches(one, trial.piles, trial.periods)]
+        self._gains: dict[tuple[Suspect, ...], Floats] = {}
+
+    def gains(self, eased: tuple[Suspect, ...]) -> Floats:
+        if eased not in self._gains:
+            if self.give_up():
+                raise TimeoutError
+            self._gains[eased] = self.trial.gains(self.offers.eased(eased), self.offers.base)
+        return self._gains[eased]
+
+    def share(self, eased: tuple[Suspect, ...], given: tuple[Suspect, ...] = ()) -> Floats:
+        """For each shortfall, the share of it that easing these makes good, beyond `given`."""
+        short, before, after = self.trial.short, self.gains(given), self.gains((*given, *eased))
+        own = (np.minimum(after, short) - np.minimum(before, short)).max(axis=0)
+        if not (helped := own >= LEAST_SHARE * short).any():
+            return np.zeros(len(short))
+        # The blocks that it helps must share the room that it makes.
+        room = (after - before)[:, helped].max() / short[helped].sum()
+        return helped * np.where(own < 0.999 * short, np.minimum(own / short, room), room)
+
+    def causes(self) -> list[tuple[Suspect, ...]]:
+        # Where the plan passes up room that it has, more room is no remedy.
+        after_move, on_the_spot = self.gains(()) >= MAIN_SHARE * self.trial.short
+        found: list[tuple[Suspect, ...]] = [(NONE,) if room else () for room in on_the_spot]
+        names = dict.fromkeys(r.limit.name for r, _ in self.trial.limits if r.limit)
+        limits = [Cause("limit", name) for name in names]
+        # The crews' fixed days follow from a setback, so they must not hide it.
+        groups: list[tuple[Sequence[Suspect], tuple[Suspect, ...]]] = [
+            (self.setbacks, (COMMITMENTS,)),
+            ((*CAPACITIES, *limits), ()),
+            *(([rule], ()) for rule in RULES),
+        ]
+        for least, (suspects, given) in product((MAIN_SHARE, LEAST_SHARE), groups):
+            if suspects and not all(found):
+                shares = np.array([self.share((suspect,), given) for suspect in suspects])
+                shares[np.ix_([suspect in CAPACITIES for suspect in suspects], after_move)] = 0
+                for n in np.flatnonzero(shares.max(axis=0) >= least):
+                    found[n] = found[n] or (suspects[int(shares[:, n].argmax())],)
+        if (unsolved := np.array([not causes for causes in found])).any():
+            everything = (*self.setbacks, *CAPACITIES, *limits, *RULES)
+            helped = unsolved & (self.share(everything) > 0)
+            for rows, causes in self._fewest(helped, everything):
+                for n in np.flatnonzero(rows) if len(causes) <= MOST_CAUSES else ():
+                    found[n] = causes
+        return [causes or (NONE,) for causes in found]
+
+    def _fewest(
+        self, rows: Flags, everything: tuple[Suspect, ...]
+    ) -> Iterator[tuple[Flags, tuple[Suspect, ...]]]:
+        """Leaves out each suspect that these rows can do without, the least preferred first."""
+        groups = {everything: rows} if rows.any() else {}
+        for suspect in reversed(everything):
+            split: dict[tuple[Suspect, ...], Flags] = {}
+            for kept, own in groups.items():
+                fewer = tuple(other for other in kept if other != suspect)
+                needless = own & (self.share(fewer) >= np.minimum(self.share(kept), LEAST_SHARE))
+                split |= {fewer: needless, kept: own & ~needless}
+            groups = {kept: own for kept, own in split.items() if own.any()}
+        return ((own, kept) for kept, own in groups.items())

@@ -9,7 +9,9 @@ from canefront.errors import NoPlanError
 from canefront.messages import Message, translate
 from canefront.models.bounds.timing import Prices, TimingProgram
 from canefront.models.checker.tally import mode_name
-from canefront.models.explain.binding import Cause, Code, bottlenecks
+from canefront.models.explain.binding import bottlenecks
+from canefront.models.explain.causes import Cause, Code
+from canefront.models.explain.work import Work
 from canefront.models.problem import Problem
 from canefront.models.resources import Resource
 from canefront.models.sizing import SHORT_SLACK, Sized, to_lots
@@ -41,7 +43,7 @@ def refuse_if_impossible(problem: Problem, give_up: Callable[[], bool]) -> None:
         return
     short = {key: amount for key, amount in program.short.items() if amount > SHORT_SLACK}
     if short:
-        causes = {key: _priced_cause(problem, prices, *key) for key in short}
+        causes = {key: _priced_cause(problem, prices, *key).words for key in short}
         raise _error(problem, short, causes, proven=True)
 
 
@@ -61,8 +63,8 @@ def _priced_cause(problem: Problem, prices: Prices, first: int, k: int) -> Cause
 
 
 def no_plan(problem: Problem, closest: Sized, *, proven: bool) -> NoPlanError:
-    limits = bottlenecks(problem.instance, to_lots(problem, closest.routes))
-    named = {(x.kind, x.period, x.mode): x.cause for x in limits if x.limit != "moves"}
+    limits = bottlenecks(Work(problem.instance, to_lots(problem, closest.routes)))
+    named = {(x.kind, x.period, x.mode): x.reason for x in limits if x.limit != "none"}
     causes = {}
     for first, k in closest.short:
         r = problem.resources[k]
@@ -92,13 +94,13 @@ def _failure(problem: Problem, r: Resource, first: int, amount: float) -> Messag
 
 
 def _error(
-    problem: Problem, short: Shortfalls, causes: dict[tuple[int, int], Cause], *, proven: bool
+    problem: Problem, short: Shortfalls, causes: dict[tuple[int, int], str], *, proven: bool
 ) -> NoPlanError:
     lines = [Message("model.infeasible" if proven else "model.not_found", model=problem.model)]
     for (first, k), amount in sorted(short.items()):
         line = _failure(problem, problem.resources[k], first, amount)
         if cause := causes.get((first, k)):
-            line = Message("model.because", failure=line, reason=cause.reason)
+            line = Message("model.because", failure=line, reason=cause)
         lines.append(line)
     lines.append(Message("model.no_plan_advice"))
     error = _ExplainedError("", "infeasible" if proven else "no plan")

@@ -1,142 +1,213 @@
-"""What decided each block's date, read from the prices of the timing LP.
+"""Why each visit has its date. Every sentence states something that can be checked in the plan.
 
-At those prices a tonne's cost in a period is a sum of terms, one for each rule. A block that is not
-cut at its best time is explained by the term that is most against that time. If the terms do not
-make up for the value lost, the date was chosen for the route, which the LP does not see.
+A visit that is not at its block's best time is explained by what stands in the way at that time.
 """
 
 from collections import defaultdict
-from datetime import date
-from itertools import groupby, pairwise
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import timedelta
+from itertools import groupby
 
 import numpy as np
 
 from canefront.messages import Message
-from canefront.models.arrays import Floats
-from canefront.models.bounds.timing import Prices, TimingProgram
-from canefront.models.explain.binding import bottlenecks
-from canefront.models.instance import PRICED_MODELS, Instance, Model
-from canefront.models.plan import Lot, Plan
-from canefront.models.problem import Problem, build, value_forgone
+from canefront.models.explain.causes import Setback
+from canefront.models.explain.work import Work
+from canefront.models.instance import PRICED_MODELS, Block, Period
+from canefront.models.problem import value_forgone
 from canefront.models.tonnes import NEGLIGIBLE_T
 
-# The rules explain a date if their prices make up for this share of the value lost by it.
+# A limit counts as reached at this share of it, since a sliver of spare time buys no move.
+FULL = 0.985
+# A price explains a date if it makes up for this share of the value lost by it.
 EXPLAINED = 0.5
 TIE = 1e-6
-# The end of a message's id, and the name of the limit if it is about one.
-Term = tuple[str, str | None]
 
 
-def why_then(instance: Instance, lots: Plan, model: Model = "balanced") -> dict[str, str]:
-    """A message for each block that has cane, about the period in which most of it is cut."""
-    lots, problem = list(lots), build(instance, model)
-    prices, _ = TimingProgram(problem).solve(lambda: False)
-    reasons: dict[str, str] = {
-        limit.block: Message("model.why.standing", reason=limit.reason)
-        for limit in bottlenecks(instance, lots)
-        if limit.block
-    }
-    column = {period.id: t for t, period in enumerate(instance.periods)}
-    modes = {front.id: front.mode for front in instance.fronts}
-    pile = problem.pile_number
-    cut_t: dict[str, dict[tuple[int, int], float]] = defaultdict(lambda: defaultdict(float))
-    for lot in lots:
-        if lot.tonnes > NEGLIGIBLE_T:
-            cut_t[lot.block][pile[lot.block, modes[lot.front]], column[lot.period]] += lot.tonnes
-    neighbours = _neighbours(instance, sorted(lots, key=lambda x: (column[x.period], x.sequence)))
-    promised = {(p, t) for _, t, p in problem.committed_t}
-    for name, tonnes in cut_t.items():
-        p, t = max(tonnes, key=tonnes.__getitem__)
-        reasons[name] = _why(problem, prices, p, t, neighbours.get(name), (p, t) in promised)
+def why_then(
+    work: Work,
+    setbacks: Sequence[Setback] = (),
+    own_blocks: Sequence[Block] = (),
+    give_up: Callable[[], bool] = lambda: False,
+) -> dict[tuple[str, int], str]:
+    """By front and visit, a sentence about the period in which most of the visit's cane is cut.
+
+    `own_blocks` have the windows that the blocks had before any order. Visits that are not reached
+    in time are left out.
+    """
+    dates, reasons = _Dates(work, setbacks, own_blocks), {}
+    lots = work.tally.lots
+    for front, numbers in groupby(range(len(lots)), lambda n: lots[n].front):
+        visits = [list(own) for _, own in groupby(numbers, lambda n: lots[n].visit)]
+        for turn, own in enumerate(visits):
+            n = max(own, key=lambda n: lots[n].tonnes)
+            if lots[n].tonnes > NEGLIGIBLE_T and not give_up():
+                after = lots[visits[turn + 1][0]].block if visits[turn + 1 :] else None
+                neighbours = [name for name in (lots[own[0]].from_block, after) if name]
+                place = int(work.front[n]), int(work.pile[n]), int(work.period[n])
+                reasons[front, lots[n].visit] = dates.why(*place, neighbours, lots[n].visit == 0)
     return reasons
 
 
-def _why(
-    problem: Problem, prices: Prices, p: int, t: int, neighbour: str | None, promised: bool
-) -> Message:
-    forgone, terms = _forgone(problem, p), _terms(problem, prices, p)
-    open_ = np.isfinite(forgone)
-    orders = terms["order", None]
-    # An order that closes only a few periods does not set a date.
-    if np.mean(orders[open_] > orders[t] + TIE) >= 0.5:
-        return Message("model.why.ordered")
-    if open_.sum() == 1:
-        return Message("model.why.only_time")
-    lost = forgone[t] - forgone.min()
-    if lost <= TIE and problem.model not in ("1A", "1B"):
-        return Message("model.why.best_time")
-    if promised:
-        return Message("model.why.promised")
-    if lost > TIE:
-        total = np.sum(list(terms.values()), axis=0)
-        best = int(min(np.flatnonzero(forgone <= forgone.min() + TIE), key=total.__getitem__))
-        against = {term: cost[best] - cost[t] for term, cost in terms.items()}
-        if sum(against.values()) >= EXPLAINED * lost:
-            cause, limit = max(against, key=against.__getitem__)
-            if cause == "mill" and terms[cause, None][best] <= TIE:
-                cause = "mill_short"
-            return Message(f"model.why.{cause}", best=_when(problem, best), limit=limit)
-    if neighbour is None:
-        return Message("model.why.no_move")
-    return Message("model.why.route", neighbour=neighbour)
+class _Dates:
+    def __init__(
+        self, work: Work, setbacks: Sequence[Setback], own_blocks: Sequence[Block]
+    ) -> None:
+        self.work, self.problem, self.instance = work, work.problem, work.problem.instance
+        self.periods, own = self.instance.periods, {block.id: block for block in own_blocks}
+        self.setbacks = [one for one in setbacks if one.hours or one.front_share or one.trucks]
+        self.of_block: dict[str, list[Setback]] = defaultdict(list)
+        for one in setbacks:
+            named = {*one.closed, *one.price_per_t, *one.dated, *(b for _, b in one.barred)}
+            for name in named.union(name for name, _ in one.dry_share):
+                self.of_block[name].append(one)
+        # By pile and period: what a tonne loses against its best. Infinite outside its own window.
+        forgone = [self._forgone(own.get(block.id, block)) for block, _ in self.problem.piles]
+        self.forgone = np.array(forgone).reshape(work.cut_t.shape)
+
+    def _forgone(self, block: Block) -> list[float]:
+        model = self.work.tally.model
+        priced = model in PRICED_MODELS
+        point_price = self.instance.costs.preference_point_per_t if priced else model == "1"
+        losses = dict(
+            zip(block.preference, value_forgone(block, model, point_price)[0], strict=True)
+        )
+        return [losses.get(period.id, np.inf) for period in self.periods]
+
+    def why(self, f: int, p: int, t: int, neighbours: list[str], already_there: bool) -> Message:
+        block, forgone = self.problem.piles[p][0], self.forgone[p]
+        if setback := self._set_by(block, self.periods[t].id):
+            return Message("model.why.set", cause=setback.words)
+        if np.isfinite(forgone).sum() == 1:
+            return Message("model.why.only_time")
+        best = np.flatnonzero(forgone <= forgone.min() + TIE).tolist()
+        if t in best and self.work.tally.model not in ("1A", "1B"):
+            return Message("model.why.best_time")
+        if (f, t, p) in self.problem.committed_t:
+            return Message("model.why.promised")
+        best = [] if t in best else sorted(best, key=lambda b: abs(b - t))
+        barriers = [next(self._barriers(p, t, b), None) for b in best]
+        # If some period of its best time is free, the barrier in another did not decide the date.
+        if not (barriers and all(barriers)):
+            if already_there:
+                return Message("model.why.no_move")
+            if neighbour := self._on_route(p, neighbours, best):
+                return Message("model.why.route", neighbour=neighbour)
+            return Message("model.why.none")
+        return Message("model.why.moved", best=when(self.periods[best[0]]), cause=barriers[0])
+
+    def _set_by(self, block: Block, period: str) -> Setback | None:
+        """What gave the block dates, or made most of its open periods dearer than this one."""
+        setbacks = self.of_block[block.id]
+        for one in setbacks:
+            if block.id in one.dated:
+                return one
+        for one in setbacks:
+            prices = one.price_per_t.get(block.id, {})
+            dearer = [
+                prices.get(name, 0) > prices.get(period, 0) + TIE for name in block.preference
+            ]
+            if prices and 2 * sum(dearer) >= len(dearer):
+                return one
+        return None
+
+    def _barriers(self, p: int, t: int, b: int) -> Iterator[str]:
+        """What keeps the pile from its best period `b`, the most telling first."""
+        problem, block = self.problem, self.problem.piles[p][0]
+        now, best = self.periods[t].id, self.periods[b].id
+        enough = EXPLAINED * (self.forgone[p, t] - self.forgone[p, b])
+        fronts = np.flatnonzero(problem.allowed[:, p]).tolist()
+        able = [f for f in fronts if problem.may_cut[f, p, b]]
+        for one in self.of_block[block.id]:
+            prices = one.price_per_t.get(block.id, {})
+            if (
+                best in one.closed.get(block.id, ())
+                or prices.get(best, 0) - prices.get(now, 0) >= enough
+                or (one.dry_share.get((block.id, best)) and not block.workable.get(best, 1))
+                or (not able and _bars(one, self.work.front_number, block.id, best))
+            ):
+                yield one.words
+        if not self.periods[b].hours:
+            yield from (one.words for one in self.setbacks if one.hours.get(best))
+            yield Message("model.reason.no_hours")
+        if not block.workable.get(best, 1):
+            yield Message("model.why.wet")
+        if not able or self.periods[b].trucks == 0:
+            for one in self.setbacks:
+                out = any(one.front_share.get((self.instance.fronts[f].id, best)) for f in fronts)
+                if one.trucks.get(best) if able else out:
+                    yield one.words
+            yield Message("model.why.no_front")
+        if block.rain_per_t.get(best, 0) - block.rain_per_t.get(now, 0) >= enough:
+            # Rain also has a price on firm cane that is kept for the wet months.
+            if block.workable.get(best, 1) < block.workable.get(now, 1):
+                yield Message("model.why.wet")
+            elif b < t:
+                yield Message("model.why.reserve")
+        if problem.change_price[b] - problem.change_price[t] >= enough:
+            yield Message("model.why.fixed_days")
+        yield from self._full(p, t, b, able)
+
+    def _full(self, p: int, t: int, b: int, able: list[int]) -> Iterator[str]:
+        """The limits that leave no room in the best period, or that need the cane where it is."""
+        work, best = self.work, self.periods[b]
+        busy = [work.tally.front_h[self.instance.fronts[f].id, best.id] for f in able]
+        full, needed = [], []
+        for r, used in zip(self.problem.resources, work.used, strict=True):
+            use, apart = r.use_per_t[p], r.span[b] != r.span[t]
+            if not use or not apart:
+                continue
+            at_most = use > 0 and _reached(used[b], r.most[r.span[b]], use)
+            at_floor = _reached(r.least[r.span[b]], used[b], -use) if use < 0 else False
+            wanted = use > 0 and _reached(r.least[r.span[t]], used[t], use)
+            if r.limit and (at_most or at_floor or wanted):
+                yield Message("model.why.limit", limit=r.limit.name)
+            elif at_most:
+                full.append("mill" if r.rule == "demand" else "trucks")
+            elif wanted and r.rule == "demand":
+                needed.append(Message("model.why.mill_short"))
+        if min(busy, default=0) >= FULL * best.hours:
+            full.append("fronts")
+        if full and self._outranked(p, t, b):
+            yield Message(f"model.why.{full[0]}")
+        elif not full:
+            yield from needed
+
+    def _outranked(self, p: int, t: int, b: int) -> bool:
+        """Whether most other cane of the best period would lose as much on this one's date."""
+        cut_t, cost = self.work.cut_t[:, b], self.problem.lot_cost
+        others = np.flatnonzero(cut_t)
+        if not len(others := others[others != p]):
+            return False
+        loses = cost[others, t] - cost[others, b] >= cost[p, t] - cost[p, b] - TIE
+        return bool(2 * cut_t[others] @ loses >= cut_t[others].sum())
+
+    def _on_route(self, p: int, neighbours: list[str], best: list[int]) -> str | None:
+        """The nearer neighbour on the route, if no front comes nearer at the block's best time."""
+        problem, work = self.problem, self.work
+        km = problem.trip_km[:, problem.block[p]]
+        away_km = {name: km[problem.block[work.piles_of[name][0]]] for name in neighbours}
+        fronts = np.flatnonzero(problem.allowed[:, p])
+        places = {place for b in best for f in fronts for place in work.places[f][b]}
+        others = list(places - {problem.block[p], len(km) - 1})
+        nearest = min(away_km, key=away_km.__getitem__, default=None)
+        return nearest if nearest and away_km[nearest] <= km[others].min(initial=np.inf) else None
 
 
-def _forgone(problem: Problem, p: int) -> Floats:
-    """By period, what a tonne loses against the block's best. Infinite outside its window."""
-    instance, model = problem.instance, problem.model
-    block = instance.blocks[problem.block[p]]
-    point_price = instance.costs.preference_point_per_t if model in PRICED_MODELS else model == "1"
-    losses, _ = value_forgone(block, model, point_price)
-    by_period = dict(zip(block.preference, losses, strict=True))
-    return np.array([by_period.get(period.id, np.inf) for period in instance.periods])
+def _bars(setback: Setback, fronts: Mapping[str, int], block: str, period: str) -> bool:
+    return any(period in setback.barred.get((front, block), ()) for front in fronts)
 
 
-def _terms(problem: Problem, prices: Prices, p: int) -> dict[Term, Floats]:
-    """By period, what each rule adds to the cost of a tonne. Infinite where it forbids one."""
-    periods, block = problem.instance.periods, problem.instance.blocks[problem.block[p]]
-
-    def by_period(values: dict[str, float]) -> Floats:
-        counted = problem.model in PRICED_MODELS
-        return np.array([values.get(period.id, 0.0) * counted for period in periods])
-
-    working = problem.allowed[:, [p]] & (problem.machine_h > 0)
-    hour_price = np.where(working, prices.machine_h, np.inf).min(axis=0)
-    idle = np.isinf(hour_price)
-    hour_price[idle] = 0
-    dry_h = 1 / problem.harvest_tph[p]
-    rain = by_period(block.rain_per_t) + hour_price * (problem.work_h_per_t[p] - dry_h)
-    rain[[block.workable.get(period.id) == 0 for period in periods]] = np.inf
-    terms: dict[Term, Floats] = defaultdict(lambda: np.zeros(len(periods)))
-    terms["no_hours", None] = np.where(idle, np.inf, 0)
-    terms["order", None] = by_period(block.surcharge_per_t)
-    barred = ~problem.may_cut[problem.allowed[:, p], p].any(axis=0)
-    terms["order", None][barred & ~idle & np.isfinite(problem.lot_cost[p])] = np.inf
-    terms["rain", None] = rain
-    terms["fronts", None] = hour_price * dry_h
-    terms["fixed_days", None] = problem.change_price
-    for k, r in enumerate(problem.resources):
-        if r.rule != "must cut" and r.use_per_t[p]:
-            kind = {"demand": "mill", "truck hours": "trucks"}.get(r.rule, "limit")
-            terms[kind, r.limit.name if r.limit else None] += prices.resource[:, k] * r.use_per_t[p]
-    return terms
+def _reached(level: float, bound: float, use_per_t: float) -> bool:
+    """Whether the level is at the bound above it, or within a sliver or a tonne of it."""
+    near = max((1 - FULL) * abs(bound), use_per_t)
+    return bool(np.isfinite(bound) and level >= bound - near)
 
 
-def _when(problem: Problem, t: int) -> str | date:
-    period = problem.instance.periods[t]
-    return period.day or (period.start.date() if period.start else period.id)
-
-
-def _neighbours(instance: Instance, lots: list[Lot]) -> dict[str, str]:
-    """For each block, the nearest of those that a front comes from or goes on to."""
-    place = {block.id: complex(block.x_km, block.y_km) for block in instance.blocks}
-    linked = defaultdict(list)
-    for front in instance.fronts:
-        visited = [front.start, *(lot.block for lot in lots if lot.front == front.id)]
-        route = [name for name, _ in groupby(visited) if name is not None]
-        for origin, target in pairwise(route):
-            linked[origin].append(target)
-            linked[target].append(origin)
-    return {
-        name: min(others, key=lambda other: abs(place[other] - place[name]))
-        for name, others in linked.items()
-    }
+def when(period: Period) -> Message:
+    """As in "on 13 September", "in the week of 13 September" or "in September"."""
+    if period.start is None or period.end is None:
+        return Message("model.when.period", period=period.id)
+    length = period.end - period.start
+    kind = "day" if length <= timedelta(1) else "week" if length <= timedelta(7) else "month"
+    return Message(f"model.when.{kind}", day=period.day or period.start.date())

@@ -1,7 +1,7 @@
 -- reads: derived.field_flags, plan.block_state, plan.cane, plan.field_state, plan.mill_day
 -- reads: plan.why, published.field_order, published.limits, published.schedule, setup.settings
--- reads: derived.left_out_rows
--- makes: published.blocks, published.standover, published.fields
+-- reads: derived.left_out_rows, plan.why_standing
+-- makes: published.visits, published.blocks, published.standover, published.fields
 
 SET VARIABLE negligible_t = (SELECT negligible_t FROM setup.settings);
 
@@ -16,6 +16,16 @@ FROM query_table(source)
 WHERE tonnes > 0
 GROUP BY unit;
 
+CREATE OR REPLACE TABLE published.visits AS
+SELECT
+    front, visit, block, min(start_time) AS start_time, max(end_time) AS end_time,
+    sum(tonnes) AS tonnes, why_json
+FROM published.schedule
+LEFT JOIN plan.why USING (front, visit)
+WHERE tonnes > 0
+GROUP BY front, visit, block, why_json
+ORDER BY front, visit;
+
 CREATE OR REPLACE TABLE published.blocks AS
 SELECT
     block_state.*,
@@ -24,9 +34,15 @@ SELECT
     front,
     start_time,
     end_time,
-    why_json
+    if(planned.planned_t > getvariable('negligible_t'), largest.why_json, why_standing.why_json)
+        AS why_json
 FROM plan.block_state
-LEFT JOIN plan.why USING (block)
+LEFT JOIN (
+    SELECT block, arg_max(why_json, (tonnes, front, visit)) AS why_json
+    FROM published.visits
+    GROUP BY block
+) largest USING (block)
+LEFT JOIN plan.why_standing USING (block)
 LEFT JOIN plan.cane USING (block)
 LEFT JOIN planned_by('published.schedule', block) AS planned(block) USING (block)
 ORDER BY block;

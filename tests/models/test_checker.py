@@ -5,6 +5,7 @@ from instances import two_blocks
 
 from canefront.models.checker import check
 from canefront.models.explain.binding import bottlenecks
+from canefront.models.explain.work import Work
 from canefront.models.plan import Lot
 
 PLAN = [Lot("F", "P1", 1, "A", 5000), Lot("F", "P2", 2, "B", 5000)]
@@ -100,11 +101,13 @@ def test_orders_and_changes_are_priced():
         ({"periods.1.hours": 34, "blocks.1.preference": {"P2": 5}}, "front hours", "front hours"),
         ({"periods.1.trucks": 2.5, "blocks.1.preference": {"P2": 5}}, "truck hours", "truck hours"),
         ({"demand.1.min_t": 0, "demand.1.max_t": 3000}, None, "maximum demand"),
-        ({"blocks.1.tonnes": 3000}, "availability", None),
+        ({"blocks.1.tonnes": 3000, "blocks.0.preference": {"P1": 5}}, "availability", None),
+        # The first period has 1,000 t to spare, which the plan could have cut in the second.
+        ({"blocks.1.tonnes": 3000}, "none", None),
     ],
 )
 def test_the_binding_limit_is_named(changes, crush, standover):
     lots = [PLAN[0], Lot("F", "P2", 2, "B", 3000)]
     instance = two_blocks({"blocks.1.preference": {"P2": 5}} | changes)
-    limits = {limit.kind: limit.limit for limit in bottlenecks(instance, lots)}
+    limits = {limit.kind: limit.limit for limit in bottlenecks(Work(instance, lots))}
     assert (limits.get("lost crush"), limits.get("standover")) == (crush, standover)

@@ -10,6 +10,7 @@ from canefront.messages import translate
 from canefront.models import linear
 from canefront.models.checker import check
 from canefront.models.explain.binding import bottlenecks
+from canefront.models.explain.work import Work
 from canefront.models.generate import random_mill
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot, Stop
@@ -68,7 +69,8 @@ def test_a_floor_of_zero_is_a_floor():
 def test_a_mean_that_no_cane_keeps_stops_the_mill_unless_crush_comes_first():
     high = {"per_t": {"A": 14, "B": 14}}
     instance = two_blocks(fibre(**high))
-    lost = [x for x in bottlenecks(instance, solved(instance)[0].lots) if x.kind == "lost crush"]
+    work = Work(instance, solved(instance)[0].lots)
+    lost = [x for x in bottlenecks(work) if x.kind == "lost crush"]
     assert [(x.period, x.reason) for x in lost] == [("P2", "the limit on fibre is reached")]
     _, verdict = solved(two_blocks(fibre(**high, crush_first=True)))
     assert (verdict.figures["lost_crush_t"], named(verdict.unmet)) == (0, [("fibre", 1)])
@@ -98,7 +100,7 @@ def test_a_rule_that_cannot_be_met_leaves_a_plan_and_is_named(changes, rule, amo
 def test_model_1_names_the_limit_that_fails():
     with pytest.raises(NoPlanError) as raised:
         solved(two_blocks(quota({"first": "P1", "last": "P2", "min": 5600})), "1")
-    assert "Silva fails in P1 to P2 by 600.00 t of 5,600.00 t: all the cane" in str(raised.value)
+    assert "Silva fails in P1 to P2 by 600.00 t of 5,600.00 t: the cane that" in str(raised.value)
     assert "Silva falha em P1 a P2 por 600,00 t" in raised.value.text("pt-BR")
 
 
