@@ -14,7 +14,17 @@ from canefront.errors import CanefrontError
 # Each is a module of this package with a function `command`.
 COMMANDS = (
     *("demo", "init", "validate", "plan", "status", "approve", "publish", "check", "budget"),
-    *("outlook", "simulate", "backtest", "fleet", "whatif", "planting", "serve", "solve"),
+    *(
+        "outlook",
+        "simulate",
+        "backtest",
+        "fleet",
+        "whatif",
+        "replant",
+        "planting",
+        "serve",
+        "solve",
+    ),
 )
 
 

@@ -1,6 +1,7 @@
 """The tables of published/studies."""
 
 from canefront.columns.declare import Column, Table
+from canefront.columns.replanting import REPLANTING_TABLES
 
 _RUN_ID = Column("run_id", "id", "The run of the study.")
 _LOST_CRUSH = Column("lost_crush_t", "number", "Demand that is not met.", "t")
@@ -120,4 +121,4 @@ SEASONS = Table(
     ),
 )
 
-STUDIES = (FLEET, WHATIF, PLANTING, SEASONS)
+STUDIES = (FLEET, WHATIF, PLANTING, SEASONS, *REPLANTING_TABLES)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from canefront.settings.project import Settings
 
 # These say who is told of a plan and how, and can change no figure of it.
-_NOT_OF_THE_PLAN = ("report", "publishing", "alerts", "studies", "scenarios")
+_NOT_OF_THE_PLAN = ("report", "publishing", "alerts", "studies", "replanting", "scenarios")
 # A file's name says nothing about its content, and the time limit is filled in by each run.
 _NO_CHANGE = ("inputs.*.file", "solver.time_limit_s")
 

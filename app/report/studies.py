@@ -11,6 +11,7 @@ from canefront.columns.studies import STUDIES
 from canefront.report.charts import GREEN, INK, RED, plain, room_for
 from canefront.report.grid import Figure, Fold, Grid, grid
 from canefront.report.page import write_page
+from canefront.report.replanting import replanting_folds
 from canefront.report.run import PALETTE, Tables, filled
 from canefront.report.words import Words
 from canefront.settings.report import ReportSettings
@@ -58,7 +59,7 @@ def study_folds(tables: Tables, words: Words) -> list[Fold]:
             figure = draw(table, words) if draw and table.height > 1 else None
             note = f"{words('report.run')} {table['run_id'][0]}"
             folds.append(Fold(name, "plain", headline, rows, figure, note))
-    return folds
+    return folds + replanting_folds(tables, words)
 
 
 def _remarks(words: Words, **flags: pl.Expr) -> pl.Expr:

@@ -17,6 +17,7 @@ from canefront.settings.nightly import Nightly
 from canefront.settings.planning import Costs, Replanning, Solver
 from canefront.settings.publishing import Alerts, PublishingSettings
 from canefront.settings.rain import Rain
+from canefront.settings.replanting import Replanting
 from canefront.settings.report import ReportSettings
 from canefront.settings.season import Demand, Mill, Season, Vinasse
 from canefront.settings.section import Section, optional
@@ -85,6 +86,7 @@ class Settings(Section):
     alerts: Alerts = optional(Alerts, "Who is told.")
     sugar: Sugar = optional(Sugar, "Sugar and its price.")
     studies: StudySettings = optional(StudySettings, "Fleet, what-if and planting.")
+    replanting: Replanting = optional(Replanting, "Ploughing out and planting, for `replant`.")
     scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
 
     @model_validator(mode="before")

@@ -1,11 +1,15 @@
 """The backtest of a project: from its files to published/studies/backtest.parquet."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from canefront.columns.frames import from_rows
 from canefront.columns.sugar import BACKTEST
+from canefront.context import RunContext
 from canefront.errors import InputError
 from canefront.inputs.ingest import ingest
 from canefront.models.plan import Stop
@@ -38,15 +42,24 @@ ORDER BY ALL
 """
 
 
-def read_harvests(project_dir: Path, settings: Settings) -> pl.DataFrame:
-    """Past yields and this season's actuals, even if the season is over."""
-    with explained(project_dir), open_run(project_dir, settings) as context:
+@contextmanager
+def open_inputs(
+    project_dir: Path, settings: Settings, as_of: date | None = None
+) -> Iterator[RunContext]:
+    """Reads and checks the inputs for a study that needs no plan, even if the season is over."""
+    with explained(project_dir), open_run(project_dir, settings, as_of) as context:
         ingested = ingest(context)
         valid = validate_inputs(context, ingested)
         findings = dict.fromkeys((*ingested.findings, *valid.findings))
         if errors := [finding for finding in findings if finding.severity == "error"]:
             raise InputError(errors)
         set_horizon(context)
+        yield context
+
+
+def read_harvests(project_dir: Path, settings: Settings) -> pl.DataFrame:
+    """Past yields and this season's actuals."""
+    with open_inputs(project_dir, settings) as context:
         context.make("derived.harvests")
         return context.warehouse.frame(_PLACED, [detour(settings)])
 

@@ -11,5 +11,9 @@ from canefront.studies.jobs import Study
 
 def publish_study(study: Study, folder: Path, settings: ReportSettings) -> None:
     write_table(folder / f"{study.table.name}.parquet", study.frame(new_run_id()))
+    redraw_studies(folder, settings)
+
+
+def redraw_studies(folder: Path, settings: ReportSettings) -> None:
     with staged_file(folder / "report.html") as draft:
         write_study_report(draft, read_studies(folder), settings)
