@@ -1,4 +1,4 @@
-"""What each front does next: the top of the report."""
+"""What each front does on each of the next days."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -8,12 +8,15 @@ import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.breaks import NEXT_DOOR_KM, days_there, idle_words, machines_of, stops_of
+from canefront.report.news import Event, burnt_fields
+from canefront.report.pace import why_slow
 from canefront.report.run import (
     FLAGS,
     Tables,
     crew_orders,
+    day_span,
     front_colours,
-    plan_span,
+    with_arrival_farm,
 )
 from canefront.report.words import Words
 
@@ -24,19 +27,26 @@ MOST_DAYS = 7
 @dataclass(frozen=True)
 class Move:
     block: str
-    time: datetime
+    # The farm of the field at which the front arrives.
+    farm: str | None
+    start_time: datetime
     # None for a front's first arrival, when the plan does not know where it comes from.
     km: float | None
 
 
 @dataclass(frozen=True)
 class Day:
-    stops: list[dict[str, Any]]
+    date: date
+    # Its cutting on each farm of each block, and its moves, in order of time.
+    steps: list[dict[str, Any] | Move]
     trucks: int | None
     # The hours that it loses to stops, in words.
     breaks: list[str]
-    # What to say if it cuts nothing.
+    # What to say if it cuts nothing; otherwise empty.
     idle: str
+    why_slow: str
+    # Its first move after this day.
+    next_move: Move | None
 
 
 @dataclass(frozen=True)
@@ -44,46 +54,80 @@ class Row:
     front: str
     colour: str
     days: list[Day]
-    move: Move | None
 
 
 def front_board(tables: Tables, days: list[date], words: Words) -> list[Row]:
-    stops = _stops(tables).rows_by_key(["front", "date"], named=True)
+    stops = _stops(tables).rows_by_key(["front", "date"], named=True, include_key=True)
     trucks = {
         (f, day): n for f, day, n in tables["dispatch"]["front", "date", "trucks"].iter_rows()
     }
 
-    def day_of(front: str, day: date) -> Day:
+    def day_of(front: str, day: date, moves: list[Move]) -> Day:
+        start, end = day_span(tables, day)
+        next_move = next((move for move in moves if move.start_time >= end), None)
         if not machines_of(tables, front, day):
-            return Day([], None, [], "")
-        lost = stops_of(tables, front, day, words)
-        breaks, idle = [stop.with_hours() for stop in lost], idle_words(lost, words)
-        return Day(stops.get((front, day), []), trucks.get((front, day)), breaks, idle)
+            return Day(day, [], None, [], words("report.away"), "", next_move)
+        lost, cutting = stops_of(tables, front, day, words), stops.get((front, day), [])
+        moving = [m for m in moves if start <= m.start_time < end and m.km is not None]
+        steps: list[dict[str, Any] | Move] = [*moving, *cutting]
+        return Day(
+            date=day,
+            steps=sorted(
+                steps, key=lambda s: s.start_time if isinstance(s, Move) else s["start_time"]
+            ),
+            trucks=trucks.get((front, day)),
+            breaks=[stop.with_hours() for stop in lost],
+            idle="" if cutting else idle_words(lost, words),
+            why_slow="" if lost else why_slow(tables, front, day, words),
+            next_move=next_move,
+        )
 
-    return [
-        Row(front, colour, [day_of(front, day) for day in days], next_move(tables, front))
-        for front, colour in front_colours(tables).items()
-        if days_there(tables, front, days)
-    ]
+    rows = []
+    for front, colour in front_colours(tables).items():
+        if not days_there(tables, front, days):
+            continue
+        moves = moves_of(tables, front)
+        rows.append(Row(front, colour, [day_of(front, day, moves) for day in days]))
+    return rows
+
+
+def day_marks(tables: Tables, days: list[date], events: list[Event]) -> dict[date, list[str]]:
+    """The kinds of news that touch each day."""
+    return {
+        day: list(dict.fromkeys(e.kind for e in events if e.touches(*day_span(tables, day))))
+        for day in days
+    }
 
 
 def _stops(tables: Tables) -> pl.DataFrame:
     """A front's work on each farm of each block, day by day, in the order of cutting."""
     # The farm is named just above its fields, so their ids need not repeat it.
     short = pl.col("field").str.strip_prefix(pl.col("farm").fill_null("") + "-")
+    visits = tables["schedule"].filter(pl.col("tonnes") > 0).sort("start_time")
+    deadlines = burnt_fields(tables)["field", "deadline_time"]
     return (
         crew_orders(tables)
+        .join(deadlines, "field", "left")
+        .sort("start_time")
+        .join_asof(
+            visits["front", "block", "start_time", "visit"],
+            on="start_time",
+            by=["front", "block"],
+            check_sortedness=False,
+        )
+        .sort("front", "start_time")
         .with_columns(stop=pl.struct("front", "date", "block", "farm_name").rle_id())
         .group_by("stop", "front", "date", "block", "farm_name", maintain_order=True)
         .agg(
             pl.col("tonnes").sum(),
-            pl.col("wet_block").first(),
-            fields=pl.struct(*FLAGS, name=short).filter(pl.col("field").is_first_distinct()),
+            pl.col("deadline_time").min(),
+            pl.col("start_time", "farm", "visit", "wet_block", "wet_farm").first(),
+            fields=pl.struct("field", *FLAGS, name=short).filter(
+                pl.col("field").is_first_distinct()
+            ),
         )
         .filter(pl.col("tonnes") >= NEGLIGIBLE_T)
-        .with_columns(
-            same_farm=_repeats("farm_name"), same_wet=_repeats("wet_block") & _repeats("block")
-        )
+        .with_columns(same_wet=_repeats("wet_block") & _repeats("block"))
     )
 
 
@@ -91,13 +135,15 @@ def _repeats(column: str) -> pl.Expr:
     return pl.col(column) == pl.col(column).shift().over("front")
 
 
-def next_move(tables: Tables, front: str) -> Move | None:
+def moves_of(tables: Tables, front: str) -> list[Move]:
     """A front that is yet to start has no move to its first block, but that is where it goes."""
-    lots = tables["schedule"].filter(pl.col("tonnes") > 0, front=front).head(1).to_dicts()
-    moves = tables["moves"].filter(front=front, kind="move").to_dicts()
-    for lot in lots:
-        idle = (lot["start_time"] - plan_span(tables)[0]).days > 0
-        if idle and not any(move["sequence"] <= lot["sequence"] for move in moves):
-            return Move(lot["block"], lot["start_time"], None)
-    away = (move for move in moves if move["field_km"] >= NEXT_DOOR_KM)
-    return next((Move(m["to_block"], m["start_time"], m["field_km"]) for m in away), None)
+    trips = with_arrival_farm(tables, tables["moves"].filter(front=front, kind="move"))
+    moves = [
+        Move(trip["to_block"], trip["farm_name"], trip["start_time"], trip["field_km"])
+        for trip in trips.filter(pl.col("field_km") >= NEXT_DOOR_KM).to_dicts()
+    ]
+    first = tables["day_plan"].filter(front=front).sort("start_time").head(1)
+    for work in first.join(tables["fields"]["field", "farm_name"], "field").to_dicts():
+        if not any(start <= work["start_time"] for start in trips["start_time"]):
+            moves.insert(0, Move(work["block"], work["farm_name"], work["start_time"], None))
+    return moves

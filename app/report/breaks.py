@@ -1,12 +1,12 @@
 """What a front does when it is not cutting, in the words of the crews' files."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from canefront.report.run import Tables, day_offset, farms_of
+from canefront.report.run import Tables, day_offset, day_span, with_arrival_farm
 from canefront.report.words import Words
 
 # A shorter way rounds to 0.0 km, and is only across a headland.
@@ -21,6 +21,7 @@ class Stop(NamedTuple):
     text: str
     # False if only some machines or trucks are out, or the front has more or fewer than usual.
     full: bool
+    before_the_plan: bool = False
 
     def with_hours(self) -> str:
         if self.end_time - self.start_time >= timedelta(1):
@@ -39,16 +40,13 @@ def trip_words(trip: Mapping[str, Any], place: str, words: Words) -> str:
 
 def trips_of(tables: Tables, days: list[date], words: Words) -> pl.DataFrame:
     """The moves and hops that start on these days, each with its `text`."""
-    farms = tables["fields"].select(to_field="field", farm="farm_name")
-    farm = pl.coalesce("farm", farms_of(tables, "to_block"))
     block = pl.when(kind="move").then("to_block")
     trips = (
-        tables["moves"]
+        with_arrival_farm(tables, tables["moves"])
         .with_columns(date=(pl.col("start_time") - day_offset(tables)).dt.date())
         .filter(pl.col("date").is_in(days))
-        .join(farms, on="to_field", how="left", maintain_order="left")
         .with_columns(
-            place=pl.concat_str(block, farm, "to_field", separator=" · ", ignore_nulls=True)
+            place=pl.concat_str(block, "farm_name", "to_field", separator=" · ", ignore_nulls=True)
         )
     )
     texts = pl.Series([trip_words(t, t["place"], words) for t in trips.to_dicts()], dtype=pl.String)
@@ -72,9 +70,8 @@ def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
     ahead = tables["day_plan"].filter(pl.col("date") >= day, front=front)
     stops: list[Stop] = []
     if machines != tables["fronts"].filter(front=front)["machines"].item():
-        begins = datetime.combine(day, time()) + day_offset(tables)
         text = words("fleet.works_with", count=machines)
-        stops.append(Stop(begins, begins + timedelta(1), text, False))
+        stops.append(Stop(*day_span(tables, day), text, False))
     for closure in closures.sort("start_time", "end_time", descending=[False, True]).to_dicts():
         start, end = closure["start_time"], closure["end_time"]
         if closure["block"] is not None and not _waits_for(closure, ahead):
@@ -86,7 +83,7 @@ def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
         elif (out := closure["machines"]) is not None and out < machines:
             stop = Stop(start, end, words("days.machines_out", machines=out), False)
         elif closure["kind"] == "past":
-            stop = Stop(start, end, _day_so_far(tables, front, day, words), True)
+            stop = Stop(start, end, _day_so_far(tables, front, day, words), True, True)
         else:
             stop = Stop(start, end, words(f"days.closed.{closure['kind'].replace(' ', '_')}"), True)
         stops.append(stop)
@@ -106,8 +103,7 @@ def waits_of(tables: Tables, front: str, day: date, stops: list[Stop], words: Wo
     """The hours of a working day in which the front could work, and has nothing to do."""
     if tables["cutting_orders"].filter(front=front, date=day).is_empty():
         return []
-    free = datetime.combine(day, time()) + day_offset(tables)
-    day_ends = free + timedelta(1)
+    free, day_ends = day_span(tables, day)
     busy = [(stop.start_time, stop.end_time) for stop in stops if stop.full]
     for work in (tables["day_plan"], tables["moves"]):
         today = work.filter(pl.col("end_time") > free, pl.col("start_time") < day_ends, front=front)
@@ -131,4 +127,6 @@ def _waits_for(closure: Mapping[str, Any], ahead: pl.DataFrame) -> bool:
 
 def idle_words(stops: list[Stop], words: Words) -> str:
     """A front that could have worked and is not needed is stood down."""
+    if any(stop.before_the_plan for stop in stops):
+        return words("report.no_more_work")
     return words("report.no_work" if any(stop.full for stop in stops) else "days.stood_down")

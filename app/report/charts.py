@@ -11,7 +11,6 @@ from canefront.report.grid import Figure
 from canefront.report.run import (
     PALETTE,
     Tables,
-    block_farms,
     day_start,
     front_colours,
     plan_span,
@@ -20,8 +19,9 @@ from canefront.report.words import Words
 
 Trace = dict[str, Any]
 
-GREEN, RED, INK, BROWN = "#6aa66f", "#c8402f", "#24302a", "#b39b6b"
+GREEN, AMBER, INK, BROWN = "#6aa66f", "#e08a00", "#24302a", "#b39b6b"
 BLUE, ORANGE = PALETTE[0], PALETTE[4]
+RED = "#c8402f"
 DAY_MS = 86_400_000
 
 
@@ -36,14 +36,22 @@ def room_for(labels: Iterable[str]) -> int:
 
 
 def gantt(tables: Tables, words: Words) -> Figure:
-    colours, farms = front_colours(tables), block_farms(tables)
+    colours = front_colours(tables)
     resumed = pl.col("start_time") != pl.col("end_time").shift().over("front")
+    farms = (
+        tables["field_order"]
+        .join(tables["fields"]["field", "farm_name"], "field", maintain_order="left")
+        .group_by("front", "sequence")
+        .agg("farm_name")
+    )
+    named = pl.col("farm_name").explode().drop_nulls().unique(maintain_order=True).str.join(", ")
     stays = (
         tables["schedule"]
         .filter(pl.col("tonnes") > 0)
+        .join(farms, ["front", "sequence"], "left", maintain_order="left")
         .with_columns(stay=resumed.fill_null(True).cum_sum())
         .group_by("front", "block", "stay", maintain_order=True)
-        .agg(pl.col("start_time").min(), pl.col("end_time").max(), pl.col("tonnes").sum())
+        .agg(pl.col("start_time").min(), pl.col("end_time").max(), pl.col("tonnes").sum(), named)
     )
     place = {front: row for row, front in enumerate(colours)}
     bars = {
@@ -63,7 +71,7 @@ def gantt(tables: Tables, words: Words) -> Figure:
         "hoverinfo": "text",
         "hovertext": [
             f"<b>{plain(stay['block'])}</b> · {words.number(stay['tonnes'])} t<br>"
-            f"{plain(farms.get(stay['block'], ''))}<br>"
+            f"{plain(stay['farm_name'])}<br>"
             f"{words.time(stay['start_time'])} → {words.time(stay['end_time'])}"
             for stay in stays.iter_rows(named=True)
         ],
@@ -157,7 +165,7 @@ def crush(tables: Tables, words: Words) -> Figure:
     looks: dict[str, tuple[str, dict[str, Any]]] = {
         "cut_t": ("bars", {"color": BROWN}),
         "crush_t": ("bars", {"color": GREEN}),
-        "lost_crush_t": ("bars", {"color": RED}),
+        "lost_crush_t": ("bars", {"color": AMBER}),
         "demand_min_t": ("steps", {"color": INK, "width": 1.4}),
         "demand_max_t": ("steps", {"color": INK, "width": 1.4, "dash": "dot"}),
     }

@@ -12,7 +12,7 @@ from canefront.report.words import Words
 Figure = dict[str, Any]
 
 # Columns whose values come from a fixed list, and are translated.
-CODED = ("change", "kind", "current_cycle", "advised_cycle", "outcome", "limit")
+CODED = ("change", "kind", "current_cycle", "advised_cycle", "outcome", "limit", "stop", "contract")
 # Columns whose values open the search's answer.
 LINKED = ("block", "owner", "field")
 
@@ -30,13 +30,15 @@ class Fold:
     """A headline that answers a question, with what backs it."""
 
     anchor: str
-    tone: Literal["good", "note", "bad", "plain"]
+    tone: Literal["good", "note", "plain"]
     headline: str
     grid: Grid | None = None
     figure: Figure | None = None
     note: str = ""
     # Whether it shows without a click.
     open: bool = False
+    # What the planner has to do about it today. Only a fold that says so is shown in red.
+    action: str = ""
 
 
 def grid(frame: pl.DataFrame, words: Words) -> Grid:

@@ -11,9 +11,9 @@ import polars as pl
 import shapely
 
 from canefront.report.breaks import trip_words
+from canefront.report.news import Event, news
 from canefront.report.run import (
     Tables,
-    block_farms,
     coming_days,
     crew_orders,
     flag_words,
@@ -25,6 +25,7 @@ from canefront.settings.report import ReportSettings
 
 NAMESPACE = "http://www.opengis.net/kml/2.2"
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NEWS_COLOUR = "#ff5a00"
 
 
 def write_kmz(path: Path, tables: Tables, settings: ReportSettings) -> None:
@@ -35,15 +36,23 @@ def write_kmz(path: Path, tables: Tables, settings: ReportSettings) -> None:
     document = SubElement(root, "Document")
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
     _add(document, "name", words("report.orders_title", front=span))
+    events = news(tables, days, words)
+    _describe_news(document, events)
     colours = front_colours(tables)
     for number, colour in enumerate(colours.values()):
         _style(document, f"front{number}", colour)
+    _style(document, "news", _NEWS_COLOUR)
     for number, front in enumerate(colours):
         folder = _Folder(document, front, f"#front{number}", tables, words)
+        _describe_news(folder.folder, [event for event in events if event.concerns(front)])
         folder.add_fields(orders.filter(front=front))
         elsewhere = orders.filter(pl.col("wet_block") != pl.col("block"), front=front)
-        for block in elsewhere["wet_block"].unique(maintain_order=True):
-            folder.add_wet_block(block)
+        for order in elsewhere.unique("wet_field", keep="first", maintain_order=True).to_dicts():
+            folder.add_wet_block(order)
+    if events:
+        folder = _Folder(document, words("report.news.title"), "#news", tables, words)
+        for event in events:
+            folder.add_event(event, orders)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", tostring(root, encoding="utf-8", xml_declaration=True))
 
@@ -53,6 +62,16 @@ def _add(parent: Element, path: str, text: str = "") -> Element:
         parent = SubElement(parent, tag)
     parent.text = NOT_XML.sub(" ", text)
     return parent
+
+
+def _add_description(parent: Element, lines: list[str]) -> None:
+    # Viewers read a description as HTML, and fill in $[names].
+    _add(parent, "description", "<br>".join(map(html.escape, lines)).replace("$", "&#36;"))
+
+
+def _describe_news(parent: Element, events: list[Event]) -> None:
+    if events:
+        _add_description(parent, [event.text for event in events])
 
 
 def _style(document: Element, name: str, colour: str) -> None:
@@ -93,10 +112,22 @@ class _Folder:
         if len(outlines) > 1:
             self.folder.append(outlines)
 
-    def add_wet_block(self, block: str) -> None:
-        place = " · ".join(filter(None, (block, block_farms(self.tables).get(block))))
-        for row in self.tables["blocks"].filter(block=block).to_dicts():
-            self._pin(f"{self.words('report.if_wet')}: {place}", [], row)
+    def add_wet_block(self, order: dict[str, Any]) -> None:
+        place = " · ".join(filter(None, (order["wet_block"], order["wet_farm"])))
+        for field in self._fields([order["wet_field"]]):
+            self._pin(f"{self.words('report.if_wet')}: {place}", [], field)
+
+    def add_event(self, event: Event, orders: pl.DataFrame) -> None:
+        """A pin on its land, or else on the field at which each front that it touches then is."""
+        ahead = orders.filter(pl.col("end_time") > event.start_time).unique("front", keep="first")
+        fields = list(event.fields if event.kind == "fire" else event.fields[:1]) or [
+            field for front, field in ahead["front", "field"].iter_rows() if event.concerns(front)
+        ]
+        for field in self._fields(fields):
+            self._pin(self.words.term(event.kind).capitalize(), [event.text], field)
+
+    def _fields(self, names: list[str]) -> list[dict[str, Any]]:
+        return self.tables["fields"].filter(pl.col("field").is_in(names)).to_dicts()
 
     def _describe(self, stay: pl.DataFrame) -> list[str]:
         words, field = self.words, stay.row(0, named=True)
@@ -126,9 +157,7 @@ class _Folder:
     def _placemark(self, folder: Element, name: str, lines: list[str]) -> Element:
         mark = _add(folder, "Placemark")
         _add(mark, "name", name)
-        # Viewers read a description as HTML, and fill in $[names].
-        text = "<br>".join(map(html.escape, [name, *lines]))
-        _add(mark, "description", text.replace("$", "&#36;"))
+        _add_description(mark, [name, *lines])
         _add(mark, "styleUrl", self.style)
         return mark
 

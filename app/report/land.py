@@ -1,14 +1,16 @@
-"""What the map and the search work from, as columns. Times are minutes from the plan's start."""
+"""What the map and the search work from, as columns. Times are minutes into the plan's days."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
 
+from canefront.report.news import Event
 from canefront.report.outlines import outlines
 from canefront.report.run import (
     FLAGS,
     Tables,
+    day_span,
     day_start,
     front_colours,
     plan_span,
@@ -21,14 +23,16 @@ PAUSE = timedelta(days=3)
 DONE = -1
 
 
-def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
-    first, last = plan_span(tables)
+def land_data(tables: Tables, mill: Mill, events: list[Event], words: Words) -> dict[str, Any]:
+    first, last = _first_morning(tables), plan_span(tables)[1]
     fields = tables["fields"]
     terms = {"cut", *fields["status"], *fields["left_out"], *tables["blocks"]["ground"], *FLAGS}
+    terms |= {*tables["owners"]["contract"], *(event.kind for event in events)}
+    owners = tables["owners"].select("owner", "contract", "delivered_t", "planned_t", "standing_t")
     about = fields.select(
         *("field", "farm", "farm_name", "owner", "block", "status", "left_out", "variety"),
         pl.col("area_ha", "age_months", "sugar_kg_per_t").round(1),
-        pl.col("cut_t", "tonnes", "planned_t").round(2),
+        pl.col("cut_t", "assumed_t", "tonnes", "planned_t").round(2),
         pl.col(FLAGS).cast(pl.Int8),
     )
     blocks = tables["blocks"].join(tables["standover"]["block", "reason"], "block", "left")
@@ -40,6 +44,8 @@ def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
         ],
         "fields": _columns(about) | outlines(fields, mill),
         "blocks": _columns(blocks.select("block", "ground", "why", "reason")),
+        "owners": _columns(owners),
+        "news": [_marked(event, first) for event in events],
         "spells": _columns(_spells(tables)),
         "stands": dict(
             tables["moves"].filter(sequence=1, kind="move")["front", "from_block"].rows()
@@ -48,6 +54,17 @@ def land_data(tables: Tables, mill: Mill, words: Words) -> dict[str, Any]:
         "months": _columns(_months(tables)),
         "terms": {term: words.term(term) for term in sorted(filter(None, terms))},
     }
+
+
+def _first_morning(tables: Tables) -> datetime:
+    """The page counts whole days from here, so a plan made in mid-shift must not shift them."""
+    return day_span(tables, tables["summary"]["as_of"][0])[0]
+
+
+def _marked(event: Event, first: datetime) -> dict[str, Any]:
+    start, end = ((t - first) // timedelta(minutes=1) for t in (event.start_time, event.end_time))
+    about = {name: getattr(event, name) for name in ("kind", "text", "fronts", "fields")}
+    return about | {"start": start, "end": end}
 
 
 def _columns(frame: pl.DataFrame) -> dict[str, Any]:
@@ -62,7 +79,7 @@ def _columns(frame: pl.DataFrame) -> dict[str, Any]:
 
 
 def _minutes(tables: Tables, **columns: str) -> list[pl.Expr]:
-    first = plan_span(tables)[0]
+    first = _first_morning(tables)
     return [(pl.col(old) - first).dt.total_minutes().alias(new) for new, old in columns.items()]
 
 

@@ -1,25 +1,31 @@
-"""What the planner has to act on."""
+"""What the planner has to look at. A notice is red only if it has something to do today."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import polars as pl
 
 from canefront.report.grid import Fold, Grid, grid
-from canefront.report.run import Tables, farms_of
+from canefront.report.news import used_stoppages
+from canefront.report.order_notices import order_notices
+from canefront.report.run import Tables, day_span, first_few, place_in_file, with_farms
 from canefront.report.words import Words
 
 SET_ASIDE = "set aside"
-MOST_NAMED = 4
+# The orders have notices of their own, so their warnings would say the same twice.
+_ORDER_NOT_MET = "order not met"
+# A smaller shortfall, as a share of the mill's minimum, is within a day's usual swings.
+_FELT_BY_THE_MILL = 0.05
 
 
-def notices(tables: Tables, days: int, words: Words) -> list[Fold]:
+def notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
     found = [
         _set_aside(tables, words),
-        _lost_crush(tables, words),
+        *order_notices(tables, days, words),
+        _lost_crush(tables, days[0] + timedelta(1), words),
         _missed_limits(tables, words),
-        _orders(tables, words),
         _sprays(tables, days, words),
         _changes(tables, days, words),
+        _later_stops(tables, days[-1], words),
         _standover(tables, words),
         _warnings(tables, words),
         _left_out(tables, words),
@@ -28,34 +34,41 @@ def notices(tables: Tables, days: int, words: Words) -> list[Fold]:
 
 
 def _missed(tables: Tables) -> pl.DataFrame:
-    periods = tables["balance"].select("period", "start_time", "end_time")
+    periods = tables["balance"].select("period", "start_time", "end_time", "demand_min_t")
     return tables["limits"].join(periods, on="period").sort("start_time", maintain_order=True)
 
 
-def _lost_crush(tables: Tables, words: Words) -> Fold:
-    lost = _missed(tables).filter(kind="lost crush")
+def _lost_crush(tables: Tables, tomorrow: date, words: Words) -> Fold:
+    lost, rain_cost = _missed(tables).filter(kind="lost crush"), tables["summary"]["rain_cost"][0]
+    rain = words("report.rain_risk", cost=words.money(rain_cost)) if rain_cost >= 1 else ""
     if lost.is_empty():
-        return Fold("lost_crush", "good", words("report.no_lost_crush"))
+        headline = f"{words('report.no_lost_crush')} {rain}".strip()
+        return Fold("lost_crush", "plain" if rain else "good", headline)
     headline = words(
         "report.lost_crush",
-        count=lost["period"].n_unique(),
         amount=words.amount(float(lost["amount"].sum())),
-        first=words.day(lost["start_time"][0]),
+        first=words.weekday(lost["start_time"][0]),
     )
     # Periods in a row that the same limit binds read as one.
     start, end, reason = pl.col("start_time"), pl.col("end_time"), pl.col("reason")
+    last_day = (end.max() - timedelta(1)).dt.date()
     apart = (start > end.shift()) | (reason != reason.shift())
     rows = (
         lost.group_by(apart.fill_null(True).cum_sum().alias("run"), maintain_order=True)
         .agg(
             from_date=start.min().dt.date(),
-            to_date=(end.max() - timedelta(1)).dt.date(),
+            to_date=last_day,
             lost_crush_amount=pl.col("amount").sum(),
             binding_limit=reason.first(),
         )
         .drop("run")
     )
-    return Fold("lost_crush", "bad", headline, grid(rows, words), open=True)
+    soon = lost.filter(start < day_span(tables, tomorrow)[1])
+    action = ""
+    if (soon["amount"] >= _FELT_BY_THE_MILL * soon["demand_min_t"]).any():
+        tonnes, day = soon.select(pl.sum("amount"), last_day).row(0)
+        action = words("report.action.lost_crush", tonnes=tonnes, day=words.weekday(day))
+    return Fold("lost_crush", "note", headline, grid(rows, words), note=rain, action=action)
 
 
 def _missed_limits(tables: Tables, words: Words) -> Fold | None:
@@ -64,7 +77,6 @@ def _missed_limits(tables: Tables, words: Words) -> Fold | None:
     if missed.is_empty():
         return None
     names = [words.term(name) for name in missed["kind"].unique(maintain_order=True)]
-    shown = [*names[:MOST_NAMED], "…"] if len(names) > MOST_NAMED else names
     rows = missed.select(
         limit="kind",
         to_date=(pl.col("end_time") - timedelta(1)).dt.date(),
@@ -72,55 +84,53 @@ def _missed_limits(tables: Tables, words: Words) -> Fold | None:
         unit="unit",
         binding_limit="reason",
     )
-    headline = words("report.limits_missed", count=len(names), names=shown)
-    return Fold("missed", "bad", headline, grid(rows, words))
+    headline = words("report.limits_missed", count=len(names), names=first_few(names))
+    return Fold("missed", "note", headline, grid(rows, words))
 
 
-def _with_farms(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    return rows.select("block", farms_of(tables, "block").alias("farm"), pl.exclude("block"))
-
-
-def _orders(tables: Tables, words: Words) -> Fold | None:
-    orders = tables["order_results"].filter(pl.col("status") != "past")
-    unmet = orders.filter(status="unmet")
-    if orders.is_empty():
-        return None
-    rows = (unmet if unmet.height else orders).select(
-        "block", "field", "kind", "front", "deadline_time", "end_time", "reason", place=_place()
-    )
-    table = grid(_with_farms(rows, tables), words)
-    if unmet.is_empty():
-        return Fold("orders", "good", words("report.orders_met", count=orders.height), table)
-    return Fold("orders", "bad", words("report.unmet", count=unmet.height), table, open=True)
-
-
-def _sprays(tables: Tables, days: int, words: Words) -> Fold | None:
+def _sprays(tables: Tables, days: list[date], words: Words) -> Fold | None:
     due = tables["sprayings"].filter(status="due")
     if due.is_empty():
         return None
-    soon = due.filter(pl.col("spray_date") < tables["summary"]["as_of"][0] + timedelta(days)).height
+    soon = due.filter(pl.col("spray_date") <= days[-1]).height
     rows = due.join(tables["fields"]["field", "farm_name"], on="field").sort("spray_date", "field")
     rows = rows.select(
         *("spray_date", "last_spray_date", pl.col("farm_name").alias("farm")),
         *("field", "area_ha", "product", "cut_date"),
     )
-    headline = words("report.sprays", count=soon, days=days, later=due.height - soon)
-    return Fold("sprays", "note" if soon else "good", headline, grid(rows, words))
+    headline = words("report.sprays", count=due.height, soon=soon, day=words.weekday(days[-1]))
+    last_chance = due.filter(pl.col("last_spray_date") <= days[0])["field"].sort().to_list()
+    action = words("report.action.spray", fields=first_few(last_chance)) if last_chance else ""
+    return Fold("sprays", "note" if soon else "plain", headline, grid(rows, words), action=action)
 
 
-def _changes(tables: Tables, days: int, words: Words) -> Fold:
-    changes, summary = tables["changes"], tables["summary"].row(0, named=True)
-    if summary["previous_run_id"] is None:
-        return Fold("changes", "good", words("report.first_plan"))
+def _changes(tables: Tables, days: list[date], words: Words) -> Fold:
+    changes = tables["changes"]
+    if tables["summary"]["previous_run_id"][0] is None:
+        return Fold("changes", "plain", words("report.first_plan"))
     if changes.is_empty():
         return Fold("changes", "good", words("report.no_changes"))
-    soon = changes.filter(pl.col("date") < summary["as_of"] + timedelta(days)).height
-    later = words.number(changes.height - soon)
-    headline = words("report.steady", days=days, later=later)
+    soon, day = changes.filter(pl.col("date") <= days[-1]).height, words.weekday(days[-1])
+    headline = words("report.steady", day=day, count=changes.height)
     if soon:
-        headline = words("report.changes", count=soon, days=days, later=later)
-    rows = _with_farms(changes.drop("run_id").rename({"date": "differs_from"}), tables)
+        headline = words("report.changes", count=soon, day=day, later=changes.height - soon)
+    rows = with_farms(changes.drop("run_id").rename({"date": "differs_from"}), tables)
     return Fold("changes", "note" if soon else "good", headline, grid(rows, words))
+
+
+def _later_stops(tables: Tables, last_day: date, words: Words) -> Fold | None:
+    """The news has those of the coming days."""
+    later = used_stoppages(tables).filter(pl.col("start_date") > last_day)
+    if later.is_empty():
+        return None
+    rows = later.select(
+        *("front", "place", "harvesters", "trucks"),
+        from_date="start_date",
+        to_date="end_date",
+        stop="kind",
+    ).select("from_date", "to_date", "stop", pl.exclude("from_date", "to_date", "stop"))
+    headline = words("report.later_stops", count=later.height, day=words.weekday(last_day))
+    return Fold("later_stops", "plain", headline, grid(rows, words))
 
 
 def _standover(tables: Tables, words: Words) -> Fold:
@@ -128,7 +138,7 @@ def _standover(tables: Tables, words: Words) -> Fold:
     if left.is_empty():
         return Fold("standover", "good", words("report.no_standover"))
     tonnes = words.amount(float(left["tonnes"].sum()))
-    rows = _with_farms(left.select("block", "tonnes", "area_ha", binding_limit="reason"), tables)
+    rows = with_farms(left.select("block", "tonnes", "area_ha", binding_limit="reason"), tables)
     headline = words("report.standover", count=left.height, amount=tonnes)
     return Fold("standover", "note", headline, grid(rows, words))
 
@@ -137,21 +147,22 @@ def _set_aside(tables: Tables, words: Words) -> Fold | None:
     found = tables["validation"].filter(severity="warning", check=SET_ASIDE)
     if found.is_empty():
         return None
-    headline = words("report.set_aside", count=found.height)
-    return Fold("set_aside", "bad", headline, _findings(found, words), open=True)
+    headline, action = words("report.set_aside"), words("report.action.set_aside")
+    return Fold("set_aside", "note", headline, _findings(found, words), action=action)
 
 
 def _warnings(tables: Tables, words: Words) -> Fold | None:
     warnings = tables["validation"].filter(severity="warning")
     if warnings.is_empty():
         return Fold("warnings", "good", words("report.no_warnings"))
-    found = warnings.filter(pl.col("check") != SET_ASIDE)
+    found = warnings.filter(~pl.col("check").is_in([SET_ASIDE, _ORDER_NOT_MET]))
     headline = words("report.warnings", count=found.height)
     return Fold("warnings", "note", headline, _findings(found, words)) if found.height else None
 
 
 def _findings(found: pl.DataFrame, words: Words) -> Grid:
-    return grid(found.select(_place("field").alias("place"), "message", "remedy"), words)
+    place = pl.concat_str(place_in_file(words), "field", separator=", ", ignore_nulls=True)
+    return grid(found.select(place.alias("place"), "message", "remedy"), words)
 
 
 def _left_out(tables: Tables, words: Words) -> Fold | None:
@@ -164,9 +175,4 @@ def _left_out(tables: Tables, words: Words) -> Fold | None:
         .sort("outcome", "farm")
     )
     headline = words("report.left_out", count=fields.height)
-    return Fold("left_out", "note", headline, grid(rows, words))
-
-
-def _place(*more: str) -> pl.Expr:
-    line = pl.concat_str("file", "row", separator=":", ignore_nulls=True).replace("", None)
-    return pl.concat_str(line, *more, separator=", ", ignore_nulls=True)
+    return Fold("left_out", "plain", headline, grid(rows, words))

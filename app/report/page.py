@@ -10,7 +10,6 @@ import jinja2
 from markupsafe import Markup
 
 from canefront.messages.catalogue import wording
-from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.words import Words
 
 SCRIPTS = ("words.js", "land.js", "map.js", "answer.js", "search.js", "charts.js", "report.js")
@@ -32,9 +31,8 @@ def write_page(
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _iso}
-    pages.globals.update(
-        t=words, negligible_t=NEGLIGIBLE_T, source=lambda name: Markup(asset(name))
-    )
+    pages.globals.update(t=words, source=lambda name: Markup(asset(name)))
+    pages.filters["css_string"] = _css_string
     plotly = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     scripts = "\n".join(map(asset, SCRIPTS))
     phrases = {
@@ -48,6 +46,11 @@ def write_page(
         **content,
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _css_string(text: str) -> Markup:
+    """Every character is escaped, so that no name can end the string or the style sheet."""
+    return Markup('"' + "".join(f"\\{ord(character):06x}" for character in text) + '"')
 
 
 def _iso(when: date) -> str:

@@ -6,11 +6,13 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from canefront.report import charts, progress
-from canefront.report.board import MOST_DAYS, front_board
+from canefront.report.board import MOST_DAYS, day_marks, front_board
 from canefront.report.land import land_data
+from canefront.report.ledger import since_last_plan
+from canefront.report.news import news
 from canefront.report.notices import notices
 from canefront.report.page import write_page
-from canefront.report.run import Tables, block_farms, coming_days, plan_span, readable
+from canefront.report.run import Tables, coming_days, plan_span, readable
 from canefront.report.standing import standing
 from canefront.report.studies import study_folds
 from canefront.report.words import Words
@@ -21,6 +23,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
     words = Words(settings.report)
     tables = readable(tables, words)
     days = coming_days(tables, min(settings.report.days, MOST_DAYS))
+    events = news(tables, days, words)
     folds = [*standing(tables, words), *study_folds(studies, words)]
     figures = {
         "gantt": charts.gantt(tables, words),
@@ -32,7 +35,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
         "plan.html",
         words,
         {
-            "land": land_data(tables, settings.mill, words),
+            "land": land_data(tables, settings.mill, events, words),
             "figures": figures | {fold.anchor: fold.figure for fold in folds if fold.figure},
             "stale": _stale_span(tables, settings),
             "currency": words.currency,
@@ -40,9 +43,12 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
         summary=tables["summary"].row(0, named=True),
         days=days,
         board=front_board(tables, days, words),
-        farms=block_farms(tables),
-        notices=notices(tables, settings.report.days, words),
-        season=progress.season_headline(tables, words),
+        marks=day_marks(tables, days, events),
+        events=events,
+        ledger=since_last_plan(tables, words),
+        notices=notices(tables, days, words),
+        last_day=progress.last_cutting_day(tables),
+        season=progress.season_sentences(tables, words),
         folds=folds,
     )
 

@@ -1,6 +1,6 @@
 """How the season is going: budget, actual and forecast of cane and sugar."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import polars as pl
 
@@ -64,22 +64,68 @@ def season_figure(tables: Tables, words: Words) -> Figure:
     return over_time(weeks, traces, words, rangemode="tozero")
 
 
-def season_headline(tables: Tables, words: Words) -> str:
-    progress = tables["progress"]
-    totals = progress.select(pl.col(AMOUNTS).sum()).row(0, named=True)
-    done_t = max(0, totals["forecast_t"] - tables["summary"]["harvested_t"][0])
-    said = [words("report.forecast", done=done_t, forecast=totals["forecast_t"])]
-    if budget_t := totals["budget_t"]:
-        said.append(_of_budget(totals["forecast_t"], budget_t, words))
-        # The register's budget has no dates to be ahead of.
-        if done_t >= 1 and progress["budget_source"][0] != "register":
-            due = pl.col("budget_t") * _gone(plan_span(tables)[0])
-            ahead_t = done_t - _weeks(tables).select(due.sum()).item()
-            key = "report.ahead" if ahead_t >= 0 else "report.behind"
-            said.append(words(key, tonnes=abs(ahead_t)))
-    if (assumed_t := done_t - totals["actual_t"]) >= 1:
-        said.append(words("report.assumed", tonnes=assumed_t))
-    return " ".join(said)
+def season_sentences(tables: Tables, words: Words) -> dict[str, str]:
+    """Paragraphs on the cane to date, its sugar, and the end of the season."""
+    past = tables["daily_progress"].filter("past")
+    # The register's budget has no dates to be ahead of.
+    dated = tables["progress"]["budget_source"][0] not in (None, "register")
+    paragraphs = {
+        "to_date": _cane_to_date(tables, past, dated, words),
+        "sugar_to_date": _sugar_to_date(past, dated, words),
+        "forecast": _season_end(tables, words),
+    }
+    return {anchor: " ".join(said) for anchor, said in paragraphs.items() if said}
+
+
+def _cane_to_date(tables: Tables, past: pl.DataFrame, dated: bool, words: Words) -> list[str]:
+    done_t, actual_t, due_t = past.select(pl.sum("forecast_t", "actual_t", "budget_t")).row(0)
+    if done_t < 1 and not (dated and due_t >= 1):
+        return []
+    yesterday = words.weekday(tables["summary"]["as_of"][0] - timedelta(1))
+    said = [words("report.cut_to_date", tonnes=done_t, day=yesterday)]
+    if dated:
+        said.append(_against_budget(done_t, due_t, words))
+    if done_t - actual_t >= 1:
+        said.append(words("report.assumed", tonnes=done_t - actual_t))
+    return said
+
+
+def _sugar_to_date(past: pl.DataFrame, dated: bool, words: Words) -> list[str]:
+    totals = past.select(pl.sum("forecast_sugar_t", "budget_sugar_t", "forecast_t", "sampled_t"))
+    sugar_t, due_t, done_t, sampled_t = totals.row(0)
+    if sugar_t < 1:
+        return []
+    estimated = done_t - sampled_t >= 1
+    said = [words("report.sugar_estimated" if estimated else "report.sugar_cut", tonnes=sugar_t)]
+    if dated and due_t and not past["budget_sugar_t"].has_nulls():
+        said.append(_against_budget(sugar_t, due_t, words))
+    if estimated:
+        said.append(words("report.sugar_unsampled", tonnes=done_t - sampled_t))
+    return said
+
+
+def _against_budget(done_t: float, due_t: float, words: Words) -> str:
+    if abs(done_t - due_t) < 1:
+        return words("report.level")
+    message = "report.ahead" if done_t > due_t else "report.behind"
+    return words(message, tonnes=abs(done_t - due_t), budget=due_t)
+
+
+def last_cutting_day(tables: Tables) -> date | None:
+    day: date | None = tables["day_plan"].select(pl.max("date")).item()
+    return day
+
+
+def _season_end(tables: Tables, words: Words) -> list[str]:
+    forecast_t, budget_t = tables["progress"].select(pl.sum("forecast_t", "budget_t")).row(0)
+    said = [words("report.forecast", tonnes=forecast_t)]
+    if budget_t:
+        said.append(_of_budget(forecast_t, budget_t, words))
+    if last_day := last_cutting_day(tables):
+        left_t, day = tables["summary"]["standover_t"][0], words.full_date(last_day)
+        ends = "report.ends_with_standover" if left_t >= 1 else "report.ends"
+        said.append(words(ends, day=day, **({"tonnes": left_t} if left_t >= 1 else {})))
+    return said
 
 
 def _of_budget(forecast_t: float, budget_t: float, words: Words) -> str:
@@ -91,16 +137,27 @@ def by_front(tables: Tables, words: Words) -> Fold | None:
     if not progress["actual_t"].sum():
         return None
     rates = tables["cutting_rates"]["front", "rate_share", "as_ordered_share"]
+    planned = tables["dispatch"].group_by("front").agg(planned_t=pl.sum("tonnes"))
     rows = (
         progress.group_by("front", maintain_order=True)
         .agg(_total("budget_t", "actual_t", "forecast_t"))
+        .join(planned, on="front", how="left", maintain_order="left")
         .join(rates, on="front", how="left", maintain_order="left")
+        .select("front", "budget_t", "actual_t", "planned_t", "forecast_t", *rates.columns[1:])
+    )
+    note = ""
+    if unnamed_t := rows.filter(pl.col("front").is_null())["actual_t"].sum():
+        # That cane is some front's, so no front's total for the season is known.
+        note = words("report.no_front", tonnes=unnamed_t)
+        rows = rows.drop("forecast_t").with_columns(pl.col("actual_t").replace(0, None))
+    rows = rows.sort(pl.col("front").is_null(), maintain_order=True).with_columns(
+        pl.col("front").fill_null(words.term("not recorded"))
     )
     headline = words("report.by_fronts")
     if finished.height:
         share = finished.select(pl.sum("actual_t") / pl.sum("estimate_t")).item()
         headline += " " + words("report.yielded", count=finished.height, share=share)
-    return Fold("by_front", "plain", headline, grid(rows, words))
+    return Fold("by_front", "plain", headline, grid(rows, words), note=note)
 
 
 def sugar(tables: Tables, words: Words) -> Fold | None:

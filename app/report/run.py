@@ -1,6 +1,6 @@
 """A run's published tables, as the report and the crews' files read them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import cycle
 
@@ -17,6 +17,7 @@ PALETTE = (
 )
 # What a crew must know of a field's cane.
 FLAGS = ("burnt", "ripened")
+_MOST_NAMED = 5
 
 
 def readable(tables: Tables, words: Words) -> dict[str, pl.DataFrame]:
@@ -48,6 +49,11 @@ def day_start(tables: Tables, dates: pl.Expr) -> pl.Expr:
     return dates.cast(pl.Datetime("us")) + day_offset(tables)
 
 
+def day_span(tables: Tables, day: date) -> tuple[datetime, datetime]:
+    start = datetime.combine(day, time()) + day_offset(tables)
+    return start, start + timedelta(1)
+
+
 def coming_days(tables: Tables, days: int) -> list[date]:
     first, end = ((moment - day_offset(tables)).date() for moment in plan_span(tables))
     return [first + timedelta(day) for day in range(min(days, (end - first).days))]
@@ -59,11 +65,16 @@ def front_colours(tables: Tables) -> dict[str, str]:
 
 
 def block_farms(tables: Tables) -> dict[str, str]:
-    """Each block's farms, the largest part first."""
+    """The farms on which each block still has cane, the largest part first.
+
+    A block that is all cut has all of its farms.
+    """
     parts = tables["fields"].drop_nulls(["block", "farm_name"]).group_by("block", "farm_name")
+    standing = pl.col("tonnes") > 0
     farms = (
-        parts.agg(pl.col("area_ha").sum())
-        .sort("area_ha", "farm_name", descending=[True, False])
+        parts.agg(pl.sum("tonnes", "area_ha"))
+        .filter(standing | ~standing.any().over("block"))
+        .sort("tonnes", "area_ha", "farm_name", descending=[True, True, False])
         .group_by("block")
         .agg(pl.col("farm_name").str.join(", "))
     )
@@ -74,6 +85,18 @@ def farms_of(tables: Tables, blocks: str) -> pl.Expr:
     return pl.col(blocks).replace_strict(block_farms(tables), default=None, return_dtype=pl.String)
 
 
+def with_farms(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    return rows.select("block", farms_of(tables, "block").alias("farm"), pl.exclude("block"))
+
+
+def with_arrival_farm(tables: Tables, moves: pl.DataFrame) -> pl.DataFrame:
+    """Adds `farm_name`: that of the field which the front enters, and else its block's farms."""
+    farms = tables["fields"].select("farm_name", to_field="field")
+    return moves.join(farms, "to_field", "left", maintain_order="left").with_columns(
+        pl.coalesce("farm_name", farms_of(tables, "to_block"))
+    )
+
+
 def crew_orders(tables: Tables) -> pl.DataFrame:
     """The cutting orders with each field's particulars, and where to go if rain shuts it."""
     orders, fields = tables["cutting_orders"], tables["fields"]
@@ -81,7 +104,33 @@ def crew_orders(tables: Tables) -> pl.DataFrame:
     orders = orders.join(about, on="field", maintain_order="left")
     by_day = tables["wet_weather"].join(tables["calendar"]["date", "period"], on="period")
     keys = ["front", "date", "block"]
-    return orders.join(by_day.select(*keys, "wet_block"), keys, "left", maintain_order="left")
+    orders = orders.join(by_day.select(*keys, "wet_block"), keys, "left", maintain_order="left")
+    refuges = _wet_fields(tables, orders["date", "wet_block"].unique())
+    return orders.join(refuges, ["date", "wet_block"], "left", maintain_order="left")
+
+
+def _wet_fields(tables: Tables, refuges: pl.DataFrame) -> pl.DataFrame:
+    """The field to go to in each day's `wet_block`: the next to be cut of those that then stand."""
+    fields = tables["fields"].filter(pl.col("tonnes") > 0)
+    stands = (pl.col("status") != "planned") | (
+        pl.col("end_time") > day_start(tables, pl.col("date"))
+    )
+    return (
+        refuges.join(fields, left_on="wet_block", right_on="block")
+        .sort(~stands, "start_time", "field", nulls_last=True)
+        .unique(["date", "wet_block"], keep="first")
+        .select("date", "wet_block", wet_field="field", wet_farm="farm_name")
+    )
+
+
+def first_few(names: Sequence[str]) -> str:
+    return ", ".join([*names[:_MOST_NAMED], "…"] if len(names) > _MOST_NAMED else names)
+
+
+def place_in_file(words: Words) -> pl.Expr:
+    """The file and row that a table's row comes from."""
+    row = pl.lit(words.term("row") + " ") + pl.col("row").cast(pl.String)
+    return pl.concat_str("file", row, separator=", ", ignore_nulls=True).replace("", None)
 
 
 def flag_words(row: Mapping[str, object], words: Words) -> str:

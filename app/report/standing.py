@@ -4,10 +4,12 @@ from typing import Any
 
 import polars as pl
 
+from canefront.columns.published import PAID_COSTS
 from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report import charts, progress
 from canefront.report.grid import Fold, grid
 from canefront.report.run import Tables, filled
+from canefront.report.tight_weeks import tight_weeks
 from canefront.report.words import Words
 
 # The quantity that a cost of the summary prices.
@@ -16,28 +18,33 @@ PRICED = {
     "standover": ("standover_t", "report.in_tonnes"),
     "moves": ("machine_km", "report.in_machine_km"),
 }
-# The costs that a plan's objective can hold, in the order shown.
-COSTS = (
-    *PRICED, "hops", "vinasse", "limits", "unmet", "preference", "value", "rain", "orders",
-    "changes", "evenness",
-)  # fmt: skip
+# What else a plan's objective can hold. These steer the plan, and nobody pays them.
+WEIGHTS = ("value", "preference", "unmet", "orders", "changes", "evenness")
 
 
 def standing(tables: Tables, words: Words) -> list[Fold]:
-    makers = (progress.sugar, progress.by_front, _owners, _quotas, _fleet_use, _limits, _costs)
+    makers = (
+        *(tight_weeks, progress.sugar, progress.by_front),
+        *(_owners, _quotas, _fleet_use, _limits, _costs),
+    )
     return [fold for make in makers if (fold := make(tables, words))]
 
 
 def _owners(tables: Tables, words: Words) -> Fold | None:
     if (owners := filled(tables, "owners")) is None:
         return None
-    left = owners.filter(pl.col("standing_t") >= NEGLIGIBLE_T)
-    headline = words("report.owners_served", count=owners.height)
+    # Where the contracts say who the suppliers are, the mill's own land is not counted among them.
+    suppliers = owners.filter(contract="supplier")
+    who, counted = ("suppliers", suppliers) if suppliers.height else ("owners", owners)
+    left = counted.filter(pl.col("standing_t") >= NEGLIGIBLE_T)
     if left.height:
         tonnes = left["standing_t"].sum()
-        headline = words("report.owners_left", count=left.height, all=owners.height, tonnes=tonnes)
-    rows = owners.sort(pl.col("standing_t").round(), "owner", descending=[True, False]).select(
-        "owner", "contracted_t", "delivered_t", "planned_t", "standing_t", "next_date"
+        headline = words(f"report.{who}_left", count=left.height, all=counted.height, tonnes=tonnes)
+    else:
+        headline = words(f"report.{who}_served", count=counted.height)
+    others_last = pl.col("contract").ne_missing("supplier")
+    rows = owners.sort(others_last, -pl.col("standing_t").round(), "owner").select(
+        "owner", "contract", "contracted_t", "delivered_t", "planned_t", "standing_t", "next_date"
     )
     return Fold("owners", "note" if left.height else "plain", headline, grid(rows, words))
 
@@ -97,7 +104,7 @@ def _limits(tables: Tables, words: Words) -> Fold | None:
 def _costs(tables: Tables, words: Words) -> Fold:
     summary = tables["summary"].row(0, named=True)
     rows = []
-    for name in COSTS:
+    for name in (*PAID_COSTS, *WEIGHTS):
         cost = summary[f"{name}_cost"] or 0.0
         counted = name != "preference" or summary["model"] != "1B"
         if counted and (cost or name in PRICED):
@@ -105,12 +112,13 @@ def _costs(tables: Tables, words: Words) -> Fold:
             row = {
                 "item": words(f"report.cost.{name}"),
                 "quantity": unit and words(unit, amount=words.amount(summary[column or ""])),
-                "total_cost": cost,
+                "total_cost": cost if name in PAID_COSTS else None,
+                "weight": None if name in PAID_COSTS else cost,
                 "meaning": words(f"report.cost.{name}.meaning"),
             }
             rows.append(row)
     frame = pl.DataFrame(rows)
-    headline = words("report.costs", total=words.money(float(frame["total_cost"].sum())))
+    headline = words("report.costs", total=words.money(summary["expected_cost"]))
     note = [words("report.costs_leave_out"), *_quality(summary, words)]
     return Fold("costs", "plain", headline, grid(frame, words), note=" ".join(filter(None, note)))
 
@@ -118,18 +126,19 @@ def _costs(tables: Tables, words: Words) -> Fold:
 def _quality(summary: dict[str, Any], words: Words) -> list[str]:
     """How far the plan may be from the best one."""
     objective, bound = summary["objective"], summary["bound"]
-    most = words.money(summary["gap_money"] or 0)
-    said = words("report.bound_cost", bound=words.money(bound), most=most)
     if summary["model"] in ("1", "1A"):
         key = "report.bound_1" if summary["model"] == "1" else "report.bound_1A"
-        said = words(key, objective=words.amount(objective), bound=words.amount(bound))
-    gap = words("report.gap", gap=words.percent(summary["gap"], 1))
+        said = [words(key, objective=words.amount(objective), bound=words.amount(bound))]
+    else:
+        money = {"objective": objective, "bound": bound, "most": summary["gap_money"]}
+        said = [words("report.bound_cost", **{k: words.money(v) for k, v in money.items()})]
     weight = summary["evenness_cost"] or 0
-    if summary["method"] == "search" and 0 < round(weight) <= round(summary["gap_money"] or 0):
-        gap += " " + words("report.gap_evenness", weight=words.money(weight))
-    return [
-        said,
-        words("report.optimal") if summary["status"] == "optimal" else gap,
-        words("report.interrupted") if summary["interrupted"] else "",
-        summary["note"],
-    ]
+    if summary["status"] == "optimal":
+        said.append(words("report.optimal"))
+    else:
+        said.append(words("report.gap", gap=words.percent(summary["gap"], 1)))
+        if summary["method"] == "search" and 0 < round(weight) <= round(summary["gap_money"] or 0):
+            said.append(words("report.gap_evenness", weight=words.money(weight)))
+    if summary["interrupted"]:
+        said.append(words("report.interrupted"))
+    return [*said, summary["note"]]

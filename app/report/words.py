@@ -62,7 +62,7 @@ class Words:
 
     def level(self, value: float) -> str:
         """For a quantity of unknown size, such as a share, a percentage of fibre, or tonnes."""
-        return self.number(value, 0 if abs(value) >= 100 or value == round(value) else 2)
+        return self.number(value, 0 if abs(value) >= 100 or round(value, 2) == round(value) else 2)
 
     def money(self, value: float) -> str:
         return f"{self.currency}{SPACE}{self.number(value)}".strip()

@@ -1,5 +1,6 @@
 """The coming days' cutting orders: a sheet for each front to print, and one for all to filter."""
 
+import textwrap
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,12 @@ import polars as pl
 from xlsxwriter.worksheet import Worksheet
 
 from canefront.report.breaks import Stop, days_there, idle_words, stops_of, trips_of, waits_of
+from canefront.report.news import news
+from canefront.report.pace import why_slow
 from canefront.report.run import (
     Tables,
     coming_days,
     crew_orders,
-    farms_of,
     flag_words,
     front_colours,
     readable,
@@ -23,30 +25,37 @@ from canefront.settings.report import ReportSettings
 
 # Each column's least width, and its number format.
 COLUMNS = {
-    "front": (8, "@"),
-    "date": (17, None),
-    "start_time": (8, "hh:mm"),
-    "end_time": (8, "hh:mm"),
-    "block": (9, "@"),
-    "farm": (10, "@"),
+    "front": (7, "@"),
+    "date": (16, None),
+    "start_time": (7, "hh:mm"),
+    "end_time": (7, "hh:mm"),
+    "block": (8, "@"),
+    "farm": (9, "@"),
     "farm_name": (12, "@"),
-    "field": (9, "@"),
-    "tonnes": (12, "#,##0"),
-    "area_ha": (8, "0.0"),
-    "trucks": (12, "0"),
-    "flags": (8, "@"),
+    "field": (8, "@"),
+    "tonnes": (10, "#,##0"),
+    "area_ha": (7, "0.0"),
+    "trucks": (8, "0"),
+    "flags": (7, "@"),
     "wet_block": (10, "@"),
-    "variety": (12, "@"),
+    "variety": (10, "@"),
     "haul_km": (11, "0.0"),
     "lat": (11, "0.00000"),
     "lon": (12, "0.00000"),
 }
+# The columns after this one are not printed, so that the rest can be printed large enough to read.
+LAST_PRINTED = "wet_block"
 # Longer text wraps, or a page would have to shrink too far to hold its columns.
-WIDEST = 24
+WIDEST = 22
+# The characters that a cell loses to its indent, and the points that a line of text takes.
+PADDING, LINE_PT = 3, 15
+# With more rows above the headings, freezing them would leave a small screen no room to scroll.
+MOST_FROZEN = 7
 # Left out where the mill has nothing to put in them.
 SOMETIMES = ("farm_name", "flags", "wet_block")
 WRAP = {"text_wrap": True, "valign": "top"}
-FLAGGED = {"bold": True, "font_color": "#b2182b"}
+FLAGGED = {"bold": True, "font_color": "#8a3b00"}
+NEWS = {"bold": True, "bg_color": "#fff3c4"}
 MOVE = {"italic": True, "bg_color": "#fdf0d5"}
 STOP = {"italic": True, "bg_color": "#dde7f3"}
 TOTAL = {"bold": True, "top": 1, "bg_color": "#eef2ec"}
@@ -59,41 +68,46 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     summary = tables["summary"].row(0, named=True)
     trips = trips_of(tables, days, words)
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
-    note = " · ".join(filter(None, (summary["mill"], span, summary["run_id"])))
+    note = " · ".join(filter(None, (summary["mill"], span)))
     widths = {
-        name: _width(orders[name])
+        name: _width(orders[name], words.heading(name))
         for name in COLUMNS
         if name not in SOMETIMES or orders[name].count()
     }
+    events = news(tables, days, words)
     with new_book(path) as book:
         sheet = _Sheet(book, book.sheet(words("report.all_orders")), widths, words)
         sheet.add_headings()
         for order in orders.iter_rows(named=True):
             sheet.add(order)
         sheet.cells.autofilter(0, 0, orders.height, len(widths) - 1)
+        sheet.lay_out_pages(note)
         for front in front_colours(tables):
             if not (own_days := days_there(tables, front, days)):
                 continue
             sheet = _Sheet(book, book.sheet(front), dict(list(widths.items())[1:]), words)
             title = {"date": words("report.orders_title", front=front)}
-            sheet.add(title, {"bold": True, "font_size": 14})
-            sheet.add({"date": note})
+            sheet.add_line(title, "date", {"bold": True, "font_size": 14})
+            sheet.add_line({"date": f"{note} · {summary['run_id']}"}, "date", {})
+            for event in events:
+                if event.concerns(front):
+                    sheet.add_line({"date": event.text}, "date", NEWS)
             sheet.add_headings()
             for day in own_days:
                 own_orders, own_trips = (t.filter(front=front, date=day) for t in (orders, trips))
-                stops = stops_of(tables, front, day, words)
-                stops += waits_of(tables, front, day, stops, words)
+                lost = stops_of(tables, front, day, words)
+                stops = lost + waits_of(tables, front, day, lost, words)
                 under_way = tables["closures"].filter(date=day, kind="past").height > 0
                 sheet.add_day(day, own_orders, own_trips, stops, under_way)
+                if not lost and (why := why_slow(tables, front, day, words)):
+                    sheet.add_line({"block": why}, "block", {"italic": True})
+            sheet.lay_out_pages(f"{note} · {front}")
 
 
-def _width(column: pl.Series) -> int:
+def _width(column: pl.Series, heading: str) -> int:
     texts = column.drop_nulls() if column.dtype == pl.String else ()
-    return min(WIDEST, max([COLUMNS[column.name][0], *(len(text) + 3 for text in texts)]))
-
-
-def _place(tables: Tables, blocks: str) -> pl.Expr:
-    return pl.concat_str(blocks, farms_of(tables, blocks), separator=" · ", ignore_nulls=True)
+    unbroken = [len(text) + PADDING for text in (*texts, *heading.split())]
+    return min(WIDEST, max(COLUMNS[column.name][0], *unbroken))
 
 
 def _orders(tables: Tables, words: Words) -> pl.DataFrame:
@@ -101,26 +115,42 @@ def _orders(tables: Tables, words: Words) -> pl.DataFrame:
     flags = [flag_words(row, words) or None for row in orders.to_dicts()]
     name = pl.when(pl.col("farm_name").ne_missing(pl.col("farm"))).then("farm_name")
     stays = pl.col("wet_block") == pl.col("block")
-    wet = (
-        pl.when(stays)
-        .then(pl.lit(words("report.stay")))
-        .when(~stays)
-        .then(_place(tables, "wet_block"))
-    )
+    place = pl.concat_str("wet_block", "wet_farm", separator=" · ", ignore_nulls=True)
+    wet = pl.when(stays).then(pl.lit(words("report.stay"))).when(~stays).then(place)
     return orders.with_columns(name, wet_block=wet, flags=pl.Series(flags, dtype=pl.String))
 
 
 class _Sheet:
     def __init__(self, book: Book, cells: Worksheet, widths: dict[str, int], words: Words) -> None:
         self.book, self.cells, self.columns, self.words = book, cells, list(widths), words
-        self.row = 0
-        cells.set_margins(0.3, 0.3, 0.4, 0.4)
-        for index, width in enumerate(widths.values()):
+        self.row, self.widths = 0, list(widths.values())
+        printed = list(COLUMNS)[: list(COLUMNS).index(LAST_PRINTED) + 1]
+        self.last_printed = sum(name in printed for name in widths) - 1
+        for index, width in enumerate(self.widths):
             cells.set_column(index, index, width)
 
     def add(self, values: dict[str, Any], style: Style | None = None) -> None:
-        styles = [self._style(name) | (style or {}) for name in self.columns]
-        self.book.write(self.cells, self.row, [values.get(name) for name in self.columns], styles)
+        """A row with a value for each column. Long text wraps."""
+        cells = [values.get(name) for name in self.columns]
+        styles = [self._style(name) | WRAP | (style or {}) for name in self.columns]
+        self.book.write(self.cells, self.row, cells, styles)
+        self._end_row(max(map(_lines, cells, self.widths)))
+
+    def add_line(self, values: dict[str, Any], column: str, style: Style) -> None:
+        """A row whose text starts in `column`, and runs across the rest of the page."""
+        first = self.columns.index(column)
+        names = self.columns[: first + 1]
+        styles = [self._style(name) | WRAP | style for name in names]
+        self.cells.merge_range(
+            self.row, first, self.row, self.last_printed, "", self.book.style(styles[-1])
+        )
+        self.book.write(self.cells, self.row, [values.get(name) for name in names], styles)
+        lines = _lines(values[column], sum(self.widths[first : self.last_printed + 1]))
+        self._end_row(lines * style.get("font_size", 11) / 11)
+
+    def _end_row(self, lines: float) -> None:
+        # LibreOffice does not make a row taller to fit its text, and would print over the next.
+        self.cells.set_row(self.row, LINE_PT * lines + 1)
         self.row += 1
 
     def _style(self, name: str) -> Style:
@@ -128,9 +158,16 @@ class _Sheet:
         return {"num_format": pattern, "align": "right" if "0" in pattern else "left", "indent": 1}
 
     def add_headings(self) -> None:
-        self.cells.repeat_rows(0, self.row)
-        self.add({name: self.words.heading(name) for name in self.columns}, HEADING | WRAP)
-        self.cells.freeze_panes(self.row, 0)
+        self.cells.repeat_rows(self.row)
+        self.add({name: self.words.heading(name) for name in self.columns}, HEADING)
+        if self.row <= MOST_FROZEN:
+            self.cells.freeze_panes(self.row, 0)
+
+    def lay_out_pages(self, footer: str) -> None:
+        self.cells.set_margins(0.3, 0.3, 0.4, 0.6)
+        self.cells.print_area(0, 0, self.row - 1, self.last_printed)
+        # In a footer, & starts a code, and Excel allows 255 characters in all.
+        self.cells.set_footer(f"&L{footer[-120:].replace('&', '&&')}&R&P / &N", {"margin": 0.3})
 
     def add_day(
         self,
@@ -142,14 +179,27 @@ class _Sheet:
     ) -> None:
         words = self.words
         lines: list[tuple[dict[str, Any], Style]] = [
-            (row, WRAP | (FLAGGED if row["flags"] else {})) for row in orders.to_dicts()
+            (row, FLAGGED if row["flags"] else {}) for row in orders.to_dicts()
         ]
-        lines += [(trip | {"block": trip["text"]}, MOVE) for trip in trips.to_dicts()]
-        lines += [(stop._asdict() | {"date": day, "block": stop.text}, STOP) for stop in stops]
-        for line in sorted(lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])):
-            self.add(*line)
+        lines += [(trip, MOVE) for trip in trips.to_dicts()]
+        lines += [(stop._asdict() | {"date": day}, STOP) for stop in stops]
+        for row, style in sorted(
+            lines, key=lambda line: (line[0]["start_time"], line[0]["end_time"])
+        ):
+            if "text" in row:
+                self.add_line(row | {"block": row["text"]}, "block", style)
+            else:
+                self.add(row, style)
         totals = orders.select(pl.sum("tonnes", "area_ha"), pl.max("trucks")).row(0, named=True)
         label = words("days.rest_of_day" if under_way else "report.day_total")
         if orders.is_empty():
             label = idle_words(stops, words)
-        self.add({"date": day, "block": label, **totals}, TOTAL)
+        cells = {"date": day, "block": label, **totals}
+        # The label runs on over the empty cells beside it.
+        styles = [self._style(name) | TOTAL for name in self.columns]
+        self.book.write(self.cells, self.row, [cells.get(name) for name in self.columns], styles)
+        self._end_row(1)
+
+
+def _lines(cell: object, width: int) -> int:
+    return max(1, len(textwrap.wrap(cell, width - PADDING))) if isinstance(cell, str) else 1

@@ -1,4 +1,5 @@
 import zipfile
+from datetime import datetime
 from xml.etree import ElementTree
 
 import geopandas
@@ -29,6 +30,19 @@ def test_each_front_has_its_fields_in_order_and_in_place(mid_season):
             assert shapely.from_wkb(fields[field]["geometry"]).contains(pin.geometry)
     polygons = document(path).findall(".//Polygon", KML)
     assert len(polygons) >= mid_season.cutting_orders["field"].n_unique()
+
+
+def test_the_news_has_pins_where_it_happens(mid_season):
+    path = mid_season.folder / "cutting_orders.kmz"
+    assert "Rain stops all fronts" in document(path).findtext("description", namespaces=KML)
+    pins = geopandas.read_file(f"/vsizip/{path}/doc.kml", layer="News").set_index("Name").geometry
+    assert sorted(pins.index) == ["Fire", "Outage", "Rain", "Rain"]
+    during = mid_season.day_plan.filter(
+        pl.col("end_time") > datetime(2026, 6, 15, 9, 30), front="F2"
+    )
+    for kind, field in (("Fire", "B5"), ("Outage", during["field"][0])):
+        outline = mid_season.fields.filter(field=field)["geometry"].item()
+        assert shapely.from_wkb(outline).contains(pins[kind])
 
 
 def test_users_text_stays_text(odd_names, tmp_path):

@@ -1,24 +1,18 @@
 """The planner's jobs, done on the report in headless Chromium."""
 
-import os
 import re
-import shutil
-from contextlib import contextmanager
-from datetime import UTC, date, datetime, timedelta
+from datetime import datetime, timedelta
 
 import polars as pl
 import pytest
-from playwright.sync_api import sync_playwright
+from report_figures import IN_THE_BROWSER, untrue
+from report_page import PHONE, look_up, text
 
-from canefront.columns.frames import from_rows
-from canefront.columns.studies import FLEET, PLANTING, SEASONS, WHATIF
+from canefront.report.standing import WEIGHTS
 from canefront.report.studies import read_studies, write_study_report
 from canefront.settings.report import ReportSettings
 from canefront.tables.outputs import write_outputs
 
-DESK = {"viewport": {"width": 1360, "height": 900}}
-PHONE = {"viewport": {"width": 390, "height": 800}, "is_mobile": True, "has_touch": True}
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 # How many fields the map shows under each entry of its legend.
 STATES = "fieldMap.placed.reduce((n, { state }) => ({ ...n, [state]: (n[state] ?? 0) + 1 }), {})"
 TOO_WIDE = """width => [...document.querySelectorAll("main *:not(#map-chart *, svg *)")]
@@ -26,79 +20,9 @@ TOO_WIDE = """width => [...document.querySelectorAll("main *:not(#map-chart *, s
   .map(one => one.outerHTML.slice(0, 80))"""
 
 
-@pytest.fixture(scope="module")
-def show():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium on PATH")
-
-    @contextmanager
-    def opened(folder, screen=DESK, now=datetime(2026, 6, 10, 15, tzinfo=UTC)):
-        faults = []
-        with browser.new_page(**screen) as page:
-            page.on("pageerror", lambda fault: faults.append(fault))
-            page.on("console", lambda note: note.type == "error" and faults.append(note.text))
-            page.on("request", lambda asked: asked.url.startswith("http") and faults.append(asked))
-            page.clock.set_system_time(now)
-            page.goto((folder / "report.html").as_uri(), timeout=120_000)
-            page.wait_for_selector("body[data-drawn]", timeout=120_000)
-            yield page
-        assert not faults
-
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=OFFLINE) as browser,
-    ):
-        yield opened
-
-
-@pytest.fixture(scope="module")
-def desk(show, mid_season):
-    with show(mid_season.folder) as page:
-        yield page
-
-
-@pytest.fixture
-def studies():
-    common = {"run_id": "study", "noise": 50.0, "within_noise": False, "lost_crush_t": 0.0}
-    whatif = [
-        {"scenario": "base", "total_cost": 1000.0, "difference": 0.0},
-        {"scenario": "<b>dry</b>", "total_cost": 13_345.0, "difference": 12_345.0},
-        {"scenario": "same", "total_cost": 1010.0, "difference": 10.0, "within_noise": True},
-    ]
-    fleet = [
-        {"harvesters": 10, "split": "5+5", "difference": 30_405.0, "current": True},
-        {"harvesters": 9, "split": "5+4", "difference": 0.0, "recommended": True},
-    ]
-    plain = {"trucks": 8.0, "total_cost": 1.0, "current": False, "recommended": False}
-    planting = {"block": "B1", "current_cycle": "mid", "advised_cycle": "late", "saving": 700.0}
-    planting |= {"total_saving": 700.0, "harvest_date": date(2027, 10, 4)}
-    seasons = [
-        {"year": 2000 + n, "crush_t": 1000.0 * n, "standover_t": 0.0, "on_time": n > 6}
-        for n in range(11)
-    ]
-    return {
-        "whatif": from_rows([common | row for row in whatif], WHATIF),
-        "fleet": from_rows([common | plain | row for row in fleet], FLEET),
-        "planting": from_rows([common | planting], PLANTING),
-        "seasons": from_rows([common | row for row in seasons], SEASONS),
-    }
-
-
-def text(locator):
-    return " ".join(locator.inner_text().split())
-
-
-def look_up(page, name):
-    page.fill("#search input", name)
-    page.press("#search input", "Enter")
-    return page.locator("#answer")
-
-
 def near_a_corner(page, field):
     """A point inside the field, far from its centre."""
-    page.locator("#map-chart").scroll_into_view_if_needed()
+    page.locator("#map-chart").evaluate("map => map.scrollIntoView({ block: 'center' })")
     return page.evaluate(
         """name => {
           const { x, y } = fieldMap.land.things.field.get(name);
@@ -132,18 +56,54 @@ def test_the_board_says_what_each_front_does_next(desk, mid_season):
         cell = text(row.locator("td").first)
         assert all(order[name] in cell for name in ("farm_name", "block", "field"))
         assert f"{order['trucks']} truck" in cell
-        move = mid_season.moves.filter(front=order["front"], kind="move").row(0, named=True)
-        assert f"{move['start_time']:%H:%M} → {move['to_block']}" in text(row.locator(".move"))
     assert "B5 burnt" in text(desk.locator(".board"))
     assert "If wet:" in text(desk.locator(".board"))
+    cards = desk.locator(".stop").evaluate_all(
+        """cards => cards.map(card =>
+          [card.closest("tr").dataset.front, Number(card.dataset.visit), card.dataset.block])"""
+    )
+    assert set(map(tuple, cards)) <= set(mid_season.schedule["front", "visit", "block"].rows())
+
+
+def test_the_news_comes_first_and_is_marked_on_its_days_and_places(desk, mid_season):
+    assert desk.locator("section").first.get_attribute("id") == "news"
+    fire, rain, outage = (text(line) for line in desk.locator("#news .event").all())
+    work = mid_season.day_plan.filter(field="B5")
+    assert all(word in fire for word in ("Boa Vista", "B5", *work["front"], "Tue 16 Jun, 08:00"))
+    assert f"by {work['end_time'].max():%a %-d %b, %H:%M}" in fire
+    assert rain == "rain Rain stops all fronts from Fri 12 Jun to Sat 13 Jun."
+    assert outage == "outage F2 is out of service on Mon 15 Jun, 09:30 to 16:45."
+    assert "Cane to cut has gone from" in text(desk.locator("#news #ledger summary"))
+    days = [text(day) for day in desk.locator(".board thead th[data-date]").all()]
+    assert ["rain" in day for day in days] == [False, False, True, True, False, False, False]
+    assert ["outage" in day for day in days] == [False] * 5 + [True, False]
+    assert "fire" in days[0]
+    assert "Front out of service" in text(desk.locator("[data-front=F2] [data-date='2026-06-15']"))
+    assert desk.locator("#map-chart a.fire").get_attribute("data-name") == "B5"
+    assert "F2 · outage" in desk.locator("#map-chart .front").all_inner_texts()
+    assert text(desk.locator("#map-news")) == rain
+
+
+def test_only_what_needs_action_today_is_red_and_it_says_what_to_do(desk):
+    red = desk.locator(".bad").all()
+    assert {"set_aside", "orders"} <= {line.get_attribute("id") for line in red}
+    assert all(line.locator(".action").is_visible() for line in red)
+    assert desk.locator("#news .bad").count() == len(red)
+    assert desk.locator("#missed.note, #standover.note").count() == 2
 
 
 def test_the_notices_name_what_to_act_on(desk, mid_season):
     lost = text(desk.locator("#lost_crush"))
-    assert f"{mid_season.summary['lost_crush_t'][0]:,.0f} t of crush is lost" in lost
-    assert "no working hours" in lost
+    assert f"{mid_season.summary['lost_crush_t'][0]:,.0f} t less than its minimum" in lost
+    reason = mid_season.limits.filter(kind="lost crush")["reason"][0]
+    assert reason in desk.text_content("#lost_crush")
     unmet = mid_season.order_results.filter(status="unmet")
-    assert unmet["reason"][0] in desk.inner_text("#orders")
+    assert unmet["reason"][0] in desk.text_content("#orders")
+    assert (
+        desk.locator("#orders_met tbody tr").count()
+        == len(mid_season.order_results.filter(status="met"))
+        > 0
+    )
     assert desk.locator("#changes tbody tr").count() == mid_season.changes.height > 0
     assert "Z9" in desk.inner_text("#set_aside")
     due = mid_season.sprayings.filter(status="due")["field"]
@@ -181,6 +141,69 @@ def test_a_search_gives_every_spell_of_a_farm_and_why(desk, mid_season):
     answer.locator(".close").click()
 
 
+FARMS = [
+    *(("Fazenda Boa Vista", "1050"), ("Fazenda Boa Vista 4", "1005")),
+    *(("Fazenda Boa Vista 15", "1004"), ("Fazenda Boa Vista 5", "1064")),
+    *(("Pau d'Alho", "007"), ("Retiro", "7"), ("Faz. Ipê", "31")),
+]
+FIRST_HIT = """([farms, typed]) => {
+  const kind = (kind, titles) => new Map(titles.map(title => [title, { kind, title }]));
+  const things = {
+    farm: kind("farm", farms), block: kind("block", ["1003A", "B3"]),
+    front: kind("front", ["F13", "F3"]), field: kind("field", ["11-2", "1-12", "1005-003"]),
+  };
+  return typed.map(text => find({ things }, text)[0]?.title.split(" · ")[0] ?? null);
+}"""
+
+
+def test_the_first_hit_is_what_was_typed(desk):
+    wanted = {typed: name for name, code in FARMS for typed in (name, code)} | {
+        "Boa Vista 5": "Fazenda Boa Vista 5",
+        "boa vista": "Fazenda Boa Vista",
+        "boa v 4": "Fazenda Boa Vista 4",
+        "pau dalho": "Pau d'Alho",
+        "pau d’alho": "Pau d'Alho",
+        "Faz. Retiro": "Retiro",
+        "fazenda ipe": "Faz. Ipê",
+        "frente 3": "F3",
+        "f 03": "F3",
+        "bloco b3": "B3",
+        "1 12": "1-12",
+        "1005-3": "1005-003",
+        "106": "Fazenda Boa Vista 5",
+        "boa vista 6": None,
+    }
+    farms = [" · ".join(farm) for farm in FARMS]
+    found = desk.evaluate(FIRST_HIT, [farms, list(wanted)])
+    assert dict(zip(wanted, found, strict=True)) == wanted
+
+
+def test_an_owner_is_told_what_is_delivered_even_if_nothing_is(desk):
+    assert "supplier 0 t delivered" in text(look_up(desk, "Lima"))
+    assert "the mill's own land 3,600 t delivered" in text(look_up(desk, "Usina"))
+    assert " 2 " in text(desk.locator("#owners summary"))
+
+
+OVERHEAR = """() => {
+  const { land } = fieldMap, word = say, said = [];
+  for (const thing of Object.values(land.things).flatMap(kind => [...kind.values()])) {
+    say = (id, values) => {
+      if (values) said.push([id, { ...values, subject: thing.name }]);
+      return word(id, values);
+    };
+    answer(thing, land), nextCut(thing, land);
+  }
+  say = word;
+  return said;
+}"""
+
+
+def test_each_figure_in_an_answer_is_that_of_the_tables(desk, mid_season):
+    said = desk.evaluate(OVERHEAR)
+    assert {name for name, _ in said} >= IN_THE_BROWSER
+    assert untrue(said, mid_season.outputs.tables) == []
+
+
 def test_the_map_opens_on_the_first_day_and_follows_its_controls(desk, mid_season):
     assert text(desk.locator("#shown")) == "10 Jun – 16 Jun 2026"
     states = desk.evaluate(STATES)
@@ -188,6 +211,7 @@ def test_the_map_opens_on_the_first_day_and_follows_its_controls(desk, mid_seaso
         states.get("F1", 0) + states.get("F2", 0) == mid_season.cutting_orders["field"].n_unique()
     )
     assert states["already cut"] == mid_season.fields.filter(status="cut").height > 0
+    look_up(desk, "Retiro")
     desk.mouse.move(*near_a_corner(desk, "C8"))
     assert "seed cane" in text(desk.locator(".leaflet-tooltip"))
     desk.select_option("[name=front]", "F2")
@@ -204,14 +228,24 @@ def test_the_map_opens_on_the_first_day_and_follows_its_controls(desk, mid_seaso
 
 def test_it_says_how_the_season_is_going(desk, mid_season):
     totals = mid_season.progress.sum().row(0, named=True)
-    for name in ("actual_t", "forecast_t", "budget_t"):
+    for name in ("forecast_t", "budget_t"):
         assert f"{totals[name]:,.0f} t" in text(desk.locator("#forecast"))
-    assert "behind" in desk.inner_text("#forecast")
+    due_t = mid_season.daily_progress.filter("past")["budget_t"].sum()
+    assert f"{due_t - 7200:,.0f} t behind" in desk.inner_text("#to_date")
+    assert "an estimated" in desk.inner_text("#sugar_to_date")
+    summary = mid_season.summary.row(0, named=True)
+    figures = ("harvested_t", "lost_crush_t", "standover_t")
+    assert summary["lost_crush_t"] > 1 < summary["standover_t"]
+    assert {f"{summary[name]:,.0f} t" for name in figures} | {
+        f"{mid_season.day_plan['date'].max():%-d %b}"
+    } <= {text(figure) for figure in desk.locator("header dd").all()}
     assert f"{totals['forecast_sugar_t']:,.0f} t" in desk.inner_text("#sugar summary")
     assert "Already cut" in desk.inner_text("#crush .legend")
-    assert desk.locator("#owners tbody tr").count() == mid_season.owners.height == 2
+    assert desk.locator("#owners tbody tr").count() == mid_season.owners.height == 3
     desk.click("#costs summary")
-    assert f"{mid_season.summary['objective'][0]:,.0f}" in desk.inner_text("#costs summary")
+    weights = sum(summary[f"{name}_cost"] for name in WEIGHTS)
+    assert weights > 1
+    assert f"{summary['objective'] - weights:,.0f}" in desk.inner_text("#costs summary")
     assert f"{mid_season.summary['machine_km'][0]:,.0f} machine-km" in desk.inner_text("#costs")
 
 
@@ -224,28 +258,49 @@ def test_a_tooltip_keeps_to_its_own_week(desk, mid_season):
     assert f"Planned: {week['crush_t'] / days:,.0f}" in tip
 
 
-def test_it_prints_within_a4(desk):
+def test_it_prints_within_a4_and_the_same_each_time(desk):
     desk.evaluate(
         f"""addEventListener("beforeprint", () => window.printed = {{
           wide: ({TOO_WIDE})(718),
           charts: [...document.querySelectorAll(".chart")].filter(one => one.checkVisibility())
             .map(one => one.querySelector("svg").width.baseVal.value - one.clientWidth),
           map: fieldMap.map.getSize().x,
+          zoom: fieldMap.map.getZoom(),
         }}) ?? 0"""
     )
     pages = len(re.findall(rb"/Type\s*/Page\b", desk.pdf(format="A4")))
-    assert desk.evaluate("printed") == {"wide": [], "charts": [0] * 4, "map": 716}
+    first = desk.evaluate("printed")
+    assert first == {"wide": [], "charts": [0] * 4, "map": 716, "zoom": first["zoom"]}
     assert pages <= 4
+    desk.pdf(format="A4")
+    assert desk.evaluate("printed") == first
     assert desk.evaluate("fieldMap.map.getSize().x") > 1000
 
 
 def test_it_works_on_a_phone(show, mid_season):
     with show(mid_season.folder, PHONE) as page:
-        assert page.locator(".move").first.is_visible()
         assert page.is_hidden("#stale")
         page.tap(".days button >> nth=2")
-        rained_off = page.locator(".board td[data-day]:visible").all_inner_texts()
-        assert rained_off == ["No cutting\nStopped for rain"] * 2
+        for card in page.locator(".board td[data-day]:visible").all():
+            assert text(card).startswith("Fri 12 Jun No cutting Stopped for rain")
+        page.tap(".days button >> nth=4")
+        moves = mid_season.moves.filter(
+            pl.col("start_time") >= datetime(2026, 6, 15, 6), kind="move"
+        )
+        for front, start in moves.group_by("front").agg(pl.min("start_time")).iter_rows():
+            said = text(page.locator(f"[data-front={front}] .next:visible"))
+            assert said.startswith(f"Next move: {start:%a %-d %b, %H:%M}")
+
+        block = page.locator(".board a[data-kind=block]:visible").last
+        block.scroll_into_view_if_needed()
+        on_the_board = page.evaluate("scrollY")
+        block.tap()
+        assert page.is_visible("#answer")
+        page.go_back()
+        page.wait_for_selector("#answer", state="hidden")
+        assert page.evaluate("scrollY") == pytest.approx(on_the_board, abs=2)
+        page.tap("#map-chart .front[data-name=F2]")
+        assert text(page.locator("#answer h3")) == "Front F2"
         assert page.locator("#map-chart").bounding_box()["width"] > 340
         look_up(page, "B3")
         page.touchscreen.tap(*near_a_corner(page, "B3"))

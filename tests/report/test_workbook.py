@@ -1,10 +1,14 @@
 from datetime import datetime
+from itertools import dropwhile
 
 import openpyxl
 import polars as pl
 import pytest
+from openpyxl.utils import range_boundaries
 
 from canefront.report.sheets import new_book
+from canefront.report.workbook import write_orders
+from canefront.settings.report import ReportSettings
 
 STOOD_DOWN = "Stood down for the day"
 
@@ -21,7 +25,7 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
     assert listed["If wet"].count() > 0
     assert listed["Tonnes"].sum() == pytest.approx(orders["tonnes"].sum())
     for front in ("F1", "F2"):
-        headings, *rows = list(book[front].values)[2:]
+        headings, *rows = dropwhile(lambda row: row[0] != "Date", book[front].values)
         rows = [dict(zip(headings, row, strict=True)) for row in rows]
         days = [row for row in rows if row["Block"] in ("Day's total", "No cutting", STOOD_DOWN)]
         dispatch = mid_season.dispatch.filter(front=front).head(7)
@@ -34,6 +38,37 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
             sum(row["Block"].startswith(("Move to", "Drive to", "Go on to")) for row in rows)
             == moves.height
         )
+
+
+def test_a_front_is_given_the_news_that_concerns_it(mid_season):
+    book = openpyxl.load_workbook(mid_season.folder / "cutting_orders.xlsx")
+    cutters = set(mid_season.day_plan.filter(field="B5")["front"])
+    for front in ("F1", "F2"):
+        top = " ".join(row[0] for row in book[front].values if isinstance(row[0], str))
+        assert "Rain stops all fronts from Fri 12" in top
+        assert ("F2 is out of service" in top) == (front == "F2")
+        assert ("burnt cane" in top) == (front in cutters)
+
+
+def test_a_sheet_prints_large_enough_and_gives_wrapped_text_its_lines(mid_season, tmp_path):
+    long_name = pl.lit("Fazenda Nossa Senhora Aparecida do Córrego Fundo")
+    tables = mid_season.outputs.tables | {
+        "fields": mid_season.fields.with_columns(farm_name=long_name)
+    }
+    write_orders(tmp_path / "orders.xlsx", tables, ReportSettings(language="pt-BR"))
+    sheet = openpyxl.load_workbook(tmp_path / "orders.xlsx")["F1"]
+    last_printed = range_boundaries(sheet.print_area.partition("!")[2])[2]
+    characters = sum(
+        column.width * (min(column.max, last_printed) - column.min + 1)
+        for column in sheet.column_dimensions.values()
+        if column.min <= last_printed
+    )
+    # A character's width is 5.25 pt at 11 pt, and a landscape A4 page has 798 pt between margins.
+    assert 11 * 798 / (5.25 * characters) >= 10
+    named = [row[0].row for row in sheet.iter_rows() if str(row[5].value).startswith("Fazenda N")]
+    assert named and all(sheet.row_dimensions[row].height >= 45 for row in named)
+    assert sheet.oddFooter.left.text.startswith("Small mill · 10")
+    assert sheet.oddFooter.right.text == "&P / &N"
 
 
 @pytest.mark.parametrize("name", ["cutting_orders.xlsx", "schedule.xlsx"])

@@ -33,6 +33,7 @@ function fieldCard(field, land) {
     line(fieldFacts(field, land)),
     field.spells.map((spell) => line(dotted(spanName(spell), spell.by, tonnes(spell.tonnes)))),
     line(fate(field, land)),
+    (field.news ?? []).map((event) => line(event.text)),
   );
 }
 
@@ -51,6 +52,12 @@ function table(headings, rows) {
 
 const row = (className, ...cells) => element("tr", { className }, cells.map((cell) => element("td", {}, cell)));
 
+function fieldName({ name }) {
+  const made = element("span", { className: "id" }, name);
+  made.dataset.field = name;
+  return made;
+}
+
 function stayTable(thing, list) {
   const isFront = thing.kind === "front";
   const explained = new Set();
@@ -59,8 +66,9 @@ function stayTable(thing, list) {
     const wide = ["owner", "front"].includes(thing.kind);
     const where = [stay.block && link(stay.block), " ", wide && farms];
     const line = row("", isFront && !stay.done ? i + 1 : stay.by, spanName(stay), where, tonnes(stay.tonnes));
+    if (!stay.done) Object.assign(line.dataset, { front: stay.by, block: stay.block.name, visit: stay.visit });
     if (wide) return [line];
-    const fields = [...stay.fields].flatMap((field) => [element("span", { className: "id" }, field.name), " "]);
+    const fields = [...stay.fields].flatMap((field) => [fieldName(field), " "]);
     const why = !stay.done && !explained.has(stay.block) && thing.kind !== "block" && stay.block.why;
     explained.add(stay.block);
     const more = element("td", { colSpan: 4 }, fields, element("div", {}, why));
@@ -112,11 +120,23 @@ function totals(thing) {
   if (thing.kind === "front") return "";
   const sum = (pick) => total(thing.fields, pick);
   const left = sum((f) => (["standover", "partly planned"].includes(f.status) ? f.tonnes - f.planned_t : 0));
-  return [
-    ["report.cut_so_far", sum((field) => field.cut_t)],
+  // An owner is told what has been delivered even if that is nothing, as in the owners' table.
+  const isOwner = thing.delivered_t !== undefined;
+  const rest = [
+    ["report.cut_so_far", isOwner ? 0 : sum((field) => field.cut_t + field.assumed_t)],
     ["report.to_cut", sum((field) => field.planned_t)],
-    ["report.left_standing", left],
-  ].filter(([, amount]) => amount >= 1).map(([id, amount]) => say(id, { tonnes: amount })).join(" · ");
+    ["report.left_standing", isOwner ? thing.standing_t : left],
+  ].filter(([, amount]) => amount >= 1);
+  const all = isOwner ? [["report.delivered", thing.delivered_t], ...rest] : rest;
+  return all.map(([id, amount]) => say(id, { tonnes: amount })).join(" · ");
+}
+
+const newsLine = ({ kind, text }, land) => paragraph("", element("mark", { className: kind }, land.terms[kind]), " ", text);
+
+function newsOf(thing, land) {
+  const about = (event) =>
+    thing.kind === "front" ? event.fronts.includes(thing.name) : thing.fields.some((field) => field.news?.includes(event));
+  return land.news.filter(about).map((event) => newsLine(event, land));
 }
 
 function answer(thing, land, onclose) {
@@ -127,8 +147,9 @@ function answer(thing, land, onclose) {
   return [
     element("button", close, "×"),
     element("h3", {}, element("small", {}, say(KIND_NAMES[thing.kind])), " ", thing.title, " ", flags(thing.kind === "block" ? thing.fields : [], land)),
-    paragraph("", dotted(related.flatMap((kind) => distinct(thing.fields, (field) => field[kind])).map(link))),
+    paragraph("", dotted(land.terms[thing.contract], related.flatMap((kind) => distinct(thing.fields, (field) => field[kind])).map(link))),
     paragraph("quiet", thing.kind === "field" ? fieldFacts(thing, land) : totals(thing)),
+    ...newsOf(thing, land),
     ahead.length ? stayTable(thing, ahead) : null,
     ...(thing.kind === "block" ? whyThen(thing, land) : []),
     ...uncut(thing, land),

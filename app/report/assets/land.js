@@ -28,6 +28,7 @@ function readLand(data) {
   for (const part of ["windows", "months"]) {
     for (const row of rowsOf(data[part])) things.block.get(row.block)?.[part].push(row);
   }
+  for (const row of rowsOf(data.owners)) Object.assign(thing("owner", row.owner), row);
   const fields = rowsOf(data.fields).map((row) => {
     // A farm's id may repeat from zone to zone, and so may its name.
     const farm = [...new Set([row.farm_name, row.farm].filter(Boolean))];
@@ -51,7 +52,9 @@ function readLand(data) {
     front.stands = things.block.get(data.stands[front.name]);
     front.route = stays(front.spells.filter((spell) => !spell.done));
   }
-  return { days: data.days, terms: data.terms, things, fields, fronts };
+  const news = data.news.map((event) => ({ ...event, fields: event.fields.map((name) => things.field.get(name)) }));
+  for (const event of news) for (const field of event.fields) (field.news ??= []).push(event);
+  return { days: data.days, terms: data.terms, things, fields, fronts, news };
 }
 
 // Joins the spells in single fields, which are in order of time, into each front's stays at a block.

@@ -1,6 +1,7 @@
 // The map of fields, in metres from the mill. Leaflet draws it on a canvas, with no tiles.
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 215, 30]];
 const STATES = { cut: "#c9b58c", later: "#d3e4c0", standover: "#6f6f6f", "left out": "#d0d0d0" };
+const NEWS = { fire: "#8a4b00", rain: "#1f65a6" };
 const INK = "#24302a";
 const WEEK = 7 * DAY;
 
@@ -49,7 +50,7 @@ class FieldMap {
     shapes.bindPopup(describe, { maxWidth: 250 });
     if (matchMedia("(hover: hover)").matches) shapes.bindTooltip(describe, { sticky: true, opacity: 1 });
     shapes.on("popupopen", () => shapes.closeTooltip());
-    this.mark([0, 0], "mill", "★").addTo(this.map);
+    this.mark([0, 0], element("span", { className: "mill" }, "★")).addTo(this.map);
   }
 
   addControls() {
@@ -130,26 +131,45 @@ class FieldMap {
     const { span } = this;
     const chosen = this.chosen && new Set(this.chosen.fields);
     const legend = new Map();
+    const struck = new Map(this.news.flatMap(({ kind, fields }) => fields.map((field) => [field, kind])));
     for (const field of this.placed) {
       const [name, fillColor] = this.stateOf(field, !chosen || chosen.has(field), span);
       const marked = Boolean(chosen?.has(field)) && this.chosen.kind !== "front";
       legend.set(name, fillColor);
-      if (field.state === name && field.marked === marked) continue;
-      Object.assign(field, { state: name, marked });
-      field.shape.setStyle({ fillColor, color: INK, weight: marked ? 2 : 0.4, opacity: marked ? 1 : 0.4 });
+      const news = struck.get(field);
+      if (field.state === name && field.marked === marked && field.struck === news) continue;
+      Object.assign(field, { state: name, marked, struck: news });
+      const bold = marked || news;
+      field.shape.setStyle({ fillColor, color: NEWS[news] ?? INK, weight: bold ? 2 : 0.4, opacity: bold ? 1 : 0.4 });
     }
     const order = [...this.land.fronts.map((front) => front.name), ...this.months];
     const names = new Set([...order.filter((name) => legend.has(name)), ...legend.keys()]);
     const entries = [...names].map((name) => legendEntry(name, legend.get(name)));
     byId("map-legend").replaceChildren(...entries, element("span", {}, `★ ${say("report.mill")}`));
+    // What stops every front has no place of its own, so it stands under the map.
+    const everywhere = this.news.filter(({ fields, fronts }) => !fields.length && !fronts.length);
+    byId("map-news").replaceChildren(...everywhere.map((event) => newsLine(event, this.land)));
     byId("shown").value = `${spanName(span)} ${dateAt(span.end - 1).getUTCFullYear()}`;
   }
 
-  mark(point, className, text, colour) {
-    const html = element("span", { className }, text);
-    if (colour) html.style.background = colour;
+  mark(point, html, zIndexOffset = 0) {
     const icon = L.divIcon({ html, className: "mark", iconSize: [0, 0] });
-    return L.marker(point, { icon, interactive: false, keyboard: false, zIndexOffset: colour ? 1000 : 0 });
+    return L.marker(point, { icon, interactive: false, keyboard: false, zIndexOffset });
+  }
+
+  // The news that touches the seven days from the date on the slider.
+  get news() {
+    const { start } = this.span;
+    return this.land.news.filter((event) => event.end > start && event.start < start + WEEK);
+  }
+
+  labelNews() {
+    for (const { kind, text, fields } of this.news) {
+      const field = fields.find((one) => one.shape);
+      if (!field) continue;
+      const label = link({ ...field, title: this.land.terms[kind] });
+      this.mark([field.y, field.x], Object.assign(label, { className: kind, title: text }), 2000).addTo(this.labels);
+    }
   }
 
   // A chosen front's whole route, numbered; otherwise where each front is, and the week's moves.
@@ -177,10 +197,14 @@ class FieldMap {
     const taken = [];
     for (const [front, place] of this.places ?? []) {
       const at = this.map.latLngToContainerPoint(place);
-      const room = 9 * front.name.length + 14;
-      while (taken.some(({ x, y }) => Math.abs(x - at.x) < room && Math.abs(y - at.y) < 18)) at.y -= 6;
-      taken.push(at);
-      this.mark(this.map.containerPointToLatLng(at), "front", front.name, front.colour).addTo(this.labels);
+      const kinds = distinct(this.news, (event) => event.kind !== "fire" && event.fronts.includes(front.name) && event.kind);
+      const title = [front.name, ...kinds.map((kind) => this.land.terms[kind])].join(" · ");
+      const label = Object.assign(link({ ...front, title }), { className: "front" });
+      label.style.background = front.colour;
+      const half = 4.5 * title.length + 7;
+      while (taken.some((box) => Math.abs(box.x - at.x) < box.half + half && Math.abs(box.y - at.y) < 22)) at.y -= 6;
+      taken.push({ ...at, half });
+      this.mark(this.map.containerPointToLatLng(at), label, 1000).addTo(this.labels);
     }
   }
 
@@ -195,12 +219,13 @@ class FieldMap {
       const half = 3.6 * text.length + 5;
       if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 16)) return;
       taken.push({ x, y, half });
-      this.mark([field.y, field.x], className, text).addTo(this.labels);
+      this.mark([field.y, field.x], element("span", { className }, text)).addTo(this.labels);
     };
     const seen = (field) => field.shape && view.contains([field.y, field.x]);
     const across = (fields) => 100 * Math.sqrt(total(fields, (f) => f.area_ha)) * pixelsPerMetre;
     this.labels.clearLayers();
     this.labelFronts();
+    this.labelNews();
     (this.chosen?.route ?? []).forEach((stay, i) => {
       const field = [...stay.fields].find((one) => one.shape);
       if (field && seen(field)) add(field, "stop-number", String(i + 1));

@@ -12,14 +12,24 @@ function startPlan() {
   const fieldMap = new FieldMap(land);
   const panel = byId("answer");
 
-  function show(thing) {
+  function display(thing) {
     panel.hidden = !thing;
+    Object.assign(panel.dataset, { kind: thing?.kind ?? "", name: thing?.name ?? "" });
     panel.replaceChildren(...(thing ? answer(thing, land, () => show()) : []));
     panel.scrollTop = 0;
     fieldMap.choose(thing);
+    document.dispatchEvent(new CustomEvent("canefront:shown", { detail: thing }));
+  }
+
+  // Each jump is a step in the browser's history, so that Back returns to where the reader was.
+  function show(thing) {
+    if (thing) history.pushState({ kind: thing.kind, name: thing.name }, "");
+    else history.replaceState(null, "");
+    display(thing);
     byId("map").scrollIntoView();
   }
 
+  addEventListener("popstate", ({ state }) => display(land.things[state?.kind]?.get(state.name)));
   startSearch(land, show);
   fieldMap.controls.front.oninput = ({ target }) => show(land.things.front.get(target.value));
   // Before Leaflet, which keeps the clicks in its popups to itself.
@@ -51,13 +61,15 @@ function layOut(onPaper) {
   const { map } = fieldMap ?? {};
   document.documentElement.classList.toggle("paper", onPaper);
   if (onPaper) {
-    const shut = [...document.querySelectorAll("#sugar, #costs, #warnings")].filter((fold) => !fold.open);
-    onScreen = { shut, bounds: map?.getBounds(), centre: map?.getCenter(), zoom: map?.getZoom() };
+    const shut = [...document.querySelectorAll("details.bad, #sugar, #costs, #warnings")].filter((fold) => !fold.open);
+    onScreen = { shut, bounds: map?.getBounds(), centre: map?.getCenter(), zoom: map?.getZoom(), moved: fieldMap?.moved };
     map?.invalidateSize({ pan: false });
-    if (fieldMap?.moved) map.fitBounds(onScreen.bounds, { animate: false });
+    if (onScreen.moved) map.fitBounds(onScreen.bounds, { animate: false });
     else fieldMap?.fit();
   } else {
     map?.invalidateSize({ pan: false }).setView(onScreen.centre, onScreen.zoom, { animate: false });
+    // Putting the view back is not a move by the reader, which the next print would keep.
+    if (fieldMap) fieldMap.moved = onScreen.moved;
   }
   for (const fold of onScreen.shut) fold.open = onPaper;
   if (!onPaper) onScreen = null;

@@ -1,20 +1,53 @@
-// One search over farms, owners, blocks, fronts and fields, blind to case and accents.
+// One search over farms, owners, blocks, fronts and fields, blind to case, accents and punctuation.
 const HITS = 8;
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+// What people type before a name to say what it is, in any of the report's languages.
+const KIND_WORDS = {
+  farm: ["farm", "fazenda", "faz", "fz", "finca", "hacienda", "hda"],
+  owner: ["owner", "supplier", "proprietario", "fornecedor", "dueno", "proveedor"],
+  block: ["block", "bloco", "bloque"],
+  front: ["front", "frente"],
+  field: ["field", "talhao", "suerte"],
+};
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+// Runs of letters, and whole numbers without their leading zeros: "F-03" gives "f" and "3".
+const wordsOf = (text) => (text.match(/\p{L}+|\d+/gu) ?? []).map((word) => word.replace(/^0+(?=\d)/, ""));
+// The words run together, so that "pau dalho" is "Pau d'Alho", while "1-12" is not "11-2".
+const joined = (words) => words.join(" ").replace(/(?<=\D) | (?=\D)/g, "");
+
+function searchKey({ title, kind }) {
+  const text = folded(title);
+  // A farm's title is its name and its code, and either may be typed alone.
+  const names = [text, ...text.split(" · ")];
+  const bare = (name) => wordsOf(name).filter((word) => !KIND_WORDS[kind].includes(word));
+  return { text, names, words: wordsOf(text), whole: names.map((name) => joined(bare(name))) };
+}
+
+// How well a thing matches, from 0 for its very name. Undefined if it does not match at all.
+function rank(thing, typed, allWords) {
+  const { text, names, words, whole } = (thing.key ??= searchKey(thing));
+  if (names.includes(typed)) return 0;
+  const wanted = allWords.filter((word) => !KIND_WORDS[thing.kind].includes(word));
+  if (!allWords.length) return text.includes(typed) ? 5 : undefined;
+  if (!wanted.length) return 5;
+  if (whole.includes(joined(wanted))) return 1;
+  if (wanted.every((word) => words.includes(word))) return 2;
+  // A number is only the start of another when nothing else has been typed, as with half a code.
+  const starts = (word) => (own) => own === word || (own.startsWith(word) && (/\D/.test(word) || wanted.length === 1));
+  if (wanted.every((word) => words.some(starts(word)))) return 3;
+  const letters = wanted.every((word) => /\D/.test(word));
+  if (text.startsWith(typed) || (letters && whole[0].includes(joined(wanted)))) return 4;
+}
 
 function find(land, text) {
-  const wanted = folded(text).trim();
-  const words = wanted.split(/\s+/);
-  const ranks = [[], [], []];
-  for (const kind of Object.values(land.things)) {
-    for (const thing of kind.values()) {
-      thing.key ??= folded(thing.title);
-      if (!words.every((word) => thing.key.includes(word))) continue;
-      const exact = thing.key.split(" · ").includes(wanted);
-      ranks[exact ? 0 : thing.kind === "field" ? 2 : 1].push(thing);
-    }
-  }
-  return ranks.flat();
+  const typed = folded(text);
+  const words = wordsOf(typed);
+  const found = Object.values(land.things)
+    .flatMap((kind) => [...kind.values()])
+    .map((thing) => ({ thing, rank: rank(thing, typed, words) }))
+    .filter(({ rank }) => rank !== undefined);
+  // Fields are so many that one comes before other things only if it is named in full.
+  const place = ({ thing, rank }) => (thing.kind === "field" && rank > 1 ? rank + 10 : rank);
+  return found.sort((a, b) => place(a) - place(b)).map(({ thing }) => thing);
 }
 
 function startSearch(land, show) {
