@@ -21,7 +21,6 @@ Trace = dict[str, Any]
 
 GREEN, AMBER, INK, BROWN = "#6aa66f", "#e08a00", "#24302a", "#b39b6b"
 BLUE, ORANGE = PALETTE[0], PALETTE[4]
-RED = "#c8402f"
 DAY_MS = 86_400_000
 
 

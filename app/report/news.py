@@ -53,15 +53,18 @@ def burnt_fields(tables: Tables) -> pl.DataFrame:
     """The burnt fields that still stand, each with its `deadline_time` if it has one."""
     orders = tables["order_results"].filter(pl.col("status") != "past", kind="burnt")
 
+    blocks = tables["order_targets"].select("file", "row", "block")
+    targets = orders.drop("block").join(blocks, ["file", "row"])
+
     def deadline(key: str) -> pl.Expr:
-        earliest = orders.drop_nulls(key).group_by(key).agg(pl.min("deadline_time"))
+        earliest = targets.drop_nulls(key).group_by(key).agg(pl.min("deadline_time"))
         return pl.col(key).replace_strict(
             earliest[key], earliest["deadline_time"], default=None, return_dtype=pl.Datetime("us")
         )
 
     standing = tables["fields"].filter("burnt", pl.col("tonnes") >= NEGLIGIBLE_T)
     return standing.with_columns(
-        deadline_time=pl.coalesce(map(deadline, ("field", "block", "farm")))
+        deadline_time=pl.coalesce(deadline("field"), deadline("block"))
     ).sort("deadline_time", "field", nulls_last=True)
 
 
@@ -143,11 +146,11 @@ def _stoppage(row: Mapping[str, Any], tables: Tables, words: Words) -> Iterator[
         place, fields = _closed_land(row["place"], start, end, tables, words)
         text = words("report.news.rain_place", place=place, when=when)
         yield Event(kind, text, start, end, fronts, fields)
-    elif kind != "outage":
-        text = words(f"report.news.{kind}", when=when)
-        if front:
-            text = words(f"report.news.{kind}_front", front=front, when=when)
+    elif kind != "outage" and front:
+        text = words(f"report.news.{kind}_front", front=front, when=when)
         yield Event(kind, text, start, end, fronts)
+    elif kind != "outage":
+        yield Event(kind, words(f"report.news.{kind}", when=when), start, end)
     else:
         if trucks := row["trucks"]:
             yield Event(kind, words("report.news.trucks_out", count=trucks, when=when), start, end)
@@ -181,8 +184,9 @@ def _between(start: datetime, end: datetime, words: Words) -> str:
 def _on(row: Mapping[str, Any], words: Words) -> str:
     """The days of a stop that gives no time of day."""
     first, last = (words.weekday(row[name]) for name in ("start_date", "end_date"))
-    days = words("report.when.day", day=first)
-    if first != last:
+    if first == last:
+        days = words("report.when.day", day=first)
+    else:
         days = words("report.when.span", start=first, end=last)
     if row["hours"] is None or row["hours"] >= 24:
         return days

@@ -111,9 +111,10 @@ def _changes(tables: Tables, days: list[date], words: Words) -> Fold:
     if changes.is_empty():
         return Fold("changes", "good", words("report.no_changes"))
     soon, day = changes.filter(pl.col("date") <= days[-1]).height, words.weekday(days[-1])
-    headline = words("report.steady", day=day, count=changes.height)
     if soon:
         headline = words("report.changes", count=soon, day=day, later=changes.height - soon)
+    else:
+        headline = words("report.steady", day=day, count=changes.height)
     rows = with_farms(changes.drop("run_id").rename({"date": "differs_from"}), tables)
     return Fold("changes", "note" if soon else "good", headline, grid(rows, words))
 

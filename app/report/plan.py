@@ -47,7 +47,6 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
         events=events,
         ledger=since_last_plan(tables, words),
         notices=notices(tables, days, words),
-        last_day=progress.last_cutting_day(tables),
         season=progress.season_sentences(tables, words),
         folds=folds,
     )

@@ -1,6 +1,6 @@
 """How the season is going: budget, actual and forecast of cane and sugar."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 import polars as pl
 
@@ -111,17 +111,12 @@ def _against_budget(done_t: float, due_t: float, words: Words) -> str:
     return words(message, tonnes=abs(done_t - due_t), budget=due_t)
 
 
-def last_cutting_day(tables: Tables) -> date | None:
-    day: date | None = tables["day_plan"].select(pl.max("date")).item()
-    return day
-
-
 def _season_end(tables: Tables, words: Words) -> list[str]:
     forecast_t, budget_t = tables["progress"].select(pl.sum("forecast_t", "budget_t")).row(0)
     said = [words("report.forecast", tonnes=forecast_t)]
     if budget_t:
         said.append(_of_budget(forecast_t, budget_t, words))
-    if last_day := last_cutting_day(tables):
+    if last_day := tables["summary"]["finish_date"][0]:
         left_t, day = tables["summary"]["standover_t"][0], words.full_date(last_day)
         ends = "report.ends_with_standover" if left_t >= 1 else "report.ends"
         said.append(words(ends, day=day, **({"tonnes": left_t} if left_t >= 1 else {})))

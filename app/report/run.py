@@ -6,6 +6,7 @@ from itertools import cycle
 
 import polars as pl
 
+from canefront.errors import entries_file
 from canefront.report.words import Words
 
 Tables = Mapping[str, pl.DataFrame]
@@ -128,9 +129,15 @@ def first_few(names: Sequence[str]) -> str:
 
 
 def place_in_file(words: Words) -> pl.Expr:
-    """The file and row that a table's row comes from."""
-    row = pl.lit(words.term("row") + " ") + pl.col("row").cast(pl.String)
-    return pl.concat_str("file", row, separator=", ", ignore_nulls=True).replace("", None)
+    """The file and row that a table's row comes from, or the number of the planner's entry."""
+    number, entered = (
+        pl.col("row").cast(pl.String),
+        pl.col("file").str.starts_with(entries_file("")),
+    )
+    row = pl.lit(words.term("row") + " ") + number
+    in_file = pl.concat_str("file", row, separator=", ", ignore_nulls=True).replace("", None)
+    entry = pl.concat_str(pl.lit(words.term("entry")), number, separator=" ", ignore_nulls=True)
+    return pl.when(entered).then(entry).otherwise(in_file)
 
 
 def flag_words(row: Mapping[str, object], words: Words) -> str:

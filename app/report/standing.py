@@ -35,13 +35,15 @@ def _owners(tables: Tables, words: Words) -> Fold | None:
         return None
     # Where the contracts say who the suppliers are, the mill's own land is not counted among them.
     suppliers = owners.filter(contract="supplier")
-    who, counted = ("suppliers", suppliers) if suppliers.height else ("owners", owners)
+    counted, served, not_served = owners, "report.owners_served", "report.owners_left"
+    if suppliers.height:
+        counted, served, not_served = suppliers, "report.suppliers_served", "report.suppliers_left"
     left = counted.filter(pl.col("standing_t") >= NEGLIGIBLE_T)
     if left.height:
         tonnes = left["standing_t"].sum()
-        headline = words(f"report.{who}_left", count=left.height, all=counted.height, tonnes=tonnes)
+        headline = words(not_served, count=left.height, all=counted.height, tonnes=tonnes)
     else:
-        headline = words(f"report.{who}_served", count=counted.height)
+        headline = words(served, count=counted.height)
     others_last = pl.col("contract").ne_missing("supplier")
     rows = owners.sort(others_last, -pl.col("standing_t").round(), "owner").select(
         "owner", "contract", "contracted_t", "delivered_t", "planned_t", "standing_t", "next_date"

@@ -8,7 +8,7 @@ import polars as pl
 
 from canefront.columns.frames import conform
 from canefront.columns.studies import STUDIES
-from canefront.report.charts import GREEN, INK, RED, plain, room_for
+from canefront.report.charts import AMBER, GREEN, INK, plain, room_for
 from canefront.report.grid import Figure, Fold, Grid, grid
 from canefront.report.page import write_page
 from canefront.report.replanting import replanting_folds
@@ -158,7 +158,7 @@ def _seasons_figure(table: pl.DataFrame, words: Words) -> Figure:
             "y": years[column].to_list(),
             "marker": {"color": colour},
         }
-        for column, colour in (("lost_crush_t", RED), ("standover_t", INK))
+        for column, colour in (("lost_crush_t", AMBER), ("standover_t", INK))
     ]
     axes = {"xaxis": {"type": "category"}, "yaxis": {"tickformat": ",.0f"}}
     return {"data": bars, "layout": axes | {"hovermode": "x unified"}}
@@ -171,7 +171,7 @@ def _whatif_figure(table: pl.DataFrame, words: Words) -> Figure:
         "orientation": "h",
         "y": list(map(plain, others["scenario"])),
         "x": others["difference"].to_list(),
-        "marker": {"color": [RED if (more or 0) > 0 else GREEN for more in others["difference"]]},
+        "marker": {"color": [AMBER if (more or 0) > 0 else GREEN for more in others["difference"]]},
         "hoverinfo": "x",
     }
     layout = {

@@ -288,7 +288,7 @@ SELECT
     median(crush_t) AS middle, quantile_cont(crush_t, 0.9) AS high
 FROM seasons;
 -- whatif_finding
-SELECT noise FROM whatif;
+SELECT max(noise) AS noise FROM whatif;
 -- fleet_finding
 SELECT harvesters, split, trucks FROM fleet WHERE recommended;
 -- fleet_saving

@@ -24,7 +24,8 @@ def test_an_idle_front_goes_first_to_its_first_block(season):
     first = tables["day_plan"].filter(front="F1").row(0, named=True)
     start, move, *_ = moves_of(tables, "F1")
     assert (start.block, start.start_time, start.km) == (first["block"], first["start_time"], None)
-    assert move.block == tables["moves"].filter(front="F1", kind="move")["to_block"][0]
+    moves = tables["moves"].filter(pl.col("field_km") > 0.1, front="F1", kind="move")
+    assert move.block == moves["to_block"][0]
 
 
 def test_each_day_has_its_own_next_move_to_the_farm_where_the_front_arrives(tables):

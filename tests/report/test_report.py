@@ -97,8 +97,6 @@ def test_the_notices_name_what_to_act_on(desk, mid_season):
     assert f"{mid_season.summary['lost_crush_t'][0]:,.0f} t less than its minimum" in lost
     reason = mid_season.limits.filter(kind="lost crush")["reason"][0]
     assert reason in desk.text_content("#lost_crush")
-    unmet = mid_season.order_results.filter(status="unmet")
-    assert unmet["reason"][0] in desk.text_content("#orders")
     assert (
         desk.locator("#orders_met tbody tr").count()
         == len(mid_season.order_results.filter(status="met"))
@@ -109,6 +107,20 @@ def test_the_notices_name_what_to_act_on(desk, mid_season):
     due = mid_season.sprayings.filter(status="due")["field"]
     assert sorted(desk.locator("#sprays td a").all_text_contents()) == sorted(due) != []
     assert "fibre" in desk.inner_text("#missed summary")
+
+
+def test_an_unmet_order_gives_each_block_with_its_own_dates_and_those_asked_for(desk, mid_season):
+    unmet = mid_season.order_targets.filter(status="unmet", kind="pin")
+    assert unmet.height > 1
+    for target in unmet.to_dicts():
+        row = desk.locator("#orders tr", has=desk.locator(f"[data-name='{target['block']}']"))
+        cells = row.locator("td").evaluate_all(
+            "cells => cells.map(cell => [cell.dataset.heading, cell.textContent])"
+        )
+        said = {heading: " ".join(cell.split()) for heading, cell in cells}
+        assert (said["Asked from"], said["Asked by"]) == ("12 Jun 2026", "13 Jun 2026")
+        assert said["Cut from"] == f"{target['start_time'] - timedelta(hours=6):%-d %b %Y}"
+        assert said["Reason"] == target["reason"]
 
 
 def test_a_search_gives_every_spell_of_a_farm_and_why(desk, mid_season):
