@@ -75,7 +75,8 @@ def read_rows(
     reason = pl.lit(None, pl.String) if in_layer else selection.not_data(grid, chosen, columns)
     rows = grid.cells.with_columns(reason=reason)
     notes = rows.filter(reason=str(selection.NOTE))
-    if not in_layer:
+    # In a list of orders a blank cell means that the order names no such thing.
+    if not in_layer and (table.name != "orders" or source.fill_down):
         rows, said = selection.fill_down(rows, grid, chosen, source)
         findings += said
     out = pl.when(selection.unwanted(rows, grid, chosen, source)).then(pl.lit(str(UNWANTED)))

@@ -195,3 +195,9 @@ def test_a_pin_that_expires_keeps_other_fronts_out_only_until_then(mill):
     )
     other = prepare(mill, as_of=day(1)).instance.fronts[1]
     assert (other.barred, other.blocks) == ({"B0001": [str(day(1)), str(day(2))]}, None)
+
+
+def test_a_farm_is_not_repeated_down_the_rows_below_it(mill):
+    fires = [{"kind": "burnt", "field": field} for field in ("B5", "C5")]
+    add_input(mill, "orders", [{"kind": "pin", "farm": "A", "front": "F1"}, *fires])
+    assert [order.farm for order in prepare(mill, as_of=day(0)).orders] == ["A", None, None]

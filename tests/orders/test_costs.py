@@ -1,0 +1,30 @@
+"""The estimate of an order's cost, against planning again without the order."""
+
+import pytest
+from nights import day, plan_night
+from small_mill import add_input, write_small_mill
+
+from canefront.models.checker import check
+from canefront.orders.costs import estimate_costs
+
+
+def paid(night):
+    """Sugar is counted against each block's best time with no orders, which a ban may close."""
+    prepared = night.prepared
+    verdict = check(prepared.instance, night.lots)
+    best = {block.id: max(block.preference.values()) for block in prepared.bare.blocks}
+    points = sum(lot.tonnes * best[lot.block] - lot.preference for lot in verdict.lots)
+    money = sum(verdict.costs.get(name, 0) for name in ("lost_crush", "standover", "moves", "hops"))
+    return money + points * prepared.instance.costs.preference_point_per_t
+
+
+def test_the_estimate_is_near_what_planning_without_the_order_saves(tmp_path):
+    project = write_small_mill(tmp_path)
+    without = plan_night(project, 0)
+    lapsed = {"kind": "forbid", "farm": "A", "end": day(-1)}
+    keep = {"kind": "keep", "front": "F1", "field": "C1", "end": day(13)}
+    add_input(project, "orders", [keep, lapsed])
+    night = plan_night(project, 0)
+    costs = [r.estimated_cost for r in estimate_costs(night.prepared, night.lots).order_results]
+    assert paid(night) - paid(without) > 10_000
+    assert costs == [pytest.approx(paid(night) - paid(without), rel=0.15), 0]

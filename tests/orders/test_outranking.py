@@ -1,0 +1,99 @@
+"""No preference wins over an order, whatever the prices. A failure names a rule or an order."""
+
+import random
+import shutil
+from pathlib import Path
+
+import pytest
+from nights import day, plan_night
+from ordered_plan import QUICK, plan_tables
+from small_mill import add_input, field_rows, write_small_mill
+
+
+PRICES = {
+    "costs.lost_crush_per_t": 144,
+    "costs.standover_per_t": 30,
+    "costs.move_per_machine_km": 10,
+    "costs.per_move": 500,
+    "costs.preference_point_per_t": 0.5,
+    "replanning.fixed_change_per_t": 1000,
+    "replanning.short_change_per_t": 10,
+    "replanning.change_per_t": 2,
+}
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    return plan_night(write_small_mill(tmp_path_factory.mktemp("first")), 0)
+
+
+def possible_order(rng):
+    """A front cuts a field of 2,000 t in about four days, so each of these can be met."""
+    fields = rng.sample([row["field"] for row in field_rows()], 2)
+    front, start = rng.choice(["F1", "F2"]), rng.randrange(1, 12)
+    return rng.choice(
+        [
+            {"kind": "pin", "field": fields[0], "start": day(start)},
+            {"kind": "pin", "field": fields[0], "front": front, "end": day(start + 6)},
+            {"kind": "pin", "field": fields[0], "start": day(start), "end": day(start + 5)},
+            {"kind": "first", "field": fields[0]},
+            {"kind": "next", "front": front, "field": ", ".join(fields), "start": day(start)},
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_order_that_can_be_met_is_met_at_any_prices(tmp_path, first, seed):
+    rng = random.Random(seed)
+    scale = rng.choice([0.01, 1, 750])
+    prices = {name: price * scale * rng.choice([1, 30, 1000]) for name, price in PRICES.items()}
+    prices["replanning.order_delay_per_t_day"] = 0.001
+    project, order = write_small_mill(tmp_path), possible_order(rng)
+    add_input(project, "orders", [order])
+    night = plan_night(project, 1, first, overrides=prices)
+    [result] = night.prepared.order_results
+    assert result.status == "met", (order, prices, result.reason)
+
+
+def test_raised_prices_are_kept_so_that_the_next_night_needs_no_second_solve(tmp_path):
+    small = {"tonnes": 100, "area_ha": 1.25}
+    fields = [row | small if row["field"] == "C8" else row for row in field_rows()]
+    project = write_small_mill(tmp_path, fields)
+    add_input(project, "orders", [{"kind": "pin", "field": "C8", "start": day(9), "end": day(9)}])
+    dear_moves = {"costs.per_move": 5_000_000}
+    night = plan_night(project, 0, overrides=dear_moves)
+    [result] = night.prepared.order_results
+    assert (result.status, night.prepared.memory.insisted) == ("met", [result.order.id])
+    after = plan_night(project, 1, night, overrides=dear_moves).prepared
+    assert (after.order_results[0].status, after.memory.insisted) == ("met", [result.order.id])
+
+
+def test_a_pin_is_met_in_pesos_with_its_own_price_still_in_reais(tmp_path):
+    project = Path(shutil.copytree(Path(__file__).parent / "cases/pesos", tmp_path / "pesos"))
+    overrides = QUICK | {"replanning.order_delay_per_t_day": 50}
+    [result] = plan_night(project, 0, overrides=overrides).prepared.order_results
+    assert (result.status, result.start_time.date()) == ("met", day(2))
+
+
+def test_each_failure_names_its_rule_or_the_other_order(tmp_path):
+    fields = [row | {"owner": "Silva" if row["field"] == "C8" else ""} for row in field_rows()]
+    project = write_small_mill(tmp_path, fields)
+    add_input(project, "quotas", [{"owner": "Silva", "max_t": 500}])
+    orders = [
+        {"kind": "pin", "field": "A1", "front": "F1", "start": day(0), "end": day(1)},
+        {"kind": "pin", "field": "A5, A6, A7", "start": day(28), "end": day(32)},
+        {"kind": "pin", "field": "B1", "front": "F2", "start": day(14), "end": day(18)},
+        {"kind": "pin", "field": "C1", "front": "F2", "start": day(14), "end": day(18)},
+        {"kind": "pin", "field": "C8", "start": day(42), "end": day(50)},
+    ]
+    add_input(project, "orders", orders)
+    plan = plan_tables(project, as_of=day(0))
+    unmet = plan.order_targets.filter(status="unmet")
+    assert unmet.select("row", "blocked_by", "blocking_order_id").unique(
+        maintain_order=True
+    ).rows() == [
+        (2, "front hours", None),
+        (3, "maximum demand", None),
+        (5, "order", plan.order_results["order_id"][2]),
+        (6, "limit", None),
+    ]
