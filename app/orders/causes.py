@@ -1,6 +1,6 @@
 """Names the hard rule, or the other order, that keeps a plan from meeting an order."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
@@ -128,7 +128,7 @@ class _Case:
             need_t = sum(tonnes for tonnes, _ in piles)
             harvest_tph = need_t / sum(t / b.modes[mode].harvest_tph for t, b in piles)
             transport_tph = need_t / sum(t / b.modes[mode].transport_tph for t, b in piles)
-            taken: Counter[str] = Counter()
+            taken: dict[str, float] = defaultdict(float)
             for period in self.periods:
                 paces = sorted(
                     f.machines * f.hours_per_day / 24 * f.availability.get(period.id, 1)
@@ -147,9 +147,9 @@ class _Case:
                             known_t if need.max_t is None else min(known_t, need.max_t)
                         )
                 rule = min(rooms_t, key=rooms_t.__getitem__)
-                taken[rule] += rooms_t[rule] * self._share(period)  # type: ignore[assignment]
+                taken[rule] += rooms_t[rule] * self._share(period)
             need_t = min(need_t, fleet.truckload_t or 1) if self.only_to_start else need_t
-            cases.append((taken.most_common(1)[0][0], need_t, float(taken.total())))
+            cases.append((max(taken, key=taken.__getitem__), need_t, sum(taken.values())))
         return (max if self.only_to_start else min)(cases, key=lambda case: case[2] / case[1])
 
     def _full_limits(self) -> Iterator[Message]:

@@ -95,7 +95,7 @@ def link_order_places(context: RunContext) -> Iterator[Finding]:
         (row["file"], row["row"], turn, name, field, gone)
         for row in rows.iter_rows(named=True)
         for turn, (name, fields, gone) in enumerate(register.places_of(row))
-        for field in fields or [None]
+        for field in [*fields] or (None,)
     ]
     types = _NAMES | {"field": pl.String(), "gone": pl.Boolean()}
     context.warehouse.put("linked.order_names", pl.DataFrame(names, types, orient="row"))

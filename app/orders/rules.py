@@ -32,7 +32,7 @@ class OrderBook:
     @cached_property
     def queues(self) -> dict[str | None, set[str]]:
         """By front, the blocks that it is to cut in order."""
-        queues = defaultdict(set)
+        queues: dict[str | None, set[str]] = defaultdict(set)
         for order in (order for order in self.orders if order.queued):
             queues[order.front].update(target.block for target in order.pending)
         return dict(queues)

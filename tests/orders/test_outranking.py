@@ -9,7 +9,6 @@ from nights import day, plan_night
 from ordered_plan import QUICK, plan_tables
 from small_mill import add_input, field_rows, write_small_mill
 
-
 PRICES = {
     "costs.lost_crush_per_t": 144,
     "costs.standover_per_t": 30,
