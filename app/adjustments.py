@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel
 
-from canefront.models.instance import Block, Commitment, Front, Instance
+from canefront.models.instance import Block, Commitment, Front, Instance, Limit, Span
 
 # A price for each day of delay stops growing here, so that it cannot swamp every other cost.
 LONGEST_DELAY_DAYS = 10
@@ -21,7 +21,9 @@ Part = TypeVar("Part", bound=BaseModel)
 class Source:
     """Who asks for an adjustment. An order and a fire also name the planner's row."""
 
-    kind: Literal["order", "fire", "ripener", "over age", "open field", "leftover", "commitment"]
+    kind: Literal[
+        "order", "fire", "ripener", "over age", "open field", "leftover", "own row", "commitment"
+    ]
     order_id: str | None = None
     file: str | None = None
     row: int | None = None
@@ -46,6 +48,15 @@ class Adjustment:
     barred: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # The fronts that go to the block before they cut anything else.
     first_for: tuple[str, ...] = ()
+    # The periods that are added to the block's window, and the fronts whose sector takes it in.
+    opened: tuple[str, ...] = ()
+    admitted: tuple[str, ...] = ()
+    # The fronts that owe neither a minimum lot nor a least stay at the block.
+    no_minimum_for: tuple[str, ...] = ()
+    # By front, the periods in which it may cut no other block.
+    confined: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The least and most tonnes that the block gives in some periods.
+    spans: tuple[Span, ...] = ()
     # The lots that the crews expect, and by period the price of each tonne that differs.
     commitments: tuple[Commitment, ...] = ()
     change_per_t: dict[str, float] = field(default_factory=dict)
@@ -55,14 +66,16 @@ class Adjustment:
     @property
     def follows_plan(self) -> bool:
         """Whether it depends on the last plan, and not only on the mill's files."""
-        return self.insists or self.source.kind in ("ripener", "fire", "commitment")
+        return self.insists or self.source.kind in ("ripener", "fire", "own row", "commitment")
 
 
 def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
     """The instance with every adjustment applied. Their order makes no difference.
 
     - Windows of the highest rank replace the block's own, and several of that rank are joined.
-    - Bans add up, and win over any window.
+    - Opened periods are added to that window, and score no points.
+    - Bans add up, and win over any window. A front that is confined to several blocks in one
+      period may cut any of them.
     - Prices from different kinds of source add up. Within one kind the highest counts, so that an
       order which is given twice costs no more.
     - The number of fronts is the smallest of the highest rank.
@@ -93,7 +106,20 @@ def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
             for period in bare.periods
         ],
         commitments=_commitments(bare, adjustments),
+        limits=[*bare.limits, *limits_of(adjustments)],
     )
+
+
+def limits_of(adjustments: Iterable[Adjustment]) -> list[Limit]:
+    """One limit for each block that is given spans. It is named after the block."""
+    spans: dict[str, list[Span]] = defaultdict(list)
+    for asked in adjustments:
+        if asked.block and asked.spans:
+            spans[asked.block] += asked.spans
+    return [
+        Limit(name=f"{block} (t)", unit="t", per_t={block: 1}, spans=sorted(own, key=str))
+        for block, own in sorted(spans.items())
+    ]
 
 
 def _changed(part: Part, **changes: Any) -> Part:
@@ -106,8 +132,9 @@ def _refuse_unknown_ids(bare: Instance, adjustments: Sequence[Adjustment]) -> No
     fronts, periods = {front.id for front in bare.fronts}, {period.id for period in bare.periods}
     for asked in adjustments:
         named = {*(asked.window or ()), *asked.price_per_t, *asked.closed, *asked.change_per_t}
-        unknown = named.union(*asked.barred.values()) - periods
-        unknown |= {*asked.barred, *asked.first_for} - fronts
+        unknown = named.union(asked.opened, *asked.barred.values(), *asked.confined.values())
+        unknown -= periods
+        unknown |= {*asked.barred, *asked.first_for, *asked.admitted, *asked.confined} - fronts
         if asked.block not in blocks:
             unknown.add(str(asked.block))
         if unknown:
@@ -150,6 +177,10 @@ def _block(block: Block, asked: list[Adjustment], turns: dict[str, int]) -> Bloc
             scores = extended(scores, opened, turns)
         else:
             scores = dict.fromkeys(opened, max(scores.values(), default=0))
+    if added := {name for a in asked for name in a.opened} - scores.keys():
+        lowest = min([0, *scores.values()])
+        scores = {name: scores.get(name, lowest) for name in turns if name in {*scores, *added}}
+        values = values and extended(values, scores, turns)
     closed = {name for a in asked for name in a.closed}
     scores = {name: score for name, score in scores.items() if name not in closed}
     prices = _prices((a.source, a.price_per_t) for a in asked)
@@ -169,12 +200,23 @@ def _block(block: Block, asked: list[Adjustment], turns: dict[str, int]) -> Bloc
 
 def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Block]) -> Front:
     bans = defaultdict(set, {name: set(periods) for name, periods in front.barred.items()})
-    firsts = set()
+    firsts, excused, confined = set(), set(), defaultdict(set)
     for asked in adjustments:
+        if asked.block and front.id in asked.admitted and front.blocks is not None:
+            front = _changed(front, blocks=list(dict.fromkeys([*front.blocks, asked.block])))
+        if asked.block and front.id in asked.no_minimum_for:
+            excused.add(asked.block)
+        for period in asked.confined.get(front.id, ()):
+            confined[period].add(asked.block)
         if asked.block and front.id in asked.barred:
             bans[asked.block].update(asked.barred[front.id])
         if asked.block and front.id in asked.first_for:
             firsts.add(asked.block)
+    for period, allowed in confined.items():
+        for name in blocks.keys() - allowed:
+            bans[name].add(period)
+    if excused:
+        front = _without_minimum(front, excused, blocks)
     if len(firsts) > 1:
         raise ValueError(f"Front {front.id} is sent first to each of {sorted(firsts)}.")
     # A ban for the whole of a block's window takes the block out of the front's sector.
@@ -194,6 +236,17 @@ def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Bl
         lots = {name: front.least_lot_t(name) for name in blocks} | {first: 0.0}
         changes |= {"first_block": first, "min_lot_t": lots}
     return _changed(front, **changes)
+
+
+def _without_minimum(front: Front, excused: set[str], blocks: dict[str, Block]) -> Front:
+    """A least stay holds in every block, so it is first turned into the tonnes that it cuts."""
+    stay_h = front.min_stay_h * front.machines * front.hours_per_day / 24
+    lots = {
+        name: max(front.least_lot_t(name), stay_h * block.modes[front.mode].harvest_tph)
+        for name, block in blocks.items()
+        if front.mode in block.modes and name not in excused
+    }
+    return _changed(front, min_lot_t=lots, min_stay_h=0)
 
 
 def _commitments(bare: Instance, adjustments: Sequence[Adjustment]) -> list[Commitment]:

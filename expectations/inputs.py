@@ -58,6 +58,7 @@ def _own_rules() -> dict[str, list[Rule]]:
             present("order named", "subject", "checks.order_unnamed"),
             present("order named", "pinned_to", "checks.empty_pin"),
             present("order named", "ordered_front", "checks.order_without_front"),
+            present("order named", "cut_from", "checks.cut_without_start"),
             absent("dates in order", "early_expiry", "checks.expires_before_start"),
         ],
         "windows": [

@@ -13,7 +13,18 @@ from canefront.errors import CanefrontError
 
 # Each is a module of this package with a function `command`.
 COMMANDS = (
-    *("demo", "init", "validate", "plan", "status", "approve", "publish", "check", "budget"),
+    *(
+        "demo",
+        "init",
+        "validate",
+        "plan",
+        "status",
+        "approve",
+        "publish",
+        "withdraw",
+        "check",
+        "budget",
+    ),
     *(
         "outlook",
         "simulate",

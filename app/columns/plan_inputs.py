@@ -202,6 +202,7 @@ ORDERS = Table(
                 "burnt": aliases("burned, fire, queimada, incendio, fogo, quemada, quema"),
                 "keep": aliases("stay, keep in, manter, ficar, permanecer, mantener, quedarse"),
                 "finish": aliases("complete, terminar, acabar, concluir, finalizar"),
+                "cut": aliases("cortar"),
                 "next": aliases(
                     "then, sequence, proximo, proximos, depois, em seguida, sequencia, siguiente,"
                     " siguientes, luego, despues, secuencia"
@@ -222,6 +223,13 @@ ORDERS = Table(
                 "expiry, valid until, lapses, validade, valido ate, valida ate, vigencia, vence,"
                 " expira, valido hasta, valida hasta, caduca"
             ),
+        ),
+        Lenient(
+            "tonnes",
+            "number",
+            "For the kind `cut`, the cane to cut; blank for all that there is time for",
+            "t",
+            aliases=aliases("toneladas, tons"),
         ),
         Lenient(
             "burnt_at",

@@ -36,7 +36,7 @@ ordered AS (
         f.field,
         list_sort(list(DISTINCT (
             kind, front_id, start, "end", burnt_at, deadline_h, expires,
-            CASE WHEN kind IN ('finish', 'next') THEN (file, "row", turn) END
+            CASE WHEN kind IN ('finish', 'next', 'cut') THEN (file, "row", turn) END
         )))::VARCHAR AS orders
     FROM linked.order_names f
     JOIN linked.order_places USING (file, "row")

@@ -37,7 +37,9 @@ def root_of(reason: Message) -> Message:
 
 def is_certain(reason: Message) -> bool:
     """Whether it shows that no plan could meet the order, at any price."""
-    return root_of(reason).id.rpartition(".")[2] in _CERTAIN
+    cause = root_of(reason).id
+    # No higher price helps one of the planner's own rows, which are rules already.
+    return cause.startswith("own_rows.") or cause.rpartition(".")[2] in _CERTAIN
 
 
 class _Case:

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from canefront.days.plan import TimedLot
 from canefront.messages import Message
 from canefront.orders.causes import why_not
 from canefront.orders.orders import Order, Target, can_cut
@@ -11,6 +12,9 @@ from canefront.orders.timed_plan import TimedPlan
 from canefront.replanning.timing import clock, days_of
 
 _MOMENT = timedelta(seconds=1)
+
+# A move may take longer than was thought when a row was laid, and cost this share of its tonnes.
+SHORT_SHARE = 0.1
 
 
 def left_to_the_checker(order: Order, target: Target, plan: TimedPlan) -> None:
@@ -107,3 +111,24 @@ def _left_t(order: Order, target: Target, plan: TimedPlan) -> float:
     left_t -= sum(cut.lot.tonnes for cut in plan.cuts_at[block.id] if cut.lot.mode in modes)
     remnant_t = max(plan.prepared.settings.replanning.remnant_t, 0.01 * block.tonnes)
     return left_t if left_t > remnant_t else 0.0
+
+
+def placed_cuts(order: Order, block: str, plan: TimedPlan) -> list[TimedLot]:
+    """What the front of one of the planner's own rows cuts at the block in that row's periods."""
+    assert order.placing
+    periods = [period.id for period in plan.prepared.instance.periods]
+    turns = [periods.index(lot.period) for lot in order.placing.lots if lot.block == block]
+    during = periods[turns[0] : turns[-1] + 1] if turns else []
+    return [c for c in plan.cuts_at[block] if c.lot.front == order.front and c.lot.period in during]
+
+
+def not_cut_as_placed(order: Order, target: Target, plan: TimedPlan) -> Message | None:
+    """Says why one of the planner's own rows starts late or falls short, if it does."""
+    assert order.placing
+    if order.placing.unmet:
+        return order.placing.unmet
+    tonnes = sum(lot.tonnes for lot in order.placing.lots if lot.block == target.block)
+    cut_t = sum(cut.lot.tonnes for cut in placed_cuts(order, target.block, plan))
+    if cut_t < (1 - SHORT_SHARE) * tonnes - plan.prepared.instance.fleet.truckload_t:
+        return Message("own_rows.short", cut=cut_t, tonnes=tonnes)
+    return None

@@ -27,6 +27,8 @@ KINDS = {
     "keep": Kind(rules.keep_within, judging.left_to_the_checker),
     "finish": Kind(rules.cut_in_turn, judging.not_cut_in_turn),
     "next": Kind(rules.cut_in_turn, judging.not_cut_in_turn),
+    # These depend on the fires and the last plan, so `obey_own_rows` makes their adjustments.
+    "cut": Kind(lambda order, book: (), judging.not_cut_as_placed),
 }
 
 

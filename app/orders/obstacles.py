@@ -41,7 +41,8 @@ def with_obstacles(orders: list[Order], instance: Instance) -> list[Order]:
     blocks, bans = {block.id: block for block in instance.blocks}, Bans(orders)
     stronger: dict[str, list[Order]] = defaultdict(list)
     marked = {}
-    for order in by_strength(order for order in orders if not order.is_ban):
+    # The planner's own rows meet their obstacles when they are laid on the days.
+    for order in by_strength(o for o in orders if not o.is_ban and o.kind != "cut"):
         targets = list(order.targets)
         for turn, target in enumerate(order.targets):
             if target.status != "pending":

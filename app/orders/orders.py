@@ -8,6 +8,7 @@ from canefront.adjustments import Source
 from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.models.instance import Block, Front, Period
+from canefront.models.plan import Lot
 from canefront.replanning.timing import clock, days_of
 
 Status = Literal["pending", "met", "unmet", "past"]
@@ -24,6 +25,17 @@ class Turn(NamedTuple):
     ends: int
     # The period in which the front finishes it at its usual pace.
     due: int
+
+
+class Placing(NamedTuple):
+    """Where one of the planner's own rows is cut, as worked out before the solve."""
+
+    lots: tuple[Lot, ...]
+    # Why it is not begun on its days, and why it would be refused if it were new.
+    unmet: Message | None
+    refusal: Message | None
+    # The preferences that it overrules, and the ways in which it runs late.
+    remarks: tuple[Message, ...]
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,9 @@ class Order:
     deadline_time: datetime | None = None
     # For a `finish` that names no land: the block that its front was at when the order began.
     stood_at: str | None = None
+    # For the kind `cut`.
+    tonnes: float | None = None
+    placing: Placing | None = None
     targets: tuple[Target, ...] = ()
 
     @property
@@ -109,8 +124,9 @@ class Order:
 
     @property
     def last_day(self) -> date | None:
-        """The day after which it lapses. Cane that cannot wait is still cut after its `end`."""
-        return min(filter(None, (self.expires, None if self.urgent else self.end)), default=None)
+        """The day after which it lapses. Burnt cane and a row's tonnes outlast their `end`."""
+        end = None if self.urgent or self.tonnes else self.end
+        return min(filter(None, (self.expires, end)), default=None)
 
     @property
     def named(self) -> str:
@@ -146,6 +162,8 @@ class Order:
         name = block or self.named or Message("orders.its_block")
         if self.field and len(self.targets) == 1:
             name = self.field
+        if self.tonnes == 0:
+            return Message("orders.cut_nothing", name=name, front=self.front)
         return Message(f"orders.kind.{self.kind}", name=name, front=self.front)
 
     def in_the_way(self) -> Message:

@@ -66,7 +66,9 @@ _NAMES = {"file": pl.String(), "row": pl.Int64(), "turn": pl.Int64(), "name": pl
 _ORDERS = """
 SELECT
     o.*,
-    least(expires, CASE WHEN kind NOT IN ('first', 'burnt') THEN "end" END) AS last_day,
+    least(expires, CASE
+        WHEN kind IN ('first', 'burnt') OR (kind = 'cut' AND tonnes > 0) THEN NULL ELSE "end"
+    END) AS last_day,
     coalesce(last_day < as_of, false) AS lapsed
 FROM linked.orders o, setup.horizon
 """

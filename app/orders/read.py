@@ -90,6 +90,7 @@ def _order(rows: list[dict[str, Any]], standing: set[str]) -> Order:
     row = rows[0]
     copied: tuple[str, ...] = ("kind", "start", "end", "expires", "block", "owner")
     copied += ("burnt_at", "deadline_h") if row["kind"] in ("first", "burnt") else ()
+    copied += ("tonnes",) if row["kind"] == "cut" else ()
     said = {key: row[key] for key in copied}
     said |= {key: row[f"{key}_id"] or row[key] for key in ("farm", "zone", "field", "front")}
     # Empty cells are left out, so that a column which is added later changes no id.

@@ -27,6 +27,6 @@ def pair_with_published(rows: Sequence[Row], published: Sequence[Row]) -> dict[i
             if turn in paired or row["field"] or row["end_date"] not in (None, row["date"]):
                 continue
             lots = free[row["front"], row["date"], row["block"]]
-            if lot := next((lot for lot in lots if any_tonnes or is_unedited(row, lot)), None):
-                paired[turn] = lots.pop(lots.index(lot))
+            if alike := [lot for lot in lots if any_tonnes or is_unedited(row, lot)]:
+                paired[turn] = lots.pop(lots.index(alike[0]))
     return paired

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -19,15 +18,13 @@ from canefront.models.checker import Breach
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.models.tonnes import NEGLIGIBLE_T
-from canefront.own_schedule.edits import pair_with_published
+from canefront.own_schedule.edits import Row, pair_with_published
 from canefront.own_schedule.fronts import ANY_FRONT, with_fronts
 from canefront.readers.ids import match_fields, match_ids
 from canefront.readers.loaded import Loaded
 from canefront.readers.tables.read import read_table
 from canefront.replanning.previous import Part
 from canefront.settings.sources import TableSource
-
-Row = dict[str, Any]
 
 
 @dataclass
@@ -73,18 +70,17 @@ def read_own_schedule(
         message = Message("schedule.blank_tonnes", rows=blank)
         remedy = Message("schedule.set_tonnes") if blank == frame.height else ""
         schedule.notes.append(Finding("warning", "schedule", message, remedy, str(source.file)))
-    schedule.notes += [note for note in loaded.findings if _is_worth_telling(note, frame)]
-    schedule.notes += [
-        Finding(
-            "warning",
-            "schedule",
-            Message("schedule.passed_over", reason=reason),
-            file=file,
-            row=row,
-        )
-        for file, row, reason in loaded.left_out.iter_rows()
-    ]
+    schedule.notes += passed_over(loaded)
     return schedule
+
+
+def passed_over(loaded: Loaded) -> list[Finding]:
+    """The reader's doubts about the file, and the rows that it left out."""
+    notes = [note for note in loaded.findings if _is_worth_telling(note, loaded.clean)]
+    for file, row, reason in loaded.left_out.iter_rows():
+        message = Message("schedule.passed_over", reason=reason)
+        notes.append(Finding("warning", "schedule", message, file=file, row=row))
+    return notes
 
 
 def load_schedule(folder: Path, source: TableSource) -> Loaded:

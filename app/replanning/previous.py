@@ -115,6 +115,9 @@ class Memory(BaseModel):
     gave_way_to: str | None = None
     # By the id of an order for burnt cane, the first day of the first plan that knew of it.
     noticed: dict[str, date] = {}
+    # By the id of each of the planner's own rows in force, what its front had already cut there
+    # on its first day when it was given.
+    own_rows: dict[str, float] = {}
     # The blocks that are cut at full speed.
     urgent: list[str] = []
     # Both by field.

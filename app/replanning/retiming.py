@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from canefront.models.hours import FrontHours
@@ -33,9 +34,13 @@ class _Crew:
     route: list[Visit]
     at: str | None
     lots: list[Lot] = field(default_factory=list)
+    # The lots of the planner's own rows that it has yet to cut, and whether one keeps it in place.
+    placed: list[Lot] = field(default_factory=list)
+    stays: bool = False
 
     def due_t(self, later_t: dict[str, float]) -> float:
-        return sum(visit.tonnes for visit in self.route) - later_t.get(self.front.id, 0)
+        ahead_t = sum(visit.tonnes for visit in self.route) + sum(x.tonnes for x in self.placed)
+        return ahead_t - later_t.get(self.front.id, 0)
 
 
 def retime(
@@ -44,20 +49,29 @@ def retime(
     paces: dict[str, Pace],
     ordered: list[str],
     remnant_t: float,
+    placed: Sequence[Lot] = (),
 ) -> tuple[Lot, ...]:
     """With the hours and tonnes that the routes were planned for, this gives that plan again.
 
-    The `ordered` blocks go to the head of a route when their day comes.
+    The `ordered` blocks go to the head of a route when their day comes. The `placed` lots are cut
+    as they are, and the routes go on around them.
     """
     walk = _Walk(problem, routes, remnant_t)
+    walk.take_over(placed)
     waiting = list(dict.fromkeys(ordered))
     for turn, period in enumerate(problem.instance.periods):
         walk.begin(turn)
         waiting = [block for block in waiting if not walk.take_on(block)]
         pace = paces[period.id]
         rushed_t = [walk.cut(crew, math.inf, only_urgent=True) for crew in walk.crews]
-        for crew, done_t in zip(walk.crews, rushed_t, strict=True):
-            tonnes = pace.planned_t.get(crew.front.id, 0) - done_t
+        wanted_t = [
+            pace.planned_t.get(crew.front.id, 0) - done_t
+            for crew, done_t in zip(walk.crews, rushed_t, strict=True)
+        ]
+        wanted_t = [
+            t - walk.cut_placed(crew, t) for crew, t in zip(walk.crews, wanted_t, strict=True)
+        ]
+        for crew, tonnes in zip(walk.crews, wanted_t, strict=True):
             walk.cut(
                 crew, tonnes if pace.later_t is None else min(tonnes, crew.due_t(pace.later_t))
             )
@@ -107,6 +121,50 @@ class _Walk:
         self.cutters: dict[int, set[str]] = defaultdict(set)
         for crew in self.crews:
             crew.route = [visit for visit in crew.route if self.closes[visit.block] >= turn]
+            crew.stays = False
+
+    def take_over(self, placed: Sequence[Lot]) -> None:
+        """Takes each lot's cane from the visits to its block: its own front's, then the nearest."""
+        crews = {crew.front.id: crew for crew in self.crews}
+        days = {period.id: period.days[0] for period in self.instance.periods}
+        for lot in placed:
+            own, left_t = crews[lot.front], lot.tonnes
+            own.placed.append(lot)
+            there = [
+                (crew is not own, abs(visit.arrival - days[lot.period]), visit)
+                for crew in self.crews
+                for visit in crew.route
+                if visit.block == lot.block and crew.front.mode == own.front.mode
+            ]
+            for *_, visit in sorted(there, key=lambda found: found[:2]):
+                taken_t = min(left_t, visit.tonnes)
+                visit.tonnes, left_t = visit.tonnes - taken_t, left_t - taken_t
+        for crew in self.crews if placed else ():
+            crew.route = [visit for visit in crew.route if visit.tonnes > ROUNDING_T]
+
+    def cut_placed(self, crew: _Crew, wanted_t: float) -> float:
+        """Cuts the front's placed lots of this period, and gives all the tonnes that it cut."""
+        lots = [lot for lot in crew.placed if lot.period == self.period.id]
+        if not lots:
+            return 0
+        before_t, mode = self.delivered_t, crew.front.mode
+        spare_t, visit = wanted_t - sum(lot.tonnes for lot in lots), self._next(crew)
+        # With tonnes to spare, it first goes on where it is, so that it need not come back.
+        if visit and visit.block == crew.at != lots[0].block and spare_t > self.remnant_t:
+            work_h, first = self.problem.work_h_per_t[:, self.turn], self.piles[lots[0].block, mode]
+            needed_h = sum(lot.tonnes * work_h[self.piles[lot.block, mode]] for lot in lots)
+            spare_h = crew.hours.left_h[self.turn] - needed_h - crew.hours.move_h(first, self.turn)
+            self.cut(
+                crew, min(spare_t, visit.tonnes, spare_h / work_h[self.piles[visit.block, mode]])
+            )
+        for lot in lots:
+            self._deliver(crew, Visit(lot.block, lot.tonnes), lot.tonnes)
+            crew.placed.remove(lot)
+        following = [period.id for period in self.instance.periods[self.turn + 1 : self.turn + 2]]
+        crew.stays = any(lot.period in following and lot.block == crew.at for lot in crew.placed)
+        # For a few spare hours it does not pass over its own next block, which a row may have shut.
+        crew.stays |= bool(crew.route) and self._next(crew) is not crew.route[0]
+        return self.delivered_t - before_t
 
     def take_on(self, name: str) -> bool:
         """Gives an open block to the nearest working front of each mode, sharing out such work."""
@@ -147,17 +205,21 @@ class _Walk:
             moves = crew.at not in (None, visit.block)
             if tonnes < min(visit.tonnes, max(0.01, self.remnant_t if moves else 0)):
                 break
-            self._record(crew, visit, tonnes)
-            self.cutters[pile].add(crew.front.id)
-            self.truck_h -= tonnes / transport_tph
-            for key in {None, mode} & set(self.room_t):
-                self.room_t[key] -= tonnes
-            self.delivered_t += tonnes
+            self._deliver(crew, visit, tonnes)
             wanted_t -= tonnes
             visit.tonnes -= tonnes
             if visit.tonnes < max(self.remnant_t, ROUNDING_T):
                 crew.route.remove(visit)
         return self.delivered_t - before_t
+
+    def _deliver(self, crew: _Crew, visit: Visit, tonnes: float) -> None:
+        mode = crew.front.mode
+        self._record(crew, visit, tonnes)
+        self.cutters[self.piles[visit.block, mode]].add(crew.front.id)
+        self.truck_h -= tonnes / self.blocks[visit.block].modes[mode].transport_tph
+        for key in {None, mode} & set(self.room_t):
+            self.room_t[key] -= tonnes
+        self.delivered_t += tonnes
 
     def move_ahead(self, crew: _Crew) -> None:
         """Spends spare hours on the next move, where the last plan did."""
@@ -173,7 +235,7 @@ class _Walk:
         In weeks, one that is early passes over it only for a minimum lot.
         """
         early, period = False, self.period.id
-        for visit in crew.route:
+        for visit in () if crew.stays else crew.route:
             barred = crew.front.barred.get(visit.block, ())
             if period in self.blocks[visit.block].preference and period not in barred:
                 pile = self.piles[visit.block, crew.front.mode]

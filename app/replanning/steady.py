@@ -32,8 +32,12 @@ def carry_on(
     instance: Instance,
     orders: Sequence[Order],
     urgent: Routes,
+    placed: tuple[Lot, ...] = (),
 ) -> tuple[list[Adjustment], tuple[Lot, ...]]:
-    """The commitments to the crews, and the plan to start the solve from."""
+    """The commitments to the crews, and the plan to start the solve from.
+
+    `placed` has the lots of the planner's own rows.
+    """
     remnant_t = context.settings.replanning.remnant_t
     if previous is None or not previous.lots:
         return _shared_out(instance, urgent, context.settings), ()
@@ -47,10 +51,17 @@ def carry_on(
         if target.block not in sent_to
     ]
     routes = urgent_first(carried_routes(problem, previous, cuts, horizon.as_of, orders), urgent)
-    lots = retime(problem, routes, _paces(instance, previous, cuts), news, remnant_t)
-    if context.fresh or not horizon.nightly:
+    lots = retime(problem, routes, paces_of(instance, previous, cuts), news, remnant_t, placed)
+    known = previous.memory.own_rows.keys()
+    new_rows = any(order.placing and order.id not in known for order in orders)
+    withdrawn = bool(known - {order.id for order in orders})
+    if context.fresh or not (horizon.nightly or new_rows or withdrawn):
         return _shared_out(instance, urgent, context.settings), lots
-    prices = _change_prices(context, horizon.as_of, previous, instance, lots)
+    prices = _change_prices(context, horizon.as_of, previous, instance, lots, withdrawn)
+    if new_rows or withdrawn:
+        # The planner changed a few rows, and does not expect the rest of the season to change too.
+        steady = context.settings.replanning.change_per_t
+        prices = {period.id: prices.get(period.id, steady) for period in instance.periods}
     return [_committed(lots, prices)], lots
 
 
@@ -84,6 +95,7 @@ def _change_prices(
     previous: PreviousPlan,
     instance: Instance,
     carried: tuple[Lot, ...],
+    rows_withdrawn: bool,
 ) -> dict[str, float]:
     """Only a day that crews were given as a day is fixed; a share of a week never was."""
     rules, first_day = context.settings.replanning, days_of(previous.instance.periods[0])[0]
@@ -106,7 +118,8 @@ def _change_prices(
     # A front that has newly joined has no orders to keep, and the full price would hold it idle.
     joined = any(_has_new_front(instance, previous.instance, p) for p in near if p.id in fixed)
     price = rules.fixed_change_per_t
-    price = min(price, rules.short_change_per_t) if newly_short or broken or joined else price
+    loosened = newly_short or broken or joined or rows_withdrawn
+    price = min(price, rules.short_change_per_t) if loosened else price
     return {p.id: price if p.id in fixed else rules.change_per_t for p in near}
 
 
@@ -149,7 +162,7 @@ def _means_before(last: Instance, period: Period) -> _Means:
     return _Means(*map(sum, zip((0, 0, 0, 0), *parts, strict=True)))
 
 
-def _paces(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[str, Pace]:
+def paces_of(instance: Instance, previous: PreviousPlan, cuts: list[Cut]) -> dict[str, Pace]:
     """For each period, what each front was to cut, and the total that the fronts should reach."""
     hours_by_day: dict[date | None, float] = defaultdict(float)
     for period in instance.periods:

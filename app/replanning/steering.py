@@ -15,6 +15,7 @@ from canefront.models.plan import Lot
 from canefront.orders.burnt import send_fronts
 from canefront.orders.kinds import order_adjustments
 from canefront.orders.orders import Order
+from canefront.orders.own_rules import obey_own_rows
 from canefront.orders.read import read_orders
 from canefront.orders.weights import raised_prices
 from canefront.replanning.previous import Grouping, Memory
@@ -55,8 +56,18 @@ def steer(
     ]
     sent = send_fronts(combine(bare, asked), orders, previous)
     asked += sent.adjustments
+    own = obey_own_rows(context, previous, progress, bare, asked, orders, sent.visits)
+    orders = tuple(own.orders.get(order.id, order) for order in orders)
+    asked += own.adjustments
     held, start = carry_on(
-        context, horizon, previous, progress.cuts, combine(bare, asked), orders, sent.visits
+        context,
+        horizon,
+        previous,
+        progress.cuts,
+        combine(bare, asked),
+        orders,
+        sent.visits,
+        own.lots,
     )
     asked += held
     # An order that needed raised prices keeps them, so that each night does not undo the last.
@@ -78,6 +89,7 @@ def steer(
         "order_ids": [order.id for order in orders if order.pending],
         "finishing": {order.id: order.stood_at for order in orders if order.stood_at},
         "insisted": sorted(insisted),
+        "own_rows": own.before_t,
         "urgent": sorted({t.block for order in orders if order.urgent for t in order.pending}),
         "noticed": {order.id: order.noticed for order in orders if order.noticed and order.pending},
     }

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from canefront.adjustments import limits_of
 from canefront.columns.frames import from_rows
 from canefront.columns.rules import LIMIT_USE
 from canefront.errors import Finding
@@ -17,16 +18,20 @@ SHOWN_UNMET = 5
 
 @step(reads="", makes="published.limit_use")
 def measure_limits(plan: CheckedPlan) -> Iterator[Finding]:
+    # These hold the plan to the planner's own rows, which have results of their own.
+    of_rows = {limit.name for limit in limits_of(plan.prepared.adjustments)}
     rows = (
         vars(level)
         | {"name": level.limit, "first_period": level.first, "last_period": level.last}
         | {"least": level.min, "most": level.max}
         for level in plan.verdict.levels
+        if level.limit not in of_rows
     )
     plan.warehouse.put("published.limit_use", from_rows(rows, LIMIT_USE).drop("run_id"))
     by_rule: dict[str, list[str]] = {}
     for breach in sorted(plan.verdict.unmet, key=lambda breach: -breach.amount):
-        by_rule.setdefault(breach.title, []).append(breach.message)
+        if breach.rule not in of_rows:
+            by_rule.setdefault(breach.title, []).append(breach.message)
     for rule, cases in by_rule.items():
         message = Message("tables.unmet", rule=rule, count=len(cases), cases=cases[:SHOWN_UNMET])
         yield Finding("warning", "rule not met", message)

@@ -63,7 +63,8 @@ CREATE OR REPLACE VIEW derived.check_orders AS
 SELECT
     file, "row", start, "end", front, front_id,
     coalesce(field, block, farm, zone, owner, CASE WHEN kind = 'finish' THEN '' END) AS subject,
-    CASE WHEN kind IN ('keep', 'finish', 'next') THEN front ELSE '' END AS ordered_front,
+    CASE WHEN kind IN ('keep', 'finish', 'next', 'cut') THEN front ELSE '' END AS ordered_front,
+    CASE WHEN kind = 'cut' THEN start::VARCHAR ELSE '' END AS cut_from,
     CASE WHEN expires < start THEN expires END AS early_expiry,
     CASE WHEN kind = 'pin' THEN coalesce(front, start::VARCHAR, "end"::VARCHAR) ELSE '' END AS pinned_to
 FROM linked.orders;

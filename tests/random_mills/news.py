@@ -182,6 +182,15 @@ def front_is_kept(mill, rng):
     _order(mill, "keep", front=front, farm=farms, **_some_days(mill, rng, 15))
 
 
+@news(0.25)
+def planner_gives_a_row_of_their_own(mill, rng):
+    land = rng.choice([{"field": _standing_field(mill, rng)}, {"farm": rng.choice("ABC")}])
+    start = rng.choice([0, 1, 3, 20])
+    amount = {"end": mill.day(start + rng.randint(0, 3)), "tonnes": rng.choice([0, 90, 400, 1500])}
+    given = {name: value for name, value in amount.items() if rng.random() < 0.6}
+    _order(mill, "cut", front=rng.choice(mill.fronts)["id"], start=mill.day(start), **land, **given)
+
+
 @news(0.2)
 def front_is_given_its_next_fields(mill, rng):
     front = rng.choice(mill.harvester_fronts())["id"]
