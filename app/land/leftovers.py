@@ -18,8 +18,10 @@ NAMED_LEFTOVERS = 20
 def leftover_adjustments(
     bare: Instance, roads: Roads, ordered: Sequence[Adjustment]
 ) -> Iterator[Adjustment]:
-    """Prices the cutting of each leftover that no front stands in and no order names."""
-    spared = {front.start for front in bare.fronts} | {asked.block for asked in ordered}
+    """Prices the cutting of each leftover that no front stands in and no order asks for."""
+    spared = {front.start for front in bare.fronts}
+    # A ban is no reason to send a front, and some orders ban every block but their own.
+    spared |= {a.block for a in ordered if a.price_per_t or a.standover_per_t or a.first_for}
     per_t = round(LOST_CRUSH_SHARE * bare.costs.lost_crush_per_t, 4)
     small = {
         block.id

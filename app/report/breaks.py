@@ -82,12 +82,25 @@ def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
             stop = Stop(start, end, words("days.trucks_out", trucks=closure["trucks"]), False)
         elif (out := closure["machines"]) is not None and out < machines:
             stop = Stop(start, end, words("days.machines_out", machines=out), False)
+        elif closure["kind"] == "move":
+            stop = Stop(start, end, _rest_of_trip(tables, front, words), True)
         elif closure["kind"] == "past":
             stop = Stop(start, end, _day_so_far(tables, front, day, words), True, True)
         else:
             stop = Stop(start, end, words(f"days.closed.{closure['kind'].replace(' ', '_')}"), True)
         stops.append(stop)
     return stops
+
+
+def _rest_of_trip(tables: Tables, front: str, words: Words) -> str:
+    """The trip ends where the front first cuts, or at the place that its first move leaves."""
+    cuts = tables["day_plan"].filter(front=front).select("start_time", "block", "field")
+    trips = tables["moves"].filter(front=front)
+    trips = trips.select("start_time", block="from_block", field="from_field")
+    first = pl.concat([cuts, trips]).sort("start_time").head(1)
+    if first.is_empty():
+        return words("days.closed.move")
+    return words("days.finish_trip", place=" · ".join(filter(None, first.row(0)[1:])))
 
 
 def _day_so_far(tables: Tables, front: str, day: date, words: Words) -> str:

@@ -195,7 +195,7 @@ def test_a_plan_made_while_a_front_travels_lets_it_arrive_first(laid_out, prepar
         assert then.moves.is_empty()
         assert then.day_plan["field", "start_time"].row(0) == (move["to_field"], move["end_time"])
         rows = sheet(then, "F1", tmp_path)
-        assert (moment, move["end_time"], "Finish the move that is under way") in rows
+        assert (moment, move["end_time"], f"Finish the move to C · {move['to_field']}") in rows
         last = as_previous(then)
 
 
