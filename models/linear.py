@@ -41,6 +41,12 @@ class LinearProgram:
         self.columns += 1
         return self.columns - 1
 
+    def set_costs(self, costs: dict[int, float]) -> None:
+        """By column. The last basis stays feasible, so the next solve is a short one."""
+        self._flush()
+        for column, cost in costs.items():
+            self._lp.chgObj(column, cost)
+
     def _flush(self) -> None:
         if self._new_rows:
             least, most = zip(*self.sides[-len(self._new_rows) :], strict=True)

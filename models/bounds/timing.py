@@ -3,7 +3,7 @@
 It ignores routes and minimum lots, but charges each pile the hours of the shortest move into it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +46,7 @@ class TimingProgram:
                 self.lp.column(0, [(rows[t], -1.0), *([(rows[t - 1], 1.0)] if t else [])], most_h)
         self.relaxation = Relaxation(problem, pools)
         self.lots: dict[int, tuple[int, int]] = {}
+        self._pool_of: dict[int, int] = {}
         # The shortfalls of the last solution, by a span's first period and resource.
         self.short: dict[tuple[int, int], float] = {}
         # Whether the last solution is the LP's optimum.
@@ -62,7 +63,34 @@ class TimingProgram:
 
     def _add(self, pool: int, t: int, p: int, change: float, most: float = np.inf) -> None:
         cost = self.problem.lot_cost[p, t] + change
-        self.lots[self.lp.column(cost, self.entries(pool, t, p), most)] = p, t
+        column = self.lp.column(cost, self.entries(pool, t, p), most)
+        self.lots[column], self._pool_of[column] = (p, t), pool
+
+    def suggest(self, lots: Iterable[tuple[int, int, int]]) -> None:
+        """Adds the columns of a known plan, by front, period and pile, which saves many rounds."""
+        for f, t, p in lots:
+            key = int(self.pools.of_front[f]), t, p
+            if key not in self._present and self.problem.may_cut[f, p, t]:
+                self._present.add(key)
+                self._add(*key, self.problem.change_price[t])
+
+    def change_to(self, problem: Problem) -> None:
+        """Takes on other prices, windows and bans. Neither problem may have commitments."""
+        self.problem, pools = problem, self.pools
+        may_cut = problem.may_cut & problem.allowed[:, :, None]
+        pools.may_cut = np.array([may_cut[fronts].any(axis=0) for fronts in pools.members])
+        self.relaxation = Relaxation(problem, pools)
+        # A column that is now closed costs more than its tonnes could save in shortfalls.
+        closed = 1 + sum(2 * r.short_price * np.abs(r.use_per_t).max() for r in problem.resources)
+        self.lp.set_costs(
+            {
+                column: problem.lot_cost[p, t]
+                if pools.may_cut[self._pool_of[column], p, t]
+                else closed
+                for column, (p, t) in self.lots.items()
+            }
+        )
+        self.is_solved = False
 
     def admit(self, reduced: Floats, pool: Ints) -> int:
         """Adds each pile's most gainful column. Ties are spread at random over the periods."""
