@@ -95,9 +95,8 @@ def _whatif(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
         *((*extras, "net_gain") if extras else ()),
         _remarks(words, within_noise=pl.col("within_noise") & (pl.int_range(pl.len()) > 0)),
     )
-    return words(
-        "report.whatif_finding", noise=words.money(table.select(pl.max("noise")).item() or 0)
-    ), grid(rows, words)
+    noise = table.select(pl.max("noise")).item() or 0
+    return words("report.whatif_finding", noise=words.money(noise)), grid(rows, words)
 
 
 def _fleet(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:

@@ -121,7 +121,7 @@ def _row(
     return {name: fmean(values) if values else None for name, values in known.items()} | {
         "scenario": job.label,
         "changes": "; ".join(_described(scenario)),
-        "harvesters": sum(harvesters(job.instance)),
+        "harvesters": sum(harvesters(job.instance, _never_there(job))),
         "trucks": job.instance.fleet.trucks,
         "cane_t": sum(block.tonnes for block in job.instance.blocks),
         "seasons": outcomes[0].figures.get("seasons"),
@@ -133,6 +133,16 @@ def _row(
         "days_cost": extras.days_cost,
         "net_gain": (0 if is_nothing else -difference) - extras.fleet_cost - extras.days_cost + 0.0,
     }
+
+
+def _never_there(job: Job) -> list[str]:
+    """A hired front that has left is still in the instance, so that its name stays known."""
+    return [
+        front.id
+        for front in job.instance.fronts
+        if front.id in job.part_time_fronts
+        if not any(front.availability.get(period.id, 1) for period in job.instance.periods)
+    ]
 
 
 def _described(overrides: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
