@@ -116,7 +116,8 @@ def _row(
         for each in outcomes
     ]
     known = {
-        name: [each[name] for each in by_seed if each[name] is not None] for name in by_seed[0]
+        name: [value for each in by_seed if (value := each[name]) is not None]
+        for name in by_seed[0]
     }
     return {name: fmean(values) if values else None for name, values in known.items()} | {
         "scenario": job.label,
