@@ -10,9 +10,9 @@ import polars as pl
 from canefront.columns.fleet_changes import FLEET_CHANGES
 from canefront.columns.ranges import range_of
 from canefront.errors import Finding
-from canefront.inputs.roster import COMINGS_AND_GOINGS, FleetChange, Roster, roster
 from canefront.messages import Message
 from canefront.readers.ids import match_ids
+from canefront.roster import COMINGS_AND_GOINGS, FleetChange, Roster, roster
 from canefront.settings.fleet import Front
 from canefront.settings.project import Settings
 

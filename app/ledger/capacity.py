@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from canefront.inputs.roster import FleetChange, roster
 from canefront.ledger.changed_settings import Values
 from canefront.ledger.position import Position
 from canefront.models.arrays import Floats
 from canefront.replanning.timing import days_of
+from canefront.roster import FleetChange, roster
 
 
 class Stoppage(NamedTuple):
@@ -57,7 +57,8 @@ class Capacity:
         for stop in self.stoppages:
             days, share = self.during(stop), (stop.hours or 24) / 24
             trucks[days] -= (stop.trucks or 0) * share
-            if stop.front in fronts and (stop.harvesters is not None or stop.trucks is None):
+            of_machines = stop.harvesters is not None or stop.trucks is None
+            if stop.front and stop.front in fronts and of_machines:
                 at_work = machines[stop.front][days]
                 at_work -= share * (at_work.clip(0) if stop.harvesters is None else stop.harvesters)
             elif stop.kind != "outage" and not (stop.front or stop.place):

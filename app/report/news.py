@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 import polars as pl
 
-from canefront.inputs.roster import FleetChange
 from canefront.messages import translate
 from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.run import Tables, day_span, first_few
 from canefront.report.words import Words
+from canefront.roster import FleetChange
 
 # Less rain than this closes no ground, and is no news.
 _LEAST_RAIN_MM = 2

@@ -9,11 +9,11 @@ from typing import Any
 import polars as pl
 
 from canefront.adjustments import Adjustment, Source
-from canefront.inputs.roster import FleetChange, roster
 from canefront.messages import Message
 from canefront.models.explain.causes import Code, Setback
 from canefront.orders.orders import can_cut
 from canefront.prepared import CheckedPlan, Prepared
+from canefront.roster import FleetChange, roster
 
 READS = (
     "derived.closures, derived.drying, derived.land_stops, derived.period_spells,"

@@ -132,7 +132,7 @@ def test_a_sheet_has_only_the_days_on_which_its_front_is_there(mill):
     [file] = (mill.folder / "published" / "current").glob("*orders*.xlsx")
     book = openpyxl.load_workbook(file)
     days = {
-        front: {row[0].date() for row in book[front].iter_rows(min_row=4, values_only=True)}
+        front: {cell.value.date() for cell in book[front]["A"] if cell.is_date}
         for front in ("F1", "F9")
     }
     assert days["F1"] == {day(n) for n in (10, 13, 14, 15, 16)}
