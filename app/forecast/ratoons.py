@@ -78,7 +78,7 @@ def forecast_ratoons(
     # An estimate is for a date of cutting that is not known, so it says nothing about age.
     age = pl.col("age_months").fill_null(usual_age) if from_history else pl.lit(None, pl.Float64)
     records = records.with_columns(pl.col("cut").clip(1, LAST_CUT), age_months=age)
-    curve, effects = _fit(records, from_history)
+    curve, effects = _fit(records)
     level = _usual_level(recent(records, history_seasons), curve, effects)
 
     stands = _present_stands(fields, history, season) if from_history else fields["field"]
@@ -140,20 +140,21 @@ def _usual_ages(records: pl.DataFrame) -> tuple[float, float]:
     return records.select(plant_cane=plant_cane, ratoon=ratoon).row(0)
 
 
-def _fit(records: pl.DataFrame, from_history: bool) -> tuple[Numbers, list[Effect]]:
+def _fit(records: pl.DataFrame) -> tuple[Numbers, list[Effect]]:
     """Fits the mill's curve, and then what sets each variety, farm, field and stand apart."""
     tch = records["tch"].to_numpy()
     logs = np.log(tch.clip(FAILED_SHARE * np.median(tch)))
     weights, places = records["weight"].to_numpy(), records["cut"].to_numpy() - 1
     default = np.log(DEFAULT_CURVE)
     # A mill keeps its best fields longest, so comparing different fields understates the decline.
-    # One season's estimates allow nothing else, and so may steepen the default but not flatten it.
-    others = (*_CONDITIONS, _EACH_FIELD) if from_history else _LEVELS
-    flattest = np.log(1 - LEAST_DECLINE) if from_history else np.diff(default)
+    # A single season allows nothing else, so it may steepen the default curve but not flatten it.
+    followed = np.median(records["field"].unique_counts()) >= 2
+    others = (*_CONDITIONS, _EACH_FIELD) if followed else _LEVELS
+    flattest = np.log(1 - LEAST_DECLINE) if followed else np.diff(default)
     first = Regression(records, (_MILL_CURVE, *others)).fit(logs - default[places], weights)
     fitted = total((e for e in first if e.term == _MILL_CURVE), pl.DataFrame({"cut": CUTS}))
     curve = np.concatenate([[0], np.minimum(np.diff(default + fitted), flattest).cumsum()])
-    terms = (*_LEVELS, *_DECLINES) if from_history else _LEVELS
+    terms = (*_LEVELS, *_DECLINES) if followed else _LEVELS
     effects = Regression(records, terms).fit(logs - curve[places], weights)
     return np.exp(curve), [effect for effect in effects if effect.term.by != "season"]
 

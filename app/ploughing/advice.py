@@ -11,6 +11,7 @@ from canefront.settings.currency import is_money
 
 # A season that misses its range by less than this share is within the error of any forecast.
 TOLERANCE = 0.005
+WIDE_GAP = 0.05
 _SHOWN_CUTS = 8
 _ASSUMED = {
     "replanting": (
@@ -46,6 +47,8 @@ def findings(ploughing: Ploughing, replanting: pl.DataFrame, supply: pl.DataFram
     yield from _out_of_range(supply)
     for policy, suffix in (("no_replanting", ""), ("most_cuts", "_over_most_cuts")):
         gain, margin = first[f"gain{suffix}"], first[f"margin_gain{suffix}"]
+        if not (gain or margin):
+            continue
         yield Message(
             "replanting.gain",
             policy=Message(f"replanting.policy.{policy}"),
@@ -55,7 +58,10 @@ def findings(ploughing: Ploughing, replanting: pl.DataFrame, supply: pl.DataFram
             spared=gain - margin,
         )
     gap = first["gap"]
-    yield Message("replanting.no_gap") if gap is None else Message("replanting.gap", gap=gap)
+    if gap is not None:
+        yield Message("replanting.gap", gap=gap)
+    if gap is None or gap > WIDE_GAP:
+        yield Message("replanting.out_of_time")
 
 
 def _marked(ploughing: Ploughing, now: pl.DataFrame) -> Iterator[str]:

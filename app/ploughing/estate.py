@@ -23,11 +23,13 @@ ASSUMED_CUT = 3
 
 _FIELDS = """
 SELECT
-    field, r.farm, r.variety, r.cycle, r.cut, r.area_ha, r.contract, r.land_use, r.planted,
+    field, r.farm, r.variety, r.cycle, r.cut, r.contract, r.land_use, r.planted,
     r.growing_since, r.replant AS marked, r.x_km, r.y_km, r.lon, r.lat, r.geometry, x.haul_km,
-    e.left_out, h.date AS cut_on,
+    e.left_out, h.date AS cut_on, coalesce(r.area_ha, t.estimate_t / nullif(t.tch, 0)) AS area_ha,
     CASE WHEN s.blocks_use_own THEN b.block END AS own_block,
-    CASE WHEN t.tonnes_source IN ('mill estimate', 'revised estimate') AND t.estimate_t > 0
+    t.tonnes_source IN ('mill estimate', 'revised estimate') AND t.estimate_t > 0 AS estimated,
+    -- The default yield counts as an estimate only where the mill gives no other.
+    CASE WHEN estimated OR (t.tonnes_source = 'default yield' AND NOT bool_or(estimated) OVER ())
         THEN t.tch / s.yields_factor END AS estimate_tch
 FROM derived.register r
 JOIN derived.eligibility e USING (field)

@@ -34,6 +34,12 @@ def test_the_mills_own_decline_is_found_through_the_weather_of_each_season():
     assert forecast.replanted_tch[:, 0].mean() == approx(121, rel=0.03)
 
 
+def test_one_season_of_harvests_shows_a_steep_decline_too():
+    harvests, fields = mill(lambda n, cut, _: 110 * 0.85 ** (cut - 1))
+    forecast = forecast_ratoons(harvests.filter(season=SEASON - 1), fields, SEASON, 5)
+    assert abs(forecast.curve[4] - 0.85**4) < abs(forecast.curve[4] - DEFAULT_CURVE[4]) / 2
+
+
 def test_a_field_with_no_record_declines_as_its_farm_does():
     harvests, fields = mill(lambda n, cut, _: 100 * (0.95 if n % 4 else 0.85) ** (cut - 1))
     harvests = harvests.filter(~pl.col("field").is_in(["F00", "F01"]))

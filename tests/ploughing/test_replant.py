@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
-from small_mill import field_rows, write_small_mill
+from small_mill import LAT, LON, MILL_TOML, field_rows, write_csv, write_small_mill
 from typer.testing import CliRunner
 
 from canefront.cli.main import build
@@ -223,6 +223,17 @@ def test_the_report_draws_the_chosen_land_and_the_three_policies_in_its_own_lang
     assert "valores padrão" in basis.note
     of_another_run = {"ratoons": done.ratoons.with_columns(run_id=pl.lit("earlier"))}
     assert replanting_folds(tables | of_another_run, words) == []
+
+
+@pytest.mark.parametrize("given", [{"area_ha": 20}, {"tonnes": 1600, "tch": 80}])
+def test_a_bare_list_of_fields_is_enough(tmp_path, given):
+    mill = MILL_TOML[: MILL_TOML.index("[inputs")] + '[inputs.fields]\nfile = "fields.csv"'
+    (tmp_path / "mill.toml").write_text(mill)
+    rows = [{"field": f"F{n}", "lat": LAT + n / 300, "lon": LON} | given for n in range(5)]
+    write_csv(tmp_path / "fields.csv", rows)
+    done = study(read_estate(tmp_path, load_settings(tmp_path, {"yields.default_tch": 80})))
+    # They are taken to be at cut 3, and the default curve goes from 0.92 there to 0.88.
+    assert done.supply["no_replanting_t"][0] == approx(5 * 1600 * 0.88 / 0.92, abs=1)
 
 
 def test_the_command_works_on_a_mill_that_has_set_nothing(project, prefect_server):
