@@ -15,6 +15,7 @@ from canefront.models.arrays import Floats, Ints
 
 # The solve stops at this gap, which is far under the error of any forecast of yield.
 CLOSE_ENOUGH = 0.005
+MANY_OPTIONS = 10_000
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,11 @@ def choose(
     """`group` and `value` describe each option. `start` is a choice that meets the hard rules."""
     scip = Model()
     scip.hideOutput()
-    # The LP leaves at most one group fractional for each binding limit, so its bound is already
-    # close, and the time is better spent on rounding than on presolving and cuts.
-    scip.setPresolve(SCIP_PARAMSETTING.OFF)
-    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    if len(group) > MANY_OPTIONS:
+        # The LP leaves at most one group fractional for each binding limit. Among many groups its
+        # bound is already close, and the time is better spent on rounding than on tightening it.
+        scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
     scip.setParams({"limits/time": time_limit_s, "limits/gap": CLOSE_ENOUGH, "misc/usesymmetry": 0})
     # Each variable is a change from the start, which keeps the rows sparse and the sums small.
     changes = np.setdiff1d(np.arange(len(group)), start)

@@ -1,5 +1,7 @@
 """canefront replant"""
 
+import textwrap
+
 import typer
 from rich import box
 from rich.console import Console
@@ -27,14 +29,15 @@ def command(project_dir: Project, as_of: AsOf = None, time_limit: TimeLimit = No
 
         study = replant_flow(project_dir, day(as_of), time_limit)
     shown = [name for name in _COLUMNS if not study.supply[name].has_nulls()]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE_HEAD, padding=0)
     for name in ("season", *shown):
         heading = translate(Message(f"replanting.heading.{name}"), language)
-        table.add_column(heading, justify="right", overflow="fold")
+        table.add_column(textwrap.fill(heading, 11), justify="right", no_wrap=True)
     for season, *amounts in study.supply.select("season", *shown).iter_rows():
         cells = (Message("studies.amount", amount=round(amount)) for amount in amounts)
         table.add_row(str(season), *(translate(cell, language) for cell in cells))
-    Console(markup=False, highlight=False).print(table)
+    # A narrow terminal would otherwise cut the figures short.
+    Console(markup=False, highlight=False, width=120).print(table)
     folder = project_dir / "published" / "studies"
     wrote = Message("replanting.wrote", folder=str(folder), fields=NEXT_FIELDS)
     for line in (*study.findings, "", *study.assumptions, "", wrote):

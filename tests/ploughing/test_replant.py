@@ -154,6 +154,13 @@ def test_a_cycle_changes_only_to_feed_an_end_of_the_season(changed):
     assert set(done.replanting.filter(cycle="mid")["variety"]) <= {"CTC4"}
 
 
+def test_a_small_mill_of_equal_fields_gets_a_proven_choice(changed):
+    alike = changed(
+        {"replanting.max_ha_per_year": 120, "demand.min_t_per_day": 200}, contract=pl.lit("own")
+    )
+    assert study_replanting(alike, 10).supply["gap"][0] <= 0.005
+
+
 def test_marked_fields_go_first_and_wait_if_they_do_not_fit(changed):
     done = study(changed({"replanting.max_ha_per_year": 50}, marked=of("A1", "A2", "A3")))
     assert first_fields(done) == {"A1", "A2"}
