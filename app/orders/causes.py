@@ -83,7 +83,7 @@ class _Case:
         if need_t > room_t:
             yield Message(f"orders.why.{rule}", **about)
         _, banned_need_t, banned_room_t = self._tightest(with_bans=True)
-        bans = Counter(ban for f in self.fronts for p in working if (ban := self._ban(f, p)))
+        bans = Counter(id_ for f in self.fronts for p in working if (id_ := self._ban(f, p)))
         ban = self.plan.orders[bans.most_common(1)[0][0]] if bans else None
         if ban and banned_need_t > banned_room_t:
             yield ban.in_the_way()
