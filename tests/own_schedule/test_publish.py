@@ -1,6 +1,7 @@
 """The planner's own rows: read from a file, obeyed or refused, priced, and kept on later nights."""
 
 import shutil
+from datetime import datetime, time
 
 import openpyxl
 import polars as pl
@@ -171,3 +172,11 @@ def test_a_row_asks_only_for_what_is_left_and_a_fire_comes_first(mill):
     [order] = [o for o in prepare(mill, as_of=day(2), draft=draft).orders if o.kind == "cut"]
     assert sum(lot.tonnes for lot in order.placing.lots) == approx(700)
     assert order.placing.lots[0].period > str(day(3))
+
+
+def test_the_hours_since_the_live_plan_began_are_not_put_down_to_the_rows(mill):
+    draft = plain(mill, {"front": "F1", "block": "A", "start": day(1), "end": day(2)})
+    price = try_draft(mill, draft, datetime.combine(day(1), time(15)), Host()).price
+    assert price.brought_up_to_date
+    assert price.live["harvested_t"] < live(mill, "summary")["harvested_t"].item() - 400
+    assert price.new["harvested_t"] == approx(price.live["harvested_t"], abs=100)
