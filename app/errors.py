@@ -43,14 +43,20 @@ class Finding:
         return self.text("en")
 
     def text(self, language: str) -> str:
+        return translate(self.words, language).strip()
+
+    @property
+    def words(self) -> Message:
+        """The place, the fault and the remedy as one message, which another can hold."""
         row = None if self.row is None else Message("common.row", row=self.row)
         parts = (self.file, row, self.field)
         if row and is_entered(self.file):
             parts = (None, Message("entries.entry", number=self.row), self.field)
-        place = ", ".join(translate(part, language) for part in parts if part)
-        message, remedy = translate(self.message, language), translate(self.remedy, language)
-        text = f"{message.rstrip('.')}. {remedy}".strip()
-        return f"{place}: {text}" if place else text
+        said = Message("common.sentence", text=self.message)
+        if self.remedy:
+            said = Message("common.with_remedy", fault=said, remedy=self.remedy)
+        place = [part for part in parts if part]
+        return Message("common.at_place", place=place, said=said) if place else said
 
 
 class CanefrontError(Exception):

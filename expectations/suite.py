@@ -13,7 +13,8 @@ import polars as pl
 from canefront.errors import Finding, Severity
 from canefront.expectations.library import gx
 from canefront.messages import Message
-from canefront.messages.catalogue import ENGLISH, catalogue, wording
+from canefront.messages.catalogue import ENGLISH, catalogue
+from canefront.messages.codes import input_words
 
 # Rows named for each rule; the rest are counted.
 SHOWN = 5
@@ -126,20 +127,21 @@ def _failure(rule: Rule, frame: pl.DataFrame, result: dict[str, Any]) -> Failure
 
 def _finding(rule: Rule, row: Mapping[str, Any]) -> Finding:
     values = {"value": row.get(rule.given.get("column", "")), **row, **rule.given}
-    if reason := values.get("reason"):
-        values["reason"] = _term(reason)
-    message = Message(rule.message, **{name: values[name] for name in _arguments(rule.message)})
-    place = row.get("place")
-    kind, _, name = (place or "").partition(" ")
-    if kind in ("field", "block"):
-        place = Message(f"checks.place.{kind}", name=name)
+    if "input" in values:
+        values["input"] = input_words(values["input"])
+    arguments = {name: _worded(values[name]) for name in _arguments(rule.message)}
+    message, place = Message(rule.message, **arguments), _worded(row.get("place"))
     return Finding(rule.severity, rule.check, message, "", row.get("file"), row.get("row"), place)
 
 
-def _term(words: str) -> str:
-    """The tables give reasons in English, and the report's catalogue translates them."""
-    message_id = f"report.term.{words.replace(' ', '_')}"
-    return Message(message_id) if wording(message_id, ENGLISH) == words else words
+def _worded(cell: Any) -> Any:
+    """SQL gives a message as a struct, with its id under `message` beside its arguments."""
+    if isinstance(cell, list):
+        return [_worded(item) for item in cell]
+    if isinstance(cell, dict) and "message" in cell:
+        arguments = {name: _worded(item) for name, item in cell.items() if name != "message"}
+        return Message(cell["message"], **arguments)
+    return cell
 
 
 @cache

@@ -18,6 +18,7 @@ from canefront.inputs.entered import grid_of
 from canefront.inputs.history import recall_actuals
 from canefront.inputs.unused import empty_input_findings, passed_over_findings
 from canefront.messages import Message, from_json, to_json
+from canefront.messages.codes import input_words, outcome_words
 from canefront.readers.context import Context
 from canefront.readers.database import fetched
 from canefront.readers.files import label
@@ -117,7 +118,7 @@ def _load(
     known = warehouse.value("SELECT fingerprint FROM raw.loads WHERE input = ?", [name])
     if hashes:
         state = Message("inputs.unchanged" if known == fingerprint else "inputs.reading")
-        context.say(Message("inputs.progress", input=name, state=state))
+        context.say(Message("inputs.progress", input=input_words(name), state=state))
     # With no files there is nothing to tell a missing folder from an empty one.
     if not hashes or known != fingerprint:
         if source and not hashes and declared.kind == "nightly" and _may_be_empty(context, source):
@@ -169,7 +170,7 @@ def _less_cut_off(context: RunContext, name: str, loaded: Loaded, copies: Copies
         ):
             others = loaded.findings
             if fault.severity == "error":
-                loaded = loaded.leave_out(pl.col("file") == file, pl.lit("set aside"))
+                loaded = loaded.leave_out(pl.col("file") == file, outcome_words("set aside"))
                 others = tuple(finding for finding in others if finding.file != file)
             loaded = replace(loaded, findings=(*others, replace(fault, file=file)))
     return loaded
@@ -195,9 +196,12 @@ def _store(
     read = pl.DataFrame(
         list(hashes.items()), dict.fromkeys(("file", "sha256"), pl.String), orient="row"
     )
+    stored = loaded.left_out["reason"]
+    english = {reason: str(from_json(reason)) for reason in stored.unique()}
+    left_out = loaded.left_out.with_columns(reason=stored.replace(english), reason_json=stored)
     tables = {
         "raw.records": loaded.raw,
-        "raw.left_out": loaded.left_out,
+        "raw.left_out": left_out,
         "raw.findings": findings.with_row_index("position"),
         "raw.files": read,
         "raw.columns": loaded.columns,

@@ -8,6 +8,7 @@ from canefront.errors import CanefrontError
 from canefront.inputs.archive import Archive, sources_of
 from canefront.inputs.restore import restore_inputs
 from canefront.messages import Message
+from canefront.messages.codes import input_words
 from canefront.readers.snapshot import Snapshot
 from canefront.runs.faults import explained
 from canefront.settings.load import FILE, load_settings
@@ -28,7 +29,7 @@ def receive(snapshot: Snapshot, overrides: dict[str, Any], warn: Callable[[str],
         raise
     with explained(project):
         if restored := restore_inputs(project, sources_of(settings.inputs)):
-            warn(Message("inputs.restored", inputs=restored))
+            warn(Message("inputs.restored", inputs=[input_words(name) for name in restored]))
         _archive(snapshot, settings.inputs)
     return settings
 

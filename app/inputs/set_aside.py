@@ -7,7 +7,8 @@ import polars as pl
 
 from canefront.context import RunContext
 from canefront.errors import Finding, is_entered
-from canefront.messages import Message
+from canefront.messages import Message, to_json
+from canefront.messages.codes import input_words
 
 ALWAYS_ALLOWED = 5
 CHECK = "set aside"
@@ -24,7 +25,7 @@ WHERE f.input = ? AND NOT EXISTS (
     FROM (SELECT DISTINCT file FROM clean.{name}) c WHERE starts_with(c.file, f.file)
 )
 GROUP BY f.file
-HAVING coalesce(bool_and(r.reason = 'its columns are not settled'), true)
+HAVING coalesce(bool_and(r.reason_json = ?), true)
 """
 
 
@@ -59,7 +60,9 @@ def set_aside(
         ("files", len({error.file for error in whole_files}), len(files)),
     ):
         if bad > max(ALWAYS_ALLOWED, share * total):
-            message = Message(f"inputs.too_many_{kind}", bad=bad, total=total, input=name)
+            message = Message(
+                f"inputs.too_many_{kind}", bad=bad, total=total, input=input_words(name)
+            )
             yield from (*errors, Finding("error", CHECK, message))
             return
     remove_rows(context, name, bad_rows)
@@ -76,7 +79,8 @@ def _with_files_named(context: RunContext, name: str, errors: Sequence[Finding])
     source = getattr(context.settings.inputs, name)
     if not source or not context.warehouse.value(f"SELECT count(*) FROM clean.{name}"):
         return list(errors)
-    unread = context.warehouse.rows(_UNREAD.format(name=name), [name])
+    unsettled = to_json(Message("readers.reason.columns"))
+    unread = context.warehouse.rows(_UNREAD.format(name=name), [name, unsettled])
     folder, named = str(source.file), {e.file for e in errors}
     unnamed = [(file, rows) for file, rows in unread if file not in named]
     empty = [file for file, rows in unnamed if not rows]

@@ -7,6 +7,7 @@ from canefront.columns.inputs import Input
 from canefront.context import RunContext
 from canefront.errors import Finding, Severity
 from canefront.messages import Message
+from canefront.messages.codes import input_words
 from canefront.readers.files import label, passed_over
 from canefront.readers.snapshot import with_positions
 from canefront.settings.load import FILE
@@ -47,5 +48,5 @@ def empty_input_findings(
         begun = context.today > context.settings.season.start
         expected = begun and not value("SELECT count(*) FROM clean.earlier_actuals")
     severity: Severity = "warning" if expected else "info"
-    message = Message("inputs.nothing_read", input=name, rows=rows)
+    message = Message("inputs.nothing_read", input=input_words(name), rows=rows)
     yield Finding(severity, "no_rows", message, file=str(source.file))

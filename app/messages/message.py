@@ -16,8 +16,8 @@ class Message(str):
 
     An argument named `count` chooses between singular and plural. The remedy of the message `x`
     is the entry `x.remedy`, with the same arguments. String operations give plain English text,
-    so nest one message in another rather than joining them. As in `{order:within}`, a nested
-    message can lose the capital that it starts with.
+    so nest one message in another rather than joining them. The format `within` takes the first
+    capital off a nested message, `bare` takes its full stop, and `lines` gives each item a line.
     """
 
     id: str
@@ -47,9 +47,15 @@ class _Writer(Formatter):
         self.language = language
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, Message):
+        if isinstance(value, str) and format_spec == "within":
             text = translate(value, self.language)
-            return text[:1].lower() + text[1:] if format_spec == "within" else text
+            return text[:1].lower() + text[1:]
+        if isinstance(value, str) and format_spec == "bare":
+            return translate(value, self.language).rstrip(".")
+        if isinstance(value, Message):
+            return translate(value, self.language)
+        if isinstance(value, list | tuple) and format_spec == "lines":
+            return "\n".join(self.format_field(item, "") for item in value)
         if isinstance(value, list | tuple):
             return ", ".join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, date):

@@ -9,6 +9,7 @@ from typing import Any
 
 from canefront.context import RunContext
 from canefront.messages import Message
+from canefront.messages.codes import outcome_words
 from canefront.models.instance import Instance
 from canefront.orders.obstacles import with_obstacles
 from canefront.orders.orders import Order, Target
@@ -121,7 +122,7 @@ def _target(row: dict[str, Any], standing: set[str]) -> Target:
     if row["lapsed"]:
         return replace(target, status="past", reason=Message("orders.days_passed"))
     if row["left_out"]:
-        reason = Message("orders.left_out", reason=row["left_out"])
+        reason = Message("orders.left_out", reason=outcome_words(row["left_out"]))
         return replace(target, status="met" if is_ban else "unmet", reason=reason)
     if row["target"] is None and name:
         if row["field"] or row["block"]:

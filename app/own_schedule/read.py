@@ -13,7 +13,8 @@ import polars as pl
 
 from canefront.columns.own_schedule import OWN_SCHEDULE, WITH_FRONTS
 from canefront.errors import Finding, InputError
-from canefront.messages import Message
+from canefront.messages import Message, from_json
+from canefront.messages.codes import outcome_words
 from canefront.models.checker import Breach
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
@@ -78,7 +79,7 @@ def passed_over(loaded: Loaded) -> list[Finding]:
     """The reader's doubts about the file, and the rows that it left out."""
     notes = [note for note in loaded.findings if _is_worth_telling(note, loaded.clean)]
     for file, row, reason in loaded.left_out.iter_rows():
-        message = Message("schedule.passed_over", reason=reason)
+        message = Message("schedule.passed_over", reason=from_json(reason))
         notes.append(Finding("warning", "schedule", message, file=file, row=row))
     return notes
 
@@ -291,7 +292,7 @@ class _Reader:
             why = self.fields[row["field_id"]]["left_out"]
             rule, text = (
                 "availability",
-                Message("schedule.not_planned", field=row["field_id"], why=why),
+                Message("schedule.not_planned", field=row["field_id"], why=outcome_words(why)),
             )
         elif row["block"] not in self.blocks:
             rule, text = "availability", Message("schedule.already_cut", block=row["block"])

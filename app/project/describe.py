@@ -2,11 +2,12 @@
 
 import textwrap
 from collections.abc import Iterator
+from typing import Any
 
 import polars as pl
 
-from canefront.messages import Message, formats, translate
-from canefront.messages.catalogue import ENGLISH, catalogue, wording
+from canefront.messages import Message, formats, from_json, translate
+from canefront.messages.codes import input_words, outcome_words
 from canefront.project.validate import Validation
 
 # A register's thousands of empty rows would push its faults off the screen.
@@ -26,7 +27,7 @@ def describe(found: Validation) -> Iterator[str]:
 
 def _columns(found: Validation) -> Iterator[str]:
     for (name, file), rows in found.columns.group_by("input", "file", maintain_order=True):
-        yield Message("project.columns_of", input=name, file=file)
+        yield Message("project.columns_of", input=input_words(name), file=file)
         read = rows.drop_nulls("column")
         width = max(map(len, read["column"]), default=0)
         for column, header, unit in read.select("column", "header", "unit").iter_rows():
@@ -41,11 +42,7 @@ def _columns(found: Validation) -> Iterator[str]:
 
 def _accounts(found: Validation) -> Iterator[str]:
     language, rows = found.language, found.reconciliation.to_dicts()
-    labels = [
-        "  " * (row["outcome"] != "read")
-        + translate(_label(row["input"], row["outcome"], row["rows"]), language)
-        for row in rows
-    ]
+    labels = ["  " * (row["outcome"] != "read") + translate(_label(row), language) for row in rows]
     width = max(map(len, labels), default=0)
     has_rain = any(row["mm"] is not None for row in rows)
     if rows:
@@ -65,7 +62,7 @@ def _accounts(found: Validation) -> Iterator[str]:
     for reason, fields in found.left_out.items():
         yield ""
         named = fields[:NAMED_FIELDS]
-        yield Message("project.fields_left_out", reason=_reason(reason), fields=named)
+        yield Message("project.fields_left_out", reason=outcome_words(reason), fields=named)
         if more := len(fields) - len(named):
             yield Message("project.more_left_out", more=more)
     yield ""
@@ -89,21 +86,11 @@ def _rain(found: Validation) -> Iterator[str]:
         yield ""
 
 
-def _label(name: str, outcome: str, rows: int) -> str:
+def _label(row: dict[str, Any]) -> str:
+    outcome, stored = row["outcome"], row["outcome_json"]
     if outcome == "read":
-        return Message("project.outcome.read", input=name)
+        return Message("project.outcome.read", input=input_words(row["input"]))
     if outcome == "used":
         return Message("project.outcome.used")
-    if not rows:
-        return _reason(outcome)
-    return Message("project.outcome.left_out", reason=_reason(outcome))
-
-
-def _reason(english: str) -> str:
-    """Tables hold a reason in English. One with no arguments is found again by its words."""
-    for domain in ("readers", "report"):
-        for name, forms in catalogue(ENGLISH, domain).items():
-            if forms == (english,) and name.split(".")[1] in ("reason", "term"):
-                return Message(name)
-    name = f"project.reason.{english.replace(' ', '_')}"
-    return Message(name) if wording(name, ENGLISH) else english
+    reason = from_json(stored) if stored else outcome_words(outcome)
+    return Message("project.outcome.left_out", reason=reason) if row["rows"] else reason

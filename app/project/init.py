@@ -6,6 +6,7 @@ from pathlib import Path
 
 from canefront.errors import InputError
 from canefront.messages import Message
+from canefront.messages.codes import input_words
 from canefront.project.region import currency_in, time_zone_at
 from canefront.readers.files import refusal
 from canefront.readers.guessing.guess import Guess
@@ -58,7 +59,7 @@ def start_project(
     if exports:
         guesses, unused = guess_inputs(project_dir, exports)
         if not guesses.keys() & {"polygons", "fields"}:
-            raise refusal(None, "no_fields", Message("project.no_fields", why="\n".join(unused)))
+            raise refusal(None, "no_fields", Message("project.no_fields", why=unused))
         if "fields" not in guesses and (positions := guesses.pop("positions", None)):
             unused.append(Message("project.needless_positions", file=positions.grids[0].file))
         trial = try_inputs(project_dir, guesses)
@@ -120,7 +121,7 @@ def _add_input(draft: Draft, name: str, guess: Guess) -> list[str]:
     draft.guess({f"{key}.{setting}": value for setting, value in guess.settings.items()})
     if columns := settled_columns(guess):
         draft.guess({f"{key}.columns": columns})
-    doubts = [Message("project.check", finding=str(f)) for f in guess.findings[:_FINDINGS_SHOWN]]
+    doubts = [Message("project.check", finding=f.words) for f in guess.findings[:_FINDINGS_SHOWN]]
     draft.notes[key] = [
         Message("project.check", finding=found.message)
         for found in guess.findings[:_FINDINGS_WRITTEN]
@@ -129,7 +130,8 @@ def _add_input(draft: Draft, name: str, guess: Guess) -> list[str]:
     if not isinstance(file, str):
         file = Message("project.and_more", file=file[0], more=len(file) - 1)
     pairs = ", ".join(f"{column} = {header}" for column, header in guess.columns.items() if header)
-    return [f"{name}: {file}", *(f"  {line}" for line in [pairs, *doubts] if line)]
+    lines = [Message("project.indented", line=line) for line in [pairs, *doubts] if line]
+    return [Message("project.input_file", input=input_words(name), file=file), *lines]
 
 
 def _add_hints(draft: Draft, trial: Trial) -> list[str]:

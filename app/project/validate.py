@@ -13,10 +13,12 @@ from canefront.settings.load import load_settings
 
 # All that is known of the rows where the derivations could not be run.
 _ROWS_READ = """
-SELECT input, outcome, count(*) AS "rows", NULL AS area_ha, NULL AS tonnes, NULL AS mm
+SELECT
+    input, outcome, count(*) AS "rows", NULL AS area_ha, NULL AS tonnes, NULL AS mm,
+    min(outcome_json) AS outcome_json
 FROM (
-    SELECT input, 'read' AS outcome FROM raw.records
-    UNION ALL SELECT input, reason FROM raw.left_out
+    SELECT input, 'read' AS outcome, NULL AS outcome_json FROM raw.records
+    UNION ALL SELECT input, reason, reason_json FROM raw.left_out
 )
 GROUP BY input, outcome
 ORDER BY input, outcome <> 'read', outcome

@@ -7,10 +7,11 @@ from typing import Any, Self
 import polars as pl
 
 from canefront.errors import Finding, Severity
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 
 PLACE = {"file": pl.String(), "row": pl.Int64()}
 RAW = PLACE | {"cells": pl.String()}
+# Each reason is a message, as `to_json` stores it.
 LEFT_OUT = PLACE | {"reason": pl.String()}
 COLUMNS = dict.fromkeys(("file", "header", "column", "unit"), pl.String())
 SHOWN = 5
@@ -56,7 +57,7 @@ class Loaded:
         return self.note(*by_row(rows, severity, check, say))
 
     def leave_out(self, where: pl.Expr, reason: pl.Expr | str) -> Self:
-        why = pl.lit(str(reason)) if isinstance(reason, str) else reason
+        why = pl.lit(to_json(reason)) if isinstance(reason, str) else reason
         gone = self.clean.filter(where).with_columns(reason=why).select(*LEFT_OUT)
         kept = self.clean.filter(~where.fill_null(False))
         return replace(self, clean=kept, left_out=pl.concat([self.left_out, gone]))

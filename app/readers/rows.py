@@ -9,7 +9,7 @@ from canefront.columns.declare import Column, Table
 from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding, Severity
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 from canefront.readers import conversion, selection
 from canefront.readers.attributes import read_attributes
 from canefront.readers.cells.read import read_cells
@@ -66,7 +66,7 @@ def read_rows(
         and (key == "where" or name not in {column.name for column in table.columns})
     ]
     if any(finding.severity == "error" for finding in findings):
-        why = pl.lit(str(Message("readers.reason.columns")))
+        why = pl.lit(to_json(Message("readers.reason.columns")))
         unread = raw.select(*PLACE).with_columns(reason=why)
         account = _account(grid, chosen, {}, file)
         return Loaded(raw, nothing(table).clean, unread, tuple(findings), account)
@@ -74,12 +74,12 @@ def read_rows(
     columns = [column for column in table.columns if column.name in chosen]
     reason = pl.lit(None, pl.String) if in_layer else selection.not_data(grid, chosen, columns)
     rows = grid.cells.with_columns(reason=reason)
-    notes = rows.filter(reason=str(selection.NOTE))
+    notes = rows.filter(reason=to_json(selection.NOTE))
     # In a list of orders a blank cell means that the order names no such thing.
     if not in_layer and (table.name != "orders" or source.fill_down):
         rows, said = selection.fill_down(rows, grid, chosen, source)
         findings += said
-    out = pl.when(selection.unwanted(rows, grid, chosen, source)).then(pl.lit(str(UNWANTED)))
+    out = pl.when(selection.unwanted(rows, grid, chosen, source)).then(pl.lit(to_json(UNWANTED)))
     rows = rows.with_columns(pl.col("reason").fill_null(out))
     not_data = rows.drop_nulls("reason").select(*LEFT_OUT)
     rows = rows.filter(pl.col("reason").is_null())
@@ -151,7 +151,7 @@ def _typed(
     zones = (source.time_zone or ("UTC" if in_utc else None), context.time_zone)
     typed, faults = read_cells(rows, columns, source, others, zones)
     if any(finding.severity == "error" for finding in findings):
-        typed = typed.with_columns(fault=pl.lit(str(Message("readers.reason.columns"))))
+        typed = typed.with_columns(fault=pl.lit(to_json(Message("readers.reason.columns"))))
     units = {column.name: column.unit for column in columns}
     for column in measured:
         values, names = conversion.converted(typed, column, stated[column.name])

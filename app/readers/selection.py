@@ -4,7 +4,7 @@ import polars as pl
 
 from canefront.columns.declare import Column
 from canefront.errors import Finding
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 from canefront.readers.cells.dates import read_date
 from canefront.readers.cells.units import is_unit
 from canefront.readers.cells.vocabulary import YES_NO
@@ -61,13 +61,13 @@ def not_data(grid: Grid, chosen: Chosen, columns: list[Column]) -> pl.Expr:
     prose = first.str.contains(_PROSE) & (len(used) > 1) & (len(cells) > 1)
     return (
         pl.when(pl.sum_horizontal(repeats) >= min(2, len(used)))
-        .then(pl.lit(str(Message("readers.reason.headers"))))
+        .then(pl.lit(to_json(Message("readers.reason.headers"))))
         .when(rule | (units & (no_key | (count > 1))))
-        .then(pl.lit(str(NOTE)))
+        .then(pl.lit(to_json(NOTE)))
         .when(totals)
-        .then(pl.lit(str(Message("readers.reason.totals"))))
+        .then(pl.lit(to_json(Message("readers.reason.totals"))))
         .when(prose & (count == 1))
-        .then(pl.lit(str(NOTE)))
+        .then(pl.lit(to_json(NOTE)))
     )
 
 
@@ -107,13 +107,13 @@ def fill_down(
     cells = [pl.col(f"c{i}") for i in places]
     # The name may also stand on a row of its own, above its group.
     heading = filled(grid) == pl.sum_horizontal(cell.is_not_null() for cell in cells)
-    heading &= _IS_RECORD | (pl.col("reason") == str(NOTE))
+    heading &= _IS_RECORD | (pl.col("reason") == to_json(NOTE))
     return rows.with_columns(
         *(
             pl.when(_IS_RECORD | heading).then(cell).forward_fill().over("file").name.keep()
             for cell in cells
         ),
-        reason=pl.when(heading).then(pl.lit(str(NOTE))).otherwise("reason"),
+        reason=pl.when(heading).then(pl.lit(to_json(NOTE))).otherwise("reason"),
     ), findings
 
 

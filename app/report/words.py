@@ -9,6 +9,7 @@ from babel.dates import get_day_names, get_month_names
 
 from canefront.messages import Message, formats, from_json, translate
 from canefront.messages.catalogue import locale, wording
+from canefront.messages.codes import outcome_words
 from canefront.settings.report import ReportSettings
 
 SPACE = "\N{NO-BREAK SPACE}"
@@ -26,7 +27,8 @@ class Words:
 
     def term(self, code: str) -> str:
         """A value from a fixed list, such as a kind of change. Any other stays as it is."""
-        return wording(f"report.term.{code.replace(' ', '_')}", self.language) or code
+        own = wording(f"report.term.{code.replace(' ', '_')}", self.language)
+        return own or translate(outcome_words(code), self.language)
 
     def translated(self, table: pl.DataFrame) -> pl.DataFrame:
         """Rewords each column NAME whose messages are stored beside it, in NAME_json."""

@@ -195,14 +195,16 @@ def _fleet(plan: CheckedPlan) -> Iterator[Setback]:
 def _adjusted(prepared: Prepared) -> Iterator[Setback]:
     """One for each order, with the fire that it reports, and one for each other kind of source."""
     bare = prepared.bare or prepared.instance
-    blocks, fronts = ({part.id: part for part in parts} for parts in (bare.blocks, bare.fronts))
+    blocks = {block.id: block for block in bare.blocks}
+    fronts = {front.id: front for front in bare.fronts}
     asked: dict[str, list[Adjustment]] = defaultdict(list)
     for one in prepared.adjustments:
         if one.block:
             asked[one.source.order_id or one.source.kind].append(one)
     # An order comes first, as it outranks the other sources where they both act on a block.
     for own in sorted(asked.values(), key=lambda own: own[0].source.order_id is None):
-        closed, barred = defaultdict(set), defaultdict(set)
+        closed: dict[str, set[str]] = defaultdict(set)
+        barred: dict[tuple[str, str], set[str]] = defaultdict(set)
         for one in own:
             block = blocks[str(one.block)]
             shut = set(one.closed)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from canefront.messages import Message
+from canefront.messages.codes import limit_words, unit_words
 from canefront.models.checker.tally import TONNES_SLACK, Breach, Tally
 from canefront.models.instance import Limit, Span
 
@@ -40,7 +41,12 @@ class Level:
         if self.last != self.first:
             when = Message("model.span", first=self.first, last=self.last)
         amount = self.short or self.excess
-        about = {"limit": self.limit, "when": when, "level": self.level, "unit": self.unit}
+        about = {
+            "limit": limit_words(self.limit),
+            "when": when,
+            "level": self.level,
+            "unit": unit_words(self.unit),
+        }
         if self.short:
             text = Message("model.limit_short", amount=amount, bound=self.min, **about)
         else:

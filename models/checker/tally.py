@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from canefront.messages import Message
+from canefront.messages.codes import limit_words
 from canefront.models.instance import PRICED_MODELS, Block, Front, Instance, Model
 from canefront.models.plan import Lot, Plan
 
@@ -28,7 +29,11 @@ class Breach:
     @property
     def title(self) -> str:
         """The rule's name as a message."""
-        return self.rule if self.of_limit else Message(f"model.rule.{self.rule.replace(' ', '_')}")
+        return (
+            limit_words(self.rule)
+            if self.of_limit
+            else Message(f"model.rule.{self.rule.replace(' ', '_')}")
+        )
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"

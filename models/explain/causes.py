@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from canefront.messages import Message
+from canefront.messages.codes import limit_words
 
 Code = Literal[
     "maximum demand", "truck hours", "front hours", "limit", "fronts in a block", "commitments",
@@ -48,7 +49,9 @@ class Cause(NamedTuple):
 
     @property
     def words(self) -> str:
-        return Message(f"model.reason.{self.code.replace(' ', '_')}", limit=self.name)
+        return Message(
+            f"model.reason.{self.code.replace(' ', '_')}", limit=limit_words(self.name or "")
+        )
 
 
 Suspect = Setback | Cause

@@ -7,6 +7,7 @@ import numpy as np
 
 from canefront.errors import NoPlanError
 from canefront.messages import Message, translate
+from canefront.messages.codes import limit_words
 from canefront.models.bounds.timing import Prices, TimingProgram
 from canefront.models.checker.tally import mode_name
 from canefront.models.explain.binding import bottlenecks
@@ -84,7 +85,8 @@ def _failure(problem: Problem, r: Resource, first: int, amount: float) -> Messag
     )
     unit = "t"
     if r.limit:
-        rule, unit = r.limit.name, f"{r.limit.unit} x t" if r.limit.mean else r.limit.unit
+        rule = limit_words(r.limit.name)
+        unit = f"{r.limit.unit} x t" if r.limit.mean else r.limit.unit
     if r.mode:
         rule = Message("model.rule_of_mode", rule=rule, mode=mode_name(r.mode))
     names = _span(problem, r, first)

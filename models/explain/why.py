@@ -11,6 +11,7 @@ from itertools import groupby
 import numpy as np
 
 from canefront.messages import Message
+from canefront.messages.codes import limit_words
 from canefront.models.explain.causes import Setback
 from canefront.models.explain.work import Work
 from canefront.models.instance import PRICED_MODELS, Block, Period
@@ -161,7 +162,7 @@ class _Dates:
             at_floor = _reached(r.least[r.span[b]], used[b], -use) if use < 0 else False
             wanted = use > 0 and _reached(r.least[r.span[t]], used[t], use)
             if r.limit and (at_most or at_floor or wanted):
-                yield Message("model.why.limit", limit=r.limit.name)
+                yield Message("model.why.limit", limit=limit_words(r.limit.name))
             elif at_most:
                 full.append("mill" if r.rule == "demand" else "trucks")
             elif wanted and r.rule == "demand":

@@ -20,7 +20,7 @@ SELECT nullif(count(*), 0) AS count, list_sort(max(day, 7)) AS days FROM silent;
 
 -- Rows that a day's file had, and that it lacks now that it holds the same day again.
 CREATE OR REPLACE VIEW derived.check_doubtful_actuals AS
-SELECT file, 'field ' || field AS place, date, tonnes
+SELECT file, {message: 'checks.place.field', name: field} AS place, date, tonnes
 FROM derived.absent_actuals a, setup.settings
 WHERE nightly_actuals IS NULL AND NOT withdrawn AND load_id IS NULL AND tonnes > 0
     AND EXISTS (FROM linked.actuals now WHERE now.file = a.file AND now.date = a.date);

@@ -7,7 +7,8 @@
 -- The rows that each input suite judges.
 CREATE OR REPLACE VIEW derived.check_fields AS
 SELECT
-    file, "row", 'field ' || field_id AS place, road_speed_kmh, harvest_speed_kmh, row_length_m,
+    file, "row", {message: 'checks.place.field', name: field_id} AS place,
+    road_speed_kmh, harvest_speed_kmh, row_length_m,
     row_spacing_m, turn_min, haul_km
 FROM (FROM linked.fields UNION ALL BY NAME FROM linked.polygons);
 

@@ -8,7 +8,8 @@
 -- The rows that each suite for derived parameters judges.
 CREATE OR REPLACE VIEW derived.check_derived_fields AS
 SELECT
-    f.file, f.row, 'field ' || field AS place, f.area_ha, r.measured_ha, f.haul_km, cut_t, estimate_t,
+    f.file, f.row, {message: 'checks.place.field', name: field} AS place,
+    f.area_ha, r.measured_ha, f.haul_km, cut_t, estimate_t,
     abs(f.area_ha - r.measured_ha) / greatest(f.area_ha, r.measured_ha) AS area_mismatch,
     CASE WHEN r.straight_km > 2 THEN x.measured_km / r.straight_km END AS road_over_straight,
     cut_t / estimate_t AS overrun
@@ -19,7 +20,7 @@ WHERE left_out IS NULL;
 
 CREATE OR REPLACE VIEW derived.check_left_out AS
 SELECT
-    left_out AS reason,
+    {message: 'codes.outcome.' || replace(left_out, ' ', '_')} AS reason,
     arg_min(cause.file, field) AS file,
     arg_min(cause.row, field) AS "row",
     count(*) AS fields,
@@ -40,7 +41,7 @@ WITH reached AS (
     GROUP BY block
 )
 SELECT
-    'block ' || block AS place, tonnes, tch, harvest_tph,
+    {message: 'checks.place.block', name: block} AS place, tonnes, tch, harvest_tph,
     tonnes * (1 - coalesce(share, 0)) AS unreached_t,
     CASE WHEN overdue THEN closes END AS overdue_since
 FROM derived.blocks
@@ -51,11 +52,18 @@ WHERE tonnes > 0;
 CREATE OR REPLACE VIEW derived.check_places AS
 SELECT
     file, "row", nullif(known, false) AS known,
-    coalesce('field ' || field, 'block ' || block || ' among the mill''s own', 'field of variety ' || variety) AS name
+    {
+        message: CASE
+            WHEN field IS NOT NULL THEN 'checks.place.field'
+            WHEN block IS NOT NULL THEN 'checks.place.own_block'
+            ELSE 'checks.place.variety'
+        END,
+        name: coalesce(field, block, variety)
+    } AS name
 FROM linked.window_places
 UNION ALL
 SELECT file, "row", nullif(known, false),
-    'block or field ' || if(origin_known, destination, origin)
+    {message: 'checks.place.block_or_field', name: if(origin_known, destination, origin)}
 FROM linked.distance_places;
 
 -- Capacity at the mean rates of the standing cane, with no moves.
@@ -71,9 +79,12 @@ SELECT
     standing_t,
     (SELECT count(*) FROM derived.reach) AS reachable_blocks,
     coalesce(
-        (SELECT string_agg(fields || ' left out, ' || reason, '; ' ORDER BY reason) FROM derived.check_left_out
-            WHERE NOT EXISTS (FROM derived.blocks)),
-        'none is in the sector and mode of a front'
+        (
+            SELECT list({message: 'checks.left_out_for', fields: fields, reason: reason} ORDER BY reason)
+            FROM derived.check_left_out
+            WHERE NOT EXISTS (FROM derived.blocks)
+        ),
+        [{message: 'checks.no_front_reaches', fields: NULL, reason: NULL}]
     ) AS reasons,
     (SELECT sum(min_t) FROM derived.demand WHERE mode IS NULL) AS demand_t,
     (

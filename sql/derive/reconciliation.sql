@@ -3,11 +3,12 @@
 
 -- What became of every row that was read. 'read' is counted where the files are read, and the other
 -- outcomes where the rows end up, so a row or an amount that is lost on the way shows.
+-- A reader's reason is a message, kept in outcome_json. The other outcomes are codes.
 CREATE OR REPLACE TABLE derived.reconciliation AS
 WITH outcomes AS (
     FROM derived.outcomes_by_input
     UNION ALL BY NAME
-    SELECT input, reason AS outcome, 1 AS records, area_ha, tonnes
+    SELECT input, reason AS outcome, reason_json AS outcome_json, 1 AS records, area_ha, tonnes
     FROM raw.left_out
     LEFT JOIN raw.records USING (input, file, "row")
     UNION ALL BY NAME
@@ -25,7 +26,8 @@ WITH outcomes AS (
 totals AS (
     SELECT
         input, outcome, sum(records)::BIGINT AS "rows", round(sum(area_ha), 2) AS area_ha,
-        round(sum(tonnes), 1) AS tonnes, round(sum(mm), 1) AS mm
+        round(sum(tonnes), 1) AS tonnes, round(sum(mm), 1) AS mm,
+        min(outcome_json) AS outcome_json
     FROM outcomes
     GROUP BY input, outcome
 )

@@ -64,7 +64,7 @@ def test_only_burnt_cane_is_cut_under_the_least_age(young):
     add_input(young, "orders", orders)
     plan = plan_tables(young, overrides={"windows.min_age_months": 9})
     assert plan.order_results["status"].to_list() == ["unmet", "met"]
-    assert "keeps it closed until 2025-08-24" in plan.order_results["reason"][0]
+    assert "waiting on a ripener, until 2025-08-24" in plan.order_results["reason"][0]
     assert plan.fields.filter(pl.col("age_months") < 9)["field"].to_list() == ["3"]
     assert plan.validation.filter(check="young cane").height == 1
 

@@ -122,10 +122,10 @@ def test_every_fault_in_a_sheet_is_named_at_once(lots_of, block_of):
         (2, "There is no front 'F9'"),
         (3, "There is no period 'W99'"),
         (4, "There is no field 'Z1'"),
-        (5, "Has no date"),
+        (5, "The row has no date"),
         (6, "2026-07-01 is not in period W01, 2026-06-01 to 2026-06-07"),
-        (7, "Tonnes are -5"),
-        (8, "Names no block"),
+        (7, "Tonnes are -5, and cannot be negative"),
+        (8, "The row names no block"),
     ]
 
 

@@ -29,7 +29,7 @@ def test_the_outlook_plays_the_live_plan_and_counts_what_is_already_cut(
     night(project, 10)
     said = canefront("outlook", project, "--dask", cluster.scheduler.address)
     assert "Of that cane, 10,000 t are cut" in said
-    assert "The whole season's cane: 48,000 t in the middle season" in said
+    assert "The whole season's cane: 48,000 t in a typical season" in said
     years = pl.read_parquet(project / "published/studies/seasons.parquet")
     dry, wet = (years.filter(year=year).row(0, named=True) for year in (2021, 2022))
     planned = live(project, "summary").row(0, named=True)

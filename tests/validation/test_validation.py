@@ -50,7 +50,7 @@ def test_unknown_sectors_and_starts(tmp_path):
 def test_a_season_with_no_cane_says_why(tmp_path):
     winter = {"season": {"start": "2026-12-01", "end": "2026-12-31"}}
     [fault] = faults(write_small_mill(tmp_path), overrides=winter)
-    assert "24 left out, no open window this season" in fault.message
+    assert "24 left out, its cutting window is outside this season" in fault.message
 
 
 def test_a_demand_beyond_the_cane_and_the_fleet_is_a_warning(tmp_path):
@@ -85,7 +85,7 @@ def test_validate_fails_on_an_error(tmp_path):
     add_settings(tmp_path, "[nightly]\nstrict = true")
     result = CliRunner().invoke(build(), ["validate", str(tmp_path)])
     assert result.exception.exit_code == 2
-    assert "Error: stops.csv, row 2: Has 99 hours" in result.output
+    assert "Error: stops.csv, row 2: The stop has 99 hours" in result.output
 
 
 def test_a_long_list_of_fields_left_out_ends_with_a_count(tmp_path):

@@ -10,7 +10,7 @@ from canefront.columns.declare import Column
 from canefront.columns.field_inputs import Lenient
 from canefront.columns.frames import TYPES
 from canefront.errors import Finding
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 from canefront.readers.cells import numbers
 from canefront.readers.cells.coordinates import read_coordinate
 from canefront.readers.cells.date_columns import Zones, date_order, read_dates
@@ -197,7 +197,7 @@ def _complaints(faults: pl.DataFrame, column: Column) -> tuple[pl.Series, list[F
             rows = rows.unique("cell", keep="first", maintain_order=True)
         findings += by_row(rows, "error", check, say)
     kinds = bad.select("fault", "cell").unique()
-    reasons = pl.Series([str(say(row)) for row in kinds.iter_rows(named=True)], dtype=pl.String)
+    reasons = pl.Series([to_json(say(row)) for row in kinds.iter_rows(named=True)], dtype=pl.String)
     said = faults.join(
         kinds.with_columns(reason=reasons), ["fault", "cell"], "left", maintain_order="left"
     )

@@ -52,7 +52,7 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
         try:
             sheets = sheets_of(path, file)
         except InputError as error:
-            unused.append(str(error))
+            unused += [finding.words for finding in error.findings]
             continue
         for sheet in sheets if len(sheets) > 1 else [None]:
             if why := _add_table(guesses, path, file, sheet):

@@ -8,7 +8,8 @@ import polars as pl
 
 from canefront.columns.rain import RAIN
 from canefront.errors import Finding, InputError
-from canefront.messages import Message
+from canefront.messages import Message, to_json
+from canefront.messages.codes import outcome_words
 from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
 from canefront.readers.files import opening
@@ -60,7 +61,10 @@ def read_rain(
     readings, said = into_days(_named(loaded.clean))
     blank = readings.filter(pl.col("mm").is_null().all().over(*PLACE)).select(*PLACE).unique()
     readings = readings.drop_nulls("mm").select(*_CLEAN)
-    left_out = [loaded.left_out, blank.with_columns(reason=pl.lit("has no reading"))]
+    left_out = [
+        loaded.left_out,
+        blank.with_columns(reason=pl.lit(to_json(outcome_words("has no reading")))),
+    ]
     loaded = replace(loaded, clean=readings, left_out=pl.concat(left_out).sort(*PLACE))
     unread = _without_readings(loaded, grids, source) if source else []
     return loaded.note(*said, *doubts(readings), *unread)
@@ -133,6 +137,6 @@ def _without_readings(
     if grids and not files:
         files = [str(source.file)]
     known = {*loaded.clean["file"].unique(), *(error.file for error in loaded.errors)}
-    known |= {*loaded.left_out.filter(reason=str(Message("readers.reason.columns")))["file"]}
+    known |= {*loaded.left_out.filter(reason=to_json(Message("readers.reason.columns")))["file"]}
     message = Message("weather.no_readings")
     return [Finding("warning", "no_readings", message, file=f) for f in files if f not in known]

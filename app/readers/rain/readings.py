@@ -11,7 +11,8 @@ from canefront.columns.declare import Table
 from canefront.columns.field_inputs import Lenient
 from canefront.columns.rain import RAIN
 from canefront.errors import Finding
-from canefront.messages import Message
+from canefront.messages import Message, to_json
+from canefront.messages.codes import outcome_words
 from canefront.readers.context import Context
 from canefront.readers.grid import Grid, plain, raw_rows
 from canefront.readers.loaded import COLUMNS, PLACE, Loaded
@@ -49,10 +50,12 @@ def readings_of(
     """`clean` has the columns of READINGS. A row that gives several readings is repeated."""
     if fault := _unknown_unit(grid, layout, station, source):
         raw = raw_rows(grid)
-        why = pl.lit(str(Message("readers.reason.columns")))
+        why = pl.lit(to_json(Message("readers.reason.columns")))
         return Loaded(raw, pl.DataFrame(schema=READINGS), raw.select(*PLACE, reason=why), (fault,))
     cells = with_moments(grid.cells, layout)
-    old = cells.filter("too_old").select(*PLACE, reason=pl.lit("before 1950"))
+    old = cells.filter("too_old").select(
+        *PLACE, reason=pl.lit(to_json(outcome_words("before 1950")))
+    )
     cells = cells.filter(~pl.col("too_old"))
     table, amounts = _table(grid, layout)
     loaded = read_rows(
@@ -73,7 +76,7 @@ def readings_of(
     if layout.gauges and "mm" not in source.columns:
         message = Message("weather.gauge_columns", names=[*layout.gauges.values()])
         findings.append(Finding("info", "gauge_columns", message, file=grid.file))
-    unread = rows.select(*PLACE, reason=pl.lit("has no reading")).head(
+    unread = rows.select(*PLACE, reason=pl.lit(to_json(outcome_words("has no reading")))).head(
         0 if amounts else rows.height
     )
     return Loaded(

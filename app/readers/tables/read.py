@@ -8,7 +8,7 @@ from canefront.columns.declare import Table
 from canefront.columns.field_inputs import POSITIONS
 from canefront.columns.inputs import INPUTS
 from canefront.errors import Finding, InputError
-from canefront.messages import Message
+from canefront.messages import Message, to_json
 from canefront.readers import ceilings
 from canefront.readers.context import NO_CONTEXT, Context
 from canefront.readers.files import is_answer, names_in
@@ -88,7 +88,7 @@ def _if_empty(loaded: Loaded, source: TableSource, table: Table) -> Loaded:
     if loaded.clean.height or loaded.errors:
         return loaded
     file = str(source.file)
-    if (loaded.left_out["reason"] == str(UNWANTED)).any():
+    if (loaded.left_out["reason"] == to_json(UNWANTED)).any():
         message = Message("readers.nothing_wanted")
         return loaded.note(
             Finding("error" if table.name == "fields" else "warning", "no_rows", message, file=file)

@@ -10,6 +10,7 @@ from datetime import time
 import polars as pl
 
 from canefront.messages import Message
+from canefront.messages.codes import outcome_words
 from canefront.readers.context import Context
 from canefront.readers.loaded import Loaded
 
@@ -64,10 +65,10 @@ def finish_stops(loaded: Loaded, context: Context) -> Loaded:
         "dates in order",
         lambda row: Message(
             "checks.ends_before_start",
-            start=f"{row['start_time']:%Y-%m-%d %H:%M}",
-            end=f"{row['end_time']:%Y-%m-%d %H:%M}",
+            start=row["start_time"],
+            end=row["end_time"],
         ),
-    ).leave_out(backwards, pl.lit("set aside"))
+    ).leave_out(backwards, outcome_words("set aside"))
     last_moment = pl.max_horizontal(since, until - pl.duration(seconds=1))
     rows = loaded.clean.with_columns(
         start=pl.coalesce(mill_day(since), start).dt.date(),

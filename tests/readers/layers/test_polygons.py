@@ -7,6 +7,7 @@ import shapely
 from exports import degrees, finding, layer, polygons, square, values
 
 from canefront.geo.repair import from_wkb
+from canefront.messages import from_json
 from canefront.readers import ceilings
 from canefront.readers.files import source_files
 from canefront.settings.sources import PolygonSource
@@ -240,7 +241,7 @@ def test_bad_shapes_do_not_sink_the_layer(tmp_path):
     bad = [None, square(0, 0).centroid, rings(BOX[:2]), {"type": "Polygon", "coordinates": [["x"]]}]
     loaded = geojson(tmp_path, *bad, square(2, 0, 0.002), square(400, 0), square(0, 0))
     assert values(loaded, "field") == ["7"]
-    assert dict(loaded.left_out.select("row", "reason").rows()) == {
+    assert {row: from_json(why) for _, row, why in loaded.left_out.rows()} == {
         **dict.fromkeys([1, 2, 3, 4], "is not a polygon with an area"),
         5: "is a sliver",
         6: "is over 150 km from the mill",

@@ -8,6 +8,7 @@ from exports import finding, from_text, table, values
 
 from canefront.columns.actuals import ACTUALS
 from canefront.columns.field_inputs import YIELDS
+from canefront.messages import from_json
 from canefront.readers import ceilings
 
 
@@ -56,7 +57,7 @@ def test_rows_that_are_not_data_are_accounted_for(tmp_path):
         ";;\nFazenda;TALHÃO;Área (ha)\nB;2;4\nSubtotal B;;4\nTOTAL;2;14,5\nEmitido em 01/03/2026\n",
     )
     assert values(loaded, "row", "farm", "area_ha") == [(6, "Total Agro", 10.5), (9, "B", 4)]
-    assert loaded.left_out.select("row", "reason").rows() == [
+    assert [(row, from_json(why)) for _, row, why in loaded.left_out.rows()] == [
         (5, "is a note"),
         (8, "repeats the headers"),
         (10, "is a totals row"),
