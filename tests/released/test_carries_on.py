@@ -102,12 +102,20 @@ def take_out_the_wait(block):
     block["standover_surcharge_per_t"] -= 12 * 6
 
 
+def take_out_the_scores(part, then):
+    """That release gave burnt cane its best score on every day, which hid what the fire cost."""
+    scores = {block["id"]: block["preference"] for block in then["blocks"]}
+    assert part["preference"] == scores[part["id"].partition(".")[0]]
+    part["preference"] = dict.fromkeys(part["preference"], 5.0)
+
+
 def assert_same_blocks_and_rules(night, part_cut=()):
     assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
     then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
     for block in now["blocks"]:
         if block["id"] in part_cut:
             take_out_the_wait(block)
+            take_out_the_scores(block, then)
     if any(block.get("workable") for block in then["blocks"]):
         # That release gave the ordered days a share of the usual rain, which later days now bear.
         ordered = {period["id"] for period in now["periods"][:7]}
