@@ -28,7 +28,7 @@ def publish_in_flow(
             begun(name)
             return display.run(name, *stage, after=after)
 
-        host = replace(display.host(), runner=run)  # type: ignore[arg-type]
+        host = replace(display.host(), runner=run)
         published = publish_preview(project, preview, who=who, key=key, note=note, host=host)
         return preview.outputs.summary if published else {"outcome": "inputs changed"}
 

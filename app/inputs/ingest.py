@@ -56,9 +56,8 @@ class Ingested(StageResult):
 def ingest(context: RunContext) -> Ingested:
     """Notes each file's faults and goes on, so that they are all reported together."""
     sources, taken = _take(context)
-    hashes, findings, news_errors = {FILE: context.snapshot.copy_of(FILE).sha256}, [], {}
-    hashes |= context.entries.hashes()
-    findings += context.entries.findings
+    hashes = {FILE: context.snapshot.copy_of(FILE).sha256} | context.entries.hashes()
+    findings, news_errors = list(context.entries.findings), {}
     every_file = {path for copies in taken.values() for path in copies.files}
     for declared in INPUTS:
         name, source = declared.name, sources.get(declared.name)

@@ -55,7 +55,7 @@ def read_rain(
         grid, settings = entered
         station = station_of(grid, str(grid.file))
         rows = readings_of(grid, Layouts(settings).of(grid), station, settings, context)
-        last_rank = max(part.clean["rank"].max() or 0 for part in parts)  # type: ignore[type-var]
+        last_rank = max(part.clean["rank"].max() or 0 for part in parts)
         parts.append(rows.with_columns(rank=pl.col("rank") + last_rank + 1))
     loaded = combined(parts)
     readings, said = into_days(_named(loaded.clean))
