@@ -2,11 +2,12 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import httpx
 
@@ -27,7 +28,20 @@ from canefront.publishing.attempt import report_crash
 _UNDER_WAY = ["PENDING", "RUNNING", "CANCELLING"]
 
 
-def serve(project_dir: Path, port: int, on_demand: str, tell: Callable[[str], None]) -> None:
+class DeskCommand(NamedTuple):
+    """How to start the planner's desk beside the worker, and where it then answers."""
+
+    arguments: list[str]
+    url: str
+
+
+def serve(
+    project_dir: Path,
+    port: int,
+    on_demand: str,
+    tell: Callable[[str], None],
+    desk: DeskCommand | None = None,
+) -> None:
     """Runs until it is interrupted, or until the server or the worker stops."""
     home = project_dir / ".prefect"
     port = claim_port(port)
@@ -48,13 +62,25 @@ def serve(project_dir: Path, port: int, on_demand: str, tell: Callable[[str], No
     ):
         # The worker creates its pool. `prefect work-pool create` would also call GitHub.
         start = ["worker", "start", "--pool", POOL, "--type", "process", "--limit", "1"]
-        with running(start, environment, home / "worker.log") as worker:
+        canefront, desk_log = (sys.executable, "-m", "canefront"), home / "desk.log"
+        with (
+            running(start, environment, home / "worker.log") as worker,
+            running(desk.arguments, environment, desk_log, canefront)
+            if desk
+            else nullcontext() as desk_process,
+        ):
             wait_for(f"{api_url(port)}/work_pools/{POOL}", worker, home / "worker.log")
             tell(Message("flows.deploying"))
             _prefect(["deploy", "--all"], environment, project_dir)
             places = {"page": api_url(port).removesuffix("/api"), "api": api_url(port)}
+            if desk:
+                tell(Message("desk.start.ready", url=desk.url))
             tell(Message("flows.ready", logs=str(home), deployment=on_demand, **places))
             while server.poll() is None and worker.poll() is None:
+                # The nights matter more than the desk, so they go on without it.
+                if desk_process and desk_process.poll() is not None:
+                    tell(Message("desk.start.stopped", log=str(desk_log)))
+                    desk_process = None
                 time.sleep(1)
             name = "worker" if server.poll() is None else "server"
             raise CanefrontError(

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -47,13 +47,16 @@ def claim_port(port: int = 0) -> int:
 
 @contextmanager
 def running(
-    arguments: list[str], environment: Mapping[str, str], log: Path
+    arguments: list[str],
+    environment: Mapping[str, str],
+    log: Path,
+    program: Sequence[str] = PREFECT,
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Runs a `prefect` command for the length of the block, and appends its output to `log`."""
+    """Runs the program for the length of the block, and appends its output to `log`."""
     log.parent.mkdir(parents=True, exist_ok=True)
     with log.open("ab") as output:
         process = subprocess.Popen(
-            [*PREFECT, *arguments],
+            [*program, *arguments],
             env=environment,
             cwd=log.parent,
             stdin=subprocess.DEVNULL,

@@ -1,25 +1,16 @@
 """Opens a report in headless Chromium, and reads it as a planner would."""
 
-import os
-import shutil
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-import pytest
-from playwright.sync_api import sync_playwright
+from browsers import chromium
 
 DESK = {"viewport": {"width": 1400, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "is_mobile": True, "has_touch": True}
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 
 
 @contextmanager
 def opener():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium on PATH")
-
     @contextmanager
     def opened(folder, screen=DESK, now=datetime(2026, 6, 10, 15, tzinfo=UTC)):
         faults = []
@@ -33,10 +24,7 @@ def opener():
             yield page
         assert not faults
 
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=OFFLINE) as browser,
-    ):
+    with chromium() as browser:
         yield opened
 
 

@@ -7,7 +7,7 @@ import typer
 
 from canefront.cli.plan import TimeLimit, run_plan
 from canefront.errors import Finding, InputError
-from canefront.messages import Message
+from canefront.messages import Message, translate
 
 # Shows that a folder holds our demo, which may be planned again.
 MARK = ".canefront-demo"
@@ -20,6 +20,7 @@ def command(
     """Write a realistic mill project into DIR and plan it."""
     from canefront.demo.mill import write_demo_mill
     from canefront.runs.faults import explained
+    from canefront.settings.load import language_of
 
     mark = project_dir / MARK
     if mark.exists() and mark.stat().st_size:
@@ -34,6 +35,9 @@ def command(
             write_demo_mill(project_dir)
             mark.write_text("Written by `canefront demo`.\n", encoding="utf-8")
     run_plan(project_dir, time_limit_s=time_limit)
+    folder = f'"{project_dir}"' if " " in str(project_dir) else str(project_dir)
+    opening = Message("desk.start.after_demo", folder=folder)
+    print(f"\n{translate(opening, language_of(project_dir))}")
 
 
 def _refuse_other_files(folder: Path) -> None:

@@ -33,6 +33,7 @@ COMMANDS = (
         "whatif",
         "replant",
         "planting",
+        "desk",
         "serve",
         "solve",
     ),

@@ -40,7 +40,7 @@ def estimate_costs(
     if not (prepared.bare and prepared.order_results and solver.model in PRICED_MODELS):
         return prepared
     solve_s = within_s or solver.time_limit_s or default_time_limit_s(prepared.instance)
-    ends = time.monotonic() + min(MOST_S, max(LEAST_S, SHARE_OF_SOLVE * solve_s))
+    ends = time.monotonic() + min(within_s or MOST_S, max(LEAST_S, SHARE_OF_SOLVE * solve_s))
     costs = {order.id: 0.0 for order in prepared.orders if not order.pending}
     known = set(prepared.previous.memory.order_ids) if prepared.previous else set()
     # A planner most wants the price of an order that is new, and then that of a large one.

@@ -50,7 +50,7 @@ def price_of(project: Path, preview: Preview, host: Host) -> Price:
         whole_season = any(finding.check == "whole season" for finding in new.findings)
         opened = open_run(project, settings, None if whole_season else start_time)
         with explained(project), opened as context:
-            quiet = Host(solve_within_s=host.solve_within_s)
+            quiet = Host(runner=host.runner, solve_within_s=host.solve_within_s)
             before, carried = plan_night(context, quiet)[1].summary, True
     return Price(_figures(before), _figures(new.summary), carried, _redirected(preview))
 

@@ -80,6 +80,13 @@ def run_to_follow(
     return max(candidates, key=rank).run if candidates else current
 
 
+def live_before(project_dir: Path | str) -> PublishedRun | None:
+    """The run whose orders the crews held until the current one went live."""
+    current = current_run(project_dir)
+    others = [each for each in _standings(project_dir) if each.run != current]
+    return max(others, key=lambda each: each.live_since).run if others else None
+
+
 def runs_to_spare(project_dir: Path | str, as_of: date, replay: Replay) -> list[str]:
     """The next real night carries on from the crews' plan, so a replay must not push that out."""
     crews = run_to_follow(project_dir, date.max) if replay else None

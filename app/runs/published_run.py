@@ -130,6 +130,11 @@ class PublishedRun:
         with _reading(MEMORY_FILE):
             return kind.model_validate_json((self.folder / MEMORY_FILE).read_bytes())
 
+    def file(self, name: str) -> bytes | None:
+        """One of the files for people, such as the report. None if the run no longer keeps it."""
+        path = self.folder / name
+        return path.read_bytes() if path.is_file() else None
+
     def files(self) -> Iterator[tuple[str, bytes]]:
         """The name and content of each file. The summary is last, so it can mark a whole copy."""
         paths = (path for path in self.folder.iterdir() if not path.name.startswith("."))

@@ -74,6 +74,7 @@ def test_a_port_in_use_is_named(tmp_path, prefect_server):
 def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
     project, port = write_small_mill(tmp_path / "Usina São João"), claim_port()
     command = [sys.executable, "-m", "canefront", "serve", project, "--port", str(port)]
+    command += ["--desk-port", str(desk_port := claim_port())]
     # As a shell starts `serve &`.
     in_background = {"preexec_fn": ignore_interrupts} if os.name == "posix" else {}
     options = {"stdout": subprocess.PIPE, "text": True, "cwd": tmp_path, **in_background}
@@ -84,6 +85,8 @@ def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
             with httpx.Client(base_url=api_url(port), trust_env=False, timeout=60) as api:
                 check_the_deployments(api)
                 prefect(api, tmp_path, "deployment", "run", *ON_DEMAND.split())
+                crews = httpx.get(f"http://127.0.0.1:{desk_port}/crews/F1", trust_env=False)
+                assert "Front F1" in crews.text
                 artifacts = api.post("/artifacts/filter").json()
                 on_demand = api.get("/deployments/name/canefront-plan/on-demand").json()
                 start_a_long_run(api, on_demand, project)
