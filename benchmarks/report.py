@@ -22,7 +22,7 @@ from canefront.runs.budget import write_budgets
 from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import Outputs, build_outputs, write_outputs
 
-SCREEN = {"width": 1360, "height": 1000}
+SCREEN = {"width": 1400, "height": 1000}
 OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-sync"]
 DAYS_GONE = 70
 
@@ -42,7 +42,10 @@ def publish(folder: Path, as_of: date, solve_s: float) -> tuple[Outputs, float]:
 
 
 def mid_season(folder: Path, fields: int, solve_s: float) -> tuple[Outputs, float]:
-    """The demo after ten weeks cut as its budget planned, at 97% of the estimates."""
+    """The demo after ten weeks cut as its budget planned, at 97% of the estimates.
+
+    Its last night has a fire, rain to come and an outage.
+    """
     start = write_demo_mill(folder, fields=fields)
     today = start + timedelta(DAYS_GONE)
     budget, _ = publish(folder, start, solve_s)
@@ -55,8 +58,17 @@ def mid_season(folder: Path, fields: int, solve_s: float) -> tuple[Outputs, floa
         .with_columns(finished=pl.col("date") == pl.col("date").max().over("field"))
     )
     actuals.filter(pl.col("date") < today).sort("date", "field").write_csv(folder / "cut.csv")
+    burnt = budget.tables["field_order"].filter(day > today + timedelta(20))["field"][0]
+    news = {
+        "orders": f"kind,field,burnt_at,deadline_h\nburnt,{burnt},{today} 00:00,48",
+        "stops": f"kind,start,end\nrain,{today + timedelta(3)} 14:00,{today + timedelta(4)} 06:00",
+        "outages": f"front,harvesters,start,end\nF2,2,{today + timedelta(1)},{today + timedelta(2)}",
+    }
     with (folder / "mill.toml").open("a", encoding="utf-8") as settings:
         settings.write('\n[inputs.actuals]\nfile = "cut.csv"\n')
+        for name, rows in news.items():
+            (folder / f"{name}.csv").write_text(rows + "\n", encoding="utf-8")
+            settings.write(f'\n[inputs.{name}]\nfile = "{name}.csv"\n')
     return publish(folder, today, solve_s)
 
 

@@ -1,15 +1,18 @@
 """Checks the figures in the report's sentences against the queries of report/figures.sql."""
 
 import re
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pytest
 
 _SOURCE = (Path(__file__).parent / "report" / "figures.sql").read_text(encoding="utf-8")
-_VIEWS, *_PARTS = re.split(r"^-- ([a-z][\w. ]*)\n(?=SELECT|FROM|WITH)", _SOURCE, flags=re.MULTILINE)
+_VIEWS, *_PARTS = re.split(
+    r"^-- ([a-z][\w.: ]*)\n(?=SELECT|FROM|WITH)", _SOURCE, flags=re.MULTILINE
+)
 QUERIES = {
-    f"report.{name}": query
+    name.replace(":", ".") if ":" in name else f"report.{name}": query
     for names, query in zip(_PARTS[::2], _PARTS[1::2], strict=True)
     for name in names.split()
 }
@@ -64,6 +67,8 @@ def _agrees(told, truth):
 def _same(told, truth):
     if truth is None:
         return False
+    if isinstance(truth, date):
+        return told == truth
     if isinstance(truth, str):
         return " ".join(str(told).split()) == " ".join(truth.split())
     if not isinstance(told, str):

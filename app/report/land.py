@@ -46,6 +46,7 @@ def land_data(tables: Tables, mill: Mill, events: list[Event], words: Words) -> 
         "blocks": _columns(blocks.select("block", "ground", "why", "reason")),
         "owners": _columns(owners),
         "news": [_marked(event, first) for event in events],
+        "visits": _columns(tables["visits"].select("front", "visit", "why")),
         "spells": _columns(_spells(tables)),
         "stands": dict(
             tables["moves"].filter(sequence=1, kind="move")["front", "from_block"].rows()

@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import polars as pl
 
-from canefront.messages import translate
 from canefront.models.tonnes import NEGLIGIBLE_T
 from canefront.report.run import Tables, day_span, first_few
 from canefront.report.words import Words
@@ -119,7 +118,7 @@ def _fleet_changes(tables: Tables, days: list[date], words: Words) -> Iterator[E
     starting = tables["fleet_changes"].filter(pl.col("start_date").is_in(days))
     for row in starting.to_dicts():
         change = FleetChange(**{name: row[name] for name in FleetChange._fields})
-        text = f"{translate(change.words, words.language)}."
+        text = f"{words(change.words.id, **change.words.arguments)}."
         fronts = tuple(filter(None, (change.front, change.to_front)))
         yield Event("fleet", text, *day_span(tables, change.start_date), fronts)
 

@@ -26,6 +26,17 @@ def why_slow(tables: Tables, front: str, day: date, words: Words) -> str:
         return words("report.pace.last_day" if cut_t else "report.pace.finished")
     if (moving_h := _moving_h(tables, front, day)) >= _LONG_MOVES_H:
         return words("report.pace.moving", hours=moving_h)
+    kept = tables["order_results"].filter(
+        pl.col("start_date").fill_null(day) <= day,
+        pl.min_horizontal("end_date", "expires_date").fill_null(day) >= day,
+        pl.col("reason").is_not_null(),
+        kind="keep",
+        status="met",
+        front=front,
+    )
+    if kept.height:
+        # An order that is met has a reason only if it leaves its front with too little cane.
+        return str(kept["outcome"][0])
     mill = tables["calendar"].filter(date=day).row(0, named=True)
     crush_t = tables["dispatch"].filter(date=day)["tonnes"].sum()
     own_use = tables["front_use"].filter(front=front, period=mill["period"])["use"].max()

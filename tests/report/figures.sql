@@ -1,6 +1,7 @@
 -- What each figure in a sentence of the report must be, worked out from the published tables.
 --
 -- A line "-- name" starts the query for the message report.name, and may list several messages.
+-- A message of another catalogue is written as domain:name.
 -- The query has a column for each of the message's arguments, and a row for each true sentence.
 -- A column `subject` says which farm, owner, block, field or front the sentence is about.
 
@@ -140,6 +141,18 @@ SELECT clock(deadline_time) AS time FROM fires;
 SELECT sum(epoch(end_time - start_time)) / 3600 AS hours FROM moves GROUP BY front, mill_day(start_time);
 -- pace.short
 SELECT reason FROM lost;
+-- days:trucks_out
+SELECT trucks FROM closures;
+-- days:machines_out
+SELECT machines FROM closures;
+-- days:reported_so_far
+SELECT sum(tonnes) AS tonnes FROM actuals WHERE date = today() GROUP BY front;
+-- days:ordered_so_far
+SELECT sum(ordered_t) AS tonnes FROM adherence WHERE date = today() GROUP BY front;
+-- fleet:works_with
+SELECT d.machines AS count FROM dispatch d JOIN fronts f USING (front) WHERE d.machines <> f.machines;
+-- fleet:from
+SELECT front || ' hires ' || harvesters || ' harvesters' AS change, start_date AS start FROM fleet_changes;
 
 -- lost_crush
 SELECT lost_crush_t AS amount, (SELECT wd(min(start_time)) FROM lost) AS first FROM summary;
@@ -300,3 +313,15 @@ SELECT harvesters AS count FROM fleet;
 -- planting_finding
 SELECT count(*) AS blocks, count_if(advised_cycle <> current_cycle) AS changed, max(total_saving) AS saving
 FROM planting;
+-- replanting:fold.land
+SELECT split_part(notes, chr(10), 1) AS finding FROM supply;
+-- replanting:fold.land_note
+SELECT min(season) AS season, min(season) - 1 AS before FROM supply;
+-- replanting:fold.supply
+SELECT min(supply_t) AS least, max(supply_t) AS most, arg_min(min_t, season) AS needed FROM supply;
+-- replanting:fold.seed
+SELECT season, sum(seed_t) AS tonnes FROM replanting GROUP BY season ORDER BY season LIMIT 1;
+-- replanting:map.for
+SELECT season FROM supply;
+-- replanting:map.label
+SELECT field, last_cut_number, new_tch, ratoon_tch FROM replanting;

@@ -68,3 +68,12 @@ def test_an_idle_front_says_why(tables, changed, said):
         tables[name] = tables[name].with_columns(**columns)
     assert why_slow(tables, "F1", DAY, WORDS).startswith(said)
     assert why_slow(tables, "F2", DAY, WORDS) == ""
+
+
+def test_a_front_that_an_order_leaves_idle_names_the_order(tables):
+    idle = pl.when(front="F1", date=DAY).then(0.0).otherwise("tonnes")
+    order = {"kind": "keep", "status": "met", "front": "F1", "reason": "idle", "outcome": "Kept."}
+    tables["order_results"] = pl.DataFrame([order], schema=tables["order_results"].schema)
+    tables["dispatch"] = tables["dispatch"].with_columns(tonnes=idle)
+    tables["moves"] = tables["moves"].clear()
+    assert why_slow(tables, "F1", DAY, WORDS) == "Kept."

@@ -15,10 +15,20 @@ import pytest
 from report_figures import IN_THE_BROWSER, QUERIES, needs_a_query, untrue
 
 from canefront.messages.catalogue import ENGLISH, catalogue
+from canefront.ploughing.estate import read_estate
+from canefront.ploughing.study import study_replanting
 from canefront.report.plan import write_report
 from canefront.report.words import Words
+from canefront.settings.load import load_settings
 
 TODAY = date(2026, 6, 10)
+# Replanting pays only with a full season, and with a mill that can do without the cane for a year.
+A_WHOLE_SEASON = {
+    "season.start": date(2026, 4, 1),
+    "season.end": date(2026, 11, 30),
+    "demand.min_t_per_day": 0,
+    "demand.max_t_per_day": 1e6,
+}
 
 
 def day(number):
@@ -106,7 +116,27 @@ def a_night_with_late_actuals(tables):
     changed(tables, "fields", burnt=False)
 
 
-CASES = (as_published, a_worse_night, a_better_night, a_night_with_late_actuals)
+def a_plan_made_in_mid_shift(tables):
+    morning = {"date": TODAY, "start_time": datetime(2026, 6, 10, 6)}
+    morning["end_time"] = datetime(2026, 6, 10, 9)
+    noon = morning | {"kind": "outage", "end_time": datetime(2026, 6, 10, 12)}
+    outages = (noon | {"front": "F1", "machines": 1}, noon | {"trucks": 2})
+    added(tables, "closures", morning | {"kind": "past"}, *outages)
+    added(tables, "actuals", {"date": TODAY, "front": "F1", "field": "A3", "tonnes": 70})
+    added(tables, "adherence", {"date": TODAY, "front": "F2", "ordered_t": 55})
+    tables["ledger"] = tables["ledger"].clear()
+    added(
+        tables,
+        "fleet_changes",
+        {"kind": "hire", "start_date": TODAY, "front": "F1", "harvesters": 2},
+    )
+    changed(tables, "dispatch", machines=pl.when(front="F1").then(3).otherwise("machines"))
+
+
+CASES = (
+    *(as_published, a_worse_night, a_better_night),
+    *(a_night_with_late_actuals, a_plan_made_in_mid_shift),
+)
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +144,10 @@ def reports(mid_season, studies, tmp_path_factory):
     """For each case: its tables, each message said with its arguments, its words, and the page."""
     path, word, found = tmp_path_factory.mktemp("figures") / "report.html", Words.__call__, {}
     published = {file.stem: pl.read_parquet(file) for file in mid_season.folder.glob("*.parquet")}
+    settings = load_settings(mid_season.project, A_WHOLE_SEASON)
+    replanted = study_replanting(read_estate(mid_season.project, settings, TODAY), 30)
+    for name in ("replanting", "supply", "ratoons"):
+        published[name] = getattr(replanted, name).with_columns(run_id=pl.lit("study"))
     for case in CASES:
         tables, said, sentences = published | studies, [], set()
         case(tables)
@@ -161,8 +195,9 @@ def test_no_figure_reaches_a_sentence_except_through_a_message(reports, case):
     tables, _, sentences, page = reports[case]
     lines = re.findall(r"<(p|summary|li)\b[^>]*>(.*?)</\1>", page, re.DOTALL)
     assert len(lines) > 20
-    # The solver's note is a cell of the summary.
-    known = sentences | {tables["summary"]["note"][0] or ""}
+    # These notes are cells of the published tables, and are shown as they are.
+    notes = (tables["summary"]["note"][0] or "", *tables["supply"]["notes"][0].split("\n"))
+    known = sentences | set(notes)
     for _, line in lines:
         rest = unescape(re.sub(r"<[^>]+>", "", line))
         for sentence in sorted(known, key=len, reverse=True):

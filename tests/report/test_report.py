@@ -130,7 +130,6 @@ def test_a_search_gives_every_spell_of_a_farm_and_why(desk, mid_season):
     for (front, block), stay in planned.group_by("front", "block"):
         day = min(stay["start_time"]) - timedelta(hours=6)
         assert re.search(rf"{front} {day.day} {day:%b}[^t]* {block} ", text(answer))
-        assert mid_season.blocks.filter(block=block)["why"][0] in text(answer)
     shown = [
         float(t.replace(",", "")[:-2])
         for t in answer.locator("tr:not(.why) td:last-child").all_inner_texts()
@@ -141,7 +140,7 @@ def test_a_search_gives_every_spell_of_a_farm_and_why(desk, mid_season):
     assert "São João" in desk.locator("#map-chart .farm").all_inner_texts()
 
     answer.locator("td a").first.click()
-    assert "Why then?" in text(answer)
+    assert "When it could be cut" in text(answer)
     assert [cell[:3] for cell in answer.locator(".months td:first-child").all_inner_texts()] == [
         "Jun",
         "Jul",
@@ -151,6 +150,25 @@ def test_a_search_gives_every_spell_of_a_farm_and_why(desk, mid_season):
     desk.fill("#search input", "no such farm")
     assert "No farm" in desk.inner_text("#hits")
     answer.locator(".close").click()
+
+
+def test_each_stay_has_its_own_reason(desk, mid_season):
+    shown = set()
+    for farm in ("São João", "Boa Vista", "Retiro"):
+        rows = (
+            look_up(desk, farm)
+            .locator("tr[data-visit]")
+            .evaluate_all(
+                """rows => rows.map(row => [
+              row.dataset.front, Number(row.dataset.visit),
+              row.nextSibling.querySelector("div").textContent
+            ])"""
+            )
+        )
+        shown |= {tuple(row) for row in rows if row[2]}
+    visits = mid_season.visits.drop_nulls("why")
+    assert visits["why"].n_unique() > 1
+    assert shown == set(visits["front", "visit", "why"].rows())
 
 
 FARMS = [

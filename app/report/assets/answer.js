@@ -69,8 +69,10 @@ function stayTable(thing, list) {
     if (!stay.done) Object.assign(line.dataset, { front: stay.by, block: stay.block.name, visit: stay.visit });
     if (wide) return [line];
     const fields = [...stay.fields].flatMap((field) => [fieldName(field), " "]);
-    const why = !stay.done && !explained.has(stay.block) && thing.kind !== "block" && stay.block.why;
-    explained.add(stay.block);
+    // A long pause divides a visit into two rows, and its reason is given under the first.
+    const visit = `${stay.visit} ${stay.by}`;
+    const why = !explained.has(visit) && stay.why;
+    explained.add(visit);
     const more = element("td", { colSpan: 4 }, fields, element("div", {}, why));
     return [line, element("tr", { className: "why" }, more)];
   });
@@ -99,8 +101,9 @@ function whyThen(block, land) {
   if (!block.why && !block.windows.length) return [];
   const open = block.windows.length && say("report.open", { days: block.windows.map(spanName).join(", ") });
   return [
-    element("h4", {}, say("report.why")),
-    paragraph("why", block.why),
+    element("h4", {}, say(block.spells.some((spell) => spell.why) ? "report.when_open" : "report.why")),
+    // A block that is cut has the reason for each of its stays under that stay.
+    paragraph("why", block.spells.some((spell) => spell.why) ? "" : block.why),
     paragraph("quiet", dotted(open, block.ground && land.terms[block.ground])),
     block.months.length ? monthTable(block) : null,
   ];

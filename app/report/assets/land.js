@@ -41,10 +41,12 @@ function readLand(data) {
     for (const whole of [field, field.farm, field.owner, field.block]) whole?.fields.push(field);
     return field;
   });
+  const whys = new Map(rowsOf(data.visits).map(({ front, visit, why }) => [`${visit} ${front}`, why]));
   for (const row of rowsOf(data.spells)) {
     const field = things.field.get(row.field);
     if (!field) continue;
     const spell = { ...row, field, done: row.visit < 0, front: things.front.get(row.front), by: row.front };
+    spell.why = whys.get(`${row.visit} ${row.front}`);
     for (const whole of [field, field.farm, field.owner, field.block, spell.front]) whole?.spells.push(spell);
   }
   for (const front of fronts) {
