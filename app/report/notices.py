@@ -93,8 +93,8 @@ def _sprays(tables: Tables, days: list[date], words: Words) -> Fold | None:
     if due.is_empty():
         return None
     soon = due.filter(pl.col("spray_date") <= days[-1]).height
-    rows = due.join(tables["fields"]["field", "farm_name"], on="field").sort("spray_date", "field")
-    rows = rows.select(
+    rows = due.join(tables["fields"]["field", "farm_name"], on="field")
+    rows = rows.sort("spray_date", "last_spray_date", "field").select(
         *("spray_date", "last_spray_date", pl.col("farm_name").alias("farm")),
         *("field", "area_ha", "product", "cut_date"),
     )

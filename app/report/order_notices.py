@@ -45,7 +45,8 @@ def _unmet_blocks(tables: Tables, words: Words) -> pl.DataFrame:
         .filter(status="unmet")
         .join(costs, ["file", "row"], "left", maintain_order="left")
         .select(
-            "kind",
+            # As a field's status, the same word means that it is already cut.
+            pl.col("kind").replace("cut", "own row"),
             "front",
             farm=farms_of(tables, "block"),
             block=pl.when(is_block).then("block"),

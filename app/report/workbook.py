@@ -43,15 +43,15 @@ COLUMNS = {
     "lat": (11, "0.00000"),
     "lon": (12, "0.00000"),
 }
-# The columns after this one are not printed, so that the rest can be printed large enough to read.
-LAST_PRINTED = "wet_block"
+# The columns from this one on are not printed, so that the rest can be large enough to read.
+FIRST_UNPRINTED = "variety"
 # Longer text wraps, or a page would have to shrink too far to hold its columns.
 WIDEST = 22
 # The characters that a cell loses to its indent, and the points that a line of text takes.
 PADDING, LINE_PT = 3, 15
 # With more rows above the headings, freezing them would leave a small screen no room to scroll.
 MOST_FROZEN = 7
-# Left out where the mill has nothing to put in them.
+# Left out where a sheet has nothing to put in them.
 SOMETIMES = ("farm_name", "flags", "wet_block")
 WRAP = {"text_wrap": True, "valign": "top"}
 FLAGGED = {"bold": True, "font_color": "#8a3b00"}
@@ -69,23 +69,23 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
     trips = trips_of(tables, days, words)
     span = f"{words.full_date(days[0])} – {words.full_date(days[-1])}"
     note = " · ".join(filter(None, (summary["mill"], span)))
-    widths = {
-        name: _width(orders[name], words.heading(name))
-        for name in COLUMNS
-        if name not in SOMETIMES or orders[name].count()
-    }
     events = news(tables, days, words)
     with new_book(path) as book:
-        sheet = _Sheet(book, book.sheet(words("report.all_orders")), widths, words)
+        sheet = _Sheet(book, book.sheet(words("report.all_orders")), _widths(orders, words), words)
         sheet.add_headings()
         for order in orders.iter_rows(named=True):
             sheet.add(order)
-        sheet.cells.autofilter(0, 0, orders.height, len(widths) - 1)
+        sheet.cells.autofilter(0, 0, orders.height, len(sheet.columns) - 1)
         sheet.lay_out_pages(note)
         for front in front_colours(tables):
             if not (own_days := days_there(tables, front, days)):
                 continue
-            sheet = _Sheet(book, book.sheet(front), dict(list(widths.items())[1:]), words)
+            widths = _widths(orders.filter(front=front), words)
+            del widths["front"]
+            if "farm_name" in widths:
+                # The name is enough on paper, so the code goes to the columns that are not printed.
+                widths["farm"] = widths.pop("farm")
+            sheet = _Sheet(book, book.sheet(front), widths, words)
             title = {"date": words("report.orders_title", front=front)}
             sheet.add_line(title, "date", {"bold": True, "font_size": 14})
             sheet.add_line({"date": f"{note} · {summary['run_id']}"}, "date", {})
@@ -102,6 +102,14 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
                 if not lost and (why := why_slow(tables, front, day, words)):
                     sheet.add_line({"block": why}, "block", {"italic": True})
             sheet.lay_out_pages(f"{note} · {front}")
+
+
+def _widths(orders: pl.DataFrame, words: Words) -> dict[str, int]:
+    return {
+        name: _width(orders[name], words.heading(name))
+        for name in COLUMNS
+        if name not in SOMETIMES or orders[name].count()
+    }
 
 
 def _width(column: pl.Series, heading: str) -> int:
@@ -124,8 +132,7 @@ class _Sheet:
     def __init__(self, book: Book, cells: Worksheet, widths: dict[str, int], words: Words) -> None:
         self.book, self.cells, self.columns, self.words = book, cells, list(widths), words
         self.row, self.widths = 0, list(widths.values())
-        printed = list(COLUMNS)[: list(COLUMNS).index(LAST_PRINTED) + 1]
-        self.last_printed = sum(name in printed for name in widths) - 1
+        self.last_printed = self.columns.index(FIRST_UNPRINTED) - 1
         for index, width in enumerate(self.widths):
             cells.set_column(index, index, width)
 

@@ -13,6 +13,7 @@ from string import Formatter
 import polars as pl
 import pytest
 from report_figures import IN_THE_BROWSER, QUERIES, needs_a_query, untrue
+from small_mill import field_rows, write_small_mill
 
 from canefront.messages.catalogue import ENGLISH, catalogue
 from canefront.ploughing.estate import read_estate
@@ -144,8 +145,11 @@ def reports(mid_season, studies, tmp_path_factory):
     """For each case: its tables, each message said with its arguments, its words, and the page."""
     path, word, found = tmp_path_factory.mktemp("figures") / "report.html", Words.__call__, {}
     published = {file.stem: pl.read_parquet(file) for file in mid_season.folder.glob("*.parquet")}
-    settings = load_settings(mid_season.project, A_WHOLE_SEASON)
-    replanted = study_replanting(read_estate(mid_season.project, settings, TODAY), 30)
+    worn_out = {"cut_number": 7, "tonnes": 900}
+    fields = [row | worn_out if row["farm"] == "A" else row for row in field_rows()]
+    project = write_small_mill(path.parent / "mill", fields)
+    estate = read_estate(project, load_settings(project, A_WHOLE_SEASON), TODAY)
+    replanted = study_replanting(estate, 30)
     for name in ("replanting", "supply", "ratoons"):
         published[name] = getattr(replanted, name).with_columns(run_id=pl.lit("study"))
     for case in CASES:

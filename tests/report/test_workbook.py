@@ -65,7 +65,7 @@ def test_a_sheet_prints_large_enough_and_gives_wrapped_text_its_lines(mid_season
     )
     # A character's width is 5.25 pt at 11 pt, and a landscape A4 page has 798 pt between margins.
     assert 11 * 798 / (5.25 * characters) >= 10
-    named = [row[0].row for row in sheet.iter_rows() if str(row[5].value).startswith("Fazenda N")]
+    named = [row[0].row for row in sheet.iter_rows() if str(row[4].value).startswith("Fazenda N")]
     assert named and all(sheet.row_dimensions[row].height >= 45 for row in named)
     assert sheet.oddFooter.left.text.startswith("Small mill · 10")
     assert sheet.oddFooter.right.text == "&P / &N"
