@@ -26,7 +26,7 @@ from canefront.settings.report import ReportSettings
 # Each column's least width, and its number format.
 COLUMNS = {
     "front": (7, "@"),
-    "date": (16, None),
+    "date": (18, None),
     "start_time": (7, "hh:mm"),
     "end_time": (7, "hh:mm"),
     "block": (8, "@"),
@@ -162,7 +162,8 @@ class _Sheet:
 
     def _style(self, name: str) -> Style:
         pattern = COLUMNS[name][1] or self.words("report.excel_date")
-        return {"num_format": pattern, "align": "right" if "0" in pattern else "left", "indent": 1}
+        align = "right" if pattern.endswith("0") else "left"
+        return {"num_format": pattern, "align": align, "indent": 1}
 
     def add_headings(self) -> None:
         self.cells.repeat_rows(self.row)
