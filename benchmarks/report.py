@@ -59,10 +59,11 @@ def mid_season(folder: Path, fields: int, solve_s: float) -> tuple[Outputs, floa
     )
     actuals.filter(pl.col("date") < today).sort("date", "field").write_csv(folder / "cut.csv")
     burnt = budget.tables["field_order"].filter(day > today + timedelta(20))["field"][0]
+    tomorrow = today + timedelta(1)
     news = {
         "orders": f"kind,field,burnt_at,deadline_h\nburnt,{burnt},{today} 00:00,48",
         "stops": f"kind,start,end\nrain,{today + timedelta(3)} 14:00,{today + timedelta(4)} 06:00",
-        "outages": f"front,harvesters,start,end\nF2,2,{today + timedelta(1)},{today + timedelta(2)}",
+        "outages": f"front,harvesters,start,end\nF2,2,{tomorrow},{tomorrow + timedelta(1)}",
     }
     with (folder / "mill.toml").open("a", encoding="utf-8") as settings:
         settings.write('\n[inputs.actuals]\nfile = "cut.csv"\n')
