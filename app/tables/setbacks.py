@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from canefront.adjustments import Adjustment, Source
+from canefront.adjustments import Adjustment, Source, limits_of
 from canefront.messages import Message
 from canefront.models.explain.causes import Code, Setback
 from canefront.orders.orders import can_cut
@@ -198,22 +198,31 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
     blocks = {block.id: block for block in bare.blocks}
     fronts = {front.id: front for front in bare.fronts}
     asked: dict[str, list[Adjustment]] = defaultdict(list)
+    # By front and period: the blocks that the planner's own rows confine it to.
+    kept_to: dict[tuple[str, str], set[str]] = defaultdict(set)
     for one in prepared.adjustments:
         if one.block:
             asked[one.source.order_id or one.source.kind].append(one)
+            for front, periods in one.confined.items():
+                for period in periods:
+                    kept_to[front, period].add(one.block)
     # An order comes first, as it outranks the other sources where they both act on a block.
     for own in sorted(asked.values(), key=lambda own: own[0].source.order_id is None):
         closed: dict[str, set[str]] = defaultdict(set)
-        barred: dict[tuple[str, str], set[str]] = defaultdict(set)
+        dated: dict[str, set[str]] = defaultdict(set)
+        bans: dict[tuple[str, str], set[str]] = defaultdict(set)
         for one in own:
-            block = blocks[str(one.block)]
-            shut = set(one.closed)
+            name, shut = str(one.block), set(one.closed)
             if one.window is not None:
-                shut |= block.preference.keys() - set(one.window)
-            closed[block.id] |= shut & block.preference.keys()
+                shut |= blocks[name].preference.keys() - set(one.window)
+            closed[name] |= shut & blocks[name].preference.keys()
+            dated[name].update(one.window or (), one.opened)
             for front, periods in one.barred.items():
-                if can_cut(fronts[front], block):
-                    barred[front, block.id].update(periods)
+                bans[front, name].update(periods)
+            for front, periods in one.confined.items():
+                for other in blocks:
+                    bans[front, other].update(p for p in periods if other not in kept_to[front, p])
+        barred = {(f, b): ps for (f, b), ps in bans.items() if ps and can_cut(fronts[f], blocks[b])}
         source = own[0].source
         kind, words = _source_words(prepared, source)
         yield Setback(
@@ -225,7 +234,8 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
             closed=closed,
             barred=barred,
             price_per_t={str(one.block): one.price_per_t for one in own if one.price_per_t},
-            dated={str(one.block) for one in own if one.window is not None},
+            dated=dated,
+            limits=[limit.name for limit in limits_of(own)],
         )
 
 

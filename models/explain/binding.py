@@ -142,7 +142,7 @@ class _Inquiry:
                 for n in np.flatnonzero(shares.max(axis=0) >= least):
                     found[n] = found[n] or (suspects[int(shares[:, n].argmax())],)
         if (unsolved := np.array([not causes for causes in found])).any():
-            everything = (*self.setbacks, *CAPACITIES, *limits, *RULES)
+            everything: tuple[Suspect, ...] = (*self.setbacks, *CAPACITIES, *limits, *RULES)
             helped = unsolved & (self.share(everything) > 0)
             for rows, causes in self._fewest(helped, everything):
                 for n in np.flatnonzero(rows) if len(causes) <= MOST_CAUSES else ():

@@ -36,8 +36,10 @@ class Setback:
     barred: Mapping[tuple[str, str], Collection[str]] = field(default_factory=dict)
     # By block and period: the price that it puts on a tonne cut.
     price_per_t: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    # The blocks whose window it replaces with dates of its own.
-    dated: Collection[str] = ()
+    # By block: the periods that it asks for the block to be cut in.
+    dated: Mapping[str, Collection[str]] = field(default_factory=dict)
+    # The instance's limits that it added.
+    limits: Collection[str] = ()
 
 
 class Cause(NamedTuple):

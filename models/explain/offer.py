@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from canefront.models.arrays import Flags, Floats, Ints
 from canefront.models.explain.causes import Cause, Setback, Suspect
@@ -12,6 +13,7 @@ from canefront.models.explain.work import Work
 
 # The mill, the trucks and the fronts are eased by this factor.
 MORE = 1.5
+Counts = NDArray[np.int16]
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,11 @@ class Offer:
     # many setbacks close it, and their prices.
     dry_share: Floats
     in_window: Flags
-    closures: Ints
+    closures: Counts
     price_per_t: Floats
     # By front, pile and period: its sector before any setback, and how many setbacks bar it.
     in_sector: Flags
-    bans: Ints
+    bans: Counts
     # The causes that are rules or prices, and that no longer apply.
     lifted: frozenset[Cause] = frozenset()
 
@@ -80,7 +82,7 @@ class Offers:
     def touches(self, setback: Setback, piles: Ints, periods: Ints) -> bool:
         """Whether it took anything that these piles could use in these periods."""
         cells = self._cells[setback]
-        if cells.shared[periods].any():
+        if setback.limits or cells.shared[periods].any():
             return True
         return any(
             (np.isin(where[-2], piles) & np.isin(where[-1], periods)).any()
@@ -121,6 +123,7 @@ class Offers:
             closures=_added(offer.closures, cells.closed, -1),
             price_per_t=_added(offer.price_per_t, cells.priced, -cells.price_per_t),
             bans=_added(offer.bans, cells.barred, -1),
+            lifted=offer.lifted | {Cause("limit", name) for name in setback.limits},
         )
 
 

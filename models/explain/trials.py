@@ -70,7 +70,7 @@ class Trial(ABC):
         allowed = offer.in_sector[:, piles, periods]
         if offer.lifts(Cause("sector")):
             # Cane of a mode that no front has needs a front of that mode.
-            allowed = (self._same_mode | ~self._same_mode.any(axis=0))[..., None]
+            allowed = np.atleast_3d(self._same_mode | ~self._same_mode.any(axis=0))
         may = open_ & allowed & (offer.bans[:, piles, periods] == 0)
         return may if offer.lifts(Cause("fronts in a block")) else may & ~self._crowded
 

@@ -36,8 +36,8 @@ def why_then(
     `own_blocks` have the windows that the blocks had before any order. Visits that are not reached
     in time are left out.
     """
-    dates, reasons = _Dates(work, setbacks, own_blocks), {}
-    lots = work.tally.lots
+    dates, lots = _Dates(work, setbacks, own_blocks), work.tally.lots
+    reasons: dict[tuple[str, int], str] = {}
     for front, numbers in groupby(range(len(lots)), lambda n: lots[n].front):
         visits = [list(own) for _, own in groupby(numbers, lambda n: lots[n].visit)]
         for turn, own in enumerate(visits):
@@ -101,7 +101,7 @@ class _Dates:
         """What gave the block dates, or made most of its open periods dearer than this one."""
         setbacks = self.of_block[block.id]
         for one in setbacks:
-            if block.id in one.dated:
+            if period in one.dated.get(block.id, ()):
                 return one
         for one in setbacks:
             prices = one.price_per_t.get(block.id, {})

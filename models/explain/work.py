@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from canefront.models.arrays import Floats
 from canefront.models.checker import Tally
 from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Plan
@@ -42,7 +41,7 @@ class Work:
         self.move_h = np.zeros((fronts, periods))
         np.add.at(self.move_h, (self.front, self.period), [lot.move_h for lot in tally.lots])
         # By resource and period: the use over the whole span that the period belongs to.
-        self.used: list[Floats] = [
+        self.used: list[np.ndarray] = [
             np.bincount(r.span, r.use_per_t @ self.cut_t, periods)[r.span]
             for r in problem.resources
         ]

@@ -8,6 +8,7 @@ from small_mill import add_input, add_settings, field_rows, write_csv, write_sma
 
 from canefront.inputs import link
 from canefront.pipeline.prepare import prepare
+from canefront.project.describe import describe
 from canefront.project.validate import validate_project
 from canefront.readers import ceilings
 
@@ -116,3 +117,18 @@ def test_validate_names_the_file_of_a_field_left_out_without_its_folders(tmp_pat
     (tmp_path / "from/the/erp").mkdir(parents=True)
     write_csv(tmp_path / "from/the/erp/june.csv", [{"field": "A1", "tonnes": 0}])
     assert list(validate_project(tmp_path).left_out.values()) == [["A1 (june.csv:2)"]]
+
+
+def test_reasons_with_arguments_are_told_in_the_mills_language(tmp_path):
+    fields = field_rows()
+    fields[0]["land_use"] = "seed"
+    add_settings(write_small_mill(tmp_path, fields), '[report]\nlanguage = "pt-BR"')
+    stops = [{"start": start, "kind": "rain"} for start in (day(3), "ontem")]
+    add_input(tmp_path, "stops", stops)
+    add_input(tmp_path, "distances", [{"origin": "A2", "destination": "Z9", "km": 3}])
+    found = validate_project(tmp_path)
+    said = "\n".join(describe(found))
+    assert "de fora: 'ontem', na coluna `start`, não é uma data" in said
+    assert "paradas: lidas" in said and "Talhões fora do plano, muda: A1" in said
+    assert "Não existe bloco nem talhão Z9" in said
+    assert "start 'ontem' is not a date" in found.reconciliation["outcome"]

@@ -66,7 +66,7 @@ def test_a_limit_is_named_with_the_time_that_it_took():
     [
         ({"blocks.0.surcharge_per_t": {"P2": 50}}, {"price_per_t": {"A": {"P2": 50}}}),
         ({"blocks.0.preference": {"P1": 4}}, {"closed": {"A": ["P2"]}}),
-        ({"blocks.0.preference": {"P1": 5}}, {"dated": {"A"}}),
+        ({"blocks.0.preference": {"P1": 5}}, {"dated": {"A": ["P1"]}}),
         ({"fronts.0.barred": {"A": ["P2"]}}, {"barred": {("F", "A"): ["P2"]}}),
     ],
 )

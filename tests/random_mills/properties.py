@@ -117,6 +117,12 @@ def the_unedited_sheet_passes_the_check(mill, tables):
     assert judgement.own.objective == pytest.approx(judgement.optimiser.objective)
 
 
+def every_shortfall_and_visit_has_a_reason(mill, tables):
+    assert tables["validation"].filter(check="no reasons")["message"].to_list() == []
+    assert tables["limits"]["reason"].null_count() == 0
+    assert tables["visits"].filter(pl.col("tonnes") > 1)["why"].null_count() == 0
+
+
 def _figures(tables):
     planned_t = tables["summary"]["harvested_t"].item()
     return {
@@ -138,6 +144,7 @@ PROPERTIES = [
     a_front_does_one_thing_at_a_time_on_a_five_minute_clock,
     the_day_plan_is_sent_with_no_warning,
     the_ledger_balances,
+    every_shortfall_and_visit_has_a_reason,
     the_unedited_sheet_passes_the_check,
 ]
 

@@ -34,8 +34,11 @@ def storm(tmp_path_factory):
     rainy_mill(folder, lambda _: 0, rows, {day(0): 45})
     add_input(folder, "stops", [{"start": day(4), "kind": "rain"}])
     outage = {"start": day(5), "front": "F1", "trucks": None}
-    add_input(folder, "outages", [outage, {"start": day(6), "front": None, "trucks": 2}])
-    add_input(folder, "orders", [{"kind": "forbid", "field": "C1"}])
+    add_input(folder, "outages", [outage, {"start": day(6), "front": None, "trucks": 3}])
+    ban = {"kind": "forbid", "field": "C1", "front": None, "start": None}
+    add_input(
+        folder, "orders", [ban, {"kind": "cut", "field": "B1", "front": "F2", "start": day(8)}]
+    )
     add_input(
         folder, "fleet_changes", [{"kind": "leave", "front": "F2", "start": day(3), "end": day(3)}]
     )
@@ -51,7 +54,7 @@ def storm(tmp_path_factory):
         (3, "fleet change", "fleet_changes.csv", "F2 is away from 2026-06-04 to 2026-06-04"),
         (4, "rain", "stops.csv", "rain stops work on 5 June"),
         (5, "outage", "outages.csv", "F1 is out of service on 6 June"),
-        (6, "outage", "outages.csv", "2 trucks are out of service on 7 June"),
+        (6, "outage", "outages.csv", "3 trucks are out of service on 7 June"),
     ],
 )
 def test_lost_crush_is_put_down_to_the_news_without_which_none_is_lost(
@@ -70,6 +73,12 @@ def test_a_forbidden_block_stands_over_because_of_its_order(storm):
     assert storm.tables.blocks.filter(block=blocks[0])["why"].item() == (
         "It is left standing: the order to forbid C1 must be obeyed."
     )
+
+
+def test_a_visit_that_the_planner_wrote_is_put_down_to_their_row(storm):
+    block = storm.tables.fields.filter(field="B1")["block"].item()
+    whys = storm.tables.visits.filter(front="F2", block=block)["why"].to_list()
+    assert "It has this date because the row that sends F2 to B1 must be obeyed." in whys
 
 
 def test_each_reason_is_a_message_and_each_visit_has_one(storm):
@@ -91,5 +100,6 @@ def test_a_fault_in_the_reasons_does_not_fail_the_plan(storm, monkeypatch):
 
 
 def test_every_source_of_an_adjustment_has_words():
-    kinds = set(get_args(get_type_hints(Source)["kind"])) - {"commitment"}
+    # A commitment names no block, and one of the planner's own rows is worded as its order.
+    kinds = set(get_args(get_type_hints(Source)["kind"])) - {"commitment", "own row"}
     assert [k for k in kinds if not wording(f"tables.cause.{k.replace(' ', '_')}", "en")] == []
