@@ -20,10 +20,12 @@ LITERAL = re.compile(
     r"""|[\w-]+(?:[._/][\w-]+)+|(?:canefront|prefect deployment run) [a-z-]*"""
 )
 # Names, and words that Portuguese or Spanish spell as English does.
-IN_BOTH = """alqueires baiano base canefront compare complete csv dask datum ddd decimal goiano
-    manual mineiro norte paulista prefect real shapefile total use usual xlsx"""
+IN_BOTH = """alqueires baiano base canefront compare complete csv dask datum ddd decimal gantt
+    goiano manual mineiro norte paulista prefect proxy real shapefile total use usual xlsx"""
 SHARED = {
-    "pt-BR": set(f"{IN_BOTH} chance hectare hectares item latitude longitude reais zero".split()),
+    "pt-BR": set(
+        f"{IN_BOTH} chance hectare hectares item latitude longitude reais sites zero".split()
+    ),
     "es": set(f"{IN_BOTH} balance error plan sector variable variables".split()),
 }
 
