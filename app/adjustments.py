@@ -22,7 +22,15 @@ class Source:
     """Who asks for an adjustment. An order and a fire also name the planner's row."""
 
     kind: Literal[
-        "order", "fire", "ripener", "over age", "open field", "leftover", "own row", "commitment"
+        "order",
+        "fire",
+        "ripener",
+        "over age",
+        "ripeness",
+        "open field",
+        "leftover",
+        "own row",
+        "commitment",
     ]
     order_id: str | None = None
     file: str | None = None

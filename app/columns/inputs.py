@@ -22,6 +22,7 @@ from canefront.columns.plan_inputs import (
     WINDOWS,
 )
 from canefront.columns.rain import RAIN
+from canefront.columns.samples import SAMPLES
 from canefront.columns.suppliers import QUOTAS
 
 
@@ -37,6 +38,8 @@ class Input:
     telling: tuple[str, ...] = ()
     # Of the rows that are alike in these columns, only one counts. Empty stands for all columns.
     key: tuple[str, ...] = ()
+    # Where its headers are too like another input's, `init` goes by this pattern in a file's name.
+    file_name: str | None = None
 
     @property
     def name(self) -> str:
@@ -98,4 +101,11 @@ INPUTS = (
     Input(WHEREABOUTS, "Where the fronts are.", "nightly"),
     Input(ORDERS, "The planner's own orders.", "nightly"),
     Input(SPRAYINGS, "Ripeners sprayed.", "nightly", ("product",)),
+    Input(
+        SAMPLES,
+        "The lab's samples of standing cane.",
+        "nightly",
+        ("sugar_kg_per_t", "brix_percent"),
+        file_name="sample|amostra|muestr|pre.?analis|maturacao",
+    ),
 )

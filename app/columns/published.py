@@ -9,6 +9,7 @@ from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS, VISITS
+from canefront.columns.samples import FIELDS_TO_SAMPLE, RIPENESS
 from canefront.columns.sprayings import SPRAYING_DATES
 from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
@@ -322,7 +323,7 @@ SUMMARY = run_table(
     _money("preference_cost", "Cutting away from each block's best time."),
     _money(
         "orders_cost",
-        "The weight on late or unmet orders, age, ripeners, open fields and leftovers.",
+        "The weight on late or unmet orders, age, ripeness, open fields and leftovers.",
     ),
     _money("changes_cost", "Changes to the last plan's fixed and steady days."),
     _money("limits_cost", "Quotas and the mill's own limits that have a price."),
@@ -357,6 +358,7 @@ PUBLISHED = (
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *(ORDER_TARGETS, DAY_PLAN, CLOSURES, VISITS),
     *SUGAR_TABLES,
+    *(RIPENESS, FIELDS_TO_SAMPLE),
     *LEDGER_TABLES,
     FLEET_CHANGES_MADE,
     *(SPRAYING_DATES, RAIN_READ, WET_WEATHER, DRYING),

@@ -43,6 +43,8 @@ _BY_NAME = {
     "row_spacing_m": Range(0.3, 5, (0.8, 2.6), "error"),
     "turn_min": Range(0, 60, (0.2, 10), "error"),
     "fibre_percent": Range(5, 35, (8, 25)),
+    "brix_percent": Range(5, 30, (10, 26)),
+    "pol_percent": Range(3, 28, (8, 24)),
     "budget_t": Range(0, TONNES.most, TONNES.median),
     "harvested_ha": Range(0, AREA_HA.most, AREA_HA.median),
     "km": Range(0, 1000, (0.2, 150), "judged apart"),

@@ -96,6 +96,13 @@ def _write_history(history: pl.DataFrame, path: Path) -> None:
     _write_csv(table, path)
 
 
+def write_samples(samples: pl.DataFrame, path: Path) -> None:
+    table = samples.select(
+        COD_FAZENDA="farm", TALHAO="field", DATA_COLETA="date", ATR="sugar_kg_per_t"
+    )
+    _write_csv(table, path)
+
+
 def write_quotas(fields: pl.DataFrame, path: Path, until: date) -> None:
     """Every supplier wants the sweet months, so the two largest must deliver a part before them."""
     cane = fields.filter(use="MOAGEM", contract="FORNECEDOR")

@@ -12,9 +12,10 @@ import numpy as np
 import polars as pl
 
 from canefront.demo.crop import FIELDS_PER_FRONT, Crop, front_count, grow
-from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports, write_quotas
+from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports, write_quotas, write_samples
 from canefront.demo.land import lay_out_farms
 from canefront.demo.rain import grounds, write_rain
+from canefront.demo.samples import days_ahead, take_samples
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 
@@ -36,7 +37,10 @@ def make_crop(fields: int, seed: int, year: int) -> Crop:
     rng = np.random.default_rng(seed)
     crop = grow(lay_out_farms(fields, rng), year, rng)
     ground = pl.col("farm").replace_strict(grounds(crop.fields["farm"].to_list(), seed))
-    return replace(crop, fields=crop.fields.with_columns(ground=ground))
+    return replace(
+        crop,
+        fields=crop.fields.with_columns(ground=ground, days_ahead=days_ahead(crop.fields, seed)),
+    )
 
 
 def write_demo_mill(
@@ -59,6 +63,8 @@ def write_demo_mill(
     text = template.render(lat=MILL_LAT, lon=MILL_LON, **sizes)
     write_exports(crop, Path(folder, "dados"), year)
     write_rain(Path(folder, "dados", "chuva.csv"), year, seed)
+    samples = take_samples(crop.fields, start - timedelta(3), seed)
+    write_samples(samples, Path(folder, "dados", "amostras.csv"))
     if sizes["has_quotas"]:
         write_quotas(
             crop.fields, Path(folder, "dados", "cotas.csv"), start + timedelta(7 * WEEKS // 2 - 1)

@@ -11,13 +11,17 @@ SWING_KG_PER_T = 46
 VARIETY_KG_PER_T = {"CTC9001": 2, "RB855156": 3, "SP80-3280": 2, "RB867515": -2, "CTC4": -1}
 
 
-def true_sugar_kg_per_t() -> pl.Expr:
-    """From the columns date, age_months, cycle, variety and farm_kg_per_t."""
+def true_sugar_kg_per_t(days_ahead: str | None = None) -> pl.Expr:
+    """From the columns date, age_months, cycle, variety and farm_kg_per_t.
+
+    `days_ahead` names the column that says how early each field ripens in this season.
+    """
     peak_day, peak = (
         pl.col("cycle").replace_strict({cycle: pair[part] for cycle, pair in PEAKS.items()})
         for part in (0, 1)
     )
-    turn = 2 * math.pi * (pl.col("date").dt.ordinal_day() - peak_day) / 365
+    day = pl.col("date").dt.ordinal_day() + (pl.col(days_ahead) if days_ahead else 0)
+    turn = 2 * math.pi * (day - peak_day) / 365
     return (
         peak
         - SWING_KG_PER_T * (1 - turn.cos()) / 2

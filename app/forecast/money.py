@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from canefront.forecast.additive import MONTHS, Effect, Numbers, Term, month_of
+from canefront.forecast.leads import lead_on_day
 from canefront.forecast.records import age_on
 from canefront.forecast.sugar import CYCLES, SugarForecast, whole_year
 from canefront.settings.sugar import Sugar
@@ -16,7 +17,10 @@ OLDEST_MONTHS = 48
 
 @dataclass(frozen=True)
 class Valuation:
-    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripe_from."""
+    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripe_from.
+
+    Where it also has lead_kg_per_t and lead_date, that lead is added to its sugar.
+    """
 
     forecast: SugarForecast
     settings: Sugar
@@ -26,7 +30,7 @@ class Valuation:
     def sugar_kg_per_t(self, cane: pl.DataFrame) -> Numbers:
         cane = cane.with_columns(age_months=age_on(pl.col("date")))
         own = self._own_kg_per_t(cane)
-        kg_per_t = np.where(np.isnan(own), self.forecast.kg_per_t(cane), own)
+        kg_per_t = np.where(np.isnan(own), self.forecast.kg_per_t(cane), own) + lead_on_day(cane)
         gains = [self.settings.ripener_gain_kg_per_t.get(int(month), 0) for month in MONTHS]
         months = cane.select(month_of(pl.col("date"))).to_series().to_numpy()
         ripened = (cane["date"] >= cane["ripe_from"]).fill_null(False).to_numpy()
@@ -47,7 +51,7 @@ class Valuation:
 
     def standover_value_per_t(self, cane: pl.DataFrame, season_start: date) -> Numbers:
         """Cane left standing is cut when the next season opens. Its decay is in its price."""
-        opening = cane.with_columns(
+        opening = cane.drop("lead_date", strict=False).with_columns(
             date=season_start, growing_since=pl.lit(None, pl.Date), ripe_from=pl.lit(None, pl.Date)
         )
         return self.value_per_t(opening)

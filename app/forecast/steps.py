@@ -26,7 +26,7 @@ F = TypeVar("F", bound=BaseModel)
 VALUATION_TABLES = "derived.sugar_forecast, derived.own_sugar, derived.field_cane"
 # The code that a fit depends on.
 _PACKAGES, _LIBRARIES = ("forecast", "settings"), ("numpy", "polars", "scikit-learn", "scipy")
-_MIDDLE_DAYS = """
+MIDDLE_DAYS = """
 SELECT period, first_day + ((last_day - first_day) // 2)::INT AS date
 FROM derived.periods
 ORDER BY start_time
@@ -95,7 +95,7 @@ def value_blocks(context: RunContext) -> None:
         settings,
     )
     cane = warehouse.frame("FROM derived.field_cane WHERE block IS NOT NULL AND tonnes > 0")
-    values = valuation.block_values(cane, warehouse.frame(_MIDDLE_DAYS))
+    values = valuation.block_values(cane, warehouse.frame(MIDDLE_DAYS))
     standing = cane.with_columns(
         value_per_t=valuation.standover_value_per_t(cane, settings.season.start)
     )

@@ -1,4 +1,4 @@
-"""Age and ripeners: their prices in the instance, and what the planner is told of them."""
+"""Age, ripeness and ripeners: their prices in the instance, and what the planner is told."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -74,6 +74,23 @@ def over_age_adjustments(context: RunContext) -> Iterator[Adjustment]:
             price_per_t=by_period,
             standover_per_t=max(by_period.values()),
         )
+
+
+def lead_adjustments(context: RunContext, bare: Instance) -> Iterator[Adjustment]:
+    """Prices the sugar that ripe cane forgoes by waiting, and that green cane forgoes by haste."""
+    worth = context.warehouse.frame("FROM derived.lead_values").rows_by_key("block")
+    for block in bare.blocks:
+        if block.id in worth and block.preference:
+            by_period = dict(worth[block.id])
+            best = max(by_period[period] for period in block.preference)
+            prices = {name: round(max(0.0, best - per_t), 3) for name, per_t in by_period.items()}
+            yield Adjustment(
+                source=Source("ripeness"),
+                block=block.id,
+                price_per_t=prices,
+                # Leaving the block standing must not be a way to avoid the price.
+                standover_per_t=max(prices[period] for period in block.preference),
+            )
 
 
 def ripener_adjustments(

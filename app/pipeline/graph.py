@@ -2,6 +2,7 @@
 
 from canefront.context import RunContext, StageResult
 from canefront.forecast import steps as forecast
+from canefront.forecast.samples import add_leads, value_leads
 from canefront.inputs import link
 from canefront.inputs.ingest import ingest
 from canefront.inputs.reconcile import reconcile
@@ -28,6 +29,8 @@ PYTHON_STEPS = (
     read_limited_columns,
     reconcile,
     *forecast.STEPS,
+    add_leads,
+    value_leads,
     past_runs.read_budget,
     past_runs.read_past_orders,
     places.link_stop_places,

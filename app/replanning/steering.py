@@ -9,7 +9,7 @@ from canefront.context import Horizon, RunContext, StageResult
 from canefront.land.hops import roads_of
 from canefront.land.leftovers import leftover_adjustments
 from canefront.land.open_fields import open_field_adjustments
-from canefront.land.ripeness import over_age_adjustments, ripener_adjustments
+from canefront.land.ripeness import lead_adjustments, over_age_adjustments, ripener_adjustments
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
 from canefront.orders.burnt import send_fronts
@@ -50,6 +50,7 @@ def steer(
     asked = [
         *leftovers,
         *over_age_adjustments(context),
+        *lead_adjustments(context, bare),
         *open_field_adjustments(fields, bare, horizon.as_of),
         *ripener_adjustments(context, bare, memory.sprayed),
         *ordered,

@@ -12,7 +12,17 @@ from canefront.report.words import Words
 Figure = dict[str, Any]
 
 # Columns whose values come from a fixed list, and are translated.
-CODED = ("change", "kind", "current_cycle", "advised_cycle", "outcome", "limit", "stop", "contract")
+CODED = (
+    "change",
+    "kind",
+    "current_cycle",
+    "advised_cycle",
+    "outcome",
+    "limit",
+    "stop",
+    "contract",
+    "purpose",
+)
 # Columns whose values open the search's answer.
 LINKED = ("block", "owner", "field")
 

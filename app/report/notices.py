@@ -7,7 +7,7 @@ import polars as pl
 from canefront.report.grid import Fold, Grid, grid
 from canefront.report.news import used_stoppages
 from canefront.report.order_notices import order_notices
-from canefront.report.run import Tables, day_span, first_few, place_in_file, with_farms
+from canefront.report.run import Tables, day_span, filled, first_few, place_in_file, with_farms
 from canefront.report.words import Words
 
 SET_ASIDE = "set aside"
@@ -24,6 +24,7 @@ def notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
         _lost_crush(tables, days[0] + timedelta(1), words),
         _missed_limits(tables, words),
         _sprays(tables, days, words),
+        _to_sample(tables, words),
         _changes(tables, days, words),
         _later_stops(tables, days[-1], words),
         _standover(tables, words),
@@ -102,6 +103,19 @@ def _sprays(tables: Tables, days: list[date], words: Words) -> Fold | None:
     last_chance = due.filter(pl.col("last_spray_date") <= days[0])["field"].sort().to_list()
     action = words("report.action.spray", fields=first_few(last_chance)) if last_chance else ""
     return Fold("sprays", "note" if soon else "plain", headline, grid(rows, words), action=action)
+
+
+def _to_sample(tables: Tables, words: Words) -> Fold | None:
+    if (listed := filled(tables, "fields_to_sample")) is None:
+        return None
+    listed = listed.join(tables["fields"]["field", "farm_name"], on="field", maintain_order="left")
+    rows = listed.filter("first_choice").select(
+        "purpose", pl.col("farm_name").alias("farm"), "block", "field", "variety", "cut_date"
+    )
+    if rows.is_empty():
+        return None
+    headline, note = words("report.to_sample", count=rows.height), words("report.to_sample_note")
+    return Fold("to_sample", "plain", headline, grid(rows, words), note=note)
 
 
 def _changes(tables: Tables, days: list[date], words: Words) -> Fold:

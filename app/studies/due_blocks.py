@@ -81,7 +81,7 @@ def _values(prepared: Prepared) -> defaultdict[str, dict[str | None, dict[str, f
     """Of no variety, so that a cycle is not credited with the level of the one that stands now."""
     values: defaultdict[str, Any] = defaultdict(lambda: defaultdict(dict))
     due = prepared.fields.filter("replant").select("field")
-    cane = prepared.derived["derived.field_cane"].join(due, on="field").drop("profile")
+    cane = prepared.derived["derived.field_cane"].join(due, on="field").drop("profile", "lead_date")
     if prepared.settings.solver.model != "value" or cane.is_empty():
         return values
     middles = [

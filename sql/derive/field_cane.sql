@@ -1,9 +1,10 @@
 -- reads: derived.fields, derived.profile_days, derived.profiles, derived.ripeners, derived.sprayed
 -- reads: setup.horizon, setup.settings
--- makes: derived.field_cane, derived.own_sugar
+-- makes: derived.unsampled_cane, derived.own_sugar
 
--- What the sugar and the worth of each field's cane depend on.
-CREATE OR REPLACE TABLE derived.field_cane AS
+-- What the sugar and the worth of each field's cane depend on. The table derived.field_cane adds
+-- what samples and loads tell of it.
+CREATE OR REPLACE TABLE derived.unsampled_cane AS
 SELECT
     field, block, farm, variety, cycle, f.growing_since, profile,
     coalesce(haul_km, 0) AS haul_km,

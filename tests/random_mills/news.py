@@ -225,6 +225,14 @@ def spraying(mill, rng):
         mill.inputs["sprayings"].append(sprayed | {"product": "Moddus"})
 
 
+@news(0.4)
+def lab_sends_samples(mill, rng):
+    for row in rng.sample(mill.fields, 6):
+        juice = {"brix_percent": 19, "pol_percent": rng.randint(14, 17), "fibre_percent": 12}
+        reading = rng.choice([juice, {"sugar_kg_per_t": rng.randint(115, 155)}])
+        mill.inputs["samples"].append({"field": row["field"], "date": mill.day(-1), **reading})
+
+
 @news(0.15)
 def new_quota(mill, rng):
     if owner := rng.choice(mill.fields).get("owner"):

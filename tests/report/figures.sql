@@ -171,6 +171,8 @@ SELECT count(*) AS count FROM order_results WHERE status = 'met';
 -- sprays
 SELECT count(*) AS count, count_if(spray_date < today() + 7) AS soon, wd(today() + 6) AS day
 FROM sprayings WHERE status = 'due';
+-- to_sample
+SELECT count_if(first_choice) AS count FROM fields_to_sample;
 -- action.spray
 SELECT listed(list(field ORDER BY field)) AS fields
 FROM sprayings WHERE status = 'due' AND last_spray_date <= today();

@@ -31,6 +31,7 @@ TABLES = tuple(declared.table for declared in INPUTS if declared.kind != "layer"
 _BARE = TableSource(file="-")
 _TELLING = {declared.name: declared.telling for declared in INPUTS if declared.telling}
 _TELLING["positions"] = ("lat", "coordinates")
+_FILE_NAMES = {declared.name: declared.file_name for declared in INPUTS if declared.file_name}
 _RAIN = Layouts(_BARE)
 
 
@@ -145,6 +146,9 @@ def _fit(grid: Grid, known: Headers) -> float:
     found = known.candidates(grid.headers)
     if table is WINDOWS and _tells_of_harvests(grid):
         return 0
+    file_name = _FILE_NAMES.get(table.name)
+    if file_name and not re.search(file_name, unaccented(Path(grid.file).name), re.IGNORECASE):
+        return 0
     # A field's id may go by any header, and is then found by its values.
     required = [c.name for c in table.columns if c.required and c.name != "field"]
     if not all(name in found for name in required):
@@ -163,7 +167,7 @@ def _fit(grid: Grid, known: Headers) -> float:
     counted = [c for c in table.columns if c.name in found and not isinstance(c, Lenient)]
     # One row a field, with its area, is a register even if it also says what is cut.
     register = 3 * (table is FIELDS and "area_ha" in found and not repeats and _has_estimate(grid))
-    return len(counted) + len(required) + history + register
+    return len(counted) + len(required) + history + register + 3 * bool(file_name)
 
 
 def _fit_as_rain(grid: Grid) -> float:

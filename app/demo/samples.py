@@ -1,0 +1,38 @@
+"""The lab's survey of the demo's cane in the three weeks before the season opens."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from canefront.demo.truth import true_sugar_kg_per_t
+from canefront.forecast.records import age_on
+
+# Standard deviations of the days by which ripening is ahead this season: by block, and within one.
+BLOCK_DAYS, FIELD_DAYS = 18, 7
+# Clean, topped stalks read higher than loads do, and ten stalks are a noisy measure of a field.
+OFFSET_KG_PER_T, NOISE_KG_PER_T = 9, 4
+SAMPLED_SHARE = 0.4
+
+
+def days_ahead(fields: pl.DataFrame, seed: int) -> pl.Series:
+    """The hidden difference between fields that samples reveal."""
+    rng = np.random.default_rng([seed, 30])
+    block = fields["block"].rank("dense").to_numpy() - 1
+    by_block = rng.normal(0, BLOCK_DAYS, block.max() + 1)
+    return pl.Series(by_block[block] + rng.normal(0, FIELD_DAYS, fields.height))
+
+
+def take_samples(fields: pl.DataFrame, last_day: date, seed: int) -> pl.DataFrame:
+    """Samples some of the fields that are nine months old, and then the same fields again."""
+    rng = np.random.default_rng([seed, last_day.toordinal()])
+    cane = fields.with_columns(growing_since=pl.coalesce("last_cut", "planted"))
+    chosen = cane.filter(
+        rng.random(cane.height) < SAMPLED_SHARE, age_on(pl.lit(last_day)) >= 9, use="MOAGEM"
+    )
+    days = pl.DataFrame({"date": [last_day - timedelta(14), last_day]})
+    rows = days.join(chosen, how="cross").with_columns(age_months=age_on(pl.col("date")))
+    noise = rng.normal(OFFSET_KG_PER_T, NOISE_KG_PER_T, rows.height)
+    return rows.select(
+        "farm", "field", "date", sugar_kg_per_t=(true_sugar_kg_per_t("days_ahead") + noise).round(2)
+    ).sort("date", "farm", "field")
