@@ -64,8 +64,8 @@ class Trial(ABC):
         """By front, pile and period."""
         piles, periods = self._cells
         # A wider window is no remedy for a block that an order closes.
-        wider = offer.lifts(Cause("window")) & ~offer.closures[self.piles].any(axis=1)
-        open_ = offer.in_window[self._cells] | wider[:, None]
+        unordered = ~offer.closures[self.piles].any(axis=1, keepdims=True)
+        open_ = offer.in_window[self._cells] | (unordered & offer.lifts(Cause("window")))
         open_ &= (offer.closures[self._cells] == 0) & (offer.dry_share[self._cells] > 0)
         allowed = offer.in_sector[:, piles, periods]
         if offer.lifts(Cause("sector")):
