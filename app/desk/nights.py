@@ -37,7 +37,7 @@ class Run:
     def ledger(self) -> dict[tuple[str], pl.DataFrame]:
         """By figure, the rows that change it."""
         rows = self.tables["ledger"].filter(pl.col("tonnes").abs() >= NEGLIGIBLE_T)
-        return rows.partition_by("figure", as_dict=True, maintain_order=True)  # type: ignore[return-value]
+        return rows.partition_by("figure", as_dict=True, maintain_order=True)
 
 
 def every_run(live: Live) -> dict[str, tuple[PublishedRun, Standing]]:
