@@ -1,6 +1,6 @@
 """What a previewed plan would change, against the live one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -66,9 +66,10 @@ def compare(preview: Preview, items: Sequence[Item], live: Live) -> Comparison:
             said = faults if finding.check == "set aside" else warnings
             text = replace(finding, file=None, row=None).text(words.language)
             said[ids[finding.file, finding.row]] = text
-    for place, reason in _refused_moves(preview):
-        if place in ids:
-            faults[ids[place]] = Finding("error", "order", reason).text(words.language)
+    for order in preview.prepared.orders:
+        if (place := (order.file, order.row)) in ids and order.placing and order.placing.refusal:
+            refused = Message("own_rows.refused", reason=order.placing.refusal)
+            faults[ids[place]] = Finding("error", "order", refused).text(words.language)
             unmet.pop(place, None)
     return Comparison(
         crews={front: list(own) for front, own in groupby(changes, lambda change: change.front)},
@@ -77,16 +78,6 @@ def compare(preview: Preview, items: Sequence[Item], live: Live) -> Comparison:
         faults=faults,
         warnings=warnings,
     )
-
-
-def _refused_moves(preview: Preview) -> Iterator[tuple[tuple[str, int], str]]:
-    """The planner's own rows that no plan can obey, which `canefront publish` refuses too."""
-    for result in preview.prepared.order_results:
-        order = result.order
-        refusal = order.placing and order.placing.refusal
-        unmet = result.reason if order.kind == "cut" and result.status == "unmet" else None
-        if reason := refusal or unmet:
-            yield (order.file, order.row), Message("own_rows.refused", reason=reason)
 
 
 def figures(price: Price, words: Words) -> list[Figure]:

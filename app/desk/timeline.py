@@ -1,5 +1,6 @@
 """The live plan's visits as the Gantt chart's bars, and the order that moving one gives."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -52,8 +53,10 @@ def visits(live: Live) -> dict[str, Visit]:
 
 def moved_form(visit: Visit, front: str, day: date, live: Live) -> dict[str, str]:
     """The boxes of the order to cut this visit's cane with that front, from that day."""
+    # Rounded up, since a crumb that is left behind would keep the old front's visit alive.
+    tonnes = str(math.ceil(visit["tonnes"]))
     place = live.names.place("block", visit["block"]).label
-    return {"place": place, "front": front, "start": str(day), "tonnes": f"{visit['tonnes']:.0f}"}
+    return {"place": place, "front": front, "start": str(day), "tonnes": tonnes}
 
 
 def entry_behind(visit: Visit, entries: Entries) -> int | None:

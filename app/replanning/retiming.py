@@ -139,6 +139,9 @@ class _Walk:
             for *_, visit in sorted(there, key=lambda found: found[:2]):
                 taken_t = min(left_t, visit.tonnes)
                 visit.tonnes, left_t = visit.tonnes - taken_t, left_t - taken_t
+                # A row in whole tonnes may leave a crumb, which would grow into a minimum lot.
+                if taken_t and visit.tonnes < self.remnant_t:
+                    visit.tonnes = 0
         for crew in self.crews if placed else ():
             crew.route = [visit for visit in crew.route if visit.tonnes > ROUNDING_T]
 

@@ -1,5 +1,6 @@
 """Forms, the draft and the list of what is in force, on a real server and with no new plan."""
 
+import math
 import re
 import shutil
 from datetime import date
@@ -126,7 +127,7 @@ def test_moving_a_visit_twice_leaves_one_order_and_a_visit_of_an_old_plan_is_ref
     for number in (14, 15):
         assert client.act("/move", visit=name, front="F1", day=str(day(number))).status_code == 204
     (change,) = drafted(desk)
-    asked = {"front": "F1", "start": str(day(15)), "tonnes": f"{visit['tonnes']:.0f}"}
+    asked = {"front": "F1", "start": str(day(15)), "tonnes": str(math.ceil(visit["tonnes"]))}
     assert change.cells == {"kind": "cut", "block": visit["block"], **asked}
     (bar,) = (bar for bar in client.get("/timeline").json()["bars"] if bar["moved"])
     assert (bar["id"], bar["group"], bar["start"][:10]) == (name, "F1", str(day(15)))
