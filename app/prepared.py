@@ -57,6 +57,8 @@ class Prepared:
     bare: Instance | None = None
     # All that was asked of the bare instance to make `instance`, each with its source.
     adjustments: tuple[Adjustment, ...] = ()
+    # Whether the solve was cut short for someone who was waiting.
+    hurried: bool = False
     # The day plan, once `plan_days` has seen the lots.
     days: DayPlan | None = None
     # One for each order, once `settle_orders` has seen the plan.

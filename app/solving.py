@@ -30,7 +30,9 @@ def solve_or_keep(
     """
     if not fresh and (kept := _kept(prepared)):
         return kept
-    prepared, result = solve_as_ordered(prepared, progress, within_s)
+    prepared, result = solve_as_ordered(
+        replace(prepared, hurried=bool(within_s)), progress, within_s
+    )
     solved = Solved(
         status=result.status,
         objective=result.objective,

@@ -38,5 +38,10 @@ def run_table(name: str, meaning: str, *columns: Column) -> Table:
     return Table(name, meaning, (Column("run_id", "id", "The run."), *columns))
 
 
+def as_message(name: str) -> Column:
+    """The twin of a column of English sentences, from which they can be put into any language."""
+    return Column(f"{name}_json", "text", f"`{name}` as a message's id and arguments.")
+
+
 def tonnes(name: str, meaning: str) -> Column:
     return Column(name, "number", meaning, "t")

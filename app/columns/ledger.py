@@ -1,6 +1,6 @@
 """The ledger, and the tables that the next run's ledger compares its own inputs with."""
 
-from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.declare import Column, as_message, run_table, tonnes
 
 LEDGER = run_table(
     "ledger",
@@ -25,6 +25,7 @@ LEDGER = run_table(
     Column("file", "text", "The file that it comes from."),
     Column("row", "integer", "Its row there, or the first of its rows."),
     Column("held_for", "text", "Why this row holds the run back; null if it does not."),
+    *map(as_message, ("cause", "held_for")),
 )
 STOPPAGES = run_table(
     "stoppages",

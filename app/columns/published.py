@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from canefront.columns.days import CLOSURES, DAY_PLAN
-from canefront.columns.declare import Column, run_table, tonnes
+from canefront.columns.declare import Column, as_message, run_table, tonnes
 from canefront.columns.fleet_changes import FLEET_CHANGES_MADE
 from canefront.columns.ledger import LEDGER_TABLES
 from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
@@ -199,6 +199,7 @@ ORDER_RESULTS = run_table(
     Column("unmet_targets", "integer", "Those of them that are not met."),
     _ORDER_OUTCOME,
     _money("estimated_cost", "An estimate of what it costs from now on; null if none was made."),
+    as_message("outcome"),
 )
 ORDER_TARGETS = run_table(
     "order_targets",
@@ -235,7 +236,7 @@ BLOCKS = run_table(
     Column("transport_tph", "number", "Hauling rate of one truck.", "t/h"),
     tonnes("standover_t", "Cane left for next season."),
     Column("why", "text", "The reason for its largest visit, or for standing; null if it is cut."),
-    Column("why_json", "text", "The same as a message's id and arguments."),
+    as_message("why"),
     *_LAND,
     *SUGAR_COLUMNS,
 )
@@ -275,6 +276,7 @@ VALIDATION = run_table(
     Column("remedy", "text", "What to do."),
     *_PLACE,
     Column("field", "text", "The field, column or setting."),
+    *map(as_message, ("message", "remedy", "field")),
 )
 RECONCILIATION = run_table(
     "reconciliation",

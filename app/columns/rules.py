@@ -1,6 +1,6 @@
 """Published tables that explain a plan: its limits, and each block's window."""
 
-from canefront.columns.declare import Column, run_table
+from canefront.columns.declare import Column, as_message, run_table
 
 LIMITS = run_table(
     "limits",
@@ -18,7 +18,7 @@ LIMITS = run_table(
         " fronts in a block, commitments, wet ground, price, moves, or none if none stands out.",
     ),
     Column("reason", "text", "The cause in words; null if there was no time to work it out."),
-    Column("reason_json", "text", "The same as a message's id and arguments."),
+    as_message("reason"),
     Column(
         "cause",
         "text",
@@ -38,7 +38,7 @@ VISITS = run_table(
     Column("end_time", "timestamp", "When it ends."),
     Column("tonnes", "number", "Cane to cut.", "t"),
     Column("why", "text", "What decided its date; null if there was no time to work it out."),
-    Column("why_json", "text", "The same as a message's id and arguments."),
+    as_message("why"),
 )
 LIMIT_USE = run_table(
     "limit_use",

@@ -38,8 +38,8 @@ class RunTables(Mapping[str, pl.DataFrame]):
         if name not in self._read:
             parts = [pl.DataFrame(schema=_SCHEMAS[name])]
             if self.run and self.run.has_table(name):
-                parts.append(self.words.translated(self.run.table(name)))
-            self._read[name] = pl.concat(parts, how="diagonal_relaxed")
+                parts.append(self.run.table(name))
+            self._read[name] = self.words.translated(pl.concat(parts, how="diagonal_relaxed"))
         return self._read[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -93,6 +93,7 @@ def nights(live: Live, entries: Entries) -> Nights:
     set_aside = [finding.text(live.words.language) for finding in entries.findings]
     with suppress(DamagedRunError):
         tables = to_decide[0].tables if to_decide else live.tables
+
         rows = tables["validation"].filter(check="set aside").drop("run_id").to_dicts()
         set_aside += [Finding(**row).text(live.words.language) for row in rows]
     attempt = read_status(live.project, live.settings.publishing).last_attempt

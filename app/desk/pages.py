@@ -51,7 +51,7 @@ def state(desk: TheDesk) -> dict[str, Any]:
         items=[(item, *_about(item, entries, live)) for item in items],
         job=job,
         shown=shown if shown and list(shown.items) == items else None,
-        notice=notice,
+        notice=None if notice and notice.is_old else notice,
         damage=damage,
         behind=_is_behind(live, entries),
     )

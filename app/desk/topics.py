@@ -24,6 +24,7 @@ _FORMS = {
     "whereabouts": "front! place! since!",
     "estimates": "place! tonnes|tch",
     "sprayings": "place! date! product",
+    "samples": "place! date! sugar_kg_per_t!",
     "rain": "date! mm! gauge",
     "orders.cut": "place! front! start! end tonnes",
     "orders.first": "place! front start end",

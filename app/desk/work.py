@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # The crews have worked on since an older preview, so its orders are for hours that are gone.
 PREVIEW_LASTS_S = 20 * 60
+_SUCCESS_SHOWN_S = 120
 # The solve starts from the live plan, and only has to fit the draft into it.
 _SOLVE_S_PER_BLOCK, _LEAST_SOLVE_S = 0.004, 1.5
 # The stages at which the planner is told of a new step, and the share of the work then done.
@@ -88,6 +89,12 @@ class Shown:
 class Notice:
     tone: Literal["good", "note", "bad"]
     text: str | CanefrontError
+    made: float = field(default_factory=time.time)
+
+    @property
+    def is_old(self) -> bool:
+        """A success is soon old news. Any other notice stays until the planner acts."""
+        return self.tone == "good" and time.time() - self.made > _SUCCESS_SHOWN_S
 
 
 class Work:

@@ -39,7 +39,8 @@ def measure_limits(plan: CheckedPlan) -> Iterator[Finding]:
 
 @step(reads="")
 def warn_if_unsettled(plan: CheckedPlan) -> Iterator[Finding]:
-    if not plan.result.settled:
+    # No setting would give a preview more time, and the next night goes on from its plan.
+    if not (plan.result.settled or plan.prepared.hurried):
         key = "iterations" if plan.prepared.settings.solver.iterations else "time_limit_s"
         message = Message("tables.unsettled", setting=key)
         yield Finding("warning", "not settled", message, file=FILE, field=f"solver.{key}")
