@@ -198,7 +198,9 @@ class OrderResult:
 
     @property
     def worst(self) -> TargetResult:
-        return min(self.targets, key=lambda target: _WORST_FIRST.index(target.status))
+        first = min(self.targets, key=lambda target: _WORST_FIRST.index(target.status))
+        unmet = [target for target in self.targets if target.status == "unmet"]
+        return last_finished(unmet) if unmet else first
 
     @property
     def status(self) -> Status:
@@ -219,6 +221,11 @@ class OrderResult:
     @property
     def end_time(self) -> datetime | None:
         return max((t.end_time for t in self.targets if t.end_time), default=None)
+
+
+def last_finished(targets: list[TargetResult]) -> TargetResult:
+    """The one that says how late an order really is. A block that is never cut comes last."""
+    return max(targets, key=lambda target: target.end_time or datetime.max)
 
 
 def can_cut(front: Front, block: Block) -> bool:

@@ -10,7 +10,7 @@ from canefront.models.plan import Lot
 from canefront.orders.idling import lack_of_cane
 from canefront.orders.judging import placed_cuts
 from canefront.orders.kinds import KINDS
-from canefront.orders.orders import Order, OrderResult, Target, TargetResult
+from canefront.orders.orders import Order, OrderResult, Target, TargetResult, last_finished
 from canefront.orders.timed_plan import TimedPlan
 from canefront.prepared import Prepared
 
@@ -26,7 +26,8 @@ def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
         # A target that no plan could meet was warned of before the solve.
         pending = {target.block for target in order.pending}
         if failed := [t for t in targets if t.status == "unmet" and t.block in pending]:
-            findings.append(order.not_met(failed[0].block, failed[0].reason))
+            worst = last_finished(failed)
+            findings.append(order.not_met(worst.block, worst.reason))
         if order.kind == "keep" and pending and (idle := lack_of_cane(order, plan)):
             targets = [replace(t, reason=idle) if t.status == "met" else t for t in targets]
             message = Message("orders.kept_idle", order=order.title(), reason=idle)

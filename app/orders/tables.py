@@ -131,4 +131,11 @@ def _outcome(
         return said
     day_of = prepared.settings.nightly.day_of
     first, last = day_of(result.start_time), day_of(result.end_time - timedelta(seconds=1))
-    return Message("orders.outcome.cut", outcome=said, tonnes=result.tonnes, first=first, last=last)
+    span = Message(
+        f"orders.outcome.on_{'day' if first == last else 'days'}", first=first, last=last
+    )
+    place = Message("orders.outcome.there")
+    # The tonnes and days are those of the block, in which other orders' fields may lie too.
+    if order.field and len(order.targets) == 1:
+        place = Message("orders.outcome.in_block", block=order.blocks[0])
+    return Message("orders.outcome.cut", outcome=said, tonnes=result.tonnes, place=place, days=span)

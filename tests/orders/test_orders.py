@@ -202,3 +202,17 @@ def test_a_front_with_no_known_place_is_taken_to_be_where_the_last_plan_had_it(m
     last = PreviousPlan(first.prepared.instance, lots, first.prepared.memory)
     fronts = prepare(mill, as_of=day(0), previous=last).instance.fronts
     assert [front.id for front in fronts if front.first_block] == ["F2"]
+
+
+def test_the_sentences_of_orders_are_true_of_all_their_land(mill):
+    fires = [{"kind": "burnt", "farm": "C", "field": field} for field in ("C1", "C2")]
+    add_input(mill, "orders", [*fires, {"kind": "pin", "farm": "A", "field": "", "end": day(3)}])
+    plan = plan_tables(mill, {"blocks.target_t": 4000}, as_of=day(0))
+    for fire in plan.order_results.filter(kind="burnt").to_dicts():
+        block_t = plan.schedule.filter(block=fire["block"])["tonnes"].sum()
+        assert f"cuts {block_t:,.0f} t in its block, {fire['block']}," in fire["outcome"]
+    late = plan.order_targets.filter(kind="pin", status="unmet").sort("end_time")
+    assert late["reason"].n_unique() > 1
+    assert plan.order_results.filter(kind="pin")["reason"].item() == late["reason"][-1]
+    (warning,) = (one for one in told(plan.prepared, "order not met") if one.row == 4)
+    assert warning.message.endswith(late["reason"][-1])
