@@ -1,8 +1,10 @@
 """The way through a block's fields, and the time that a front loses between two of them."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -103,6 +105,22 @@ def tour(places: Sequence[Place]) -> list[int]:
         taken[path[-1]] = np.inf
         path.append(int((km[path[-1]] + taken).argmin()))
     return _untangled(path, km)
+
+
+def named_tour(places: Mapping[str, Place]) -> list[str]:
+    """The fields along their tour.
+
+    Where a register gives one point for a whole farm, only the numbers hint at which fields are
+    neighbours. So fields that share a point go by number, with 2 before 10.
+    """
+    names = list(places)
+    path = [names[stop] for stop in tour(list(places.values()))]
+    runs = groupby(path, lambda name: (*places[name][:2], places[name].farm))
+    return [name for _, run in runs for name in sorted(run, key=_by_number)]
+
+
+def _by_number(name: str) -> list[str | int]:
+    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", name))]
 
 
 def _untangled(path: list[int], km: NDArray[np.float64]) -> list[int]:

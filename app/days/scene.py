@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from canefront.days.hours import OpenHours
-from canefront.geo.tours import Hop, Place, Roads, tour
+from canefront.geo.tours import Hop, Place, Roads, named_tour
 from canefront.models.checker import CheckedLot
 from canefront.prepared import Prepared
 from canefront.replanning.timing import clock
@@ -73,8 +73,7 @@ class Scene:
 
     def tour_of(self, block: str) -> list[str]:
         """It takes in the fields that are cut, so it stays the same from night to night."""
-        members = self._members[block]
-        return [members[stop] for stop in tour([self.places[field] for field in members])]
+        return named_tour({field: self.places[field] for field in self._members[block]})
 
     def cutting_h(self, lot: CheckedLot) -> float:
         """The lot's hours without the allowance for hops that the block's rate holds."""

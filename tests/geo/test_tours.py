@@ -2,7 +2,7 @@ import random
 
 from pytest import approx
 
-from canefront.geo.tours import Place, Roads, tour
+from canefront.geo.tours import Place, Roads, named_tour, tour
 
 ROADS = Roads(
     detour=1.3,
@@ -38,3 +38,11 @@ def test_a_tour_finishes_a_farm_before_its_neighbour_but_does_not_cross_the_coun
     assert "".join(near[stop].farm for stop in tour(near)) in ("AAABBB", "BBBAAA")
     apart = [Place(0, 0, AREA_HA, "A"), Place(9, 0, AREA_HA, "A"), Place(4, 0, AREA_HA, "B")]
     assert tour(apart)[1] == 2
+
+
+def test_fields_that_share_their_farms_point_go_by_number():
+    farms = {"A": Place(0, 0, 5, "A"), "B": Place(3, 0, 5, "B")}
+    names = [f"{farm}-{number}" for farm in farms for number in (1, 2, 10, 11)]
+    assert named_tour({name: farms[name[0]] for name in sorted(names)}) == names
+    in_a_row = {f"A-{number}": Place(x_km, 0, 5, "A") for x_km, number in enumerate((1, 10, 2))}
+    assert named_tour(in_a_row)[1] == "A-10"
