@@ -9,7 +9,7 @@ from canefront.columns.inputs import INPUTS
 from canefront.columns.published import PUBLISHED
 from canefront.errors import Finding
 from canefront.messages import Message, from_json, to_json, translate
-from canefront.messages.catalogue import ENGLISH, LANGUAGES, catalogue
+from canefront.messages.catalogue import ENGLISH, LANGUAGES, catalogue, wording
 from canefront.messages.codes import input_words, limit_words, outcome_words
 
 ROOT = Path(__file__).parents[2]
@@ -120,3 +120,11 @@ def test_a_finding_inside_another_message_is_translated_whole():
     assert translate(Message("project.check", finding=finding.words), "pt-BR") == (
         "Confira: w.csv, linha 2: Não existe o mês 13. Informe de 1 a 12."
     )
+
+
+def test_every_stage_of_a_night_has_words():
+    source = "".join(path.read_text() for path in (ROOT / "app/pipeline").glob("*.py"))
+    stages = re.findall(r'\brun\(\s*"([a-z ]+)"', source)
+    assert "solve" in stages
+    titles = [f"flows.stage.{stage.replace(' ', '_')}" for stage in stages]
+    assert [title for title in titles if not wording(title, ENGLISH)] == []
