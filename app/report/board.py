@@ -7,7 +7,14 @@ from typing import Any
 import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
-from canefront.report.breaks import NEXT_DOOR_KM, days_there, idle_words, machines_of, stops_of
+from canefront.report.breaks import (
+    NEXT_DOOR_KM,
+    Stop,
+    days_there,
+    idle_words,
+    machines_of,
+    stops_of,
+)
 from canefront.report.news import Event, burnt_fields
 from canefront.report.pace import why_slow
 from canefront.report.run import (
@@ -34,19 +41,24 @@ class Move:
     km: float | None
 
 
+Step = Stop | Move | dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Day:
     date: date
-    # Its cutting on each farm of each block, and its moves, in order of time.
-    steps: list[dict[str, Any] | Move]
+    # Its stops, its moves and its cutting on each farm of each block, in order of time.
+    steps: list[Step]
     trucks: int | None
-    # The hours that it loses to stops, in words.
-    breaks: list[str]
     # What to say if it cuts nothing; otherwise empty.
     idle: str
     why_slow: str
     # Its first move after this day.
     next_move: Move | None
+
+    @property
+    def works(self) -> bool:
+        return not all(isinstance(step, Stop) for step in self.steps)
 
 
 @dataclass(frozen=True)
@@ -66,17 +78,16 @@ def front_board(tables: Tables, days: list[date], words: Words) -> list[Row]:
         start, end = day_span(tables, day)
         next_move = next((move for move in moves if move.start_time >= end), None)
         if not machines_of(tables, front, day):
-            return Day(day, [], None, [], words("report.away"), "", next_move)
+            return Day(day, [], None, words("report.away"), "", next_move)
         lost, cutting = stops_of(tables, front, day, words), stops.get((front, day), [])
         moving = [m for m in moves if start <= m.start_time < end and m.km is not None]
-        steps: list[dict[str, Any] | Move] = [*moving, *cutting]
+        steps: list[Step] = [*lost, *moving, *cutting]
         return Day(
             date=day,
             steps=sorted(
-                steps, key=lambda s: s.start_time if isinstance(s, Move) else s["start_time"]
+                steps, key=lambda s: s["start_time"] if isinstance(s, dict) else s.start_time
             ),
             trucks=trucks.get((front, day)),
-            breaks=[stop.with_hours() for stop in lost],
             idle="" if cutting else idle_words(lost, words),
             why_slow="" if lost else why_slow(tables, front, day, words),
             next_move=next_move,

@@ -176,7 +176,8 @@ def _closed_land(
 
 def _between(start: datetime, end: datetime, words: Words) -> str:
     if start.date() == end.date():
-        return words("report.when.hours", start=words.time(start), end=f"{end:%H:%M}")
+        hours = {"start": f"{start:%H:%M}", "end": f"{end:%H:%M}"}
+        return words("report.when.hours", day=words.weekday(start), **hours)
     return words("report.when.span", start=words.time(start), end=words.time(end))
 
 

@@ -171,6 +171,12 @@ def _warnings(tables: Tables, words: Words) -> Fold | None:
     if warnings.is_empty():
         return Fold("warnings", "good", words("report.no_warnings"))
     found = warnings.filter(~pl.col("check").is_in([SET_ASIDE, _ORDER_NOT_MET]))
+    # Only the first rows show. The checks of the plan run last, and matter more than those of a
+    # single cell, so the kinds are listed from last to first.
+    first_of_kind = pl.col("position").min().over("check")
+    found = found.with_row_index("position").sort(
+        first_of_kind, "position", descending=[True, False]
+    )
     headline = words("report.warnings", count=found.height)
     return Fold("warnings", "note", headline, _findings(found, words)) if found.height else None
 

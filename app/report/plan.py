@@ -12,7 +12,7 @@ from canefront.report.ledger import since_last_plan
 from canefront.report.news import news
 from canefront.report.notices import notices
 from canefront.report.page import write_page
-from canefront.report.run import Tables, coming_days, plan_span, readable
+from canefront.report.run import Tables, coming_days, day_span, plan_span, readable
 from canefront.report.standing import standing
 from canefront.report.studies import study_folds
 from canefront.report.words import Words
@@ -41,6 +41,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
             "currency": words.currency,
         },
         summary=tables["summary"].row(0, named=True),
+        start=_start_words(tables, words),
         days=days,
         board=front_board(tables, days, words),
         marks=day_marks(tables, days, events),
@@ -50,6 +51,14 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
         season=progress.season_sentences(tables, words),
         folds=folds,
     )
+
+
+def _start_words(tables: Tables, words: Words) -> str:
+    """A plan made in mid-shift gives its time, which tells it from that morning's plan."""
+    start, day = plan_span(tables)[0], tables["summary"]["as_of"][0]
+    if start == day_span(tables, day)[0]:
+        return words.full_date(day)
+    return f"{words.full_date(start)}, {start:%H:%M}"
 
 
 def _stale_span(tables: Tables, settings: Settings) -> dict[str, Any]:

@@ -106,7 +106,8 @@ SELECT wd(start_date) AS day FROM stops;
 -- when.daily
 SELECT days, hours FROM stops;
 -- when.hours
-SELECT clock(start_time) AS start, strftime(end_time, '%H:%M') AS "end" FROM stops;
+SELECT wd(start_time) AS day, strftime(start_time, '%H:%M') AS start, strftime(end_time, '%H:%M') AS "end"
+FROM stops;
 -- when.span
 SELECT wd(start_date) AS start, wd(end_date) AS "end" FROM stops
 UNION ALL SELECT clock(start_time), clock(end_time) FROM wet;

@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from canefront.report.board import front_board, moves_of
+from canefront.report.breaks import Stop
 from canefront.report.pace import why_slow
 from canefront.report.run import block_farms, coming_days, crew_orders
 from canefront.report.words import Words
@@ -77,3 +78,11 @@ def test_a_front_that_an_order_leaves_idle_names_the_order(tables):
     tables["dispatch"] = tables["dispatch"].with_columns(tonnes=idle)
     tables["moves"] = tables["moves"].clear()
     assert why_slow(tables, "F1", DAY, WORDS) == "Kept."
+
+
+def test_a_stop_stands_after_the_work_that_comes_before_it(tables):
+    _, second = front_board(tables, [date(2026, 6, 15)], WORDS)
+    first, *later = second.days[0].steps
+    (outage,) = [step for step in later if isinstance(step, Stop)]
+    assert outage.with_hours().endswith("09:30–16:45")
+    assert not isinstance(first, Stop)

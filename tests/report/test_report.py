@@ -294,13 +294,15 @@ def test_it_prints_within_a4_and_the_same_each_time(desk):
           wide: ({TOO_WIDE})(718),
           charts: [...document.querySelectorAll(".chart")].filter(one => one.checkVisibility())
             .map(one => one.querySelector("svg").width.baseVal.value - one.clientWidth),
+          reason: document.querySelector("#orders .prose").clientWidth >= 170,
           map: fieldMap.map.getSize().x,
           zoom: fieldMap.map.getZoom(),
         }}) ?? 0"""
     )
     pages = len(re.findall(rb"/Type\s*/Page\b", desk.pdf(format="A4")))
     first = desk.evaluate("printed")
-    assert first == {"wide": [], "charts": [0] * 4, "map": 716, "zoom": first["zoom"]}
+    expected = {"wide": [], "charts": [0] * 4, "reason": True, "map": 716}
+    assert first == expected | {"zoom": first["zoom"]}
     assert pages <= 4
     desk.pdf(format="A4")
     assert desk.evaluate("printed") == first
