@@ -87,7 +87,11 @@ def status(folder):
 
 
 def set_clock(monkeypatch, number, hour=2):
-    class Clock(datetime):
+    class AnyDatetime(type):
+        def __instancecheck__(cls, value):
+            return isinstance(value, datetime)
+
+    class Clock(datetime, metaclass=AnyDatetime):
         @classmethod
         def now(cls, tz=None):
             return datetime.combine(day(number), time(hour), tz)

@@ -193,7 +193,9 @@ class Work:
             failure = Message("flows.own_fault", cause=f"{type(error).__name__}: {error}")
         with self._lock:
             if self.job is job:
-                self.job, self.notice = None, Notice("bad", failure) if failure else self.notice
+                self.job = None
+            if failure and not job.cancelled:
+                self.notice = Notice("bad", failure)
 
     def _preview(self, job: Job, items: tuple[Item, ...]) -> None:
         from canefront.desk.comparison import compare
