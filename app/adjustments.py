@@ -27,6 +27,7 @@ class Source:
         "ripener",
         "over age",
         "ripeness",
+        "replanting",
         "open field",
         "leftover",
         "own row",

@@ -27,7 +27,8 @@ class Prepared:
     # Every field, planned or not:
     #   field, farm, zone, block, left_out (the reason; null if it is in a block),
     #   area_ha, tch, estimate_t (the whole season's), tonnes_source, cut_t (by the actuals),
-    #   assumed_t (planned for days with no actuals yet), finished, tonnes (still to cut),
+    #   assumed_t (planned for days with no actuals yet), seed_t (reserved for seed), finished,
+    #   tonnes (still to cut),
     #   variety, cycle, cut, growing_since, replant, risks, mechanical_share, haul_km, lon, lat,
     #   x_km, y_km, geometry (WKB in WGS84; a circle for a field given as a point), file, row.
     fields: pl.DataFrame

@@ -1,6 +1,6 @@
 """The demo's true sugar with and without its samples, for docs/sugar.md.
 
-python benchmarks/samples.py [--seeds 3]
+python benchmarks/samples.py [--seeds 2]
 """
 
 import argparse
@@ -13,60 +13,67 @@ import polars as pl
 
 from canefront.demo.exports import write_samples
 from canefront.demo.mill import FIELDS, make_crop, write_demo_mill
-from canefront.demo.samples import take_samples
+from canefront.demo.samples import THIS_SEASON, take_samples
 from canefront.demo.truth import true_sugar_kg_per_t
 from canefront.forecast.records import age_on
 from canefront.pipeline.prepare import prepare
+from canefront.replanning.timing import days_of
 from canefront.solving import solve_prepared
 
 YEAR = 2027
 BY_STEPS = {"solver.iterations": 2_000_000, "solver.method": "search", "solver.threads": 1}
+# Other differences than the demo's own: whole curves that come some 19 days early or late.
+SHIFTED = true_sugar_kg_per_t(days_ahead=120 * pl.col("ripeness"))
+
+
+def planned_cane(project: Path, seed: int) -> pl.DataFrame:
+    """Each lot's tonnes on its period's middle day, shared among its block's fields."""
+    prepared = prepare(project, overrides=BY_STEPS | {"solver.seed": seed})
+    days = {period.id: days_of(period) for period in prepared.instance.periods}
+    rows = [
+        (lot.block, days[lot.period][len(days[lot.period]) // 2], lot.tonnes)
+        for lot in solve_prepared(prepared).lots
+    ]
+    lots = pl.DataFrame(rows, ["block", "date", "lot_t"], orient="row")
+    share = pl.col("tonnes") / pl.col("tonnes").sum().over("block")
+    fields = prepared.fields.filter(pl.col("tonnes") > 0).select("field", "block", share=share)
+    return fields.join(lots, "block").with_columns(tonnes=pl.col("share") * pl.col("lot_t"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     seeds = range(parser.parse_args().seeds)
     fields = make_crop(FIELDS, 0, YEAR).fields
     grown = fields.select(
-        *("cycle", "variety", "farm_kg_per_t", "days_ahead"),
+        *("cycle", "variety", "farm_kg_per_t", "ripeness"),
         field=pl.format("{}-{}", "farm", "field"),
         growing_since=pl.coalesce("last_cut", "planted"),
     )
-    print("| samples | seed | cane, t | true kg/t | true kg/t, without the hidden differences |")
+    print("| samples | seed | cane, t | true kg/t | if whole curves are shifted |")
     with tempfile.TemporaryDirectory() as name:
         project = Path(name)
-        real = take_samples(fields, write_demo_mill(project, year=YEAR) - timedelta(3), 0)
-        noise = real.with_columns(pl.col("sugar_kg_per_t").shuffle(0).over("date"))
-        for label, samples in (("none", real.clear()), ("real", real), ("shuffled", noise)):
+        day = write_demo_mill(project, year=YEAR) - timedelta(3)
+        real = take_samples(fields, day, 0)
+        noise = np.random.default_rng(0).normal(0, 7, real.height)
+        usual = take_samples(fields, day, 0, true_sugar_kg_per_t())
+        cases = {
+            "the demo's": real,
+            "none": real.clear(),
+            "pure noise": usual.with_columns(pl.col("sugar_kg_per_t") + noise),
+            "of shifted curves": take_samples(fields, day, 0, SHIFTED),
+        }
+        for label, samples in cases.items():
             write_samples(samples, project / "dados" / "amostras.csv")
             for seed in seeds:
-                prepared = prepare(project, overrides=BY_STEPS | {"solver.seed": seed})
-                days = {p.id: p.start + (p.end - p.start) / 2 for p in prepared.instance.periods}
-                lots = pl.DataFrame(
-                    [
-                        (lot.block, days[lot.period].date(), lot.tonnes)
-                        for lot in solve_prepared(prepared).lots
-                    ],
-                    ["block", "date", "lot_t"],
-                    orient="row",
+                cut = planned_cane(project, seed).join(grown, "field")
+                cut = cut.with_columns(age_months=age_on(pl.col("date")))
+                own, shifted = (
+                    np.average(cut.select(truth).to_series(), weights=cut["tonnes"])
+                    for truth in (THIS_SEASON, SHIFTED)
                 )
-                share = pl.col("tonnes") / pl.col("tonnes").sum().over("block")
-                cut = (
-                    prepared.fields.filter(pl.col("tonnes") > 0)
-                    .select("field", "block", share=share)
-                    .join(lots, "block")
-                    .join(grown, "field")
-                    .with_columns(age_months=age_on(pl.col("date")))
-                )
-                tonnes = cut["share"] * cut["lot_t"]
-                means = (
-                    np.average(cut.select(true_sugar_kg_per_t(ahead)).to_series(), weights=tonnes)
-                    for ahead in ("days_ahead", None)
-                )
-                figures = " | ".join(f"{mean:.3f}" for mean in means)
-                print(f"| {label} | {seed} | {tonnes.sum():,.0f} | {figures} |", flush=True)
-            print(*(f.message for f in prepared.findings if f.check == "samples"))
+                figures = f"{cut['tonnes'].sum():,.0f} | {own:.3f} | {shifted:.3f}"
+                print(f"| {label} | {seed} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -78,6 +78,8 @@ def backtest(project: Path) -> None:
 
 def demo(project: Path) -> None:
     write_demo_mill(project, year=YEAR)
+    # The samples have a benchmark of their own.
+    (project / "dados" / "amostras.csv").write_text("TALHAO;DATA_COLETA;ATR\n")
     grown = make_crop(FIELDS, 0, YEAR).fields.select(
         *("cycle", "variety", "farm_kg_per_t"),
         field=pl.format("{}-{}", "farm", "field"),

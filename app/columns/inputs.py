@@ -23,6 +23,7 @@ from canefront.columns.plan_inputs import (
 )
 from canefront.columns.rain import RAIN
 from canefront.columns.samples import SAMPLES
+from canefront.columns.seed import ACCEPTED_FIELDS, SEED_CANE
 from canefront.columns.suppliers import QUOTAS
 
 
@@ -107,5 +108,14 @@ INPUTS = (
         "nightly",
         ("sugar_kg_per_t", "brix_percent"),
         file_name="sample|amostra|muestr|pre.?analis|maturacao",
+    ),
+    Input(
+        SEED_CANE, "Cane kept for seed.", "nightly", file_name="seed.?cane|reserva.*(mud|semill)"
+    ),
+    Input(
+        ACCEPTED_FIELDS,
+        "Fields accepted for replanting.",
+        "nightly",
+        file_name=r"to.replant|^replanting\.",
     ),
 )

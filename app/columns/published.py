@@ -10,6 +10,7 @@ from canefront.columns.rain import DRYING, RAIN_READ, WET_WEATHER
 from canefront.columns.records import ACTUALS_CUT, CALENDAR, FRONTS
 from canefront.columns.rules import BLOCK_PERIODS, LIMIT_USE, LIMITS, VISITS
 from canefront.columns.samples import FIELDS_TO_SAMPLE, RIPENESS
+from canefront.columns.seed import SEED_FIELDS
 from canefront.columns.sprayings import SPRAYING_DATES
 from canefront.columns.sugar import SUGAR_COLUMNS, SUGAR_TABLES
 from canefront.columns.suppliers import OWNERS, QUOTA_RESULTS
@@ -263,6 +264,7 @@ FIELDS = run_table(
     Column("due_for_replanting", "boolean", "It is replanted after this cut."),
     Column("tonnes_source", "text", "Where `estimate_t` comes from."),
     tonnes("cut_t", "Cane already cut, by the actuals."),
+    tonnes("seed_t", "The part of `estimate_t` that reserves of seed cane keep from the mill."),
     tonnes("assumed_t", "Cane taken as cut on past days that have no actuals yet."),
     *_LAND,
     *SUGAR_COLUMNS,
@@ -360,7 +362,7 @@ PUBLISHED = (
     *(DISPATCH, OWNERS, QUOTA_RESULTS, LIMIT_USE, BLOCK_PERIODS, ACTUALS_CUT, FRONTS, CALENDAR),
     *(ORDER_TARGETS, DAY_PLAN, CLOSURES, VISITS),
     *SUGAR_TABLES,
-    *(RIPENESS, FIELDS_TO_SAMPLE),
+    *(RIPENESS, FIELDS_TO_SAMPLE, SEED_FIELDS),
     *LEDGER_TABLES,
     FLEET_CHANGES_MADE,
     *(SPRAYING_DATES, RAIN_READ, WET_WEATHER, DRYING),

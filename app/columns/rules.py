@@ -23,7 +23,8 @@ LIMITS = run_table(
         "cause",
         "text",
         "What is behind the limit: rain, mill stop, outage, fleet change, order, fire, ripener,"
-        " over age, ripeness, open field or leftover. Null for a standing limit of the mill.",
+        " over age, ripeness, replanting, open field or leftover. Null for a standing limit of"
+        " the mill.",
     ),
     Column("file", "text", "The input file that reports that cause."),
     Column("row", "integer", "Its row, as a spreadsheet numbers it."),

@@ -15,7 +15,7 @@ from canefront.demo.crop import FIELDS_PER_FRONT, Crop, front_count, grow
 from canefront.demo.exports import MILL_LAT, MILL_LON, write_exports, write_quotas, write_samples
 from canefront.demo.land import lay_out_farms
 from canefront.demo.rain import grounds, write_rain
-from canefront.demo.samples import days_ahead, take_samples
+from canefront.demo.samples import hidden_ripeness, take_samples
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
 
@@ -39,7 +39,7 @@ def make_crop(fields: int, seed: int, year: int) -> Crop:
     ground = pl.col("farm").replace_strict(grounds(crop.fields["farm"].to_list(), seed))
     return replace(
         crop,
-        fields=crop.fields.with_columns(ground=ground, days_ahead=days_ahead(crop.fields, seed)),
+        fields=crop.fields.with_columns(ground=ground, ripeness=hidden_ripeness(crop.fields, seed)),
     )
 
 

@@ -23,6 +23,8 @@ LARGEST_KG_PER_T = 30
 FEWEST_PAIRS, PAIRED_DAYS = 8, 35
 # Only a group's latest readings count, which bounds the work on a very large farm.
 MOST_IN_A_GROUP = 300
+# A source with less trust than this cannot be told from noise, and is not believed at all.
+LEAST_TRUST = 0.2
 # The candidates for the share of the readings' variance that is real, and for the share of that
 # which similar fields have in common. All are equally likely until the readings say otherwise.
 _TRUSTS = np.linspace(0, 0.9, 10)
@@ -168,7 +170,8 @@ def _reliability(groups: list[_Group]) -> tuple[dict[str, float], float]:
         # The log likelihood of each pair of candidates, with the readings' scale integrated out.
         fit = -0.5 * (np.log(variances).sum(2) + count * np.log((square / variances).sum(2) + 1))
         chance = np.exp(fit - fit.max())
-        trust[source] = round(float(np.average(_TRUSTS, weights=chance.sum(1))), 3)
+        likely = round(float(np.average(_TRUSTS, weights=chance.sum(1))), 3)
+        trust[source] = likely if likely >= LEAST_TRUST else 0.0
         shares.append(np.average(_SHARED, weights=chance.sum(0)))
         counts.append(count * trust[source] + 1e-9)
     return trust, round(float(np.average(shares, weights=counts)), 3)

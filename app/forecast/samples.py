@@ -15,8 +15,6 @@ from canefront.sql.steps import step
 
 CHECK = "samples"
 NAMED_FIELDS = 5
-# Below this trust, the planner is told that the samples move little.
-LOW_TRUST = 0.2
 _UNUSED = f"""
 SELECT outcome, file, min("row"), count(*), list_sort(list(DISTINCT named))[:{NAMED_FIELDS}]
 FROM derived.sample_rows, setup.settings
@@ -65,7 +63,7 @@ def _notes(leads: Leads, count: int, model: str) -> Iterator[Finding]:
     else:
         message = Message("samples.offset", pairs=leads.pairs, offset=leads.offset_kg_per_t)
     yield Finding("info", CHECK, message)
-    if trust < LOW_TRUST:
+    if not trust:
         yield Finding("warning", CHECK, Message("samples.noisy"))
     if model not in ("value", "balanced"):
         message = Message("samples.other_model", model=model)

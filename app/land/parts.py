@@ -24,7 +24,7 @@ SHARED_DAYS = 7
 NAMED_BLOCKS = 5
 
 # Fields with the same orders stay together, whichever rows give them. Fields that a front is
-# to cut one after the other do not.
+# to cut one after the other do not. A deadline for replanting within the season counts as an order.
 _FIELDS = """
 WITH cut AS (
     SELECT field, sum(tonnes) AS cut_t, bool_or(finished) AS finished
@@ -44,7 +44,8 @@ ordered AS (
     GROUP BY f.field
 )
 SELECT
-    field, profile, coalesce(area_ha, 1) AS area_ha, coalesce(orders, '') AS orders,
+    field, profile, coalesce(area_ha, 1) AS area_ha,
+    concat(orders, 'replanting ' || date_trunc('month', cut_by)) AS orders,
     coalesce(quota_parties, '') AS quota_parties,
     coalesce(finished OR cut_t >= estimate_t, false) AS is_cut
 FROM derived.register
@@ -53,9 +54,16 @@ JOIN derived.tonnes USING (field)
 JOIN derived.terms USING (field)
 LEFT JOIN cut USING (field)
 LEFT JOIN ordered USING (field)
+LEFT JOIN (FROM derived.accepted, setup.settings WHERE cut_by < season_end) USING (field)
 ORDER BY field
 """
-READS = ("derived.actuals", "linked.order_names", "derived.sprayed", "derived.terms")
+READS = (
+    "derived.accepted",
+    "derived.actuals",
+    "linked.order_names",
+    "derived.sprayed",
+    "derived.terms",
+)
 
 
 @dataclass(frozen=True)

@@ -87,8 +87,10 @@ def _standing_cane(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[
     """These causes are judged together, so that several small faults cannot pass as none."""
     standing = ledger.standing
     unasked = ("register", "fields_gone", "yield_history", "windows", "finished_early")
-    # Revising estimates is the purpose of their file, so it may move three times as much.
-    for kinds, times in ((unasked, 1), (("estimates", "estimates_withdrawn"), 3)):
+    # Revising estimates is the purpose of their file, so it may move three times as much. So may
+    # reserves of seed.
+    revised, seed = ("estimates", "estimates_withdrawn"), ("seed_cane",)
+    for kinds, times in ((unasked, 1), (revised, 3), (seed, 3)):
         if cause := standing.greatest(*kinds):
             change_t = standing.total_t(*kinds)
             expected_t = standing.tonight_t - change_t

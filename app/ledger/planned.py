@@ -199,6 +199,19 @@ def _windows(changes: Changes, outlook: Outlook) -> None:
             outlook.change(cause, changes.opened_t(fields), tonnes, tonnes, changes.seen_t(fields))
 
 
+def _accepted_fields(changes: Changes, outlook: Outlook) -> None:
+    """A field that becomes due for replanting is cut before others, and may be opened for it."""
+    news = changes.news
+    last, tonight = (
+        set(run.tables["fields"].filter("due_for_replanting")["field"])
+        for run in (news.last, news.tonight)
+    )
+    file = news.file_of("replanting") or next(iter(news.gone_files("replanting")), None)
+    if file and (fields := sorted(last ^ tonight)):
+        tonnes, cause = changes.standing_t(fields), Cause("replanting", file)
+        outlook.change(cause, changes.opened_t(fields), tonnes, tonnes)
+
+
 def _quotas(changes: Changes, outlook: Outlook) -> None:
     news = changes.news
     # The tonnes of a quota that is given as a share vary from night to night by themselves.
@@ -300,6 +313,7 @@ CAUSES: tuple[Callable[[Changes, Outlook], None], ...] = (
     _work_done,
     _standing_cane,
     _orders,
+    _accepted_fields,
     _quotas,
     _windows,
     _settings,

@@ -15,7 +15,7 @@ from canefront.replanning.timing import clock, days_of
 
 TABLES = (
     *("fields", "blocks", "balance", "actuals", "order_results", "quota_results", "sprayings"),
-    *("stoppages", "fleet_changes", "fronts", "rain_months"),
+    *("seed_fields", "stoppages", "fleet_changes", "fronts", "rain_months"),
 )
 _DECLARED = {table.name: table for table in PUBLISHED if table.name in TABLES}
 
@@ -59,6 +59,7 @@ class Position:
             *("field", "farm", "owner", "block", "left_out", "variety", "growth_start_date"),
             *("tonnes_source", "area_ha", "burnt", "ripened"),
             pl.col("estimate_t", "cut_t", "assumed_t", "tonnes", "planned_t").fill_null(0),
+            pl.col("seed_t").fill_null(0),
         )
         return {row["field"]: row for row in rows.iter_rows(named=True)}
 

@@ -31,11 +31,13 @@ class Cane(NamedTuple):
     cut_t: float = 0.0
     finished: bool = False
     assumed_t: float = 0.0
+    seed_t: float = 0.0
 
     @property
     def standing_t(self) -> float:
         open_to_cut = self.in_plan and not self.finished
-        return (max(0.0, self.estimate_t - self.cut_t) if open_to_cut else 0.0) - self.assumed_t
+        left_t = max(0.0, self.estimate_t - self.seed_t - self.cut_t)
+        return (left_t if open_to_cut else 0.0) - self.assumed_t
 
 
 class Field(NamedTuple):
@@ -80,8 +82,8 @@ def _cane(position: Position, name: str) -> Cane:
     cut_t, finished = position.cut_by_field.get(name, (0.0, False))
     if (row := position.fields.get(name)) is None:
         return Cane(cut_t=cut_t, finished=finished)
-    in_plan = row["left_out"] in (None, *_NO_CANE)
-    return Cane(in_plan, row["estimate_t"], cut_t, finished, row["assumed_t"])
+    in_plan = row["left_out"] in (None, "reserved for seed", *_NO_CANE)
+    return Cane(in_plan, row["estimate_t"], cut_t, finished, row["assumed_t"], row["seed_t"])
 
 
 def _assumed_work(news: News, field: Field, cane: Cane) -> Step | None:
@@ -142,6 +144,16 @@ def _estimate(news: News, field: Field, cane: Cane) -> Step | None:
     return Step(cane_after, cause or Cause("yield_history", news.file_of("yields")))
 
 
+def _seed_cane(news: News, field: Field, cane: Cane) -> Step | None:
+    if cane.seed_t == field.target.seed_t:
+        return None
+    reserved = field.target.seed_t > cane.seed_t
+    rows = (news.tonight if reserved else news.last).tables["seed_fields"].filter(field=field.name)
+    file, row = rows["file", "row"].row(-1)
+    cause = Cause("seed_cane" if reserved else "seed_cane_given_up", file)
+    return Step(cane._replace(seed_t=field.target.seed_t), cause, row if reserved else None)
+
+
 def _joined_the_plan(news: News, field: Field, cane: Cane) -> Step | None:
     if cane.in_plan or not field.target.in_plan:
         return None
@@ -156,6 +168,7 @@ CAUSES: tuple[Callable[[News, Field, Cane], Step | None], ...] = (
     _left_the_plan,
     _yield_factor,
     _estimate,
+    _seed_cane,
     _joined_the_plan,
 )
 

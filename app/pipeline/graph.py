@@ -8,6 +8,7 @@ from canefront.inputs.ingest import ingest
 from canefront.inputs.reconcile import reconcile
 from canefront.land import ripeness
 from canefront.land.grouping import assign_blocks
+from canefront.land.seed import reserve_seed
 from canefront.orders import places
 from canefront.parameters.cane_limits import read_limited_columns
 from canefront.parameters.detour import choose_detour
@@ -36,6 +37,7 @@ PYTHON_STEPS = (
     places.link_stop_places,
     places.link_order_places,
     places.link_order_blocks,
+    reserve_seed,
     ripeness.list_ripeners,
     ripeness.warn_of_unknown_ripeness,
     *weather.STEPS,

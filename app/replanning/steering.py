@@ -6,6 +6,7 @@ import polars as pl
 
 from canefront.adjustments import Adjustment, combine
 from canefront.context import Horizon, RunContext, StageResult
+from canefront.land.accepted import accepted_adjustments
 from canefront.land.hops import roads_of
 from canefront.land.leftovers import leftover_adjustments
 from canefront.land.open_fields import open_field_adjustments
@@ -49,6 +50,7 @@ def steer(
     fields = fields.filter(~pl.col("block").is_in([asked.block for asked in leftovers]))
     asked = [
         *leftovers,
+        *accepted_adjustments(context, bare),
         *over_age_adjustments(context),
         *lead_adjustments(context, bare),
         *open_field_adjustments(fields, bare, horizon.as_of),

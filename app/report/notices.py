@@ -25,6 +25,7 @@ def notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
         _missed_limits(tables, words),
         _sprays(tables, days, words),
         _to_sample(tables, words),
+        _seed(tables, words),
         _changes(tables, days, words),
         _later_stops(tables, days[-1], words),
         _standover(tables, words),
@@ -116,6 +117,19 @@ def _to_sample(tables: Tables, words: Words) -> Fold | None:
         return None
     headline, note = words("report.to_sample", count=rows.height), words("report.to_sample_note")
     return Fold("to_sample", "plain", headline, grid(rows, words), note=note)
+
+
+def _seed(tables: Tables, words: Words) -> Fold | None:
+    if (seed := filled(tables, "seed_fields")) is None:
+        return None
+    rows = (
+        seed.join(tables["fields"]["field", "farm_name"], on="field")
+        .group_by("date", pl.col("farm_name").alias("farm"), "field", "variety", "age_months")
+        .agg(pl.sum("tonnes", "area_ha"))
+        .sort("date", "field")
+    )
+    headline = words("report.seed", tonnes=seed["tonnes"].sum(), count=seed["field"].n_unique())
+    return Fold("seed", "plain", headline, grid(rows, words))
 
 
 def _changes(tables: Tables, days: list[date], words: Words) -> Fold:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from canefront.land import leftovers, open_fields, ripeness
+from canefront.land import accepted, leftovers, open_fields, ripeness
 from canefront.ledger.table import draw_up_ledger
 from canefront.sql.steps import Step, scripts, stage_step
 from canefront.tables import days, frames, reasons, rules, sugar, suppliers
@@ -24,6 +24,7 @@ PYTHON_STEPS: tuple[Step, ...] = (
     ripeness.warn_of_unripe_cane,
     open_fields.warn_of_open_fields,
     leftovers.name_leftovers,
+    accepted.warn_of_late_fields,
     draw_up_ledger,
 )
 

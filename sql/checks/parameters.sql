@@ -26,7 +26,8 @@ SELECT
     count(*) AS fields,
     coalesce(sum(area_ha), 0) AS area_ha,
     array_to_string(min(field, 3), ', ') AS examples,
-    CASE WHEN left_out IN ('seed cane', 'under replanting', 'not cane') THEN left_out END AS by_use,
+    CASE WHEN left_out IN ('seed cane', 'reserved for seed', 'under replanting', 'not cane')
+        THEN left_out END AS by_use,
     CASE WHEN by_use IS NULL THEN left_out END AS by_fault
 FROM derived.fields
 JOIN derived.left_out_rows cause USING (field, left_out)

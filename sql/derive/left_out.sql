@@ -1,13 +1,15 @@
 -- reads: derived.eligibility, derived.profiles, derived.register, derived.revised_estimates
--- reads: derived.spraying_rows, linked.window_places
+-- reads: derived.seed_fields, derived.spraying_rows, linked.window_places
 -- makes: derived.left_out_rows
 
 -- The input row that keeps each field out of the plan. It is the field's own row, unless a revised
--- estimate, a spraying or one of the mill's own windows decided.
+-- estimate, a reserve of seed, a spraying or one of the mill's own windows decided.
 CREATE OR REPLACE TABLE derived.left_out_rows AS
 WITH causes AS (
     SELECT field, 'estimated at no cane' AS left_out, 1 AS choice, file, "row"
     FROM derived.revised_estimates
+    UNION ALL
+    SELECT field, 'reserved for seed', 1, file, "row" FROM derived.seed_fields
     UNION ALL
     (
         SELECT DISTINCT ON (field) field, 'no open window this season', 1, file, "row"

@@ -1,4 +1,5 @@
--- reads: derived.last_harvests, linked.fields, linked.polygons, setup.cycles, setup.settings
+-- reads: derived.last_harvests, linked.fields, linked.polygons, linked.replanting, setup.cycles
+-- reads: setup.settings
 -- makes: derived.register
 
 -- One row for each field that either file knows. The field table wins over the polygons'
@@ -34,7 +35,13 @@ SELECT
     coalesce(f.land_use, p.land_use, 'mill') AS land_use,
     coalesce(f.planting_date, p.planting_date) AS planted,
     greatest(planted, coalesce(f.last_cut_date, p.last_cut_date), h.harvest_date) AS growing_since,
-    coalesce(f.due_for_replanting, p.due_for_replanting, false) AS replant,
+    coalesce(f.due_for_replanting, p.due_for_replanting, false) OR (
+        -- An accepted field is due until the register shows its new crop.
+        coalesce(planted < s.season_start, true) AND coalesce(f.field_id, p.field_id) IN (
+            SELECT field_id FROM linked.replanting, setup.settings
+            WHERE field_id IS NOT NULL AND planting_date >= season_start
+        )
+    ) AS replant,
     list_filter([
         CASE WHEN coalesce(f.fire_risk, p.fire_risk) THEN 'fire' END,
         CASE WHEN coalesce(f.flood_risk, p.flood_risk) THEN 'flood' END,

@@ -1,6 +1,6 @@
 -- reads: derived.days, derived.order_fields, derived.own_blocks, derived.register, derived.risks
 -- reads: derived.sprayed, derived.tonnes, linked.order_places, linked.window_places
--- reads: setup.calendar
+-- reads: derived.seed_fields, setup.calendar
 -- reads: setup.month_parts, setup.settings
 -- makes: derived.profiles, derived.profile_days, derived.eligibility, derived.profile_weeks
 
@@ -178,11 +178,13 @@ SELECT
         WHEN open.profile IS NULL AND NOT sprayed AND not_before > s.season_end
             THEN 'too young this season'
         WHEN open.profile IS NULL THEN 'no open window this season'
+        WHEN seed_t > t.estimate_t - 0.01 THEN 'reserved for seed'
     END AS left_out
 FROM derived.register r
 LEFT JOIN derived.tonnes t USING (field)
 JOIN derived.profiles p USING (field)
 LEFT JOIN (SELECT DISTINCT profile FROM derived.profile_days) open USING (profile)
+LEFT JOIN (SELECT field, sum(tonnes) AS seed_t FROM derived.seed_fields GROUP BY field) USING (field)
 CROSS JOIN setup.settings s;
 
 -- The weeks of the season in which a profile is mostly open, by which fields are grouped.

@@ -15,10 +15,11 @@ SELECT
     mode(owner_group ORDER BY field) AS owner_group,
     arg_max(contract, (estimate_t, field)) AS contract,
     count(*) AS fields,
-    coalesce(sum(estimate_t), 0) AS contracted_t,
+    coalesce(sum(estimate_t - coalesce(seed_t, 0)), 0) AS contracted_t,
     sum(cut_t + assumed_t) AS delivered_t,
     sum(planned_t) AS planned_t,
-    coalesce(sum(greatest(0, estimate_t - cut_t)) FILTER (status = 'left out'), 0) AS left_out_t,
+    coalesce(sum(greatest(0, estimate_t - seed_t - cut_t)) FILTER (status = 'left out'), 0)
+        AS left_out_t,
     left_out_t + coalesce(
         sum(tonnes - planned_t) FILTER (status IN ('standover', 'partly planned')), 0
     ) AS standing_t,

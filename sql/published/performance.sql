@@ -37,7 +37,14 @@ SELECT
     estimate_t / nullif(area_ha, 0) AS estimate_tch,
     cut_t / nullif(area_ha, 0) AS actual_tch,
     cut_t / nullif(estimate_t, 0) - 1 AS error_share
-FROM plan.field_state
+-- The part of a field that went for seed was not weighed.
+FROM (
+    SELECT * REPLACE (
+        area_ha * coalesce(1 - seed_t / nullif(estimate_t, 0), 1) AS area_ha,
+        estimate_t - seed_t AS estimate_t
+    )
+    FROM plan.field_state
+)
 WHERE finished AND cut_t > 0
 ORDER BY field;
 

@@ -6,9 +6,10 @@
 CREATE OR REPLACE TABLE plan.season_cuts AS
 SELECT
     'actual' AS kind, date, front, block, field, a.tonnes,
-    -- A finished field gives its whole area, whatever it yielded.
+    -- A finished field gives all its area but the seed's, whatever it yielded.
     coalesce(
-        f.area_ha * a.tonnes / if(f.finished, f.cut_t, greatest(f.cut_t, estimate_t)),
+        f.area_ha * coalesce(1 - seed_t / nullif(estimate_t, 0), 1) * a.tonnes
+            / if(f.finished, f.cut_t, greatest(f.cut_t, estimate_t - seed_t)),
         gone.cut_ha * a.tonnes / gone.cut_t
     ) AS area_ha,
     a.sugar_kg_per_t AS measured_kg_per_t,

@@ -20,8 +20,9 @@ LITERAL = re.compile(
     r"""|[\w-]+(?:[._/][\w-]+)+|(?:canefront|prefect deployment run) [a-z-]*"""
 )
 # Names, and words that Portuguese or Spanish spell as English does.
-IN_BOTH = """alqueires baiano base canefront compare complete csv dask datum ddd decimal gantt
-    goiano manual mineiro norte paulista prefect proxy real shapefile total use usual xlsx"""
+IN_BOTH = """alqueires baiano base brix canefront compare complete csv dask datum ddd decimal gantt
+    goiano manual mineiro norte paulista pol prefect proxy real reserve
+    shapefile total use usual xlsx"""
 SHARED = {
     "pt-BR": set(
         f"{IN_BOTH} chance hectare hectares item latitude longitude reais sites zero".split()

@@ -233,6 +233,23 @@ def lab_sends_samples(mill, rng):
         mill.inputs["samples"].append({"field": row["field"], "date": mill.day(-1), **reading})
 
 
+@news(0.3)
+def seed_is_reserved_or_given_up(mill, rng):
+    reserves = mill.inputs["seed_cane"]
+    if reserves and rng.random() < 0.4:
+        reserves.pop(0)
+        return
+    field = {"field": _standing_field(mill, rng)}
+    asked = rng.choice([field, field | {"area_ha": 6}, {"variety": "CTC4", "tonnes": 2500}])
+    reserves.append({"date": mill.day(rng.randint(2, 90)), **asked})
+
+
+@news(0.15)
+def field_is_accepted_for_replanting(mill, rng):
+    accepted = {"field": _standing_field(mill, rng), "variety": "CTC4"}
+    mill.inputs["replanting"].append(accepted | {"planting_date": mill.day(rng.randint(40, 200))})
+
+
 @news(0.15)
 def new_quota(mill, rng):
     if owner := rng.choice(mill.fields).get("owner"):

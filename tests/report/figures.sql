@@ -174,6 +174,8 @@ SELECT count(*) AS count, count_if(spray_date < today() + 7) AS soon, wd(today()
 FROM sprayings WHERE status = 'due';
 -- to_sample
 SELECT count_if(first_choice) AS count FROM fields_to_sample;
+-- seed
+SELECT sum(tonnes) AS tonnes, count(DISTINCT field) AS count FROM seed_fields;
 -- action.spray
 SELECT listed(list(field ORDER BY field)) AS fields
 FROM sprayings WHERE status = 'due' AND last_spray_date <= today();

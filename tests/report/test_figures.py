@@ -75,6 +75,7 @@ def a_worse_night(tables):
         tables, "limits", period=pl.when(pl.col("period").is_not_null()).then(pl.lit(str(day(1))))
     )
     changed(tables, "sprayings", last_spray_date=TODAY)
+    added(tables, "seed_fields", *({"field": "C1", "date": day(n), "tonnes": 300} for n in (8, 9)))
     changed(tables, "owners", contract=pl.lit(None, pl.String))
     changed(tables, "summary", rain_cost=5000.0, expected_cost=pl.col("expected_cost") + 5000)
     changed(tables, "summary", evenness_cost=1.0)
