@@ -15,6 +15,7 @@ from canefront.report.words import Words
 
 MOST_BYTES = 64_000
 TOKEN_HEADER = "x-desk-token"
+_FROM_PROXIES = ("forwarded", "x-forwarded-for", "x-real-ip")
 _OPEN = ("/assets/", "/sign-in")
 _FOR_CREWS = ("/crews", "/sign-out")
 _HEADERS = {
@@ -69,7 +70,9 @@ class Guard:
 
     def _refusal(self, request: Request) -> Response | None:
         headers, host = request.headers, request.headers.get("host", "").lower()
-        if not self.access.knows_host(host):
+        # A proxy makes the whole network look local, so it needs a password as the network does.
+        proxied = self.local_user and any(name in headers for name in _FROM_PROXIES)
+        if proxied or not self.access.knows_host(host):
             return self._refuse(421, "desk.refused.host")
         own = (f"http://{host}", f"https://{host}", self.access.public_origin)
         if "origin" in headers and headers["origin"].lower() not in own:

@@ -114,7 +114,7 @@ def menu(desk: TheDesk, request: Request, day: date | None = None) -> Response:
 
     def fits(name: str) -> bool:
         topic = TOPICS[name]
-        on_land = any(kind in topic.places for kind in land)
+        on_land = topic.box("place") and any(kind in topic.places for kind in land)
         on_front = "front" in about and (topic.box("front") and name != "fleet_changes.join")
         return bool(on_land or on_front or not about)
 

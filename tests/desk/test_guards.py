@@ -48,6 +48,7 @@ def test_on_loopback_it_needs_no_password_but_refuses_a_foreign_host(local, path
     assert client.get(path, headers={"host": "localhost:1"}).status_code == 200
     for host in ("other.example", "127.0.0.1.other.example", "[", ""):
         assert client.get(path, headers={"host": host}).status_code == 421
+    assert client.get(path, headers={"x-forwarded-for": "192.0.2.7"}).status_code == 421
 
 
 @pytest.mark.parametrize(

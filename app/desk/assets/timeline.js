@@ -26,6 +26,7 @@ async function showTimeline() {
     ...bar, content: "", className: bar.moved ? "moved" : "", style: `--front: ${colours[bar.group]}`,
   })));
   gantt.chart.setSelection(chosen);
+  tellOf(gantt.chart.getSelection()[0]);
   if (focused) focusBar(focused);
 }
 
@@ -64,7 +65,7 @@ function startChart(plan) {
 }
 
 function tellOf(id) {
-  one("#chosen").textContent = id ? gantt.bars.get(id).about : "";
+  one("#chosen").textContent = (id && gantt.bars.get(id)?.about) || "";
 }
 
 function focusBar(id) {
