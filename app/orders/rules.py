@@ -17,6 +17,9 @@ from canefront.settings.project import Settings
 DUE_RANK, PIN_RANK, URGENT_RANK, FIRE_RANK = range(-1, 3)
 # Whatever the scale of a mill's prices, a tonne this many days late costs as much as lost crush.
 DAYS_WORTH_LOST_CRUSH = 3
+# Beside other orders with dates, a day's delay of urgent cane costs this many times theirs, and
+# its price grows for this many times as long. Otherwise a fire that is late anyway would give way.
+URGENT_TIMES = 3
 
 
 class OrderBook:
@@ -46,10 +49,18 @@ class OrderBook:
                 timed[target.block].append(order)
         return dict(timed)
 
-    def delay_prices(self, periods: Sequence[Period], due: date) -> dict[str, float]:
+    @cached_property
+    def urgency(self) -> int:
+        """The factor on the prices of cane that cannot wait."""
+        rivals = (o for o in self.orders if o.pending and (o.timed or o.queued) and not o.urgent)
+        return URGENT_TIMES if any(rivals) else 1
+
+    def delay_prices(
+        self, periods: Sequence[Period], due: date, times: int = 1
+    ) -> dict[str, float]:
         late_days = {period.id: (days_of(period)[0] - due).days for period in periods}
         return {
-            name: self.delay_per_t_day * min(days, LONGEST_DELAY_DAYS)
+            name: times * self.delay_per_t_day * min(days, times * LONGEST_DELAY_DAYS)
             for name, days in late_days.items()
             if days > 0
         }
@@ -86,11 +97,12 @@ def cut_as_ordered(order: Order, book: OrderBook) -> Iterator[Adjustment]:
     holds = tuple(period.id for period in periods if not order.has_expired(period))
     # Cane that is only kept for a front until some day is free to stand over after that day.
     is_owed = order.timed or len(holds) == len(periods)
+    times = book.urgency if order.urgent else 1
     for target in order.pending:
         yield Adjustment(
             source=order.source,
             block=target.block,
-            standover_per_t=book.delay_per_t_day * STANDOVER_DAYS * is_owed,
+            standover_per_t=times**2 * book.delay_per_t_day * STANDOVER_DAYS * is_owed,
             barred=dict.fromkeys(book.other_fronts(order.front), holds),
         )
         if not order.timed:
@@ -105,7 +117,7 @@ def cut_as_ordered(order: Order, book: OrderBook) -> Iterator[Adjustment]:
             block=target.block,
             rank=URGENT_RANK if order.urgent else PIN_RANK if order.start else DUE_RANK,
             window=tuple(period.id for period in opened),
-            price_per_t=book.delay_prices(opened, due),
+            price_per_t=book.delay_prices(opened, due, times),
             # Every day's delay has a price, which would otherwise draw in all the fronts.
             max_fronts=None if order.end and not order.urgent else 1,
         )

@@ -39,17 +39,20 @@ def raised_prices(
         # Where two orders want the same hours, the stronger one gets them.
         weight = per_t * (1 + 3 * (len(ranked) - 1 - place) / len(ranked))
         deadline = order.deadline_time or datetime.max
+        # Urgent cane pays the weight for each day, so that it still hurries once it is late.
+        day_per_t = min(asked.price_per_t.values(), default=0) if order.urgent else 0
+        growth = 1 + (weight / day_per_t if day_per_t else 0)
         if asked.price_per_t or asked.standover_per_t:
             yield Adjustment(
                 source=asked.source,
                 block=asked.block,
                 insists=True,
                 price_per_t={
-                    name: price + weight * (1 + (ends[name] > deadline))
+                    name: price * growth + weight * (1 + (ends[name] > deadline))
                     for name, price in asked.price_per_t.items()
                 },
                 standover_per_t=asked.standover_per_t
-                and asked.standover_per_t + STANDOVER_TIMES * weight,
+                and asked.standover_per_t * growth + STANDOVER_TIMES * weight,
             )
 
 

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from nights import day, plan_night
+from nights import block_of, day, plan_night
 from ordered_plan import QUICK, plan_tables
 from small_mill import add_input, field_rows, write_small_mill
 
@@ -96,3 +96,15 @@ def test_each_failure_names_its_rule_or_the_other_order(tmp_path):
         (5, "order", plan.order_results["order_id"][2]),
         (6, "limit", None),
     ]
+
+
+def test_a_fire_that_is_late_anyway_does_not_give_way_to_a_pin(tmp_path):
+    project = write_small_mill(tmp_path)
+    rain = {"start": day(1), "end": day(5)}
+    add_input(project, "stops", [rain | {"kind": "rain"}])
+    fire = {"kind": "burnt", "field": "B5", "burnt_at": f"{day(0)} 00:00", "deadline_h": 24}
+    add_input(project, "orders", [rain | {"kind": "pin", "farm": "A"}, fire])
+    night = plan_night(project, 0)
+    burnt = block_of(night.prepared, "B5").id
+    by_day_ten = sum(t for (_, _, block), t in night.days(0, 10).items() if block == burnt)
+    assert by_day_ten == pytest.approx(2000, abs=1)
