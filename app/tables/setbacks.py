@@ -67,7 +67,7 @@ SELECT
     day, period, sum(hours) / sum(sum(hours)) OVER (PARTITION BY period) AS share,
     share * any_value(usual_share)
 FROM derived.period_spells
-WHERE hours > 0
+WHERE hours > 0 AND period IS NOT NULL
 GROUP BY day, period
 ORDER BY day, period
 """

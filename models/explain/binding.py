@@ -146,7 +146,10 @@ class _Inquiry:
             helped = unsolved & (self.share(everything) > 0)
             for rows, causes in self._fewest(helped, everything):
                 for n in np.flatnonzero(rows) if len(causes) <= MOST_CAUSES else ():
-                    found[n] = causes
+                    # Undoing any news makes a little room, so news does not share the blame with a
+                    # limit that alone keeps other cane standing.
+                    capped = any(one in limits and (one,) in found for one in causes)
+                    found[n] = tuple(x for x in causes if not (capped and x in self.setbacks))
         return [causes or (NONE,) for causes in found]
 
     def _fewest(

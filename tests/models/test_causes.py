@@ -49,6 +49,18 @@ def test_two_limits_that_only_help_together_are_both_named():
     assert row.reason == "the fronts cannot cut any more, and the trucks cannot haul any more"
 
 
+def test_news_does_not_share_the_blame_with_a_quota_that_is_reached():
+    """The front is full in the only period of B, where an outage took half of its machines."""
+    spans = [{"first": "P1", "last": "P2", "max": 4000}]
+    quota = {"name": "quota", "per_t": {"A": 1, "B": 1}, "spans": spans}
+    outage = Setback(kind="outage", words="", code="front hours", front_share={("F", "P2"): 0.5})
+    changes = {"blocks.1.preference": {"P2": 5}, "fronts.0.availability": {"P2": 0.5}}
+    mill = two_blocks(changes | {"demand": [], "limits": [quota]})
+    lots = [Lot("F", "P1", 1, "A", 1200), Lot("F", "P2", 2, "B", 2800)]
+    rows = bottlenecks(Work(mill, lots), [outage])
+    assert [row.causes for row in rows] == [(Cause("limit", "quota"),)] * 2
+
+
 def test_a_short_outage_is_not_blamed_for_much_standover():
     outage = Setback(kind="outage", words="", code="front hours", front_share={("F", "P1"): 0.05})
     changes = {"demand": [], "blocks.0.tonnes": 15_000, "blocks.1.tonnes": 0}

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from nights import day, plan_night
 from rainy_mill import rainy_mill
-from small_mill import add_input, field_rows
+from small_mill import add_input, field_rows, write_small_mill
 
 from canefront.adjustments import Source
 from canefront.messages import from_json, translate
@@ -44,6 +44,15 @@ def storm(tmp_path_factory):
     )
     night = plan_night(folder, 0, calm, overrides=overrides)
     return SimpleNamespace(calm=calm, night=night, tables=tables_of(night))
+
+
+def test_a_fleet_change_that_began_before_tonight_leaves_the_reasons_whole(tmp_path):
+    folder = write_small_mill(tmp_path)
+    away = {"kind": "leave", "front": "F2", "start": day(0), "end": day(3)}
+    add_input(folder, "fleet_changes", [away])
+    tables = tables_of(plan_night(folder, 2, overrides={"solver.iterations": 2_000}))
+    assert tables.validation.filter(check="no reasons").is_empty()
+    assert tables.visits["why"].null_count() == 0
 
 
 @pytest.mark.parametrize(
