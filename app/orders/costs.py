@@ -19,7 +19,7 @@ from canefront.models.bounds.pools import Pools
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.instance import PRICED_MODELS, Instance, Model
 from canefront.models.plan import Lot
-from canefront.models.problem import build, value_forgone
+from canefront.models.problem import Problem, build, value_forgone
 from canefront.models.sizing import to_routes
 from canefront.models.solve import default_time_limit_s
 from canefront.orders.orders import Order
@@ -79,14 +79,14 @@ class _Estimator:
         self.paid_per_t = paid_per_t(bare, self.model)
         self.problem = build(combine(bare, self.asked), self.model)
         # One LP serves every order, since solving it afresh takes seconds for a real mill.
-        self.program = TimingProgram(self.problem, Pools(self.problem, by_bans=True))
-        self.program.suggest(
+        self.planned = [
             (f, t, visit.pile)
             for f, route in enumerate(to_routes(self.problem, lots))
             for visit in route
             for t in visit.tonnes
-        )
-        self.with_all = self._paid()
+        ]
+        self.program = self._program(self.problem)
+        self.with_all = self._paid(self.program)
         self.rows = {block.id: row for row, block in enumerate(bare.blocks)}
         self.routes = [self._route(f, lots) for f in range(len(bare.fronts))]
 
@@ -94,12 +94,23 @@ class _Estimator:
         if self.give_up():
             raise _UnsolvedError
         others: list[Adjustment] = [a for a in self.asked if a.source.order_id != order.id]
-        self.program.change_to(build(combine(self.bare, others), self.model))
-        return round(max(0.0, self.with_all - self._paid() + self._detours(order)), 2)
+        without = build(combine(self.bare, others), self.model)
+        if len(without.resources) == len(self.problem.resources):
+            program = self.program
+            program.change_to(without)
+        else:
+            # An order that asks for tonnes brings rows of its own to the LP.
+            program = self._program(without)
+        return round(max(0.0, self.with_all - self._paid(program) + self._detours(order)), 2)
 
-    def _paid(self) -> float:
+    def _program(self, problem: Problem) -> TimingProgram:
+        program = TimingProgram(problem, Pools(problem, by_bans=True))
+        program.suggest(self.planned)
+        return program
+
+    def _paid(self, program: TimingProgram) -> float:
         """The money that the LP's plan pays, less what it would pay for leaving all standing."""
-        program, problem = self.program, self.problem
+        problem = program.problem
         _, tonnes = program.solve(self.give_up)
         if not program.is_solved:
             raise _UnsolvedError

@@ -28,3 +28,13 @@ def test_the_estimate_is_near_what_planning_without_the_order_saves(tmp_path):
     costs = [r.estimated_cost for r in estimate_costs(night.prepared, night.lots).order_results]
     assert paid(night) - paid(without) > 10_000
     assert costs == [pytest.approx(paid(night) - paid(without), rel=0.15), 0]
+
+
+def test_a_row_of_the_planners_own_has_an_estimate_and_so_have_the_other_orders(tmp_path):
+    project = write_small_mill(tmp_path)
+    row = {"kind": "cut", "front": "F1", "field": "C1", "start": day(2), "end": day(4)}
+    add_input(project, "orders", [row, {"kind": "forbid", "field": "A1"}])
+    night = plan_night(project, 0, overrides={"solver.iterations": 2_000})
+    own, ban = estimate_costs(night.prepared, night.lots).order_results
+    assert own.estimated_cost >= 0
+    assert ban.estimated_cost > 0
