@@ -13,6 +13,8 @@ from canefront.studies.jobs import Job, SolveAll, Study
 
 PlayAll = Callable[[Sequence[Callable[[], list[Played]]]], list[list[Played]]]
 YEARS_PER_TASK = 10
+# A season that ends with no more than this standing has only remnants left.
+CRUMBS_T = 100.0
 
 
 def simulate(job: Job, solve_all: SolveAll, play_all: PlayAll) -> Study:
@@ -50,6 +52,8 @@ def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
     on_time = sum(season.on_time for season in played)
     figures = {"on_time": on_time, "count": len(played), "share": on_time / len(played)}
     yield Message("studies.on_time", end=end, **figures)
+    if (left_t := max((s.standover_t for s in played if s.on_time), default=0)) > CRUMBS_T:
+        yield Message("studies.out_of_reach", tonnes=left_t)
     for name in ("final_t", "final_sugar_t", "crush_t", "lost_crush_t", "standover_t"):
         tonnes = _spread([getattr(season, name) for season in played])
         yield Message("studies.tonnes_spread", name=Message(f"studies.measure.{name}"), **tonnes)
@@ -59,4 +63,5 @@ def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
     yield Message(
         "studies.finish_spread", **{k: beyond if d == date.max else d for k, d in dates.items()}
     )
+    yield Message("studies.flat_out")
     yield Message("studies.rests_on_drying")
