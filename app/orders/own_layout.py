@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -58,13 +58,14 @@ class Ground:
 
 def lay_rows(ground: Ground, rows: Sequence[OwnRow], with_moves: bool = True) -> list[Laid]:
     """Each front cuts burnt cane first, and then its rows in order, none before its start."""
-    walk = _Walk(ground, with_moves)
+    walk = _Walk(ground, with_moves, {row.order.block for row in rows if row.left_t != 0})
     return [walk.lay(row) for row in rows]
 
 
 class _Walk:
-    def __init__(self, ground: Ground, with_moves: bool) -> None:
-        self.ground, self.with_moves = ground, with_moves
+    def __init__(self, ground: Ground, with_moves: bool, named: Set[str | None]) -> None:
+        """`named` has the blocks that rows ask for by name."""
+        self.ground, self.with_moves, self.named = ground, with_moves, named
         self.problem, self.instance = ground.problem, ground.problem.instance
         self.periods = self.instance.periods
         self.fronts = {front.id: front for front in self.instance.fronts}
@@ -150,10 +151,10 @@ class _Walk:
         numbers, hours = self.problem.pile_number, self.hours[front.id]
         piles = {b: numbers[b, front.mode] for b in row.blocks if (b, front.mode) in numbers}
         piles_t, at = {}, hours.block
+        ranks = {name: self._rank(row, pile, turns) for name, pile in piles.items()}
         while piles:
-            # The block that the row names comes before the parts that were split from it.
             km = self.problem.trip_km[at, self.problem.block]
-            block = min(piles, key=lambda name: (name != row.order.block, km[piles[name]]))
+            block = min(piles, key=lambda name: (ranks[name], km[piles[name]]))
             pile = piles.pop(block)
             bans = [self._ban(front.id, block, self.periods[t]) for t in turns]
             if bans and bans[0] and all(bans):
@@ -164,6 +165,21 @@ class _Walk:
                 piles_t[pile] -= meanwhile_t * (meanwhile_t < piles_t[pile] - NEGLIGIBLE_T)
             at = self.problem.block.item(pile)
         return piles_t
+
+    def _rank(self, row: OwnRow, pile: int, turns: list[int]) -> tuple[bool, ...]:
+        """Sorts first the block that the row names or has begun, then cane that is fit to cut.
+
+        Cane that is under age, that another row names, or that is outside its window comes later.
+        """
+        block = self.problem.piles[pile][0]
+        period = self.periods[turns[0] if turns else 0]
+        young = any(
+            target.block == block.id and period.days[0] < (target.not_before or date.min)
+            for target in row.order.targets
+        )
+        unripe = period.id not in block.preference
+        at_work = row.begun and self.fronts[row.front].start == block.id
+        return block.id != row.order.block, not at_work, young, block.id in self.named, unripe
 
     def _cut_meanwhile_t(self, block: str, start: date) -> float:
         """A front that is at the block now goes on cutting it until the row starts."""

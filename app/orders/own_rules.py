@@ -160,6 +160,8 @@ class _Book:
         last_day = row.last_day or self.periods[-1].days[1]
         room_t = sum(lot.tonnes for lot in laid.lots if self._day(lot) <= last_day)
         if room_t < min(row.left_t, laid.standing_t) - self.crumb_t:
+            if room_t < 1:
+                return Message("own_rows.cannot", front=row.front, day=row.start, why=laid.why)
             about = {"front": row.front, "tonnes": row.left_t, "day": last_day, "why": laid.why}
             return Message("own_rows.at_most", room=int(room_t), **about)
         return None

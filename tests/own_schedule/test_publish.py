@@ -142,6 +142,13 @@ def test_each_row_that_breaks_physics_is_named_with_a_remedy_and_nothing_is_stor
         "row 2 of orders.csv": {"block": "A", "start": day(20), "end": day(20)},
         "no front F9": {"front": "F9", "block": "A", "start": day(2)},
         "no such block": {"block": "Z", "start": day(40)},
+        "F2 can cut nothing": {
+            "front": "F2",
+            "block": "A",
+            "start": day(12),
+            "end": day(12),
+            "tonnes": 300,
+        },
         "has passed": {"block": "A", "start": day(0), "end": day(0)},
     }
     write_csv(mill.parent / "own.csv", [{"front": "F1"} | row for row in rows.values()])
@@ -180,3 +187,16 @@ def test_the_hours_since_the_live_plan_began_are_not_put_down_to_the_rows(mill):
     assert price.brought_up_to_date
     assert price.live["harvested_t"] < live(mill, "summary")["harvested_t"].item() - 400
     assert price.new["harvested_t"] == approx(price.live["harvested_t"], abs=100)
+
+
+@pytest.mark.parametrize("ripe", ["A1", "A8"])
+def test_a_row_for_a_farm_takes_its_ripe_cane_before_nearer_cane_that_is_not(tmp_path, ripe):
+    fields = [row | {"block": row["field"]} for row in field_rows()]
+    folder = write_small_mill(tmp_path, fields)
+    late = [row["field"] for row in fields if row["farm"] == "A" and row["field"] != ripe]
+    window = {"start": day(28), "end": day(55), "score": 10}
+    add_input(folder, "windows", [{"block": block} | window for block in late])
+    row = {"kind": "cut", "front": "F1", "farm": "A", "start": day(1), "tonnes": 400}
+    add_input(folder, "orders", [row])
+    [order] = prepare(folder, as_of=day(0)).orders
+    assert {lot.block for lot in order.placing.lots} == {ripe}
