@@ -147,7 +147,9 @@ def _fit(grid: Grid, known: Headers) -> float:
     if table is WINDOWS and _tells_of_harvests(grid):
         return 0
     file_name = _FILE_NAMES.get(table.name)
-    if file_name and not re.search(file_name, unaccented(Path(grid.file).name), re.IGNORECASE):
+    if file_name and not re.search(
+        file_name, unaccented(Path(grid.file or "").name), re.IGNORECASE
+    ):
         return 0
     # A field's id may go by any header, and is then found by its values.
     required = [c.name for c in table.columns if c.required and c.name != "field"]
