@@ -109,6 +109,22 @@ def take_out_the_scores(part, then):
     part["preference"] = dict.fromkeys(part["preference"], 5.0)
 
 
+def take_out_the_leads(now, then, ripeness):
+    """The sugar of loads now moves a block's worth, by no more than the price of its lead."""
+    leads = dict(ripeness.group_by("block").agg(pl.col("lead_kg_per_t").abs().max()).iter_rows())
+    earlier = {block["id"]: block for block in then["blocks"]}
+    for block in (block for block in now["blocks"] if block["id"] in leads):
+        most, old = 1.2 * leads[block["id"]] + 0.002, earlier[block["id"]]
+        for key in ("value_per_t", "surcharge_per_t"):
+            new_by_period, old_by_period = block.get(key) or {}, old.get(key) or {}
+            for period in {*new_by_period, *old_by_period} if key in old else ():
+                assert abs(new_by_period.get(period, 0) - old_by_period.get(period, 0)) <= most
+            block[key] = old_by_period
+        for key in old.keys() & {"standover_value_per_t", "standover_surcharge_per_t"}:
+            assert block.get(key, 0) == pytest.approx(old[key], abs=most)
+            block[key] = old[key]
+
+
 def assert_same_blocks_and_rules(night, part_cut=()):
     assert_frame_equal(*(fields[CANE] for fields in both(night, "fields")))
     then, now = (read_json(folder / "instance.json") for folder in (night.then, night.now))
@@ -116,6 +132,7 @@ def assert_same_blocks_and_rules(night, part_cut=()):
         if block["id"] in part_cut:
             take_out_the_wait(block)
             take_out_the_scores(block, then)
+    take_out_the_leads(now, then, pl.read_parquet(night.now / "ripeness.parquet"))
     if any(block.get("workable") for block in then["blocks"]):
         # That release gave the ordered days a share of the usual rain, which later days now bear.
         ordered = {period["id"] for period in now["periods"][:7]}
