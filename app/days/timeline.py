@@ -186,7 +186,9 @@ class _Timeline:
         """When the first task's trip must leave, for all to be done before the next trip."""
         tick = self.hours.end if leaves is None else leaves
         for task in reversed(tasks):
-            tick, owed = min(tick, task.share.shift.end), task.work
+            # A move that ends a day may run past midnight, if the next day's cane leaves the time.
+            overrun = task.hop_ticks - 1 if not task.work and task is not tasks[-1] else 0
+            tick, owed = min(tick, task.share.shift.end + max(0, overrun)), task.work
             strength = self.hours.strength(front, self._block(task))
             while owed > 0 and tick > 0:
                 tick -= 1
