@@ -9,6 +9,7 @@ from canefront.errors import Finding
 from canefront.messages import Message
 from canefront.models.instance import Block, Front, Period
 from canefront.models.plan import Lot
+from canefront.orders.lists import readings
 from canefront.replanning.timing import clock, days_of
 
 Status = Literal["pending", "met", "unmet", "past"]
@@ -158,13 +159,27 @@ class Order:
         return self.urgent or days_of(period)[0] >= (target.not_before or date.min)
 
     def title(self, block: str | None = None) -> Message:
-        """Names the order in a sentence, by one of its blocks or else by all that it names."""
+        """Names the order in a sentence, by what the row names and by one of its blocks."""
         name = block or self.named or Message("orders.its_block")
+        if not (self.field or self.block) and (self.farm or self.zone or self.owner):
+            name = self._area_words(block)
         if self.field and len(self.targets) == 1:
             name = self.field
         if self.tonnes == 0:
             return Message("orders.cut_nothing", name=name, front=self.front)
         return Message(f"orders.kind.{self.kind}", name=name, front=self.front)
+
+    def _area_words(self, block: str | None) -> str:
+        """The farm, zone or owner as the planner typed it, since a block's id tells them little."""
+        name = self.named
+        # A name that matched no land stands in the place of a block.
+        if block and any(block in names for names in readings(name)):
+            name, block = block, None
+        if self.zone and not self.farm and not name.lower().startswith("zon"):
+            name = Message("orders.zone", name=name, count=len(readings(name)[0]))
+        elif not (self.farm or self.zone):
+            name = Message("orders.owner", name=name)
+        return Message("orders.at_block", name=name, block=block) if block else name
 
     def in_the_way(self) -> Message:
         """The reason that another order is given when this one wins over it."""

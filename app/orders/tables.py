@@ -109,7 +109,8 @@ def _farms(prepared: Prepared) -> dict[str, tuple[str, str]]:
 
 
 def _title(order: Order, target: TargetResult, farms: dict[str, tuple[str, str]]) -> Message:
-    if target.block not in farms:
+    # An order for one farm names that farm already.
+    if target.block not in farms or order.named in farms[target.block]:
         return order.title(target.block)
     return order.title(Message("orders.on_farm", block=target.block, farm=farms[target.block][1]))
 
