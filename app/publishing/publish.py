@@ -12,6 +12,7 @@ from canefront.parameters.horizon import mill_today
 from canefront.prepared import Prepared
 from canefront.publishing.approval import how_to_approve
 from canefront.publishing.attempt import Reporter
+from canefront.publishing.urgency import warnings_by_urgency
 from canefront.runs import StorageError
 from canefront.runs.faults import rename
 from canefront.runs.history import mark_replay, runs_to_spare, write_runs_table
@@ -108,7 +109,7 @@ def announce(outputs: Outputs, reporter: Reporter, waits: bool = False) -> None:
         standover_t=summary["standover_t"],
         report=str(folder / "report.html"),
     )
-    warnings = [f.text(reporter.language) for f in outputs.findings if f.severity == "warning"]
+    warnings = [f.text(reporter.language) for f in warnings_by_urgency(outputs.findings)]
     if waits:
         reporter.end("waiting", 0, how_to_approve(reporter.project, folder), figures, *warnings)
     else:
