@@ -6,6 +6,7 @@ import pytest
 from experiments import solved, troubled_mill
 from instances import two_blocks
 
+from canefront.messages import translate
 from canefront.models.checker import Tally
 from canefront.models.explain.causes import Setback
 from canefront.models.explain.why import why_then
@@ -156,3 +157,10 @@ def test_what_each_reason_states_holds_in_the_plans_of_random_mills():
             assert holds(why, tally, max(own, key=lambda lot: lot.tonnes)), (seed, visit, why)
             claims.add(claim(why))
     assert claims >= {"best_time", "mill", "trucks", "rain"}
+
+
+def test_a_date_that_is_kept_is_put_down_to_the_previous_plan_and_not_to_the_crews():
+    front = two_blocks().fronts[0].id
+    kept = [{"front": front, "period": "P1", "block": "A", "tonnes": 4000}]
+    why = reasons({"commitments": kept, "periods.0.change_per_t": 50})["A"]
+    assert translate(why, "en").startswith("The previous plan had this date")
