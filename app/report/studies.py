@@ -70,7 +70,7 @@ def _remarks(words: Words, **flags: pl.Expr) -> pl.Expr:
 
 
 def _seasons(table: pl.DataFrame, words: Words) -> tuple[str, Grid]:
-    low, middle, high = (table["crush_t"].quantile(share, "linear") for share in (0.1, 0.5, 0.9))
+    low, middle, high = (table["crush_t"].quantile(share, "linear") for share in (0, 0.5, 1))
     finding = words(
         "report.seasons_finding",
         on_time=table["on_time"].sum(),

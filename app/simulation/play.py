@@ -37,11 +37,16 @@ class Played:
 
 
 def play(
-    instance: Instance, lots: tuple[Lot, ...], model: Model, seasons: Seasons, years: range
+    instance: Instance,
+    lots: tuple[Lot, ...],
+    model: Model,
+    seasons: Seasons,
+    years: range,
+    paced: bool = False,
 ) -> list[Played]:
-    """`years` are places in the list of the seasons' years."""
+    """`years` are places in the list of the seasons' years. Unless `paced`, fronts cut flat out."""
     mill = Mill(instance, seasons, model)
-    return [_season(mill, lots, year) for year in years]
+    return [_season(mill, lots, year, paced) for year in years]
 
 
 def cost_of(days: list[Day], instance: Instance) -> float:
@@ -60,14 +65,16 @@ def standover_cost(mill: Mill, standing_t: Floats) -> float:
     return float(standing_t @ (mill.standover_price + mill.standing_loss_per_t))
 
 
-def _season(mill: Mill, lots: tuple[Lot, ...], year: int) -> Played:
+def _season(mill: Mill, lots: tuple[Lot, ...], year: int, paced: bool) -> Played:
     world, seasons = World(mill, year), mill.seasons
     world.follow(lots, mill.instance)
     cane_t = world.standing_t.copy()
+    if paced:
+        world.keep_pace(lots)
     days = []
     while world.today < seasons.days and world.left_t():
         days.append(world.work())
-    standing_t = world.standing_t.copy()
+    standing_t = world.standing_t + world.held_t
     while world.today < len(seasons.spells) and world.left_t():
         world.work()
     finished = not world.left_t()

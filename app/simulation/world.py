@@ -1,5 +1,5 @@
 """A season played day by day. Fronts follow their order of blocks, as fast as the ground, the
-trucks and the mill allow."""
+trucks and the mill allow, or at the pace of their plan."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -9,10 +9,11 @@ import numpy as np
 
 from canefront.models.arrays import Flags
 from canefront.models.instance import Instance
-from canefront.models.plan import Plan
+from canefront.models.plan import Lot, Plan
 from canefront.models.tonnes import ROUNDING_T
 from canefront.replanning.visits import Visit
 from canefront.simulation.mill import Mill
+from canefront.simulation.pace import pace_of
 from canefront.simulation.seasons import Spell
 
 # Ground with less of the day than this is shut, for the choice of where to be.
@@ -31,6 +32,8 @@ class Crew:
     refuge: Visit | None = None
     # Its hours in hand for this spell. A move that outlasts the spell leaves a debt.
     hours: float = 0.0
+    # All that it has cut since the first day.
+    cut_t: float = 0.0
 
 
 @dataclass
@@ -75,6 +78,10 @@ class World:
         self._machines = np.zeros(len(self.fronts))
         self._ahead = np.logical_or.accumulate(mill.open[::-1])[::-1]
         self._until = self._ahead
+        # By pile: cane that stands, but is kept from the fronts and is not in `standing_t`.
+        self.held_t = np.zeros(len(mill.column))
+        # By day and front: the tonnes that are due by then. With no pace to keep, all are.
+        self._due_t = np.full((len(mill.seasons.spells), len(self.fronts)), np.inf)
 
     def follow(self, lots: Plan, planned_on: Instance) -> None:
         """A visit takes its share of the block, whatever the block turns out to hold."""
@@ -96,6 +103,11 @@ class World:
                 if self.mill.seasons.cut_overdue:
                     self.may_cut[:, pile] |= ~self._ahead[:, pile]
         self._until = np.logical_or.accumulate(self.may_cut[::-1])[::-1]
+
+    def keep_pace(self, lots: tuple[Lot, ...]) -> None:
+        """Fronts then catch up with this plan, and pass it only to feed the mill its minimum."""
+        self._due_t, self.held_t = pace_of(self.mill, lots, self.standing_t, self.workable)
+        self.standing_t -= self.held_t
 
     def left_t(self) -> float:
         """Cane that some front may still cut."""
@@ -151,7 +163,15 @@ class World:
             # All are slowed alike, and then make up for those that moved or ran out of cane.
             for idle_h in ((1 - pace) * hours, 0):
                 for crew, _ in sent:
-                    self._cut(crew, day, idle_h)
+                    self._cut(crew, day, idle_h, self._behind_t(crew))
+            # Those with hours in hand make up for a front that is behind, and for a short mill.
+            for crew in sorted((crew for crew, _ in sent), key=self._behind_t, reverse=True):
+                behind_t = sum(map(self._behind_t, self.crews))
+                if np.isfinite(behind_t):
+                    self._cut(crew, day, 0, max(behind_t, mill.seasons.min_t[today] - day.crush_t))
+
+    def _behind_t(self, crew: Crew) -> float:
+        return self._due_t[self.today, crew.index] - crew.cut_t
 
     def _tph(self, crew: Crew, pile: int) -> float:
         """For each hour of the spell, wet or dry."""
@@ -162,8 +182,9 @@ class World:
         machines = self._machines[crew.index] * self.fronts[crew.index].hours_per_day / 24
         return self.problem.harvest_tph[pile] * machines
 
-    def _cut(self, crew: Crew, day: Day, idle_h: float) -> None:
-        while crew.hours > idle_h and (visit := self._next(crew)):
+    def _cut(self, crew: Crew, day: Day, idle_h: float, most_t: float) -> None:
+        until_t = crew.cut_t + most_t
+        while crew.hours > idle_h and crew.cut_t < until_t and (visit := self._next(crew)):
             pile = self._pile(crew, visit)
             tph = self._tph(crew, pile)
             room_t = min(day.room_t, day.truck_h * self.mill.transport_tph[pile])
@@ -171,11 +192,13 @@ class World:
                 return
             self._move(crew, int(self.problem.block[pile]), day)
             tonnes = min(visit.tonnes, self.standing_t[pile], room_t, (crew.hours - idle_h) * tph)
+            tonnes = min(tonnes, max(REMNANT_T, until_t - crew.cut_t))
             if tonnes < ROUNDING_T:
                 return
             if self.standing_t[pile] - tonnes <= REMNANT_T:
                 tonnes = self.standing_t[pile]
             visit.tonnes -= tonnes
+            crew.cut_t += tonnes
             self.standing_t[pile] -= tonnes
             crew.hours = max(0, crew.hours - tonnes / tph)
             day.cut_t[crew.index, pile] += tonnes

@@ -139,7 +139,9 @@ def run(job: Job) -> Outcome:
 
 
 def _simulated(job: Job, seasons: Seasons, planned: Outcome) -> Outcome:
-    played = play(job.instance, planned.lots, job.model, seasons, range(len(seasons.years)))
+    played = play(
+        job.instance, planned.lots, job.model, seasons, range(len(seasons.years)), paced=True
+    )
 
     def mean(name: str) -> float:
         return fmean(getattr(season, name) for season in played)

@@ -7,6 +7,7 @@ from functools import partial
 
 from canefront.columns.studies import SEASONS
 from canefront.messages import Message
+from canefront.models.instance import Instance
 from canefront.simulation.play import Played, play
 from canefront.simulation.seasons import OVERRUN_DAYS, Seasons
 from canefront.studies.jobs import Job, SolveAll, Study
@@ -29,7 +30,15 @@ def play_start(job: Job, play_all: PlayAll) -> Study:
     assert seasons
     years = range(len(seasons.years))
     plays = [
-        partial(play, job.instance, job.start, job.model, seasons, years[n : n + YEARS_PER_TASK])
+        partial(
+            play,
+            job.instance,
+            job.start,
+            job.model,
+            seasons,
+            years[n : n + YEARS_PER_TASK],
+            paced=True,
+        )
         for n in years[::YEARS_PER_TASK]
     ]
     played = [season for part in play_all(plays) for season in part]
@@ -38,7 +47,7 @@ def play_start(job: Job, play_all: PlayAll) -> Study:
         | {"margin": season.best_value - season.total_cost if job.model == "value" else None}
         for season in played
     ]
-    return Study(SEASONS, rows, list(_advice(played, seasons)))
+    return Study(SEASONS, rows, list(_advice(played, seasons, job.instance)))
 
 
 def _spread(values: list[float]) -> dict[str, float]:
@@ -47,7 +56,13 @@ def _spread(values: list[float]) -> dict[str, float]:
     return {"low": ranked[tenth], "middle": ranked[len(ranked) // 2], "high": ranked[-1 - tenth]}
 
 
-def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
+def _range_words(years: int) -> Message:
+    if tenth := years // 10:
+        return Message("studies.range.middle", kept=years - 2 * tenth, years=years)
+    return Message("studies.range.all", count=years)
+
+
+def _advice(played: list[Played], seasons: Seasons, instance: Instance) -> Iterator[str]:
     end = seasons.first_day + timedelta(seasons.days - 1)
     on_time = sum(season.on_time for season in played)
     figures = {"on_time": on_time, "count": len(played), "share": on_time / len(played)}
@@ -63,5 +78,9 @@ def _advice(played: list[Played], seasons: Seasons) -> Iterator[str]:
     yield Message(
         "studies.finish_spread", **{k: beyond if d == date.max else d for k, d in dates.items()}
     )
-    yield Message("studies.flat_out")
+    yield _range_words(len(played))
+    planned_min_t = sum(need.min_t for need in instance.demand if need.mode is None)
+    if (allowance_t := float(seasons.min_t[: seasons.days].sum()) - planned_min_t) > CRUMBS_T:
+        yield Message("studies.rain_allowance", tonnes=allowance_t)
+    yield Message("studies.paced")
     yield Message("studies.rests_on_drying")

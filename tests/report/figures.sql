@@ -302,8 +302,8 @@ FROM runs GROUP BY block;
 
 -- seasons_finding
 SELECT
-    count(*) AS years, count_if(on_time) AS on_time, quantile_cont(crush_t, 0.1) AS low,
-    median(crush_t) AS middle, quantile_cont(crush_t, 0.9) AS high
+    count(*) AS years, count_if(on_time) AS on_time, min(crush_t) AS low,
+    median(crush_t) AS middle, max(crush_t) AS high
 FROM seasons;
 -- whatif_finding
 SELECT max(noise) AS noise FROM whatif;
