@@ -199,7 +199,10 @@ ORDER_RESULTS = run_table(
     Column("targets", "integer", "Its rows in `order_targets`."),
     Column("unmet_targets", "integer", "Those of them that are not met."),
     _ORDER_OUTCOME,
-    _money("estimated_cost", "An estimate of what it costs from now on; null if none was made."),
+    _money(
+        "estimated_cost",
+        "A low estimate of its cost from now on, which can be many times more; null if not made.",
+    ),
     as_message("outcome"),
 )
 ORDER_TARGETS = run_table(

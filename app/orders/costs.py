@@ -2,11 +2,13 @@
 
 A search with and without an order would differ by more than most orders cost. So the estimate
 compares two timing LPs, which have no noise, and adds the detour that the plan makes for the order.
+The LPs rearrange the rest of the season for nothing, which real routes cannot do, so the estimate
+is a low one, and must be shown as that.
 """
 
 import logging
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -89,6 +91,10 @@ class _Estimator:
         self.with_all = self._paid(self.program)
         self.rows = {block.id: row for row, block in enumerate(bare.blocks)}
         self.routes = [self._route(f, lots) for f in range(len(bare.fronts))]
+        # By block that was split off, the block that it left.
+        self.parents = {part.block: part.parent for part in prepared.memory.parts.values()}
+        self.orders_at = Counter(t.block for order in prepared.orders for t in order.pending)
+        self.times_asked = Counter(order.key(t) for order in prepared.orders for t in order.pending)
 
     def cost(self, order: Order) -> float:
         if self.give_up():
@@ -135,17 +141,20 @@ class _Estimator:
 
     def _detours(self, order: Order) -> float:
         """What the moves to the order's blocks cost beyond fitting each in where it suits best."""
+        # Where another order asks the same, the front would make the detour anyway.
+        own = [t for t in order.pending if self.times_asked[order.key(t)] == 1]
+        ordered = {self.rows[t.block] for t in own if t.block in self.rows}
+        kin = self._rejoining(order)
         if order.kind == "forbid":
-            return 0.0
-        ordered = {self.rows[t.block] for t in order.pending if t.block in self.rows}
+            ordered = set(kin)
         covered = {period.id for period in self.bare.periods if order.covers(period)}
         saved, moved = 0.0, defaultdict(list)
         for f, route in enumerate(self.routes):
-            is_kept = order.kind == "keep"
+            is_own = self.bare.fronts[f].id == order.front
             marked = [
                 turn > 0
                 and row in ordered
-                and (not is_kept or (self.bare.fronts[f].id == order.front and periods & covered))
+                and (order.kind != "keep" or row in kin or (is_own and periods & covered))
                 for turn, (row, periods) in enumerate(route)
             ]
             places = [row for row, _ in route]
@@ -154,9 +163,26 @@ class _Estimator:
             moved[f] = rest
         visited = {row for route in self.routes for row, _ in route[1:]}
         for row in sorted(ordered & visited):
-            if not any(row in rest for rest in moved.values()):
+            cut_with = kin.get(row, {row})
+            if all(cut_with.isdisjoint(rest) for rest in moved.values()):
                 saved -= self._fit_in(row, moved)
         return max(0.0, saved)
+
+    def _rejoining(self, order: Order) -> dict[int, set[int]]:
+        """By part that only this order names, the rows of all the parts of the block that it left.
+
+        Without the order it would be cut with them, and would need no move of its own.
+        """
+        families = defaultdict(set)
+        for block, row in self.rows.items():
+            families[self.parents.get(block, block)].add(row)
+        # A part that an order names by its id was there before the order.
+        parts = {t.block for t in order.pending if t.block in self.parents} - {order.block}
+        return {
+            self.rows[part]: families[self.parents[part]]
+            for part in parts
+            if part in self.rows and self.orders_at[part] == 1
+        }
 
     def _legs(self, f: int, origins: Sequence[int], targets: Sequence[int]) -> Floats:
         """A route ends nowhere, and getting there is free."""

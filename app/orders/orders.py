@@ -208,7 +208,7 @@ class OrderResult:
 
     order: Order
     targets: tuple[TargetResult, ...]
-    # An estimate of the money that the plan would save without the order, if one was made.
+    # A low estimate of the money that the plan would save without the order, if one was made.
     estimated_cost: float | None = None
 
     @property

@@ -24,14 +24,20 @@ def order_notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
         )
         action = words("report.action.order") if soon.height else ""
         rows = _unmet_blocks(tables, words)
-        found.append(Fold("orders", "note", headline, grid(rows, words), action=action))
+        note = _cost_note(rows, words)
+        found.append(Fold("orders", "note", headline, grid(rows, words), note=note, action=action))
     if met.height:
         headline = words("report.orders_met", count=met.height)
         rows = met.select(
             result="outcome", estimated_cost="estimated_cost", place=place_in_file(words)
         )
-        found.append(Fold("orders_met", "good", headline, grid(rows, words)))
+        note = _cost_note(rows, words)
+        found.append(Fold("orders_met", "good", headline, grid(rows, words), note=note))
     return found
+
+
+def _cost_note(rows: pl.DataFrame, words: Words) -> str:
+    return words("report.order_cost_note") if rows["estimated_cost"].count() else ""
 
 
 def _unmet_blocks(tables: Tables, words: Words) -> pl.DataFrame:
