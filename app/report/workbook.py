@@ -51,6 +51,11 @@ WIDEST = 22
 PADDING, LINE_PT = 3, 15
 # With more rows above the headings, freezing them would leave a small screen no room to scroll.
 MOST_FROZEN = 7
+# The margins at the sides, top and bottom, and what they leave of A4 on its side, in points.
+SIDE_IN, TOP_IN, BOTTOM_IN = 0.3, 0.4, 0.6
+PAGE_WIDTH_PT, PAGE_HEIGHT_PT = 842 - 144 * SIDE_IN, 595 - 72 * (TOP_IN + BOTTOM_IN)
+# Programs and printers measure a page a little differently, so only this share of it is filled.
+PAGE_FILL = 0.93
 # Left out where a sheet has nothing to put in them.
 SOMETIMES = ("farm_name", "flags", "wet_block")
 WRAP = {"text_wrap": True, "valign": "top"}
@@ -100,6 +105,7 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
                 under_way = tables["closures"].filter(date=day, kind="past").height > 0
                 sheet.add_day(day, own_orders, own_trips, stops, under_way)
                 if not lost and (why := why_slow(tables, front, day, words)):
+                    sheet.keep_with_last()
                     sheet.add_line({"block": why}, "block", {"italic": True})
             sheet.lay_out_pages(f"{note} · {front}")
 
@@ -133,6 +139,10 @@ class _Sheet:
         self.book, self.cells, self.columns, self.words = book, cells, list(widths), words
         self.row, self.widths = 0, list(widths.values())
         self.last_printed = self.columns.index(FIRST_UNPRINTED) - 1
+        self.heights_pt: list[float] = []
+        self.headings_row = 0
+        # The rows that must not be the first of a page.
+        self.kept: set[int] = set()
         for index, width in enumerate(self.widths):
             cells.set_column(index, index, width)
 
@@ -157,7 +167,8 @@ class _Sheet:
 
     def _end_row(self, lines: float) -> None:
         # LibreOffice does not make a row taller to fit its text, and would print over the next.
-        self.cells.set_row(self.row, LINE_PT * lines + 1)
+        self.heights_pt.append(LINE_PT * lines + 1)
+        self.cells.set_row(self.row, self.heights_pt[-1])
         self.row += 1
 
     def _style(self, name: str) -> Style:
@@ -166,13 +177,33 @@ class _Sheet:
         return {"num_format": pattern, "align": align, "indent": 1}
 
     def add_headings(self) -> None:
+        self.headings_row = self.row
         self.cells.repeat_rows(self.row)
         self.add({name: self.words.heading(name) for name in self.columns}, HEADING)
         if self.row <= MOST_FROZEN:
             self.cells.freeze_panes(self.row, 0)
 
+    def keep_with_last(self) -> None:
+        """The next row is printed on the same page as the one before it."""
+        self.kept.add(self.row)
+
+    def _page_starts(self) -> list[int]:
+        # A character of a column's width is 7 pixels, or 5.25 points.
+        width_pt = 5.25 * sum(self.widths[: self.last_printed + 1])
+        # A sheet that is shrunk to the page's width has room for more rows.
+        room_pt = PAGE_FILL * PAGE_HEIGHT_PT * max(1, width_pt / PAGE_WIDTH_PT)
+        starts: list[int] = []
+        first, repeated_pt = 0, 0.0
+        for row in range(self.row):
+            if repeated_pt + sum(self.heights_pt[first : row + 1]) > room_pt:
+                first = next((r for r in range(row, first, -1) if r not in self.kept), row)
+                starts.append(first)
+                repeated_pt = self.heights_pt[self.headings_row] * (first > self.headings_row)
+        return starts
+
     def lay_out_pages(self, footer: str) -> None:
-        self.cells.set_margins(0.3, 0.3, 0.4, 0.6)
+        self.cells.set_margins(SIDE_IN, SIDE_IN, TOP_IN, BOTTOM_IN)
+        self.cells.set_h_pagebreaks(self._page_starts())
         self.cells.print_area(0, 0, self.row - 1, self.last_printed)
         # In a footer, & starts a code, and Excel allows 255 characters in all.
         self.cells.set_footer(f"&L{footer[-120:].replace('&', '&&')}&R&P / &N", {"margin": 0.3})
@@ -202,6 +233,8 @@ class _Sheet:
         label = words("days.rest_of_day" if under_way else "report.day_total")
         if orders.is_empty():
             label = idle_words(stops, words)
+        if lines:
+            self.keep_with_last()
         cells = {"date": day, "block": label, **totals}
         # The label runs on over the empty cells beside it.
         styles = [self._style(name) | TOTAL for name in self.columns]

@@ -86,3 +86,18 @@ def test_sheet_names_are_made_fit_for_excel(tmp_path):
             book.sheet(name)
     names = openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames
     assert names == ["a_b", "A_B (2)", "x" * 31, "x" * 25 + " (2)", "_", "History (2)"]
+
+
+def test_no_page_starts_with_a_days_total(mid_season, tmp_path):
+    """Each further row moves the totals down, so that one of them comes to the top of a page."""
+    orders = mid_season.cutting_orders
+    for more in range(30, 46):
+        longer = pl.concat([*[orders.filter(front="F1").head(1)] * more, orders])
+        tables = mid_season.outputs.tables | {"cutting_orders": longer}
+        write_orders(tmp_path / "orders.xlsx", tables, ReportSettings())
+        sheet = openpyxl.load_workbook(tmp_path / "orders.xlsx")["F1"]
+        ends = [page_break.id for page_break in sheet.row_breaks.brk]
+        assert ends
+        for last, end in zip([0, *ends], [*ends, sheet.max_row], strict=True):
+            assert "Day's total" not in [cell.value for cell in sheet[last + 1]]
+            assert sum(sheet.row_dimensions[n].height for n in range(last + 1, end + 1)) < 523
