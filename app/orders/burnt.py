@@ -1,6 +1,6 @@
 """Sends the fewest, nearest fronts that can cut burnt cane by its deadline."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import combinations
@@ -24,6 +24,16 @@ STEPS = timedelta(days=21) // STEP
 # Where no fronts can meet the deadline, more are sent only to gain more than this.
 WORTH_ANOTHER_FRONT = timedelta(hours=12) // STEP
 NEAREST_FRONTS = 8
+HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Travelling:
+    """A front that is on the road when the plan begins."""
+
+    arrival: datetime
+    # The spells in which no stop or outage keeps it from cutting.
+    working: Sequence[tuple[datetime, datetime]]
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,12 @@ class Sent:
     visits: Routes
 
 
-def send_fronts(instance: Instance, orders: Sequence[Order], previous: PreviousPlan | None) -> Sent:
+def send_fronts(
+    instance: Instance,
+    orders: Sequence[Order],
+    previous: PreviousPlan | None,
+    travelling: Mapping[str, Travelling],
+) -> Sent:
     """Fronts that the last plan sent stay, if they will do. `instance` already has the orders."""
     urgent: dict[str, Order] = {}
     for order in sorted(orders, key=lambda order: order.deadline_time or datetime.max):
@@ -50,7 +65,7 @@ def send_fronts(instance: Instance, orders: Sequence[Order], previous: PreviousP
         if not open_:
             continue
         if open_[0] not in simulations:
-            simulations[open_[0]] = _Simulation(instance, open_[0], previous)
+            simulations[open_[0]] = _Simulation(instance, open_[0], previous, travelling)
         was_urgent = previous.lots if previous and name in previous.memory.urgent else ()
         sent_before = {lot.front for lot in was_urgent if lot.block == name and lot.tonnes > 0}
         crews = simulations[open_[0]].send(order, name, sent_before)
@@ -90,7 +105,11 @@ class _Simulation:
     """The fronts, the trucks and the mill from the start of a period, as fires take them up."""
 
     def __init__(
-        self, instance: Instance, first_period: int, previous: PreviousPlan | None
+        self,
+        instance: Instance,
+        first_period: int,
+        previous: PreviousPlan | None,
+        travelling: Mapping[str, Travelling],
     ) -> None:
         self.instance, self.problem = instance, build(instance, "balanced")
         periods, fleet = instance.periods, instance.fleet
@@ -118,6 +137,33 @@ class _Simulation:
                 blocks = (c.block for c in coming if c.front == front.id and c.block in rows)
                 self.at[f] = rows.get(next(blocks, ""), self.at[f])
         self.free = [0] * len(instance.fronts)
+        self.travelling: dict[int, Travelling] = {}
+        for f, front in enumerate(instance.fronts):
+            if (trip := travelling.get(front.id)) and trip.arrival > self.begins:
+                self.travelling[f] = trip
+                self._let_arrive(f, trip.arrival - self.begins)
+
+    def _let_arrive(self, front: int, rest: timedelta) -> None:
+        """The instance spreads the loss of a trip's hours over a period, but they come first."""
+        arrival = min(rest // STEP, len(self.period) - 1)
+        machine_h, same_period = self.machine_h[front], self.period == self.period[arrival]
+        period_h = machine_h[same_period].sum()
+        machine_h[:arrival] = 0
+        same_period[:arrival] = False
+        machine_h[same_period] = period_h / same_period.sum()
+
+    def _hours_away(self, front: int, row: int) -> float:
+        """The trip to the block, and the hours of cutting there that a trip under way costs.
+
+        A front that arrives later, but still during a stop, has lost nothing by it.
+        """
+        turns = self.instance.fronts[front].machines / self.instance.fleet.lowboys
+        away = HOUR * turns * self.problem.trip_h.item(self.at[front], row)
+        if trip := self.travelling.get(front):
+            soonest, there = self.begins + away, trip.arrival + away
+            for start, end in trip.working:
+                away += max(timedelta(), min(end, there) - max(start, soonest))
+        return float(away / HOUR)
 
     def send(self, order: Order, name: str, sent_before: set[str]) -> list[dict[str, float]]:
         """For each of the block's modes, the tonnes of each front that is sent."""
@@ -144,7 +190,8 @@ class _Simulation:
             done_t = np.minimum(np.cumsum(hauled_t(crew)), self.mill_t)
             return int(np.searchsorted(done_t, tonnes - ROUNDING_T)) + 1
 
-        nearest = sorted(km, key=km.__getitem__)[:NEAREST_FRONTS]
+        away_h = {f: self._hours_away(f, row) for f in km}
+        nearest = sorted(km, key=lambda f: (away_h[f], km[f]))[:NEAREST_FRONTS]
         most = self.instance.fleet.max_fronts_per_block or len(nearest)
         sizes = range(1, 2 if order.deadline_time is None else most + 1)
         crews = [crew for size in sizes for crew in combinations(nearest, size)]
@@ -157,7 +204,13 @@ class _Simulation:
             allowed = min(taken.values()) + WORTH_ANOTHER_FRONT
         crew = min(
             (crew for crew in taken if taken[crew] <= allowed),
-            key=lambda crew: (crew != kept, len(crew), sum(km[f] for f in crew), taken[crew]),
+            key=lambda crew: (
+                crew != kept,
+                len(crew),
+                round(sum(away_h[f] for f in crew), 6),
+                sum(km[f] for f in crew),
+                taken[crew],
+            ),
         )
 
         end = taken[crew]

@@ -120,6 +120,8 @@ class Memory(BaseModel):
     own_rows: dict[str, float] = {}
     # The blocks that are cut at full speed.
     urgent: list[str] = []
+    # The blocks that were priced as too small to be worth a trip.
+    leftovers: list[str] = []
     # Both by field.
     parts: dict[str, Part] = {}
     sprayed: dict[str, Spraying] = {}

@@ -1,7 +1,7 @@
 """Carries the last plan into tonight's, with no more change than the news calls for."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import astuple, dataclass
 from datetime import date, timedelta
 
@@ -33,10 +33,11 @@ def carry_on(
     orders: Sequence[Order],
     urgent: Routes,
     placed: tuple[Lot, ...] = (),
+    leftovers: Set[str] = frozenset(),
 ) -> tuple[list[Adjustment], tuple[Lot, ...]]:
     """The commitments to the crews, and the plan to start the solve from.
 
-    `placed` has the lots of the planner's own rows.
+    `placed` has the lots of the planner's own rows, and `leftovers` the blocks not worth a trip.
     """
     remnant_t = context.settings.replanning.remnant_t
     if previous is None or not previous.lots:
@@ -50,7 +51,15 @@ def carry_on(
         if order.timed and order.key(target) not in previous.memory.orders
         if target.block not in sent_to
     ]
-    routes = urgent_first(carried_routes(problem, previous, cuts, horizon.as_of, orders), urgent)
+    routes = carried_routes(problem, previous, cuts, horizon.as_of, orders)
+    # A trip that was planned before its block was a leftover is not carried over, or the price of
+    # changing the crews' days would keep it. One that the last plan chose at that price stays.
+    dropped = leftovers - {
+        *map(previous.now, previous.memory.leftovers),
+        *(lot.block for lot in placed),
+    }
+    routes = {f: [v for v in route if v.block not in dropped] for f, route in routes.items()}
+    routes = urgent_first(routes, urgent)
     lots = retime(problem, routes, paces_of(instance, previous, cuts), news, remnant_t, placed)
     known = previous.memory.own_rows.keys()
     new_rows = any(order.placing and order.id not in known for order in orders)

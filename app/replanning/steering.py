@@ -13,7 +13,7 @@ from canefront.land.open_fields import open_field_adjustments
 from canefront.land.ripeness import lead_adjustments, over_age_adjustments, ripener_adjustments
 from canefront.models.instance import Instance
 from canefront.models.plan import Lot
-from canefront.orders.burnt import send_fronts
+from canefront.orders.burnt import Travelling, send_fronts
 from canefront.orders.kinds import order_adjustments
 from canefront.orders.orders import Order
 from canefront.orders.own_rules import obey_own_rows
@@ -46,8 +46,9 @@ def steer(
     fields = context.warehouse.frame("SELECT block, estimate_t, cut_t, tonnes FROM derived.fields")
     ordered = list(order_adjustments(orders, bare, context.settings))
     leftovers = list(leftover_adjustments(bare, roads_of(context), ordered))
+    small = {asked.block for asked in leftovers if asked.block}
     # The wait of a part-cut leftover has no price, or that would send a front for it after all.
-    fields = fields.filter(~pl.col("block").is_in([asked.block for asked in leftovers]))
+    fields = fields.filter(~pl.col("block").is_in(small))
     asked = [
         *leftovers,
         *accepted_adjustments(context, bare),
@@ -57,7 +58,12 @@ def steer(
         *ripener_adjustments(context, bare, memory.sprayed),
         *ordered,
     ]
-    sent = send_fronts(combine(bare, asked), orders, previous)
+    spells = "SELECT start_time, end_time FROM derived.front_spells WHERE front = ? AND can_work"
+    travelling = {
+        front: Travelling(trip.end_time, context.warehouse.rows(spells, [front]))
+        for front, trip in progress.journeys.items()
+    }
+    sent = send_fronts(combine(bare, asked), orders, previous, travelling)
     asked += sent.adjustments
     own = obey_own_rows(context, previous, progress, bare, asked, orders, sent.visits)
     orders = tuple(own.orders.get(order.id, order) for order in orders)
@@ -71,6 +77,7 @@ def steer(
         orders,
         sent.visits,
         own.lots,
+        small,
     )
     asked += held
     # An order that needed raised prices keeps them, so that each night does not undo the last.
@@ -92,6 +99,7 @@ def steer(
         "order_ids": [order.id for order in orders if order.pending],
         "finishing": {order.id: order.stood_at for order in orders if order.stood_at},
         "insisted": sorted(insisted),
+        "leftovers": sorted(small),
         "own_rows": own.before_t,
         "urgent": sorted({t.block for order in orders if order.urgent for t in order.pending}),
         "noticed": {order.id: order.noticed for order in orders if order.noticed and order.pending},

@@ -2,7 +2,9 @@
 
 from small_mill import START, add_input, field_rows, write_small_mill
 
+from canefront.models.plan import Lot
 from canefront.pipeline.prepare import prepare
+from canefront.replanning.previous import PreviousPlan
 from canefront.solving import check_plan, solve_prepared
 from canefront.tables.outputs import build_outputs
 
@@ -25,3 +27,22 @@ def test_a_leftover_is_left_and_named_unless_an_order_asks_for_it(tmp_path):
     outputs = build_outputs(prepared, result, check_plan(prepared, result), "run")
     [note] = (str(found) for found in outputs.findings if found.check == "leftovers")
     assert "Field A7 is left standing, because its 12 t" in note
+
+
+def test_the_last_plans_trip_to_a_block_that_is_now_a_leftover_is_not_kept(tmp_path):
+    rows = [row | {"block": row["farm"]} for row in field_rows()]
+    rows[6] |= {"block": "D", "tonnes": 12, "area_ha": 0.15, "x_km": 8}
+    folder = write_small_mill(tmp_path, rows)
+    options = {"as_of": START, "overrides": {"inputs.fields.units.area_ha": "ha"}}
+    first = prepare(folder, **options)
+    lots = (Lot("F1", str(START), 1, "D", 12), Lot("F1", str(START), 2, "A", 200))
+
+    def promised(leftovers):
+        memory = first.memory.model_copy(update={"leftovers": leftovers})
+        prepared = prepare(folder, previous=PreviousPlan(first.instance, lots, memory), **options)
+        return {commitment.block for commitment in prepared.instance.commitments}
+
+    assert first.memory.leftovers == ["D"]
+    assert "A" in (kept := promised([])) and "D" not in kept
+    # The last plan knew the price and chose the trip, so the crews keep it.
+    assert "D" in promised(["D"])

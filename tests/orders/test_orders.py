@@ -10,6 +10,7 @@ from small_mill import add_input, field_rows, write_small_mill
 
 from canefront.messages import from_json, translate
 from canefront.models.plan import Lot
+from canefront.orders.burnt import Travelling, send_fronts
 from canefront.pipeline.prepare import prepare
 from canefront.replanning.previous import PreviousPlan
 
@@ -65,6 +66,22 @@ def test_a_fire_gets_the_fewest_nearest_fronts_that_meet_its_deadline(fire, hour
     assert plan.fields.filter("burnt")["field"].to_list() == ["a2"]
     if status == "unmet":
         assert "após o prazo" in translate(from_json(result["reason_json"]), "pt-BR")
+
+
+def test_the_rest_of_a_trip_counts_in_how_far_a_front_is_from_a_fire(fire):
+    add_input(fire, "orders", [{"kind": "burnt", "field": "a1", "deadline_h": 48}])
+    prepared = prepare(fire, as_of=JULY_1)
+    unsent = {"blocks": None, "first_block": None}
+    fronts = [front.model_copy(update=unsent) for front in prepared.instance.fronts]
+    instance = prepared.instance.model_copy(update={"fronts": fronts})
+
+    def sent(road_h, stopped_h=0):
+        working = [(MIDNIGHT + timedelta(hours=stopped_h), MIDNIGHT + timedelta(2))]
+        trip = Travelling(MIDNIGHT + timedelta(hours=road_h), working)
+        return list(send_fronts(instance, prepared.orders, None, {"F1": trip}).visits)
+
+    # F1 is bound for a block 3.5 h from the fire, and F3 stands 5.2 h from it.
+    assert (sent(1), sent(3), sent(3, stopped_h=12)) == (["F1"], ["F3"], ["F1"])
 
 
 def test_a_pin_is_cut_within_its_days_in_the_middle_of_a_week(tmp_path):
