@@ -12,6 +12,7 @@ ACTUALS_CUT = run_table(
     Column("block", "id", "Its block."),
     tonnes("tonnes", "Cane cut."),
     Column("finished", "boolean", "The field was closed."),
+    tonnes("undated_t", "The part of `tonnes` that was cut on unknown days, up to this date."),
 )
 FRONTS = run_table(
     "fronts",

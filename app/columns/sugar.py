@@ -3,6 +3,13 @@
 from canefront.columns.declare import Column, Table, run_table
 
 _FRONT = Column("front", "id", "The front; blank where none was recorded.")
+_UNDATED = Column(
+    "undated_t",
+    "number",
+    "The part of `actual_t` and `forecast_t` that was cut on unknown days, then or earlier."
+    " Take it off to get the cane of these dates alone.",
+    "t",
+)
 
 SUGAR_COLUMNS = (
     Column("sugar_kg_per_t", "number", "Forecast sugar of the planned cane, when cut.", "kg/t"),
@@ -53,6 +60,7 @@ PROGRESS = run_table(
         )
     ),
     Column("budget_source", "text", "The pinned run's id, or register."),
+    _UNDATED,
 )
 
 DAILY_PROGRESS = run_table(
@@ -69,6 +77,7 @@ DAILY_PROGRESS = run_table(
     Column("forecast_ha", "number", "Its area.", "ha"),
     Column("budget_sugar_t", "number", "Sugar in the budget; blank with no budget.", "t"),
     Column("forecast_sugar_t", "number", "Sugar as measured, and otherwise as forecast.", "t"),
+    _UNDATED,
 )
 
 ADHERENCE = run_table(

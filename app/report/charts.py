@@ -144,14 +144,14 @@ def _drawn(spans: pl.DataFrame, trace: Trace) -> Trace:
 
 
 def _past_weeks(tables: Tables) -> pl.DataFrame:
-    """Cane already cut, in whole weeks counted back from the plan's first day."""
+    """Cane already cut on known days, in whole weeks counted back from the plan's first day."""
     first, day = plan_span(tables)[0], day_start(tables, pl.col("date"))
     weeks_back = ((first - day).dt.total_days() - 1) // 7
     return (
         tables["actuals"]
         .filter(day < first)
         .group_by(end_time=pl.lit(first) - pl.duration(weeks=weeks_back, time_unit="us"))
-        .agg(cut_t=pl.col("tonnes").sum())
+        .agg(cut_t=(pl.col("tonnes") - pl.col("undated_t")).sum())
         .sort("end_time")
         .with_columns(start_time=pl.col("end_time") - timedelta(7))
     )

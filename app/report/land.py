@@ -88,10 +88,13 @@ def _spells(tables: Tables) -> pl.DataFrame:
     """Each front's unbroken spells in each field: those to come, and those done."""
     start, end, keys = pl.col("start_time"), pl.col("end_time"), ("field", "front", "visit")
     day = day_start(tables, pl.col("date"))
+    # Cane of unknown date was cut at some time since the season began.
+    opening = day_start(tables, pl.lit(tables["progress"]["start_date"].min()))
+    since = pl.when(pl.col("undated_t") > 0).then(opening).otherwise(day)
     done = (
         tables["actuals"]
         .filter(pl.col("tonnes") > 0)
-        .with_columns(visit=pl.lit(DONE, pl.Int64), start_time=day, end_time=day + timedelta(1))
+        .with_columns(visit=pl.lit(DONE, pl.Int64), start_time=since, end_time=day + timedelta(1))
     )
     work = pl.concat(
         part.select(*keys, start, end, "tonnes") for part in (done, tables["field_order"])

@@ -36,7 +36,7 @@ def _weeks(tables: Tables) -> pl.DataFrame:
         tables["progress"]
         .drop_nulls("start_date")
         .group_by(start_time=day_start(tables, pl.col("start_date")))
-        .agg(pl.col(AMOUNTS).sum(), **rates)
+        .agg(pl.col(AMOUNTS).sum(), pl.sum("undated_t"), **rates)
         .sort(start)
         .with_columns(pl.col(list(rates)).fill_nan(None), end_time=start + timedelta(7))
     )
@@ -56,6 +56,11 @@ def season_figure(tables: Tables, words: Words) -> Figure:
         .then(pl.col(f"{kind}_t").fill_null(0).cum_sum())
         .alias(kind)
         for kind in KINDS
+    )
+    # The lines break before cane of unknown date, or their slope would show it as one week's crush.
+    before_undated = weeks["undated_t"].shift(-1, fill_value=0) >= 1
+    running = running.select(
+        pl.when(~before_undated).then(pl.col(kind)).alias(kind) for kind in KINDS
     )
     traces = [
         series(words(f"report.series.{kind}"), running[kind], words.number, "ends", **look)
@@ -87,6 +92,8 @@ def _cane_to_date(tables: Tables, past: pl.DataFrame, dated: bool, words: Words)
         said.append(_against_budget(done_t, due_t, words))
     if done_t - actual_t >= 1:
         said.append(words("report.assumed", tonnes=done_t - actual_t))
+    if (undated_t := float(past["undated_t"].sum())) >= 1:
+        said.append(words("report.undated", tonnes=undated_t))
     return said
 
 

@@ -169,6 +169,8 @@ SELECT
     front_id AS front,
     field_id AS field,
     sum(tonnes) AS tonnes,
+    -- A total that came with no date was cut by this date, on days that nobody recorded.
+    coalesce(sum(tonnes) FILTER (undated), 0) AS undated_t,
     coalesce(bool_or(finished), false) AS finished,
     weighted_avg(sugar_kg_per_t, if(tonnes > 0, tonnes, NULL)) AS sugar_kg_per_t,
     weighted_avg(age_months, if(tonnes > 0, tonnes, NULL)) AS age_months,

@@ -37,6 +37,7 @@ WITH parts AS (
         date,
         front,
         sum(tonnes) FILTER (kind = 'actual') AS actual_t,
+        sum(undated_t) AS undated_t,
         sum(tonnes) FILTER (measured_kg_per_t IS NOT NULL) AS sampled_t,
         sum(tonnes) AS forecast_t,
         sum(area_ha) AS forecast_ha,
@@ -53,7 +54,7 @@ SELECT
     date < as_of AS past,
     coalesce(budget_t, no_t) AS budget_t,
     coalesce(budget_sugar_t, CASE WHEN budget_t IS NULL THEN no_sugar END) AS budget_sugar_t,
-    coalesce(COLUMNS('^(actual|sampled|forecast)_.*'), 0) AS '\0'
+    coalesce(COLUMNS('^(actual|undated|sampled|forecast)_.*'), 0) AS '\0'
 FROM totals LEFT JOIN plan.fronts USING (front), empty, setup.horizon
 ORDER BY date, position, front;
 
@@ -63,6 +64,7 @@ WITH parts AS (
         week,
         front,
         sum(tonnes) FILTER (kind = 'actual') AS actual_t,
+        sum(undated_t) AS undated_t,
         sum(area_ha) FILTER (kind = 'actual') AS actual_ha,
         -- Loads that were not sampled are taken to be like those that were.
         actual_t * weighted_avg(measured_kg_per_t, tonnes) / 1000 AS actual_sugar_t,
@@ -99,6 +101,7 @@ SELECT
     coalesce(actual_ha, no_actual) AS actual_ha,
     CASE WHEN known.actual_t IS NULL THEN no_actual ELSE actual_sugar_t END AS actual_sugar_t,
     coalesce(COLUMNS('^forecast_.*'), 0) AS '\0',
-    budget_source
+    budget_source,
+    coalesce(undated_t, 0) AS undated_t
 FROM known LEFT JOIN plan.fronts USING (front), empty, setup.settings
 ORDER BY week, position, front;

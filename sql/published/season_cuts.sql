@@ -5,7 +5,7 @@
 -- The whole season, by day and field: what is reported, what is taken as cut, and what is planned.
 CREATE OR REPLACE TABLE plan.season_cuts AS
 SELECT
-    'actual' AS kind, date, front, block, field, a.tonnes,
+    'actual' AS kind, date, front, block, field, a.tonnes, a.undated_t,
     -- A finished field gives all its area but the seed's, whatever it yielded.
     coalesce(
         f.area_ha * coalesce(1 - seed_t / nullif(estimate_t, 0), 1) * a.tonnes

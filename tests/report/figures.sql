@@ -236,6 +236,8 @@ SELECT listed(list(short(first) || ' – ' || short(last) ORDER BY first)) AS we
 SELECT sum(forecast_sugar_t) AS tonnes, 1000 * tonnes / sum(forecast_t) AS rate FROM progress;
 -- yielded
 SELECT count(*) AS count, sum(actual_t) / sum(estimate_t) AS share FROM yield_results;
+-- undated
+SELECT sum(undated_t) AS tonnes FROM actuals;
 -- no_front
 SELECT sum(tonnes) AS tonnes FROM actuals WHERE front IS NULL;
 -- owners_served

@@ -80,6 +80,8 @@ def a_worse_night(tables):
     changed(tables, "summary", rain_cost=5000.0, expected_cost=pl.col("expected_cost") + 5000)
     changed(tables, "summary", evenness_cost=1.0)
     added(tables, "quota_results", {"short_t": 0, "excess_t": 0}, {"short_t": 9, "excess_t": 0})
+    changed(tables, "actuals", undated_t=pl.col("tonnes") * (pl.col("date") < TODAY) / 2)
+    changed(tables, "daily_progress", undated_t=pl.col("actual_t") * pl.col("past") / 2)
     for name in ("actuals", "progress"):
         changed(tables, name, front=pl.lit(None, pl.String))
     # One front has a long move and no cane tomorrow, and the other has no cause to be slow.
