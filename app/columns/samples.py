@@ -27,14 +27,17 @@ SAMPLES = Table(
             "number",
             "Brix of the juice",
             "%",
-            aliases=aliases("brix, brix caldo, brix do caldo, brix jugo, juice brix"),
+            aliases=aliases(
+                "brix, brix caldo, brix do caldo, brix jugo, juice brix, °brix, °bx, °brix caldo,"
+                " °brix jugo, grados brix, graus brix"
+            ),
         ),
         Column(
             "pol_percent",
             "number",
             "Pol of the juice, and not of the cane",
             "%",
-            aliases=aliases("pol, pol caldo, pol do caldo, pol jugo, juice pol"),
+            aliases=aliases("pol, pol caldo, pol do caldo, pol jugo, juice pol, sacarosa jugo"),
         ),
         _FIBRE,
     ),

@@ -30,6 +30,10 @@ WITH cut AS (
     SELECT field, sum(tonnes) AS cut_t, bool_or(finished) AS finished
     FROM derived.actuals GROUP BY field
 ),
+accepted AS (
+    SELECT field, min(planting_date) AS planting_date
+    FROM derived.accepted_rows WHERE outcome = 'used' GROUP BY field
+),
 estimated AS (
     SELECT
         field,
@@ -44,6 +48,7 @@ SELECT
     if(finished, 0, greatest(0, estimate_t - coalesce(cut_t, 0))) AS standing_t,
     land_use = 'seed' AS spare,
     replant OR land_use = 'replanting' AS to_plant,
+    accepted.planting_date,
     land_use IN ('mill', 'seed') AND (in_table OR NOT has_table) AND x_km IS NOT NULL
         AND NOT replant AND NOT ripen AND coalesce(cut_t, 0) = 0
         AND field NOT IN (SELECT field FROM derived.sprayed)
@@ -54,6 +59,7 @@ SELECT
 FROM derived.register r
 JOIN estimated USING (field)
 LEFT JOIN cut USING (field)
+LEFT JOIN accepted USING (field)
 CROSS JOIN setup.settings
 ORDER BY field
 """
@@ -90,7 +96,8 @@ def reserve_seed(context: RunContext) -> Iterator[Finding]:
         choice = SeedChoice(fields, context.today)
         choice.serve(reserves, held_t)
         taken = from_rows(choice.taken(), SEED_FIELDS)
-        yield from _shortfalls(choice, reserves)
+        yield from _shortfalls(choice, reserves, set(fields["variety"]))
+        yield from _unsuited_fields(choice, reserves)
         yield from _notes(taken, context)
     warehouse.put("derived.seed_fields", taken.drop("run_id"))
 
@@ -128,7 +135,9 @@ def _last_run(context: RunContext) -> tuple[dict[tuple[str, str], float], list[s
         return held_t, []
 
 
-def _shortfalls(choice: SeedChoice, reserves: list[Reserve]) -> Iterator[Finding]:
+def _shortfalls(
+    choice: SeedChoice, reserves: list[Reserve], varieties: set[str]
+) -> Iterator[Finding]:
     """A list of accepted fields can have hundreds of rows, so they are told by variety."""
     alike = defaultdict(list)
     for reserve in filter(choice.short, reserves):
@@ -136,7 +145,9 @@ def _shortfalls(choice: SeedChoice, reserves: list[Reserve]) -> Iterator[Finding
         alike[reserve.file, reserve.field, reserve.variety, unit].append(reserve)
     for (file, field, variety, unit), short in alike.items():
         lack = {"amount": sum(map(choice.short, short)), "unit": unit}
-        if field is None:
+        if field is None and variety and variety not in varieties:
+            message = Message("seed.unknown_variety", variety=variety, **lack)
+        elif field is None:
             kind = variety or Message("seed.any_variety")
             message = Message(
                 "seed.short", variety=kind, cuts=MOST_CUTS, months=LEAST_MONTHS, **lack
@@ -146,6 +157,22 @@ def _shortfalls(choice: SeedChoice, reserves: list[Reserve]) -> Iterator[Finding
         else:
             message = Message("seed.field_short", field=field, **lack)
         yield Finding("warning", CHECK, message, file=file, row=short[0].row)
+
+
+def _unsuited_fields(choice: SeedChoice, reserves: list[Reserve]) -> Iterator[Finding]:
+    """A named field is reserved all the same, since the planner asked for it."""
+    for reserve in reserves:
+        if (field := reserve.field) is None:
+            continue
+        faults, grown = [], choice.about(field)["variety"]
+        if reserve.variety and grown and reserve.variety != grown:
+            faults.append(
+                Message("seed.other_variety", field=field, grown=grown, asked=reserve.variety)
+            )
+        if choice.ploughed_first(reserve, field):
+            faults.append(Message("seed.ploughed_first", field=field))
+        for message in faults:
+            yield Finding("warning", CHECK, message, file=reserve.file, row=reserve.row)
 
 
 def _notes(taken: pl.DataFrame, context: RunContext) -> Iterator[Finding]:

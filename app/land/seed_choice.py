@@ -19,6 +19,8 @@ MOST_CUTS = 3
 KM_PER_CUT, KM_PER_MONTH_OFF, KM_SAVED_IF_OPENED = 10, 3, 10
 # Cane that the mill would not crush anyway, such as a nursery's, goes before any other.
 _KM_SAVED_IF_SPARE = 1000
+# No front is sent for less than this, so a field with no more left for the mill is all seed.
+CRUMB_T = 20
 _DAYS_PER_MONTH = 365.25 / 12
 
 
@@ -49,7 +51,7 @@ class SeedChoice:
     """Serves the named fields first, then what each reserve held in the last run, then the rest.
 
     `fields` has field, farm, variety, cut, growing_since, x_km, y_km, tch, estimate_t, standing_t,
-    `free` (it may be chosen), `spare` (it is not for the mill) and `to_plant`.
+    `free` (it may be chosen), `spare` (it is not for the mill), `to_plant` and `planting_date`.
     """
 
     def __init__(self, fields: pl.DataFrame, today: date) -> None:
@@ -71,6 +73,8 @@ class SeedChoice:
         for reserve in in_turn:
             own = held[reserve.key]
             for turn in [self._turns[reserve.field]] if reserve.field else list(own):
+                if not reserve.field and self.ploughed_first(reserve, self._rows[turn]["field"]):
+                    continue
                 kept_t = self._still_held_t(reserve, turn, own.get(turn, 0))
                 if reserve.field:
                     kept_t = max(kept_t, self._left_t(turn))
@@ -81,6 +85,16 @@ class SeedChoice:
                     self._take(reserve, turn, self._left_t(turn))
                     if not self.short(reserve):
                         break
+        for reserve in in_turn:
+            self._take_crumbs(reserve)
+
+    def about(self, field: str) -> dict[str, Any]:
+        return self._rows[self._turns[field]]
+
+    def ploughed_first(self, reserve: Reserve, field: str) -> bool:
+        """Whether the field is to be replanted before the reserve needs its seed."""
+        planting_date = self.about(field)["planting_date"]
+        return planting_date is not None and planting_date < reserve.date
 
     def short(self, reserve: Reserve) -> float:
         """What the reserve still lacks, in tonnes or hectares as it asks. A whole field is 1."""
@@ -143,6 +157,13 @@ class SeedChoice:
         self._takes[reserve][turn] += most_t
         self._taken_t[turn] += most_t
         return most_t
+
+    def _take_crumbs(self, reserve: Reserve) -> None:
+        for turn in self._takes[reserve]:
+            for_mill_t = self._rows[turn]["estimate_t"] - self._taken_t[turn]
+            if for_mill_t < CRUMB_T and (left_t := self._left_t(turn)) > 0:
+                self._takes[reserve][turn] += left_t
+                self._taken_t[turn] += left_t
 
     def _best_first(self, reserve: Reserve) -> list[int]:
         months = (pl.lit(reserve.date) - pl.col("growing_since")).dt.total_days() / _DAYS_PER_MONTH

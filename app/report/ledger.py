@@ -20,7 +20,13 @@ def since_last_plan(tables: Tables, words: Words) -> Fold | None:
         if round(last_t) != round(tonnes):
             said.append(words(message, last_t=last_t, tonnes=tonnes))
     causes = planned.filter(pl.col("kind") != "last run", pl.col("tonnes").abs() >= 1)
-    largest = causes.filter(pl.col("kind") != "unexplained").sort(-pl.col("tonnes").abs())
+    # The ledger has a row for each file of a cause, and the sentence names no files.
+    largest = (
+        causes.filter(pl.col("kind") != "unexplained")
+        .group_by("cause", maintain_order=True)
+        .agg(pl.sum("tonnes"))
+        .sort(-pl.col("tonnes").abs())
+    )
     named = [
         words("report.ledger.cause", cause=cause, tonnes=tonnes)
         for cause, tonnes in largest["cause", "tonnes"].head(_MOST_CAUSES).iter_rows()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import cycle
+from typing import Any
 
 import polars as pl
 
@@ -140,5 +141,9 @@ def place_in_file(words: Words) -> pl.Expr:
     return pl.when(entered).then(entry).otherwise(in_file)
 
 
-def flag_words(row: Mapping[str, object], words: Words) -> str:
-    return ", ".join(words.term(flag) for flag in FLAGS if row[flag])
+def flag_words(row: Mapping[str, Any], words: Words) -> str:
+    flags = [words.term(flag) for flag in FLAGS if row[flag]]
+    # A crew that is not told of the seed would cut the whole field.
+    if row.get("seed_t") and row["tch"]:
+        flags.append(words("days.leave_seed", area_ha=max(0.1, row["seed_t"] / row["tch"])))
+    return ", ".join(flags)

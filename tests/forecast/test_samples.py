@@ -45,10 +45,10 @@ def test_a_ripe_farm_comes_forward_and_a_green_one_waits(tmp_path, model, ripe, 
 
 
 def test_the_labs_figures_give_sugar_and_each_unused_sample_is_named(tmp_path):
-    juice = {"date": day(-1), "Brix": 20, "Pol": 17, "Fibra": 12}
+    juice = {"date": day(-1), "°Brix": 20, "Pol": 17, "Fibra": 12}
     rows = [
         {"field": "A1", **juice},
-        {"field": "A2", **juice, "Brix": 17, "Pol": 20},
+        {"field": "A2", **juice, "°Brix": 17, "Pol": 20},
         {"field": "A3", **juice, "Fibra": None},
         {"field": "Z9", **juice},
         {"field": "A4", **juice, "date": day(-340)},

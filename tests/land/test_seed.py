@@ -18,7 +18,7 @@ NEEDED = date(2026, 9, 1)
 def field(name, x_km, **more):
     usual = {"farm": "A", "variety": "CTC4", "cut": 1, "growing_since": date(2025, 11, 1)}
     usual |= {"y_km": 0.0, "tch": 100.0, "estimate_t": 1000.0, "standing_t": 1000.0}
-    flags = {"free": True, "spare": False, "to_plant": False}
+    flags = {"free": True, "spare": False, "to_plant": False, "planting_date": None}
     return {"field": name, "x_km": float(x_km)} | usual | flags | more
 
 
@@ -61,6 +61,18 @@ def test_a_reserve_keeps_its_fields_unless_the_crews_cut_them():
     )
 
 
+@pytest.mark.parametrize(("planted", "giver"), [(date(2026, 8, 1), "other"), (NEEDED, "held")])
+def test_a_reserve_gives_up_a_field_that_is_replanted_before_the_seed_is_needed(planted, giver):
+    held = field("held", 1, free=False, to_plant=True, planting_date=planted)
+    assert served([held, field("other", 9)], {"held": 300}, tonnes=300) == ({giver: 300}, 0)
+
+
+@pytest.mark.parametrize("held_t", [None, {"near": 1000}])
+def test_no_crumb_of_a_seed_field_is_left_for_the_mill(held_t):
+    assert served([field("near", 1)], held_t, area_ha=9.99) == ({"near": 1000}, 0)
+    assert served([field("near", 1)], held_t, tonnes=950) == ({"near": 950}, 0)
+
+
 def test_seed_leaves_the_plan_by_the_ledger_and_comes_back_when_it_is_given_up(tmp_path):
     mill = write_mill(tmp_path)
 
@@ -101,17 +113,29 @@ def test_each_reserve_that_cannot_be_met_is_named(tmp_path):
         {"variety": "RB1", "tonnes": 50},
         {"field": "A1", "tonnes": 2600},
         {"farm": "Q", "tonnes": 50},
+        {"field": "B1", "variety": "RB1", "tonnes": 100},
+        {"field": "B2", "tonnes": 100},
     ]
     add_input(write_small_mill(tmp_path), "seed_cane", [{"date": day(70), **row} for row in asked])
+    add_input(tmp_path, "replanting", [{"field": "B2", "planting_date": day(60), "seed_t": 0}])
     prepared = prepare(tmp_path, as_of=day(0))
     assert {found.row: found.message.id for found in told(prepared, "seed cane")} == {
         2: "seed.unused.unknown_field",
         3: "seed.unused.no_amount",
-        4: "seed.short",
+        4: "seed.unknown_variety",
         5: "seed.field_short",
         6: "seed.unknown_farm",
+        7: "seed.other_variety",
+        8: "seed.ploughed_first",
     }
-    assert prepared.fields["tonnes"].sum() == 46_000
+    assert prepared.fields["tonnes"].sum() == 45_800
+
+
+def test_a_variety_with_too_little_young_cane_is_short(tmp_path):
+    asked = [{"date": day(70), "variety": "CTC4", "farm": "A", "tonnes": 25_000}]
+    add_input(write_small_mill(tmp_path), "seed_cane", asked)
+    found = told(prepare(tmp_path, as_of=day(0)), "seed cane")
+    assert [one.message.id for one in found if one.row == 2] == ["seed.short"]
 
 
 def test_accepted_fields_are_cut_in_time_and_their_seed_is_reserved(tmp_path):

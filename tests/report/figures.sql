@@ -54,9 +54,9 @@ SELECT
 FROM daily_progress WHERE date < today();
 
 CREATE VIEW causes AS
-SELECT cause, tonnes FROM ledger
+SELECT cause, sum(tonnes) AS tonnes FROM ledger
 WHERE figure = 'planned' AND kind NOT IN ('last run', 'unexplained') AND abs(tonnes) >= 1
-ORDER BY abs(tonnes) DESC LIMIT 3;
+GROUP BY cause ORDER BY abs(sum(tonnes)) DESC LIMIT 3;
 
 CREATE VIEW lands AS
 UNPIVOT (SELECT *, field AS f, block AS b, owner AS o, farm_name || ' · ' || farm AS p FROM fields)

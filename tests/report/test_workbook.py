@@ -40,6 +40,17 @@ def test_each_front_has_its_days_with_farms_trucks_moves_and_totals(mid_season):
         )
 
 
+def test_a_crew_is_told_how_much_of_a_field_to_leave_for_seed(mid_season, tmp_path):
+    name = mid_season.cutting_orders.filter(pl.col("field") != "B5")["field"][0]
+    seed_t = pl.when(field=name).then(3 * pl.col("tch")).otherwise(0)
+    tables = mid_season.outputs.tables | {"fields": mid_season.fields.with_columns(seed_t=seed_t)}
+    write_orders(tmp_path / "orders.xlsx", tables, ReportSettings())
+    headings, *rows = openpyxl.load_workbook(tmp_path / "orders.xlsx")["All fronts"].values
+    listed = pl.DataFrame(rows, headings, orient="row", infer_schema_length=None)
+    told = listed.filter(pl.col("Cane").str.contains("leave 3.0 ha for seed"))
+    assert set(told["Field"]) == {name}
+
+
 def test_a_front_is_given_the_news_that_concerns_it(mid_season):
     book = openpyxl.load_workbook(mid_season.folder / "cutting_orders.xlsx")
     cutters = set(mid_season.day_plan.filter(field="B5")["front"])
