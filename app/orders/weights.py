@@ -32,6 +32,11 @@ def raised_prices(
     per_t = _outweighing_per_t(build(instance, model))
     places = {order.id: (place, order) for place, order in enumerate(ranked)}
     ends = {period.id: clock(period)[1] for period in instance.periods}
+    day_per_t = {
+        (asked.source, asked.block): min(asked.price_per_t.values())
+        for asked in adjustments
+        if asked.price_per_t
+    }
     for asked in adjustments:
         if asked.source.kind != "order" or asked.source.order_id not in places:
             continue
@@ -40,8 +45,8 @@ def raised_prices(
         weight = per_t * (1 + 3 * (len(ranked) - 1 - place) / len(ranked))
         deadline = order.deadline_time or datetime.max
         # Urgent cane pays the weight for each day, so that it still hurries once it is late.
-        day_per_t = min(asked.price_per_t.values(), default=0) if order.urgent else 0
-        growth = 1 + (weight / day_per_t if day_per_t else 0)
+        first_day_per_t = day_per_t.get((asked.source, asked.block)) if order.urgent else None
+        growth = 1 + (weight / first_day_per_t if first_day_per_t else 0)
         if asked.price_per_t or asked.standover_per_t:
             yield Adjustment(
                 source=asked.source,

@@ -227,6 +227,7 @@ def test_the_sentences_of_orders_are_true_of_all_their_land(mill):
     plan = plan_tables(mill, {"blocks.target_t": 4000}, as_of=day(0))
     for fire in plan.order_results.filter(kind="burnt").to_dicts():
         block_t = plan.schedule.filter(block=fire["block"])["tonnes"].sum()
+        assert block_t == pytest.approx(2000, abs=1)
         assert f"cuts {block_t:,.0f} t in its block, {fire['block']}," in fire["outcome"]
     late = plan.order_targets.filter(kind="pin", status="unmet").sort("end_time")
     assert late["reason"].n_unique() > 1
