@@ -40,6 +40,8 @@ class Comparison:
     unmet: list[str]
     # Why a night would hold this plan back.
     doubts: list[str]
+    # Says so if the plan gives the blocks' ids to other land.
+    regrouped: str | None
     # By item of the draft: why the run set it aside or cannot obey it.
     # The planner must mend these before publishing.
     faults: dict[str, str]
@@ -58,10 +60,12 @@ def compare(preview: Preview, items: Sequence[Item], live: Live) -> Comparison:
     }
     faults: dict[str, str] = {}
     warnings: dict[str, str] = {}
-    unmet = {}
+    unmet, regrouped = {}, None
     for finding in preview.outputs.findings:
         if finding.check == "order not met":
             unmet[finding.file, finding.row] = translate(finding.message, words.language)
+        elif finding.check == "blocks regrouped":
+            regrouped = finding.text(words.language)
         elif finding.severity == "warning" and (finding.file, finding.row) in ids:
             said = faults if finding.check == "set aside" else warnings
             text = replace(finding, file=None, row=None).text(words.language)
@@ -71,12 +75,22 @@ def compare(preview: Preview, items: Sequence[Item], live: Live) -> Comparison:
             refused = Message("own_rows.refused", reason=order.placing.refusal)
             faults[ids[place]] = Finding("error", "order", refused).text(words.language)
             unmet.pop(place, None)
+    added = {item.id for item in items if item.change.number is None}
+    for file, row, status in tables["order_results"].select("file", "row", "status").iter_rows():
+        if status == "past" and ids.get((file, row)) in added:
+            warnings.setdefault(ids[file, row], words("desk.preview.no_effect"))
+    if regrouped:
+        # The planner chose these blocks from the live plan.
+        by_block = {item.id for item in items if "block" in (item.change.cells or {})}
+        faults |= dict.fromkeys(by_block, words("desk.preview.other_land"))
+        unmet = {place: text for place, text in unmet.items() if ids.get(place) not in by_block}
     return Comparison(
         crews={front: list(own) for front, own in groupby(changes, lambda change: change.front)},
         unmet=list(unmet.values()),
         doubts=[translate(doubt, words.language) for doubt in preview.doubts],
+        regrouped=regrouped,
         faults=faults,
-        warnings=warnings,
+        warnings={item: text for item, text in warnings.items() if item not in faults},
     )
 
 

@@ -18,6 +18,7 @@ Cells = Mapping[str, str]
 _LONGEST_TEXT = 2000
 # A day this far outside the season is most likely a slip in the year.
 _NEAR_SEASON = timedelta(180)
+_ALREADY_HAPPENED = ("orders.burnt", "whereabouts", "samples", "rain")
 
 
 class FormError(Exception):
@@ -126,6 +127,8 @@ def _faults_together(topic: Topic, cells: Cells, live: Live) -> Iterator[tuple[s
     # An end with no time of day takes in the whole of that day.
     if start and end and end < start[: len(end)]:
         yield "end", Message("desk.fault.ends_first")
+    if cells.get("since", "") > f"{live.now():%Y-%m-%d %H:%M}":
+        yield "since", Message("desk.fault.not_yet")
     if "harvesters" in cells and "front" not in cells:
         yield "front", Message("desk.fault.whose_harvesters")
     if "to_front" in cells and cells["to_front"] == cells.get("front"):
@@ -147,6 +150,12 @@ def filled_form(topic: Topic, cells: Cells, live: Live) -> dict[str, str]:
 def blank_form(topic: Topic, live: Live, day: date | None, about: Cells) -> dict[str, str]:
     """It starts with the land, front and day that were clicked, and otherwise with the present."""
     shown = {kind: name for kind, name in about.items() if kind in (*topic.places, "front")}
+    # A field stands on the board under the front and day of its planned cut. Neither says when it
+    # burnt, or which front can get there first.
+    if topic.kind == "burnt":
+        shown.pop("front", None)
+    if topic.name in _ALREADY_HAPPENED and day and day > live.today():
+        day = None
     values, now = filled_form(topic, shown, live), live.now()
     for box in topic.boxes:
         if box.kind in ("date", "timestamp") and box.name not in ("end", "expires"):

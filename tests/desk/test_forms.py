@@ -10,6 +10,7 @@ from desks import Client, plain, serving
 from nights import day
 
 from canefront.desk.draft import FILE, Draft, batch_key
+from canefront.desk.forms import blank_form
 from canefront.desk.slots import cheapest_slots
 from canefront.desk.timeline import visits
 from canefront.desk.topics import TOPICS
@@ -63,6 +64,7 @@ def test_every_kind_of_news_and_order_has_a_form_in_the_planners_words(client, n
         ("outages", {"start": day(12)}, "front", "“Front” or “Trucks”"),
         ("outages", {"start": day(12), "front": "F7"}, "front", "one of F1, F2"),
         ("outages", {"start": day(12), "trucks": 1.5}, "trucks", "whole number"),
+        ("whereabouts", {"front": "F1", "place": "A5", "since": day(11)}, "since", "not come yet"),
         ("estimates", {"place": "A5", "tonnes": "nan"}, "tonnes", "Give a number"),
     ],
 )
@@ -72,6 +74,14 @@ def test_a_mistake_is_shown_beside_its_box(desk, client, topic, values, box, wor
     assert (answer.status_code, list(faults)) == (422, [box])
     assert words in faults[box]
     assert drafted(desk) == []
+
+
+def test_a_fire_clicked_on_the_board_burns_now_and_is_left_to_any_front(desk):
+    clicked = (desk.live(), day(14), {"field": "C3", "front": "F1"})
+    fire = blank_form(TOPICS["orders.burnt"], *clicked)
+    assert fire == {"field": "C3", "place": "Field C3", "burnt_at": f"{day(10)} 00:00"}
+    breakdown = blank_form(TOPICS["outages"], *clicked)
+    assert (breakdown["front"], breakdown["start"]) == ("F1", str(day(14)))
 
 
 def test_names_complete_and_are_stored_as_the_inputs_know_them(desk, client):

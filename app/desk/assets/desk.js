@@ -51,7 +51,12 @@ async function refresh() {
 // Someone who works from the keyboard keeps their place at the panel's main button.
 function showPanel(html) {
   const focused = one("#draft footer")?.contains(document.activeElement);
+  const [scrolled, previewed] = [one("#draft .scrolls")?.scrollTop ?? 0, one("#preview")];
   one("#draft").innerHTML = html;
+  // A notice stands at the top of the panel, where it has to be seen.
+  if (!one("#draft .scrolls > .notice")) one("#draft .scrolls").scrollTop = scrolled;
+  // A long draft would hide a new preview, or the item that has to be mended.
+  if (!previewed && one("#preview")) (one("#items li:has(.fault)") ?? one("#preview")).scrollIntoView({ block: "nearest" });
   const footer = Object.assign(one("#draft footer"), { tabIndex: -1 });
   if (focused) footer.focus();
 }

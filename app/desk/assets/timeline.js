@@ -88,8 +88,10 @@ async function sendMove({ id, group, start }) {
 }
 
 // The arrow keys carry a visit, Enter puts it down, and Escape puts it back.
-one("#chart").addEventListener("keydown", (event) => {
-  const bar = gantt.bars.get(event.target.dataset.visit ?? "");
+document.addEventListener("keydown", (event) => {
+  // A carried visit has no focus while it is redrawn, and a key pressed meanwhile is still meant for it.
+  const id = event.target === document.body && one("#chart").offsetParent ? gantt.held : event.target.dataset.visit;
+  const bar = id && gantt.bars.get(id);
   const [days, rows] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
   if (!bar || (days === undefined && !["Enter", "Escape"].includes(event.key))) return;
   event.preventDefault();
