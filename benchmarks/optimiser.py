@@ -1,4 +1,4 @@
-"""Solves instances at each time limit, and prints the table of docs/optimiser.md row by row.
+"""Solves instances at each time limit, and prints the table of docs/benchmarks.md row by row.
 
     python benchmarks/optimiser.py FILE_OR_FOLDER... [--alone FILE] [--against PYTHONPATH]
 

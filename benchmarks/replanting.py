@@ -1,4 +1,4 @@
-"""The figures of docs/replanting.md.
+"""The figures on replanting in docs/benchmarks.md.
 
 python benchmarks/replanting.py errors RIOPAILA_FOLDER
 python benchmarks/replanting.py choice RIOPAILA_FOLDER

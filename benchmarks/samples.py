@@ -1,4 +1,4 @@
-"""The demo's true sugar with and without its samples, for docs/sugar.md.
+"""The demo's true sugar with and without its samples, for docs/benchmarks.md.
 
 python benchmarks/samples.py [--seeds 2]
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/sugar.md.
+"""The figures on sugar in docs/benchmarks.md.
 
 python benchmarks/sugar.py errors RIOPAILA_FOLDER
 python benchmarks/sugar.py backtest riopaila|aralco FOLDER

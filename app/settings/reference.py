@@ -71,13 +71,31 @@ A project's `mill.toml` holds these settings. Only the required ones need be wri
 `examples/riopaila/mill.toml` is a whole file. An unknown setting is refused, with the nearest valid
 name. The file may be saved as UTF-8, UTF-16 or Windows-1252.
 
+`python -m canefront.settings.reference docs/settings.md` writes this page.
+"""
+_NOTES = """\
+## Every setting
+
 A setting given by month is one number, or a table such as `{ 4 = 0.75, 5 = 0.85 }` that covers
 every month of the season. Defaults are the paper's values where it prints one;
 [derivations](derivations.md) lists those that it does not.
 
 Default prices are given here in reais, and follow the mill's [currency](inputs.md#currency).
-
-`python -m canefront.settings.reference docs/settings.md` writes this page.
+"""
+# Chosen from what `init` writes and what the examples and the demo add to it.
+_USUAL = (
+    *("mill.latitude", "mill.longitude"),
+    *("season.start", "season.end", "season.usable_share"),
+    *("demand.min_t_per_day", "demand.max_t_per_day"),
+    *("fleet.trucks", "fronts.id", "fronts.machines"),
+    *("windows.min_age_months", "moves.min_stay_h", "moves.max_fronts_per_block"),
+    *("costs.per_move", "costs.standover_per_t", "sugar.price_per_kg"),
+    *("solver.model", "report.language", "report.currency"),
+)
+_YOUNG_CANE = """\
+To keep young cane standing, set `windows.min_age_months`. Three other settings come close to it.
+They still work, but few mills need them: `windows.youngest_months`, `windows.age.min_months` and
+`checks.young_months`.
 """
 _HEADER = "| setting | default | meaning |\n|---|---|---|"
 
@@ -89,7 +107,7 @@ def markdown(model: type[BaseModel]) -> str:
     for entry in entries:
         parent, _, name = entry.key.rpartition(".")
         tables.setdefault(parent, []).append(_table_row(name, entry))
-    parts, listed = [_PREAMBLE], set()
+    parts, listed = [_PREAMBLE, _usual_settings(entries), _YOUNG_CANE, _NOTES], set()
     for entry in entries:
         if (entry.section is None and "." in entry.key) or entry.section in listed:
             continue
@@ -99,11 +117,17 @@ def markdown(model: type[BaseModel]) -> str:
         text = entry.description
         if twins[1:]:
             text += f" The same settings serve {', '.join(f'`[{key}]`' for key in twins[1:])}."
-        parts.append(f"## `{title}`\n\n{text}\n")
+        parts.append(f"### `{title}`\n\n{text}\n")
         if entry.section:
             listed.add(entry.section)
             parts.append("\n".join([_HEADER, *tables[key], ""]))
     return "\n".join(parts)
+
+
+def _usual_settings(entries: list[Entry]) -> str:
+    by_key = {entry.key: entry for entry in entries}
+    rows = [_table_row(key, by_key[key]) for key in _USUAL]
+    return "\n".join(["## The settings that most mills set", "", _HEADER, *rows, ""])
 
 
 def _table_row(name: str, entry: Entry) -> str:
