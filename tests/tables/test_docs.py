@@ -59,10 +59,11 @@ def test_the_queries_give_the_plans_figures(bad_night, monkeypatch):
 
 
 def test_the_sample_schedule_is_read_and_every_column_is_described(season, tmp_path):
-    (tmp_path / "own.csv").write_text(*examples("report.md", "csv"), encoding="utf-8")
+    (tmp_path / "own.csv").write_text(examples("own-schedule.md", "csv")[-1], encoding="utf-8")
     judgement = judge_schedule(season.project, TableSource(file=str(tmp_path / "own.csv")))
     assert judgement.own.figures["harvested_t"] == approx(1250 + 2000 + 800)
-    assert all(f"`{column.name}`" in read("report.md") for column in OWN_SCHEDULE.columns)
+    page = read("own-schedule.md")
+    assert all(f"`{column.name}`" in page for column in OWN_SCHEDULE.columns)
 
 
 if __name__ == "__main__":
