@@ -18,6 +18,21 @@ _PASSING_CODES = (
     *(errno.EACCES, errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ETIMEDOUT),
     *(errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENETUNREACH),
 )
+# Windows' own codes for a share or a network that is away. Python turns them into ENOENT or EINVAL,
+# which alone would mean a missing file or a bug.
+_SHARE_AWAY_WINERRORS = (
+    51,  # ERROR_REM_NOT_LIST
+    53,  # ERROR_BAD_NETPATH
+    54,  # ERROR_NETWORK_BUSY
+    55,  # ERROR_DEV_NOT_EXIST
+    59,  # ERROR_UNEXP_NET_ERR
+    64,  # ERROR_NETNAME_DELETED
+    67,  # ERROR_BAD_NET_NAME
+    121,  # ERROR_SEM_TIMEOUT
+    1222,  # ERROR_NO_NETWORK
+    1231,  # ERROR_NETWORK_UNREACHABLE
+    1232,  # ERROR_HOST_UNREACHABLE
+)
 RENAME_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 2)
 
 
@@ -50,7 +65,10 @@ def is_passing(error: BaseException) -> bool:
     """Whether trying again may work: a file that another program holds, or a share that is away."""
     if isinstance(error, NotThereError | ConnectionError):
         return True
-    return not isinstance(error, InputError) and _shows(error, _PASSING_CODES, _HELD)
+    if isinstance(error, InputError):
+        return False
+    share_away = any(getattr(e, "winerror", None) in _SHARE_AWAY_WINERRORS for e in _chain(error))
+    return share_away or _shows(error, _PASSING_CODES, _HELD)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from canefront.runs.budget import pinned_runs
 from canefront.runs.faults import rename
 from canefront.runs.published_run import PublishedRun
 from canefront.runs.single_file import flush
-from canefront.runs.switch import PREVIOUS, remove, switch
+from canefront.runs.switch import PREVIOUS, is_link, remove, switch
 from canefront.settings.publishing import PublishingSettings
 
 # In each run's folder. It marks the folder as ours, and names the run in a copy.
@@ -178,6 +178,12 @@ class Published:
             # Out of the glob first, so that no reader meets a part of a run.
             run.replace(self.work / run.name)
 
+    def _switched_to(self) -> str | None:
+        """The id of the run that `current` names. A link names its run even if it leads nowhere."""
+        if is_link(self.current):
+            return self.current.readlink().name
+        return _text(self.current / RUN_ID_FILE)
+
     def recover(self) -> None:
         """Undoes whatever a run left unfinished. It may itself be cut short at any point."""
         if not self.work.exists():
@@ -186,8 +192,7 @@ class Published:
         if os.path.lexists(previous) and not os.path.lexists(self.current):
             rename(previous, self.current)
         pending = _text(self.work / _PENDING)
-        never_current = pending != _text(self.current / RUN_ID_FILE)
-        if pending and never_current and (self.runs / pending).is_dir():
+        if pending and pending != self._switched_to() and (self.runs / pending).is_dir():
             rename(self.runs / pending, self.work / pending)
         for path in self.work.iterdir():
             remove(path)

@@ -23,7 +23,7 @@ def is_link(path: Path) -> bool:
 
 def remove(path: Path) -> None:
     """Of a link, only the link."""
-    if path.is_dir() and not is_link(path):
+    if not is_link(path) and path.is_dir():
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
@@ -40,6 +40,14 @@ def link(run: Path, path: Path) -> None:
         path.symlink_to(Path(run.parent.name, run.name), target_is_directory=True)
 
 
+def _check_link(run: Path, path: Path) -> None:
+    """Raises OSError for a junction that leads nowhere, as one that is made on a share may."""
+    if path.is_symlink() and not path.readlink().is_absolute():
+        return  # A relative link cannot be followed until it has been renamed to `current`.
+    if set(os.listdir(path)) != set(os.listdir(run)):
+        raise OSError(f"{path} does not lead to {run}")
+
+
 def replaces_in_one_step(new: Path, current: Path) -> bool:
     """POSIX renames a link over a link. Nothing renames over a folder or a junction."""
     return os.name == "posix" and new.is_symlink() and current.is_symlink()
@@ -50,6 +58,7 @@ def switch(current: Path, run: Path, work: Path) -> None:
     new, previous = work / NEXT, work / PREVIOUS
     try:
         link(run, new)
+        _check_link(run, new)
     except OSError:  # FAT and most network shares have no links.
         remove(new)
         shutil.copytree(run, new, copy_function=shutil.copyfile)

@@ -8,12 +8,21 @@ from canefront.errors import Finding, InputError, NoPlanError
 from canefront.flows.retries import stage
 
 
+def as_on_windows(code, winerror):
+    error = OSError(code, "Only Windows sets winerror by itself")
+    error.winerror = winerror
+    return error
+
+
 @pytest.mark.parametrize(
     ("error", "tries"),
     [
         (PermissionError(errno.EACCES, "Permission denied"), 2),
         (duckdb.IOException('Could not set lock on file "warehouse.duckdb"'), 2),
         (InputError(Finding("error", "file", "A field is named 'database is locked'")), 1),
+        (as_on_windows(errno.ENOENT, 53), 2),
+        (as_on_windows(errno.EINVAL, 64), 2),
+        (as_on_windows(errno.ENOENT, 2), 1),
         (NoPlanError("demand"), 1),
         (OSError(errno.ENOSPC, "No space left on device"), 1),
         (KeyError("a bug"), 1),

@@ -24,6 +24,7 @@ from canefront.runs import (
     switch,
 )
 from canefront.runs.budget import write_budgets
+from canefront.runs.runs import Published
 from canefront.settings.publishing import PublishingSettings
 
 TABLES = ("schedule", "moves")
@@ -162,6 +163,32 @@ def test_a_project_restored_from_a_backup_goes_on(tmp_path, file_system, symlink
     assert run_in(current_run(project).folder) == last
     following = publish(project)
     assert run_in(project / "published/current") == following
+
+
+def dead_link(run, path):
+    path.symlink_to(run.resolve().parent / "on the server" / run.name, target_is_directory=True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
+def test_a_new_link_that_leads_nowhere_gives_way_to_a_copy(tmp_path, monkeypatch):
+    monkeypatch.setattr(switch, "link", dead_link)
+    runs = [publish(tmp_path) for _ in range(2)]
+    assert history(tmp_path) == runs
+    assert run_in(tmp_path / "published/current") == runs[-1]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
+def test_recovery_keeps_a_run_whose_link_stopped_resolving(tmp_path):
+    first, live = publish(tmp_path), publish(tmp_path)
+    published = Published(tmp_path)
+    # The run died after its switch, and the link no longer resolves.
+    published.work.mkdir()
+    (published.work / "pending").write_text(live)
+    published.current.unlink()
+    dead_link(published.runs / live, published.current)
+    published.recover()
+    assert history(tmp_path) == [first, live]
+    assert run_in(current_run(tmp_path).folder) == live
 
 
 def test_a_failed_write_leaves_a_single_file_as_it_was(tmp_path):
