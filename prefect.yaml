@@ -22,6 +22,8 @@ definitions:
       job_variables:
         env:
           DO_NOT_TRACK: "1"
+          # The worker reads a run's output as UTF-8, which is not the default on Windows.
+          PYTHONIOENCODING: "utf-8:backslashreplace"
 
 deployments:
   - <<: *plan

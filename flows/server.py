@@ -57,7 +57,9 @@ def running(
     with log.open("ab") as output:
         process = subprocess.Popen(
             [*program, *arguments],
-            env=environment,
+            # Python on Windows would write a log in the machine's code page, while a worker reads
+            # its runs' output as UTF-8. The runs inherit this from their worker.
+            env={**environment, "PYTHONIOENCODING": "utf-8:backslashreplace"},
             cwd=log.parent,
             stdin=subprocess.DEVNULL,
             stdout=output,
