@@ -18,11 +18,12 @@ from prefect.utilities.timeout import timeout
 from canefront.errors import CanefrontError, InputError
 from canefront.flows.artifacts import attach
 from canefront.flows.retries import stage
+from canefront.flows.watchdog import watchdog
 from canefront.messages import Message, translate
 from canefront.messages.catalogue import ENGLISH, wording
 from canefront.models.instance import Model
 from canefront.pipeline.night import Host, Request, run_night
-from canefront.publishing.attempt import report_crash
+from canefront.publishing.attempt import Reporter, report_crash
 from canefront.settings.load import language_of, solver_overrides
 from canefront.tables.outputs import Outputs
 
@@ -150,10 +151,16 @@ class RunDisplay:
 
 
 @contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
+def _time_limit(seconds: float, reporter: Reporter) -> Iterator[None]:
     """Not the flow's own option, since the limit follows the project's settings."""
+    message = Message("flows.timed_out", seconds=seconds)
+
+    def report() -> None:
+        reporter.fail(CanefrontError(message))
+        reporter.warn(message)
+
     try:
-        with timeout(seconds, _TooLong):
+        with watchdog(seconds, report), timeout(seconds, _TooLong):
             yield
     except _TooLong:
-        raise CanefrontError(Message("flows.timed_out", seconds=seconds)) from None
+        raise CanefrontError(message) from None

@@ -3,6 +3,7 @@
 It needs no Prefect. The flow gives it a runner that makes a task of each stage.
 """
 
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
@@ -64,7 +65,8 @@ class Host:
     progress: Callable[[float, float, float], None] | None = None
     # Is given the tables of a plan, before it is known whether that goes live.
     planned: Callable[[Outputs], None] = lambda _: None
-    time_limit: Callable[[float], AbstractContextManager[Any]] = lambda _: nullcontext()
+    # Stops its block after so many seconds. If it has to end the process, it tells the reporter.
+    time_limit: Callable[[float, Reporter], AbstractContextManager[Any]] = lambda *_: nullcontext()
     # Shortens the solve for someone who is waiting. Unlike a setting, it is no news to a rerun.
     solve_within_s: float | None = None
 
@@ -110,8 +112,9 @@ def _plan_in_season(
 ) -> Outputs | None:
     """Returns None if the inputs show that the season is over, and no day was asked for."""
     limit_s = (settings.solver.time_limit_s or 0) + settings.nightly.timeout_s
+    reporter.deadline = time.monotonic() + limit_s
     try:
-        with host.time_limit(limit_s):
+        with host.time_limit(limit_s, reporter):
             return _plan_and_publish(snapshot, settings, request, host, reporter)
     except InputError as error:
         if request.as_of or all(found.check != "season over" for found in error.findings):

@@ -1,5 +1,6 @@
 """Records each attempt to plan in published/status.json, and tells people how it ended."""
 
+import math
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -36,6 +37,8 @@ class Reporter:
     publishing: PublishingSettings
     warn: Callable[[str], None]
     attempt: Attempt = field(default_factory=lambda: Attempt(outcome="running", started_time=now()))
+    # When the night's time is up, by `time.monotonic`. The mirror gets only what is left of it.
+    deadline: float = math.inf
 
     def end(self, outcome: Outcome, exit_code: int, *lines: str, record: bool = True) -> None:
         """Alerts go first, since a full disk is among the things to tell."""
@@ -70,7 +73,7 @@ class Reporter:
 
     def mirror(self) -> None:
         mirror = self.publishing.mirror
-        if mirror and (problem := mirror_runs(self.project, mirror)):
+        if mirror and (problem := mirror_runs(self.project, mirror, self.deadline)):
             self.note_problem(problem)
 
     def note_problem(self, problem: str) -> None:

@@ -5,7 +5,8 @@ current.json, which names the current run, follows only when that run is whole.
 """
 
 import json
-from functools import partial
+import math
+import time
 from pathlib import Path
 from typing import Any
 
@@ -24,16 +25,21 @@ _PATIENCE = {"connect_timeout": 10, "read_timeout": 60, "retries": {"max_attempt
 _UPLOAD_S = 600
 
 
-def mirror_runs(project_dir: Path, mirror: Mirror) -> str | None:
-    """Returns what went wrong, if anything did. It only reads the project."""
+def mirror_runs(project_dir: Path, mirror: Mirror, deadline: float = math.inf) -> str | None:
+    """Returns what went wrong, if anything did. It only reads the project.
+
+    It gives up at `deadline`, which is a reading of `time.monotonic`.
+    """
     try:
-        _copy(project_dir, _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"))
+        _copy(project_dir, _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"), deadline)
     except ImportError:
         cause: str = Message("publishing.mirror_extra")
     except CanefrontError as error:
         cause = error.args[0]
     except Exception as error:  # Each layer down to the socket has errors of its own.
         cause = hidden(str(error) or type(error).__name__)
+        if time.monotonic() >= deadline:
+            cause = Message("publishing.mirror_out_of_time")
     else:
         return None
     return Message("publishing.mirror_failed", url=mirror.url, cause=cause)
@@ -57,15 +63,24 @@ def _bucket(mirror: Mirror) -> Any:
     return bucket
 
 
-def _copy(project_dir: Path, bucket: Any, root: str) -> None:
+def _copy(project_dir: Path, bucket: Any, root: str, deadline: float) -> None:
     published, current = Published(project_dir), current_run(project_dir)
     if current is None:
         return
-    upload = partial(bucket.pipe_file, timeout=_UPLOAD_S)
+
+    def allowed_s() -> float:
+        left_s = deadline - time.monotonic()
+        if left_s <= 0:
+            raise TimeoutError
+        return min(left_s, _UPLOAD_S)
+
+    def upload(path: str, content: bytes) -> None:
+        bucket.pipe_file(path, content, timeout=allowed_s())
+
     earlier = [run for run in published_runs(project_dir).values() if run != current]
     for run in (*earlier[-_CAUGHT_UP:], current):
         target = f"{root}/runs/{run.run_id}"
-        if not bucket.exists(f"{target}/{SUMMARY_FILE}"):
+        if not bucket.exists(f"{target}/{SUMMARY_FILE}", timeout=allowed_s()):
             for name, content in run.files():
                 upload(f"{target}/{name}", content)
     if (published.root / TABLE).exists():

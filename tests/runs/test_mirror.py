@@ -16,6 +16,7 @@ from live_plan import whole_plan
 from night_runs import night, status, write_mill
 
 from canefront.flows.server import HOST, claim_port, past_proxies
+from canefront.publishing.attempt import reporter_for
 from canefront.runs import new_run_id, staged_run
 from canefront.runs.mirror import mirror_runs
 from canefront.settings.publishing import Mirror, PublishingSettings
@@ -93,7 +94,8 @@ def test_a_run_that_is_partly_copied_is_not_current(tmp_path, server):
     assert current(copy) == second
 
 
-def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatch):
+@pytest.mark.parametrize("limit", ["upload", "night"])
+def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatch, limit):
     over = threading.Event()
 
     class Stuck(BaseHTTPRequestHandler):
@@ -108,19 +110,26 @@ def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatc
     variables = {"AWS_ACCESS_KEY_ID": KEY, "AWS_SECRET_ACCESS_KEY": SECRET, **past_proxies()}
     for name, value in (variables | {"AWS_EC2_METADATA_DISABLED": "true"}).items():
         monkeypatch.setenv(name, value)
-    monkeypatch.setattr("canefront.runs.mirror._UPLOAD_S", 1)
+    if limit == "upload":
+        monkeypatch.setattr("canefront.runs.mirror._UPLOAD_S", 1)
     with staged_run(tmp_path, new_run_id(), PublishingSettings()) as folder:
         (folder / "summary.json").write_text("{}")
     with ThreadingHTTPServer((HOST, 0), Stuck) as stuck, ThreadPoolExecutor() as pool:
         pool.submit(stuck.serve_forever)
         mirror = Mirror(url="s3://bi/mill", endpoint_url=f"http://{HOST}:{stuck.server_port}")
+        reporter = reporter_for(tmp_path, print)
+        reporter.publishing = PublishingSettings(mirror=mirror)
+        if limit == "night":
+            reporter.deadline = time.monotonic() + 2
         try:
-            problem = pool.submit(mirror_runs, tmp_path, mirror).result(timeout=60)
+            pool.submit(reporter.mirror).result(timeout=60)
         finally:
             over.set()
             stuck.shutdown()
             stuck.server_close()
+    (problem,) = reporter.attempt.problems
     assert "not at s3://bi/mill" in problem
+    assert ("raise timeout_s" in problem) == (limit == "night")
 
 
 def test_with_no_key_the_mirror_says_which_variable_it_needs(tmp_path, monkeypatch):
