@@ -44,7 +44,7 @@ def _check_link(run: Path, path: Path) -> None:
     """Raises OSError for a junction that leads nowhere, as one that is made on a share may."""
     if path.is_symlink() and not path.readlink().is_absolute():
         return  # A relative link cannot be followed until it has been renamed to `current`.
-    if set(os.listdir(path)) != set(os.listdir(run)):
+    if {each.name for each in path.iterdir()} != {each.name for each in run.iterdir()}:
         raise OSError(f"{path} does not lead to {run}")
 
 
