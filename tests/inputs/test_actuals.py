@@ -57,7 +57,7 @@ def test_late_corrected_and_resent_files_give_the_right_totals(tmp_path):
         "A2": 30,
         "B1": 405,
     }
-    assert ("actuals", "used", 5, None, 1245, None) in prepared.reconciliation.rows()
+    assert ("actuals", "used", 5, None, 1245, None, None) in prepared.reconciliation.rows()
     [stale] = told(prepared, "stale actuals")
     assert stale.severity == "warning"
     assert "3 days" in stale.message

@@ -69,14 +69,8 @@ def test_a_later_register_that_includes_daily_rows_counts_them_once(mill, monkey
     set_clock(monkeypatch, 10)
     cut_t, prepared = cut_by(mill, 10)
     assert cut_t == {"B1": 1400, "B2": 400, "C1": 450}
-    assert (
-        "actuals",
-        "also in the daily rows",
-        0,
-        None,
-        947,
-        None,
-    ) in prepared.reconciliation.rows()
+    counted_once = ("actuals", "also in the daily rows", 0, None, 947, None, None)
+    assert counted_once in prepared.reconciliation.rows()
 
 
 @pytest.mark.parametrize("closed", [{}, {"C1": 8}])

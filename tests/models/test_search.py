@@ -176,20 +176,20 @@ def test_an_odd_instance_still_gets_a_valid_plan(changes, method):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"periods.1.hours": 30}, "demand fails in P2 by 1,000.00 t .*: the fronts are fully"),
-        ({"periods.0.trucks": 2}, "demand fails in P1 by 1,600.00 t .*: the trucks are fully"),
+        ({"periods.1.hours": 30}, "demand fails in P2 by 1,000.00 t .*: the fronts cannot cut"),
+        ({"periods.0.trucks": 2}, "demand fails in P1 by 1,600.00 t .*: the trucks cannot haul"),
         (
             {
                 "periods.1.vinasse_ha": 9,
                 "blocks.0.vinasse_share": 0,
                 "blocks.1.preference": {"P1": 1},
             },
-            "vinasse fails in P2 by 9.00 ha .*: no cane that would serve is open",
+            "vinasse fails in P2 by 9.00 ha .*: the cane is outside its harvest window",
         ),
         # Only the move makes this one infeasible.
         (
             {"periods.0.hours": 40, "periods.1.hours": 40},
-            "demand fails in P. by 400.00 t .*: the fronts are fully",
+            "demand fails in P. by 400.00 t .*: the fronts cannot cut",
         ),
     ],
 )

@@ -75,7 +75,7 @@ def test_each_field_left_out_has_its_reason_and_the_accounts_add_up(tmp_path):
     for accounts in prepared.reconciliation.partition_by("input"):
         for column in ("rows", "area_ha", "tonnes"):
             assert accounts[column][1:].sum() == pytest.approx(accounts[column][0], abs=0.1)
-    assert ("fields", "used", 17, 17 * 25, 17 * 2000, None) in prepared.reconciliation.rows()
+    assert ("fields", "used", 17, 17 * 25, 17 * 2000, None, None) in prepared.reconciliation.rows()
 
 
 def test_a_layer_alone_is_enough(tmp_path):
