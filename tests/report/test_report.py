@@ -375,7 +375,7 @@ def test_studies_show_with_their_noise_and_a_long_list_opens_in_full(show, studi
         assert "9 harvesters (5+4) and 8 trucks" in page.inner_text("#fleet summary")
         assert "30,405 more" in page.inner_text("#fleet summary")
         assert "late" in page.inner_text("#planting tbody")
-        assert re.search("on time in 4.* 5,000 t .* 1,000 to 9,000", page.inner_text("#seasons"))
+        assert re.search("on time in 4.* 5,000 t .* 0 to 10,000", page.inner_text("#seasons"))
         assert page.locator("#seasons tbody tr:visible").count() == 6
         page.click("text=Show all 11")
         assert page.locator("#seasons tbody tr:visible").count() == 11
