@@ -19,6 +19,8 @@ from canefront.solving import check_plan
 from canefront.tables.outputs import build_outputs
 from canefront.validation import validate_outputs
 
+pytestmark = pytest.mark.slow
+
 
 def contents(folder):
     kept = [folder / "warehouse.duckdb", *(folder / "published").rglob("*")]

@@ -3,6 +3,9 @@ import subprocess
 import sys
 
 import psutil
+import pytest
+
+pytestmark = pytest.mark.slow
 
 HOLD_A_SESSION = """
 from canefront.flows.runtime import prefect_session

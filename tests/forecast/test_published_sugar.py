@@ -13,6 +13,8 @@ from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.settings.load import load_settings
 from canefront.sql.warehouse import Warehouse
 
+pytestmark = pytest.mark.slow
+
 VALUE = {"solver.model": "value"}
 # Farm A's variety is sweet in June, and farm C's in July.
 CURVES = "[sugar.curves]\nEA1 = { 6 = 150, 7 = 120 }\nLA1 = { 6 = 120, 7 = 150 }"

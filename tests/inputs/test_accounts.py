@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pytest
 from night_runs import set_clock
 from nights import by_field, day, faults, told
 from small_mill import add_input, add_settings, field_rows, write_csv, write_small_mill
@@ -11,6 +12,8 @@ from canefront.pipeline.prepare import prepare
 from canefront.project.describe import describe
 from canefront.project.validate import validate_project
 from canefront.readers import ceilings
+
+pytestmark = pytest.mark.slow
 
 
 def weighbridge(folder):

@@ -8,6 +8,8 @@ from small_mill import END, START, add_input, add_settings, write_csv, write_sma
 from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.settings.load import load_settings
 
+pytestmark = pytest.mark.slow
+
 
 def cut(number, field, tonnes, front="F1", **more):
     return {"date": day(number), "front": front, "field": field, "tonnes": tonnes, **more}

@@ -19,6 +19,8 @@ from canefront.runs.faults import is_passing
 from canefront.sql import warehouse
 from canefront.sql.warehouse import FILE, Warehouse
 
+pytestmark = pytest.mark.slow
+
 HOLD = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print(flush=True); input()"
 
 

@@ -11,6 +11,8 @@ from small_mill import add_input, field_rows, write_small_mill
 from canefront.pipeline.prepare import prepare
 from canefront.replanning.timing import days_of
 
+pytestmark = pytest.mark.slow
+
 RIPENERS = "[windows.ripener_days]\nModdus = [20, 34]\nEthrel = [30, 60]\n"
 
 

@@ -15,6 +15,8 @@ from canefront.errors import HeldError
 from canefront.messages import from_json, translate
 from canefront.pipeline.night import Host, Request, run_night
 
+pytestmark = pytest.mark.slow
+
 FIRE = Path(__file__).parent / "fire-in-young-cane"
 
 

@@ -14,6 +14,8 @@ from canefront.orders.burnt import Travelling, send_fronts
 from canefront.pipeline.prepare import prepare
 from canefront.replanning.previous import PreviousPlan
 
+pytestmark = pytest.mark.slow
+
 JULY_1 = date(2025, 7, 1)
 MIDNIGHT = datetime(2025, 7, 1)
 

@@ -24,6 +24,8 @@ from canefront.pipeline.preview import publish_preview
 from canefront.runs import current_run
 from canefront.settings.sources import TableSource
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):

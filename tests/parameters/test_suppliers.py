@@ -17,6 +17,8 @@ from canefront.settings.load import load_settings
 from canefront.settings.sources import TableSource
 from canefront.sql.steps import StepGraph, from_script
 
+pytestmark = pytest.mark.slow
+
 OWNERS = {"A": ("Usina", "own", 11), "B": ("Silva", "supplier", 12), "C": ("Souza", "supplier", 15)}
 # The mill can take only two thirds of the cane.
 SMALL_DEMAND = {"demand": {"min_t_per_day": 500, "max_t_per_day": 600}}

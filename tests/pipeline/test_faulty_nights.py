@@ -15,6 +15,8 @@ from canefront.replanning.previous import read_previous
 from canefront.runs import PublishedRun
 from canefront.sql.warehouse import FILE
 
+pytestmark = pytest.mark.slow
+
 NIGHTS = 9
 FAULTS = ("bad rows", "cut actuals", "cut register", "bad settings", "lost warehouse", "stray file")
 

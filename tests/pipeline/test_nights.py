@@ -29,6 +29,8 @@ from canefront.runs import project_lock
 from canefront.runs import status as status_file
 from canefront.settings.load import load_settings
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):

@@ -11,6 +11,8 @@ from small_mill import add_input
 from canefront.pipeline.night import Request, run_night
 from canefront.pipeline.prepare import prepare
 
+pytestmark = pytest.mark.slow
+
 
 def warnings(night, check):
     return [f for f in night.outputs.findings if (f.check, f.severity) == (check, "warning")]

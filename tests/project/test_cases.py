@@ -11,6 +11,8 @@ from canefront.project.describe import describe
 from canefront.project.validate import validate_project
 from canefront.settings.load import load_settings
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parent / "cases"
 AS_OF = date(2026, 6, 15)
 # Fields, hectares, tonnes estimated, cut and left.

@@ -8,11 +8,14 @@ mill, its features and each night's news.
 from random import Random
 
 import polars as pl
+import pytest
 from night_runs import night, set_clock
 from random_mills.features import FEATURES
 from random_mills.mill import plain_mill
 from random_mills.news import NEWS
 from random_mills.properties import PROPERTIES, assert_same_orders
+
+pytestmark = pytest.mark.slow
 
 NIGHTS = 4
 FEATURE_CHANCE = 0.4

@@ -18,6 +18,8 @@ from canefront.pipeline.prepare import open_run, prepare, run_stages
 from canefront.replanning.previous import PreviousPlan
 from canefront.settings.load import load_settings
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"solver.method": "search", "solver.iterations": 5_000, "solver.threads": 1}
 
 

@@ -7,6 +7,8 @@ from small_mill import add_input, field_rows, write_small_mill
 
 from canefront.models.plan import Lot
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):

@@ -12,6 +12,8 @@ from small_mill import add_input, add_settings, write_small_mill
 
 from canefront.pipeline.night import Request, run_night
 
+pytestmark = pytest.mark.slow
+
 ORDERS = ("cutting_orders", "field_order", "schedule", "dispatch")
 FIRE = {"kind": "burnt", "field": "C8", "deadline_h": 60}
 PIN = {"kind": "pin", "field": "C1", "start": day(14), "front": "F1"}

@@ -16,6 +16,8 @@ from canefront.runs.budget import FILE, pinned_runs
 from canefront.runs.pinning import budget_in, pin_budget
 from canefront.settings.load import load_settings
 
+pytestmark = pytest.mark.slow
+
 KEEP_ONE = "[publishing]\nkeep_runs = 1"
 
 

@@ -20,6 +20,8 @@ from canefront.errors import InputError
 from canefront.flows.plan import plan_flow
 from canefront.runs import BusyError
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -44,7 +46,6 @@ def runs(project):
 
 
 @posix
-@pytest.mark.slow
 def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project, processes):
     # A changed input gives the warehouse something to lose.
     write_small_mill(project, [row | {"tonnes": 2010} for row in field_rows()])
@@ -71,7 +72,6 @@ def test_kill_9_at_each_stage_leaves_a_whole_plan_and_the_next_run_works(project
     assert {path.name for path in project.rglob(".*")} <= {".run-id", ".replay", ".canefront.lock"}
 
 
-@pytest.mark.slow
 def test_a_full_disk_is_named_and_changes_nothing(tmp_path, prefect_server):
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     mount = 'mount -t tmpfs -o size=64m tmpfs "$0"'

@@ -13,6 +13,8 @@ from canefront.studies.fleet import size_fleet
 from canefront.studies.fleets import Fleet, Fleets
 from canefront.studies.jobs import Job, run
 
+pytestmark = pytest.mark.slow
+
 PAPER = Path(__file__).parents[1] / "paper"
 QUICK = Stop(iterations=20_000)
 
@@ -36,7 +38,6 @@ def paper():
     return Instance.read(PAPER / "exp-1B.3.json")
 
 
-@pytest.mark.slow
 def test_the_papers_case_gives_table_13(tmp_path, canefront):
     said = canefront("fleet", PAPER / "exp-1B.3.json", "--out", tmp_path)
     study = SimpleNamespace(rows=pl.read_parquet(tmp_path / "fleet.parquet").to_dicts())

@@ -10,6 +10,8 @@ from canefront.studies import planting
 from canefront.studies.due_blocks import due_blocks, set_apart, whole_season
 from canefront.studies.jobs import Job, run
 
+pytestmark = pytest.mark.slow
+
 
 def autumn_mill(folder, due="C", **columns):
     """Mid cane, which closes with September, at a mill that crushes from September to October."""

@@ -18,6 +18,8 @@ from canefront.settings.load import load_settings
 from canefront.studies import whatif
 from canefront.studies.jobs import run
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = """
 [scenarios."<b>seca</b>"]
 yields.factor = 0.5

@@ -11,6 +11,8 @@ from canefront.pipeline.prepare import prepare
 from canefront.replanning.previous import PreviousPlan
 from canefront.tables.outputs import build_outputs
 
+pytestmark = pytest.mark.slow
+
 NO_RESERVE = {"rain.reserve_days": 0}
 
 
