@@ -1,4 +1,12 @@
-"""What orders, ripeners, age, fires and the last plan ask of the instance, and how that adds up."""
+"""Combines what orders, ripeners, age, fires and the last plan ask of the instance.
+
+`parameters` builds a bare instance from the mill's files. Whatever then moves a block's window,
+price or fronts returns `Adjustment`s, and never edits the instance.
+
+A rerun keeps the last plan if `situation_digest` is unchanged, and that digest covers each
+adjustment that comes from the files. So if a new source reads the last plan, list it in
+`Adjustment.follows_plan`, and add to the digest whatever else it reads.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -120,7 +128,7 @@ def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
 
 
 def limits_of(adjustments: Iterable[Adjustment]) -> list[Limit]:
-    """One limit for each block that is given spans. It is named after the block."""
+    """Returns a limit for each block that is given spans. The limit is named after the block."""
     spans: dict[str, list[Span]] = defaultdict(list)
     for asked in adjustments:
         if asked.block and asked.spans:
@@ -132,7 +140,7 @@ def limits_of(adjustments: Iterable[Adjustment]) -> list[Limit]:
 
 
 def _changed(part: Part, **changes: Any) -> Part:
-    """A copy that is validated, which one made by `model_copy` is not."""
+    """Returns a changed copy. Unlike `model_copy`, it validates the result."""
     return type(part)(**(dict(part) | changes))
 
 
@@ -151,6 +159,7 @@ def _refuse_unknown_ids(bare: Instance, adjustments: Sequence[Adjustment]) -> No
 
 
 def _prices(asked: Iterable[tuple[Source, Mapping[str, float]]]) -> dict[str, float]:
+    """Adds up the prices of different kinds of source, taking the highest within each kind."""
     highest: dict[tuple[str, str], float] = {}
     for source, prices in asked:
         for key, price in prices.items():
@@ -169,7 +178,10 @@ def _strongest(adjustments: list[Adjustment]) -> list[Adjustment]:
 def extended(
     worth: Mapping[str, float], periods: Iterable[str], turns: Mapping[str, int]
 ) -> dict[str, float]:
-    """Outside its own window, cane is taken to be worth what it is at the nearer end of it."""
+    """Returns a block's worth in each of these periods, even outside its window.
+
+    A period outside the window takes the worth of the nearest period inside it.
+    """
     return {
         name: worth[min(worth, key=lambda known: abs(turns[known] - turns[name]))]
         for name in periods
@@ -248,7 +260,11 @@ def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Bl
 
 
 def _without_minimum(front: Front, excused: set[str], blocks: dict[str, Block]) -> Front:
-    """A least stay holds in every block, so it is first turned into the tonnes that it cuts."""
+    """Frees the front from its minimum lot and least stay at the `excused` blocks.
+
+    A least stay applies to every block, so it is replaced by a minimum lot of the same tonnes at
+    each of the other blocks.
+    """
     stay_h = front.min_stay_h * front.machines * front.hours_per_day / 24
     lots = {
         name: max(front.least_lot_t(name), stay_h * block.modes[front.mode].harvest_tph)

@@ -2,6 +2,15 @@
 
 Its setting, template, ingest, linking, guessing, checks, reconciliation and reference all follow
 from here. It lies below the settings, since they are built from it.
+
+To add an input:
+
+1. Declare its columns as a `Table` in this package, with the headers that mills use.
+2. Add a line to `INPUTS`.
+3. Give each quantity a range in `ranges.py`, unless its unit has one. Mark the dates of past events
+   with `past=True`, and give the input a `key` if one row can replace another.
+4. Read `linked.NAME` in a script. Its `field` and `front` come matched, as `field_id` and
+   `front_id`. If a row may go unused, make `derived.NAME_outcomes` to say why.
 """
 
 from dataclasses import dataclass

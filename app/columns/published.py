@@ -1,4 +1,9 @@
-"""The tables of a published run. A column may be added, but never renamed, retyped or dropped."""
+"""The tables of a published run. A column may be added, but never renamed, retyped or dropped.
+
+To add a table, declare its columns with `run_table` and list it in `PUBLISHED`. Then write a script
+in `sql/published/` that makes `published.NAME`, and renew docs/tables.md. The script may read the
+checked plan in `plan.*`, other published tables, and any table of the warehouse that it declares.
+"""
 
 from dataclasses import replace
 

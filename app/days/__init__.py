@@ -1,1 +1,5 @@
-"""The day plan beneath the season plan: fields, clock times and the way between them."""
+"""The day plan beneath the season plan: fields, clock times and the trips between fields.
+
+`build.plan_days` runs `rests`, `shares`, `fields`, `crumbs` and `timeline`, in that order, and
+`timeline` calls `lowboys`. `checker` then judges the published tables.
+"""

@@ -1,4 +1,9 @@
-"""What the planner can tell the desk. Each topic's form is made from its input's columns."""
+"""What the planner can tell the desk. Each topic's form is made from its input's columns.
+
+A new kind of order, or a new nightly input, gets a form with a box for each of its columns. To
+choose the boxes, add a line to `_FORMS`. Add the messages `desk.topic.NAME` and `desk.hint.NAME`,
+and `desk.box.COLUMN` for a new column.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,17 @@
-"""Each kind of order is one function that adjusts the instance, and one that judges the plan."""
+"""Each kind of order is one function that adjusts the instance, and one that judges the plan.
+
+To add a kind of order:
+
+1. Write a function in `rules.py` that gives the order's adjustments.
+2. Write one in `judging.py` that says why a plan does not meet the order at a block, or returns
+   None. A hard rule needs no judge, so use `left_to_the_checker`.
+3. Add the pair to `KINDS`.
+4. Add the kind's words to the column `kind` in `columns/plan_inputs.py`, and the message
+   `orders.kind.NAME` to the catalogues.
+
+`obstacles.py` treats a new kind as a pin with no dates, so change it if the kind should rank
+otherwise. `insisting.py` and `causes.py` work for any kind that sets prices.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

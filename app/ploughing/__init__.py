@@ -1,1 +1,4 @@
-"""`canefront replant`: which land to plough out and replant for each of the next seasons."""
+"""`canefront replant`: which land to plough out and replant for each of the next seasons.
+
+The study runs `estate`, `groups`, `futures`, `options`, `programme` and `tables`, in that order.
+"""

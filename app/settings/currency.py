@@ -1,4 +1,9 @@
-"""Puts the default prices, which are declared in reais, into the mill's own currency."""
+"""Puts the default prices, which are declared in reais, into the mill's own currency.
+
+To add a price, declare the setting as `Money`, with its default in reais. Name a sum of money in
+the code `..._REAIS`, and multiply it by `settings.report.per_real`. A test fails on a setting or
+constant that reads like a price and does neither.
+"""
 
 import math
 import re
