@@ -1,4 +1,4 @@
-"""Names the code that worked a result out, so that no cache outlives a change to that code.
+"""Hashes the code that made a cached result, so that no cache outlives a change to that code.
 
 The package's version will not do, since it stays the same from one commit to the next.
 """

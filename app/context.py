@@ -34,7 +34,7 @@ class RunContext:
     today: date
     # Whether to hold no day of the last plan fixed.
     fresh: bool
-    # A working copy, which only publishing saves.
+    # A copy of the warehouse in memory. It is saved only if the run publishes.
     warehouse: Warehouse
     # The maker of every table, and which of them have run.
     graph: StepGraph

@@ -1,4 +1,4 @@
-"""What can go wrong, in the form that users are told."""
+"""The findings and errors that are shown to users."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _ENTRIES = "desk:"
 
 
 def entries_file(name: str) -> str:
-    """What stands for the file of an input's entries, wherever a row's place is given."""
+    """Returns the name that stands in for a file when a row was entered at the desk."""
     return f"{_ENTRIES}{name}"
 
 

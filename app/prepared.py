@@ -56,7 +56,7 @@ class Prepared:
     start: tuple[Lot, ...] = field(default=())
     # The instance as the mill's files give it, before any adjustment.
     bare: Instance | None = None
-    # All that was asked of the bare instance to make `instance`, each with its source.
+    # The adjustments that turned `bare` into `instance`.
     adjustments: tuple[Adjustment, ...] = ()
     # Whether the solve was cut short for someone who was waiting.
     hurried: bool = False

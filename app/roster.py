@@ -30,7 +30,7 @@ class FleetChange(NamedTuple):
 
     @property
     def words(self) -> Message:
-        """Such as "F1 lends 1 harvester to F2 from 3 Jun 2026 to 9 Jun 2026"."""
+        """The change in words, such as "F1 lends 1 harvester to F2 from 3 Jun 2026"."""
         counts = [
             Message(f"fleet.count.{name}", count=count)
             for name, count in (("harvesters", self.harvesters), ("trucks", self.trucks))
@@ -48,7 +48,7 @@ class FleetChange(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """Each array has a place for each day."""
+    """The fleet on each day. Each array has an element for each day."""
 
     # By front. A front that has lent all its machines is still there.
     there: dict[str, Flags]
@@ -87,7 +87,10 @@ def roster(
 def _before_loans(
     own_machines: Mapping[str, int], in_turn: list[FleetChange], days: Sequence[date]
 ) -> dict[str, Floats]:
-    """Where a front both joins and leaves on a day, the row that starts later holds."""
+    """Returns each front's machines by day, counting only the rows that join and leave.
+
+    If both cover a day, the row that starts later holds.
+    """
     machines: dict[str, Floats] = {}
     for change in in_turn:
         if change.kind in COMINGS_AND_GOINGS and change.front is not None:

@@ -1,4 +1,4 @@
-"""What can be wrong between the parts of an instance, each of which is right by itself."""
+"""Finds the faults between the parts of an instance, such as an id that names nothing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The schedule table."""
+"""Reads and writes a plan as the table schedule.parquet."""
 
 from pathlib import Path
 

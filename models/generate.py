@@ -42,7 +42,10 @@ def random_mill(
     vinasse: bool = True,
     costs: dict[str, float] | None = None,
 ) -> Instance:
-    """Clustered farms with early, mid and late cane. Fleet and demand are fitted to the tonnes."""
+    """Returns a random instance, with clustered farms of early, mid and late cane.
+
+    The fleet and the demand are scaled to the tonnes.
+    """
     random = np.random.default_rng(seed)
     names = [f"P{t + 1:02}" for t in range(periods)]
     hours = period_h * (0.95 - 0.25 * np.linspace(-1, 1, periods) ** 2)

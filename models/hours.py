@@ -1,4 +1,4 @@
-"""A front's hours, spent visit by visit along its route."""
+"""Keeps count of a front's hours as it goes from visit to visit along its route."""
 
 from canefront.models.problem import Problem
 

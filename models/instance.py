@@ -120,7 +120,7 @@ class Front(_Part):
     barred: dict[str, list[str]] = {}
 
     def least_lot_t(self, block: str) -> float:
-        """Its minimum lot, for a block that has that much."""
+        """Returns the front's minimum lot at the block, even if the block holds less than that."""
         return self.min_lot_t.get(block, 0) if isinstance(self.min_lot_t, dict) else self.min_lot_t
 
 
@@ -134,7 +134,7 @@ class Fleet(_Part):
     truckload_t: Amount = 0.0
 
     def truck_h(self, hours: float, trucks: float | None = None) -> float:
-        """The truck hours on offer in so many usable hours, from these trucks or else from all."""
+        """Returns the truck hours that these trucks, or else all, give in so many usable hours."""
         return (self.trucks if trucks is None else trucks) * hours * self.truck_hours_per_day / 24
 
 
@@ -166,7 +166,7 @@ class Costs(_Part):
 
     @property
     def unmet_per_t(self) -> float:
-        """What a tonne short of a rule weighs, so that the rule gives way only where it must."""
+        """The weight of a tonne short of a rule. It is so high that rules give way last."""
         return 10 * (self.lost_crush_per_t + self.standover_per_t) or 1000.0
 
 
@@ -240,7 +240,7 @@ class Instance(_Part):
     evenness: Evenness | None = None
 
     def all_limits(self) -> list[Limit]:
-        """With vinasse, which the file keeps in keys of its own."""
+        """Returns the limits together with vinasse, which the file keeps in keys of its own."""
         spans = [Span(first=p.id, min=p.vinasse_ha) for p in self.periods if p.vinasse_ha]
         if not spans:
             return self.limits
@@ -258,7 +258,7 @@ class Instance(_Part):
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
-        """Raises InputError, naming every fault in the file."""
+        """Reads an instance file. Raises InputError, naming every fault in it."""
         try:
             data = Path(path).read_bytes()
         except OSError as error:
@@ -280,7 +280,7 @@ class Instance(_Part):
             ) from None
 
     def write(self, path: Path | str) -> None:
-        """Leaves out the keys that were added to the format, where they say nothing."""
+        """Writes the instance file, leaving out the optional keys that have their defaults."""
         unused: dict[str, Any] = {
             key: dict(enumerate(map(_unused_keys, getattr(self, key))))
             for key in ("periods", "blocks", "fronts")

@@ -51,7 +51,10 @@ class Choice:
 
     @property
     def gap(self) -> float | None:
-        """Measured on the gain, since the worth of all the land would make any gap look small."""
+        """The share of the best possible gain that this choice may have missed.
+
+        It is measured on the gain, since the worth of all the land would make any gap look small.
+        """
         if self.bound is None:
             return None
         return max(0, 1 - self.gain / self.bound) if self.bound > 1 else 0.0
@@ -60,7 +63,10 @@ class Choice:
 def choose(
     group: Ints, value: Floats, limits: list[SeasonLimit], start: Ints, time_limit_s: float
 ) -> Choice:
-    """`group` and `value` describe each option. `start` is a choice that meets the hard rules."""
+    """Chooses one option for each group, for the most value less the prices of the limits.
+
+    `group` and `value` describe each option. `start` is a choice that meets the hard rules.
+    """
     scip = Model()
     scip.hideOutput()
     if len(group) > MANY_OPTIONS:

@@ -24,7 +24,10 @@ Length = TypeVar("Length", float, Floats)
 
 @dataclass(frozen=True)
 class Problem:
-    """A pile is the cane of one block that one mode may cut. Fronts visit piles."""
+    """The instance as arrays, for the solvers.
+
+    A pile is the cane of one block that one mode may cut. Fronts visit piles.
+    """
 
     instance: Instance
     model: Model
@@ -69,16 +72,16 @@ class Problem:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Fronts, periods and piles."""
+        """The numbers of fronts, periods and piles."""
         return *self.machine_h.shape, len(self.tonnes)  # type: ignore[return-value]
 
     def trip_cost(self, origin: Ints | int, target: Ints | int) -> Floats:
-        """For one machine."""
+        """Returns the cost of moving one machine between two blocks."""
         km, hours = self.trip_km[origin, target], self.trip_h[origin, target]
         return self.km_price * km + self.hour_price * hours
 
     def move_cost(self, front: int, origin: Ints | int, target: Ints | int) -> Floats:
-        """For the whole front. Staying is free, and so is a first arrival from nowhere."""
+        """Returns the cost of moving the whole front. A front with no start arrives for free."""
         moved = np.not_equal(origin, target) & np.less(origin, len(self.trip_km) - 1)
         return self.machines[front] * self.trip_cost(origin, target) + self.move_price * moved
 
@@ -89,7 +92,7 @@ class Problem:
 
     @cached_property
     def pile_number(self) -> dict[tuple[str, str], int]:
-        """By the block's id and the mode."""
+        """The number of each pile, by its block's id and its mode."""
         return {(block.id, mode): p for p, (block, mode) in enumerate(self.piles)}
 
     @cached_property
@@ -106,13 +109,16 @@ class Problem:
 
     @cached_property
     def same_mode(self) -> Flags:
-        """By front and front."""
+        """For each pair of fronts, whether they cut in the same mode."""
         modes = np.array([front.mode for front in self.instance.fronts])
         return modes[:, None] == modes
 
     @cached_property
     def fair_share(self) -> Floats:
-        """By front and period: its share of the hours of its mode's fronts that have cane."""
+        """By front and period, the share of its mode's cane that the front should cut.
+
+        It is the front's share of the machine-hours of those fronts that have open cane.
+        """
         open_ = np.repeat(np.isfinite(self.lot_cost)[None], len(self.start), axis=0)
         for f, pile, t in self.barred:
             open_[f, pile, t] = False
@@ -258,7 +264,10 @@ def best_value_per_t(block: Block, model: Model) -> float:
 
 
 def value_forgone(block: Block, model: Model, point_price: float) -> tuple[Floats, float]:
-    """Against the block's best: by a tonne cut in each open period, and by one left standing."""
+    """Returns the value that a tonne loses against the block's best time.
+
+    The array is for a tonne cut in each open period, and the number for a tonne left standing.
+    """
     if model == "value" and block.value_per_t:
         value = np.array([block.value_per_t[name] for name in block.preference], float)
         best, left = best_value_per_t(block, model), block.standover_value_per_t

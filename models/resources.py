@@ -32,7 +32,11 @@ class Resource(NamedTuple):
 def build_resources(
     instance: Instance, piles: Piles, forbidding_per_t: float | None
 ) -> tuple[Resource, ...]:
-    """The demands come first. Models that price no shortfall give a price that forbids one."""
+    """Returns the instance's resources, with the demands first.
+
+    `forbidding_per_t` is given for the models 1 and 1A, which allow no shortfall. It is a price so
+    high that the LPs accept a shortfall only where there is no plan.
+    """
     periods, fleet = instance.periods, instance.fleet
     each, endless = np.arange(len(periods)), np.full(len(periods), np.inf)
     resources = []
@@ -69,7 +73,10 @@ def build_resources(
 def _of_limit(
     instance: Instance, limit: Limit, block: Ints, forbidding_per_t: float | None
 ) -> Iterator[Resource]:
-    """Sides with the same use and price share a resource, unless their spans overlap."""
+    """Turns a limit into resources.
+
+    Sides with the same use and price share a resource, unless their spans overlap.
+    """
     count = len(instance.periods)
     column = {period.id: t for t, period in enumerate(instance.periods)}
     amounts = np.array([limit.per_t.get(b.id, 0.0) for b in instance.blocks])
@@ -114,7 +121,7 @@ def _price(
     own_price: float | None,
     forbidding_per_t: float | None,
 ) -> float | None:
-    """Of a unit short of a floor, or None where the floor is hard."""
+    """Returns the price of each unit short of a floor, or None if the floor is hard."""
     largest, worst = np.abs(use).max(initial=0) or 1, -use.min(initial=0)
     if forbidding_per_t:
         return float(forbidding_per_t / largest) if needed > 0 else None

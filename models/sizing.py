@@ -52,7 +52,11 @@ class Sized:
 
 
 class _SizingProgram:
-    """A minimum lot may not fit. Its row has a penalised slack, which shows the visit to drop."""
+    """The LP that sizes the lots of fixed routes.
+
+    A visit's minimum lot may not fit. Its row has a penalised slack, which shows which visit to
+    drop.
+    """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
         self.problem, self.lp = problem, LinearProgram()
@@ -207,7 +211,10 @@ def _stay(problem: Problem, f: int, route: list[Visit], i: int) -> list[int]:
 
 
 def _crowded_out(problem: Problem, routes: Routes) -> set[tuple[int, int, int]]:
-    """Front, period and pile, where too many fronts are there. The largest lots keep a place."""
+    """Finds the lots to forbid, as (front, period, pile), where a block has too many fronts.
+
+    The fronts with the largest lots stay.
+    """
     capped = problem.max_fronts < problem.shape[0]
     present: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for f, route in enumerate(routes):
@@ -224,7 +231,7 @@ def _crowded_out(problem: Problem, routes: Routes) -> set[tuple[int, int, int]]:
 
 
 def _tidy(problem: Problem, f: int, route: list[Visit]) -> list[Visit]:
-    """Starts at the front's own block, and drops visits that it may not make or has no time for."""
+    """Returns the route from the front's own block, less visits that it cannot or may not make."""
     own = problem.start_pile(f)
     at_own = route[0].tonnes if route and route[0].pile == own else {}
     kept = [] if own is None else [Visit(own, 0, at_own)]

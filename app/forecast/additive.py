@@ -12,7 +12,7 @@ Numbers = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 MONTHS = tuple(float(month) for month in range(1, 13))
-# The one class of a term that holds for all cane.
+# The class of a term that has no `by` column, and so applies to all cane.
 ALL = ""
 
 
@@ -22,15 +22,15 @@ class Term(BaseModel, frozen=True):
     by: str | None = None
     along: str | None = None
     knots: tuple[float, ...] = (0.0,)
-    # The records that it takes for an effect to be half believed.
+    # The ridge penalty. An effect that has this many records is shrunk by half.
     penalty: float = 1.0
-    # Along the month: over how many months the effect is expected to stay alike.
+    # For a term along the month, the number of months over which its effect stays alike.
     smooth_months: float = 0.0
 
 
 class Effect(BaseModel, frozen=True):
     term: Term
-    # For each class, the effect at each knot. Another class, or a blank, has none.
+    # For each class, the effect at each knot. An unknown or blank class has no effect.
     values: dict[str, list[float]]
 
     def at(self, rows: pl.DataFrame) -> Numbers:
@@ -45,17 +45,17 @@ def total(effects: Iterable[Effect], rows: pl.DataFrame) -> Numbers:
 
 
 def month_of(day: pl.Expr) -> pl.Expr:
-    """The month as a number that is whole in the middle of each."""
+    """Returns the month as a continuous number, which is whole in the middle of each month."""
     return day.dt.month() + (day.dt.day() - 0.5) / day.dt.days_in_month() - 0.5
 
 
 class Regression:
-    """Holds the design matrix, so that it can be fitted with many sets of weights."""
+    """A ridge regression. It keeps its design matrix, so it can be fitted with many weights."""
 
     def __init__(
         self, records: pl.DataFrame, terms: Sequence[Term], months: Sequence[float] = MONTHS
     ) -> None:
-        """A term along the month has no effect outside `months`."""
+        """Builds the design matrix. A term along the month has no effect outside `months`."""
         from scipy import sparse
 
         self._parts = []
@@ -77,7 +77,7 @@ class Regression:
         self._design = sparse.hstack(columns, "csr")
 
     def fit(self, target: Numbers, weights: Numbers) -> list[Effect]:
-        """The first effect is the constant."""
+        """Returns the fitted effects. The first of them is the constant."""
         from sklearn.linear_model import Ridge
 
         ridge: Any = Ridge(alpha=1, solver="sparse_cg", tol=1e-5)
@@ -96,7 +96,10 @@ def constant(value: float) -> Effect:
 
 
 def _basis(term: Term, months: Sequence[float]) -> Numbers:
-    """From a class's coefficients, which are all shrunk alike, to its effect at each knot."""
+    """Returns the matrix that turns a class's coefficients into its effect at each knot.
+
+    Ridge shrinks all coefficients alike, so this matrix carries the term's penalty and smoothness.
+    """
     size = len(term.knots)
     if term.along == "month":
         apart = size / np.pi * np.sin(np.pi * np.subtract.outer(term.knots, term.knots) / size)
@@ -116,7 +119,7 @@ def _names(rows: pl.DataFrame, term: Term) -> pl.Series:
 
 
 def _classes(rows: pl.DataFrame, term: Term, names: list[str]) -> Indices:
-    """Each row's place in `names`, or -1."""
+    """Returns the index in `names` of each row's class, or -1 if it is not there."""
     if not names:
         return np.full(rows.height, -1)
     places = _names(rows, term).replace_strict(names, range(len(names)), default=-1)
@@ -124,7 +127,11 @@ def _classes(rows: pl.DataFrame, term: Term, names: list[str]) -> Indices:
 
 
 def _between(rows: pl.DataFrame, term: Term) -> tuple[Indices, Indices, Numbers, NDArray[np.bool_]]:
-    """The knots either side of each row, its share of the way, and whether it has a place."""
+    """Places each row between two knots of the term.
+
+    Returns the lower knot, the upper knot, the share of the way between them, and whether the row
+    has a value at all.
+    """
     size = len(term.knots)
     along = rows[term.along].cast(pl.Float64).to_numpy() if term.along else np.zeros(rows.height)
     known = ~np.isnan(along)

@@ -12,7 +12,7 @@ SEASONS = 3
 FOLDS = 3
 FEWEST_RECORDS = 20
 
-# From the records that are known, a figure for each of the others.
+# A way of forecasting. It takes the known records and some unseen ones, and forecasts the latter.
 Method = Callable[[pl.DataFrame, pl.DataFrame], Numbers]
 
 
@@ -20,7 +20,7 @@ class Error(BaseModel, frozen=True):
     """Mean absolute errors."""
 
     overall: float
-    # With the bias of the whole season taken off, since no record foretells a season's weather.
+    # The error once the whole season's bias is taken off, since no record foretells the weather.
     in_season: float
 
 
@@ -32,7 +32,11 @@ class Trial(BaseModel, frozen=True):
 
 
 def try_out(records: pl.DataFrame, target: str, methods: Mapping[str, Method]) -> list[Trial]:
-    """Each of the last seasons from those before it. Empty if the records are too few."""
+    """Tests each method on records that it was not fitted to.
+
+    Each of the last three seasons is forecast from those before it. With only one season, a third
+    of the farms or fields is left out at a time. The list is empty if the records are too few.
+    """
     by_name: dict[str, list[pl.DataFrame]] = {}
     for name, known, unseen in _splits(records):
         misses = {key: method(known, unseen) - unseen[target] for key, method in methods.items()}
@@ -59,7 +63,11 @@ def pooled(trials: list[Trial], method: str) -> Error:
 
 
 def fit_beats_mean(trials: list[Trial]) -> bool:
-    """In both errors over all trials, and in season in at least half, so not by one lucky year."""
+    """True if the fit forecasts the held-out records better than the plain mean does.
+
+    It must win on both errors over all trials. It must also win on the error in season in at least
+    half of the trials, so that one lucky year cannot decide.
+    """
     if not trials:
         return False
     fit, mean = pooled(trials, "fit"), pooled(trials, "mean")

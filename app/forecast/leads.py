@@ -17,9 +17,10 @@ from canefront.forecast.additive import Numbers
 FADING_DAYS = 60
 # A reading is compared with the others of about this many days either side.
 COMPARED_DAYS = 14
-# A larger departure from the other readings is more likely a slip than cane.
+# A reading counts as at most this far from the median, since more is probably a typing error.
 LARGEST_KG_PER_T = 30
-# The offset between samples and loads needs this many fields with both, so many days apart at most.
+# The offset between samples and loads is estimated once this many fields have a sample that loads
+# followed within this many days.
 FEWEST_PAIRS, PAIRED_DAYS = 8, 35
 # Only a group's latest readings count, which bounds the work on a very large farm.
 MOST_IN_A_GROUP = 300
@@ -69,7 +70,7 @@ class _Group(NamedTuple):
 
 
 def faded(days: Numbers) -> Numbers:
-    """The share of a lead that is left so many days from its date."""
+    """Returns the share of a lead that is left this many days from its date."""
     return np.exp(-np.abs(days) / FADING_DAYS)
 
 
@@ -82,8 +83,9 @@ def lead_on_day(cane: pl.DataFrame) -> Numbers:
 
 
 def find_leads(readings: pl.DataFrame, fields: pl.DataFrame) -> Leads:
-    """`readings` has field, source, date and departure, which is kg/t above the field's curve.
+    """Estimates each field's lead from the readings.
 
+    `readings` has field, source, date and departure, which is kg/t above the field's curve.
     `fields` has field, farm, variety, block and growing_since.
     """
     # Without farms, a field's block is the best sign of which land is alike.
@@ -115,7 +117,10 @@ def find_leads(readings: pl.DataFrame, fields: pl.DataFrame) -> Leads:
 
 
 def _offset(readings: pl.DataFrame) -> tuple[float | None, int]:
-    """The median by which a field's last sample exceeds the loads that followed it."""
+    """Returns how much higher samples read than loads, and the number of fields with both.
+
+    The offset is the median by which a field's last sample exceeds the loads that followed it.
+    """
     samples, loads = (readings.filter(source=source) for source in ("samples", "loads"))
     waited = (pl.col("date_load") - pl.col("date")).dt.total_days()
     gaps = (
@@ -129,7 +134,7 @@ def _offset(readings: pl.DataFrame) -> tuple[float | None, int]:
 
 
 def _compared(readings: pl.DataFrame, offset: float | None) -> pl.DataFrame:
-    """Takes off what all the readings of those weeks have in common, such as a wet spell.
+    """Takes from each reading what those of the same weeks have in common, such as a wet spell.
 
     Until the offset is known, samples are compared only with samples, and loads with loads.
     """

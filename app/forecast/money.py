@@ -17,9 +17,10 @@ OLDEST_MONTHS = 48
 
 @dataclass(frozen=True)
 class Valuation:
-    """Cane is a frame of date, farm, variety, cycle, growing_since, haul_km and ripe_from.
+    """Gives the sugar and the worth of a tonne of cane on a given day.
 
-    Where it also has lead_kg_per_t and lead_date, that lead is added to its sugar.
+    Its methods take `cane`, a frame of date, farm, variety, cycle, growing_since, haul_km and
+    ripe_from. If the frame also has lead_kg_per_t and lead_date, that lead is added to the sugar.
     """
 
     forecast: SugarForecast
@@ -37,7 +38,7 @@ class Valuation:
         return kg_per_t + ripened * np.interp(months, MONTHS, gains, period=12)
 
     def value_per_t(self, cane: pl.DataFrame) -> Numbers:
-        """Sugar less haulage, on the tonne and on what its date adds to or takes from the crops."""
+        """Returns the worth of a tonne: its sugar less haulage, adjusted by `net_growth`."""
         haulage = self.settings.haul_per_t_km * cane["haul_km"].to_numpy()
         margin = self.settings.price_per_kg * self.sugar_kg_per_t(cane) - haulage
         ages = cane.select(age_on(pl.col("date"))).to_series()
@@ -45,12 +46,18 @@ class Valuation:
         return margin + margin.clip(0) * net_growth(ages.to_numpy(), self.settings)
 
     def block_values(self, cane: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
-        """`value_per_t` by block and period, from fields' `tonnes` and periods' middle `date`."""
+        """Returns `value_per_t` by block and period, as the mean of the fields by `tonnes`.
+
+        Each period is valued on its `date`, which is its middle day.
+        """
         rows = cane.filter(pl.col("tonnes") > 0).drop_nulls("block").join(periods, how="cross")
         return by_tonnes(rows.with_columns(value_per_t=self.value_per_t(rows)), "block", "period")
 
     def standover_value_per_t(self, cane: pl.DataFrame, season_start: date) -> Numbers:
-        """Cane left standing is cut when the next season opens. Its decay is in its price."""
+        """Returns the worth of a tonne that is left standing, as if cut when a season opens.
+
+        Its decay is not counted here, since the price of standover covers that.
+        """
         opening = cane.drop("lead_date", strict=False).with_columns(
             date=season_start, growing_since=pl.lit(None, pl.Date), ripe_from=pl.lit(None, pl.Date)
         )
@@ -62,7 +69,10 @@ class Valuation:
         return pl.Series(np.where(own, "own curve", self.forecast.basis), dtype=pl.String)
 
     def _own_kg_per_t(self, cane: pl.DataFrame) -> Numbers:
-        """NaN where the mill gives none. The narrowest class wins."""
+        """Returns the mill's own figure for each row, or NaN where it gives none.
+
+        A score in the windows table wins over a variety's curve, which wins over a cycle's.
+        """
         kg_per_t = np.full(cane.height, np.nan)
         for by in ("cycle", "variety"):
             kg_per_t = self._with_own_curves(cane, by, kg_per_t)
@@ -72,7 +82,7 @@ class Valuation:
         return kg_per_t
 
     def _with_own_curves(self, cane: pl.DataFrame, by: str, kg_per_t: Numbers) -> Numbers:
-        """A curve holds in the months that it gives."""
+        """Replaces `kg_per_t` by the mill's own curves, in the months that they give."""
         curves = own_curves(self.settings)[by]
         if not curves:
             return kg_per_t
@@ -91,7 +101,10 @@ def by_tonnes(rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
 
 
 def own_curves(settings: Sugar) -> dict[str, dict[str, dict[int, float]]]:
-    """By cycle and by variety, with varieties spelled as the readers spell them."""
+    """Sorts the mill's curves into those of cycles and those of varieties.
+
+    Varieties are spelled as the readers spell them, in capitals with no spaces.
+    """
     curves = settings.curves.items()
     return {
         "cycle": {name: curve for name, curve in curves if name in CYCLES},

@@ -28,7 +28,7 @@ def on_yields(forecast: YieldForecast) -> Finding:
 
 
 def on_sugar(forecast: SugarForecast, settings: Settings, undated: int) -> Iterator[Finding]:
-    """A mill that neither records sugar nor plans by it is told nothing."""
+    """Says how sugar was forecast. A mill that neither records nor plans by it gets no note."""
     by_value = settings.solver.model == "value"
 
     def note(message: Message, severity: Severity = "info") -> Finding:

@@ -22,7 +22,8 @@ DEFAULT_CURVE = np.concatenate([_FIRST_CUTS, 0.75 * (0.75 / 0.78) ** (CUTS[8:] -
 # The mill's curve loses at least this share at each cut, since no ratoon lasts for ever.
 LEAST_DECLINE = 0.01
 FEWEST_HARVESTS = 50
-# The share of an estimate's surprise, against the fit, that the stand keeps in later seasons.
+# Where this season's estimate differs from the fit, the stand keeps this share of the difference in
+# later seasons.
 ESTIMATE_WEIGHT = 0.5
 # A crop under this share of the median has failed, and counts as this share. In logarithms it
 # would otherwise outweigh many ordinary crops.
@@ -61,10 +62,11 @@ class RatoonForecast:
 def forecast_ratoons(
     harvests: pl.DataFrame, fields: pl.DataFrame, season: int, history_seasons: int
 ) -> RatoonForecast | None:
-    """Returns None if there is neither a harvest nor an estimate to go by.
+    """Forecasts each field's yield at every cut, both as it stands and if it is replanted.
 
-    `fields` has field, farm, variety and area_ha; `next_cut`, the cut that falls in `season`; and
-    the crop of the season before as `cut`, `age_months` and `estimate_tch`, which may be null.
+    Returns None if there is neither a harvest nor an estimate to go by. `fields` has field, farm,
+    variety and area_ha. It also has `next_cut`, the cut that falls in `season`, and the crop of the
+    season before as `cut`, `age_months` and `estimate_tch`, which may be null.
     """
     history = _with_stands(usable(harvests.filter(pl.col("cut") >= 1), "tch", "area_ha"))
     estimates = fields.with_columns(tch="estimate_tch", stand="field", season=season - 1)
@@ -111,13 +113,13 @@ def forecast_ratoons(
 
 
 def at_cut(by_cut: Numbers, cuts: np.ndarray) -> Numbers:
-    """Each row's figure at its own cut, or at each of a row of cuts."""
+    """Picks from each row of `by_cut` the figure for that row's cut, or for each of its cuts."""
     places = np.clip(cuts, 1, LAST_CUT).astype(int).reshape(len(by_cut), -1) - 1
     return np.take_along_axis(by_cut, places, axis=1).reshape(cuts.shape)
 
 
 def _with_stands(records: pl.DataFrame) -> pl.DataFrame:
-    """A new stand begins wherever a field's cut number falls."""
+    """Adds the column `stand`. A new stand begins wherever a field's cut number falls."""
     plantings = (pl.col("cut").diff() < 0).fill_null(False).cum_sum().over("field")
     ordered = records.sort("field", "season", "date")
     return ordered.with_columns(stand=pl.format("{} #{}", "field", plantings))
@@ -167,7 +169,10 @@ def _usual_level(records: pl.DataFrame, curve: Numbers, effects: list[Effect]) -
 
 
 def _surprise(fields: pl.DataFrame, standing_tch: Numbers) -> Numbers:
-    """Each estimate over the fit, apart from what all of this season's estimates share."""
+    """Returns the ratio of each field's estimate to its fitted yield.
+
+    The ratios are divided by their median, so that a good or bad season for all has no effect.
+    """
     ratio = fields["estimate_tch"].to_numpy() / at_cut(standing_tch, fields["cut"].to_numpy())
     known = ratio > 0
     if not known.any():

@@ -5,12 +5,12 @@ import polars as pl
 DAYS_PER_MONTH = 365.25 / 12
 AGE_KNOTS = (8.0, 10.0, 11.0, 12.0, 13.0, 14.0, 16.0, 20.0)
 USUAL_AGE_MONTHS = 12.0
-# Beyond this many robust standard deviations, a figure is a slip of the keyboard.
+# A figure that is more robust standard deviations than this from the median is a typing error.
 STRAY = 6
 
 
 def usable(harvests: pl.DataFrame, target: str, size: str) -> pl.DataFrame:
-    """The records with a likely `target`, and a `weight` of about 1 that grows with `size`."""
+    """Drops records whose `target` is implausible, and adds a `weight` that grows with `size`."""
     value = pl.col(target)
     off = (value - value.median()).abs()
     spread = pl.max_horizontal(1.4826 * off.median(), 0.05 * value.median())

@@ -72,7 +72,7 @@ def _notes(leads: Leads, count: int, model: str) -> Iterator[Finding]:
 
 @step(reads="derived.field_cane, derived.periods, setup.settings", makes="derived.lead_values")
 def value_leads(context: RunContext) -> None:
-    """What a block's lead adds to a tonne in each period, for the model `balanced`.
+    """Works out what a block's lead adds to a tonne in each period, for the model `balanced`.
 
     That model plans by the windows' scores. Under `value`, the lead is in the worth of a tonne.
     """

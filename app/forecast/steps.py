@@ -99,7 +99,7 @@ def value_blocks(context: RunContext) -> None:
     standing = cane.with_columns(
         value_per_t=valuation.standover_value_per_t(cane, settings.season.start)
     )
-    # At most its worst open period's, so that leaving cane never pays for its own sake.
+    # Standing cane is worth no more than in its worst open period, so leaving it never pays.
     is_open = warehouse.frame("SELECT block, period FROM derived.preferences")
     worth = [by_tonnes(standing, "block"), values.join(is_open, ["block", "period"]).drop("period")]
     warehouse.put("derived.block_values", values)
@@ -112,14 +112,17 @@ STEPS = (fit_yields, fit_sugar, value_blocks)
 
 
 def valuation_of(forecast: pl.DataFrame, own_sugar: pl.DataFrame, settings: Settings) -> Valuation:
-    """From the tables derived.sugar_forecast and derived.own_sugar."""
+    """Builds a `Valuation` from the tables derived.sugar_forecast and derived.own_sugar."""
     return Valuation(SugarForecast.model_validate_json(forecast.item()), settings.sugar, own_sugar)
 
 
 def fitted_once(
     warehouse: Warehouse, kind: type[F], records: pl.DataFrame, settings: str, fit: Callable[[], F]
 ) -> F:
-    """The warehouse keeps a fit for as long as its records, settings and code stay the same."""
+    """Returns the fit that the warehouse has cached, or else makes it and caches it.
+
+    A fit is kept for as long as its records, settings and code stay the same.
+    """
     code = code_digest(_PACKAGES, _LIBRARIES)
     digest = hashlib.sha256(f"{code} {settings} {records.write_csv()}".encode()).hexdigest()
     name = kind.__name__

@@ -29,7 +29,7 @@ from canefront.forecast.records import AGE_KNOTS, USUAL_AGE_MONTHS, mean_of, rec
 from canefront.settings.sugar import DefaultCurves, Sugar
 
 CYCLES = ("early", "mid", "late")
-# A month with fewer records is not covered.
+# A month with fewer records than this gets no fitted effect of its own.
 FEWEST_IN_A_MONTH = 5
 # Over a shorter span, ripening can hide in the noise and a flat mean win by chance.
 FEWEST_MONTHS_TO_REJECT_CURVES = 4
@@ -54,7 +54,7 @@ class SugarForecast(BaseModel, frozen=True):
     trials: list[Trial] = []
 
     def kg_per_t(self, cane: pl.DataFrame) -> Numbers:
-        """From the columns date, age_months, cycle, variety and farm."""
+        """Forecasts each row's sugar from its date, age_months, cycle, variety and farm."""
         return total(self.effects, described(cane)).clip(0)
 
 
@@ -81,7 +81,7 @@ def default_effects(defaults: DefaultCurves) -> list[Effect]:
 
 
 def whole_year(curve: dict[int, float]) -> list[float]:
-    """A month that is left out lies on the line between its neighbours."""
+    """Returns a curve's value in all twelve months, interpolating those that it leaves out."""
     return list(np.interp(MONTHS, list(curve), list(curve.values()), period=12))
 
 
@@ -92,7 +92,11 @@ def sugar_records(harvests: pl.DataFrame) -> pl.DataFrame:
 def forecast_sugar(
     harvests: pl.DataFrame, settings: Sugar, season: int, history_seasons: int
 ) -> SugarForecast:
-    """The fit if it beats the mean. If not, the mean where the records refute the defaults."""
+    """Chooses and makes the sugar forecast.
+
+    The fit is used if it beats the mean on held-out records. Otherwise the default curves are moved
+    to the mill's level, unless the records show that a flat mean does at least as well.
+    """
     records, prior = sugar_records(harvests), default_effects(settings.defaults)
     if records.is_empty() or settings.method == "defaults":
         return SugarForecast(basis="defaults", effects=prior)
@@ -129,14 +133,17 @@ def covered_months(records: pl.DataFrame) -> list[int]:
 
 
 def fit_sugar(records: pl.DataFrame, prior: list[Effect]) -> list[Effect]:
-    """What is fitted is the records' departure from `prior`, so that is what they shrink to."""
+    """Fits the records' departure from `prior`, so that weak effects shrink towards `prior`."""
     departure = records["sugar_kg_per_t"].to_numpy() - total(prior, records)
     regression = Regression(records, TERMS, covered_months(records))
     return [*prior, *regression.fit(departure, records["weight"].to_numpy())]
 
 
 def _for_season(effects: list[Effect], records: pl.DataFrame, season: int) -> list[Effect]:
-    """The level is the past seasons' mean, and moves to this season's as its actuals come in."""
+    """Replaces the past seasons' own levels by one level for the given season.
+
+    That level is the mean of past seasons, and moves to this season's as its actuals come in.
+    """
     lasting = [effect for effect in effects if effect.term.by != "season"]
     lasting.append(constant(mean_of(records, pl.col("sugar_kg_per_t") - total(lasting, records))))
     return [*lasting, constant(_offset(records.filter(season=season), lasting))]

@@ -49,12 +49,12 @@ class YieldFit(BaseModel, frozen=True):
 
 
 class YieldForecast(BaseModel, frozen=True):
-    # None unless it beat the mean.
+    # None unless the fit beat the mean on held-out records.
     fit: YieldFit | None = None
     trials: list[Trial] = []
 
     def of_fields(self, fields: pl.DataFrame, start: date, end: date) -> pl.DataFrame:
-        """At the usual age, or the nearest that the season allows."""
+        """Forecasts each field's t/ha at the usual age, or the nearest that the season allows."""
         if self.fit is None:
             return pl.DataFrame(schema={"field": pl.String, "tch": pl.Float64})
         age = self.fit.usual_age().clip(age_on(pl.lit(start)), age_on(pl.lit(end)))
@@ -65,7 +65,7 @@ def forecast_yields(harvests: pl.DataFrame, settings: Yields) -> YieldForecast:
     records = usable(harvests, "tch", "area_ha")
 
     def fitted(known: pl.DataFrame, unseen: pl.DataFrame) -> Numbers:
-        # Not the age at which each was cut, which is not known beforehand.
+        # The trial uses the usual age, since the real age at cutting is not known beforehand.
         fit = fit_yields(known, settings)
         return fit.tch(unseen, fit.usual_age())
 
@@ -100,7 +100,10 @@ def fit_yields(records: pl.DataFrame, settings: Yields) -> YieldFit:
 
 
 def class_means(known: pl.DataFrame, unseen: pl.DataFrame, settings: Yields) -> Numbers:
-    """What sql/derive/tonnes.sql gives with no fit: the mean of the narrowest class it trusts."""
+    """Forecasts each row by the mean of its narrowest class that has enough records.
+
+    This is what sql/derive/tonnes.sql does with no fit, so it is the forecast that a fit must beat.
+    """
     known = recent(known, settings.history_seasons).with_columns(
         weight=pl.col("area_ha").fill_null(1)
     )

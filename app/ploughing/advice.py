@@ -1,4 +1,4 @@
-"""What the programme comes to, and what it rests on, in sentences."""
+"""Puts the study's results and assumptions into sentences."""
 
 from collections.abc import Iterator
 
@@ -77,7 +77,10 @@ def _marked(ploughing: Ploughing, now: pl.DataFrame) -> Iterator[str]:
 
 
 def _pace(ploughing: Ploughing, supply: pl.DataFrame) -> str:
-    """Beside the mill's own pace, a very different one points to prices that are not the mill's."""
+    """Compares the share of land that the study replants each year with the mill's own.
+
+    A large difference suggests that the prices are not the mill's.
+    """
     own = ploughing.fields.filter("decided")
     own_ha = own["area_ha"].to_numpy().sum()
     return Message(
@@ -122,7 +125,7 @@ def assumptions(ploughing: Ploughing) -> Iterator[str]:
 
 
 def _defaults(ploughing: Ploughing) -> Iterator[str]:
-    """Each is written as it would be in mill.toml."""
+    """Lists the settings that were left at their defaults, written as in mill.toml."""
     settings = ploughing.estate.settings
     if settings.replanting.max_ha_per_year is None:
         yield f"replanting.max_ha_per_year = {ploughing.max_ha:.0f}"

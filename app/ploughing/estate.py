@@ -62,7 +62,7 @@ class Estate:
 
 
 def read_estate(project_dir: Path, settings: Settings, as_of: date | None = None) -> Estate:
-    """Changes nothing on disk, and works after the season has ended too."""
+    """Reads the project for the study. It writes nothing, and works after the season's end too."""
     with open_inputs(project_dir, settings, as_of) as context:
         # A measured haul may be given for a block, so the hauls need the blocks.
         assign_blocks(context, read_last_plan(context, None))

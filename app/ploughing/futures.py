@@ -19,7 +19,10 @@ SEASONS = SHOWN_SEASONS + 2
 
 @dataclass(frozen=True)
 class Future:
-    """One course for every group. Each array has a row for each group, and a column a season."""
+    """What one choice, such as replanting for a given season, would give for each group.
+
+    Each array has a row for each group. All but `value` have a column for each season.
+    """
 
     old_t: Floats
     new_t: Floats
@@ -30,7 +33,11 @@ class Future:
 
 
 class Futures:
-    """Seasons count from 0, the next one. After the last, land is replanted whenever pays best."""
+    """Works out the `Future` of each choice.
+
+    Seasons count from 0, which is the next one. After the last planned season, land is taken to be
+    replanted whenever that pays best.
+    """
 
     def __init__(
         self,
@@ -63,7 +70,7 @@ class Futures:
         self.best_cuts: Ints = 1 + repeated.argmax(axis=1)
 
     def kept(self) -> Future:
-        """The ratoons are kept through all the seasons that are planned."""
+        """Returns the future in which the ratoons are kept through all the planned seasons."""
         value = (self._old_margin * self._yearly**CUTS).cumsum(axis=1)
         value += self._land_value[:, None] * self._yearly ** (CUTS + 1)
         old_t, margin = self._old_t[:, :SEASONS], self._old_margin[:, :SEASONS]
@@ -71,7 +78,7 @@ class Futures:
         return Future(old_t, none, none, margin, value[:, SEASONS - 1 :].max(axis=1))
 
     def replanted(self, season: int, planting: Planting) -> Future:
-        """The old crop is ploughed out after its cut of the season before this one."""
+        """Returns the future in which the old crop is ploughed out just before this season."""
         before, at = np.arange(SEASONS) < season, np.arange(SEASONS) == season
         # The share of each cut that falls in each season. With a delay of a third of a season, a
         # third of the land slips into the season after.
@@ -100,7 +107,10 @@ class Futures:
         return self._crops(self.new_tch(planting), CUTS)
 
     def _rotations(self, planting: Planting) -> Floats:
-        """The value of a new crop that is kept for 1, 2, 3... cuts, in the season it is for."""
+        """Returns the value of a new crop that is kept for 1, 2, 3 or more cuts.
+
+        The value is discounted to the season that the crop is planted for.
+        """
         _, margin = self._new_crops(planting)
         earned = (margin * self._yearly ** (planting.delay + CUTS - 1)).cumsum(axis=1)
         # Planting is paid for between two seasons.

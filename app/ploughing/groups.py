@@ -8,7 +8,7 @@ from canefront.geo.blocks import group_fields, touching_pairs
 # Enough land to be worth bringing the ploughs and planters to.
 TARGET_HA = 50
 MAX_SPAN_KM, MAX_GAP_KM = 2.5, 0.5
-# Ratoons from this cut on are all alike in being old.
+# For grouping, all ratoons from this cut on count as the same age.
 OLD_CUT = 7
 # Fields are alike if their spans of cuts and of months overlap by this share. That joins fields at
 # most one cut apart and, where months count, at most three months apart.
@@ -16,9 +16,10 @@ _CUT_SPAN, _MONTH_SPAN, _OVERLAP = 3, 6, 0.45
 
 
 def with_groups(fields: pl.DataFrame, max_ha: float, all_year: bool) -> pl.DataFrame:
-    """Adds `group`, a number from 0. Several groups fit in `max_ha`, unless they are whole blocks.
+    """Adds the column `group`, a number from 0.
 
-    A mill that cuts all year plants soon after each cut, so its groups share a time of cutting too.
+    A group is small enough for several to fit in `max_ha`, unless it is one of the mill's blocks. A
+    mill that cuts all year plants soon after each cut, so its groups share a time of cutting too.
     """
     rows = fields.with_row_index("position").with_columns(
         age=pl.col("next_cut").clip(1, OLD_CUT),

@@ -19,7 +19,10 @@ KEPT = -1
 
 @dataclass(frozen=True)
 class Options:
-    """Option `g` keeps group `g` as it is. The options after those replant a group."""
+    """All the options of all groups.
+
+    Option `g` keeps group `g` as it is. Each of the later options replants one group.
+    """
 
     # For each option: the group's columns, and season, planting, new_cycle and `changes_cycle`.
     table: pl.DataFrame
@@ -53,7 +56,10 @@ def list_options(
     season_start: date,
     earliest: date,
 ) -> Options:
-    """With `by_cycle`, the mill may plant another cycle. Nothing is planted before `earliest`."""
+    """Lists each group's options: to keep it, or to replant it in each season and way.
+
+    With `by_cycle`, the mill may plant another cycle. Nothing is planted before `earliest`.
+    """
 
     def courses() -> Iterator[tuple[pl.DataFrame, Future]]:
         kept = groups.with_columns(season=KEPT, planting=pl.lit(None, pl.String), new_cycle="cycle")
@@ -90,10 +96,10 @@ def _with_cycles(rows: pl.DataFrame, planting: Planting, by_cycle: bool) -> pl.D
 def most_cuts_first(
     options: Options, among: Flags, aim_ha: float, max_ha: float, twelve_month_ha: float = 0
 ) -> Ints:
-    """Each group's option when `aim_ha` a season are replanted among these groups, oldest first.
+    """Returns each group's option under the rule of thumb that replants the oldest cane first.
 
-    Marked groups go first, even beyond the aim. As much as can be is planted as 12-month cane, and
-    the cycle stays the same wherever the planting allows.
+    The rule replants `aim_ha` a season from the groups in `among`. Marked groups go first, even
+    beyond the aim. It plants as much 12-month cane as it may, and keeps the cycle where it can.
     """
     chosen, planted_ha = np.arange(len(among)), 0.0
     queue = (

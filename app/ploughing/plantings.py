@@ -41,7 +41,7 @@ ALL_YEAR = Planting("all-year", delay=FALLOW_MONTHS / 12)
 
 
 def plantings_of(settings: Settings) -> tuple[Planting, ...]:
-    """The first is the usual one, which any land can take."""
+    """Returns the ways in which this mill can plant. The first suits any land."""
     days = (settings.season.end - settings.season.start).days
     if settings.windows.method == "age" or days >= ALL_YEAR_DAYS:
         return (ALL_YEAR,)
@@ -49,7 +49,7 @@ def plantings_of(settings: Settings) -> tuple[Planting, ...]:
 
 
 def growth(from_months: float, to_months: float, settings: Settings) -> float:
-    """A crop's tonnes at the second age over those at the first."""
+    """Returns the factor by which a crop's tonnes grow from the first age to the second."""
     ages, rates = zip(*sorted(settings.sugar.growth_per_month.items()), strict=True)
     between = np.linspace(from_months, to_months, 50)
     return float(np.exp(np.trapezoid(np.interp(between, ages, rates), between)))

@@ -24,7 +24,8 @@ from canefront.ploughing.plantings import (
 )
 
 DEFAULT_SHARE_A_YEAR = 0.2
-# The sugar that a tonne is taken to lose when it feeds an end of the season that it does not suit.
+# The sugar that a tonne is assumed to lose if it is cut at an end of the season that does not suit
+# its cycle.
 OUT_OF_SEASON_KG_PER_T = 15
 # A change of cycle counts as this share of the cost of planting, so that none is made for nothing.
 CHANGE_OF_CYCLE_SHARE = 0.01
@@ -32,7 +33,7 @@ CHANGE_OF_CYCLE_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Ploughing:
-    """The choice to be made."""
+    """The replanting problem: the land, its options and the limits on each season."""
 
     estate: Estate
     # The estate's fields, each with its `group`.
@@ -157,7 +158,10 @@ def solve_programme(ploughing: Ploughing, time_limit_s: float) -> Programme:
 
 
 def _others_choice(ploughing: Ploughing) -> Ints:
-    """Suppliers are taken to replant their oldest cane, at the steady pace that pays best."""
+    """Returns each group's option when only the land that the mill does not decide on is replanted.
+
+    Suppliers are taken to replant their oldest cane, at the steady pace that pays best.
+    """
     others = ~ploughing.groups["decided"].to_numpy()
     rotation = np.median(ploughing.futures.best_cuts) + ploughing.plantings[0].delay
     aim_ha = ploughing.groups["area_ha"].to_numpy()[others].sum() / rotation

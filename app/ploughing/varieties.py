@@ -13,10 +13,11 @@ _MIXED = ("VARIAS", "VÁRIAS", "VARIOS", "MEZCLA", "MISTURA", "DIVERSAS", "OUTRA
 
 
 def name_varieties(replanted: pl.DataFrame, fields: pl.DataFrame) -> pl.Series:
-    """Follows the mix of varieties in the mill's young cane of the same cycle, season by season.
+    """Names a variety for each row of `replanted`, which has a row for each group.
 
+    Each season's planting follows the mix of varieties in the mill's young cane of the same cycle.
     That cane shows what the mill has chosen to plant, and is where its seed comes from. A group
-    keeps its own variety while that is under its share. `replanted` has a row for each group.
+    keeps its own variety while that variety is under its share.
     """
     mixes = {cycle: _mix(fields, cycle) for cycle in replanted["new_cycle"].unique()}
     planted: dict[tuple[int, str | None], Counter[str | None]] = {}

@@ -67,7 +67,10 @@ GROUP BY ALL
 
 
 def seasons_of(context: RunContext, prepared: Prepared, seed: int) -> Seasons:
-    """Raises InputError if there is no past year to play."""
+    """Gathers the rain years, stops and fleet to simulate with.
+
+    Raises InputError if there is no past year of rain.
+    """
     warehouse, settings, outlook = context.warehouse, context.settings, outlook_of(context)
     if not outlook or not outlook.years:
         message = Message("weather.nothing_to_play")
@@ -129,6 +132,6 @@ def _spells(context: RunContext, column: dict[str, int]) -> list[list[Spell]]:
 
 
 def _after_the_season(context: RunContext) -> Spell:
-    """A season that overruns keeps the fleet of its last day, with nothing out of service."""
+    """Returns a day after the season's end, with the last day's fleet and no outages."""
     [(trucks_away, availability)] = context.warehouse.rows(_LAST_FLEET)
     return Spell(trucks_away=trucks_away, availability=dict(availability))

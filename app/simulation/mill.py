@@ -1,4 +1,4 @@
-"""An instance by day and pile, as a season that is played needs it."""
+"""The instance as arrays by day and pile, which is the form that the simulation needs."""
 
 import numpy as np
 
@@ -48,6 +48,9 @@ class Mill:
 
 
 def _in_every_period(instance: Instance, block: Block, forgone: Floats) -> list[float]:
-    """A period outside the block's window is taken to lose as much as the worst one inside it."""
+    """Returns the value that a tonne of the block loses in each period.
+
+    A period outside the block's window is taken to lose as much as the worst one inside it.
+    """
     known, worst = dict(zip(block.preference, forgone, strict=True)), forgone.max(initial=0)
     return [known.get(period.id, worst) for period in instance.periods]

@@ -21,7 +21,10 @@ class Pace(NamedTuple):
 
 
 def pace_of(mill: Mill, lots: tuple[Lot, ...], standing_t: Floats, workable: Floats) -> Pace:
-    """`standing_t` is what each pile really holds, and `workable` is by day and pile."""
+    """Works out the tonnes that each front should have cut by each day of a simulated season.
+
+    `standing_t` is what each pile really holds, and `workable` is by day and pile.
+    """
     problem, days = mill.problem, len(mill.seasons.spells)
     open_h: dict[str | None, Floats] = defaultdict(lambda: np.zeros(days))
     for day, spells in enumerate(mill.seasons.spells):

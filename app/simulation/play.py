@@ -13,7 +13,7 @@ from canefront.simulation.world import Day, World
 
 @dataclass(frozen=True)
 class Played:
-    """Tonnes and money count up to the season's last day."""
+    """The result of one simulated season. Tonnes and money count up to the season's last day."""
 
     year: int
     rain_mm: float
@@ -24,9 +24,9 @@ class Played:
     machine_km: float
     lost_crush_cost: float
     standover_cost: float
-    # Those two, moves, hops, and cutting away from the best days.
+    # Lost crush, standover, moves, hops, and the value lost by cutting away from the best days.
     total_cost: float
-    # What the cane would earn with none of those; 0 unless the model counts revenue.
+    # What the cane would earn with none of those costs. It is 0 unless the model counts revenue.
     best_value: float
     # None if cane still stands at the end of the overrun.
     finish_date: date | None
@@ -44,7 +44,10 @@ def play(
     years: range,
     paced: bool = False,
 ) -> list[Played]:
-    """`years` are places in the list of the seasons' years. Unless `paced`, fronts cut flat out."""
+    """Plays the plan through some of the past years, which `years` gives as indices.
+
+    With `paced` the fronts keep to the plan's pace. Otherwise they cut as fast as they can.
+    """
     mill = Mill(instance, seasons, model)
     return [_season(mill, lots, year, paced) for year in years]
 

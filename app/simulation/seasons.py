@@ -9,7 +9,7 @@ import polars as pl
 from canefront.models.arrays import Floats
 from canefront.settings.studies import StudySettings
 
-# A season that is not over in time is played on this long, to date its end.
+# A season that does not finish on time is played for this many more days, to find its end.
 OVERRUN_DAYS = 60
 MOST_DAYS_OUT, MOST_TRUCKS_OUT = 4, 3
 
@@ -32,7 +32,10 @@ class Spell:
     closed: tuple[int, ...] = ()
 
     def dry_share(self, workable: Floats) -> Floats:
-        """Its share that wet ground leaves. As in the day plan, that takes a day's first hours."""
+        """Returns the share of the spell in which the ground can be worked.
+
+        As in the day plan, wet ground takes the first hours of a day.
+        """
         return ((self.end_h - 24 * (1 - workable)) / (self.end_h - self.start_h)).clip(0, 1)
 
 
@@ -52,7 +55,7 @@ class Year:
 @dataclass(frozen=True)
 class Seasons:
     first_day: date
-    # To the end of the season. The arrays run OVERRUN_DAYS further.
+    # The number of days to the end of the season. The arrays run OVERRUN_DAYS further.
     days: int
     years: list[int]
     # The share of the clock that everyday delays leave for work.
@@ -62,7 +65,7 @@ class Seasons:
     # By day: the least that the mill needs in them, and the most that it takes in an hour of work.
     min_t: Floats
     max_tph: Floats
-    # By day, year and gauge; and by those and ground.
+    # Both are by day, year and gauge, and `workable` also by ground.
     rain_mm: Floats
     workable: Floats
     blocks: list[str]
@@ -84,7 +87,10 @@ class Seasons:
     seed: int
 
     def year(self, index: int, fronts: int) -> Year:
-        """The draws depend on the seed and the year alone, so that plans meet the same luck."""
+        """Draws one year's yield errors and breakdowns, to go with its rain.
+
+        The draws depend only on the seed and the year, so that all plans meet the same luck.
+        """
         crop, trucks, *crews = np.random.default_rng([self.seed, self.years[index]]).spawn(
             2 + fronts
         )
@@ -98,12 +104,12 @@ class Seasons:
         )
 
     def season_rain_mm(self, index: int) -> float:
-        """Over the gauges, by the blocks that each serves."""
+        """Returns the season's rain, with each gauge weighted by the blocks that it serves."""
         served = self.sites.sum(axis=(0, 2))
         return float(self.rain_mm[: self.days, index].sum(axis=0) @ served / (served.sum() or 1))
 
     def _yield_errors(self, rng: np.random.Generator) -> Floats:
-        """Lognormal with a mean of 1, and partly shared within a farm."""
+        """Draws a lognormal factor with a mean of 1 for each field, partly shared within a farm."""
         farm = self.fields.select(pl.coalesce("farm", "block").rank("dense") - 1).to_series()
         shared = self.hazards.yield_error_farm_share
         variance = np.log1p(self.hazards.yield_error**2)
@@ -113,6 +119,7 @@ class Seasons:
 
 
 def _out(rng: np.random.Generator, days: int, chance: float, most: int) -> Floats:
+    """Draws the number of machines that are broken down on each day."""
     units = (rng.random(days) < chance) * rng.integers(1, most + 1, days)
     lasting = rng.integers(1, MOST_DAYS_OUT + 1, days)
     out = np.zeros(days)

@@ -22,14 +22,14 @@ ORDER BY ALL
 
 
 def cut_so_far(context: RunContext) -> tuple[float, float]:
-    """Tonnes of cane and of sugar. A load that was not sampled has its forecast."""
+    """Returns the tonnes of cane and of sugar cut so far. Unsampled loads take their forecast."""
     cuts = context.warehouse.frame(_CUT)
     kg_per_t = cuts["measured"].fill_null(pl.Series(_valuation(context).sugar_kg_per_t(cuts)))
     return float(cuts["tonnes"].sum()), float((cuts["tonnes"] * kg_per_t).sum()) / 1000
 
 
 def by_day(context: RunContext, blocks: list[str], first_day: date, days: int) -> Floats:
-    """By day and block, in kg a tonne. Sugar changes slowly, so a week has that of its middle."""
+    """Returns the kg/t by day and block. Sugar changes slowly, so it is worked out once a week."""
     weeks = range(days // 7 + 1)
     dates = pl.DataFrame({"date": [first_day + timedelta(7 * week + 3) for week in weeks]})
     cane = context.warehouse.frame("FROM derived.field_cane WHERE tonnes > 0")

@@ -1,5 +1,9 @@
-"""A season played day by day. Fronts follow their order of blocks, as fast as the ground, the
-trucks and the mill allow, or at the pace of their plan."""
+"""Plays a season day by day.
+
+Fronts follow their order of blocks, either at the pace of their plan or as fast as the ground, the
+trucks and the mill allow. Nothing is replanned. Cane that the plan leaves standing under a quota
+stays standing, but other limits and dated orders hold only as far as the fronts keep to the plan.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -16,7 +20,7 @@ from canefront.simulation.mill import Mill
 from canefront.simulation.pace import pace_of
 from canefront.simulation.seasons import Spell
 
-# Ground with less of the day than this is shut, for the choice of where to be.
+# When a crew chooses a block, it counts ground as shut if less than this share is workable.
 SHUT = 0.5
 # A simulated crew clears a remnant this small before it leaves, and never moves for one.
 REMNANT_T = 5.0
@@ -28,9 +32,9 @@ class Crew:
     # Its block, as the problem's matrices number them.
     at: int
     route: list[Visit] = field(default_factory=list)
-    # Where it cuts while the head of its route is shut.
+    # The block that it has gone to while its next planned block is too wet.
     refuge: Visit | None = None
-    # Its hours in hand for this spell. A move that outlasts the spell leaves a debt.
+    # The hours that it has left in this spell. They are negative if a move outlasts the spell.
     hours: float = 0.0
     # All that it has cut since the first day.
     cut_t: float = 0.0
@@ -84,7 +88,10 @@ class World:
         self._due_t = np.full((len(mill.seasons.spells), len(self.fronts)), np.inf)
 
     def follow(self, lots: Plan, planned_on: Instance) -> None:
-        """A visit takes its share of the block, whatever the block turns out to hold."""
+        """Gives each front its route from the plan.
+
+        A visit takes its planned share of the block, whatever the block turns out to hold.
+        """
         estimate_t = {
             self.mill.pile[block.id, mode]: block.tonnes * rates.share
             for block in planned_on.blocks
@@ -105,7 +112,7 @@ class World:
         self._until = np.logical_or.accumulate(self.may_cut[::-1])[::-1]
 
     def keep_pace(self, lots: tuple[Lot, ...]) -> None:
-        """Fronts then catch up with this plan, and pass it only to feed the mill its minimum."""
+        """Holds the fronts to this plan's pace. They exceed it only to meet the mill's minimum."""
         self._due_t, self.held_t = pace_of(self.mill, lots, self.standing_t, self.workable)
         self.standing_t -= self.held_t
 
@@ -160,7 +167,8 @@ class World:
         if able_t.sum() > 0:
             truck_h = (able_t / mill.transport_tph[piles]).sum()
             pace = min(1, day.room_t / able_t.sum(), day.truck_h / truck_h)
-            # All are slowed alike, and then make up for those that moved or ran out of cane.
+            # All fronts are first slowed by the same factor. A second pass then uses up the room
+            # that is left by those that moved or ran out of cane.
             for idle_h in ((1 - pace) * hours, 0):
                 for crew, _ in sent:
                     self._cut(crew, day, idle_h, self._behind_t(crew))
@@ -174,11 +182,11 @@ class World:
         return self._due_t[self.today, crew.index] - crew.cut_t
 
     def _tph(self, crew: Crew, pile: int) -> float:
-        """For each hour of the spell, wet or dry."""
+        """Returns the front's tonnes an hour at the pile, averaged over wet and dry hours."""
         return self._dry_tph(crew, pile) * self._ground[pile]
 
     def _dry_tph(self, crew: Crew, pile: int) -> float:
-        """The block's harvest rate is net of the hops between its fields."""
+        """Returns the front's tonnes an hour on dry ground, allowing for hops between fields."""
         machines = self._machines[crew.index] * self.fronts[crew.index].hours_per_day / 24
         return self.problem.harvest_tph[pile] * machines
 
@@ -254,7 +262,7 @@ class World:
         return int(piles[km.argmin()]) if len(piles) else None
 
     def _shelter(self, crew: Crew) -> None:
-        """A front that is stuck for a second day leaves, and returns once its block can be cut."""
+        """Sends a front to drier cane on its second day stuck, and back once its block is dry."""
         home = self._on_route(crew)
         days = self.workable[max(0, self.today - 1) : self.today + 1]
         if home is None or days[-1, self._pile(crew, home)] >= SHUT:

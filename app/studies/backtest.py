@@ -30,7 +30,8 @@ from canefront.studies.past_season import as_cut, as_planned, months_of, past_in
 
 Row = dict[str, Any]
 
-# Shrinking less than a forecast does widens the interval, but keeps it centred on the true gain.
+# The terms of the fit that prices both sides. It shrinks less than a forecast does, which widens
+# the interval but keeps it centred on the true gain.
 JUDGE = [term.model_copy(update={"penalty": term.penalty / 10}) for term in TERMS]
 CONFIDENCE = 0.95
 # The jackknife leaves out each of this many groups of farms, or of blocks if farms are too few.
@@ -50,7 +51,10 @@ class Backtest:
 def backtest(
     harvests: pl.DataFrame, season: int, settings: Settings, stop: Stop | None
 ) -> Backtest:
-    """`harvests` has each field's x_km, y_km and haul_km besides."""
+    """Replans a past season under `value`, and compares the plan with what was really cut.
+
+    `harvests` must also have each field's x_km, y_km and haul_km.
+    """
     cut = as_cut(_season(harvests, season))
     before = harvests.filter(pl.col("season") < season)
     known = forecast_sugar(before, settings.sugar, season, settings.yields.history_seasons)
@@ -114,9 +118,10 @@ def _mean(values: Any, side: pl.DataFrame) -> float:
 def _sugar(
     cut: pl.DataFrame, real: pl.DataFrame, plan: pl.DataFrame, price_per_kg: float
 ) -> tuple[list[Row], Message]:
-    """Priced on curves fitted to that season alone, which the plan never saw.
+    """Compares the sugar of the plan and of the real season, with a 95% interval.
 
-    They are shrunk towards no effect and not towards the defaults, which the plan did see.
+    Both are priced on curves fitted to that season alone, which the plan never saw. The curves are
+    shrunk towards no effect and not towards the defaults, which the plan did see.
     """
     records = sugar_records(cut)
     if records.height < FEWEST_RECORDS:
@@ -156,7 +161,7 @@ def _sugar(
 
 
 def _ages(real: pl.DataFrame, plan: pl.DataFrame) -> list[Row]:
-    """The same fields and months give the same mean age, so the spread is what can differ."""
+    """Compares the ages at cutting. Both sides have the same mean, so only the spread differs."""
     sides = [side.drop_nulls("age_months") for side in (real, plan)]
     if sides[0].is_empty():
         return []
@@ -173,7 +178,10 @@ def _ages(real: pl.DataFrame, plan: pl.DataFrame) -> list[Row]:
 
 
 def _moves(cut: pl.DataFrame, instance: Instance, lots: tuple[Lot, ...]) -> list[Row]:
-    """Both between the same blocks. The mill's need fronts, and days rather than months."""
+    """Compares the moves between blocks.
+
+    The mill's own moves are known only if its records give fronts and days.
+    """
     places = {block.id: (block.x_km, block.y_km) for block in instance.blocks}
 
     def count(route: list[tuple[str, str]]) -> tuple[int, float]:

@@ -44,7 +44,7 @@ class Case:
     days: pl.DataFrame
 
     def job(self, label: str, time_limit_s: float | None = None) -> Job:
-        """It starts from the live plan, if there is one."""
+        """Returns the job that solves this case. It starts from the live plan, if there is one."""
         prepared, settings = self.prepared, self.prepared.settings
         seconds = time_limit_s or settings.studies.time_limit_s
         job = Job.of(label, prepared.instance, settings.solver, seconds, self.seed, self.seasons)
@@ -79,7 +79,7 @@ def derive_case(
     simulate: bool = False,
     draft: Sequence[Change] = (),
 ) -> Case:
-    """Holds no day of the last plan fixed, and changes nothing on disk."""
+    """Runs the stages before the solve for a study. It fixes no day, and writes nothing."""
     settings = load_settings(project_dir, overrides)
     seed = settings.solver.seed if seed is None else seed
     as_of = as_of or live_moment(project_dir, settings)

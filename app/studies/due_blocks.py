@@ -40,7 +40,7 @@ class DueBlock:
 
 
 def whole_season(project_dir: Path, settings: Settings) -> Prepared:
-    """New cane is cut in seasons to come, so this season stands for them, without its news."""
+    """Prepares the whole of this season without its news, to stand for the seasons to come."""
     if settings.windows.method != "calendar":
         message = Message("studies.windows_by_age")
         raise InputError(Finding("error", "planting", message, file=FILE, field="windows.method"))
@@ -78,7 +78,11 @@ def due_blocks(prepared: Prepared) -> list[DueBlock]:
 
 
 def _values(prepared: Prepared) -> defaultdict[str, dict[str | None, dict[str, float]]]:
-    """Of no variety, so that a cycle is not credited with the level of the one that stands now."""
+    """Returns a tonne's worth by due block, cycle and period.
+
+    The cane is valued as of no variety, so that a cycle is not credited with the sugar of the
+    variety that stands there now.
+    """
     values: defaultdict[str, Any] = defaultdict(lambda: defaultdict(dict))
     due = prepared.fields.filter("replant").select("field")
     cane = prepared.derived["derived.field_cane"].join(due, on="field").drop("profile", "lead_date")
@@ -117,7 +121,7 @@ def days_in(period: Period) -> list[date]:
 
 
 def _window(instance: Instance, scores: Mapping[int, float]) -> Preference:
-    """As in the derivation, a period is open if half of its days are."""
+    """Turns scores by month into scores by period. A period is open if half of its days are."""
     window = {}
     for period in instance.periods:
         days = days_in(period)
@@ -128,7 +132,7 @@ def _window(instance: Instance, scores: Mapping[int, float]) -> Preference:
 
 
 def set_apart(instance: Instance, due: list[DueBlock]) -> Instance:
-    """Fields that are not due keep their window, as a block of their own at the same place."""
+    """Splits off the fields that are not due, as a block at the same place with the old window."""
     due_t = {block.id: block.tonnes for block in due}
     blocks, rows = list(instance.blocks), list(range(len(instance.blocks)))
     taken, rest_of = {block.id for block in blocks}, {}

@@ -1,4 +1,4 @@
-"""Fleet sizing: an LP finds where to look, and full solves walk on from there."""
+"""Fleet sizing. An LP finds a promising fleet, and full solves search its neighbours."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -29,7 +29,7 @@ class _Search:
         return replace(self.job, label=fleet.name, instance=self.fleets.equipped(fleet))
 
     def solve(self, fleets: Iterable[Fleet]) -> None:
-        """Each from the same plan, with the same seed and the same number of steps."""
+        """Solves the fleets that are new, all from the same plan, seed and number of steps."""
         new = [fleet for fleet in dict.fromkeys(fleets) if fleet not in self.solved]
         self.solved.update(zip(new, self.solve_all([*map(self.job_for, new)]), strict=True))
 
@@ -49,7 +49,7 @@ class _Search:
         return min(enough, key=lambda f: (self.fleets.owning(f), self.cost(f)), default=None)
 
     def walk(self) -> bool:
-        """Moves while a neighbour is cheaper. False if it ran out of solves first."""
+        """Steps to a cheaper neighbour until there is none. False if it ran out of solves first."""
         self.solve([self.fleets.current, self.start])
         while len(self.solved) < MOST_FLEETS:
             best = self.best()

@@ -1,4 +1,4 @@
-"""The fleets that a mill could have, and what the LP with no moves says of each."""
+"""The fleets that a mill could have, and a floor on the cost of each from an LP with no moves."""
 
 from collections.abc import Collection, Iterator
 from itertools import permutations, product
@@ -86,13 +86,13 @@ class Fleets:
         return fleet.harvesters * self.harvester_cost + fleet.trucks * self.truck_cost
 
     def floor(self, fleet: Fleet) -> float:
-        """No plan with this fleet costs less, the fleet itself included."""
+        """Returns a lower bound on the cost of any plan with this fleet, plus the fleet's cost."""
         if fleet not in self._floors:
             self._floors[fleet] = _bound(self.equipped(fleet), self.model) + self.owning(fleet)
         return self._floors[fleet]
 
     def unavoidable_t(self, around: Fleet) -> float:
-        """Crush that no fleet saves, as the cane is not there or not open, or a rule caps it."""
+        """Returns the crush that any fleet would lose, as cane is lacking, closed or capped."""
         ample = Fleet(tuple(_AMPLE * n for n in around.machines), _AMPLE * around.trucks)
         instance = self.equipped(ample)
         unpriced = {
@@ -111,7 +111,7 @@ class Fleets:
         return max(0.0, _bound(instance.model_copy(update=parts), "1B"))
 
     def step(self, fleet: Fleet, more_harvesters: int, more_trucks: int) -> Fleet:
-        """Never under one harvester a front, or one truck."""
+        """Adds or removes harvesters and trucks, keeping at least one a front and one truck."""
         fleet = Fleet(fleet.machines, max(min(1, fleet.trucks), fleet.trucks + more_trucks))
         for _ in range(abs(more_harvesters)):
             options = list(self._one_more(fleet, 1 if more_harvesters > 0 else -1)) or [fleet]
@@ -119,7 +119,10 @@ class Fleets:
         return fleet
 
     def _one_more(self, fleet: Fleet, change: int) -> Iterator[Fleet]:
-        """In each kind, the smallest front gains a harvester, or the largest loses one."""
+        """Gives the fleets with one harvester more or fewer, one for each kind of front.
+
+        Within a kind, the smallest front gains the harvester, or the largest loses it.
+        """
         for kind in set(self._kind):
             fronts = [i for i, its_kind in enumerate(self._kind) if its_kind == kind]
             front = (min if change > 0 else max)(fronts, key=lambda i: (fleet.machines[i], i))
@@ -158,7 +161,10 @@ class Fleets:
 
 
 def _hard_caps(limit: Limit) -> Limit:
-    """Without the sides that have a price, or that give way, which would count as crush."""
+    """Returns the limit with only its hard maximums.
+
+    The other sides have a price or a weight, which `unavoidable_t` would mistake for lost crush.
+    """
     spans = [
         span.model_copy(update={"min": None})
         for span in limit.spans

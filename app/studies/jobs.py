@@ -29,7 +29,7 @@ ITERATIONS_PER_S = 50_000
 
 
 class Extras(NamedTuple):
-    """What a scenario adds to the mill as it is, and its plan does not count."""
+    """The costs of a scenario's extra fleet and days, which its plan does not count."""
 
     fleet_cost: float = 0.0
     days: int = 0
@@ -65,14 +65,17 @@ class Job:
         seed: int | None = None,
         seasons: Seasons | None = None,
     ) -> Self:
-        """Studies compare money, which Models 1 and 1A do not count."""
+        """Makes a job from the solver's settings.
+
+        Studies compare money, so `balanced` replaces the models 1 and 1A, which count none.
+        """
         model: Model = solver.model if solver.model in PRICED_MODELS else "balanced"
         stop = Stop(iterations=solver.iterations or round(time_limit_s * ITERATIONS_PER_S) or 1)
         seed = solver.seed if seed is None else seed
         return cls(label, instance, model, stop, seed, solver.method, seasons=seasons)
 
     def reseeded(self) -> list["Job"]:
-        """This job, then the same with other seeds."""
+        """Returns this job, followed by copies of it with other seeds."""
         return [replace(self, seed=self.seed + k) for k in range(SEEDS)]
 
 
@@ -91,7 +94,10 @@ class Outcome:
         return None if self.best_value is None else self.best_value - self.cost
 
     def dearer_than(self, other: "Outcome") -> float:
-        """With the revenue, where it is counted, since the two may differ in their cane."""
+        """Returns how much more this plan costs than the other.
+
+        Under `value` that includes lost revenue, since the two cases may have different cane.
+        """
         return self.cost - other.cost - (self.best_value or 0) + (other.best_value or 0)
 
 
@@ -111,7 +117,7 @@ SolveAll = Callable[[Sequence[Job]], list[Outcome]]
 
 
 def run(job: Job) -> Outcome:
-    """On one core, as the others solve other jobs."""
+    """Solves and checks one job. It uses one core, since the other cores solve other jobs."""
     get_ready(job.instance, job.method)
     options: dict[str, Any] = {"seed": job.seed, "method": job.method, "start": job.start or None}
     result = solve(job.instance, model=job.model, stop=job.stop, threads=1, **options)
@@ -157,7 +163,7 @@ def _simulated(job: Job, seasons: Seasons, planned: Outcome) -> Outcome:
 
 
 def judged(outcome: Outcome) -> dict[str, float | None]:
-    """The columns that say how a row was judged."""
+    """Returns the margin and the simulation's figures, as columns of a study's row."""
     figures = {name: outcome.figures.get(name) for name in ("seasons", "on_time_share")}
     return figures | {"margin": outcome.margin}
 
@@ -184,7 +190,7 @@ def best_of_seeds(jobs: Sequence[Job], solve_all: SolveAll) -> list[tuple[Outcom
 
 
 def harvesters(instance: Instance, apart: Collection[str] = ()) -> tuple[int, ...]:
-    """Those of each mechanical front, other than the fronts that are named."""
+    """Returns the harvesters of each mechanical front, leaving out the fronts in `apart`."""
     return tuple(
         f.machines for f in instance.fronts if f.mode == "mechanical" and f.id not in apart
     )

@@ -20,11 +20,12 @@ from canefront.models.tonnes import ROUNDING_T
 from canefront.settings.cane import Windows
 from canefront.settings.project import Settings
 
-# The fleet of that year did cut those tonnes, so today's is given the rate to do it with ease.
+# That year's fleet did cut those tonnes, so the instance's fronts get the rate that the busiest
+# month needs, times this.
 SPARE_CAPACITY = 1.3
 MONTH_H = 24 * DAYS_PER_MONTH
 UNLIMITED_TPH = 1e6
-# Above any gain from timing, so that each month gets its tonnes.
+# The price of a shortfall is above any gain from timing, so that each month gets its tonnes.
 SHORT_PER_T_REAIS = 500
 
 
@@ -111,7 +112,10 @@ def past_instance(cut: pl.DataFrame, valuation: Valuation, settings: Settings) -
 
 
 def detour(settings: Settings) -> float:
-    """A fitted detour is of today's hauls, so the default stands in for it."""
+    """Returns the detour factor for a past season.
+
+    A fitted one describes today's hauls, so the default is used in its place.
+    """
     stated = settings.moves.detour
     return type(settings.moves).model_fields["detour"].default if stated == "fitted" else stated
 
@@ -123,7 +127,10 @@ def blocks_of(cut: pl.DataFrame) -> pl.DataFrame:
 
 
 def as_planned(cut: pl.DataFrame, lots: tuple[Lot, ...]) -> pl.DataFrame:
-    """Each harvest shared between the months as its block is, to the mill's tonnes exactly."""
+    """Shares each harvest between the months in which the plan cuts its block.
+
+    Each month then has exactly the tonnes that the mill really cut.
+    """
     schema = {"block": pl.String, "period": pl.String, "planned_t": pl.Float64}
     planned = pl.DataFrame([(x.block, x.period, x.tonnes) for x in lots], schema, orient="row")
 
@@ -153,7 +160,10 @@ def _by_tonnes(name: str) -> pl.Expr:
 
 
 def _in_window(windows: Windows) -> pl.Expr:
-    """The rules of sql/derive/windows.sql, by whole months. Its table is of another season."""
+    """Whether a harvest may be cut on its `date`, by the rules of sql/derive/windows.sql.
+
+    The rules are repeated here because that script's table describes the present season.
+    """
     age = age_on(pl.col("date"))
     old_enough = (age >= (windows.min_age_months or 0)).fill_null(True)
     if windows.method == "age":

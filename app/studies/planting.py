@@ -23,7 +23,7 @@ def _planted(block: DueBlock, cycle: str | None) -> dict[str, Any]:
 
 
 def _unplanted(block: DueBlock) -> dict[str, Any]:
-    """Open throughout, and worth in each period what the best cycle that is open then would be."""
+    """Returns the changes that open a block all season, at the value of its best open cycle."""
     best = {}
     for period in block.open if block.values else ():
         ripe = [cycle for cycle in CYCLES if period in block.windows[cycle]]
@@ -40,7 +40,10 @@ def _cuts(outcome: Outcome) -> defaultdict[str, Counter[str]]:
 
 
 def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
-    """The cycle that is open for most of the cut, and is worth most then. A tie keeps it."""
+    """Returns the cycle that is open for most of the block's cut, and is worth most then.
+
+    The present cycle wins a tie.
+    """
 
     def misfit(cycle: str) -> tuple[float, float, bool]:
         window = block.windows[cycle]
@@ -54,7 +57,11 @@ def best_cycle(block: DueBlock, cut_t: Mapping[str, float]) -> str | None:
 
 
 def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
-    """The saving is that of real varieties: the open plan, where all months suit, overstates it."""
+    """Advises a cycle for each due block, and says what the changes would save.
+
+    The saving comes from a further solve with the advised cycles. The plan with every month open
+    would overstate it.
+    """
     job = _replanted(job, job.label, {b.id: _planted(b, b.cycle) for b in due})
     opened = _replanted(job, Message("studies.all_open"), {b.id: _unplanted(b) for b in due})
     (same, same_spread), (free, _) = best_of_seeds([job, opened], solve_all)
@@ -78,7 +85,10 @@ def advise(job: Job, due: list[DueBlock], solve_all: SolveAll) -> Study:
 def _peak_gain(
     job: Job, due: list[DueBlock], changes: Mapping[str, Mapping[str, Any]], plan: Outcome
 ) -> float:
-    """A plan's cost counts points under a block's own best score, which a new cycle moves."""
+    """Returns what the new cycles gain by raising the blocks' best scores, under `balanced`.
+
+    A plan's cost counts only the points under each block's own best score, so it misses this gain.
+    """
     cuts = _cuts(plan)
     points = sum(
         (max(changes[b.id]["preference"].values()) - max(b.present.values(), default=0))

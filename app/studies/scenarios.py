@@ -1,4 +1,4 @@
-"""A scenario as a job: what it need not restate, and what its extra fleet and days cost."""
+"""Turns a scenario into a job, with the settings that it implies and its extra costs."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -26,12 +26,12 @@ _NOT_YET = ("too young this season", "no open window this season")
 def derive_scenario(
     project_dir: Path, base: Case, scenario: Mapping[str, Any], as_of: date | None
 ) -> Case:
-    """Raises InputError if a setting is wrong, or if a change of the fleet cannot hold."""
+    """Derives a scenario's case. Raises InputError for a wrong setting or change of the fleet."""
     overrides = {key: value for key, value in scenario.items() if key != FLEET_CHANGES}
     overrides = dict(_later_months(base.prepared.settings, overrides)) | overrides
     draft = _draft(scenario.get(FLEET_CHANGES, []), base.prepared.as_of)
     case = derive_case(project_dir, as_of, overrides, base.seed, base.seasons is not None, draft)
-    # A night goes on without a bad row, but here the row is the whole question.
+    # A night would set a bad row aside and go on, but a scenario means nothing without its row.
     stored = read_entries(project_dir).last_number
     if faults := [
         _row_fault(found.row - stored, _without_set_aside(found.message), found.remedy)
@@ -70,9 +70,10 @@ def _without_set_aside(message: str) -> str:
 
 
 def _later_months(base: Settings, overrides: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
-    """A month that a longer season reaches, and that mill.toml lacks, is like the season's last.
+    """Gives overrides for the months that a longer season reaches and mill.toml lacks.
 
-    The calendar of windows is carried on only into a month that none of its rows has.
+    Such a month copies the season's last. The calendar of windows is extended only into a month
+    that none of its rows has.
     """
     season, last = overrides.get("season"), base.season.end
     end = overrides.get("season.end", season.get("end") if isinstance(season, Mapping) else None)
@@ -96,7 +97,7 @@ def _later_months(base: Settings, overrides: Mapping[str, Any]) -> Iterator[tupl
 
 
 def _free_to_finish(instance: Instance, case: Case, base: Case) -> Instance:
-    """The days that a scenario adds have no minimum, as a mill stops when its cane is all cut."""
+    """Removes the minimum crush from the added days, as a mill stops when its cane is all cut."""
     usual = pl.col("day") <= base.prepared.settings.season.end
     share = pl.col("crush_days").filter(usual).sum() / pl.col("crush_days").sum()
     shares = dict(case.days.group_by("period").agg(share.fill_nan(1)).iter_rows())
@@ -120,7 +121,10 @@ def _next_seasons_cane_t(case: Case, base: Case) -> dict[str, float]:
 
 
 def _free_to_stand(instance: Instance, young_t: dict[str, float]) -> Instance:
-    """Next season's cane costs nothing to leave standing, as in the mill as it is."""
+    """Removes the price of standover from the cane that only a longer season reaches.
+
+    The mill as it is leaves that cane for next season at no cost, so the scenario may too.
+    """
     blocks = []
     for block in instance.blocks:
         own = block.standover_per_t
@@ -132,7 +136,11 @@ def _free_to_stand(instance: Instance, young_t: dict[str, float]) -> Instance:
 
 
 def _extras(case: Case, base: Case) -> Extras:
-    """A day that both seasons have keeps base's hours, so that rain makes no fleet look cheaper."""
+    """Prices the scenario's extra machines, trucks and days.
+
+    A day that both cases have counts with the base case's hours. Otherwise a wetter scenario would
+    seem to have a cheaper fleet.
+    """
     prices = case.prepared.settings.studies
     per_h = (
         pl.col("machines") * prices.idle_harvester_per_h

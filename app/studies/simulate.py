@@ -51,7 +51,7 @@ def play_start(job: Job, play_all: PlayAll) -> Study:
 
 
 def _spread(values: list[float]) -> dict[str, float]:
-    """The middle season, and the ends of the range without the tenth at either end."""
+    """Returns the median and the range of the values, leaving out a tenth at either end."""
     ranked, tenth = sorted(values), len(values) // 10
     return {"low": ranked[tenth], "middle": ranked[len(ranked) // 2], "high": ranked[-1 - tenth]}
 

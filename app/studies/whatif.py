@@ -36,7 +36,7 @@ def _fault(key: str, message: Message) -> Finding:
 
 
 def choose(scenarios: Scenarios, names: Sequence[str]) -> Scenarios:
-    """Base, then the scenarios named, or all of them."""
+    """Returns the base case, followed by the named scenarios or else by all of them."""
     if not scenarios:
         raise InputError(_fault("scenarios", Message("studies.no_scenario")))
     faults = [
@@ -59,7 +59,7 @@ def scenario_jobs(
     seed: int | None = None,
     simulate: bool = False,
 ) -> list[Job]:
-    """Raises InputError with the faults of every scenario, before anything is solved."""
+    """Returns a job for each scenario. Raises InputError with the faults of them all."""
     as_of = as_of or live_moment(project_dir, load_settings(project_dir))
     base = derive_case(project_dir, as_of, seed=seed, simulate=simulate)
     jobs, faults = [], []
@@ -84,7 +84,7 @@ def scenario_jobs(
 
 
 def compare(jobs: Sequence[Job], scenarios: Scenarios, solve_all: SolveAll) -> Study:
-    """The first job is the base."""
+    """Solves the jobs, and compares each with the first, which is the base case."""
     solved = over_seeds(jobs, solve_all)
     rows = [
         _row(job, scenarios[job.label], outcomes, solved[0])
@@ -105,7 +105,11 @@ def compare(jobs: Sequence[Job], scenarios: Scenarios, solve_all: SolveAll) -> S
 def _row(
     job: Job, scenario: Mapping[str, Any], outcomes: list[Outcome], base: list[Outcome]
 ) -> dict[str, Any]:
-    """The means over the seeds. Each seed's plan is set against base's with the same seed."""
+    """Returns a scenario's row, with its figures averaged over the seeds.
+
+    Each plan is compared with the base plan of the same seed. The noise is the widest of three
+    ranges: the base's costs, the scenario's costs, and their differences.
+    """
     differences = [own.dearer_than(usual) for own, usual in zip(outcomes, base, strict=True)]
     difference = fmean(differences)
     noise = max(max(differences) - min(differences), spread(outcomes), spread(base))
@@ -137,7 +141,10 @@ def _row(
 
 
 def _never_there(job: Job) -> list[str]:
-    """A hired front that has left is still in the instance, so that its name stays known."""
+    """Lists the fronts that work on none of the plan's days.
+
+    A hired front that has left is still in the instance, so that its name stays known.
+    """
     return [
         front.id
         for front in job.instance.fronts
@@ -167,7 +174,7 @@ def _effect(row: Mapping[str, Any]) -> str:
 
 
 def _balance(job: Job, row: Mapping[str, Any]) -> Iterator[str]:
-    """What the scenario's fleet and days cost, and what that leaves of its effect."""
+    """Says what the scenario's fleet and days cost, and what gain is left after that."""
     fleet_cost, days, days_cost, _ = job.extras
     if abs(fleet_cost) > CENT:
         key = "studies.fleet_dearer" if fleet_cost > 0 else "studies.fleet_cheaper"

@@ -22,7 +22,8 @@ from canefront.weather.record import Record
 # A longer time with no stop is taken as the off season, or as a gap in the record.
 LONGEST_GAP_DAYS = 75
 
-# A stop that is yet to come is a guess, and one for part of the mill says nothing of the rest.
+# The fit leaves out future stops, which are guesses, and stops of one front, farm or zone, which
+# say nothing of the rest of the mill.
 _STOPS = """
 SELECT DISTINCT ground, start, least(coalesce("end", start), as_of - 1) AS "end", hours
 FROM linked.stops, setup.horizon
@@ -56,7 +57,11 @@ def choose_drying(context: RunContext) -> Iterator[Finding]:
 
 
 def _fits(store: Store, record: Record, stops: pl.DataFrame) -> list[Fit | None]:
-    """A stop of the whole mill is one of ordinary ground, and of any with stops of its own."""
+    """Fits each ground's drying rate, or gives None for a ground that cannot be fitted.
+
+    Stops of the whole mill fit ordinary ground. Another ground is fitted only if some stops name
+    it, and then the stops of the whole mill count for it too.
+    """
     rain_mm = record.mm[:, record.at_mill]
     fits = []
     for ground, usual in zip(GROUNDS, USUAL_DRYING_MM, strict=True):
@@ -68,7 +73,10 @@ def _fits(store: Store, record: Record, stops: pl.DataFrame) -> list[Fit | None]
 
 
 def _lost(record: Record, own: pl.DataFrame, stops: pl.DataFrame) -> Floats:
-    """By day of the record. Between stops the fronts are taken to have worked."""
+    """Returns the share of each day of the record that was lost, or NaN where that is unknown.
+
+    Between two stops the fronts are taken to have worked.
+    """
     lost = np.full(len(record.mm), np.nan)
 
     def days(first: timedelta, last: timedelta) -> slice:

@@ -1,4 +1,4 @@
-"""The workable share of each day, by gauge and ground, that the plan counts on."""
+"""Works out the workable share of each day that the plan counts on, by gauge and ground."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -32,7 +32,7 @@ ORDER BY day
 
 
 def outlook_of(context: RunContext) -> Outlook | None:
-    """None with no reading. Needs derived.drying."""
+    """Returns the run's `Outlook`, or None with no record of rain. It reads derived.drying."""
     warehouse, rain = context.warehouse, context.settings.rain
     days = warehouse.frame("FROM derived.rain_days")
     if days.is_empty():
@@ -49,10 +49,13 @@ def outlook_of(context: RunContext) -> Outlook | None:
     makes="derived.field_gauges, derived.ground_days, derived.weather_days",
 )
 def expect_ground(context: RunContext) -> Iterator[Finding]:
-    """ground_days.usual is the mean of past years alone, and null with none.
+    """Makes the tables of each day's expected hours and workable ground.
 
-    A day has weather_days.dry_share of its hours, and the mill asks for usual_share of a dry day's
-    cane. An ordered day is dry unless its rain is known, and later days bear its usual loss.
+    `ground_days.workable` is what the plan counts on. `ground_days.usual` is the mean of past years
+    alone, and is null if there are none. In `weather_days`, `dry_share` is the day's usable share
+    of hours, and `usual_share` scales the mill's demand.
+
+    An ordered day is dry unless its rain is known, and the later days bear its usual loss.
     """
     warehouse, settings, outlook = context.warehouse, context.settings, outlook_of(context)
     fields = warehouse.frame("SELECT field, x_km, y_km FROM derived.register")

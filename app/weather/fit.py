@@ -29,9 +29,10 @@ class Fit:
 
 
 def fit_rate(store: Store, usual_mm: float, rain_mm: Floats, lost: Floats) -> Fit | None:
-    """`lost` is the share of each day that was stopped. Either is NaN where it is not known.
+    """Finds the drying rate that best explains the hours lost, by least squares.
 
-    None if too few stops fall on days with a reading.
+    `lost` is the share of each day that was stopped. Both it and `rain_mm` are NaN where they are
+    not known. Returns None if too few stops fall on days with a reading.
     """
     rates = (*RATES_MM.tolist(), usual_mm)
     trial = replace(store, drying_mm=rates)

@@ -1,4 +1,4 @@
-"""From the rows that were read to one amount for each gauge and day, with the gauge's place."""
+"""Turns the readings of rain into one amount for each gauge and day, with the gauge's place."""
 
 from collections.abc import Iterator
 
@@ -29,7 +29,7 @@ def gauge_days(context: RunContext) -> Iterator[Finding]:
 
 
 def _placed(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """A gauge with no position is taken to be at the mill."""
+    """Returns each gauge with its position. A gauge that has none is taken to be at the mill."""
     stated = {folded(name): gauge for name, gauge in settings.rain.gauges.items()}
     gauges = rows.group_by("gauge", maintain_order=True).agg(
         pl.col("lat", "lon").drop_nulls().last(), pl.first("file"), pl.col("forecast").all()

@@ -13,7 +13,10 @@ USUAL_DRYING_MM = (30.0, 15.0, 7.0)
 
 @dataclass(frozen=True)
 class Store:
-    """The threshold and the capacity are from Vieira, Sentelhas and Pereira (2019)."""
+    """The water that rain leaves in the ground, which dries at a steady rate.
+
+    The threshold and the capacity are from Vieira, Sentelhas and Pereira (2019).
+    """
 
     threshold_mm: float = 3
     capacity_mm: float = 40
@@ -21,7 +24,10 @@ class Store:
     drying_mm: tuple[float, ...] = USUAL_DRYING_MM
 
     def workable(self, rain_mm: Floats) -> Floats:
-        """From rain by day and any further axes, adds a last axis of grounds. It starts dry."""
+        """Returns the workable share of each day, for each ground. The ground starts dry.
+
+        The first axis of `rain_mm` is the day. The result has its axes, and a last one for grounds.
+        """
         rates = np.array(self.drying_mm)
         entering = np.where(rain_mm >= self.threshold_mm, rain_mm, 0)[..., None]
         shares = np.empty((*rain_mm.shape, len(rates)))

@@ -1,4 +1,4 @@
-"""The ground's state from the plan's first day: known rain first, then that of past years."""
+"""How workable the ground will be, from the known rain and then from that of past years."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -21,7 +21,7 @@ class Outlook:
     record: Record
     store: Store
     first_day: date
-    # To the end of the season.
+    # The number of days to the end of the season.
     days: int
     forecast_days: int
     factor: float = 1
@@ -35,18 +35,24 @@ class Outlook:
         return [self.first_day.year - back for back in self.years_back]
 
     def known_mm(self, days: int) -> Floats:
-        """By day and gauge, from the lead days on. NaN with no reading or forecast."""
+        """Returns the measured or forecast rain by day and gauge, with NaN where there is none.
+
+        It starts `LEAD_DAYS` before the plan.
+        """
         mm = self.record.between(self.first_day - timedelta(LEAD_DAYS), LEAD_DAYS + days)
         mm[LEAD_DAYS + self.forecast_days :] = np.nan
         return mm
 
     @property
     def forecast(self) -> Flags:
-        """By day: whether its rain is given."""
+        """For each day of the plan, whether it has a reading or a forecast."""
         return np.isfinite(self.known_mm(self.days)[LEAD_DAYS:, 0])
 
     def seasons(self, days: int) -> tuple[Floats, Floats]:
-        """Rain by day, past year and gauge, and workable shares by those and ground."""
+        """Returns the rain by day, past year and gauge, and the workable shares that follow.
+
+        The shares have one more axis, for the ground. Known rain replaces that of every past year.
+        """
         mm = self._with_known(self._past(days, 0))
         return mm[LEAD_DAYS:], self.store.workable(mm)[LEAD_DAYS:]
 
@@ -61,7 +67,10 @@ class Outlook:
         return total / (2 * POOLED_DAYS + 1)
 
     def from_known(self, usual: Floats) -> Floats:
-        """With no past year: known rain alone, and at most the usual share on other days."""
+        """Returns the workable shares for a mill with no past year of rain.
+
+        Only known rain wets the ground. A day with no reading gets at most its `usual` share.
+        """
         shares = self.store.workable(np.nan_to_num(self.known_mm(self.days)))[LEAD_DAYS:]
         return np.minimum(shares, np.where(self.forecast, 1, usual)[:, None, None])
 

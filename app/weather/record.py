@@ -25,7 +25,7 @@ class Record:
 
     @classmethod
     def of(cls, days: pl.DataFrame) -> Self:
-        """From rows of gauge, x_km, y_km, day, mm and forecast, one for each gauge and day.
+        """Builds the record from rows of gauge, x_km, y_km, day, mm and forecast.
 
         A gap is filled from the nearest gauge that has a reading, or else the nearest estimate.
         """
@@ -63,7 +63,7 @@ class Record:
         return np.where(inside[:, None], self.mm[np.where(inside, rows, 0)], np.nan)
 
     def years_back(self, first: date, days: int) -> list[int]:
-        """How many years ago each usable record of these days lies, the oldest first."""
+        """Lists the past years that cover these days well enough, as years ago, oldest first."""
         return [
             back
             for back in range(first.year - self.first_day.year + 1, 0, -1)
@@ -71,7 +71,10 @@ class Record:
         ]
 
     def past(self, first: date, days: int, years_back: list[int]) -> Floats:
-        """By day, year and gauge, with no gap: a missing day takes the next year's that has one."""
+        """Returns the rain of these days in past years, by day, year and gauge.
+
+        It has no gaps. A missing day takes the same day of the next year that has a reading.
+        """
         mm = np.stack([self.between(_earlier(first, back), days) for back in years_back], axis=1)
         read = mm.copy()
         for shift in range(1, len(years_back)):

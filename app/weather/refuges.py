@@ -30,7 +30,11 @@ def name_refuges(plan: CheckedPlan) -> None:
 def _refuges(
     plan: CheckedPlan, grounds: dict[str, int], reserve: set[str]
 ) -> Iterator[dict[str, Any]]:
-    """The nearest open block of the firmest ground that still has a lot when the period ends."""
+    """Gives a row for each front, period and block, with the block to go to if it is wet.
+
+    That is the nearest open block of the firmest ground that will still have a minimum lot when the
+    period ends.
+    """
     instance = plan.prepared.instance
     problem = build(instance, "1B")
     piles, index = problem.piles, problem.pile_number

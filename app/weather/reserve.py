@@ -12,7 +12,7 @@ from canefront.sql.steps import step
 WET_BELOW = 0.85
 # The reserve is itself cut in the last days of the wet spell, or of its window.
 RELEASE_DAYS = 14
-# Of the firm cane that could serve; the rest feeds the mill meanwhile.
+# The reserve takes at most this share of the suitable firm cane, so the rest can feed the mill.
 MOST_SHARE = 0.5
 
 _PERIODS = f"""
@@ -41,7 +41,7 @@ WHERE tonnes > 0
     makes="derived.reserve",
 )
 def choose_reserve(context: RunContext) -> None:
-    """Each block is held until the day given."""
+    """Chooses the reserve for each wet spell, and the day until which each block is held."""
     warehouse, held = context.warehouse, dict[str, date]()
     periods = warehouse.frame(_PERIODS).with_columns(spell=pl.col("wet").rle_id())
     spells = periods.filter("wet").partition_by("spell")
@@ -67,7 +67,10 @@ def choose_reserve(context: RunContext) -> None:
 
 
 def _nearest_to(exposed: pl.DataFrame, firm: pl.DataFrame, wanted_t: float) -> list[int]:
-    """Greedy p-median: each next block most shortens the exposed cane's way to a reserve."""
+    """Chooses firm blocks that hold `wanted_t`, as near as possible to the cane that rain shuts.
+
+    It is a greedy p-median: each next block is the one that most shortens the way to a reserve.
+    """
     here, there = (frame.select("x_km", "y_km").to_numpy() for frame in (exposed, firm))
     km = np.linalg.norm(here[:, None] - there, axis=2)
     nearest_km, chosen = np.full((exposed.height, 1), np.inf), list[int]()

@@ -44,7 +44,10 @@ def _thin_work(tally: Tally, steps: list[PriceStep]) -> float:
 
 
 def _crush_jumps(tally: Tally, steps: list[PriceStep]) -> float:
-    """A crush under the minimum counts as the minimum, so scarce cane is not spread thin."""
+    """Prices the changes in the crush from one period to the next.
+
+    A crush under the minimum counts as the minimum, so scarce cane is not spread thin.
+    """
     least_t = {need.period: need.min_t for need in tally.instance.demand if need.mode is None}
     levels = [
         (least_t[name], max(1.0, tally.crush_t[name, None] / least_t[name]))

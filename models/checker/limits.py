@@ -10,13 +10,13 @@ from canefront.messages.codes import limit_words, unit_words
 from canefront.models.checker.tally import TONNES_SLACK, Breach, Tally
 from canefront.models.instance import Limit, Span
 
-# In the limit's unit; for a mean, in that unit times tonnes.
+# The tolerance on a limit, in the limit's unit. For a mean, it is in that unit times tonnes.
 AMOUNT_SLACK = 0.01
 
 
 @dataclass(frozen=True)
 class Level:
-    """One span of a limit. The level counts what came before the plan."""
+    """How a plan stands in one span of a limit, counting the cane cut before the plan."""
 
     limit: str
     unit: str
@@ -102,7 +102,10 @@ def _level(
 
 
 def _weight(tally: Tally, limit: Limit, span: Span, sign: int, bound: float) -> float | None:
-    """Of a unit past a rule that may give way, or None for a rule that any plan can keep."""
+    """Returns the weight of each unit past a rule, or None if the rule may never give way.
+
+    A rule may give way only if it is `crush_first`, or if cutting nothing would break it too.
+    """
     costs, reference = tally.instance.costs, bound if limit.mean else 0
     # What a tonne of each block does towards keeping this side.
     helps = [sign * (limit.per_t.get(block, 0) - reference) for block in tally.blocks]

@@ -81,7 +81,7 @@ def truck_hours(tally: Tally) -> Iterator[Breach]:
 
 
 def _visits(tally: Tally) -> Iterator[list[CheckedLot]]:
-    """The lots of each visit but that to the block where a front starts."""
+    """Gives the lots of each visit, except a visit to the block where its front starts."""
     visits = defaultdict(list)
     for lot in tally.lots:
         if lot.visit:
@@ -101,7 +101,12 @@ def minimum_lot(tally: Tally) -> Iterator[Breach]:
 
 
 def least_stay(tally: Tally) -> Iterator[Breach]:
-    """Spares one visit in the period in which a block is finished."""
+    """Finds the visits that are too short.
+
+    One short visit is allowed in the period in which a block is finished, so a planner's own sheet
+    may come back for a remnant. The search is stricter, and makes a short visit only to cut all
+    that a block has.
+    """
     last: dict[tuple[str, str], int] = defaultdict(int)
     for lot in tally.lots:
         if lot.tonnes > TONNES_SLACK:
@@ -159,7 +164,7 @@ def sector(tally: Tally) -> Iterator[Breach]:
             yield Breach("sector", lot.tonnes, "t", text, lot.front, lot.period, lot.block)
 
 
-# Those that no plan may break. The verdict sorts the rest, which may give way.
+# The rules that no plan may break. `check` judges the others, which may give way.
 RULES = (
     demand, availability, front_hours, truck_hours, minimum_lot, least_stay, fronts_in_a_block,
     window, sector,

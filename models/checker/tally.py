@@ -41,7 +41,7 @@ class Breach:
 
 @dataclass(frozen=True)
 class CheckedLot:
-    """A lot with what it takes. The move is that of its arrival, and zero for a lot that stays."""
+    """A lot with the hours and km that it takes. Only a visit's first lot has a move."""
 
     front: str
     period: str

@@ -29,7 +29,7 @@ def open_piles(problem: Problem, f: int, t: int) -> list[int]:
 
 
 def move_variables(problem: Problem, arrivals: int) -> int:
-    """About how many the formulation has; they outnumber all the others."""
+    """Estimates the formulation's number of move variables, which outnumber all the others."""
     count = 0
     for f in range(problem.shape[0]):
         seen = {START}
@@ -97,7 +97,7 @@ class Formulation:
     def _moves(
         self, f: int, t: int, at: dict[int, Any], piles: list[int], hours: list[Any]
     ) -> tuple[dict[int, Any], dict[int, Any]]:
-        """Where the front is after one more micro-period, and where it has just arrived."""
+        """Adds a micro-period's moves. Returns where the front then is, and where it arrived."""
         problem, scip = self.problem, self.scip
         into: dict[int, list[Any]] = defaultdict(list)
         after: dict[int, Any] = {}
@@ -149,7 +149,10 @@ class Formulation:
         return still
 
     def _due_t(self, f: int, p: int, arrival: Any) -> Any:
-        """A visit that finishes its pile is spared the least stay, though not the minimum lot."""
+        """Returns the least tonnes that an arrival at the pile commits the front to.
+
+        A visit that finishes its pile is spared the least stay, though not the minimum lot.
+        """
         problem, instance = self.problem, self.problem.instance
         lot_t = instance.fronts[f].least_lot_t(instance.blocks[problem.block[p]].id)
         if (spared_t := problem.min_lot_t[f, p] - lot_t) <= 0:
@@ -221,7 +224,11 @@ class Formulation:
             self.costs.append(per_t * excess)
 
     def routes(self) -> Routes:
-        """Each visit has all that its front cuts at that pile, as a hint for the sizing."""
+        """Returns the solution's routes.
+
+        Each visit carries all the tonnes that its front cuts at that pile, as a hint for lot
+        sizing.
+        """
         problem, value = self.problem, self.scip.getVal
         tonnes: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         for (f, t, p), lots in self.lots.items():

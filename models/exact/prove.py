@@ -18,7 +18,8 @@ from canefront.models.exact.formulation import (
 )
 from canefront.models.problem import Problem
 
-# In move variables: where a proof takes seconds, and where SCIP no longer fits in memory.
+# Numbers of move variables. Up to the first a proof takes seconds, and above the second SCIP no
+# longer fits in memory.
 SMALL, TOO_LARGE = 600, 1_500_000
 # In a run by iterations, a branch-and-bound node counts as this many.
 ITERATIONS_A_NODE = 100
@@ -36,7 +37,7 @@ def is_small(problem: Problem) -> bool:
 
 
 def micro_periods(problem: Problem) -> int:
-    """Arrivals allowed for each front and period: every open pile, if that is within reach."""
+    """Returns the arrivals allowed to a front in a period: one for each open pile, if few."""
     fronts, periods, piles = problem.shape
     most = every_arrival(problem)
     if move_variables(problem, most) <= 10 * SMALL:
@@ -45,7 +46,11 @@ def micro_periods(problem: Problem) -> int:
 
 
 def covers_all_plans(problem: Problem, arrivals: int) -> bool:
-    """Two arrivals at one pile in a period can be joined, unless a detour is a short cut."""
+    """True if this many arrivals lose no plan, so that SCIP's bound holds for the whole model.
+
+    Two arrivals at one pile in a period can always be merged, provided that no trip is made shorter
+    by going through a third block.
+    """
     if arrivals < every_arrival(problem):
         return False
     for trips in (problem.trip_km[:-1, :-1], problem.trip_h[:-1, :-1]):
