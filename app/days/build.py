@@ -1,4 +1,4 @@
-"""Lays a day plan beneath a season plan."""
+"""Makes the day plan from a season plan."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,14 +16,15 @@ from canefront.models.instance import EVEN_MODELS, Model
 from canefront.models.plan import Lot, Result
 from canefront.prepared import Prepared
 
-# A plan that costs this share more than one that was proved the best is no longer called so.
+# A plan is no longer called optimal once the day plan changes its cost by this share.
 _STILL_OPTIMAL = 1e-6
 
 
 def plan_days(prepared: Prepared, result: Result) -> tuple[Prepared, Result]:
     """Adds the day plan, and returns the season plan with the lots that the day plan cuts.
 
-    Those differ from the solver's by days of rest, and by the few tonnes that would be crumbs.
+    Those lots differ from the solver's where fronts take days of rest, and where a few tonnes were
+    shifted to avoid an order of under a truckload.
     """
     instance, model = prepared.instance, prepared.settings.solver.model
     solved = check(instance, result.lots, model)
@@ -83,7 +84,10 @@ def _with_days(prepared: Prepared, scene: Scene, days: DayPlan) -> Prepared:
 
 
 def day_plan(prepared: Prepared, lots: Iterable[Lot]) -> DayPlan:
-    """The day plan that `plan_days` made for these lots, or else one that keeps them whole."""
+    """Returns the day plan that `plan_days` made for these lots.
+
+    For other lots, it makes a day plan that leaves their tonnes as they are.
+    """
     checked = Tally(prepared.instance, lots, prepared.settings.solver.model).lots
     if prepared.days and [timed.lot for timed in prepared.days.lots] == checked:
         return prepared.days

@@ -22,7 +22,7 @@ FROM setup.front_machines m JOIN setup.fronts USING (front) JOIN setup.fleet_tru
 
 @dataclass(frozen=True)
 class DayTables:
-    """The published tables that the rules read, and the facts that they hold them against."""
+    """The published tables that the rules check, and the facts that they are checked against."""
 
     settings: Settings
     day_plan: pl.DataFrame
@@ -79,7 +79,7 @@ def not_there(tables: DayTables) -> pl.DataFrame:
 
 
 def too_early(tables: DayTables) -> pl.DataFrame:
-    """A period starts at the plan's moment and at each fire, so this guards both."""
+    """Cutting before its period starts, and so before the plan's moment or a fire."""
     return _in_periods(tables, tables.day_plan).filter(pl.col("start_time_of_period") > _START)
 
 
@@ -89,7 +89,7 @@ def two_places(tables: DayTables) -> pl.DataFrame:
 
 
 def no_time_to_travel(tables: DayTables) -> pl.DataFrame:
-    """Each change of field needs trips in `moves` that are long enough for the straight line."""
+    """Changes of field whose trips in `moves` are too short even for the straight line."""
     settings = tables.settings
     detour = settings.moves.detour
     fastest_kmh = max(settings.moves.speed_kmh, settings.harvest.speed_kmh)
@@ -126,7 +126,11 @@ def other_tonnes(tables: DayTables) -> pl.DataFrame:
 
 
 def overcut(tables: DayTables) -> pl.DataFrame:
-    """The season plan's checker allows a block a little over, and one field may get all of that."""
+    """Fields that give more than they hold.
+
+    The tolerance is wide, since the season plan's checker lets a block be slightly overcut, and one
+    field may get all of that.
+    """
     return _with_standing(tables, tables.day_plan).filter(
         _TONNES.sum().over("field") > pl.col("standing_t") + 10 * _SLACK_T
     )

@@ -1,8 +1,9 @@
-"""Shifts a few tonnes between shares, so that none is under a truckload.
+"""Shifts a few tonnes between shares, so that no order is for less than a truckload.
 
-A crumb arises where a lot or a day ends just before or just after the end of a field. A linear
-programme makes each one either nothing or a truckload, with the least change to the other shares.
-It keeps the rules of the season plan, and leaves the mill no shorter in any period.
+Such an order is a crumb. It arises where a lot or a day ends just before or just after the end of a
+field. A linear programme makes each one either nothing or a truckload, with the least change to the
+other shares. It keeps the rules of the season plan, and loses no crush. The schedule, the costs and
+the next night all use the shifted lots.
 """
 
 import math
@@ -33,12 +34,15 @@ class _Amount(NamedTuple):
     # A truckload, or the whole field if that is less.
     floor_t: float
     when: str
-    # What a tonne more adds to each sum that is bounded.
+    # What one more tonne adds to each of the sums that the season plan's rules bound.
     counts: list[tuple[Hashable, float]]
 
 
 def sweep_crumbs(scene: Scene, lots: Sequence[CheckedLot], shares: Sequence[Share]) -> list[Share]:
-    """The same shares with other tonnes. One that is swept away stays, with no field."""
+    """Returns the same shares, with tonnes shifted so that none is a crumb.
+
+    A share that is reduced to nothing stays in the list, with no field.
+    """
     sums = _Sums(scene, lots, shares)
     by_field: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, share in enumerate(shares):
@@ -103,7 +107,11 @@ def _swept(
     room: dict[Hashable, tuple[float, float]],
     most_t: float,
 ) -> dict[Hashable, float]:
-    """Tries each crumb's aim, then the other, and makes any that is left as large as it can be."""
+    """Returns the new tonnes, after up to three LPs.
+
+    The first moves each crumb to its aim, which is nothing or a truckload. The second tries the
+    other aim for the crumbs that remain. The third makes any that are left as large as it can.
+    """
     tonnes = {name: amount.tonnes for name, amount in amounts.items()}
     for last_try in (False, True, None):
         tonnes = _solve(amounts, aims, tonnes, room, most_t) or tonnes
@@ -121,7 +129,10 @@ def _solve(
     room: dict[Hashable, tuple[float, float]],
     most_t: float,
 ) -> dict[Hashable, float] | None:
-    """Each amount starts from the least that it may be, and rises by columns of rising cost."""
+    """Solves one LP, and returns each amount's tonnes, or None if the LP fails.
+
+    Each amount starts from the least that it may be, and rises by columns of rising cost.
+    """
     least_t, steps = {}, []
     used: dict[Hashable, float] = defaultdict(float)
     for name, (tonnes, floor_t, when, counts) in amounts.items():

@@ -13,7 +13,10 @@ from canefront.models.tonnes import DUST_T
 
 
 def choose_fields(scene: Scene, lots: Sequence[CheckedLot], shares: Sequence[Share]) -> list[Share]:
-    """A share for each field, in each front's order of cutting. A bare arrival has no field."""
+    """Splits the shares by field, in each front's order of cutting.
+
+    An arrival with no cutting gets no field.
+    """
     # By front and visit, the shares that are still to cut.
     ahead: dict[tuple[str, int], list[Share]] = defaultdict(list)
     for share in shares:
@@ -61,7 +64,7 @@ class _Cane:
     def take(
         self, front: str, came_from: Place | None, ahead: list[Share]
     ) -> Iterator[tuple[str, float]]:
-        """The fields that give the first of the shares that a visit has ahead of it."""
+        """Takes the tonnes of a visit's next share, `ahead[0]`, and gives each field's part."""
         tonnes = ahead[0].tonnes
         while tonnes > 0 and self.left_t:
             if (field := self.fronts.get(front)) not in self.left_t:
@@ -108,7 +111,7 @@ class _Cane:
         return following if first_t <= visit_t + 10 * DUST_T else nearest
 
     def _tidiest(self, field: str, ends_t: list[float], day: date) -> str:
-        """The field, or a neighbour if the field would end within a truckload of a share's end.
+        """Returns the field, or a neighbour if the field would leave a crumb at a share's end.
 
         On the ordered days the neighbour may be a short drive away. Later it must share a headland.
         """
@@ -131,7 +134,10 @@ class _Cane:
         return min(neighbours)[2] if neighbours else field
 
     def _entry(self, free: list[str], others: list[str]) -> list[str]:
-        """Either end of the tour, or the field that is furthest along it from other fronts."""
+        """Returns the fields at which a front may enter the block.
+
+        Those are the two ends of the tour, or else the field that is furthest from other fronts.
+        """
         if not others:
             return [free[0], free[-1]]
         return [max(free, key=lambda f: min(abs(self.stop[f] - self.stop[o]) for o in others))]

@@ -19,7 +19,7 @@ TICKS_PER_DAY = 24 * TICKS_PER_H
 
 
 class OpenHours:
-    """Ticks count from the start of the plan's first day."""
+    """When each front can work. Times are ticks from the start of the plan's first day."""
 
     def __init__(
         self, instance: Instance, derived: Mapping[str, pl.DataFrame], day_starts_h: int
@@ -78,7 +78,7 @@ class OpenHours:
         return self._strengths[front, block]
 
     def machines(self, front: str, shift: Shift) -> int:
-        """Those that the front has on the shift's day, before outages."""
+        """Returns the machines that the front has on the shift's day, before outages."""
         return int(self._day_machines[front][(shift.day - self._origin.date()).days])
 
     def open_ticks(self, front: str, block: str | None, shift: Shift) -> float:

@@ -17,7 +17,7 @@ _PASSES = 3
 class Booking:
     """A front's trip by lowboy. Its times are in ticks."""
 
-    # When the front would leave if it had the lowboys to itself.
+    # The tick at which the front would leave if it had the lowboys to itself.
     wish: int
     ticks: int
     lowboys: float
@@ -45,7 +45,7 @@ def journey_bookings(scene: Scene) -> list[Booking]:
 
 
 def name_clashes(scene: Scene, lots: Sequence[CheckedLot], trips: list[Trip]) -> list[Trip]:
-    """Tells each trip of the ordered days which other fronts are short of lowboys along with it."""
+    """Marks each trip of the ordered days with the fronts that compete with it for lowboys."""
     tick = scene.hours.tick
     carried = {
         turn: (lots[trip.lot].front, tick(trip.start_time), tick(trip.end_time))
@@ -66,10 +66,11 @@ def name_clashes(scene: Scene, lots: Sequence[CheckedLot], trips: list[Trip]) ->
 
 
 def stagger(routes: Sequence[Sequence[Booking]], lowboys: float) -> dict[Booking, int]:
-    """When each trip leaves, or nothing if the wishes do not clash. Each front has one route.
+    """Returns the tick at which each trip leaves, or an empty dict if no trips clash.
 
-    The trips are first packed as early as they can go, the most pressing first, which leaves the
-    most room. Each then goes back as near to its wish as the others allow.
+    Each front has one route. The trips are first packed as early as they can go, the most pressing
+    first, which leaves the most room. Each then goes back as near to its `wish` as the others
+    allow.
     """
     wished = _Calendar(routes, lowboys)
     for booking in wished.before:
@@ -131,7 +132,7 @@ class _Calendar:
         return booking.earliest(self.leaves[before] + before.ticks if before else None)
 
     def _quietest(self, booking: Booking, first: int, last: int, near: int) -> int:
-        """The start in this range that lacks lowboys for the least time, and then the nearest."""
+        """Returns the start in this range that lacks lowboys least. Ties go to the nearest."""
         lacking = np.append(0, (self._free < booking.lowboys).cumsum())
         starts = np.arange(first, last + 1)
         clash = lacking[starts + booking.ticks] - lacking[starts]

@@ -17,7 +17,7 @@ class Shift(NamedTuple):
 
 
 class Share(NamedTuple):
-    """The tonnes of a lot that fall in one shift, and later in one field."""
+    """The tonnes of a lot that fall in one shift. `choose_fields` then splits them by field."""
 
     # The lot's position among the plan's lots.
     lot: int
@@ -27,7 +27,7 @@ class Share(NamedTuple):
 
 
 class Stint(NamedTuple):
-    """A front cuts one field without a break."""
+    """A stretch in which a front cuts one field without a break."""
 
     lot: int
     date: date

@@ -1,8 +1,8 @@
-"""Lets thin fronts take turns on the days that the season plan holds one by one.
+"""Gives fronts with little cane days of rest, on the days that are planned one by one.
 
 The season plan shares each day's cane evenly, so a mill that needs little has every front at a
-trickle. Here some of them cut the day's cane and the others rest. Each front keeps its route and
-each day its crush, and the period after those days makes up what the fronts are ahead or behind.
+trickle. Here some of them cut the day's cane and the others rest. Each front keeps its route, and
+each day keeps its crush. The period after those days makes up what a front is ahead or behind.
 """
 
 from collections import defaultdict
@@ -37,7 +37,10 @@ def take_turns(scene: Scene, lots: Sequence[CheckedLot]) -> tuple[tuple[Lot, ...
 
 
 def _loose_periods(scene: Scene, lots: Sequence[CheckedLot]) -> list[Period]:
-    """The single days that follow the fixed ones and any urgent cane, and then one period more."""
+    """Returns the periods whose lots may be rearranged.
+
+    They are the single days after the fixed days and any urgent cane, and then one more period.
+    """
     periods = scene.instance.periods
     held = {lot.period for lot in lots if lot.block in scene.urgent}
     held |= {period.id for period in periods if period.change_per_t > scene.loose_change_per_t}
@@ -48,7 +51,10 @@ def _loose_periods(scene: Scene, lots: Sequence[CheckedLot]) -> list[Period]:
 
 
 def _fewer_fronts(thin: list["_Route"], day: Period) -> dict["_Route", float]:
-    """Those that are furthest behind cut the cane of all, if they have the hours for it."""
+    """Gives the day's cane of all the thin fronts to the few that are furthest behind.
+
+    Returns each front's new tonnes, or an empty dict if no smaller group has the hours.
+    """
     if len(thin) < 2:
         return {}
     total_t = sum(route.planned_t[day.id] for route in thin)
@@ -82,7 +88,7 @@ class _Route:
         self._cut: list[tuple[str, str, float]] = []
 
     def is_thin(self, day: Period) -> bool:
-        """A day that a stop or an outage shortens is small for a reason."""
+        """True if the front has little cane on the day, and no stop or outage explains that."""
         shifts = self.scene.hours.shifts[day.id]
         ticks = sum(self.scene.hours.open_ticks(self.front.id, None, shift) for shift in shifts)
         return ticks == TICKS_PER_DAY and DUST_T < self.planned_t[day.id] < self.sensible_t

@@ -1,4 +1,4 @@
-"""All that a day plan is laid out on: the fields, the roads, the open hours and the mill's days."""
+"""The facts that a day plan is made from: fields, roads, open hours and the mill's days."""
 
 import math
 from collections import defaultdict
@@ -72,7 +72,10 @@ class Scene:
         }
 
     def tour_of(self, block: str) -> list[str]:
-        """It takes in the fields that are cut, so it stays the same from night to night."""
+        """Returns the block's fields in the order of its tour.
+
+        Fields that are already cut are included, so the tour stays the same from night to night.
+        """
         return named_tour({field: self.places[field] for field in self._members[block]})
 
     def cutting_h(self, lot: CheckedLot) -> float:
@@ -88,7 +91,7 @@ class Scene:
         return self.roads.hop(self.places[left], self.places[entered], self.fronts[front].machines)
 
     def move(self, lot: CheckedLot, left: str | None, entered: str | None) -> Hop:
-        """The way into the lot's block, with any length that a measured road adds to it."""
+        """Returns the trip into the lot's block, with any length that a measured road adds."""
         assert lot.from_block is not None
         centres = self._centres[lot.from_block], self._centres[lot.block]
         extra_km = lot.move_km - self.roads.detour * math.dist(centres[0][:2], centres[1][:2])
@@ -98,7 +101,10 @@ class Scene:
 
 
 def _promised(prepared: Prepared, until: date, standing: set[str]) -> dict[str, list[str]]:
-    """Earlier releases took fields in another order, which holds for the days that crews have."""
+    """Returns each front's fields that a run with no day plan had already ordered, in order.
+
+    Earlier releases took fields in another order. It is kept for the days that crews were given.
+    """
     if (previous := prepared.previous) is None:
         return {}
     promised = previous.memory.promised

@@ -13,17 +13,20 @@ from canefront.models.tonnes import DUST_T
 
 # A front whose days would have less than this share of its mean day's cane works fewer days.
 THIN_SHARE = 0.6
-# Each of those fewer days gets at least this share of its usual day, on which an average tonne of
-# its cane is cut. Unlike the mean, the usual day is not dragged down by the thin ones.
+# Each of those fewer days gets at least this share of the front's usual day. The usual day is the
+# mean weighted by tonnes, which thin days do not drag down.
 SENSIBLE_SHARE = 0.6
-# Standing a front down may move a day's crush this far, or anywhere within the mill's range.
+# A front's day of rest may lower that day's crush by this share, or to the mill's minimum.
 FEED_SHARE = 0.1
 _ROUNDS = 25
 _PASSES = 5
 
 
 def share_lots(scene: Scene, lots: Sequence[CheckedLot]) -> list[Share]:
-    """Every lot gets at least one share. They come in the order of the lots."""
+    """Shares each lot between the days of its period.
+
+    Every lot gets at least one share, and the shares come in the order of the lots.
+    """
     work: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for turn, lot in enumerate(lots):
         work[lot.period][lot.front].append(turn)
@@ -51,7 +54,10 @@ def share_lots(scene: Scene, lots: Sequence[CheckedLot]) -> list[Share]:
 
 
 def _stand_down(periods: list["_Period"]) -> None:
-    """Days of rest raise a front's mean day, so other periods may then turn out to be thin too."""
+    """Gives thin fronts days of rest, in several passes.
+
+    Days of rest raise a front's mean day, so other periods may then turn out to be thin too.
+    """
     for _ in range(_PASSES):
         worked_t: dict[str, list[float]] = defaultdict(list)
         for period in periods:
@@ -62,7 +68,7 @@ def _stand_down(periods: list["_Period"]) -> None:
 
 
 class _Period:
-    """The arrays have a row for each front and a column for each day."""
+    """One period's tonnes by front and day. Its arrays have a row for each front."""
 
     def __init__(self, scene: Scene, period: str, lots: dict[str, list[CheckedLot]]):
         shifts = scene.hours.shifts[period]
@@ -115,7 +121,7 @@ class _Period:
             counts[min(spare, key=lambda row: self.tonnes[row] / counts[row] / floor_t[row])] -= 1
 
     def _roster(self, counts: dict[int, int]) -> Flags:
-        """Each of these fronts works on the days on which the others leave the most room."""
+        """Chooses these fronts' working days, as those on which the others leave most room."""
         working = self.working.copy()
         others = np.delete(self.open * working, list(counts), axis=0)
         others = _scaled(others, np.delete(self.tonnes, list(counts)))
@@ -129,7 +135,11 @@ class _Period:
         return working
 
     def _evened(self, working: Flags, floor_t: Floats) -> Floats:
-        """Scales days to an even crush and fronts to their tonnes, in turn, until both hold."""
+        """Returns the tonnes by front and day that feed the mill most evenly.
+
+        It scales the days to an even crush, and the fronts to their tonnes, in turn until both
+        hold.
+        """
         hours = self.open * working
         whole_days = hours.sum(axis=1) / hours.max(axis=1)
         least_t = _scaled(hours, np.minimum(self.tonnes, floor_t * whole_days))
@@ -153,7 +163,7 @@ class _Period:
 
 
 def _filled(tonnes: float, hours: Floats, most_t: Floats) -> Floats:
-    """Shares the tonnes by hours. What would pass a day's most goes to the days that have room."""
+    """Shares the tonnes by hours. What would pass a day's maximum goes to days with room."""
     days_t = tonnes * hours / hours.sum()
     for _ in hours:
         over_t, room = (days_t - most_t).clip(0).sum(), hours * (days_t < most_t)
@@ -175,7 +185,7 @@ def _laid_on_days(
     days_t: list[float],
     most_t: list[float],
 ) -> list[Share]:
-    """One front's lots in order, at the slowest pace at which the period holds them all.
+    """Shares one front's lots between the days, in order, at the slowest pace that fits.
 
     That pace is `days_t`, unless a block is urgent or is closed on some of the days. Urgent cane is
     cut at full speed, up to `most_t` a day.

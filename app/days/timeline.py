@@ -14,7 +14,8 @@ from canefront.days.scene import Scene
 from canefront.geo.tours import Hop
 from canefront.models.checker import CheckedLot
 
-# A front works a short shift, so that each machine cuts at least this share of the day's mean rate.
+# A front with little cane works a short shift, so that its machines never cut at less than this
+# share of the day's mean rate.
 SLOWEST_SHARE = 0.5
 _ROUNDS = 14
 
@@ -135,7 +136,10 @@ class _Timeline:
         return tasks
 
     def _work(self, lot: CheckedLot, tonnes: float) -> float:
-        """A lot takes the same part of the open ticks as it does of its period's usable hours."""
+        """Returns the ticks that these tonnes of the lot take at full speed.
+
+        A lot takes the same part of the open ticks as it does of its period's usable hours.
+        """
         hours = self.scene.cutting_h(lot)
         if lot.block in self.scene.urgent:
             hours = max(hours, self._hauling_h[lot.period, lot.block])
@@ -145,7 +149,10 @@ class _Timeline:
         return max(1e-6, part * ticks * tonnes / lot.tonnes)
 
     def add_route(self, front: str, tasks: list[_Task]) -> None:
-        """Lays out one leg after another. A leg ends with its shift, or at a settled trip."""
+        """Puts a front's tasks on the clock, one leg at a time.
+
+        A leg ends with its shift, or at a trip whose time is already settled.
+        """
         legs: list[list[_Task]] = []
         for task in tasks:
             if not legs or task.leaves is not None or task.share.shift != legs[-1][0].share.shift:
@@ -197,9 +204,9 @@ class _Timeline:
         return tick
 
     def _may_leave_early(self, task: _Task, free: int, shift: Shift) -> bool:
-        """A front that has done its day's work travels at once, and does not wait for midnight.
+        """True if the front can make this trip as soon as its day's work is done.
 
-        It does not set out for cane that has yet to burn.
+        It need not wait for the next day, but it does not set out for cane that has yet to burn.
         """
         if not 0 < task.hop_ticks <= shift.start - free < TICKS_PER_DAY:
             return False
@@ -211,7 +218,7 @@ class _Timeline:
         )
 
     def _pace(self, front: str, tasks: list[_Task], start: int, until: int) -> float:
-        """How many times longer than at full speed the cutting takes, so as to fill the leg."""
+        """Returns the factor by which the cutting is slowed, so that it fills the leg."""
         if not (work := sum(task.work for task in tasks)):
             return 1
         shift = tasks[0].share.shift
@@ -243,7 +250,10 @@ class _Timeline:
     def _lay(
         self, front: str, tasks: list[_Task], tick: int, pace: float
     ) -> tuple[list[_Laid], int]:
-        """Trips may be made in closed hours. What rounding takes from one cut goes to the next."""
+        """Times the tasks from `tick` at this pace, and returns them with the tick of their end.
+
+        Trips may be made in closed hours. What rounding takes from one cut goes to the next.
+        """
         laid, owed = [], 0.0
         for task in tasks:
             runs: list[list[int]] = []
