@@ -1,4 +1,4 @@
-"""Has the fields that are accepted for replanting cut in time to prepare the soil."""
+"""Makes the plan cut the fields accepted for replanting in time to prepare their soil."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -57,7 +57,10 @@ def accepted_adjustments(context: RunContext, bare: Instance) -> Iterator[Adjust
 def _window(
     own: set[str], days: dict[str, list[date]], cut_by: date, not_before: date | None
 ) -> tuple[str, ...] | None:
-    """None if the block's own window opens early enough. The least age and ripeners still hold."""
+    """Returns the block's window, opened earlier for its deadline, or None if it need not be.
+
+    The least age and ripeners still hold.
+    """
     wanted = cut_by - timedelta(OPEN_DAYS)
     opens = min((days[period][0] for period in own), default=date.max)
     added = {

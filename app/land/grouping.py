@@ -111,7 +111,7 @@ def _without_grouped_parts(memory: Memory) -> Memory:
 
 
 def _without_grouped_blocks(previous: PreviousPlan) -> PreviousPlan:
-    """Their ids are about to mean other land, so what the plan said of them no longer holds."""
+    """Removes the grouped blocks from the last plan, since their ids will now mean other land."""
     gone = {member.block for member in previous.memory.members.values()}
     gone |= {part.block for part in previous.memory.parts.values() if part.parent in gone}
     assumed = [cut for cut in previous.memory.assumed if cut.block not in gone]
@@ -128,7 +128,10 @@ def _without_grouped_blocks(previous: PreviousPlan) -> PreviousPlan:
 
 
 def _group(context: RunContext, fields: pl.DataFrame) -> list[list[str]]:
-    """Lists of fields, each of one sector, ground and terms, in the order of their first field."""
+    """Groups the fields into blocks, each of one sector, ground and terms.
+
+    The blocks are lists of fields, in the order of their first field.
+    """
     season, settings = context.settings.season, context.settings.blocks
     weeks = (season.end - season.start) // timedelta(7) + 1
     open_weeks = dict(

@@ -1,5 +1,4 @@
-"""The hours and money that a front spends on hops between the fields of one block, and the
-blocks between which it drives."""
+"""Works out the hours and cost of each block's hops, and which blocks are a drive apart."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -30,7 +29,7 @@ class Hops(NamedTuple):
 
 class Tours(NamedTuple):
     roads: Roads
-    # Both by block. Its fields are in the order of its tour.
+    # Both are by block. The fields are in the order of the block's tour.
     fields: dict[str, list[Place]]
     tonnes: dict[str, float]
 
@@ -50,10 +49,10 @@ def block_tours(context: RunContext) -> Tours:
 
 
 def next_door(tours: Tours, blocks: list[str]) -> Iterator[tuple[int, int, float]]:
-    """The positions of each block and of one that a front can drive on to, and the km of the drive.
+    """Gives each pair of blocks that a front can drive between, as two indices and the km.
 
-    A front leaves from either end of its tour, and enters at the nearer end of the next. So the
-    drive is the longer of those two ways.
+    A front may leave from either end of its tour, and enters at the nearer end of the next. The km
+    are those of the longer of these two ways.
     """
     roads = tours.roads
     ends = {n: (own[0], own[-1]) for n, b in enumerate(blocks) if (own := tours.fields.get(b))}
@@ -71,7 +70,7 @@ def next_door(tours: Tours, blocks: list[str]) -> Iterator[tuple[int, int, float
 
 
 def block_hops(settings: Settings, tours: Tours) -> dict[tuple[str, Mode], Hops]:
-    """By block and mode, for an average front of that mode that makes the block's whole tour."""
+    """Returns the hops by block and mode, for an average front that makes the whole tour."""
     costs, roads, tonnes = settings.costs, tours.roads, tours.tonnes
     found = {}
     for mode in {front.mode for front in settings.fronts}:

@@ -1,4 +1,8 @@
-"""Blocks with so little cane that a front would spend longer on the lowboys than in the cane."""
+"""Blocks with so little cane that a front would spend longer on the lowboys than in the cane.
+
+Cutting such a leftover has a high price, so it is usually left standing unless the mill is short of
+cane. Most are what remains of a block that was cut weeks ago.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +14,7 @@ from canefront.models.instance import Block, Front, Instance
 from canefront.prepared import CheckedPlan
 from canefront.sql.steps import step
 
-# The price of a tonne is this share of that of lost crush, so a mill that is short still cuts it.
+# Cutting a tonne costs this share of the price of lost crush, so a short mill still cuts it.
 LOST_CRUSH_SHARE = 0.75
 NAMED_LEFTOVERS = 20
 

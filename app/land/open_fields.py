@@ -1,4 +1,7 @@
-"""Fields that are part cut: the price of their wait, and a warning of those that wait long."""
+"""Prices the wait of fields that are part cut, and warns of those that wait long.
+
+Such a field grows back at two ages if the rest of it waits. The price opens no window.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -17,9 +20,10 @@ from canefront.sql.steps import step
 OPENED_SHARE = 0.1
 # The wait is free for a week. After four weeks it costs as much as leaving the field standing.
 FREE_DAYS, LONG_WAIT_DAYS = 7, 28
-# The price stops growing at this multiple of that, so that it cannot swamp every other cost.
+# The price stops growing at this multiple of standover, so that it cannot swamp other costs.
 MOST_STANDOVERS = 2
-# The whole field's regrowth suffers, but a sliver is not charged for more than this multiple of it.
+# The price is charged on the whole field, whose regrowth suffers, but on no more than this multiple
+# of the cane that still stands.
 MOST_TIMES_LEFT = 4
 NAMED_OPEN_FIELDS = 20
 

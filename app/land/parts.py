@@ -82,7 +82,7 @@ def split_blocks(
     memory: Memory | None,
     previous: PreviousPlan | None,
 ) -> Split:
-    """`parents` has the whole block of each planned field."""
+    """Gives each field its block or part. `parents` has each field's block before any split."""
     earlier = memory.parts if memory else {}
     were = parents | {
         field: part.block for field, part in earlier.items() if parents.get(field) == part.parent
@@ -136,7 +136,10 @@ def split_blocks(
 def _sprayings(
     context: RunContext, were: dict[str, str], memory: Memory | None, previous: PreviousPlan | None
 ) -> dict[str, Spraying]:
-    """A sprayed field stays in its block if the last plan cuts that within the product's window."""
+    """Returns each sprayed field's `Spraying`, which says whether it leaves its block.
+
+    The field stays if the last plan cuts its block within the product's window.
+    """
     rows = context.warehouse.rows("SELECT field, spray_date, opens, closes FROM derived.sprayed")
     planned: dict[str, list[date]] = defaultdict(list)
     standing: set[str] = set()
@@ -171,7 +174,7 @@ def _open_days(context: RunContext) -> dict[str, np.ndarray]:
 
 
 def _sharing_a_window(rows: list[dict], open_days: dict[str, np.ndarray]) -> Iterator[list[dict]]:
-    """Groups of fields, each around the week in which the most of the area left is open."""
+    """Splits the fields into groups that are open together for a week, largest area first."""
     while rows:
         windows = np.array([open_days[row["profile"]] for row in rows])
         needed = min(SHARED_DAYS, windows.sum(axis=1).min())
@@ -188,7 +191,10 @@ def _sharing_a_window(rows: list[dict], open_days: dict[str, np.ndarray]) -> Ite
 def _named(
     parent: str, groups: list[tuple[bool, list[str]]], were: dict[str, str], taken: set[str]
 ) -> Iterator[tuple[str, list[str]]]:
-    """Each group takes the name that most of its fields had. The ordinary ones choose first."""
+    """Names each group after the block or part that most of its fields were in.
+
+    The group with no reason to be apart comes first, so it keeps the block's own name.
+    """
     used: set[str] = set()
     for ordinary, fields in groups:
         names = [name for name, _ in Counter(were[field] for field in fields).most_common()]

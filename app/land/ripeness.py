@@ -60,7 +60,7 @@ def warn_of_unknown_ripeness(context: RunContext) -> Iterator[Finding]:
 
 
 def over_age_adjustments(context: RunContext) -> Iterator[Adjustment]:
-    """Prices cane that is over age, and leaving it standing no less."""
+    """Prices cane that is cut over age. Leaving it standing costs its highest such price."""
     prices: dict[str, dict[str, float]] = defaultdict(dict)
     for block, period, per_t in context.warehouse.rows(
         "FROM derived.over_age_prices"
@@ -77,7 +77,7 @@ def over_age_adjustments(context: RunContext) -> Iterator[Adjustment]:
 
 
 def lead_adjustments(context: RunContext, bare: Instance) -> Iterator[Adjustment]:
-    """Prices the sugar that ripe cane forgoes by waiting, and that green cane forgoes by haste."""
+    """Prices the sugar that is lost by cutting ripe cane late, or green cane early."""
     worth = context.warehouse.frame("FROM derived.lead_values").rows_by_key("block")
     for block in bare.blocks:
         if block.id in worth and block.preference:

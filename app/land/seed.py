@@ -119,7 +119,7 @@ def _read_reserves(
 
 
 def _last_run(context: RunContext) -> tuple[dict[tuple[str, str], float], list[str]]:
-    """The seed that the last run held, and the fields that it had crews in or about to be."""
+    """Returns the last run's seed, and the fields that it had crews in or about to start."""
     held_t: dict[tuple[str, str], float] = defaultdict(float)
     if (run := context.followed) is None:
         return held_t, []
@@ -138,7 +138,7 @@ def _last_run(context: RunContext) -> tuple[dict[tuple[str, str], float], list[s
 def _shortfalls(
     choice: SeedChoice, reserves: list[Reserve], varieties: set[str]
 ) -> Iterator[Finding]:
-    """A list of accepted fields can have hundreds of rows, so they are told by variety."""
+    """Warns of seed that is short. Reserves are summed by variety, as there may be hundreds."""
     alike = defaultdict(list)
     for reserve in filter(choice.short, reserves):
         unit = "t" if reserve.tonnes is not None else "ha"
@@ -160,7 +160,10 @@ def _shortfalls(
 
 
 def _unsuited_fields(choice: SeedChoice, reserves: list[Reserve]) -> Iterator[Finding]:
-    """A named field is reserved all the same, since the planner asked for it."""
+    """Warns of named fields that grow another variety, or are replanted before the date.
+
+    They are reserved all the same, since the planner asked for them.
+    """
     for reserve in reserves:
         if (field := reserve.field) is None:
             continue

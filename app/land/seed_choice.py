@@ -11,11 +11,12 @@ import polars as pl
 
 from canefront.models.tonnes import NEGLIGIBLE_T
 
-# The ages at which seed is best, and the least at which it has buds enough. They are assumed.
+# The ages at which seed is best, and the least age at which it has enough buds. Both are assumed.
 BEST_MONTHS, LEAST_MONTHS = (8, 12), 6
 # Older ratoons carry more disease, so they are never chosen.
 MOST_CUTS = 3
-# Fields are ranked by distance. Each of these counts as so many km.
+# Fields are ranked by distance. Each cut, and each month outside the best ages, adds some km. A
+# field that already gives seed counts as nearer.
 KM_PER_CUT, KM_PER_MONTH_OFF, KM_SAVED_IF_OPENED = 10, 3, 10
 # Cane that the mill would not crush anyway, such as a nursery's, goes before any other.
 _KM_SAVED_IF_SPARE = 1000
@@ -33,7 +34,7 @@ class Reserve:
     field: str | None = None
     tonnes: float | None = None
     area_ha: float | None = None
-    # What a chosen field must be.
+    # A chosen field must be of this farm and variety, if they are given.
     farm: str | None = None
     variety: str | None = None
     # The land to be planted.
@@ -42,16 +43,18 @@ class Reserve:
 
     @property
     def key(self) -> str:
-        """What it asks, whichever file and row it stands in, and whatever its amount."""
+        """Identifies the reserve from night to night, even if its row or its amount changes."""
         parts = (self.date, self.field, self.farm, self.variety, self.for_farm, self.for_field)
         return "|".join(str(part or "") for part in parts)
 
 
 class SeedChoice:
-    """Serves the named fields first, then what each reserve held in the last run, then the rest.
+    """Chooses the cane for each reserve.
 
-    `fields` has field, farm, variety, cut, growing_since, x_km, y_km, tch, estimate_t, standing_t,
-    `free` (it may be chosen), `spare` (it is not for the mill), `to_plant` and `planting_date`.
+    Named fields are taken first, then the fields that each reserve had in the last run, and then
+    the best of the rest. `fields` has field, farm, variety, cut, growing_since, x_km, y_km, tch,
+    estimate_t, standing_t, `free` (it may be chosen), `spare` (it is not for the mill), `to_plant`
+    and `planting_date`.
     """
 
     def __init__(self, fields: pl.DataFrame, today: date) -> None:
@@ -64,7 +67,7 @@ class SeedChoice:
         self._takes: dict[Reserve, dict[int, float]] = defaultdict(lambda: defaultdict(float))
 
     def serve(self, reserves: Sequence[Reserve], held_t: Mapping[tuple[str, str], float]) -> None:
-        """`held_t` has the last run's tonnes by a reserve's key and field."""
+        """Fills the reserves. `held_t` has the last run's tonnes, by a reserve's key and field."""
         held: dict[str, dict[int, float]] = defaultdict(dict)
         for (key, field), tonnes in sorted(held_t.items()):
             if field in self._turns:
@@ -97,7 +100,10 @@ class SeedChoice:
         return planting_date is not None and planting_date < reserve.date
 
     def short(self, reserve: Reserve) -> float:
-        """What the reserve still lacks, in tonnes or hectares as it asks. A whole field is 1."""
+        """Returns what the reserve still lacks, in the tonnes or hectares that it asks for.
+
+        A reserve of a whole field lacks 1 if it has nothing, and otherwise 0.
+        """
         takes = self._takes[reserve]
         if reserve.tonnes is not None:
             lacking = reserve.tonnes - sum(takes.values())
@@ -138,9 +144,11 @@ class SeedChoice:
         return float(self._rows[turn]["standing_t"] - self._taken_t[turn])
 
     def _still_held_t(self, reserve: Reserve, turn: int, held_t: float) -> float:
-        """Actuals take no seed from a part of a field, whose rest the mill is meant to cut.
+        """Returns how much of the last run's seed in this field is still there.
 
-        Nor do they once the seed is due, since they may then report the cutting of the seed itself.
+        Actuals reduce it only if the whole field was seed and the seed is not yet due. The mill is
+        meant to cut the rest of a field that is part seed. Once the seed is due, the actuals may be
+        reporting the cutting of the seed itself.
         """
         field = self._rows[turn]
         is_part = held_t < field["estimate_t"] - NEGLIGIBLE_T
@@ -194,7 +202,7 @@ class SeedChoice:
         return [turns[place] for place in np.argsort(km.round(3), kind="stable")]
 
     def _distances_km(self, reserve: Reserve, turns: list[int]) -> np.ndarray:
-        """To the nearest of the land to be planted, or to the mill if none is known."""
+        """Returns each field's km to the land to be planted, or to the mill if none is known."""
         if reserve.for_field:
             land = self._places[[self._turns[reserve.for_field]]]
         else:
