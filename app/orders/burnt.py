@@ -21,7 +21,7 @@ from canefront.replanning.visits import Routes, Visit
 # The fronts' work is simulated in steps, over this many of them from the block's opening.
 STEP = timedelta(minutes=10)
 STEPS = timedelta(days=21) // STEP
-# Where no fronts can meet the deadline, more are sent only to gain more than this.
+# If no fronts can meet the deadline, another is sent only if it gains more time than this.
 WORTH_ANOTHER_FRONT = timedelta(hours=12) // STEP
 NEAREST_FRONTS = 8
 HOUR = timedelta(hours=1)
@@ -51,7 +51,11 @@ def send_fronts(
     previous: PreviousPlan | None,
     travelling: Mapping[str, Travelling],
 ) -> Sent:
-    """Fronts that the last plan sent stay, if they will do. `instance` already has the orders."""
+    """Chooses the fronts for each burnt or urgent block, in order of deadline.
+
+    The fronts that the last plan sent keep the job if they can still meet the deadline. `instance`
+    must already have the orders' adjustments.
+    """
     urgent: dict[str, Order] = {}
     for order in sorted(orders, key=lambda order: order.deadline_time or datetime.max):
         for target in order.pending if order.urgent else ():
@@ -102,7 +106,7 @@ def _can_start(front: Front, block: Block, period: Period) -> bool:
 
 
 class _Simulation:
-    """The fronts, the trucks and the mill from the start of a period, as fires take them up."""
+    """Keeps count of the fronts, trucks and mill capacity that the fires have used so far."""
 
     def __init__(
         self,
@@ -144,7 +148,10 @@ class _Simulation:
                 self._let_arrive(f, trip.arrival - self.begins)
 
     def _let_arrive(self, front: int, rest: timedelta) -> None:
-        """The instance spreads the loss of a trip's hours over a period, but they come first."""
+        """Moves the hours that a front loses to a trip under way to the start of the period.
+
+        The instance spreads that loss over the whole period.
+        """
         arrival = min(rest // STEP, len(self.period) - 1)
         machine_h, same_period = self.machine_h[front], self.period == self.period[arrival]
         period_h = machine_h[same_period].sum()

@@ -11,7 +11,7 @@ from canefront.orders.orders import Order, Target, can_cut
 from canefront.orders.timed_plan import TimedPlan
 from canefront.replanning.timing import clock
 
-# Moves take hours too, so cane that needs this share of what there is may not fit.
+# Moves take hours too, so cane that needs this share of the capacity may not fit.
 NEARLY_FULL = 0.8
 _CERTAIN = {
     *("no_days", "no_hours", "no_trucks", "fronts_down", "front_hours", "truck_hours", "mill"),
@@ -26,7 +26,7 @@ def why_not(
     periods: Sequence[Period],
     only_to_start: bool = False,
 ) -> Message:
-    """Why the block is not finished in these periods, or with `only_to_start` not begun."""
+    """Says why the block is not finished in these periods, or with `only_to_start`, not begun."""
     return next(_Case(order, target, plan, periods, only_to_start).causes())
 
 
@@ -36,7 +36,7 @@ def root_of(reason: Message) -> Message:
 
 
 def is_certain(reason: Message) -> bool:
-    """Whether it shows that no plan could meet the order, at any price."""
+    """True if the reason shows that no plan could meet the order, at any price."""
     cause = root_of(reason).id
     # No higher price helps one of the planner's own rows, which are rules already.
     return cause.startswith("own_rows.") or cause.rpartition(".")[2] in _CERTAIN
@@ -64,7 +64,10 @@ class _Case:
         self.blocks = [plan.blocks[name] for name in names]
 
     def causes(self) -> Iterator[Message]:
-        """Only the first that it gives is true. What is certain comes before what is likely."""
+        """Gives the possible causes, with the certain ones before the likely ones.
+
+        Use only the first, since each assumes that those before it do not apply.
+        """
         prepared, block = self.plan.prepared, self.block
         if prepared.settings.solver.model not in PRICED_MODELS:
             yield Message("orders.why.no_price", model=prepared.settings.solver.model)
@@ -123,7 +126,10 @@ class _Case:
     def _room(
         self, blocks: list[Block], most_fronts: int, with_bans: bool
     ) -> tuple[str, float, float]:
-        """Works at the blocks' mean rates, for the mode that is worst off."""
+        """Returns the tightest rule for these blocks, the tonnes to cut, and the room for them.
+
+        It uses the blocks' mean rates, and reports the mode that is worst off.
+        """
         fleet, cases = self.instance.fleet, []
         for mode in dict.fromkeys(front.mode for front in self.fronts):
             piles = [(b.tonnes * b.modes[mode].share, b) for b in blocks if mode in b.modes]
@@ -174,7 +180,7 @@ class _Case:
                     yield Message("orders.why.limit", name=limit.name)
 
     def _rivals(self, need_t: float, room_t: float) -> Iterator[Message]:
-        """The order whose cane takes most of these periods, if the two do not fit together."""
+        """Names the other order that takes most of these periods, if both cannot fit in them."""
         names = {period.id for period in self.periods}
         deadline = self.order.deadline_time or datetime.max
         taken: Counter[str] = Counter()

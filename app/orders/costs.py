@@ -140,7 +140,7 @@ class _Estimator:
         return [(self.rows.get(front.start or "", nowhere), set()), *visits, (nowhere, set())]
 
     def _detours(self, order: Order) -> float:
-        """What the moves to the order's blocks cost beyond fitting each in where it suits best."""
+        """Returns what the moves to the order's blocks cost beyond their cheapest insertion."""
         # Where another order asks the same, the front would make the detour anyway.
         own = [t for t in order.pending if self.times_asked[order.key(t)] == 1]
         ordered = {self.rows[t.block] for t in own if t.block in self.rows}
@@ -169,9 +169,9 @@ class _Estimator:
         return max(0.0, saved)
 
     def _rejoining(self, order: Order) -> dict[int, set[int]]:
-        """By part that only this order names, the rows of all the parts of the block that it left.
+        """Returns, for each part that only this order splits off, all parts of the same block.
 
-        Without the order it would be cut with them, and would need no move of its own.
+        Without the order the part would be cut with those, and would need no move of its own.
         """
         families = defaultdict(set)
         for block, row in self.rows.items():
@@ -185,7 +185,7 @@ class _Estimator:
         }
 
     def _legs(self, f: int, origins: Sequence[int], targets: Sequence[int]) -> Floats:
-        """A route ends nowhere, and getting there is free."""
+        """Returns the cost of each move. The move to a route's dummy last place is free."""
         costs = self.problem.move_cost(f, np.array(origins), np.array(targets))
         return costs * (np.array(targets) < len(self.rows))
 

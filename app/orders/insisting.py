@@ -74,7 +74,10 @@ def insist(
 
 
 def _tried(prepared: Prepared, result: Result) -> _Tried | None:
-    """None for a plan that breaks a rule, which the night's own check then reports."""
+    """Checks the plan and judges its orders.
+
+    Returns None for a plan that breaks a rule, which the night's own check then reports.
+    """
     verdict = check(prepared.instance, result.lots, prepared.settings.solver.model)
     if verdict.breaches:
         return None
@@ -87,7 +90,10 @@ def _tried(prepared: Prepared, result: Result) -> _Tried | None:
 
 
 def _tried_in_turn(prepared: Prepared, result: Result) -> _Tried | None:
-    """No price can tell the solver in which order to cut within a period, so that is put right."""
+    """Judges the plan, first reordering the lots of any front that cuts blocks out of turn.
+
+    No price can tell the solver in which order to cut within a period, so that is mended here.
+    """
     tried = _tried(prepared, result)
     reasons = [why for whys in tried.failures for why in whys] if tried else []
     fronts = {why.arguments["front"] for why in reasons if why.id == "orders.out_of_turn"}
@@ -108,7 +114,7 @@ def _tried_in_turn(prepared: Prepared, result: Result) -> _Tried | None:
 
 
 def _in_turn(prepared: Prepared, result: Result, name: str) -> Iterator[Lot]:
-    """The front's tonnes of each period, with the blocks that have a turn before the others."""
+    """Gives the front's lots with its ordered blocks first, and each period's tonnes unchanged."""
     instance = prepared.instance
     front = next(front for front in instance.fronts if front.id == name)
     blocks = {block.id: block for block in instance.blocks}
@@ -138,7 +144,10 @@ def _in_turn(prepared: Prepared, result: Result, name: str) -> Iterator[Lot]:
 
 
 def _broken_further(before: _Tried, after: _Tried) -> Iterator[str]:
-    """The limits that are rules and that `after` misses by more. "" is cane that must be cut."""
+    """Names the hard limits that `after` misses by more than `before` does.
+
+    The name "" stands for cane that must be cut.
+    """
     soft = {limit.name for limit in before.prepared.instance.limits if limit.crush_first}
     for old, new in zip(before.verdict.levels, after.verdict.levels, strict=True):
         is_worse = new.short + new.excess > old.short + old.excess + TONNES_SLACK

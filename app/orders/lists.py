@@ -26,9 +26,10 @@ def readings(cell: str) -> list[list[str]]:
 
 
 def names_in(cell: str, meaning: Callable[[str], object]) -> list[str]:
-    """The first reading whose names all have a meaning, or else the one that comes nearest.
+    """Returns the first reading in which every name has a meaning, or else the nearest to that.
 
-    So a farm that is called "Silva e Filhos" stays one name, and a slip spoils only its own name.
+    So a farm that is called "Silva e Filhos" stays one name, and a misspelling spoils only one
+    name.
     """
     return max(readings(cell), key=lambda names: fmean(bool(meaning(name)) for name in names))
 

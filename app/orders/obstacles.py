@@ -33,7 +33,7 @@ class Bans:
 
 
 def by_strength(orders: Iterable[Order]) -> list[Order]:
-    """A ban wins over any other order, then cane that cannot wait, then the earlier row."""
+    """Sorts orders by which wins a conflict: bans, then urgent cane, then the earlier row."""
     return sorted(orders, key=lambda order: (not order.is_ban, not order.urgent))
 
 
@@ -59,7 +59,10 @@ def with_obstacles(orders: list[Order], instance: Instance) -> list[Order]:
 def _obstacles(
     instance: Instance, block: Block, order: Order, target: Target, others: list[Order], bans: Bans
 ) -> Iterator[Message]:
-    """Only the first that it gives is true, since each takes the ones before it to be absent."""
+    """Gives the reasons why no plan could meet the order at this block.
+
+    Use only the first, since each assumes that those before it do not apply.
+    """
     fronts = [f for f in instance.fronts if order.front in (None, f.id) and can_cut(f, block)]
     if not fronts and order.front:
         yield Message("orders.outside_sector", front=order.front)

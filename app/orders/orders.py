@@ -17,7 +17,7 @@ _WORST_FIRST = ("unmet", "pending", "met", "past")
 
 
 class Turn(NamedTuple):
-    """A block's turn among those that a front is to cut in order. Periods go by their number."""
+    """A block's turn among those that a front is to cut in order. Periods are given as indices."""
 
     # Blocks with the same place, as those of one farm, may be cut in any order.
     place: int
@@ -41,7 +41,10 @@ class Placing(NamedTuple):
 
 @dataclass(frozen=True)
 class Target:
-    """A block that an order acts on. An order that reaches none has one, under the name it gave."""
+    """A block that an order acts on.
+
+    An order that matches no block has one target, whose `block` is the name that the order gave.
+    """
 
     block: str
     # The fields of the block that the order covers.
@@ -51,7 +54,8 @@ class Target:
     # Anything but "pending" is known before the solve, and such a target adjusts nothing.
     status: Status = "pending"
     reason: str | None = None
-    # Which name in the row's list it comes from, and for `finish` and `next` when its turn comes.
+    # The index of the name in the row's list that it comes from, and for `finish` and `next`, its
+    # turn.
     listed: int = 0
     turn: Turn | None = None
 
@@ -136,7 +140,7 @@ class Order:
         return next(filter(None, names), "")
 
     def key(self, target: Target) -> str:
-        """Names what it asks of one block in memory.json, so the form must never change."""
+        """Identifies what the order asks of one block. It is stored, so it must not change."""
         parts = (self.kind, target.block, self.front, self.start, self.end)
         return "|".join(map(str, (*parts, *filter(None, (self.burnt_at, self.deadline_h)))))
 
@@ -155,7 +159,7 @@ class Order:
         return burnt and (self.start or date.min) <= days_of(period)[-1]
 
     def is_ripe(self, target: Target, period: Period) -> bool:
-        """Only cane that cannot wait is cut under the least age, or too soon after a ripener."""
+        """True if the least age and any ripener allow cutting. Urgent orders ignore both."""
         return self.urgent or days_of(period)[0] >= (target.not_before or date.min)
 
     def title(self, block: str | None = None) -> Message:
@@ -170,7 +174,7 @@ class Order:
         return Message(f"orders.kind.{self.kind}", name=name, front=self.front)
 
     def _area_words(self, block: str | None) -> str:
-        """The farm, zone or owner as the planner typed it, since a block's id tells them little."""
+        """Names the farm, zone or owner as the planner typed it, which says more than an id."""
         name = self.named
         # A name that matched no land stands in the place of a block.
         if block and any(block in names for names in readings(name)):
@@ -204,7 +208,7 @@ class TargetResult:
 
 @dataclass(frozen=True)
 class OrderResult:
-    """What a plan makes of an order. It goes by the block that fared worst."""
+    """How a plan meets an order. Its status is that of the block that fared worst."""
 
     order: Order
     targets: tuple[TargetResult, ...]
@@ -239,7 +243,7 @@ class OrderResult:
 
 
 def last_finished(targets: list[TargetResult]) -> TargetResult:
-    """The one that says how late an order really is. A block that is never cut comes last."""
+    """Returns the target that is finished last. A block that is never cut counts as last."""
     return max(targets, key=lambda target: target.end_time or datetime.max)
 
 

@@ -17,7 +17,8 @@ from canefront.orders.own_rows import OwnRow
 from canefront.replanning.previous import Cut
 from canefront.replanning.visits import Routes
 
-# A front that was to cut less than this share of its part of the crush works at that part instead.
+# A row is cut at the last plan's pace. If that is under this share of the front's part of the
+# mill's minimum, the row is cut at the pace of that part instead.
 THIN_SHARE = 0.5
 
 
@@ -45,7 +46,7 @@ class Laid:
 
 @dataclass(frozen=True)
 class Ground:
-    """What the rows are laid on."""
+    """The instance and the last plan, on which the rows are laid out."""
 
     problem: Problem
     # What the other sources have asked, the visits to burnt cane, and the last plan day by day.
@@ -57,7 +58,7 @@ class Ground:
 
 
 def lay_rows(ground: Ground, rows: Sequence[OwnRow], with_moves: bool = True) -> list[Laid]:
-    """Each front cuts burnt cane first, and then its rows in order, none before its start."""
+    """Works out the lots of each row. A front cuts burnt cane first, then its rows in order."""
     walk = _Walk(ground, with_moves, {row.order.block for row in rows if row.left_t != 0})
     return [walk.lay(row) for row in rows]
 
@@ -136,7 +137,7 @@ class _Walk:
         return done_t
 
     def _go_on_as_planned(self, front: Front, t: int) -> None:
-        """Before a row, a front that has no other is where the last plan had it."""
+        """Puts a front that has had no row lately where the last plan had it before period `t`."""
         if t == 0 or self.front_t[front.id, t] or self.front_t[front.id, t - 1]:
             return
         day = self.periods[t].days[0]
@@ -182,7 +183,7 @@ class _Walk:
         return block.id != row.order.block, not at_work, young, block.id in self.named, unripe
 
     def _cut_meanwhile_t(self, block: str, start: date) -> float:
-        """A front that is at the block now goes on cutting it until the row starts."""
+        """Returns what the fronts now at the block were planned to cut there before `start`."""
         return sum(
             cut.tonnes
             for cut in self.ground.cuts

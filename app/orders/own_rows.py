@@ -53,7 +53,7 @@ def rows_in_force(
     assumed: Sequence[Cut],
     before_t: Mapping[str, float],
 ) -> tuple[list[OwnRow], dict[str, Order]]:
-    """The rows that are yet to be cut, in each front's order, and by their ids those that are over.
+    """Returns the rows still to be cut, in each front's order, and the finished ones by id.
 
     `before_t` has the `OwnRow.before_t` of each row that the last plan knew.
     """

@@ -45,7 +45,10 @@ def obey_own_rows(
     orders: Sequence[Order],
     urgent: Routes,
 ) -> Obeyed:
-    """`asked` has the adjustments of all other sources, and `urgent` the visits to burnt cane."""
+    """Lays out the planner's own rows, and returns the adjustments that hold the plan to them.
+
+    `asked` has the adjustments of all other sources, and `urgent` the visits to burnt cane.
+    """
     known = previous.memory.own_rows if previous else {}
     rows, marked = rows_in_force(context, bare, orders, progress.assumed, known)
     if not rows:
@@ -76,7 +79,7 @@ def _source(row: OwnRow) -> Source:
 
 
 class _Book:
-    """All the rows as they are laid."""
+    """All the laid-out rows together, from which their adjustments and remarks are made."""
 
     def __init__(self, ground: Ground, laid: Sequence[Laid], bare: Instance) -> None:
         self.ground, self.laid, self.instance = ground, laid, ground.problem.instance
@@ -96,7 +99,7 @@ class _Book:
         self._keep_neighbours()
 
     def _keep_neighbours(self) -> None:
-        """A front that shares a block with rows of exact tonnes keeps its own work there.
+        """Lets other fronts keep their planned work in a block whose rows give exact tonnes.
 
         Any other row may take all the cane, and so closes the block to the other fronts.
         """
@@ -256,7 +259,7 @@ class _Book:
             )
 
     def _bans(self, row: OwnRow) -> Iterator[Adjustment]:
-        """A row of no tonnes keeps its front out of the block on its days."""
+        """Keeps the front out of the block on the days of a row of 0 t."""
         named = [block for block in row.blocks if block == row.order.block] or row.blocks
         for block in named:
             turns = [

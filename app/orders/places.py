@@ -36,7 +36,7 @@ def _with_land(context: RunContext, rows: pl.DataFrame) -> pl.DataFrame:
 
 @step(reads="linked.stops, derived.register", makes="linked.stop_places")
 def link_stop_places(context: RunContext) -> Iterator[Finding]:
-    """The rain stops that hold for one ground, farm or zone."""
+    """Matches the places of the rain stops that name one ground, farm or zone."""
     rows = context.warehouse.frame(
         "FROM linked.stops WHERE coalesce(ground, farm, zone) IS NOT NULL"
     )
@@ -80,9 +80,9 @@ FROM linked.orders o, setup.horizon
     makes="linked.order_places, linked.order_names",
 )
 def link_order_places(context: RunContext) -> Iterator[Finding]:
-    """linked.order_names has the fields of each name in an order's list, in the list's order.
+    """Matches the names in each order to fields, and keeps them in the order of its list.
 
-    An impossible deadline is dropped, but not its order: the cane is burnt all the same.
+    An impossible deadline is dropped, but its order is kept, since the cane is burnt all the same.
     """
     rows = _with_land(context, context.warehouse.frame(_ORDERS))
     possible = pl.col("deadline_h").is_between(0, LONGEST_DEADLINE_H, closed="right")

@@ -136,7 +136,11 @@ def _target(row: dict[str, Any], standing: set[str]) -> Target:
 
 
 def _where_it_is(order: Order, instance: Instance, block: str | None, standing: set[str]) -> Order:
-    """Gives an order to finish its block. That stays the same when the front has moved on."""
+    """Makes the front's present block the target of a `finish` order that names no land.
+
+    `block` is the one remembered from an earlier night, so the target stays once the front moves
+    on.
+    """
     if order.start and order.start > days_of(instance.periods[0])[0]:
         waits = Message("orders.not_begun", day=order.start)
         return replace(order, targets=(Target("", status="met", reason=waits),))
@@ -151,7 +155,10 @@ def _where_it_is(order: Order, instance: Instance, block: str | None, standing: 
 
 
 def _deadline(order: Order, known_since: datetime, usual_h: float) -> datetime | None:
-    """The hours run from the fire, or else from the order's start or the day it became known."""
+    """Returns the deadline of an urgent order, if it has one.
+
+    Its hours run from the fire, or else from the order's start or the day that it became known.
+    """
     day_starts = known_since.time()
     if order.deadline_h is None and order.end:
         return datetime.combine(order.end + DAY, day_starts)

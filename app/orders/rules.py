@@ -17,8 +17,8 @@ from canefront.settings.project import Settings
 DUE_RANK, PIN_RANK, URGENT_RANK, FIRE_RANK = range(-1, 3)
 # Whatever the scale of a mill's prices, a tonne this many days late costs as much as lost crush.
 DAYS_WORTH_LOST_CRUSH = 3
-# Beside other orders with dates, a day's delay of urgent cane costs this many times theirs, and
-# its price grows for this many times as long. Otherwise a fire that is late anyway would give way.
+# If other orders have dates too, a day's delay of urgent cane costs this many times as much, and
+# its price grows for this many times as long. Otherwise a late fire would give way to them.
 URGENT_TIMES = 3
 
 
@@ -66,7 +66,7 @@ class OrderBook:
         }
 
     def other_fronts(self, front: str | None) -> list[str]:
-        """Those of the same mode. An order that names no front has none."""
+        """Returns the other fronts of this front's mode, or none if no front is given."""
         mode = next((each.mode for each in self.bare.fronts if each.id == front), None)
         return [each.id for each in self.bare.fronts if each.mode == mode and each.id != front]
 
@@ -92,7 +92,7 @@ def keep_within(order: Order, book: OrderBook) -> Iterator[Adjustment]:
 
 
 def cut_as_ordered(order: Order, book: OrderBook) -> Iterator[Adjustment]:
-    """Has each block cut, by the order's front and on its days if it gives them."""
+    """Makes the plan cut each block, with the order's front and on its days if it gives them."""
     periods = book.bare.periods
     holds = tuple(period.id for period in periods if not order.has_expired(period))
     # Cane that is only kept for a front until some day is free to stand over after that day.

@@ -118,7 +118,7 @@ def _title(order: Order, target: TargetResult, farms: dict[str, tuple[str, str]]
 def _outcome(
     order: Order, title: Message, result: OrderResult | TargetResult, prepared: Prepared
 ) -> Message:
-    """What was asked, what the plan does, and what is in the way."""
+    """Says in one sentence what was asked, what the plan does, and what is in the way."""
     if order.deadline_time:
         title = Message("orders.asked.by_time", order=title, time=order.deadline_time)
     elif order.start or order.last_day:

@@ -40,7 +40,7 @@ def with_turns(orders: Sequence[Order], bare: Instance) -> tuple[Order, ...]:
 
 
 class _Queue:
-    """One front's way through its blocks. A moment is a period's number and a fraction of it."""
+    """Times one front's ordered blocks. A moment is a period's index plus a fraction of it."""
 
     def __init__(self, problem: Problem, f: int, bans: Bans) -> None:
         self.problem, self.f, self.bans = problem, f, bans
@@ -51,7 +51,7 @@ class _Queue:
         self.at = problem.start.item(f)
 
     def add(self, order: Order, targets: list[Target]) -> list[Target]:
-        """The blocks of one name in an order's list share a turn."""
+        """Gives the next turn to these targets, which come from one name in the order's list."""
         begins = next(t for t, period in enumerate(self.periods) if order.has_begun(period))
         self.earliest, self.usual = max(self.earliest, begins), max(self.usual, begins)
         opens = self._period(self.earliest)

@@ -25,7 +25,10 @@ def raised_prices(
     orders: Sequence[Order],
     ids: Collection[str],
 ) -> Iterator[Adjustment]:
-    """For the orders with these ids. `instance` has every other adjustment and no raised price."""
+    """Gives the raised prices for the orders with these ids.
+
+    `instance` must have every other adjustment, and no raised price.
+    """
     ranked = by_strength(order for order in orders if order.id in ids)
     if not ranked:
         return
