@@ -14,10 +14,10 @@ from canefront.replanning.visits import Routes, Visit
 
 
 def give_work_inside(problem: Problem, routes: Routes, keep: Order, cuts: Sequence[Cut]) -> None:
-    """A front that is kept somewhere swaps its visits outside for other fronts' visits inside.
+    """Swaps a kept front's visits outside its land for other fronts' visits inside it.
 
-    It takes those that are open first, and of them the latest, so that the others' next days stay
-    as they were.
+    It takes the visits that open first, and of those the ones planned latest, so that the other
+    fronts' next days stay as they were.
     """
     instance = problem.instance
     numbers = {front.id: f for f, front in enumerate(instance.fronts)}

@@ -21,7 +21,10 @@ _ORDERS = pl.Schema(
 
 @step(reads="setup.horizon", makes="derived.past_orders")
 def read_past_orders(context: RunContext) -> Iterator[Finding]:
-    """Each run hands on the orders that it knew of, so that deleting old runs loses none."""
+    """Gathers the cutting orders of the days that have gone by.
+
+    Each run hands on the orders that it knew of, so that deleting old runs loses none.
+    """
     parts, run = [_ORDERS.to_frame()], context.followed
     as_of, moment = context.warehouse.rows("SELECT as_of, start_time FROM setup.horizon")[0]
     start, end = pl.col("start_time"), pl.col("end_time")
@@ -46,7 +49,7 @@ def read_past_orders(context: RunContext) -> Iterator[Finding]:
 
 @step(reads="", makes="derived.pinned_budget")
 def read_budget(context: RunContext) -> Iterator[Finding]:
-    """A budget that cannot be read stops no plan."""
+    """Reads the season's pinned budget. One that cannot be read gives only a warning."""
     budget, run_id = BUDGET_ROWS.to_frame(), None
     try:
         run_id = budget_of(read_budgets(context.project_dir), context.settings.season.start)

@@ -86,12 +86,15 @@ class Solved(BaseModel):
     settled: bool
     # As the solver gave them, before the day plan shifted a few tonnes. Older runs have none.
     lots: tuple[Lot, ...] = ()
-    # Those that followed from the plan before. A rerun can work out the others again.
+    # The adjustments that came from the plan before. A rerun can work out the others again.
     adjustments: list[Adjustment]
 
 
 class Memory(BaseModel):
-    """Published with each run, so that it changes together with the plan or not at all."""
+    """What the next run needs to know of this one.
+
+    It is published as memory.json in the run's folder, so it always matches the plan.
+    """
 
     season_start: date
     # The settings that grouped the fields. Blocks are kept for as long as these stay the same.
@@ -122,7 +125,7 @@ class Memory(BaseModel):
     urgent: list[str] = []
     # The blocks that were priced as too small to be worth a trip.
     leftovers: list[str] = []
-    # Both by field.
+    # Both of these are by field.
     parts: dict[str, Part] = {}
     sprayed: dict[str, Spraying] = {}
     # The digest of all that the plan was made from, and how its solve ended.
@@ -197,9 +200,9 @@ class PreviousPlan:
         return [part for cut in whole if (part := cut.between(since, until))]
 
     def cuts_seen_from(self, as_of: date, day_starts: datetime, moment: datetime) -> list[Cut]:
-        """`cuts`, with the work of the day `as_of` up to the moment dated the day before.
+        """Returns `cuts`, with the work of the day `as_of` before `moment` dated a day earlier.
 
-        So whatever is dated before `as_of` is past, also for a plan that starts in mid-shift.
+        So everything dated before `as_of` is past, even for a plan that starts in mid-shift.
         """
         if moment <= day_starts:
             return self._with_arrivals(self.cuts, as_of, moment)
@@ -243,14 +246,14 @@ class PreviousPlan:
         return found
 
     def now(self, block: str) -> str:
-        """Tonight's id of one of its blocks."""
+        """Returns tonight's id for one of its blocks, as a part may have rejoined its block."""
         return self.joined.get(block, block)
 
 
 @dataclass(frozen=True, kw_only=True)
 class LastPlan(StageResult):
     plan: PreviousPlan | None
-    # It may outlive a damaged plan, and then still keeps the blocks' ids.
+    # The memory may be readable when the plan is damaged, and then still keeps the blocks' ids.
     memory: Memory | None
     damaged: bool = False
 
@@ -278,12 +281,12 @@ def read_last_plan(context: RunContext, stand_in: PreviousPlan | None = None) ->
 class Grouping(StageResult):
     # The season, grouping and members of tonight's memory.
     memory: Memory
-    # The last plan, less what it said of blocks that are no more.
+    # The last plan, without its lots in blocks that no longer exist.
     previous: PreviousPlan | None
 
 
 def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[Finding]]:
-    """A damaged plan is reported and passed over, so that it cannot stop every later night."""
+    """Reads a run's plan. A damaged one gives a warning, so it cannot stop every later night."""
     if run is None:
         return None, []
     try:
@@ -302,7 +305,10 @@ def read_previous(run: PublishedRun | None) -> tuple[PreviousPlan | None, list[F
 
 
 def _field_order(run: PublishedRun) -> tuple[str, ...]:
-    """Those that the plan took as cut come first, so that they are taken so again."""
+    """Returns the run's fields in the order of cutting.
+
+    Fields that it assumed to be cut come first, so that tonight assumes the same ones.
+    """
     steps = run.table("field_order", "field", "start_time")
     fields = run.table("fields", "field", "tonnes", "assumed_t")
     taken = fields.filter(pl.col("assumed_t") > 0).sort("tonnes", "field")["field"]

@@ -140,7 +140,11 @@ def _put_journeys(context: RunContext, horizon: Horizon, journeys: dict[str, Jou
 def _last_reported_day(
     context: RunContext, as_of: date, previous: PreviousPlan | None, reported_t: float
 ) -> date | None:
-    """A register's open fields are dated yesterday, but an unchanged one reports no new day."""
+    """Returns the last day that the actuals cover.
+
+    A register's open fields are always dated yesterday, so a register whose total has not changed
+    does not count as reporting a new day.
+    """
     [(last, last_daily)] = context.warehouse.rows(_LAST_DAYS, [as_of])
     known_t = previous.memory.reported_t if previous else None
     if not (last and previous) or known_t is None or abs(reported_t - known_t) > 0.05:
@@ -153,7 +157,7 @@ def _last_reported_day(
 def _assume_unreported_work(
     context: RunContext, as_of: date, previous: PreviousPlan | None, reported: date | None
 ) -> tuple[list[Cut], list[Finding]]:
-    """On days gone by since the last actuals, the fronts are taken to have kept to the plan."""
+    """Returns the planned work of the days since the last actuals, which is taken as done."""
     planned = []
     if previous:
         planned = [
@@ -184,7 +188,10 @@ def _assume_unreported_work(
 
 
 def _assume_work_so_far(context: RunContext, horizon: Horizon, previous: PreviousPlan) -> list[Cut]:
-    """In mid-shift, the fronts have kept to their orders since the day's last ticket, bar stops."""
+    """Returns the work that is taken as done today, for a plan that starts in mid-shift.
+
+    The fronts are taken to have kept to their orders since the last ticket, except during stops.
+    """
     day, until = horizon.as_of, horizon.start_time
     [(rows, last_ticket)] = context.warehouse.rows(_REPORTED_UNTIL, [day])
     since = last_ticket or context.settings.nightly.start_of(day)
@@ -309,7 +316,10 @@ def _kept_to_plan(
     left_t: dict[str, float],
     remnant_t: float,
 ) -> bool:
-    """If so it stands where the plan put it, which may be a block that it has yet to start."""
+    """True if the front has done what the last plan said.
+
+    It then stands where that plan put it, which may be a block that it has yet to start.
+    """
     cuts = [cut for cut in past if cut.front == front and cut.tonnes > 0]
     if unreported:
         return not cuts or cuts[-1].block == unreported[-1].block

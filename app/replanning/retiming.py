@@ -20,10 +20,10 @@ SLACK_H = 1e-5
 @dataclass(frozen=True)
 class Pace:
     planned_t: dict[str, float]
-    # Where those fall short of this, fronts with hours to spare go on along their routes.
+    # If the planned tonnes add up to less than this, fronts with spare hours cut further ahead.
     total_t: float
-    # What each front had left for later. In weeks and months, it works back to that, so that a
-    # delay does not carry on through the season and past the ends of windows.
+    # By front, the tonnes that the last plan left for later periods. In weeks and months a front
+    # catches up to this, so that a delay does not run on past the ends of windows.
     later_t: dict[str, float] | None
 
 
@@ -51,10 +51,11 @@ def retime(
     remnant_t: float,
     placed: Sequence[Lot] = (),
 ) -> tuple[Lot, ...]:
-    """With the hours and tonnes that the routes were planned for, this gives that plan again.
+    """Turns the routes into lots, period by period, at the given paces.
 
-    The `ordered` blocks go to the head of a route when their day comes. The `placed` lots are cut
-    as they are, and the routes go on around them.
+    If the hours and tonnes have not changed, this gives the last plan again. The `ordered` blocks
+    go to the head of a route when their day comes. The `placed` lots are cut as they are, and the
+    routes go on around them.
     """
     walk = _Walk(problem, routes, remnant_t)
     walk.take_over(placed)
@@ -189,7 +190,7 @@ class _Walk:
         return taken
 
     def cut(self, crew: _Crew, wanted_t: float, only_urgent: bool = False) -> float:
-        """Gives the tonnes that the front cuts."""
+        """Cuts up to `wanted_t` along the front's route, and returns the tonnes cut."""
         mode, before_t = crew.front.mode, self.delivered_t
         while wanted_t > ROUNDING_T and (visit := self._next(crew, wanted_t)):
             pile = self.piles[visit.block, mode]
@@ -225,7 +226,7 @@ class _Walk:
         self.delivered_t += tonnes
 
     def move_ahead(self, crew: _Crew) -> None:
-        """Spends spare hours on the next move, where the last plan did."""
+        """Makes the front's next move in this period's spare hours, if the last plan did so."""
         visit = self._next(crew)
         if visit and crew.at not in (None, visit.block) and visit.arrival <= self.days[-1]:
             pile = self.piles[visit.block, crew.front.mode]
@@ -233,9 +234,10 @@ class _Walk:
                 self._record(crew, visit, 0)
 
     def _next(self, crew: _Crew, wanted_t: float = math.inf) -> Visit | None:
-        """A front passes over a block that is closed to it, but waits for wet ground to dry.
+        """Returns the visit that the front cuts next, if any.
 
-        In weeks, one that is early passes over it only for a minimum lot.
+        A front skips a block that is closed to it, but waits for wet ground to dry. In a week or
+        month, a front that is early skips ahead only if it would cut a minimum lot there.
         """
         early, period = False, self.period.id
         for visit in () if crew.stays else crew.route:

@@ -94,7 +94,10 @@ def _routes(problem: Problem, previous: PreviousPlan, cuts: list[Cut], as_of: da
 
 
 def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
-    """A visit that news has left too small for a move joins the nearest in time to that block."""
+    """Merges a visit that is now too small into the same block's nearest visit in time.
+
+    If the block has no other visit, this one is raised to the minimum.
+    """
     if not ROUNDING_T < visit.tonnes < least_t - TONNES_SLACK:
         return
     others = [other for other in at_block if other is not visit and other.tonnes > ROUNDING_T]
@@ -106,8 +109,11 @@ def _keep_minimum(visit: Visit, at_block: list[Visit], least_t: float) -> None:
 def _from_start(
     route: list[Visit], start: str | None, stood_at: str | None, as_of: date
 ) -> list[Visit]:
-    """A front that is behind keeps the visits it has yet to make, and one that is off its route
-    finishes the block it is at."""
+    """Returns the rest of the route, from the block where the front now stands.
+
+    A front that is behind keeps the visits that it has yet to make. One that is off its route first
+    finishes the block that it is at.
+    """
     there = [turn for turn, visit in enumerate(route) if visit.block == start]
     if begun := [turn for turn in there if route[turn].arrival < as_of]:
         return route[begun[-1] :]
@@ -120,9 +126,9 @@ def _from_start(
 
 
 def _stay_unless_leaving_pays(problem: Problem, previous: PreviousPlan, routes: Routes) -> None:
-    """A front that has strayed to another front's cane takes over the next visit there.
+    """Gives a front that has strayed to another front's cane the next visit there.
 
-    That saves a move. It goes back at once only if the cane gains more than that by waiting.
+    That saves a move. The front goes back at once only if the cane gains more than that by waiting.
     """
     instance = problem.instance
     stood_at = {f.id: f.start and previous.now(f.start) for f in previous.instance.fronts}
@@ -153,7 +159,7 @@ def _stay_unless_leaving_pays(problem: Problem, previous: PreviousPlan, routes: 
 
 
 def _hand_over(instance: Instance, routes: Routes, orders: Sequence[Order]) -> None:
-    """A block pinned to another front joins that front's route at about the same date."""
+    """Moves the visits to a pinned block into the pinned front's route, at about the same date."""
     modes = {front.id: front.mode for front in instance.fronts}
     pins = [(o.front, t.block) for o in orders if o.kind == "pin" and o.front for t in o.pending]
     for pinned, block in pins:

@@ -36,7 +36,7 @@ class Sighting:
 
 
 def last_seen(context: RunContext, horizon: Horizon) -> dict[str | None, Sighting]:
-    """By front. The key None stands for the loads that name no front."""
+    """Returns each front's last sighting. The key None stands for loads that name no front."""
     rows = defaultdict(list)
     for row in context.warehouse.frame(_LAST_DAYS).iter_rows(named=True):
         rows[row["front"]].append(row)
@@ -69,5 +69,6 @@ def _is_outdated(stated: Sighting, other: Sighting | None, timed: bool, as_of: d
         return other.moment > stated.moment
     if other.day != stated.day:
         return other.day > stated.day
-    # The totals of a day that is over are the later news, unless they miss a place of that day.
+    # A finished day's totals are later news than a stated place, unless that place has a time of
+    # day and the totals do not show it.
     return other.day < as_of and (not timed or stated.fields.keys() <= other.fields.keys())

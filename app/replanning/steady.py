@@ -20,7 +20,8 @@ from canefront.replanning.timing import clock, days_of
 from canefront.replanning.visits import Routes
 from canefront.settings.project import Settings
 
-# Enough to make fronts share burnt cane as they were sent to, and too little to hold back others.
+# This price is enough to make fronts share burnt cane as they were told to, and too small to affect
+# other work.
 SHARE_OUT_PER_T_REAIS = 1
 
 
@@ -75,7 +76,10 @@ def carry_on(
 
 
 def _shared_out(instance: Instance, urgent: Routes, settings: Settings) -> list[Adjustment]:
-    """Within a period the solver does not mind which front cuts what, but a deadline does."""
+    """Commits fronts that share a burnt block to their parts of it.
+
+    The solver does not mind which front cuts what within a period, but the deadline depends on it.
+    """
     blocks = [visit.block for visits in urgent.values() for visit in visits]
     if len(set(blocks)) == len(blocks):
         return []
@@ -106,7 +110,11 @@ def _change_prices(
     carried: tuple[Lot, ...],
     rows_withdrawn: bool,
 ) -> dict[str, float]:
-    """Only a day that crews were given as a day is fixed; a share of a week never was."""
+    """Returns the price of changing a tonne in each of the next periods.
+
+    Only days that the last plan scheduled one by one are fixed. Days inside a weekly period were
+    never promised to the crews.
+    """
     rules, first_day = context.settings.replanning, days_of(previous.instance.periods[0])[0]
     fixed_until = (context.asked_as_of or as_of) + timedelta(rules.fixed_days)
     steady_until = fixed_until + timedelta(rules.steady_days)
@@ -114,8 +122,8 @@ def _change_prices(
     near = [p for p in instance.periods if first_day <= days_of(p)[0] < steady_until]
     fixed = {p.id for p in near if given.issuperset(days_of(p)) and days_of(p)[-1] < fixed_until}
 
-    # No mill would stand idle to keep a plan, so a new shortfall loosens the fixed days. So does
-    # a broken rule, as the cheapest mending at the full price could itself idle the mill.
+    # No mill would stand idle to keep a plan, so a new shortfall lowers the price of the fixed
+    # days. So does a broken rule, since at the full price the cheapest repair could idle the mill.
     before_t = previous.tally.lost_crush_t()
     tally = Tally(instance, carried, "balanced")
     newly_short = any(
@@ -133,7 +141,7 @@ def _change_prices(
 
 
 def _has_new_front(instance: Instance, last: Instance, period: Period) -> bool:
-    """True if a front can work in the period, on whose day the last plan had no machines of it."""
+    """True if some front can work in the period, but could not on that day in the last plan."""
     then = [old.id for old in last.periods if days_of(period)[0] in days_of(old)]
     had = {f.id for f in last.fronts if any(f.availability.get(name, 1) for name in then)}
     return any(f.availability.get(period.id, 1) and f.id not in had for f in instance.fronts)
@@ -141,7 +149,7 @@ def _has_new_front(instance: Instance, last: Instance, period: Period) -> bool:
 
 @dataclass(frozen=True)
 class _Means:
-    """What a period, or a day of it, offers and asks."""
+    """The hours, trucks and machines of a period or a part of one, and the mill's minimum."""
 
     hours: float
     truck_h: float

@@ -38,7 +38,10 @@ class Steered(StageResult):
 def steer(
     context: RunContext, horizon: Horizon, grouping: Grouping, progress: Progress, bare: Instance
 ) -> Steered:
-    """Fires and commitments depend on what was asked before them, so they are shown that much."""
+    """Gathers all the adjustments, and applies them to the bare instance.
+
+    Fires, the planner's own rows and commitments come last, since each depends on those before it.
+    """
     previous, memory = grouping.previous, grouping.memory
     last_finishing = previous.memory.finishing if previous else {}
     finishing = {id_: previous.now(block) for id_, block in last_finishing.items() if previous}

@@ -32,7 +32,10 @@ def days_of(period: Period) -> list[date]:
 def ordered_by_day(
     instance: Instance, lots: Sequence[CheckedLot], day_plan: pl.DataFrame
 ) -> Iterator[tuple[CheckedLot, date, float]]:
-    """Each lot's days, as the crews got them. A bare arrival follows the front's last cut."""
+    """Gives each lot's tonnes by day, from a day plan.
+
+    An arrival with no cutting is dated on the day of the front's last cut.
+    """
     sums = day_plan.group_by("front", "sequence", "date", maintain_order=True).agg(pl.sum("tonnes"))
     days = sums.rows_by_key(["front", "sequence"])
     periods = {period.id: days_of(period) for period in instance.periods}
