@@ -47,7 +47,7 @@ class Capacity:
 
     @cached_property
     def limits_t(self) -> Floats:
-        """By day, the tonnes of the mill, of the fronts and of the trucks, as three rows."""
+        """The daily tonnes that the mill, the fronts and the trucks can handle, as three rows."""
         settings, fleet = self.settings, self.settings["fleet"]
         own = {name: front for name, front in settings["fronts"].items() if front}
         sizes = {name: front["machines"] for name, front in own.items()}
@@ -114,7 +114,7 @@ def stoppages_of(position: Position, since: date) -> dict[Stoppage, tuple[str, i
 
 
 def fleet_changes_of(position: Position) -> dict[FleetChange, tuple[str, int]]:
-    """Each with its file and row."""
+    """Returns the run's changes of the fleet, each with its file and row."""
     listed = position.tables["fleet_changes"].select(*FleetChange._fields, "file", "row")
     return {FleetChange(*values): (file, row) for *values, file, row in listed.iter_rows()}
 

@@ -44,9 +44,10 @@ def values_of(settings: Settings) -> Values:
 
 
 def stored_values(stored: Values, tonight: Settings) -> Values:
-    """A key that the run's version did not have takes its default, and so is no change.
+    """Returns an earlier run's settings in today's form.
 
-    Settings that this version cannot read are taken to be tonight's, and explain nothing.
+    A key that the run's version did not have takes its default, and so is no change. Settings that
+    this version cannot read are taken to be tonight's, and explain nothing.
     """
     kept = {name: section for name, section in stored.items() if name not in _NOT_OF_THE_PLAN}
     # A price that the run's version did not have takes its default in tonight's currency.
@@ -72,5 +73,5 @@ def _differences(path: tuple[str, ...], old: Any, new: Any) -> Iterator[ChangedS
 
 
 def _is_by_month(path: tuple[str, ...], values: Values) -> bool:
-    """A figure for each month is one setting. Fronts may be named by numbers too."""
+    """True for a table by month, which counts as one setting. Fronts may have numeric keys too."""
     return path != ("fronts",) and all(key.isdigit() for key in values)

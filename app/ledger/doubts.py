@@ -1,4 +1,4 @@
-"""Measures what is unexplained and how implausible each cause is, beside the most that passes."""
+"""Measures each reason to hold a run back, beside the amount that is allowed."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ from canefront.messages import Message
 
 # The allowances below hold at this `hold_share`, and grow with it.
 _USUAL_SHARE = 0.1
-# Stops may take this many days of crush in one night's news. More wants a second look.
+# One night's new stops may take this many days of crush before the run is held.
 _STOPPED_DAYS = 14
-# A field's total so far holds the cane of days that are long gone.
+# A field's running total in the actuals may cover this many extra days of cutting.
 _DAYS_IN_A_TOTAL = 14
 # Cane that is worth harvesting yields between these.
 _LEAST_TCH, _MOST_TCH = 10, 400
@@ -84,7 +84,10 @@ def _fields_gone(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Do
 
 
 def _standing_cane(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
-    """These causes are judged together, so that several small faults cannot pass as none."""
+    """Doubts a large change in the standing cane.
+
+    Related causes are added up first, so that several small faults cannot each pass.
+    """
     standing = ledger.standing
     unasked = ("register", "fields_gone", "yield_history", "windows", "finished_early")
     # Revising estimates is the purpose of their file, so it may move three times as much. So may
@@ -104,7 +107,7 @@ def _standing_cane(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[
 
 
 def _estimates(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
-    """Revised estimates that fit neither the field's area nor what was received before."""
+    """Doubts revised estimates that do not fit the field's area, or its last estimate."""
     standing = ledger.standing
     for cause, entry in standing.of("estimates").items():
         off_area, off_last = [], []
@@ -140,7 +143,7 @@ def _fits_area(field: dict) -> bool:
 
 
 def _actuals(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
-    """Cane that was cut stays cut, and no more can be cut than the days with news could crush."""
+    """Doubts actuals that lower the tonnes cut, or add more than the mill could have crushed."""
     cut, kinds = ledger.cut, ("actuals", "actuals_corrected", "actuals_withdrawn")
     if not (cause := cut.greatest(*kinds)):
         return
@@ -169,7 +172,7 @@ def _stoppages(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doub
 
 
 def _rain(news: News, ledger: Ledger, allowed: Allowances) -> Iterator[Doubt]:
-    """The rain of past months should be what it was in the last run."""
+    """Doubts a record of rain whose past months have shrunk or changed since the last run."""
     last, tonight = news.last.tables["rain_months"], news.tonight.tables["rain_months"]
     if last.is_empty() or tonight.is_empty() or news.reading("rain"):
         return

@@ -111,7 +111,7 @@ class News:
         return next(iter(self.new_files(name) or [row["file"] for row in self._files[name]]), None)
 
     def reading(self, *inputs: str) -> Cause | None:
-        """The settings that say how to read these inputs, if they changed and the files did not."""
+        """Returns these inputs' changed settings as a cause, unless their files changed too."""
         if any(map(self.new_files, inputs)):
             return None
         return self.setting(*(f"inputs.{name}" for name in inputs))
@@ -149,7 +149,7 @@ class News:
 
     @cached_property
     def urgent_orders(self) -> dict[str, Cause]:
-        """By field, the order that has its cane cut whatever its age."""
+        """By field, the `first` or `burnt` order that lets it be cut at any age."""
         return {
             name: order_cause("order", order)
             for order, fields in self.orders
@@ -211,7 +211,7 @@ def order_cause(kind: str, order: Row) -> Cause:
 
 
 def order_key(order: Row) -> tuple[Any, ...]:
-    """What an order asks, whichever file and row it stands in."""
+    """Identifies an order by what it asks, so that moving its row does not make it new."""
     asked = ("kind", "front", "start_date", "end_date", "deadline_time")
     return (_target(order), *(order[column] for column in asked))
 

@@ -39,9 +39,9 @@ class Outlook:
         seen_t: float | None = None,
         **capacity: Any,
     ) -> None:
-        """Takes in a change of the cane, or of the named parts of the capacity.
+        """Records a cause that changes the cane, or the named parts of the capacity.
 
-        `may_lose_t` and `may_gain_t` widen the range for what the cause may do besides.
+        `may_lose_t` and `may_gain_t` widen its range, for any other effects that it may have.
         """
         before, before_t = self.capacity, min(self.cane_t, self.capacity.total_t)
         self.cane_t += cane_t
@@ -56,10 +56,11 @@ class Outlook:
         self.effects.append(Effect(cause, expected_t, least_t, most_t, seen_t))
 
     def enter_in(self, account: Account) -> None:
-        """Moves each effect within its range towards the plan. The rest stays unexplained.
+        """Shares the real change in the tonnes planned between the causes.
 
-        A mill that has room to spare loses just what a cause's own fields lose, but a full one cuts
-        other cane instead. So the effects start from whichever reading is nearer to the plan.
+        Each cause stays within its range, and the rest is unexplained. A mill with room to spare
+        loses just what a cause's own fields lose (`seen_t`), but a full one cuts other cane instead
+        (`expected_t`). The sharing starts from whichever of the two is nearer to the real change.
         """
         change_t, effects = account.unexplained_t, self.effects
         readings = [e.expected_t for e in effects], [e.seen_t for e in effects]

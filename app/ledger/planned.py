@@ -25,7 +25,8 @@ from canefront.ledger.standing import window_cause
 _WINDOW_DRIFT_DAYS = 7
 _WORK_DONE = ("actuals", "assumed", "finished", "remnants")
 _DAYS_GONE_BY = Cause("days_gone_by")
-# A rule can shut out any cane. A price only decides on the cane that the mill can do without.
+# A change of a rule can shut out any cane. A change of a price can affect only the cane that is
+# planned beyond the mill's minimum.
 _RULES = (
     *("limits", "vinasse", "solver.model", "costs.lost_crush_per_t", "harvest.mechanical_share"),
     *("demand.manual", "demand.mechanical", "moves.min_stay_h", "moves.max_fronts_per_block"),
@@ -36,7 +37,7 @@ _PRICES = ("costs", "sugar", "suppliers", "moves", "demand.min_t_per_day", "wind
 
 @dataclass
 class Changes:
-    """What a cause of the tonnes planned is worked out from."""
+    """The facts from which the causes of a change in the tonnes planned are worked out."""
 
     news: News
     standing: Account
@@ -69,7 +70,7 @@ class Changes:
         return sum(tonight[name]["tonnes"] for name in fields if name in tonight)
 
     def opened_t(self, fields: Iterable[str]) -> float:
-        """The cane of the fields that had no day and now have one, less that of the reverse."""
+        """Returns the cane of these fields that gained a window, less that which lost one."""
         known = [name for name in fields if name in self.windows and name not in self.explained]
         self.explained.update(known)
         return sum(
@@ -134,7 +135,7 @@ def _last_capacity(news: News) -> Capacity:
 
 
 def _work_done(changes: Changes, outlook: Outlook) -> None:
-    """Cane that was planned for the days gone by and was not cut is still to be planned."""
+    """Enters the difference between what was planned for the days gone by and what was cut."""
     standing = changes.standing
     if abs(behind_t := changes.gone_t + standing.total_t(*_WORK_DONE)) > 0.01:
         outlook.change(standing.greatest("actuals") or _DAYS_GONE_BY, behind_t)
@@ -200,7 +201,7 @@ def _windows(changes: Changes, outlook: Outlook) -> None:
 
 
 def _accepted_fields(changes: Changes, outlook: Outlook) -> None:
-    """A field that becomes due for replanting is cut before others, and may be opened for it."""
+    """Enters fields that became due for replanting, or ceased to be, as that moves their cut."""
     news = changes.news
     last, tonight = (
         set(run.tables["fields"].filter("due_for_replanting")["field"])

@@ -217,7 +217,7 @@ def _register_row(news: News, field: Field, cane: Cane) -> Step:
 
 
 def _differs(field: Field, *columns: str) -> bool:
-    """A column that the last run left blank is no evidence of a change."""
+    """True if any of these columns has changed. One that the last run left blank has not."""
     return any(field.last.get(name) not in (None, field.tonight[name]) for name in columns)
 
 

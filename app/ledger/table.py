@@ -53,7 +53,7 @@ def reasons_to_hold(ledger: pl.DataFrame) -> list[str]:
 
 
 def _news(prepared: Prepared, tonight: Position) -> News | None:
-    """None if there is no run to compare with, as in the replay of an earlier day."""
+    """Sets tonight's run beside the last one, or returns None if there is none to compare with."""
     previous = prepared.previous
     if previous is None or (run := previous.run) is None:
         return None
