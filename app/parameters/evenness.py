@@ -10,7 +10,7 @@ CRUSH_JUMP = {0.02: 0.02, 0.1: 0.03}
 
 
 def evenness(costs: Costs) -> Evenness | None:
-    """The prices are low enough that neither crush nor cane is given up to make the work even."""
+    """Returns the weights on uneven work, which are too low to give up crush or cane for."""
     dearest = min(SHARE_OF_LOST_CRUSH * costs.lost_crush_per_t, costs.standover_per_t)
     if not dearest:
         return None

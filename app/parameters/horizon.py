@@ -21,7 +21,7 @@ _TICKETS = "SELECT count(weighed_at) FROM derived.actuals WHERE date = ?"
 _INPUT_TABLES = tuple(f"linked.{declared.name}" for declared in INPUTS)
 # Today is over once its actuals come to this share of a usual day's.
 _WHOLE_DAY = 0.75
-# However far the orders reach, no one counts on dry weather for longer than this.
+# No more days than this are planned as dry, even if `report.days` is larger.
 _SURE_DAYS = 14
 
 
@@ -48,7 +48,10 @@ def asked_day(settings: Settings, as_of: date | None) -> date | None:
 
 @stage(reads=", ".join(("derived.actuals", *_INPUT_TABLES)), makes="setup.horizon")
 def set_horizon(context: RunContext, last: tuple[str, datetime] | None = None) -> Horizon:
-    """`last` is the digest of the last plan's inputs, and the moment from which it planned."""
+    """Decides when the plan starts, and how many of its days are planned one by one.
+
+    `last` is the digest of the last plan's inputs, and the moment from which it planned.
+    """
     horizon = replace(_choose_start(context), inputs_digest=_inputs_digest(context))
     # The passing of time is no news, so a plain run that has none repeats the day's last plan.
     if last and context.now and not context.fresh and last[0] == horizon.inputs_digest:
@@ -67,7 +70,7 @@ def set_horizon(context: RunContext, last: tuple[str, datetime] | None = None) -
 
 
 def _inputs_digest(context: RunContext) -> str:
-    """It ignores the names of files and the order of rows."""
+    """Hashes the inputs and settings, ignoring the names of files and the order of rows."""
     content = "SELECT COLUMNS(lambda name: name NOT IN ('file', 'row', 'file_order')) FROM"
     sums = [
         context.warehouse.value(f"SELECT sum(hash(each_row)) FROM ({content} {table}) each_row")
@@ -78,7 +81,7 @@ def _inputs_digest(context: RunContext) -> str:
 
 
 def _ordered_days(settings: Settings, nightly: bool) -> int:
-    """The days that are planned as worked or stopped, and not as an average."""
+    """Returns the number of days that are planned as they are known, and not as average days."""
     daily_days = settings.replanning.daily_days
     # The paper's models are about weeks, so their plan of a whole season stays in weeks.
     if daily_days == 0 or not (nightly or settings.solver.model in ("balanced", "value")):
@@ -121,7 +124,7 @@ def _choose_start(context: RunContext) -> Horizon:
 
 
 def _is_whole_day(context: RunContext, days_t: dict[date, float]) -> bool:
-    """And not the first loads after midnight."""
+    """True if today's actuals amount to a day's work, and are not just its first loads."""
     earlier = [tonnes for day, tonnes in days_t.items() if day < context.today and tonnes > 0]
     demand_t = context.settings.demand.min_t_per_day.get(context.today.month, 0)
     usual_t = max(earlier, default=demand_t)

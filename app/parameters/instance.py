@@ -124,7 +124,7 @@ def _block(
     manual_tph: float,
     hops: dict[tuple[str, Mode], Hops],
 ) -> Block:
-    """Its harvest rates are net of the hops between its fields."""
+    """Builds a block of the instance. Its harvest rates allow for the hops between its fields."""
     by_machine = row["mechanical_share"]
     modes: dict[Mode, tuple[float, float]] = {
         "mechanical": (by_machine, row["harvest_tph"]),

@@ -22,7 +22,7 @@ WHERE origin IN (FROM kept) AND destination IN (FROM kept) ORDER BY origin, dest
 
 
 def block_moves(context: RunContext, blocks: list[Block], tours: Tours) -> Moves:
-    """The four figures of the formula, with matrices if any road is measured or is only a drive."""
+    """Returns the moves as a formula, with matrices too if any road is measured or is a drive."""
     roads, names = tours.roads, [block.id for block in blocks]
     formula = Moves(
         detour=roads.detour,

@@ -118,7 +118,7 @@ def _figures(context: RunContext) -> pl.DataFrame:
 
 
 def _single_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, list[Any]]]:
-    """With the types that each may have, which a setting that is unset does not show."""
+    """Gives each single-valued setting with its possible types, which an unset one lacks."""
     for key, value in section:
         if isinstance(value, BaseModel) and key != "inputs":
             yield from _single_values(value, f"{prefix}{key}_")

@@ -10,7 +10,7 @@ from canefront.models.tonnes import NEGLIGIBLE_T
 
 
 class SeasonOutlook(NamedTuple):
-    # With the days that are taken as cut while their actuals are awaited.
+    # This includes the days that are taken as cut while their actuals are awaited.
     cut_t: float
     planned_t: float
     final_t: float
@@ -21,7 +21,7 @@ class SeasonOutlook(NamedTuple):
 
 
 def season_outlook(table: Callable[[str], pl.DataFrame]) -> SeasonOutlook:
-    """`table` gives a run's published table by its name."""
+    """Adds up a run's outlook. `table` gives one of its published tables by name."""
     progress, planned_t = table("progress"), float(table("schedule")["tonnes"].sum())
     final_t = float(progress["forecast_t"].sum())
     cuts = pl.concat(table(name)["date", "tonnes"] for name in ("actuals", "dispatch"))

@@ -75,7 +75,7 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
 
 
 def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -> None:
-    """The report also shows the latest results in the folder `studies`."""
+    """Writes the run's files. The report also shows the latest results in `studies`."""
     for table in PUBLISHED:
         frame = outputs.tables[table.name].select(column.name for column in table.columns)
         # Through a file of our own, so that a full disk is an OSError and a path is never a URL.
@@ -93,7 +93,7 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
 
 
 def _as_arrow(frame: pl.DataFrame) -> pyarrow.Table:
-    """With GeoParquet's metadata where there is a geometry. Its default CRS is WGS84."""
+    """Converts a frame, adding GeoParquet's metadata if it has a geometry. The CRS is WGS84."""
     table = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
     if "geometry" not in frame.columns:
         return table
@@ -152,7 +152,7 @@ def _settings_used(prepared: Prepared) -> dict[str, Any]:
 
 
 def _rounded(amounts: dict[str, float]) -> dict[str, float]:
-    """A millionth of a tonne is the solver's rounding, and must not read as lost crush."""
+    """Rounds off the solver's noise, so that a millionth of a tonne is not shown as lost crush."""
     return {name: round(amount, 3) + 0 for name, amount in amounts.items()}
 
 

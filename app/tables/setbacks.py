@@ -161,7 +161,10 @@ def _stops(plan: CheckedPlan, rain: _Rain) -> Iterator[Setback]:
 
 
 def _fleet(plan: CheckedPlan) -> Iterator[Setback]:
-    """The changes that take machines or trucks away, each against the fleet without it."""
+    """Gives a setback for each change that takes machines or trucks away.
+
+    Its size is the difference from the fleet with all the other changes made.
+    """
     listed = plan.warehouse.frame("FROM setup.fleet_changes").to_dicts()
     if not listed:
         return
@@ -193,7 +196,7 @@ def _fleet(plan: CheckedPlan) -> Iterator[Setback]:
 
 
 def _adjusted(prepared: Prepared) -> Iterator[Setback]:
-    """One for each order, with the fire that it reports, and one for each other kind of source."""
+    """Gives a setback for each order or fire, and one for each other kind of adjustment."""
     bare = prepared.bare or prepared.instance
     blocks = {block.id: block for block in bare.blocks}
     fronts = {front.id: front for front in bare.fronts}

@@ -25,7 +25,10 @@ def _stored(text: str | None) -> str | None:
 
 
 def conformed(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """The table's columns, and its messages. A step need only give NAME_json."""
+    """Returns the table's declared columns and its NAME_json columns.
+
+    Where a step gave only NAME_json, the English column NAME is filled in from it.
+    """
     worded = [frame[name].cast(pl.String) for name in frame.columns if name.endswith(MESSAGES)]
     english = (
         pl.Series(name, [cell and from_json(cell) for cell in column], pl.String)

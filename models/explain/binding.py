@@ -1,6 +1,7 @@
 """Names the cause of each shortfall and standover, by trying what would make it smaller.
 
-A suspect is eased on paper, and is named only if the plan could then cut more where it falls short.
+Each possible cause, called a suspect, is relaxed in turn without solving again. It is named only if
+the plan could then cut more where it falls short.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -155,7 +156,10 @@ class _Inquiry:
     def _fewest(
         self, rows: Flags, everything: tuple[Suspect, ...]
     ) -> Iterator[tuple[Flags, tuple[Suspect, ...]]]:
-        """Leaves out each suspect that these rows can do without, the least preferred first."""
+        """Gives groups of shortfalls, each with the fewest suspects that together explain it.
+
+        It drops each suspect that a group can do without, the least preferred first.
+        """
         groups = {everything: rows} if rows.any() else {}
         for suspect in reversed(everything):
             split: dict[tuple[Suspect, ...], Flags] = {}

@@ -1,4 +1,4 @@
-"""What the mill has on offer, and what it would have if a suspect were eased."""
+"""The mill's hours, trucks and open cane, as they are and with a suspected cause relaxed."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -175,7 +175,7 @@ class _Dates:
             yield from needed
 
     def _outranked(self, p: int, t: int, b: int) -> bool:
-        """Whether most other cane of the best period would lose as much on this one's date."""
+        """True if most other cane of the best period `b` would lose as much by moving to `t`."""
         cut_t, cost = self.work.cut_t[:, b], self.problem.lot_cost
         others = np.flatnonzero(cut_t)
         if not len(others := others[others != p]):
