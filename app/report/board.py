@@ -147,7 +147,7 @@ def _repeats(column: str) -> pl.Expr:
 
 
 def moves_of(tables: Tables, front: str) -> list[Move]:
-    """A front that is yet to start has no move to its first block, but that is where it goes."""
+    """Returns the front's moves. One that has not started yet also gets its first arrival."""
     trips = with_arrival_farm(tables, tables["moves"].filter(front=front, kind="move"))
     moves = [
         Move(trip["to_block"], trip["farm_name"], trip["start_time"], trip["field_km"])

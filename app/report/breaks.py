@@ -54,7 +54,7 @@ def trips_of(tables: Tables, days: list[date], words: Words) -> pl.DataFrame:
 
 
 def machines_of(tables: Tables, front: str, day: date) -> int:
-    """Before outages. A front that is yet to join, has left or has lent them all has none."""
+    """Returns the front's machines on that day, before outages. A front that is away has none."""
     return int(tables["dispatch"].filter(front=front, date=day)["machines"].sum())
 
 
@@ -93,7 +93,7 @@ def stops_of(tables: Tables, front: str, day: date, words: Words) -> list[Stop]:
 
 
 def _rest_of_trip(tables: Tables, front: str, words: Words) -> str:
-    """The trip ends where the front first cuts, or at the place that its first move leaves."""
+    """Describes a trip that was under way when the plan began, with the place that it ends at."""
     cuts = tables["day_plan"].filter(front=front).select("start_time", "block", "field")
     trips = tables["moves"].filter(front=front)
     trips = trips.select("start_time", block="from_block", field="from_field")
@@ -139,7 +139,7 @@ def _waits_for(closure: Mapping[str, Any], ahead: pl.DataFrame) -> bool:
 
 
 def idle_words(stops: list[Stop], words: Words) -> str:
-    """A front that could have worked and is not needed is stood down."""
+    """Describes a day with no cutting. A front that could have worked is "stood down"."""
     if any(stop.before_the_plan for stop in stops):
         return words("report.no_more_work")
     return words("report.no_work" if any(stop.full for stop in stops) else "days.stood_down")

@@ -25,7 +25,7 @@ DAY_MS = 86_400_000
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags and %{templates} in its labels; a user's name must show as typed."""
+    """Escapes a name, since Plotly would read tags and %{templates} in its labels."""
     return html.escape(text, quote=False).replace("%", "&#37;")
 
 
@@ -91,10 +91,10 @@ def gantt(tables: Tables, words: Words) -> Figure:
 
 
 def over_time(spans: pl.DataFrame, traces: Sequence[Trace], words: Words, **yaxis: Any) -> Figure:
-    """Each trace has `y`, a level or None for each of the spans, and `told`, those in words.
+    """Draws traces from `series` over spans of time, with a tooltip for each span.
 
-    Plotly would describe the nearest point, which in a span's second half is the next span's. So
-    a clear bar covers each span, and only that answers.
+    Plotly would describe the nearest point, which in a span's second half is the next span's. So a
+    transparent bar covers each span, and carries its tooltip.
     """
     traces = [trace for trace in traces if any(level is not None for level in trace["y"])]
     tips = [
@@ -117,7 +117,11 @@ def over_time(spans: pl.DataFrame, traces: Sequence[Trace], words: Words, **yaxi
 
 
 def series(name: str, levels: Iterable[float | None], write: Any, shape: str, **look: Any) -> Trace:
-    """`shape` is bars, steps, or ends: a line through each span's end."""
+    """Returns a trace for `over_time`, with a level or None for each span.
+
+    `write` puts a level into words. `shape` is "bars", "steps", or "ends" for a line through the
+    end of each span.
+    """
     y = list(levels)
     told = [None if level is None else write(level) for level in y]
     return {"name": name, "y": y, "told": told, "shape": shape, "look": look}
@@ -158,7 +162,7 @@ def _past_weeks(tables: Tables) -> pl.DataFrame:
 
 
 def crush(tables: Tables, words: Words) -> Figure:
-    """In tonnes a day, so that days, weeks and months can stand side by side."""
+    """Draws the crush in tonnes a day, so that days, weeks and months can stand side by side."""
     spans = pl.concat([_past_weeks(tables), tables["balance"]], how="diagonal")
     days = (spans["end_time"] - spans["start_time"]).dt.total_milliseconds() / DAY_MS
     looks: dict[str, tuple[str, dict[str, Any]]] = {

@@ -37,7 +37,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Fold:
-    """A headline that answers a question, with what backs it."""
+    """A section of the report: a headline that opens to show a table or a chart."""
 
     anchor: str
     tone: Literal["good", "note", "plain"]
@@ -52,7 +52,7 @@ class Fold:
 
 
 def grid(frame: pl.DataFrame, words: Words) -> Grid:
-    """A column with nothing in it is left out."""
+    """Formats a frame as a table of text, leaving out its empty columns."""
     frame = frame.select(column for column in frame if column.null_count() < frame.height)
     writers = [_writer(name, kind, words) for name, kind in frame.schema.items()]
     return Grid(

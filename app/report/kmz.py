@@ -75,7 +75,7 @@ def _describe_news(parent: Element, events: list[Event]) -> None:
 
 
 def _style(document: Element, name: str, colour: str) -> None:
-    """It names no icon, which would have to be fetched."""
+    """Adds a style of this colour. It names no icon, since an icon would need the network."""
     style = SubElement(document, "Style", id=name)
     blue_first = colour[5:7] + colour[3:5] + colour[1:3]
     _add(style, "IconStyle/color", f"ff{blue_first}")
@@ -98,7 +98,7 @@ class _Folder:
         _add(self.folder, "name", front)
 
     def add_fields(self, orders: pl.DataFrame) -> None:
-        """Pins and outlines are separate placemarks, as some phone maps show only one kind."""
+        """Adds separate pins and outlines for the fields, as some maps show only one kind."""
         stays = orders.with_columns(stay=pl.col("field").rle_id()).partition_by("stay")
         outlines = Element("Folder")
         _add(outlines, "name", self.words("report.outlines"))
@@ -118,7 +118,7 @@ class _Folder:
             self._pin(f"{self.words('report.if_wet')}: {place}", [], field)
 
     def add_event(self, event: Event, orders: pl.DataFrame) -> None:
-        """A pin on its land, or else on the field at which each front that it touches then is."""
+        """Pins an event to its land, or else to the field of each front that it concerns."""
         ahead = orders.filter(pl.col("end_time") > event.start_time).unique("front", keep="first")
         fields = list(event.fields if event.kind == "fire" else event.fields[:1]) or [
             field for front, field in ahead["front", "field"].iter_rows() if event.concerns(front)

@@ -1,4 +1,4 @@
-"""What the map and the search work from, as columns. Times are minutes into the plan's days."""
+"""The data for the report's map and search. Times are minutes from the plan's first morning."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -58,7 +58,7 @@ def land_data(tables: Tables, mill: Mill, events: list[Event], words: Words) -> 
 
 
 def _first_morning(tables: Tables) -> datetime:
-    """The page counts whole days from here, so a plan made in mid-shift must not shift them."""
+    """Returns the start of the plan's first day, even if the plan starts in mid-shift."""
     return day_span(tables, tables["summary"]["as_of"][0])[0]
 
 
@@ -69,7 +69,7 @@ def _marked(event: Event, first: datetime) -> dict[str, Any]:
 
 
 def _columns(frame: pl.DataFrame) -> dict[str, Any]:
-    """Text is given once, and then by its number, as most of it repeats."""
+    """Returns a frame as lists. Text repeats, so each text is stored once and then indexed."""
     found: dict[str, Any] = {}
     for column in frame:
         found[column.name] = column.to_list()

@@ -68,7 +68,7 @@ def burnt_fields(tables: Tables) -> pl.DataFrame:
 
 
 def _fires(tables: Tables, today: date, words: Words) -> Iterator[Event]:
-    """The fields of one farm that share a deadline are one fire."""
+    """Gives an event for each fire. The fields of one farm that share a deadline are one fire."""
     for fields in burnt_fields(tables).partition_by("farm_name", "deadline_time"):
         names, deadline = fields["field"].to_list(), fields["deadline_time"][0]
         work = tables["day_plan"].filter(pl.col("field").is_in(names)).sort("end_time")
@@ -114,7 +114,7 @@ def _wet_ground(tables: Tables, days: list[date], words: Words) -> Iterator[Even
 
 
 def _fleet_changes(tables: Tables, days: list[date], words: Words) -> Iterator[Event]:
-    """A change is news on the day that it starts."""
+    """Gives an event for each change of the fleet that starts on these days."""
     starting = tables["fleet_changes"].filter(pl.col("start_date").is_in(days))
     for row in starting.to_dicts():
         change = FleetChange(**{name: row[name] for name in FleetChange._fields})
@@ -124,7 +124,7 @@ def _fleet_changes(tables: Tables, days: list[date], words: Words) -> Iterator[E
 
 
 def used_stoppages(tables: Tables) -> pl.DataFrame:
-    """Without the stops for a place that drew a warning, since the plan does not use those."""
+    """Returns the stops and outages, less those whose place drew a warning and was not used."""
     stoppages, keys = tables["stoppages"], ["file", "row"]
     warned = tables["validation"].filter(severity="warning").select(keys)
     return stoppages.join(

@@ -74,7 +74,7 @@ def _lost_crush(tables: Tables, tomorrow: date, words: Words) -> Fold:
 
 
 def _missed_limits(tables: Tables, words: Words) -> Fold | None:
-    """Whatever they limit. Their amounts are not added up, as those of a mean cannot be."""
+    """Lists the missed limits. Their amounts are not added up, since some are means."""
     missed = _missed(tables).filter(pl.col("kind") != "lost crush")
     if missed.is_empty():
         return None
@@ -148,7 +148,7 @@ def _changes(tables: Tables, days: list[date], words: Words) -> Fold:
 
 
 def _later_stops(tables: Tables, last_day: date, words: Words) -> Fold | None:
-    """The news has those of the coming days."""
+    """Lists the stops and outages after the coming days, which the news does not show."""
     later = used_stoppages(tables).filter(pl.col("start_date") > last_day)
     if later.is_empty():
         return None

@@ -50,7 +50,7 @@ def outlines(fields: pl.DataFrame, mill: Mill) -> dict[str, list[Any]]:
 
 
 def _spread(centres: np.ndarray, radius_m: np.ndarray) -> np.ndarray:
-    """Fields that share a position, such as their farm's, go in a spiral round it to be seen."""
+    """Spreads fields that share a position in a spiral round it, so that each can be seen."""
     inner = pl.col("radius").pow(2)
     places = pl.DataFrame({"x": centres[:, 0], "y": centres[:, 1], "radius": radius_m}).select(
         turn=pl.int_range(pl.len()).over("x", "y"),

@@ -17,7 +17,10 @@ _LONG_MOVES_H = 3
 
 
 def why_slow(tables: Tables, front: str, day: date, words: Words) -> str:
-    """Empty on a usual day. Each answer is a fact of the plan's tables about that day."""
+    """Says why the front is idle or slow on that day, or returns "" on a usual day.
+
+    The answer is a fact from the plan's tables, and not a proven cause.
+    """
     working = tables["dispatch"].filter(pl.col("tonnes") >= NEGLIGIBLE_T, front=front)
     cut_t = working.filter(date=day)["tonnes"].sum()
     if cut_t and cut_t >= _SLOW * working.select(pl.median("tonnes")).item():

@@ -22,7 +22,7 @@ def asset(name: str) -> str:
 def write_page(
     path: Path, template: str, words: Words, drawings: dict[str, Any], **content: object
 ) -> None:
-    """`drawings` reaches the page's scripts as JSON, and `content` its template."""
+    """Writes the page. Its scripts get `drawings` as JSON, and its template gets `content`."""
     pages = jinja2.Environment(
         loader=jinja2.FunctionLoader(asset),
         autoescape=True,

@@ -54,7 +54,7 @@ def write_report(path: Path, tables: Tables, settings: Settings, studies: Tables
 
 
 def _start_words(tables: Tables, words: Words) -> str:
-    """A plan made in mid-shift gives its time, which tells it from that morning's plan."""
+    """Returns the plan's first day in words, with the time if it starts in mid-shift."""
     start, day = plan_span(tables)[0], tables["summary"]["as_of"][0]
     if start == day_span(tables, day)[0]:
         return words.full_date(day)

@@ -19,7 +19,7 @@ LOOKS = {
 
 
 def _total(*columns: str) -> pl.Expr:
-    """Null, not 0, where nothing is known."""
+    """Sums each column, giving null and not 0 where all its values are null."""
     return pl.when(pl.col(columns).is_not_null().any()).then(pl.col(columns).sum())
 
 
@@ -49,7 +49,7 @@ def _gone(first: datetime) -> pl.Expr:
 
 
 def season_figure(tables: Tables, words: Words) -> Figure:
-    """Running totals. The actuals stop at the last whole week, so that they never seem to lag."""
+    """Draws the running totals. Actuals stop at the last whole week, so they never seem late."""
     weeks = _weeks(tables)
     running = weeks.select(
         pl.when(pl.col(f"{kind}_t").sum() > 0, kind != "actual" or _gone(plan_span(tables)[0]) == 1)
@@ -180,7 +180,7 @@ def sugar(tables: Tables, words: Words) -> Fold | None:
 
 
 def _basis(tables: Tables, words: Words) -> str:
-    """A forecast that does not rest on the mill's own records says so."""
+    """Returns a note if the sugar forecast does not rest wholly on the mill's own records."""
     curves = tables["sugar_curves"].filter(pl.col("basis") != "own curve")
     if curves.is_empty() or curves["covered"].all():
         return ""

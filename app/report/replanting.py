@@ -15,7 +15,7 @@ _POLICIES = {"supply_t": GREEN, "most_cuts_t": BLUE, "no_replanting_t": ORANGE}
 
 
 def replanting_folds(tables: Tables, words: Words) -> list[Fold]:
-    """There are none unless the three tables are there, and are of the same run of the study."""
+    """Returns the study's sections, or none unless all three tables come from the same run."""
     if not {"replanting", "supply", "ratoons"} <= tables.keys():
         return []
     replanting, supply, ratoons = tables["replanting"], tables["supply"], tables["ratoons"]
@@ -52,7 +52,7 @@ def replanting_folds(tables: Tables, words: Words) -> list[Fold]:
 
 
 def _grid(frame: pl.DataFrame, words: Words) -> Grid:
-    """Empty columns are left out. A column that is named after a season keeps that name."""
+    """Formats a frame under the study's own headings, leaving out its empty columns."""
     frame = frame.select(column for column in frame if column.null_count() < frame.height)
     writers: dict[str, Callable[[Any], str]] = {
         "cycle": words.term,

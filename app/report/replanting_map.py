@@ -72,7 +72,7 @@ def _filled(fields: pl.DataFrame, rings: list[Any], colour: str) -> Trace:
 
 
 def _dots(fields: pl.DataFrame, name: str, colour: str, words: Words, shown: bool) -> Trace:
-    """Under an outline the dots are hidden, and only carry the legend and each field's label."""
+    """Draws a dot for each field. With outlines the dots are hidden, and carry only labels."""
     labels = [
         plain(words("replanting.map.label", **row))
         for row in fields.drop_nulls("season")

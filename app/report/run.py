@@ -23,7 +23,7 @@ _MOST_NAMED = 5
 
 
 def readable(tables: Tables, words: Words) -> dict[str, pl.DataFrame]:
-    """With messages in the reader's language, and each standover's reason."""
+    """Returns the tables with their messages translated, and a reason added to each standover."""
     found = {name: words.translated(table) for name, table in tables.items()}
     reasons = found["limits"].sort("amount").unique("block", keep="last")["block", "reason"]
     found["standover"] = found["standover"].join(reasons, "block", "left", maintain_order="left")
@@ -62,7 +62,7 @@ def coming_days(tables: Tables, days: int) -> list[date]:
 
 
 def front_colours(tables: Tables) -> dict[str, str]:
-    """In the order of mill.toml."""
+    """Returns each front's colour, with the fronts in the order of mill.toml."""
     return dict(zip(tables["front_use"]["front"].unique(maintain_order=True), cycle(PALETTE)))
 
 

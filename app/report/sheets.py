@@ -25,7 +25,7 @@ class Book:
         self._names = {"history"}
 
     def sheet(self, name: str) -> Worksheet:
-        """Under the nearest name that Excel allows."""
+        """Adds a sheet, under the nearest name that Excel allows."""
         stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", name)[:LONGEST_SHEET_NAME].strip("' ") or "_"
         name, copy = stem, 1
         while name.lower() in self._names:
@@ -59,7 +59,7 @@ class Book:
 
 @contextmanager
 def new_book(path: Path) -> Iterator[Book]:
-    """Built in memory, so that a full disk or a locked file is a plain OSError."""
+    """Builds a workbook in memory and then writes it, so a failed write is a plain OSError."""
     data = BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
         yield Book(workbook)

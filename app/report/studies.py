@@ -23,7 +23,7 @@ _ADDED = (
 
 
 def read_studies(folder: Path | None) -> dict[str, pl.DataFrame]:
-    """A study that is missing or damaged is passed over: it must not cost the mill its plan."""
+    """Reads the studies' tables. A missing or damaged one is skipped, so it stops no plan."""
     found = {}
     for table in STUDIES if folder else ():
         try:
@@ -147,7 +147,7 @@ def _money_axis(column: str, words: Words) -> dict[str, Any]:
 
 
 def _seasons_figure(table: pl.DataFrame, words: Words) -> Figure:
-    """From the best year to the worst, which shows the spread."""
+    """Draws each year's lost crush and standover, from the best year to the worst."""
     years = table.sort("lost_crush_t", "standover_t")
     bars = [
         {

@@ -59,11 +59,11 @@ class Words:
         return self.number(value, 1)
 
     def amount(self, value: float) -> str:
-        """Small amounts keep a decimal, so that none reads as zero."""
+        """Formats an amount. A small one keeps a decimal, so that it does not read as zero."""
         return self.number(value, 1 if 0.05 <= abs(value) < 9.95 else 0)
 
     def level(self, value: float) -> str:
-        """For a quantity of unknown size, such as a share, a percentage of fibre, or tonnes."""
+        """Formats a quantity of unknown size, such as a share, a percentage of fibre, or tonnes."""
         return self.number(value, 0 if abs(value) >= 100 or round(value, 2) == round(value) else 2)
 
     def money(self, value: float) -> str:
