@@ -25,7 +25,7 @@ def attach(summary: Mapping[str, Any] | None, findings: Iterable[Finding]) -> No
 
 
 def attach_table(key: str, rows: list[dict[str, Any]], description: str) -> None:
-    """A table and not Markdown, so that users' text stays text."""
+    """Attaches rows to the run as a table, since Markdown would format users' text."""
     if len(rows) > MOST_ROWS:
         description += f" (the first {MOST_ROWS} of {len(rows)} rows)"
     try:

@@ -39,18 +39,21 @@ def write_deployments(project_dir: Path, time_zone: str, shared: bool = False) -
 
 
 def _own_name(project_dir: Path) -> str:
-    """Two mills may give their folders one name."""
+    """Returns a name for the project, with a hash of its path, as two folders may share a name."""
     words = re.findall("[a-z0-9]+", unaccented(project_dir.name).lower())
     return "-".join([*words, hashlib.sha256(os.fsencode(project_dir)).hexdigest()[:6]])
 
 
 def _quoted(text: str) -> str:
-    """In ASCII, as Prefect reads the file in whatever encoding the machine has."""
+    """Quotes text for YAML in ASCII, since Prefect reads the file in the machine's encoding."""
     return yaml.safe_dump(text, default_style='"', width=len(json.dumps(text)) + 80).strip()
 
 
 def check_deployments(path: Path, shared: bool = False) -> list[str]:
-    """Gives their names. A project that was copied must not go on replanning the original."""
+    """Returns the deployments' names, after checking that they plan this project.
+
+    A project that was copied must not go on replanning the original.
+    """
     remedy = Message("flows.yaml_remedy")
     try:
         deployments = yaml.safe_load(path.read_bytes())["deployments"]

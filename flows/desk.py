@@ -15,7 +15,7 @@ from canefront.settings.load import language_of
 def publish_in_flow(
     project: Path, preview: Preview, *, who: str, key: str, note: str, begun: Callable[[str], None]
 ) -> bool:
-    """As `publish_preview`. `begun` is told the name of each stage as it starts."""
+    """Runs `publish_preview` in a flow. `begun` is told the name of each stage as it starts."""
     published = False
 
     # A preview is too large to be a parameter, which Prefect would send to its server.

@@ -57,7 +57,10 @@ def _dask_runner(address: str, language: str) -> TaskRunner[Any]:
 
 @dataclass(frozen=True)
 class FanOut:
-    """Calls are bound, or Prefect walks every block of the instance in search of futures."""
+    """Runs a study's jobs as Prefect tasks.
+
+    Each job is wrapped in a `partial`, or Prefect would search the whole instance for futures.
+    """
 
     runner: TaskRunner[Any]
     language: str
@@ -79,7 +82,7 @@ class FanOut:
 
 @contextmanager
 def fanned_out(dask_address: str | None, language: str = "en") -> Iterator[FanOut]:
-    """Use inside a flow. A task is sent its instance, so workers need none of the project."""
+    """Gives a `FanOut`, inside a flow. Tasks carry their instance, so workers need no project."""
     runner: TaskRunner[Any] = (
         _dask_runner(dask_address, language) if dask_address else ProcessPoolTaskRunner(_cores())
     )

@@ -152,7 +152,10 @@ class RunDisplay:
 
 @contextmanager
 def _time_limit(seconds: float, reporter: Reporter) -> Iterator[None]:
-    """Not the flow's own option, since the limit follows the project's settings."""
+    """Stops the block after so many seconds.
+
+    The flow's own timeout will not do, since the limit comes from the project's settings.
+    """
     message = Message("flows.timed_out", seconds=seconds)
 
     def report() -> None:

@@ -1,4 +1,4 @@
-"""The task that every stage is: tried again after a passing fault, and never after bad input."""
+"""Makes a Prefect task of a stage. It is retried after a passing fault, never after bad input."""
 
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar

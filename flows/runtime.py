@@ -27,7 +27,7 @@ def send_no_usage_data() -> None:
 
 
 def configure() -> None:
-    """A command calls this before it imports Prefect. The user's own variables win."""
+    """Sets Prefect's variables before a command imports it, keeping any that the user has set."""
     send_no_usage_data()
     for name, value in _COMMAND_LINE.items():
         os.environ.setdefault(name, value)

@@ -90,7 +90,10 @@ def serve(
 
 @contextmanager
 def _tidied(port: int, project_dir: Path, tell: Callable[[str], None]) -> Iterator[None]:
-    """No worker is up before or after the block, so a run that is marked as under way has died."""
+    """Marks unfinished runs as crashed, before and after the block.
+
+    No worker is up at those times, so a run that is marked as under way has died.
+    """
     with httpx.Client(base_url=api_url(port), trust_env=False, timeout=30) as api:
         forget_other_projects(api, project_dir)
         _mark_crashed(api)
@@ -103,7 +106,10 @@ def _tidied(port: int, project_dir: Path, tell: Callable[[str], None]) -> Iterat
 
 
 def forget_other_projects(api: httpx.Client, project_dir: Path) -> None:
-    """A copy of a project has the original's database, with the nights that are due for it."""
+    """Deletes other projects' deployments and scheduled runs from this project's server.
+
+    A copy of a project has the original's database, with the nights that are due for it.
+    """
 
     def is_anothers(record: dict[str, Any]) -> bool:
         return Path(record["parameters"].get("project_dir", project_dir)).resolve() != project_dir

@@ -75,9 +75,10 @@ def running(
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    """With all that it has started. A worker gives each run a session of its own, and waits for it.
+    """Stops the process, and all the processes that it has started.
 
-    Those are killed outright, which a run is built to survive at any point.
+    A worker gives each run a session of its own, and waits for it. So the runs are killed outright,
+    which they are built to survive at any point.
     """
     started: set[psutil.Process] = set()
     deadline = time.monotonic() + _SHUTDOWN_S
@@ -100,7 +101,7 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 def local_server(
     port: int, environment: Mapping[str, str], log: Path
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Enters once the server answers."""
+    """Runs a Prefect server for the length of the block, which starts once the server answers."""
     arguments = ["server", "start", "--host", HOST, "--port", str(port), "--analytics-off"]
     with running(arguments, {**environment, "PREFECT_API_URL": api_url(port)}, log) as server:
         wait_for(f"{api_url(port)}/health", server, log)
@@ -108,7 +109,7 @@ def local_server(
 
 
 def wait_for(url: str, process: subprocess.Popen[bytes], log: Path) -> None:
-    """Returns once `url` answers, which `process` is bringing about."""
+    """Waits until `url` answers. Raises CanefrontError if `process` ends or takes too long."""
     deadline = time.monotonic() + _STARTUP_S
     with httpx.Client(trust_env=False) as client:
         while process.poll() is None and time.monotonic() < deadline:

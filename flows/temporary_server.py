@@ -22,7 +22,7 @@ _PROGRAM = str(Path(__file__).with_name("server_process.py"))
 
 @contextmanager
 def temporary_server(home: Path, meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
-    """Flows that run inside use it. Their history stays in Prefect's database in `home`."""
+    """Runs a server for the flows inside the block. Their history stays in `home`."""
     from prefect.context import refresh_global_settings_context
 
     log = home / "canefront-server.log"
@@ -63,7 +63,7 @@ def _stop(server: subprocess.Popen[bytes]) -> None:
 
 
 def finish_sending() -> None:
-    """Prefect would otherwise send its last logs and events at exit, after the server has gone."""
+    """Sends Prefect's last logs and events now, since at exit the server will have gone."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 

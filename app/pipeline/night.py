@@ -63,7 +63,7 @@ class Host:
     say: Callable[[str], None] = _ignore
     warn: Callable[[str], None] = _ignore
     progress: Callable[[float, float, float], None] | None = None
-    # Is given the tables of a plan, before it is known whether that goes live.
+    # Called with the tables of a plan, before it is known whether the plan goes live.
     planned: Callable[[Outputs], None] = lambda _: None
     # Stops its block after so many seconds. If it has to end the process, it tells the reporter.
     time_limit: Callable[[float, Reporter], AbstractContextManager[Any]] = lambda *_: nullcontext()

@@ -59,10 +59,10 @@ def open_run(
     from_now: bool = False,
     draft: Sequence[Change] = (),
 ) -> Iterator[RunContext]:
-    """Hold the project's lock if the run publishes.
+    """Opens the warehouse, and gives the run's context. To publish, hold the project's lock.
 
-    `as_of` is a day or a moment. Without it, `from_now` leaves out the hours that are gone.
-    `draft` holds changes to the entries that are not stored, for a run that does not publish.
+    `as_of` is a day or a moment. Without it, `from_now` leaves out the hours that are gone. `draft`
+    holds changes to the entries that are not stored, for a run that does not publish.
     """
     project, now = Path(project_dir), mill_time(settings)
     asked_time = mill_time(settings, as_of) if isinstance(as_of, datetime) else None
@@ -108,7 +108,10 @@ def _open_warehouse(project: Path, say: Callable[[str], None]) -> Warehouse:
 def run_stages(
     context: RunContext, runner: Runner = call_directly, previous: PreviousPlan | None = None
 ) -> Prepared:
-    """Raises InputError, naming every fault that has been found when a check first fails."""
+    """Runs the stages before the solve.
+
+    When a check fails, it raises InputError with every fault that has been found so far.
+    """
     results: list[StageResult] = []
 
     def run(
@@ -168,7 +171,7 @@ def prepare(
     previous: PreviousPlan | None = None,
     draft: Sequence[Change] = (),
 ) -> Prepared:
-    """Changes nothing on disk.
+    """Runs the stages before the solve for a project, and changes nothing on disk.
 
     With `fresh`, no day of the last plan is held. `previous` stands in for the published plan.
     """

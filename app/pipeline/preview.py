@@ -37,7 +37,7 @@ class Preview:
 
 
 def runs_now(project: Path) -> tuple[str, ...]:
-    """Changes whenever a run is published, held back, released or gone back to."""
+    """Returns a value that changes whenever a run is published, held back, released or restored."""
     published, live = Published(project), current_run(project)
     newest = [run.name for run in (*published.settled_runs()[-1:], *published.runs_aside())]
     return (live.run_id if live else "", *newest)
@@ -91,7 +91,10 @@ def publish_preview(
 
 
 def _reads_the_same(context: RunContext, preview: Preview, host: Host) -> bool:
-    """Also archives the inputs and fills the warehouse, as every run that publishes must."""
+    """True if the inputs and the day are still those of the preview.
+
+    It also archives the inputs and fills the warehouse, as every run that publishes must.
+    """
     try:
         again = run_stages(context, host.runner)
     except InputError:

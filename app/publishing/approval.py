@@ -25,7 +25,7 @@ class OutOfDateError(CanefrontError):
 def approve(
     project: Path, warn: Callable[[str], None], *, run_id: str | None = None, anyway: bool = False
 ) -> str:
-    """Returns the id of the run that is now live.
+    """Makes the waiting run live, and returns its id.
 
     `run_id` is the run that the planner has read, so that a newer one is not approved unseen.
     """

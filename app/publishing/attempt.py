@@ -28,7 +28,7 @@ _LINES_TOLD = 30
 
 @dataclass
 class Reporter:
-    """Writes the status only for a caller that holds the project's lock."""
+    """Sends an attempt's alerts and writes its status. Writing needs the project's lock."""
 
     project: Path
     mill: str
@@ -41,7 +41,7 @@ class Reporter:
     deadline: float = math.inf
 
     def end(self, outcome: Outcome, exit_code: int, *lines: str, record: bool = True) -> None:
-        """Alerts go first, since a full disk is among the things to tell."""
+        """Reports how the attempt ended. Alerts go first, since the disk may be full."""
         attempt = self.attempt
         attempt.outcome, attempt.exit_code, attempt.ended_time = outcome, exit_code, now()
         text = hidden("\n".join(translate(line, self.language) for line in lines))
@@ -89,7 +89,11 @@ class Reporter:
 
 
 def reporter_for(project: Path, warn: Callable[[str], None]) -> Reporter:
-    """A slip in mill.toml must not silence the alert about it."""
+    """Returns the project's reporter, even if mill.toml cannot be loaded.
+
+    The alerts then come from what can be read of it, or from its last archived version, so that a
+    mistake in mill.toml does not silence the alert about it.
+    """
     with suppress(CanefrontError):
         settings = load_settings(project)
         name, language = settings.mill.name or project.name, settings.report.language
@@ -109,7 +113,10 @@ def reporter_for(project: Path, warn: Callable[[str], None]) -> Reporter:
 
 @contextmanager
 def attempted(project: Path, warn: Callable[[str], None], replay: bool) -> Iterator[Reporter]:
-    """Hold the project's lock. The block ends the attempt, unless it fails."""
+    """Records an attempt as running, and reports its failure if the block raises.
+
+    Hold the project's lock. If the block succeeds, it must end the attempt itself.
+    """
     _close_crashed(project, warn)
     reporter = reporter_for(project, warn)
     reporter.attempt.replay = replay
@@ -125,7 +132,7 @@ def attempted(project: Path, warn: Callable[[str], None], replay: bool) -> Itera
 
 @contextmanager
 def failures_reported(project: Path, warn: Callable[[str], None]) -> Iterator[None]:
-    """For what fails before an attempt has the lock. A folder that is no project is left alone."""
+    """Reports a failure that comes before an attempt has the lock, if the folder is a project."""
     try:
         yield
     except Exception as error:
@@ -153,7 +160,10 @@ def release_run(project: Path, run_id: str, warn: Callable[[str], None]) -> None
 
 
 def report_crash(project: Path, warn: Callable[[str], None], since: datetime | None = None) -> None:
-    """For whoever saw a run die. `since` is when it was due, in case it died before it began."""
+    """Reports a run that was seen to die.
+
+    `since` is when the run was due, in case it died before it recorded an attempt.
+    """
     with suppress(BusyError), project_lock(project, _AT_ONCE):
         last = last_attempt(project)
         begun = since is None or (last and last.started_time >= since.replace(microsecond=0))
@@ -162,7 +172,10 @@ def report_crash(project: Path, warn: Callable[[str], None], since: datetime | N
 
 
 def _close_crashed(project: Path, warn: Callable[[str], None]) -> bool:
-    """With the lock held, an attempt that is still marked as running has died."""
+    """Reports an attempt that is still marked as running as crashed, and says if there was one.
+
+    The caller holds the lock, so no such attempt can be alive.
+    """
     last = last_attempt(project)
     if last is None or last.outcome != "running":
         return False

@@ -24,10 +24,11 @@ from canefront.tables.outputs import Outputs, write_outputs
 
 
 def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
-    """Everything is written before anything is switched, so a full disk changes nothing.
+    """Saves the run as the live plan. Hold the project's lock.
 
-    Hold the project's lock. The warehouse is switched last: a run that is killed just before
-    leaves it a night behind, and the next run reads those files again.
+    Everything is written before anything is switched, so a full disk changes nothing. The warehouse
+    is switched last. A run that is killed just before then leaves it a night behind, and the next
+    run reads those files again.
     """
     project, run_id = context.project_dir, outputs.summary["run_id"]
     spared = runs_to_spare(project, prepared.as_of, context.replay)

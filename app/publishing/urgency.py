@@ -9,6 +9,6 @@ _OF_ORDERS = ("order not met", "front idle", "own row")
 
 
 def warnings_by_urgency(findings: Iterable[Finding]) -> list[Finding]:
-    """Orders come first, then what concerns the whole plan, and last the faults of single files."""
+    """Sorts the warnings: orders first, then the whole plan's, and last those of single files."""
     warnings = [finding for finding in findings if finding.severity == "warning"]
     return sorted(warnings, key=lambda f: (f.check not in _OF_ORDERS, f.file not in (None, FILE)))
