@@ -1,9 +1,9 @@
 """What users are told. A message has an id and named arguments, and its words are in catalogues.
 
-To add a message, write `Message("domain.name", tonnes=12.5)`, and add that id to `DOMAIN.po` in
-each folder of `catalogues/`. Its text may use Python's format specs, as in `{tonnes:,.0f}`, and
-Babel gives each language its separators and dates. Tests find ids that are missing or unused, and
-hold every catalogue to three rules:
+To add a message, choose an id of the form `domain.name`, and pass it to `Message` with the named
+arguments. Add the id to `DOMAIN.po` in each folder of `catalogues/`. Its text may use Python's
+format specs, as in `{tonnes:,.0f}`, and Babel gives each language its separators and dates. Tests
+find ids that are missing or unused, and hold every catalogue to three rules:
 
 - No English word is left in a translation. A name that users type goes in backticks.
 - No message names a published table.
