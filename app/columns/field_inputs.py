@@ -63,7 +63,8 @@ VARIETY = Column(
 CUT_NUMBER = Column(
     "cut_number",
     "integer",
-    "Which cut this is, 1 for plant cane",
+    "Which cut this is, 1 for plant cane. `3ºC` is 3, and so is `2R`, a second"
+    " ratoon. `18M` is 1, and `REF` marks a field under replanting",
     aliases=aliases(
         "cut, cut no, numero de corte, numero do corte, numero corte, num corte, n corte,"
         " no corte, corte, estagio, estagio de corte, estagio corte, stage"
@@ -447,7 +448,8 @@ YIELDS = Table(
         Column(
             "season",
             "integer",
-            "The year in which the season began",
+            "The year in which the season began: `2024`, `2024/25` and `2425` are one"
+            " season. Each season may instead have its own column, as `TCH_2024`",
             aliases=aliases("safra, ano safra, zafra, ano, year, crop year, temporada"),
         ),
         Column(

@@ -16,6 +16,10 @@ _PREAMBLE = """\
 a common Portuguese, Spanish or English header, of which a few are shown; `columns` names any other.
 Required columns are in bold.
 
+A quantity has a plausible range for each row, and a usual range for the median of a file. A value
+outside the first brings an error or a warning. A median outside the second brings a warning about
+the unit.
+
 `python -m canefront.project.columns_page docs/columns.md` writes this page.
 """
 _EXAMPLES = 4
@@ -44,8 +48,10 @@ def _row(table: Table, column: Column) -> str:
     if column.values:
         meaning += f" One of {', '.join(f'`{value}`' for value in column.values)}."
     if usual := range_of(table, column):
-        bounds = (f"{bound:,.10g}" for bound in (usual.least, usual.most, *usual.median))
-        meaning += " From {} to {}, with a median of {} to {}.".format(*bounds)
+        meaning += f" From {usual.least:.10g} to {usual.most:.10g}"
+        if usual.median != (usual.least, usual.most):
+            meaning += ", usually {:.10g} to {:.10g}".format(*usual.median)
+        meaning += "."
     step = max(1, len(column.aliases) // _EXAMPLES)
     headers = ", ".join(column.aliases[::step][:_EXAMPLES])
     return f"| {name} | {column.unit or column.kind} | {meaning} | {headers} |"

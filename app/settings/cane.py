@@ -24,11 +24,15 @@ def _row(first_month: int, *scores: float, meaning: str) -> Scores:
 
 
 class Blocks(Section):
-    use_own: bool = Field(True, description="Keep the mill's own blocks where fields name one.")
-    per_farm: bool | None = Field(
-        None, description="Whether those are numbered within each farm. Told from the map if unset."
+    use_own: bool = Field(
+        True, description="Keep the mill's own blocks, where the register has a `block` column."
     )
-    target_t: Positive = Field(10_000, description="Size that grouping aims for.")
+    per_farm: bool | None = Field(
+        None,
+        description="Whether the mill's blocks are numbered within each farm. If unset, that is"
+        " guessed from the map.",
+    )
+    target_t: Positive = Field(10_000, description="Tonnes that a grouped block should hold.")
     max_span_km: Positive = Field(5, description="How far a grouped block may stretch.")
     min_shared_window: float = Field(
         0.7, gt=0, le=1, description="Share of each field's window that its grouped block keeps."
@@ -61,11 +65,21 @@ class Risks(Section):
 
 
 class Age(Section):
-    min_months: Amount = Field(11, description="The window opens at this age.")
+    min_months: Amount = Field(
+        11,
+        description="With windows by age, a window opens at this age. A lower"
+        " `windows.min_age_months` does not open it sooner.",
+    )
     best_months: Positive = Field(12.5, description="Age at which cane scores `best_score`.")
-    max_months: Positive = Field(16, description="The window closes at this age.")
+    max_months: Positive = Field(
+        16,
+        description="A window closes at this age. It opens at"
+        " [`min_months`](#settings-that-few-mills-need).",
+    )
     best_score: float = Field(5, description="Score at the best age.")
-    points_per_month: Amount = Field(1, description="Score lost for each month either side of it.")
+    points_per_month: Amount = Field(
+        1, description="Score lost for each month either side of the best age."
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -76,28 +90,34 @@ class Age(Section):
 
 class Windows(Section):
     method: Literal["calendar", "age"] = Field(
-        "calendar", description="For fields that the mill's own `windows` table does not cover."
+        "calendar",
+        description="How windows are set, for fields that `[inputs.windows]` does not cover.",
     )
     cycles: dict[str, Cycle] = Field(
         {}, description='Cycle of each variety, as in { CTC4 = "mid" }, for fields that give none.'
     )
     early_months: list[Month] = Field(
-        [1, 2, 3, 4, 5], description="A last cut in these months is early."
+        [1, 2, 3, 4, 5], description="The calendar counts a last cut in these months as early."
     )
     late_months: list[Month] = Field(
-        [9, 10, 11, 12], description="A last cut in these is late. Any other is mid season."
+        [9, 10, 11, 12],
+        description="The calendar counts a last cut in these months as late. Any other is in mid"
+        " season.",
     )
     youngest_months: Amount = Field(
-        3, description="By the calendar, cane younger than this when the season starts is not cut."
+        3,
+        description="With windows by the calendar, cane that is younger than this when the season"
+        " starts is not cut all season.",
     )
     min_age_months: float | None = Field(
         None, ge=0, le=36, description="No field is cut younger than this, whatever its window."
     )
     max_age_months: Positive | None = Field(
-        None, description="Cane that is older than this when it is cut has a price."
+        None,
+        description="Cane that is older than this when it is cut costs `over_age_per_t_month`.",
     )
     over_age_per_t_month: Money = Field(
-        3, description="That price, for each tonne and each month over."
+        3, description="Price of a tonne for each month over `max_age_months`."
     )
     ripener_days: dict[str, tuple[Days, Days]] = Field(
         {},
@@ -105,7 +125,8 @@ class Windows(Section):
         " { Moddus = [35, 55] }.",
     )
     ripener: str | None = Field(
-        None, description="The one for fields marked `ripen`. The first of them if unset."
+        None,
+        description="The product for fields marked `ripen`. If unset, the first in `ripener_days`.",
     )
     ripened_shift_per_t_day: Money = Field(
         2, description="Price of a tonne for each day that sprayed cane moves from its date."
@@ -113,10 +134,23 @@ class Windows(Section):
     overdue_points_per_month: Amount = Field(
         1, description="Cane whose window has passed stays open, and loses this score each month."
     )
-    cut_overdue: bool = Field(True, description="If false, such cane stands over instead.")
-    calendar: Calendar = optional(Calendar, "Score by month; other months are closed.")
-    risks: Risks = optional(Risks, "Added to the calendar's score, by month.")
-    age: Age = optional(Age, "Age runs from the later of planting and the last cut.")
+    cut_overdue: bool = Field(
+        True, description="If false, cane whose window has passed stands over to next season."
+    )
+    calendar: Calendar = optional(
+        Calendar,
+        "Windows by the calendar: a score for each month, where higher is better."
+        " Other months are closed.",
+    )
+    risks: Risks = optional(
+        Risks,
+        "Points that are added to the calendar's score in each month, for a field with this risk.",
+    )
+    age: Age = optional(
+        Age,
+        'Windows by age, for `method = "age"`. Age runs from the later of planting'
+        " and the last cut.",
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -134,9 +168,15 @@ class Checks(Section):
     area_mismatch: Positive = Field(
         0.3, description="Share by which a field's stated area may differ from its polygon's."
     )
-    max_haul_km: Positive = Field(150, description="A longer haul is flagged.")
+    max_haul_km: Positive = Field(150, description="A longer haul brings a warning.")
     young_months: Amount = Field(
-        9, description="Cane cut younger than this is flagged, unless a least age is set."
+        9,
+        description="If `windows.min_age_months` is unset, cane that is planned younger than this"
+        " brings a warning.",
     )
-    min_harvest_tph: Amount = Field(5, description="A block that is cut more slowly is flagged.")
-    max_harvest_tph: Positive = Field(200, description="A block that is cut faster is flagged.")
+    min_harvest_tph: Amount = Field(
+        5, description="A block that is cut at fewer tonnes an hour brings a warning."
+    )
+    max_harvest_tph: Positive = Field(
+        200, description="A block that is cut at more tonnes an hour brings a warning."
+    )

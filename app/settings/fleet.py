@@ -10,11 +10,11 @@ from canefront.settings.section import Amount, Count, HoursPerDay, Mode, Positiv
 
 
 class Front(Section):
-    id: str = Field(min_length=1, description="Its name, as the actuals write it.")
-    mode: Mode = Field("mechanical", description="How it cuts.")
+    id: str = Field(min_length=1, description="The front's name, as the actuals write it.")
+    mode: Mode = Field("mechanical", description="Whether the front cuts by hand or by machine.")
     machines: Count = Field(5, description="Harvesters, or loaders in a manual front.")
     hours_per_day: HoursPerDay = Field(15, description="Hours a machine works in a usable day.")
-    min_lot_t: Amount = Field(500, description="Least that is worth a visit to a block.")
+    min_lot_t: Amount = Field(500, description="Fewest tonnes that are worth a visit to a block.")
     sector: list[str] | None = Field(
         None,
         description='Zones, farms or blocks it may cut, as "12" or "farm:12". All if unset.',
@@ -49,7 +49,9 @@ class Moves(Section):
     speed_kmh: Positive = Field(40, description="Speed of a lowboy.")
     loading_h: Amount = Field(0.5, description="Time to load a machine.")
     unloading_h: Amount = Field(0.5, description="Time to unload it.")
-    efficiency: float = Field(0.85, gt=0, le=1, description="Share of a move that is not waiting.")
+    efficiency: float = Field(
+        0.85, gt=0, le=1, description="Share of a move's time that is not spent waiting."
+    )
     max_drive_km: Amount = Field(
         2, description="Longest road between two fields that machines drive themselves."
     )

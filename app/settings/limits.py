@@ -27,7 +27,7 @@ class Suppliers(Section):
         None, description="Price of a tonne under a quota's least. If unset, the least is a rule."
     )
     quota_excess_per_t: Money | None = Field(
-        None, description="Price of a tonne over its most. If unset, the most is a rule."
+        None, description="Price of a tonne over a quota's most. If unset, the most is a rule."
     )
 
 
@@ -45,7 +45,7 @@ class CaneLimit(Section):
     min: MonthlyNumber | None = Field(
         None, description="Least in each period. One number, or one for each month that has one."
     )
-    max: MonthlyNumber | None = Field(None, description="Most in each period, likewise.")
+    max: MonthlyNumber | None = Field(None, description="Most in each period, given as `min` is.")
     price: Money | None = Field(
         None,
         description="Price of each unit out of range, on each tonne of the period. If unset, the"

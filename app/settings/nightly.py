@@ -11,16 +11,17 @@ from canefront.settings.section import Positive, Section, Share
 class Nightly(Section):
     actuals: Literal["whole record", "new days"] | None = Field(
         default=None,
-        description="What the files of actuals hold. With `whole record`, a row that is gone from "
-        "them is withdrawn. Left out, it is withdrawn only if it was plainly corrected.",
+        description='Whether the files of actuals hold the "whole record" or only "new days".'
+        " That decides [whether a row that is gone still"
+        " counts](safeguards.md#which-actuals-count).",
     )
     strict: bool = Field(
         default=False, description="Refuse a bad row or file, instead of setting it aside."
     )
     set_aside_share: Share = Field(
         default=0.05,
-        description="Most of an input's rows, or of its files, that may be set aside. Five always "
-        "may.",
+        description="Largest share of an input's rows, or of its files, that may be set aside."
+        " Five always may.",
     )
     day_starts_h: int = Field(
         default=0, ge=0, le=23, description="The hour at which the mill's day starts."

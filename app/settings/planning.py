@@ -8,21 +8,29 @@ from canefront.settings.section import Amount, Count, Days, Money, Positive, Sec
 
 
 class Costs(Section):
-    lost_crush_per_t: Money = Field(144, description="Each tonne short of the minimum demand.")
-    standover_per_t: Money = Field(5, description="Each tonne left for next season.")
-    vinasse_short_per_ha: Money = Field(1000, description="Each hectare short for vinasse.")
-    move_per_machine_km: Money = Field(
-        0.42, description="Moving one machine one km. The default is diesel alone."
+    lost_crush_per_t: Money = Field(
+        144, description="Price of each tonne short of the minimum demand."
     )
-    per_move: Money = Field(0, description="Each move of a front, however short.")
+    standover_per_t: Money = Field(
+        5, description="Price of each tonne left standing for next season."
+    )
+    vinasse_short_per_ha: Money = Field(
+        1000, description="Price of each hectare too few that is cleared for vinasse."
+    )
+    move_per_machine_km: Money = Field(
+        0.42, description="Price of moving one machine one km. The default is diesel alone."
+    )
+    per_move: Money = Field(0, description="Price of each move of a front, however short.")
     preference_point_per_t: Money = Field(
-        0.5, description="Cutting a tonne one point under its block's best score."
+        0.5, description="Price of cutting a tonne one point under its block's best score."
     )
 
 
 class Solver(Section):
     model: Literal["1", "1A", "1B", "balanced", "value"] = Field(
-        "balanced", description="The objective."
+        "balanced",
+        description="The [objective](model.md#objectives). `init` writes `value`, which plans for"
+        " the most sugar net of costs.",
     )
     method: Literal["auto", "exact", "search"] = Field(
         "auto", description="`auto` proves small cases and searches large ones."
@@ -51,13 +59,23 @@ class Replanning(Section):
         le=62,
         description="Days ahead that are planned one by one. Unless it is 0, so are ordered days.",
     )
-    fixed_days: Days = Field(7, description="Days ahead that hold unless that is impossible.")
-    fixed_change_per_t: Money = Field(1000, description="Price of changing a tonne in those days.")
-    short_change_per_t: Money = Field(
-        10, description="That price when news leaves those days short of crush or a minimum lot."
+    fixed_days: Days = Field(
+        7,
+        description="Days ahead in which a new plan keeps the crews' orders, unless that is"
+        " impossible.",
     )
-    steady_days: Days = Field(3, description="Days after them in which a change has a price.")
-    change_per_t: Money = Field(2, description="That price, for each tonne.")
+    fixed_change_per_t: Money = Field(
+        1000, description="Price of changing a tonne in the fixed days."
+    )
+    short_change_per_t: Money = Field(
+        10,
+        description="The lower price that holds when news leaves the fixed days short of crush,"
+        " or a visit too small.",
+    )
+    steady_days: Days = Field(
+        3, description="Days after the fixed ones in which a change still has a price."
+    )
+    change_per_t: Money = Field(2, description="Price of changing a tonne in the steady days.")
     order_delay_per_t_day: Money = Field(
         50, description="Least price of a tonne for each day that an order is late, up to ten days."
     )
@@ -70,5 +88,6 @@ class Replanning(Section):
     )
     repeated_actuals: Literal["replace", "add"] = Field(
         "replace",
-        description="Rows of one file with the same date, front and field: keep the last, or add.",
+        description="Whether rows of actuals in one file with the same date, front and field"
+        " replace one another or add up.",
     )

@@ -58,17 +58,25 @@ else:
 
 
 class Settings(Section):
-    mill: Mill = Field(description="Where the mill is.")
-    season: Season = Field(description="When it harvests.")
-    demand: Demand = Field(description="What it crushes, over all modes together.")
+    mill: Mill = Field(description="The mill's name and position.")
+    season: Season = Field(
+        description="The dates of the harvest, and how much of its time can be worked."
+    )
+    demand: Demand = Field(
+        description="What the mill crushes, of hand-cut and machine-cut cane together."
+    )
     fleet: Fleet = Field(description="Trucks and lowboys.")
     fronts: list[Front] = Field(min_length=1, description="One table for each harvest front.")
     inputs: Inputs = Field(description="The mill's files.")
-    yields: Yields = optional(Yields, "Tonnes of fields that have no estimate.")
-    blocks: Blocks = optional(Blocks, "How fields are grouped.")
+    yields: Yields = optional(
+        Yields, "How the tonnes are forecast for fields that have no estimate."
+    )
+    blocks: Blocks = optional(Blocks, "How fields are grouped into blocks.")
     windows: Windows = optional(Windows, "When cane may be cut, and when is best.")
-    harvest: Harvest = optional(Harvest, "The cutting cycle; fields may give their own.")
-    haul: Haul = optional(Haul, "The truck cycle.")
+    harvest: Harvest = optional(
+        Harvest, "How fast a harvester cuts. The register may give a field its own figures."
+    )
+    haul: Haul = optional(Haul, "How long a truck's round trip takes, and what it carries.")
     moves: Moves = optional(Moves, "Moving a front between blocks.")
     vinasse: Vinasse = optional(Vinasse, "Land to clear for vinasse.")
     suppliers: Suppliers = optional(Suppliers, "Terms for contracted cane.")
@@ -77,15 +85,21 @@ class Settings(Section):
     )
     rain: Rain = optional(Rain, "How rain shuts the ground. Needs `[inputs.rain]`.")
     costs: Costs = optional(Costs, "Prices, in the mill's currency.")
-    solver: Solver = optional(Solver, "The search.")
-    replanning: Replanning = optional(Replanning, "Nightly replanning.")
-    nightly: Nightly = optional(Nightly, "Each night's files.")
+    solver: Solver = optional(Solver, "What the optimiser aims for, and how long it searches.")
+    replanning: Replanning = optional(Replanning, "How far a night may change the last plan.")
+    nightly: Nightly = optional(
+        Nightly, "How each night's files are taken, and how long a night may run."
+    )
     checks: Checks = optional(Checks, "What counts as implausible.")
     report: ReportSettings = optional(ReportSettings, "The report and the workbook.")
-    publishing: PublishingSettings = optional(PublishingSettings, "Keeping runs.")
-    alerts: Alerts = optional(Alerts, "Who is told.")
+    publishing: PublishingSettings = optional(
+        PublishingSettings, "When a plan goes live, and how many runs are kept."
+    )
+    alerts: Alerts = optional(Alerts, "Who is told how a night ended.")
     sugar: Sugar = optional(Sugar, "Sugar and its price.")
-    studies: StudySettings = optional(StudySettings, "Fleet, what-if and planting.")
+    studies: StudySettings = optional(
+        StudySettings, "The effort, prices and assumptions of the studies."
+    )
     replanting: Replanting = optional(Replanting, "Ploughing out and planting, for `replant`.")
     scenarios: Scenarios = Field({}, description="What-if cases: [scenarios.NAME] holds overrides.")
 

@@ -28,7 +28,10 @@ class Mirror(Section):
         "AWS_ACCESS_KEY_ID",
         description="The environment variable, or `secret:NAME` in Prefect, with the key's id.",
     )
-    secret_from: str = Field("AWS_SECRET_ACCESS_KEY", description="The same for the secret key.")
+    secret_from: str = Field(
+        "AWS_SECRET_ACCESS_KEY",
+        description="The environment variable, or `secret:NAME` in Prefect, with the secret key.",
+    )
 
 
 class PublishingSettings(Section):

@@ -6,9 +6,15 @@ from canefront.settings.section import Amount, Positive, Section, optional
 
 
 class Drying(Section):
-    firm: Positive | None = Field(None, description="Fitted to the stops if unset, or else 30.")
-    ordinary: Positive | None = Field(None, description="Likewise, or else 15.")
-    soft: Positive | None = Field(None, description="Likewise, or else 7.")
+    firm: Positive | None = Field(
+        None, description="If unset, it is fitted to the mill's stops, or else 30."
+    )
+    ordinary: Positive | None = Field(
+        None, description="If unset, it is fitted to the mill's stops, or else 15."
+    )
+    soft: Positive | None = Field(
+        None, description="If unset, it is fitted to the mill's stops, or else 7."
+    )
 
 
 class Gauge(Section):
@@ -36,5 +42,5 @@ class Rain(Section):
     )
     factor: Amount = Field(1, description="Multiplies the rain of past years, for a scenario.")
     gauges: dict[str, Gauge] = Field(
-        {}, description="Where each gauge is, by name, if its rows do not say."
+        {}, description="A gauge's position, if its file does not give it."
     )

@@ -1,7 +1,8 @@
 """Every setting with its default and meaning, for the docs, templates and messages."""
 
 import sys
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -11,6 +12,7 @@ import tomlkit.items
 from pydantic import BaseModel
 
 from canefront.settings.project import Settings
+from canefront.settings.sources import Source, TableSource
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ Default prices are given here in reais, and follow the mill's [currency](inputs.
 """
 # Chosen from what `init` writes and what the examples and the demo add to it.
 _USUAL = (
-    *("mill.latitude", "mill.longitude"),
+    *("mill.latitude", "mill.longitude", "mill.time_zone"),
     *("season.start", "season.end", "season.usable_share"),
     *("demand.min_t_per_day", "demand.max_t_per_day"),
     *("fleet.trucks", "fronts.id", "fronts.machines"),
@@ -92,42 +94,84 @@ _USUAL = (
     *("costs.per_move", "costs.standover_per_t", "sugar.price_per_kg"),
     *("solver.model", "report.language", "report.currency"),
 )
-_YOUNG_CANE = """\
-To keep young cane standing, set `windows.min_age_months`. Three other settings come close to it.
-They still work, but few mills need them: `windows.youngest_months`, `windows.age.min_months` and
-`checks.young_months`.
+_ALIKE = """\
+Some settings mean nearly the same as another. Start with the one that is named here.
+
+| to | set | rather than |
+|---|---|---|
+| keep young cane standing | `windows.min_age_months` | `windows.youngest_months`, `windows.age.min_months`, `checks.young_months` |
+| avoid short visits | `moves.min_stay_h` | `fronts.min_lot_t` |
+| have old cane cut first | `windows.max_age_months` | `windows.age.max_months`, which only shapes windows by age |
+| allow for rain | `season.usable_share`, or `[inputs.rain]` if you have a record | `rain.dry_usable_share`, which is for stops other than rain |
+"""  # noqa: E501
+# These are listed last and not in their sections, since one of `_USUAL` does nearly the same.
+_RARE = (
+    *("windows.youngest_months", "windows.age.min_months", "checks.young_months"),
+    "fronts.min_lot_t",
+)
+_RARE_NOTE = """\
+These still work, and their defaults apply. But
+[another setting](#the-settings-that-most-mills-set) does nearly the same as each.
+"""
+_ANY_INPUT = """\
+### `[inputs.NAME]`
+
+Each input takes these settings, and so does `[inputs.fields.positions]`. The polygons do not take
+`sheet` and those after it.
 """
 _HEADER = "| setting | default | meaning |\n|---|---|---|"
 
 
 def markdown(model: type[BaseModel]) -> str:
-    """The page docs/settings.md. Sections of one kind, such as the inputs, are listed once."""
-    entries = list(walk(model))
-    tables: dict[str, list[str]] = {}
+    """Returns the text of docs/settings.md."""
+    entries = {entry.key: entry for entry in walk(model)}
+    return "\n".join(
+        [
+            _PREAMBLE,
+            "## The settings that most mills set\n",
+            _table(_table_row(key, entries[key]) for key in _USUAL),
+            _ALIKE,
+            _NOTES,
+            *_sections([entry for key, entry in entries.items() if key not in _RARE]),
+            "## Settings that few mills need\n",
+            _RARE_NOTE,
+            _table(_table_row(key, entries[key]) for key in _RARE),
+        ]
+    )
+
+
+def _sections(entries: list[Entry]) -> Iterator[str]:
+    """Gives each section's heading and table. What several sections share is listed once."""
+    any_input = list(walk(TableSource))
+    shared = {(entry.key, entry.description) for entry in any_input}
+    rows = defaultdict(list)
     for entry in entries:
         parent, _, name = entry.key.rpartition(".")
-        tables.setdefault(parent, []).append(_table_row(name, entry))
-    parts, listed = [_PREAMBLE, _usual_settings(entries), _YOUNG_CANE, _NOTES], set()
+        if (name, entry.description) not in shared:
+            rows[parent].append(_table_row(name, entry))
+    listed: set[type[BaseModel]] = {TableSource}
     for entry in entries:
         if (entry.section is None and "." in entry.key) or entry.section in listed:
             continue
         twins = [other.key for other in entries if entry.section and other.section is entry.section]
-        key = entry.key if entry.key in tables or not entry.section else f"{entry.key}.NAME"
+        key = entry.key if entry.key in rows or not entry.section else f"{entry.key}.NAME"
         title = f"[[{key}]]" if entry.repeated else f"[{key}]"
         text = entry.description
         if twins[1:]:
             text += f" The same settings serve {', '.join(f'`[{key}]`' for key in twins[1:])}."
-        parts.append(f"### `{title}`\n\n{text}\n")
+        if entry.section and issubclass(entry.section, Source):
+            text += " It also takes the settings of [any input](#inputsname)."
+        yield f"### `{title}`\n\n{text}\n"
         if entry.section:
             listed.add(entry.section)
-            parts.append("\n".join([_HEADER, *tables[key], ""]))
-    return "\n".join(parts)
+            yield _table(rows[key])
+        if key == "inputs":
+            yield _ANY_INPUT
+            yield _table(_table_row(each.key, each) for each in any_input)
 
 
-def _usual_settings(entries: list[Entry]) -> str:
-    by_key = {entry.key: entry for entry in entries}
-    rows = [_table_row(key, by_key[key]) for key in _USUAL]
-    return "\n".join(["## The settings that most mills set", "", _HEADER, *rows, ""])
+def _table(rows: Iterable[str]) -> str:
+    return "\n".join([_HEADER, *rows, ""])
 
 
 def _table_row(name: str, entry: Entry) -> str:

@@ -16,7 +16,9 @@ class Mill(Section):
     name: str = Field("", description="Shown on the report.")
     latitude: float = Field(ge=-90, le=90, description="Degrees north; south is negative.")
     longitude: float = Field(ge=-180, le=180, description="Degrees east; west is negative.")
-    time_zone: str = Field("America/Sao_Paulo", description="Decides which day is today.")
+    time_zone: str = Field(
+        "America/Sao_Paulo", description="The mill's time zone, which decides which day is today."
+    )
 
     @field_validator("time_zone")
     @classmethod
@@ -32,7 +34,9 @@ class Season(Section):
     start: date = Field(description="First day of harvest.")
     end: date = Field(description="Last day of harvest.")
     periods: Literal["weekly", "monthly"] = Field(
-        "weekly", description="Weeks count from `start`; months are calendar months."
+        "weekly",
+        description="The length of the plan's periods. Weeks count from `start`, and months are"
+        " calendar months.",
     )
     usable_share: MonthlyShare = Field(
         1.0,
@@ -52,7 +56,8 @@ class DemandRange(Section):
         description="Tonnes the mill needs in 24 usable hours. One number, or one by month."
     )
     max_t_per_day: MonthlyAmount | None = Field(
-        None, description="Most that it can crush in 24 usable hours. No limit if left out."
+        None,
+        description="Most tonnes that the mill can crush in 24 usable hours. No limit if left out.",
     )
 
     @model_validator(mode="after")

@@ -21,9 +21,12 @@ class Source(BaseModel):
         default="", min_length=1, description="A file, a folder or a glob, or a list of them"
     )
     encoding: str | None = Field(default=None, description='Text encoding, such as "cp1252"')
-    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark")
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description='The decimal mark, "." or ","'
+    )
     date_order: Literal["dmy", "mdy"] | None = Field(
-        default=None, description="Whether 01/02/2026 starts with the day or the month"
+        default=None,
+        description='Whether 01/02/2026 starts with the day, "dmy", or the month, "mdy"',
     )
     time_zone: str | None = Field(
         default=None,
@@ -42,7 +45,8 @@ class Source(BaseModel):
     )
     where: dict[str, Cell | list[Cell] | dict[Literal["not"], Cell | list[Cell]]] = Field(
         default_factory=dict,
-        description='The rows to read, as in { EMPRESA = ["A", "B"], STATUS = { not = "X" } }',
+        description='The rows to read, by header or column, as in { EMPRESA = ["A", "B"], STATUS'
+        ' = { not = "X" } }. It is never SQL',
     )
     fill_down: list[str] = Field(
         default_factory=list, description="Columns in which a blank repeats the cell above"

@@ -33,10 +33,14 @@ class StudySettings(BaseModel):
         default=0.17,
         ge=0,
         le=1,
-        description="In a simulation: standard deviation of a field's cane over its estimate.",
+        description="In a simulation, the standard deviation of a field's true tonnes, as a share"
+        " of its estimate.",
     )
     yield_error_farm_share: float = Field(
-        default=0.5, ge=0, le=1, description="Share of that variance that a farm's fields share."
+        default=0.5,
+        ge=0,
+        le=1,
+        description="Share of the variance of `yield_error` that is common to a farm's fields.",
     )
     breakdown_chance: float = Field(
         default=0.02,
@@ -45,7 +49,7 @@ class StudySettings(BaseModel):
         description="Chance each day that a front loses a harvester for one to four days.",
     )
     truck_outage_chance: float = Field(
-        default=0.03, ge=0, le=1, description="The same for one to three of the trucks."
+        default=0.03, ge=0, le=1, description="Chance each day that one to three trucks break down."
     )
     dask_address: str | None = Field(
         default=None,

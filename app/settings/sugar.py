@@ -30,7 +30,19 @@ class DefaultCurves(Section):
         106, 104, 107, 114, 124, 132, 141, 151, 155, 149, 128, 111, meaning="Early varieties."
     )
     mid: Curve = _year(
-        105, 102, 104, 111, 122, 131, 141, 152, 158, 154, 134, 114, meaning="Mid, or unknown."
+        105,
+        102,
+        104,
+        111,
+        122,
+        131,
+        141,
+        152,
+        158,
+        154,
+        134,
+        114,
+        meaning="Mid varieties, and those of unknown cycle.",
     )
     late: Curve = _year(
         105, 99, 99, 105, 117, 127, 137, 150, 158, 156, 138, 117, meaning="Late varieties."
@@ -46,7 +58,9 @@ class Sugar(Section):
     price_per_kg: Money = Field(
         1.1, gt=0, description="What a kg of recoverable sugar (ATR) earns."
     )
-    haul_per_t_km: Money = Field(0.35, description="Hauling a tonne, for each km to the mill.")
+    haul_per_t_km: Money = Field(
+        0.35, description="Price of hauling a tonne, for each km to the mill."
+    )
     method: Literal["fitted", "defaults"] = Field(
         "fitted", description="Whether the default curves are fitted to the mill's records."
     )
@@ -60,7 +74,7 @@ class Sugar(Section):
     )
     ripener_gain_kg_per_t: MonthlyAmount = Field(
         {1: 6, 2: 6, 3: 6, 4: 6, 5: 6, 6: 4, 7: 2, 8: 0, 9: 0, 10: 2, 11: 5, 12: 6},
-        description="Added to ripened cane. One number, or one by month of cutting.",
+        description="Sugar that a ripener adds. One number, or one by month of cutting.",
     )
     growth_per_month: dict[AgeMonths, Share] = Field(
         {6: 0.065, 12: 0.035, 19: 0},
@@ -70,4 +84,6 @@ class Sugar(Section):
     next_ratoon_months: Positive = Field(
         12, le=48, description="Age at which the next ratoon is expected to be cut."
     )
-    defaults: DefaultCurves = optional(DefaultCurves, "kg/t in the middle of each month.")
+    defaults: DefaultCurves = optional(
+        DefaultCurves, "The default curves of sugar, in kg/t in the middle of each month."
+    )

@@ -10,7 +10,8 @@ from canefront.settings.section import Count, Positive, Section
 class Yields(Section):
     method: Literal["mean", "fitted"] = Field(
         "mean",
-        description="The mean by variety and cut, or a fit that adds the farm, field and age.",
+        description="Forecast by the mean of the variety and cut, or by a fit that also uses the"
+        " farm, field and age.",
     )
     factor: Positive = Field(1, description="Multiplies the tonnes of every field.")
     history_seasons: Count = Field(5, description="Latest seasons that an estimate draws on.")

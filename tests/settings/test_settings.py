@@ -95,5 +95,10 @@ def test_the_settings_page_is_current():
     assert (ROOT / "docs" / "settings.md").read_text(encoding="utf-8") == markdown(Settings)
 
 
+def test_the_settings_page_describes_every_setting():
+    page = markdown(Settings)
+    assert [entry.key for entry in walk(Settings) if entry.description not in page] == []
+
+
 def test_the_example_loads():
     assert load_settings(ROOT / "examples" / "riopaila").windows.method == "age"
