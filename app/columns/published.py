@@ -80,7 +80,12 @@ SCHEDULE = run_table(
     _CUTTING_H,
     Column("truck_h", "number", "Usable hours of the whole truck fleet that it takes.", "h"),
     _VINASSE,
-    Column("preference_loss", "number", "Tonnes × points under the block's best.", "t × points"),
+    Column(
+        "preference_loss",
+        "number",
+        "Its tonnes times the points by which its score is under the block's best.",
+        "t × points",
+    ),
     *SUGAR_COLUMNS,
 )
 MOVES = run_table(
@@ -316,7 +321,12 @@ SUMMARY = run_table(
     Column("status", "text", "optimal where that is proved, and otherwise feasible."),
     Column("objective", "number", "Cost; for Model 1 preference, and for 1A machine-hours."),
     Column("bound", "number", "No plan has a better objective."),
-    Column("gap", "number", "Their difference over the larger. See `gap_money`.", "share"),
+    Column(
+        "gap",
+        "number",
+        "The difference between `objective` and `bound`, over the larger. See `gap_money`.",
+        "share",
+    ),
     _money("gap_money", "Objective less bound, `evenness_cost` included; null for 1 and 1A."),
     Column("seconds", "number", "Time that the solve took.", "s"),
     Column("interrupted", "boolean", "The solve was stopped early by hand."),
@@ -348,9 +358,11 @@ SUMMARY = run_table(
         "expected_cost",
         "The costs that someone pays: lost crush, standover, moves, hops, limits and rain.",
     ),
-    Column("settled", "boolean", "The search had stopped improving fast when it ended."),
+    Column(
+        "settled", "boolean", "Whether the search was gaining little by the time that it ended."
+    ),
     *SUGAR_COLUMNS,
-    _money("sugar_revenue", "That sugar at `sugar.price_per_kg`."),
+    _money("sugar_revenue", "The planned sugar at `sugar.price_per_kg`."),
     _money("haul_cost", "Hauling the planned cane, at `sugar.haul_per_t_km`."),
     tonnes("final_t", "The whole season's cane: what is cut so far, and what is planned."),
     tonnes("final_sugar_t", "The sugar in that cane."),

@@ -48,7 +48,11 @@ LIMIT_USE = run_table(
     Column("unit", "text", "The unit of its amounts; for a mean, the column that it is of."),
     Column("first_period", "id", "The first period that the range covers."),
     Column("last_period", "id", "The last."),
-    Column("level", "number", "The plan's amount, with what came before; null for no cane's mean."),
+    Column(
+        "level",
+        "number",
+        "The plan's amount, with what was cut before the plan; null for a mean if no cane is cut.",
+    ),
     Column("least", "number", "The least allowed; null for none."),
     Column("most", "number", "The most allowed; null for none."),
     Column("short", "number", "By how much the level is under the least."),

@@ -80,7 +80,7 @@ SEED_FIELDS = run_table(
     Column("chosen", "boolean", "The reserve names no field, so this one was chosen."),
     Column("for_field", "id", "The accepted field that it is to plant."),
     Column("distance_km", "number", "Straight line to the land to be planted, if chosen.", "km"),
-    Column("reserve", "text", "What the reserve asks, by which the next run knows it."),
+    Column("reserve", "text", "A key made from the reserve's row, by which the next run knows it."),
     Column("file", "text", "The input file of the reserve."),
     Column("row", "integer", "Its row, as a spreadsheet numbers it."),
 )

@@ -31,8 +31,10 @@ FLEET = Table(
         Column("lost_crush_cost", "number", "Lost crush at its price.", "money"),
         Column("standover_cost", "number", "Standover at its price.", "money"),
         Column("other_cost", "number", "Moves, limits and cutting out of season.", "money"),
-        Column("idle_harvester_cost", "number", "Harvesters beyond those needed.", "money"),
-        Column("idle_truck_cost", "number", "Trucks beyond those needed.", "money"),
+        Column(
+            "idle_harvester_cost", "number", "The cost of harvesters beyond those needed.", "money"
+        ),
+        Column("idle_truck_cost", "number", "The cost of trucks beyond those needed.", "money"),
         Column("total_cost", "number", "The five costs together.", "money"),
         Column("difference", "number", "Total cost less the recommended fleet's.", "money"),
         _NOISE,
@@ -63,14 +65,26 @@ WHATIF = Table(
         Column(
             "difference",
             "number",
-            "Total cost less base's; or base's margin less its own.",
+            "Its total cost less base's. Under the model `value`, base's margin less its own, so"
+            " a loss is positive.",
             "money",
         ),
         _NOISE,
         Column("within_noise", "boolean", "The difference is no larger than the noise."),
         *_JUDGED,
-        Column("fleet_cost", "number", "Its machines and trucks beyond base's.", "money"),
-        Column("days_cost", "number", "The fleet and the mill on the days it adds.", "money"),
+        Column(
+            "fleet_cost",
+            "number",
+            "The cost of its machines and trucks beyond base's, for each usable hour; negative"
+            " for a smaller fleet. A loader is priced as a harvester.",
+            "money",
+        ),
+        Column(
+            "days_cost",
+            "number",
+            "The cost of the whole fleet and the mill on each day that it adds, used or not.",
+            "money",
+        ),
         Column(
             "net_gain",
             "number",
@@ -93,10 +107,20 @@ PLANTING = Table(
         Column("advised_cycle", "text", "The cycle to plant: early, mid or late."),
         Column("harvest_date", "date", "When the advised plan cuts most of them."),
         Column("saving", "number", "Its share of the total saving, by tonnes changed.", "money"),
-        Column("total_saving", "number", "A season's saving against the same cycles.", "money"),
+        Column(
+            "total_saving",
+            "number",
+            "What all the advised changes together save in a season, against keeping the cycles.",
+            "money",
+        ),
         _NOISE,
         Column("within_noise", "boolean", "The total saving is no larger than the noise."),
-        Column("margin", "number", "Under `value`: the season's, with the same cycles.", "money"),
+        Column(
+            "margin",
+            "number",
+            "Under the model `value`, the season's margin if the cycles are kept.",
+            "money",
+        ),
     ),
 )
 

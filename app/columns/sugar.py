@@ -20,12 +20,22 @@ FORECAST_ERRORS = run_table(
     "forecast_errors",
     "Mean absolute errors of each fit on records that it was not fitted to.",
     Column("forecast", "text", "yield, in t/ha, or sugar, in kg/t."),
-    Column("held_out", "text", "A season; or farms or fields, for records of one season."),
+    Column(
+        "held_out",
+        "text",
+        "What was kept out of the fit: a season, or farms or fields if there is only one season.",
+    ),
     Column("records", "integer", "Harvests that were held out."),
     Column("error", "number", "The fit's error."),
-    Column("mean_error", "number", "The plain mean's: for yield, that by variety and cut."),
+    Column(
+        "mean_error",
+        "number",
+        "The error of the plain mean, which for yield is the mean by variety and cut.",
+    ),
     Column("error_in_season", "number", "The fit's error, less the whole season's bias."),
-    Column("mean_error_in_season", "number", "The plain mean's, likewise."),
+    Column(
+        "mean_error_in_season", "number", "The plain mean's error, less the whole season's bias."
+    ),
     Column("used", "boolean", "The fit beat the mean, and was used."),
 )
 
@@ -43,7 +53,12 @@ SUGAR_CURVES = run_table(
 PROGRESS = run_table(
     "progress",
     "Budget, actual and forecast for each week and front of the whole season.",
-    Column("week", "integer", "From 1; blank for the register's budget of cane not to be cut."),
+    Column(
+        "week",
+        "integer",
+        "The week of the season, from 1; blank for the register's budget of cane that will"
+        " not be cut.",
+    ),
     Column("start_date", "date", "The week's first day."),
     _FRONT,
     *(
@@ -112,13 +127,18 @@ CUTTING_RATES = run_table(
     "cutting_rates",
     "What each front has cut in a day, against what the plan takes it to be able to.",
     Column("front", "id", "The front."),
-    Column("days", "integer", "Days on which it cut and was thought able to."),
+    Column("days", "integer", "Days on which it cut, and on which the plan gave it working hours."),
     Column("actual_t", "number", "Cane cut on those days.", "t"),
-    Column("assumed_t_per_day", "number", "Its full rate in the same fields and days.", "t"),
-    Column("actual_t_per_day", "number", "Its mean.", "t"),
+    Column(
+        "assumed_t_per_day",
+        "number",
+        "What the plan assumes that it could cut in a day, in the same fields and days.",
+        "t",
+    ),
+    Column("actual_t_per_day", "number", "What it really cut on the mean day.", "t"),
     Column("best_t_per_day", "number", "What it reached on one day in ten.", "t"),
-    Column("rate_share", "number", "Actual over assumed.", "share"),
-    Column("as_ordered_share", "number", "Its cane that was cut as ordered.", "share"),
+    Column("rate_share", "number", "`actual_t_per_day` over `assumed_t_per_day`.", "share"),
+    Column("as_ordered_share", "number", "The share of its cane that was cut as ordered.", "share"),
 )
 
 SUGAR_TABLES = (

@@ -83,10 +83,12 @@ QUOTA_RESULTS = run_table(
     Column("owner", "text", "The owner or group."),
     Column("start_date", "date", "Its first day."),
     Column("end_date", "date", "Its last day."),
-    tonnes("least_t", "Its least, with a share taken of the crush of those days; null for none."),
-    tonnes("most_t", "Its most, likewise."),
+    tonnes(
+        "least_t", "The least that it asks for, with any share turned into tonnes; null for none."
+    ),
+    tonnes("most_t", "The most that it allows, with any share turned into tonnes; null for none."),
     tonnes("delivered_t", "Cane already cut on those days."),
     tonnes("planned_t", "Cane that this plan cuts on them."),
-    tonnes("short_t", "By how much the two fall under the least."),
-    tonnes("excess_t", "By how much they pass the most."),
+    tonnes("short_t", "By how much delivered and planned cane together fall under the least."),
+    tonnes("excess_t", "By how much they together pass the most."),
 )
