@@ -12,6 +12,7 @@ from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.runs import staged_file
 from canefront.runs.faults import explained
+from canefront.runs.single_file import read_if_there
 
 FILE = "desk-draft.json"
 _KEY = "desk "
@@ -37,10 +38,9 @@ class Draft:
         self.project, self.path = project, project / FILE
 
     def items(self) -> list[Item]:
+        content = read_if_there(self.path)
         try:
-            items = _ITEMS.validate_json(self.path.read_bytes())
-        except FileNotFoundError:
-            return []
+            items = [] if content is None else _ITEMS.validate_json(content)
         except ValueError:
             damaged = Finding("error", "draft", Message("desk.draft.damaged"), file=FILE)
             raise InputError(damaged) from None

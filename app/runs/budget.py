@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from canefront.errors import Finding, InputError
 from canefront.messages import Message
-from canefront.runs.single_file import staged_file
+from canefront.runs.single_file import read_if_there, staged_file
 
 FILE = "published/budget.json"
 SAME_SEASON_DAYS = 120
@@ -16,10 +16,9 @@ _BUDGETS = TypeAdapter(dict[date, str])
 
 def read_budgets(project_dir: Path | str) -> dict[date, str]:
     """The id of a run, by the first day of its season. Raises InputError if it is damaged."""
+    content = read_if_there(Path(project_dir) / FILE)
     try:
-        return _BUDGETS.validate_json((Path(project_dir) / FILE).read_bytes())
-    except FileNotFoundError:
-        return {}
+        return {} if content is None else _BUDGETS.validate_json(content)
     except ValidationError:
         raise InputError(Finding("error", "budget", Message("budget.damaged"), file=FILE)) from None
 

@@ -1,7 +1,9 @@
 """Faults of the disk: which ones pass, and how they are told to the user."""
 
 import errno
+import os
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +34,7 @@ _SHARE_AWAY_WINERRORS = (
     1222,  # ERROR_NO_NETWORK
     1231,  # ERROR_NETWORK_UNREACHABLE
     1232,  # ERROR_HOST_UNREACHABLE
+    1256,  # ERROR_HOST_DOWN
 )
 RENAME_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 2)
 
@@ -61,14 +64,27 @@ def _shows(error: BaseException, codes: tuple[int, ...], words: re.Pattern[str])
     return any(getattr(e, "errno", None) in codes or words.search(str(e)) for e in _chain(error))
 
 
+def is_share_away(error: BaseException) -> bool:
+    """True if Windows raised the error because it has lost a share or a drive."""
+    if not isinstance(error, OSError):
+        return False
+    winerror = getattr(error, "winerror", None)
+    if winerror in _SHARE_AWAY_WINERRORS:
+        return True
+    # Opening, reading and writing go through the C library, which keeps none of Windows' codes.
+    # It gives ENOENT for a share that it cannot find, and EINVAL for a code that it does not know.
+    if error.errno == errno.ENOENT and isinstance(error.filename, str):
+        return not os.path.isdir(Path(error.filename).absolute().anchor)  # noqa: PTH112
+    return sys.platform == "win32" and error.errno == errno.EINVAL and winerror is None
+
+
 def is_passing(error: BaseException) -> bool:
     """Whether trying again may work: a file that another program holds, or a share that is away."""
     if isinstance(error, NotThereError | ConnectionError):
         return True
     if isinstance(error, InputError):
         return False
-    share_away = any(getattr(e, "winerror", None) in _SHARE_AWAY_WINERRORS for e in _chain(error))
-    return share_away or _shows(error, _PASSING_CODES, _HELD)
+    return any(map(is_share_away, _chain(error))) or _shows(error, _PASSING_CODES, _HELD)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from canefront.errors import Finding, InputError
 from canefront.messages import Message
 from canefront.runs.published_run import REPLAY_FILE, PublishedRun
 from canefront.runs.runs import Published, current_run, new_run_id, published_runs
-from canefront.runs.single_file import staged_file
+from canefront.runs.single_file import read_if_there, staged_file
 
 # A run for another day than the one on which it was made.
 Replay = Literal["past", "future"] | None
@@ -135,6 +135,6 @@ def write_runs_table(project_dir: Path | str) -> None:
 
 
 def _releases(published: Published) -> dict[str, str]:
-    with suppress(FileNotFoundError, ValueError, TypeError):
-        return dict(json.loads((published.root / _RELEASES).read_bytes()))
+    with suppress(ValueError, TypeError):
+        return dict(json.loads(read_if_there(published.root / _RELEASES) or b"{}"))
     return {}

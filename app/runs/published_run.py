@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel
 
+from canefront.runs.faults import is_share_away
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -148,5 +150,7 @@ def _reading(file: str, *faults: type[Exception]) -> Iterator[None]:
     try:
         yield
     except damage + faults as error:
+        if is_share_away(error):
+            raise
         cause = str(error).partition("\n")[0]
         raise DamagedRunError(f"{file}: {cause}") from error

@@ -1,4 +1,4 @@
-"""Replacing one file in one step, and getting files onto the disk."""
+"""Reads a file that may be absent, replaces a file in one step, and flushes files to disk."""
 
 import os
 import secrets
@@ -6,7 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from canefront.runs.faults import explained, rename
+from canefront.runs.faults import explained, is_share_away, rename
+
+
+def read_if_there(path: Path) -> bytes | None:
+    """The file's content, or None if there is no such file. Raises OSError if its share is away."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        if is_share_away(error):
+            raise
+        return None
 
 
 def flush(path: Path) -> None:
