@@ -1,5 +1,6 @@
 """Puts the desk's routes behind its guard, and serves them."""
 
+import mimetypes
 import socket
 
 import uvicorn
@@ -35,6 +36,10 @@ def server_of(desk: Desk) -> uvicorn.Server:
     app.state.desk = desk
     for module in (pages, actions, sign_in):
         app.include_router(module.router)
+    # On Windows, Python takes these from the registry, where other programs often set them to
+    # text/plain. A browser would then refuse the desk's scripts and styles.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app.mount("/assets", StaticFiles(packages=[("canefront.desk", "assets")]))
 
     def explain(_: Request, error: Exception) -> Response:

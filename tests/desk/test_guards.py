@@ -1,5 +1,6 @@
 """What the desk refuses. Each test asks a real server on loopback, for a mill with no plan."""
 
+import mimetypes
 import os
 import subprocess
 import sys
@@ -32,6 +33,15 @@ def guarded(mill):
     access = Access(public_url="https://desk.example", password=PLANNER, crew_password=CREW)
     with serving(mill, access) as (desk, url), Client(url) as client:
         yield desk, client
+
+
+def test_scripts_and_styles_keep_their_types_whatever_the_registry_of_windows_says(mill):
+    types = {"desk.js": "text/javascript", "desk.css": "text/css"}
+    for suffix in (".js", ".css"):
+        mimetypes.add_type("text/plain", suffix)
+    with serving(mill) as (_, url), Client(url) as client:
+        for name, kind in types.items():
+            assert client.get(f"/assets/{name}").headers["content-type"].startswith(kind)
 
 
 def sign_in(client, password):
