@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -68,10 +68,39 @@ def running(
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        try:
-            yield process
-        finally:
-            _stop(process)
+        with _ending_with_us(process):
+            try:
+                yield process
+            finally:
+                _stop(process)
+
+
+@contextmanager
+def _ending_with_us(process: subprocess.Popen[bytes]) -> Iterator[None]:
+    """Has Windows end the process and its children if this process dies inside the block.
+
+    Task Scheduler stops a program by killing it. A server that was left behind would keep its
+    port, and `serve` could not start again.
+    """
+    if sys.platform == "win32":
+        import win32api
+        import win32con
+        import win32job
+
+        with closing(win32job.CreateJobObject(None, "")) as job:
+            kind = win32job.JobObjectExtendedLimitInformation
+            limits = win32job.QueryInformationJobObject(job, kind)
+            flags = win32job.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
+            limits["BasicLimitInformation"]["LimitFlags"] = flags
+            win32job.SetInformationJobObject(job, kind, limits)
+            rights = win32con.PROCESS_SET_QUOTA | win32con.PROCESS_TERMINATE
+            # Windows refuses a process that has already ended, which the caller then reports.
+            with suppress(win32api.error):
+                child = win32api.OpenProcess(rights, False, process.pid)
+                win32job.AssignProcessToJobObject(job, child)
+            yield
+    else:
+        yield
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

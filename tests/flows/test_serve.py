@@ -99,9 +99,10 @@ def test_serve_deploys_and_its_worker_publishes_a_plan(tmp_path):
     attached = {artifact["key"]: artifact["data"] for artifact in artifacts}
     assert set(attached) == {"plan-summary", "validation-results"}
     assert whole_plan(project) in attached["plan-summary"]
+    assert not psutil.wait_procs(children, timeout=30)[1]
+    # On Windows `terminate` kills the process, which then has no time to record anything.
     if os.name == "posix":
         assert served.returncode == 0
-        assert not psutil.wait_procs(children, timeout=30)[1]
         with closing(sqlite3.connect(project / ".prefect" / "prefect.db")) as database:
             ran = "SELECT state_type FROM flow_run WHERE start_time IS NOT NULL ORDER BY start_time"
             assert database.execute(ran).fetchall() == [("COMPLETED",), ("CRASHED",)]
