@@ -39,7 +39,7 @@ def local_url(host: str, port: int) -> str:
 
 @dataclass(frozen=True)
 class Access:
-    """Raises InputError if it would open the desk to a network without a password."""
+    """Where the desk listens, and its passwords. A network without one raises InputError."""
 
     host: str = "127.0.0.1"
     # The address that users type, where a proxy stands in front of the desk.
@@ -72,9 +72,11 @@ class Access:
         return self.public_url and self.public_url.rstrip("/").lower()
 
     def knows_host(self, header: str) -> bool:
-        """Another site could point its own name at this machine, to get at a desk on loopback.
+        """True if the desk should answer a request with this Host header.
 
-        On a network the machine's names are unknown, and the password keeps such a site out.
+        On loopback it refuses other names, since a web site could point its own name at this
+        machine. On a network the machine's names are unknown, and the password keeps such a site
+        out.
         """
         try:
             name = urlsplit(f"//{header}").hostname or ""
@@ -107,7 +109,7 @@ class TooSoonError(Exception):
 
 
 class SignIns:
-    """They are kept in memory, so a restart signs everyone out."""
+    """The users who are signed in. They are kept in memory, so a restart signs everyone out."""
 
     def __init__(self, access: Access, clock: Callable[[], float] = time.time) -> None:
         self._access, self._clock = access, clock

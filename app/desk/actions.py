@@ -192,7 +192,7 @@ def _visit(desk: Desk, name: str) -> timeline.Visit:
 
 
 def _fronts(desk: Desk) -> list[str]:
-    """With those that the draft lets join."""
+    """The ids of the mill's fronts, and of the new fronts that the draft adds."""
     rows = (item.change.cells or {} for item in desk.draft.items())
     joining = [cells["front"] for cells in rows if cells.get("kind") == "join"]
     return list(dict.fromkeys([*desk.live().fronts, *joining]))

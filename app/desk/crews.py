@@ -45,7 +45,7 @@ def order_changes(old: Tables, new: Tables, words: Words) -> list[DayChange]:
 
 
 def _work(tables: Tables, since: datetime) -> dict[tuple[str, date], dict[str, float]]:
-    """By front and day, each field's tonnes after `since`, in the order of cutting."""
+    """Gives each front's tonnes after `since`, by day and field, in the order of cutting."""
     start, end = pl.col("start_time"), pl.col("end_time")
     ahead = ((end - since) / (end - start)).fill_nan(1).clip(0, 1)
     rows = (

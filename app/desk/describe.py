@@ -1,4 +1,4 @@
-"""An entry in one line of the planner's words."""
+"""Describes an entry in one line, in the planner's words."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ def choice_words(box: Column, value: str, words: Words) -> str:
 
 
 def _moment(text: str, words: Words) -> str:
-    """A cell that another command wrote may hold anything, and is then shown as it is."""
+    """Words a cell's date or time for the reader. Any other text is shown as it is."""
     try:
         if ":" in text:
             return words.time(datetime.fromisoformat(text))

@@ -29,7 +29,7 @@ _ITEMS = TypeAdapter(list[Item])
 
 
 def batch_key(items: Sequence[Item], run_id: str) -> str:
-    """The journal's key for these items. Once it is stored, they have left the draft."""
+    """The key under which the journal stores these items, which then count as published."""
     return " ".join((f"{_KEY}{run_id}", *(item.id for item in items)))
 
 
@@ -47,7 +47,7 @@ class Draft:
         return self._unpublished(items)
 
     def add(self, item: Item, in_place_of: str | None = None) -> None:
-        """It also takes the place of any other item about the same entry."""
+        """Adds the item. It replaces the item `in_place_of`, and any about the same entry."""
         number = item.change.number
         with self._edited() as items:
             if any(other.id == item.id for other in items):

@@ -1,4 +1,4 @@
-"""Between a form's boxes and an entry's cells, with a message for each box that is wrong."""
+"""Turns a form's boxes into an entry's cells and back, with a message for each wrong box."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -33,12 +33,15 @@ class _BoxError(Exception):
 
 
 def names_a_front(topic: Topic, box: Column) -> bool:
-    """False for a front that joins, which may have a new name."""
+    """True if the box must name a known front. A front that joins may have a new name."""
     return box.name.endswith("front") and topic.name != "fleet_changes.join"
 
 
 def read_form(topic: Topic, typed: Cells, live: Live, fronts: Collection[str]) -> dict[str, str]:
-    """The cells of the entry. Raises FormError. The preview runs the pipeline's checks."""
+    """Turns what was typed into an entry's cells, or raises FormError.
+
+    Only the form is checked here. The pipeline's own checks run with the preview.
+    """
     cells, faults = {"kind": topic.kind} if topic.kind else {}, {}
     for box in topic.boxes:
         if text := " ".join(typed.get(box.name, "").split()):
@@ -74,7 +77,7 @@ def _read_box(
 
 
 def find_place(text: str, kinds: Collection[str], live: Live, box: str = "place") -> Place:
-    """Raises FormError unless the text means one place."""
+    """Gives the one place that the text names. Raises FormError if it names none or several."""
     meant = live.names.meant_by(text, kinds)
     if len(meant) == 1:
         return meant[0]
@@ -138,7 +141,7 @@ def _faults_together(topic: Topic, cells: Cells, live: Live) -> Iterator[tuple[s
 
 
 def places_of(topic: Topic, cells: Cells, live: Live) -> list[Place]:
-    """A row that names a field beside its farm is about the field."""
+    """The places that a row is about. If it names both a field and its farm, that is the field."""
     kind = next((k for k in ("field", "block", *PLACE_COLUMNS) if cells.get(k)), None)
     return live.names.in_cell(kind, cells[kind]) if kind and topic.places else []
 
@@ -148,7 +151,7 @@ def filled_form(topic: Topic, cells: Cells, live: Live) -> dict[str, str]:
 
 
 def blank_form(topic: Topic, live: Live, day: date | None, about: Cells) -> dict[str, str]:
-    """It starts with the land, front and day that were clicked, and otherwise with the present."""
+    """Fills a new form with the land, front and day that were clicked, or the present time."""
     shown = {kind: name for kind, name in about.items() if kind in (*topic.places, "front")}
     # A field stands on the board under the front and day of its planned cut. Neither says when it
     # burnt, or which front can get there first.

@@ -1,4 +1,4 @@
-"""What every request must pass before the desk sees it."""
+"""Checks each request's host, sign-in, token and size before the desk sees it."""
 
 import getpass
 import hmac
@@ -31,12 +31,15 @@ _HEADERS = {
 
 
 def new_token() -> str:
-    """The desk's own pages send it with each post. Another site has no way to read it."""
+    """Makes the token that the desk's pages send with each post. Other sites cannot read it."""
     return secrets.token_urlsafe(24)
 
 
 def cookie_name(request: Request) -> str:
-    """Browsers share cookies between ports, and one machine may serve the desks of two mills."""
+    """Names the sign-in cookie after the port.
+
+    Browsers share cookies between ports, and one machine may serve the desks of two mills.
+    """
     _, port = request.scope["server"]
     return f"canefront-desk-{port}"
 

@@ -36,7 +36,7 @@ class Line:
 
 
 def in_force(live: Live, entries: Entries, draft: Sequence[Item]) -> list[Line]:
-    """The newest entries first, and then the files' rows."""
+    """Lists what is in force: the desk's entries, newest first, and then the files' rows."""
     results = {(row["file"], row["row"]): row for row in live.tables["order_results"].to_dicts()}
     aside = live.tables["validation"].filter(check="set aside")
     faults = {(file, row): text for file, row, text in aside["file", "row", "message"].rows()}
@@ -81,7 +81,7 @@ def _is_over(entry: Entry, today: date) -> bool:
 
 
 def ended(entry: Entry, live: Live) -> Change | None:
-    """The entry, cut short at the present. None if it has not begun, or is no span of time."""
+    """The change that ends the entry now. None if it has not begun, or is no span of time."""
     topic = topic_of(entry.input, entry.cells.get("kind"))
     if not topic.can_end or (box := topic.box("end")) is None:
         return None
@@ -114,7 +114,7 @@ def _file_lines(live: Live) -> Iterator[Line]:
 
 
 def _cells(name: str, row: Mapping[str, Any]) -> Cells:
-    """The row of an input, as far as a published table tells it."""
+    """Rebuilds the cells of an input's row from what a published table says of it."""
     span: dict[str, date | datetime | None] = {"start": row["start_date"], "end": row["end_date"]}
     if name == "orders":
         # Its block is the one that fared worst, unless the order named no other land.

@@ -78,7 +78,10 @@ class Live:
 
     @property
     def follows_clock(self) -> bool:
-        """False for a replay, and out of season. The desk then stays at the plan's start."""
+        """True if the desk's present is the real time.
+
+        For a replay, and out of season, the desk stays at the plan's start instead.
+        """
         if self.run is None:
             return True
         in_season = self.run.as_of <= mill_today(self.settings) <= self.settings.season.end

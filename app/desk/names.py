@@ -49,11 +49,11 @@ class Names:
         return self.words(f"desk.place.{kind}", name=name)
 
     def place(self, kind: str, name: str) -> Place:
-        """Also for land that has left the plan since it was named."""
+        """Gives the place of this kind and name, even if it has since left the plan."""
         return self._places.get((kind, name)) or Place(kind, name, self._plain_label(kind, name))
 
     def in_cell(self, kind: str, cell: str) -> list[Place]:
-        """The cell of an order may list several names."""
+        """Gives the places that a cell names. The cell of an order may list several."""
         names = [cell] if (kind, cell) in self._places else re.split(r"\s*[,;]\s*", cell)
         return [self.place(kind, name) for name in names]
 
@@ -70,7 +70,10 @@ class Names:
         ]
 
     def completions(self, text: str, kinds: Collection[str], most: int = 8) -> list[Place]:
-        """Each typed word starts a word of the place. Whole words and large places come first."""
+        """Suggests the places in which each typed word starts a word.
+
+        Matches of whole words come first, and then the larger kinds of place, such as farms.
+        """
         typed = canonical(text).split("-")
         hits = [
             (sum(word not in own for word in typed), turn, place)

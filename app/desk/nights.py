@@ -35,13 +35,13 @@ class Run:
 
     @property
     def ledger(self) -> dict[tuple[str], pl.DataFrame]:
-        """By figure, the rows that change it."""
+        """The ledger's rows that change a figure, grouped by that figure."""
         rows = self.tables["ledger"].filter(pl.col("tonnes").abs() >= NEGLIGIBLE_T)
         return rows.partition_by("figure", as_dict=True, maintain_order=True)
 
 
 def every_run(live: Live) -> dict[str, tuple[PublishedRun, Standing]]:
-    """By id, newest first."""
+    """Gives every kept run and its standing, by its id, newest first."""
     runs: dict[str, tuple[PublishedRun, Standing]] = {
         folder.name: (PublishedRun(folder), "held")
         for folder in Published(live.project).runs_aside()
@@ -101,7 +101,7 @@ def nights(live: Live, entries: Entries) -> Nights:
 
 
 def _history(live: Live, entries: Entries) -> list[Event]:
-    """Newest first. A withdrawal is told by the row that it took away."""
+    """Lists who changed what, newest first. A withdrawal shows the row that it took away."""
     last_cells: dict[int | None, dict[str, str]] = {}
     events = []
     for turn, batch in enumerate(entries.batches, -len(entries.batches)):

@@ -35,7 +35,7 @@ def home(desk: TheDesk, request: Request) -> Response:
 
 @router.get("/state")
 def state(desk: TheDesk) -> dict[str, Any]:
-    """Every tab asks for this all the time. It reloads its list when `stamp` changes."""
+    """Gives the desk's state, which each tab polls. A tab reloads its list if `stamp` changes."""
     live, entries, work = desk.live(), read_entries(desk.project), desk.work
     # The job is read first, so that no tab sees it ended beside what was there before it ended.
     job, notice, shown = work.job, work.notice, work.shown
@@ -108,7 +108,7 @@ def names(desk: TheDesk, text: str, kinds: str) -> list[dict[str, str]]:
 
 @router.get("/menu")
 def menu(desk: TheDesk, request: Request, day: date | None = None) -> Response:
-    """What can be said of the land, front or day that was clicked, or with none, of anything."""
+    """Shows the topics that fit the land, front or day that was clicked, or else every topic."""
     live, about = desk.live(), clicked(request)
     land = [kind for kind in about if kind != "front"]
 

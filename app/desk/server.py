@@ -19,7 +19,7 @@ from canefront.runs import DamagedRunError
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Takes the port before anything slow starts. With port 0 it takes any that is free."""
+    """Opens the desk's port, before anything slow starts. Port 0 means any that is free."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
@@ -31,7 +31,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def server_of(desk: Desk) -> uvicorn.Server:
-    """Call its `run` with the socket from `listen`."""
+    """Builds the desk's web server. To start it, call its `run` with the socket from `listen`."""
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
     app.state.desk = desk
     for module in (pages, actions, sign_in):

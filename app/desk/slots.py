@@ -38,7 +38,10 @@ class Slot:
 
 
 def cheapest_slots(live: Live, place: Place, first: date, last: date) -> list[Slot]:
-    """Slots of whole weeks that start between the two days and do not overlap, cheapest first."""
+    """Finds the cheapest times to cut the place, and lists the cheapest first.
+
+    Each slot is of whole weeks and starts between the two days. No two overlap.
+    """
     if live.run is None:
         return []
     standing = live.tables["fields"].filter(pl.col(place.kind) == place.name, pl.col("tonnes") > 0)
@@ -67,7 +70,10 @@ def cheapest_slots(live: Live, place: Place, first: date, last: date) -> list[Sl
 def _open_together(
     problem: Problem, tonnes: dict[int, float], first: date, last: date
 ) -> dict[int, float]:
-    """The most of these piles' cane that is open in one period between the two days."""
+    """Keeps the piles that may be cut in one period between the two days.
+
+    It chooses the period in which they hold the most cane.
+    """
     choices = [
         {pile: own for pile, own in tonnes.items() if np.isfinite(problem.lot_cost[pile, t])}
         for t, period in enumerate(problem.instance.periods)
@@ -77,7 +83,10 @@ def _open_together(
 
 
 def _uncommitted(live: Live) -> Problem:
-    """Without the price of changing the crews' orders, which is a weight that nobody pays."""
+    """Builds the live plan's problem with no price on changing the crews' orders.
+
+    That price only steadies the plan, and is no part of a slot's cost.
+    """
     assert live.run is not None
     instance = live.run.instance()
     periods = [period.model_copy(update={"change_per_t": 0.0}) for period in instance.periods]
@@ -97,7 +106,10 @@ class _Pricing:
         self.lots = live.tables["schedule"].filter(pl.col("tonnes") > 0).sort("front", "sequence")
 
     def candidates(self, first: date, last: date) -> Iterator[tuple[float, date, date, str]]:
-        """A slot starts with a period, and lasts the weeks that one front needs for the cane."""
+        """Yields the possible slots, each with its cost, its first and last days and its front.
+
+        A slot starts with a period, and lasts the weeks that one front needs for the cane.
+        """
         problem, season_end = self.problem, self.days[-1][-1]
         day_t = float(self.lots["tonnes"].sum()) / len(problem.start) / sum(map(len, self.days))
         needed_days = sum(self.tonnes.values()) / max(day_t, 1)

@@ -33,7 +33,7 @@ def moves(item: Item, visit: str) -> bool:
 
 
 def visits(live: Live) -> dict[str, Visit]:
-    """By an id that holds for this run only."""
+    """Gives the live plan's visits, each by an id that holds for this run only."""
     farms = live.tables["fields"].select("field", "farm_name")
     rows = (
         live.tables["field_order"]
@@ -60,7 +60,7 @@ def moved_form(visit: Visit, front: str, day: date, live: Live) -> dict[str, str
 
 
 def entry_behind(visit: Visit, entries: Entries) -> int | None:
-    """The earlier move that put this visit where it is. A new move replaces it."""
+    """The number of the entry that moved this visit here, if any. A new move replaces it."""
     placed = {"kind": "cut", "block": visit["block"], "front": visit["front"]}
     own = [entry for entry in entries.of("orders") if placed.items() <= entry.cells.items()]
     begun = [entry for entry in own if entry.cells.get("start", "") <= str(visit["end"].date())]
@@ -68,7 +68,10 @@ def entry_behind(visit: Visit, entries: Entries) -> int | None:
 
 
 def chart(live: Live, draft: Sequence[Item]) -> dict[str, Any]:
-    """Times are in the mill's days, so that midnight on the chart is the start of one."""
+    """Gives the Gantt chart's data, with the draft's moves applied.
+
+    Times are shifted so that the mill's day starts at midnight on the chart.
+    """
     words, shift = live.words, timedelta(hours=live.settings.nightly.day_starts_h)
     moved = {visit_of(item.id): item.change.cells for item in draft}
     bars = []

@@ -89,7 +89,7 @@ class Topic:
         return wording(f"desk.hint.{self.name}", words.language) or ""
 
     def label(self, box: Column, words: Words) -> str:
-        """The topic's own word for the box, or its input's, or the common one."""
+        """The label of a box: the topic's own wording, or else its input's, or the common one."""
         ids = (f"desk.box.{scope}{box.name}" for scope in (f"{self.name}.", f"{self.input}.", ""))
         return next(filter(None, (wording(each, words.language) for each in ids)), box.meaning)
 

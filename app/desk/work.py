@@ -93,7 +93,7 @@ class Notice:
 
     @property
     def is_old(self) -> bool:
-        """A success is soon old news. Any other notice stays until the planner acts."""
+        """True once a notice of success has been shown for long enough. Other notices stay."""
         return self.tone == "good" and time.time() - self.made > _SUCCESS_SHOWN_S
 
 
@@ -124,7 +124,7 @@ class Work:
         self._prefect_started = self._starter.submit(start_prefect)
 
     def close(self) -> None:
-        """Waits for a plan that is being published."""
+        """Stops the desk's work and Prefect's server. A plan that is being published finishes."""
         self.cancel()
         self.shown = None
         self._thread.shutdown()
@@ -132,7 +132,7 @@ class Work:
         self._kept_open.close()
 
     def cancel(self) -> None:
-        """The preview stops when its present stage ends, and the desk is free at once."""
+        """Cancels the preview. The desk is free at once, and the work stops after its stage."""
         with self._lock:
             if self.job and self.job.kind == "preview":
                 self.job.cancelled, self.job = True, None
@@ -153,7 +153,7 @@ class Work:
             self._start(Job("preview"), lambda job: self._preview(job, items))
 
     def publish(self, run_id: str, draft: Callable[[], list[Item]], who: str) -> None:
-        """Does nothing unless that preview is still on show, and is of the draft as it is now."""
+        """Starts to publish the preview, if it is still on show and the draft has not changed."""
         with self._lock:
             shown = self.shown
             if shown is None or (shown.run_id, shown.items) != (run_id, tuple(draft())):
@@ -172,7 +172,7 @@ class Work:
         self._start(Job("release"), release)
 
     def _start(self, job: Job, body: Callable[[Job], None]) -> None:
-        """A second click finds the first one's job under way, and starts nothing."""
+        """Starts the job unless another is under way, so that a second click does nothing."""
         with self._lock:
             if job.kind == "release":
                 self.cancel()

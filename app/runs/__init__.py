@@ -1,4 +1,4 @@
-"""The published folder: one writer at a time, and never half a plan."""
+"""Writes and reads the folder `published/`. One process writes at a time, and only whole plans."""
 
 from canefront.runs.faults import StorageError
 from canefront.runs.lock import BusyError, project_lock

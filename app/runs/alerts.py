@@ -1,4 +1,4 @@
-"""Tells people by mail, chat or webhook, through Apprise."""
+"""Sends alerts by mail, chat or webhook, through Apprise."""
 
 import logging
 from collections.abc import Iterator
@@ -14,7 +14,10 @@ _LONGEST_CAUSE = 400
 
 
 def send(urls: list[str], title: str, body: str, *, failure: bool) -> list[str]:
-    """Returns what went wrong with each address that was not reached, by its place in the list."""
+    """Sends the alert to each address, and returns a message for each one that was not reached.
+
+    A message names its address by its place in the list, since the address may hold a token.
+    """
     if not urls:
         return []
     import apprise
@@ -46,7 +49,7 @@ def send(urls: list[str], title: str, body: str, *, failure: bool) -> list[str]:
 
 @contextmanager
 def _complaints() -> Iterator[list[str]]:
-    """Collects what Apprise says of a failure. The lines may hold tokens, so no log gets them."""
+    """Collects Apprise's log lines about a failure. They may hold tokens, so no log gets them."""
     lines: list[str] = []
 
     class Collector(logging.Handler):

@@ -1,4 +1,4 @@
-"""Which run is each season's budget."""
+"""Reads and writes published/budget.json, which names the run that is each season's budget."""
 
 from datetime import date
 from pathlib import Path
@@ -15,7 +15,7 @@ _BUDGETS = TypeAdapter(dict[date, str])
 
 
 def read_budgets(project_dir: Path | str) -> dict[date, str]:
-    """The id of a run, by the first day of its season. Raises InputError if it is damaged."""
+    """Gives each budget's run id by its season's first day. A damaged file raises InputError."""
     content = read_if_there(Path(project_dir) / FILE)
     try:
         return {} if content is None else _BUDGETS.validate_json(content)
@@ -24,13 +24,13 @@ def read_budgets(project_dir: Path | str) -> dict[date, str]:
 
 
 def write_budgets(project_dir: Path | str, budgets: dict[date, str]) -> None:
-    """Hold the project's lock."""
+    """Replaces the file of budgets. The caller must hold the project's lock."""
     with staged_file(Path(project_dir) / FILE) as draft:
         draft.write_bytes(_BUDGETS.dump_json(dict(sorted(budgets.items())), indent=1) + b"\n")
 
 
 def pinned_runs(project_dir: Path | str) -> set[str]:
-    """The runs that retention must keep: all of them while the file is damaged."""
+    """The ids of the budgets' runs, which are never deleted. If the file is damaged, every id."""
     try:
         return set(read_budgets(project_dir).values())
     except InputError:
@@ -42,5 +42,5 @@ def budget_of(budgets: dict[date, str], season_start: date) -> str | None:
 
 
 def same_season(start: date, other_start: date) -> bool:
-    """A season whose start is put off stays the same season."""
+    """True if the two dates are near enough to be one season's start, before and after a delay."""
     return abs(start - other_start).days <= SAME_SEASON_DAYS

@@ -1,4 +1,4 @@
-"""Faults of the disk: which ones pass, and how they are told to the user."""
+"""Decides which faults of a disk or share are worth another try, and words them for the user."""
 
 import errno
 import os
@@ -48,7 +48,7 @@ class NotThereError(InputError):
 
 
 class AwayError(NotThereError):
-    """The same for one that has been read before, and so is no slip in mill.toml."""
+    """An input that earlier nights read is missing, so its share is probably away."""
 
     exit_code = 1
 
@@ -107,7 +107,10 @@ def explained(folder: Path) -> Iterator[None]:
 
 
 def rename(source: Path, target: Path) -> None:
-    """On Windows a virus scanner or an indexer holds each new file for a moment, so persist."""
+    """Renames over the target, and tries again for a few seconds if permission is refused.
+
+    On Windows a virus scanner or an indexer holds each new file for a moment.
+    """
     for pause in RENAME_PAUSES_S:
         try:
             source.replace(target)

@@ -34,7 +34,10 @@ class _Standing:
 
 
 def replay_of(asked: date | None, today: date) -> Replay:
-    """Tomorrow is no replay, since an evening run plans from it."""
+    """Says whether a run for the day `asked` replays the past or the future, or neither.
+
+    A run for tomorrow is no replay, since an evening run plans from tomorrow.
+    """
     if asked is None or 0 <= (asked - today).days <= 1:
         return None
     return "past" if asked < today else "future"
@@ -46,7 +49,7 @@ def mark_replay(folder: Path, replay: Replay) -> None:
 
 
 def _standings(project_dir: Path | str) -> list[_Standing]:
-    """Oldest first. A run whose summary is damaged is left out."""
+    """The standing of each published run, oldest first, less those with a damaged summary."""
     found = {
         run_id: _Standing(run, run.replay, live_since=run_id)
         for run_id, run in published_runs(project_dir).items()
@@ -88,7 +91,10 @@ def live_before(project_dir: Path | str) -> PublishedRun | None:
 
 
 def runs_to_spare(project_dir: Path | str, as_of: date, replay: Replay) -> list[str]:
-    """The next real night carries on from the crews' plan, so a replay must not push that out."""
+    """The runs that must not be deleted as old when a replay is published.
+
+    That is the plan which the crews hold, since the next real night carries on from it.
+    """
     crews = run_to_follow(project_dir, date.max) if replay else None
     if crews and (replay == "future" or (crews.is_dated() and crews.as_of > as_of)):
         return [crews.run_id]
@@ -96,7 +102,7 @@ def runs_to_spare(project_dir: Path | str, as_of: date, replay: Replay) -> list[
 
 
 def release(project_dir: Path | str, run_id: str) -> None:
-    """Makes a held, a waiting or an earlier run current. Hold the project's lock."""
+    """Makes a held, a waiting or an earlier run current. The caller holds the project's lock."""
     published = Published(project_dir)
     known = {run.name: run for run in (*published.runs_aside(), *published.settled_runs())}
     if run_id not in known:
@@ -112,7 +118,10 @@ def release(project_dir: Path | str, run_id: str) -> None:
 
 
 def write_runs_table(project_dir: Path | str) -> None:
-    """Of the runs for a day, the last that went live is official; a replay only if no other is."""
+    """Writes published/runs.parquet, which lists the runs and marks each day's official one.
+
+    That is the day's last run to go live. A replay is official only if the day has no other run.
+    """
     import polars as pl
 
     from canefront.runs.parquet import write_table

@@ -1,4 +1,4 @@
-"""One run at a time on a project."""
+"""The lock that lets only one run at a time work on a project."""
 
 import sys
 from collections.abc import Iterator

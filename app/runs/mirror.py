@@ -26,9 +26,9 @@ _UPLOAD_S = 600
 
 
 def mirror_runs(project_dir: Path, mirror: Mirror, deadline: float = math.inf) -> str | None:
-    """Returns what went wrong, if anything did. It only reads the project.
+    """Copies the runs that the bucket lacks. Returns a message if that failed, or else None.
 
-    It gives up at `deadline`, which is a reading of `time.monotonic`.
+    It only reads the project, and gives up at `deadline`, which is a reading of `time.monotonic`.
     """
     try:
         _copy(project_dir, _bucket(mirror), mirror.url.removeprefix("s3://").rstrip("/"), deadline)

@@ -22,7 +22,7 @@ _FORECAST = {"forecast_t": "tonnes", "forecast_ha": "area_ha", "forecast_sugar_t
 
 
 def pin_budget(project_dir: Path, settings: Settings, run_id: str | None = None) -> list[Message]:
-    """In place of any other of the run's season. Returns what to tell the planner."""
+    """Makes a run its season's budget, in place of any other. Returns messages for the planner."""
     with project_lock(project_dir, settings.publishing, settings.report.language):
         run = _find_run(project_dir, run_id)
         try:
@@ -71,7 +71,10 @@ def budget_in(run: PublishedRun) -> pl.DataFrame:
 
 
 def _weeks_by_day(run: PublishedRun) -> pl.DataFrame:
-    """An earlier release kept only weeks. Its actuals and its trucks' days say how each divides."""
+    """Gives the budget by day for a run of an earlier release, which kept it only by week.
+
+    Each week is divided in proportion to the run's actuals and its trucks' daily loads.
+    """
     weeks = run.table("progress", "start_date", "front", "run_id", *_FORECAST).rename(_FORECAST)
     weeks = weeks.filter(pl.col("tonnes") > 0).drop_nulls("start_date").with_row_index("week")
     known = pl.concat(
@@ -97,7 +100,7 @@ def _weeks_by_day(run: PublishedRun) -> pl.DataFrame:
 
 
 def _lots_by_day(run: PublishedRun) -> pl.DataFrame:
-    """The first release has only its lots, and each field's cane cut so far."""
+    """Gives the budget by day for a run of the first release, from its lots and the cane cut."""
     start, end, date = pl.col("start_time"), pl.col("end_time"), pl.col("date")
     midnight = date.cast(pl.Datetime("us"))
     within = pl.min_horizontal(end, midnight + timedelta(1)) - pl.max_horizontal(start, midnight)

@@ -39,7 +39,7 @@ class _Season(BaseModel):
 
 
 class Waiting(BaseModel):
-    """What a run that waits for approval took for granted."""
+    """The conditions under which a run that waits for approval may still be approved."""
 
     # The last of the mill's days on which it is still that day's plan.
     good_until: date

@@ -1,4 +1,4 @@
-"""A run is written aside, moved into published/runs, and then made current."""
+"""Publishes a run: it is written aside, moved into published/runs, and then made current."""
 
 import os
 import shutil
@@ -42,9 +42,10 @@ def published_runs(project_dir: Path | str) -> dict[str, PublishedRun]:
 def staged_run(
     project_dir: Path | str, run_id: str, settings: PublishingSettings, spared: Collection[str] = ()
 ) -> Iterator[Path]:
-    """Gives an empty folder, published if the block succeeds. Hold `project_lock` meanwhile.
+    """Gives an empty folder, which is published as a run if the block succeeds.
 
-    Retention passes over the budgets and the runs in `spared`.
+    The caller must hold `project_lock`. Old runs are then deleted, except the budgets and the runs
+    in `spared`.
     """
     published = Published(project_dir)
     with published.drafting() as draft:
@@ -57,7 +58,10 @@ def staged_run(
 
 @contextmanager
 def held_run(project_dir: Path | str, run_id: str) -> Iterator[Path]:
-    """The same for a run that waits in published/held, where no glob over the runs meets it."""
+    """Gives an empty folder, which is kept in published/held if the block succeeds.
+
+    It is outside published/runs, so that a query over all the runs does not read it.
+    """
     published = Published(project_dir)
     with published.keeping_aside(published.held, run_id, _HELD_RUNS_KEPT) as draft:
         yield draft
@@ -153,7 +157,10 @@ class Published:
         self._discard([run for run in _runs_in(self.waiting) if run.name <= run_id])
 
     def make_current(self, run_id: str) -> None:
-        """A held or waiting run is copied in, so that it is not lost if the switch is cut short."""
+        """Points `current` at a run that is published, held or waiting.
+
+        A held or waiting run is copied in, so that it is not lost if the switch is cut short.
+        """
         aside = (self.waiting if (self.waiting / run_id).is_dir() else self.held) / run_id
         with self.drafting() as draft:
             if (self.runs / run_id).is_dir():

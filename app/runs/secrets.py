@@ -16,7 +16,7 @@ _handed_out: set[str] = set()
 
 
 def secret(name: str) -> str:
-    """`name` is an environment variable's, or `secret:NAME` for a Prefect secret."""
+    """Gives the value of the environment variable `name`, or of a Prefect secret: `secret:NAME`."""
     if name.startswith("secret:"):
         return prefect_secret(name.removeprefix("secret:"))
     if not (value := os.environ.get(name)):
@@ -38,7 +38,7 @@ def prefect_secret(name: str) -> str:
 
 
 def filled_in(url: str) -> str:
-    """Puts in each ${NAME}. A user, a password or a value after the ? is escaped."""
+    """Replaces each ${NAME} in the address with its secret, escaped in a login or a query."""
 
     def value(reference: re.Match[str]) -> str:
         found = secret(f"{reference[1] or ''}{reference[2]}")
@@ -56,7 +56,7 @@ def hidden(text: str) -> str:
 
 
 def without_address(text: str, url: str) -> str:
-    """Any part of an address may be a token, so each longer part of it is blanked in the text."""
+    """Blanks each long part of the address in the text, since any part may be a token."""
     parts = {part for each in (url, unquote(url)) for part in re.split(r"[/?&=:@]", each)}
     for part in sorted(parts, key=len, reverse=True):
         if len(part) >= _SHORTEST_TOKEN:

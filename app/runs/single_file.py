@@ -20,7 +20,7 @@ def read_if_there(path: Path) -> bytes | None:
 
 
 def flush(path: Path) -> None:
-    """Without this, a power cut can leave a new name on an empty file."""
+    """Forces a file or folder onto the disk, or a power cut could leave a renamed file empty."""
     if path.is_dir() and os.name == "nt":
         return  # Windows cannot open a folder, and NTFS journals its names.
     handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)

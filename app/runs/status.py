@@ -79,7 +79,7 @@ def _status(project_dir: Path, attempt: Attempt | None, settings: PublishingSett
 
 
 def write_status(project_dir: Path, attempt: Attempt, settings: PublishingSettings) -> None:
-    """Hold the project's lock."""
+    """Writes status.json. The caller must hold the project's lock."""
     status = _status(project_dir, attempt, settings)
     with staged_file(project_dir / FILE) as draft:
         draft.write_text(status.model_dump_json(indent=1) + "\n", encoding="utf-8")
@@ -88,7 +88,7 @@ def write_status(project_dir: Path, attempt: Attempt, settings: PublishingSettin
 
 
 def read_status(project_dir: Path, settings: PublishingSettings) -> Status:
-    """As of now. A run that is marked as running and holds no lock has crashed."""
+    """Gives the status as it is now. A run that is marked as running but holds no lock crashed."""
     attempt = last_attempt(project_dir)
     if attempt and attempt.outcome == "running":
         try:

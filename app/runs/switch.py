@@ -1,4 +1,4 @@
-"""Pointing published/current at a run, by the best means that the file system has."""
+"""Points published/current at a run, with a link where the file system has them, or a copy."""
 
 import os
 import shutil
@@ -22,7 +22,7 @@ def is_link(path: Path) -> bool:
 
 
 def remove(path: Path) -> None:
-    """Of a link, only the link."""
+    """Deletes a file, a folder or a link. What a link leads to is left alone."""
     if not is_link(path) and path.is_dir():
         shutil.rmtree(path)
     else:
@@ -49,12 +49,15 @@ def _check_link(run: Path, path: Path) -> None:
 
 
 def replaces_in_one_step(new: Path, current: Path) -> bool:
-    """POSIX renames a link over a link. Nothing renames over a folder or a junction."""
+    """True if one rename can replace `current`, which holds only for symbolic links on POSIX."""
     return os.name == "posix" and new.is_symlink() and current.is_symlink()
 
 
 def switch(current: Path, run: Path, work: Path) -> None:
-    """At every moment `current` is a whole run, or for an instant between two renames absent."""
+    """Makes `current` show the run.
+
+    A reader finds the old run or the new one, or nothing for the instant between two renames.
+    """
     new, previous = work / NEXT, work / PREVIOUS
     try:
         link(run, new)
