@@ -35,7 +35,9 @@ def _say(message: str, language: str) -> None:
 
 def _cores() -> int:
     usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
+    cores = len(usable(0)) if usable else os.cpu_count() or 1
+    # On Windows, Python refuses a pool of more than 61 processes.
+    return min(cores, 61) if os.name == "nt" else cores
 
 
 def _dask_runner(address: str, language: str) -> TaskRunner[Any]:
