@@ -9,6 +9,7 @@ It needs only Python 3.11 or later with pip, and installs again only what has ch
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -73,6 +74,8 @@ def main() -> None:
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
     program = shutil.which(sys.argv[1]) or sys.exit(f"There is no command {sys.argv[1]!r}.")
     if os.name == "nt":
+        # Ctrl-C reaches both processes. Python would kill the command before it had tidied up.
+        signal.signal(signal.SIGINT, lambda *_: None)
         sys.exit(subprocess.run([program, *sys.argv[2:]]).returncode)
     os.execv(program, [program, *sys.argv[2:]])
 

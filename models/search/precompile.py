@@ -58,6 +58,7 @@ def compile_aside() -> Callable[[Callable[[], bool]], bool]:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def wait(give_up: Callable[[], bool]) -> bool:
