@@ -35,9 +35,10 @@ def configure() -> None:
 
 @contextmanager
 def prefect_session(*modules: str) -> Iterator[None]:
-    """A command imports and calls its flow inside this, on the user's server or a temporary one.
+    """Connects the block to the user's Prefect server, or else to a temporary one.
 
-    `modules` are imported while that starts.
+    A command imports and calls its flow inside the block. `modules` are imported while a temporary
+    server starts.
     """
     configure()
     from prefect.settings import get_current_settings

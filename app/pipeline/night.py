@@ -172,7 +172,7 @@ def _plan_and_publish(
 
 
 def plan_night(context: RunContext, host: Host) -> tuple[Prepared, Outputs, list[str]]:
-    """Every stage up to the checked tables. The list has the reasons to hold the plan back."""
+    """Runs every stage up to the checked tables. It also returns any reasons to hold the plan."""
     run = host.runner
     prepared = run_stages(context, run)
     instance = prepared.instance

@@ -49,7 +49,7 @@ def write_page(
 
 
 def _css_string(text: str) -> Markup:
-    """Every character is escaped, so that no name can end the string or the style sheet."""
+    """Quotes text for CSS. It escapes every character, so that no name can end the string."""
     return Markup('"' + "".join(f"\\{ord(character):06x}" for character in text) + '"')
 
 

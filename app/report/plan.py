@@ -62,10 +62,10 @@ def _start_words(tables: Tables, words: Words) -> str:
 
 
 def _stale_span(tables: Tables, settings: Settings) -> dict[str, Any]:
-    """From when a newer plan should exist, to the end of the season.
+    """Returns when the plan starts, when it becomes stale, and when the season ends.
 
-    A plan of a season yet to start is not stale before its first day, and a replay of a past day
-    is as old as that day.
+    A plan of a season yet to start is not stale before its first day, and a replay of a past day is
+    as old as that day.
     """
     first, last = plan_span(tables)
     made = min(max(tables["summary"]["created_time"][0], first), first + timedelta(1))

@@ -71,7 +71,7 @@ class Fleets:
         rainy = any(block.workable for block in self.instance.blocks)
 
         def in_service(trucks: float) -> float:
-            """With rain in the plan, a period's trucks are those that it leaves working."""
+            """Returns a period's trucks in the new fleet. Added trucks lose hours to rain too."""
             return max(0, trucks + more * (trucks / self.current.trucks if rainy else 1))
 
         periods = [
