@@ -9,6 +9,7 @@ from night_runs import live
 from canefront.errors import InputError
 from canefront.pipeline.night import Host, Request, run_night
 from canefront.runs import current_run
+from canefront.runs.switch import remove
 
 
 def restore(project, elsewhere, current="link"):
@@ -16,7 +17,7 @@ def restore(project, elsewhere, current="link"):
     shutil.copytree(project / "published", elsewhere / "published", symlinks=current != "folder")
     shutil.copy(project / "mill.toml", elsewhere)
     if current == "dropped":
-        (elsewhere / "published" / "current").unlink()
+        remove(elsewhere / "published" / "current")
     shutil.rmtree(project)
     return elsewhere
 

@@ -1,6 +1,7 @@
 """A night plans from the very bytes that it archived, whatever is written meanwhile."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 from night_runs import counted, cut, days_cut, edit_settings, live, send, write_mill
@@ -47,13 +48,14 @@ def test_sidecars_and_geodatabases_are_copied_with_their_names(tmp_path):
         shutil.rmtree(tmp_path / "gis")
         found = dict(files_to_read(snapshot.take(source), source))
         copied = {
-            part.relative_to(path.parent).as_posix(): part.read_text()
+            part.relative_to(path.parent): part.read_text()
             for path in found.values()
             for part in path.parent.rglob("*")
             if part.is_file()
         }
     assert list(found) == ["gis/a.shp", "gis/b.gdb", "gis/c.gpkg"]
-    assert copied == {file: file for file in files}
+    # Paths compare as their system does, which on Windows is without regard to case.
+    assert copied == {Path(file): file for file in files}
     assert not any(path.exists() for path in found.values())
 
 

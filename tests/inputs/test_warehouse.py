@@ -1,4 +1,5 @@
 import json
+import os
 
 import duckdb
 import pytest
@@ -23,7 +24,9 @@ def load(folder, overrides=None):
 
 
 def test_raw_rows_keep_their_place_and_only_changed_inputs_are_read_again(tmp_path):
-    folder = write_small_mill(tmp_path / "d'Água; [1] ?x")
+    # Windows allows no question mark in a name.
+    name = "d'Água; [1] x" if os.name == "nt" else "d'Água; [1] ?x"
+    folder = write_small_mill(tmp_path / name)
     read, raw = load(folder)
     assert read == ["polygons", "fields", "yields"]
     assert raw[2][:3] == ("fields", "fields.csv", 4)

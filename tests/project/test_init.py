@@ -153,7 +153,7 @@ def test_sheets_of_one_workbook_and_a_folder_of_farms(tmp_path):
 
 
 def test_headers_stay_data(tmp_path):
-    (tmp_path / "f.csv").write_text('"field\n""\\",area,"x\n[solver]\nseed = 9"\n1,2,3\n')
+    (tmp_path / "f.csv").write_bytes(b'"field\n""\\",area,"x\n[solver]\nseed = 9"\n1,2,3\n')
     start_project(tmp_path, [tmp_path / "f.csv"])
     fill_in(tmp_path)
     settings = load_settings(tmp_path)
