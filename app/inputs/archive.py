@@ -116,6 +116,13 @@ class Archive:
             return None
         return data if hashlib.sha256(data).hexdigest() == digest else None
 
+    def stated_size(self, digest: str) -> int | None:
+        """The content's size in bytes, which gzip writes last. In a damaged file it is wrong."""
+        with suppress(OSError), self.path_of(digest).open("rb") as file:
+            file.seek(-4, os.SEEK_END)
+            return int.from_bytes(file.read(), "little")
+        return None
+
     def path_of(self, digest: str) -> Path:
         return self.root / "files" / digest[:2] / f"{digest}.gz"
 

@@ -9,19 +9,23 @@ import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from canefront.columns.actuals import ACTUALS
 from canefront.context import RunContext
 from canefront.errors import Finding
 from canefront.inputs.archive import Archive, Delivery, next_moment
 from canefront.inputs.carried import carried_actuals
 from canefront.inputs.cut_off import cut_off, is_text
+from canefront.inputs.growing import Reading, Version, needed_readings
 from canefront.messages import Message
 from canefront.readers.loaded import Loaded
+from canefront.readers.rows import nothing
 from canefront.readers.snapshot import Copies
 from canefront.settings.sources import TableSource
 
@@ -55,12 +59,23 @@ def recall_actuals(
     damaged = [f"receipts/{moment}.json" for moment, receipt in unread if receipt is None]
     deliveries = [(m, r.inputs["actuals"]) for m, r in unread if r and "actuals" in r.inputs]
     following = [*(delivery for _, delivery in deliveries), tonight][1:]
-    for (moment, delivery), then in zip(deliveries, following, strict=True):
-        # Files that were still there the next time are read then.
-        if not delivery.files.items() <= then.files.items():
-            then_rows, lost = _read_again(archive, moment, delivery, tonight, read)
-            ledger = _fold(ledger, rows.clear() if then_rows is None else then_rows, moment)
-            damaged += lost
+    # Files that were still there the next time are read then.
+    versions = [
+        Version(moment, delivery)
+        for (moment, delivery), then in zip(deliveries, following, strict=True)
+        if not delivery.files.items() <= then.files.items()
+    ]
+    latest = Version("", tonight)
+
+    def read_version(version: Version) -> Reading:
+        if version is latest:
+            return Reading(_stored(context, rows))
+        loaded, lost, retried = _read_again(archive, version, tonight, read)
+        damaged.extend(lost)
+        return Reading(loaded or replace(nothing(ACTUALS), clean=rows.clear()), retried)
+
+    for version, then_rows in needed_readings(archive, [*versions, latest], read_version):
+        ledger = _fold(ledger, then_rows, version.moment)
 
     last = archive.receipt(moments[-1]) if moments else None
     archived = last is not None and last.inputs.get("actuals") == tonight
@@ -79,10 +94,28 @@ def recall_actuals(
         )
 
 
+def _stored(context: RunContext, rows: pl.DataFrame) -> Loaded:
+    """Tonight's reading of the actuals as the warehouse holds it, without its findings."""
+
+    def part(table: str, columns: str) -> pl.DataFrame:
+        return context.warehouse.frame(f"SELECT {columns} FROM raw.{table} WHERE input = 'actuals'")
+
+    return Loaded(
+        raw=part("records", 'file, "row", cells, tonnes'),
+        clean=rows,
+        left_out=part("left_out", 'file, "row", reason_json AS reason'),
+        columns=part("columns", 'file, header, "column", unit'),
+    )
+
+
 def _read_again(
-    archive: Archive, moment: str, delivery: Delivery, tonight: Delivery, read: Reader
-) -> tuple[pl.DataFrame | None, list[str]]:
-    """The delivery's rows, and those of its files that the archive has lost."""
+    archive: Archive, version: Version, tonight: Delivery, read: Reader
+) -> tuple[Loaded | None, list[str], bool]:
+    """Reads the archived files of a version.
+
+    Also gives those that the archive has lost, and whether tonight's settings had to be tried.
+    """
+    moment, delivery = version
     named, lost = [], []
     with TemporaryDirectory() as folder:
         for number, (file, digest) in enumerate(delivery.files.items()):
@@ -96,16 +129,16 @@ def _read_again(
                 copy.write_bytes(data)
                 named.append((_as_written(file, delivery, archive.project_dir), copy))
         if not named:
-            return None, lost
+            return None, lost, False
         # Tonight's settings are tried too, as the night may have failed for want of them.
         readings = []
         for settings in filter(None, (delivery.source, tonight.source)):
             source = TableSource.model_validate(settings)
             loaded = read(Copies.of(source, named), source)
-            readings.append(loaded.clean)
+            readings.append(loaded)
             if not loaded.errors or delivery.source == tonight.source:
                 break
-    return max(readings, key=len), lost
+    return max(readings, key=lambda each: each.clean.height), lost, len(readings) > 1
 
 
 def _as_written(file: str, delivery: Delivery, project_dir: Path) -> str:

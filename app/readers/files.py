@@ -34,7 +34,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _LETTERS = "áàâãçéêíñóôõúüÁÀÂÃÇÉÊÍÑÓÔÕÚÜºª°"
 
 
@@ -221,7 +221,7 @@ def decode_each(pieces: list[bytes], file: str) -> list[str]:
     The rest are in the code page that makes most of them Portuguese or Spanish. General detectors
     guess badly from the few accents that a table has.
     """
-    runs = {run for piece in pieces for run in _NOT_ASCII.findall(piece)}
+    runs = {run for piece in pieces for run in NOT_ASCII.findall(piece)}
     legacy = {run for run in runs if not _is_utf8(run)}
     # Whole words with no plain letter are in another script.
     if sum(len(run) > 3 for run in legacy) > len(legacy) / 4:
@@ -233,7 +233,7 @@ def decode_each(pieces: list[bytes], file: str) -> list[str]:
 
     page = max(("cp1252", "cp850", "mac_roman"), key=letters)
     as_utf8 = {run: run.decode(page, "replace").encode() for run in legacy}
-    return [_NOT_ASCII.sub(lambda m: as_utf8.get(m[0], m[0]), piece).decode() for piece in pieces]
+    return [NOT_ASCII.sub(lambda m: as_utf8.get(m[0], m[0]), piece).decode() for piece in pieces]
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -17,6 +17,10 @@ from canefront.settings.sources import Source
 # The zone of times that name none, and the mill's. With neither, times stay as written.
 Zones = tuple[str | None, str | None]
 _CELL = pl.col("cell")
+_HIGH, _LOW, _YEAR = r"(1[3-9]|2\d|3[01])", r"(0?[1-9]|1[0-2])", r"[/.-](\d\d|\d{4})\b"
+DAY_FIRST, MONTH_FIRST = f"^{_HIGH}[/.-]{_LOW}{_YEAR}", f"^{_LOW}[/.-]{_HIGH}{_YEAR}"
+_EITHER_FIRST = f"^{_LOW}[/.-]{_LOW}{_YEAR}"
+MIDNIGHT = r"[ T]0?0:00(:00([.,]0+)?)?($|[^:\d])|^[^:]*$"
 
 
 def date_order(
@@ -26,14 +30,13 @@ def date_order(
     names = [column.name for column in columns if column.kind in ("date", "timestamp")]
     if source.date_order or not names:
         return pl.repeat(source.date_order or "dmy", rows.height, eager=True), []
-    high, low, end = r"(1[3-9]|2\d|3[01])", r"(0?[1-9]|1[0-2])", r"[/.-](\d\d|\d{4})\b"
 
     def has(pattern: str, among: list[str]) -> pl.Expr:
-        return pl.any_horizontal(pl.col(among).str.contains(f"^{pattern}{end}")).fill_null(False)
+        return pl.any_horizontal(pl.col(among).str.contains(pattern)).fill_null(False)
 
     def shown(among: list[str], by: pl.Expr) -> pl.Expr:
-        day = has(f"{high}[/.-]{low}", among).any().over(by)
-        month = has(f"{low}[/.-]{high}", among).any().over(by)
+        day = has(DAY_FIRST, among).any().over(by)
+        month = has(MONTH_FIRST, among).any().over(by)
         order = pl.when(day & month).then(pl.lit("?")).when(day).then(pl.lit("dmy"))
         return order.when(month).then(pl.lit("mdy"))
 
@@ -41,7 +44,7 @@ def date_order(
     rows = rows.with_columns(
         order=pl.coalesce(shown(names, file), shown(names + others, file), shown(names, everywhere))
     )
-    guessed = rows.filter(pl.col("order").is_null() & has(f"{low}[/.-]{low}", names))
+    guessed = rows.filter(pl.col("order").is_null() & has(_EITHER_FIRST, names))
     doubt = guessed.select("file", "row").head(1)
     return rows["order"].fill_null("dmy"), by_row(
         doubt, "warning", "ambiguous_date", lambda _: Message("readers.day_first_assumed")
@@ -73,7 +76,7 @@ def read_dates(cells: pl.DataFrame, zones: Zones) -> pl.DataFrame:
 
     # A file whose times are all midnight holds days, whatever zone it names.
     time = plain(pl.col("time")).fill_null("").str.replace_all("\n", " ")
-    midnight = _CELL.str.contains(r"[ T]0?0:00(:00([.,]0+)?)?($|[^:\d])|^[^:]*$")
+    midnight = _CELL.str.contains(MIDNIGHT)
     timed = (~midnight | _CELL.str.contains(rf"^{STORED}\d+\.") | (time != "")).any().over("file")
     parts = (pl.col("order"), timed.cast(pl.String), time, plain(_CELL))
     keys = cells.select(pl.concat_str(parts, separator="\n")).to_series()

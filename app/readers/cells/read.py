@@ -21,6 +21,7 @@ from canefront.readers.words import folded, look_up, mended
 from canefront.settings.sources import Source
 
 _SPREADSHEET_ERROR = r"^#(.+[!?]|#+)$"
+DECIMAL_ID = r"^\d+[.,]\d*[1-9]\d*$"
 _CELL = pl.col("cell")
 
 
@@ -143,7 +144,7 @@ def _ids(texts: pl.Series) -> pl.DataFrame:
     ids = each_distinct(texts, lambda text: " ".join(mended(text).split()), pl.String())
     ids = ids.str.replace(r'^="(.*)"$', "$1").str.replace(r"^'(\d)", "$1")
     # 7.0 is a 7 that passed through a column of numbers, unless there is also a 7.1.
-    if not ids.str.contains(r"^\d+[.,]\d*[1-9]\d*$").any():
+    if not ids.str.contains(DECIMAL_ID).any():
         ids = ids.str.replace(r"^(\d+)[.,]0{1,2}$", "$1")
     rounded = pl.col("value").str.contains(r"^\d([.,]\d+)?[eE]\+\d+$")
     return ids.to_frame("value").with_columns(fault=pl.when(rounded).then(pl.lit("rounded_id")))
