@@ -8,6 +8,7 @@ adjustment that comes from the files. So if a new source reads the last plan, li
 `Adjustment.follows_plan`, and add to the digest whatever else it reads.
 """
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -182,10 +183,13 @@ def extended(
 
     A period outside the window takes the worth of the nearest period inside it.
     """
-    return {
-        name: worth[min(worth, key=lambda known: abs(turns[known] - turns[name]))]
-        for name in periods
-    }
+    known = sorted(worth, key=turns.__getitem__)
+
+    def nearest(turn: int) -> str:
+        after = bisect(known, turn, key=turns.__getitem__)
+        return min(known[max(0, after - 1) : after + 1], key=lambda name: abs(turns[name] - turn))
+
+    return {name: worth[name if name in worth else nearest(turns[name])] for name in periods}
 
 
 def _block(block: Block, asked: list[Adjustment], turns: dict[str, int]) -> Block:
@@ -241,7 +245,7 @@ def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Bl
     if len(firsts) > 1:
         raise ValueError(f"Front {front.id} is sent first to each of {sorted(firsts)}.")
     # A ban for the whole of a block's window takes the block out of the front's sector.
-    wholly = {name for name, periods in bans.items() if periods >= blocks[name].preference.keys()}
+    wholly = {name for name, periods in bans.items() if periods.issuperset(blocks[name].preference)}
     changes: dict[str, Any] = {
         "barred": {
             name: periods

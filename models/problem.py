@@ -1,7 +1,8 @@
 """An instance as arrays, with every model written as one cost to minimise."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -96,6 +97,15 @@ class Problem:
         return {(block.id, mode): p for p, (block, mode) in enumerate(self.piles)}
 
     @cached_property
+    def uses(self) -> list[list[tuple[int, float]]]:
+        """By pile: each resource that its cane counts towards, with the use of a tonne."""
+        uses: list[list[tuple[int, float]]] = [[] for _ in self.tonnes]
+        for k, resource in enumerate(self.resources):
+            for p in np.flatnonzero(resource.use_per_t).tolist():
+                uses[p].append((k, resource.use_per_t.item(p)))
+        return uses
+
+    @cached_property
     def may_cut(self) -> Flags:
         """By front, pile and period: whether the front may arrive at the pile and cut it."""
         may = np.isfinite(self.lot_cost) & (self.machine_h > 0)[:, None]
@@ -141,6 +151,9 @@ def build(instance: Instance, model: Model) -> Problem:
     column = {period.id: t for t, period in enumerate(periods)}
     piles = [(i, mode) for i, block in enumerate(blocks) for mode in block.modes]
     block = np.array([i for i, _ in piles], dtype=np.int64)
+    piles_of = defaultdict(list)
+    for p, (i, _) in enumerate(piles):
+        piles_of[i].append(p)
     mode = np.array([name for _, name in piles], dtype=str)
     rates = [blocks[i].modes[name] for i, name in piles]
     tonnes = np.array([blocks[i].tonnes * r.share for i, r in zip(block, rates, strict=True)])
@@ -161,7 +174,7 @@ def build(instance: Instance, model: Model) -> Problem:
         if front.blocks is not None:
             allowed[f] &= np.isin(block, [row[name] for name in front.blocks])
         stay_t = front.min_stay_h * front.machines * front.hours_per_day / 24 * harvest_tph
-        lot_t = np.maximum([front.least_lot_t(blocks[i].id) for i in block], stay_t)
+        lot_t = np.maximum([front.least_lot_t(blocks[i].id) for i, _ in piles], stay_t)
         min_lot_t[f] = np.minimum(lot_t, tonnes)
 
     machines = np.array([front.machines for front in fronts], dtype=float)
@@ -196,10 +209,10 @@ def build(instance: Instance, model: Model) -> Problem:
         change_price=change_price,
         committed_t=_commitments(instance, piles, change_price),
         barred=tuple(
-            (f, int(p), column[period])
+            (f, p, column[period])
             for f, front in enumerate(fronts)
             for name, when in front.barred.items()
-            for p in np.flatnonzero(block == row[name])
+            for p in piles_of[row[name]]
             for period in when
         ),
         sent_in={},
@@ -283,18 +296,29 @@ def road_trip(moves: Moves, straight_km: Length) -> tuple[Length, Length]:
     return km, (km / moves.speed_kmh + (moves.handling_h or 0)) / moves.efficiency
 
 
-def _trips(instance: Instance) -> tuple[Floats, Floats]:
+def _trips(instance: Instance) -> Floats:
+    """Returns two matrices: the km and the hours of a trip from each block to each other."""
     size, moves = len(instance.blocks), instance.moves
-    km, hours = np.zeros((2, size + 1, size + 1))
-    if moves.km is not None and size:
-        km[:size, :size], hours[:size, :size] = moves.km, moves.hours
-    elif size:
-        x, y = np.array([(block.x_km, block.y_km) for block in instance.blocks]).T
-        straight_km = np.hypot(x[:, None] - x, y[:, None] - y)
-        km[:size, :size], hours[:size, :size] = road_trip(moves, straight_km)
-    np.fill_diagonal(km, 0)
-    np.fill_diagonal(hours, 0)
-    return km, hours
+    if moves.km is None:
+        return _trips_by_formula(tuple((b.x_km, b.y_km) for b in instance.blocks), moves)
+    trips = np.zeros((2, size + 1, size + 1))
+    trips[:, :size, :size] = np.reshape([moves.km, moves.hours], (2, size, size))
+    trips[:, range(size), range(size)] = 0
+    return trips
+
+
+# A night builds several problems on the same land. They share these matrices, which take a large
+# mill seconds to work out and hundreds of megabytes to hold.
+@lru_cache(maxsize=1)
+def _trips_by_formula(places: tuple[tuple[float, float], ...], moves: Moves) -> Floats:
+    size = len(places)
+    trips = np.zeros((2, size + 1, size + 1))
+    x, y = np.reshape(places, (size, 2)).T
+    for row in range(size):
+        trips[:, row, :size] = road_trip(moves, np.hypot(x[row] - x, y[row] - y))
+        trips[:, row, row] = 0
+    trips.flags.writeable = False
+    return trips
 
 
 def _commitments(

@@ -56,8 +56,11 @@ def build_resources(
     resources.append(Resource("truck hours", use, each, -endless, truck_h))
 
     block = np.array([i for i, _ in piles], dtype=np.int64)
+    row = {each.id: i for i, each in enumerate(instance.blocks)}
     for limit in instance.all_limits():
-        resources += _of_limit(instance, limit, block, forbidding_per_t)
+        amounts = np.zeros(len(row))
+        amounts[[row[name] for name in limit.per_t]] = list(limit.per_t.values())
+        resources += _of_limit(instance, limit, amounts, block, forbidding_per_t)
 
     # The other models charge for it through the lots' costs.
     owed = np.array([b.must_cut for b in instance.blocks], dtype=float)
@@ -71,15 +74,14 @@ def build_resources(
 
 
 def _of_limit(
-    instance: Instance, limit: Limit, block: Ints, forbidding_per_t: float | None
+    instance: Instance, limit: Limit, amounts: Floats, block: Ints, forbidding_per_t: float | None
 ) -> Iterator[Resource]:
-    """Turns a limit into resources.
+    """Turns a limit into resources. `amounts` has what a tonne of each block counts towards it.
 
     Sides with the same use and price share a resource, unless their spans overlap.
     """
     count = len(instance.periods)
     column = {period.id: t for t, period in enumerate(instance.periods)}
-    amounts = np.array([limit.per_t.get(b.id, 0.0) for b in instance.blocks])
     alike: dict[tuple[int, float, float | None], list[tuple[Resource, set[int]]]] = {}
     for span in limit.spans:
         covered = range(column[span.first], column[span.last or span.first] + 1)

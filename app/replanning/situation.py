@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from canefront.adjustments import Adjustment
 from canefront.models.instance import Instance
@@ -30,7 +29,7 @@ def situation_digest(
         settings.solver.model_dump(mode="json"),
         settings.replanning.model_dump(mode="json"),
         settings.windows.ripened_shift_per_t_day,
-        sorted(_text(asdict(a) | {"source": a.source.kind}) for a in asked if not a.follows_plan),
+        sorted(_text(vars(a) | {"source": a.source.kind}) for a in asked if not a.follows_plan),
         sorted(f"{order.id} {order.deadline_time}" for order in orders if order.pending),
         {field: str(spraying.day) for field, spraying in memory.sprayed.items()},
     ]

@@ -7,11 +7,13 @@ one visit at a time, so it carries at most one move's hours from a period into t
 
 import numpy as np
 
-from canefront.models.arrays import Floats, Ints
+from canefront.models.arrays import Flags, Floats, Ints
 from canefront.models.problem import Problem
 
 # Longer entries are charged as this quantile, or one remote pile would set what may be carried.
 LONGEST_ENTRY = 0.95
+# Above this size, two sectors count as one if they have the second figure's share in common.
+MOST_POOLS_TIMES_PILES, LIKE_SECTORS = 10_000, 0.7
 
 
 class Pools:
@@ -22,11 +24,11 @@ class Pools:
             bans[place] = True
         kinds: dict[bytes, int] = {}
         ban_kind = [kinds.setdefault(own.tobytes(), len(kinds)) for own in bans]
-        alike = np.column_stack([problem.allowed, problem.machines * by_size, ban_kind])
-        _, leaders, pool = np.unique(alike, axis=0, return_index=True, return_inverse=True)
-        sectors = problem.allowed[leaders]
-        self.of_front: Ints = pool.reshape(-1)
-        self.members = [np.flatnonzero(self.of_front == i) for i in range(len(leaders))]
+        alike = np.column_stack([problem.machines * by_size, ban_kind])
+        self.of_front: Ints = _pooled(problem.allowed, alike)
+        self.members = [np.flatnonzero(self.of_front == i) for i in range(self.of_front.max() + 1)]
+        leaders = [fronts[0] for fronts in self.members]
+        sectors = np.array([problem.allowed[fronts].any(axis=0) for fronts in self.members])
         count, (_, periods, piles) = len(sectors), problem.shape
         # By pool and period.
         self.machine_h = np.zeros((count, periods))
@@ -50,11 +52,34 @@ class Pools:
             self.carried_h[i] = entry_h.max() * np.append(unplaced, [len(fronts)] * (periods - 1))
 
 
+def _pooled(sectors: Flags, kinds: Floats) -> Ints:
+    """By front, its pool. The fronts of a pool are of one kind, and have the same sector.
+
+    Each block that is pinned to a front makes that front's sector a little different. In a large
+    mill such fronts are pooled all the same, which only loosens the bounds.
+    """
+    _, leaders, pool = np.unique(
+        np.column_stack([sectors, kinds]), axis=0, return_index=True, return_inverse=True
+    )
+    if len(leaders) * sectors.shape[1] <= MOST_POOLS_TIMES_PILES:
+        return pool.reshape(-1)
+
+    def is_like(f: int, g: int) -> bool:
+        shared = (sectors[f] & sectors[g]).sum() >= LIKE_SECTORS * (sectors[f] | sectors[g]).sum()
+        return bool(shared and (kinds[f] == kinds[g]).all())
+
+    joined: list[int] = []
+    for f in leaders:
+        joined.append(next((g for g in joined if is_like(f, g)), f))
+    return np.unique(joined, return_inverse=True)[1][pool.reshape(-1)]
+
+
 def _entry_trip_h(problem: Problem, fronts: Ints, blocks: Ints) -> Floats:
     starts = problem.start[fronts]
     origins = np.union1d(blocks, starts[starts < len(problem.trip_h) - 1])
-    trip_h = problem.trip_h[np.ix_(origins, blocks)]
-    trip_h[origins[:, None] == blocks] = np.inf
-    entry = trip_h.min(axis=0)
+    # One origin at a time, since a copy of the matrix would take a large mill's memory.
+    entry = np.full(len(blocks), np.inf)
+    for origin in origins:
+        np.minimum(entry, problem.trip_h[origin, blocks], out=entry, where=blocks != origin)
     entry[np.isin(blocks, starts) | np.isinf(entry)] = 0
     return np.minimum(entry, np.quantile(entry, LONGEST_ENTRY))

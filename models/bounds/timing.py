@@ -15,6 +15,8 @@ from canefront.models.linear import Entries, LinearProgram, SharedRows
 from canefront.models.problem import Problem
 
 TOLERANCE = 1e-6
+# With more piles than this, a round of column generation takes long enough to be worth saving.
+MANY_PILES = 2000
 
 
 @dataclass(frozen=True)
@@ -112,10 +114,26 @@ class TimingProgram:
         prices = Prices(resource, hour[fronts], entry[fronts], regret.min(axis=0), -value, bound)
         return prices, cost.min(axis=0) - pile[:, None], cost.argmin(axis=0)
 
+    def _scatter(self) -> None:
+        """Gives each pile a column in a period drawn by its hours, so that all periods have cane.
+
+        While the mill is short in many periods, every pile is drawn to the same one. Column
+        generation alone would therefore fill only one period in each round.
+        """
+        problem, draw = self.problem, self._random.random
+        hours = problem.machine_h.sum(axis=0) * np.isfinite(problem.lot_cost)
+        reached_h = hours.cumsum(axis=1)
+        period = (reached_h >= draw((len(hours), 1)) * reached_h[:, -1:]).argmax(axis=1)
+        front = (problem.allowed * draw(problem.allowed.shape)).argmax(axis=0)
+        piles = np.flatnonzero(problem.allowed.any(axis=0))
+        self.suggest(np.column_stack([front[piles], period[piles], piles]).tolist())
+
     def solve(self, give_up: Callable[[], bool]) -> tuple[Prices, Floats]:
         """The prices, and the tonnes by pile and period."""
         best, reduced, pool = self.price(np.zeros(len(self.lp.sides)))
         tonnes = np.zeros(self.problem.lot_cost.shape)
+        if len(tonnes) > max(MANY_PILES, 2 * len(self._present)):
+            self._scatter()
         self.admit(reduced, pool)
         while self.lp.solve(dual=False, give_up=give_up):
             tonnes[:], values = 0, self.lp.values()

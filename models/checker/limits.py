@@ -56,12 +56,15 @@ class Level:
 
 
 def levels(tally: Tally) -> Iterator[Level]:
-    cut_t = tally.total(lambda lot: (lot.period, lot.block))
+    cut_t = defaultdict(list)
+    for (period, block), tonnes in tally.total(lambda lot: (lot.period, lot.block)).items():
+        cut_t[block].append((period, tonnes))
     names = list(tally.periods)
     for limit in tally.instance.all_limits():
         amounts: dict[str, float] = defaultdict(float)
-        for (period, block), tonnes in cut_t.items():
-            amounts[period] += tonnes * limit.per_t.get(block, 0)
+        for block, per_t in limit.per_t.items():
+            for period, tonnes in cut_t[block]:
+                amounts[period] += tonnes * per_t
         slack = max(AMOUNT_SLACK, TONNES_SLACK * max(map(abs, limit.per_t.values()), default=0))
         for span in limit.spans:
             periods = names[tally.order[span.first] : tally.order[span.last or span.first] + 1]
@@ -108,7 +111,8 @@ def _weight(tally: Tally, limit: Limit, span: Span, sign: int, bound: float) -> 
     """
     costs, reference = tally.instance.costs, bound if limit.mean else 0
     # What a tonne of each block does towards keeping this side.
-    helps = [sign * (limit.per_t.get(block, 0) - reference) for block in tally.blocks]
+    unlisted = [0.0] if len(limit.per_t) < len(tally.blocks) else []
+    helps = [sign * (per_t - reference) for per_t in (*limit.per_t.values(), *unlisted)]
     if limit.crush_first and min(helps, default=0) < 0:
         return costs.lost_crush_per_t / 2 / -min(helps)
     if sign * span.so_far >= sign * (bound * span.so_far_t if limit.mean else bound):
