@@ -1,6 +1,7 @@
 """SCIP's LP solver, with the rows that every LP of the model shares."""
 
 import math
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -12,6 +13,9 @@ from canefront.models.problem import Problem
 Entries = list[tuple[int, float]]
 # SCIP holds Python's lock while it solves an LP, so a long solve is cut into slices.
 SLICE_ITERATIONS = 150
+# No solve takes longer than this, whatever its caller allows. Those of a mill with 25,000 fields
+# take a few seconds each, so only one that has stalled gets here.
+LONGEST_SOLVE_S = 120.0
 
 
 class LinearProgram:
@@ -60,16 +64,24 @@ class LinearProgram:
         return np.clip(numbers, -self._infinity, self._infinity).tolist()
 
     def solve(self, *, dual: bool = True, give_up: Callable[[], bool] = lambda: False) -> bool:
-        """Whether it reached the optimum. Every LP here has one, so a failure is numerical."""
+        """Returns whether it reached the optimum.
+
+        Every LP here has one, so a failure means that the time ran out, or is numerical.
+        """
+        end_s = time.monotonic() + LONGEST_SOLVE_S
+
+        def is_late() -> bool:
+            return give_up() or time.monotonic() > end_s
+
         self._flush()
-        if self._iterate(dual, give_up):
+        if self._iterate(dual, is_late):
             return True
-        if give_up():
+        if is_late():
             return False
         self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 1)
         self._run(not dual, 1)
         self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
-        return self._iterate(not dual, give_up)
+        return self._iterate(not dual, is_late)
 
     def _run(self, dual: bool, iterations: int) -> bool:
         """False if SoPlex gave up, as it can on cycling."""
@@ -105,8 +117,7 @@ class SharedRows:
     """Availability for each pile, and a row for each span of each resource."""
 
     def __init__(self, lp: LinearProgram, problem: Problem) -> None:
-        uses = np.array([r.use_per_t for r in problem.resources]).T.tolist()
-        self._use = [[(k, use) for k, use in enumerate(row) if use] for row in uses]
+        self._use = problem.uses
         self.pile = [lp.row(most=tonnes) for tonnes in problem.tonnes.tolist()]
         # By period and resource: the row that counts it, or -1.
         self.period = [[-1] * len(problem.resources) for _ in range(problem.shape[1])]

@@ -7,6 +7,7 @@ the next night all use the shifted lots.
 """
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
@@ -25,6 +26,8 @@ _CHANGE = {"near": 30.0, "far": 1.0}
 _MISS = {"near": 3000.0, "far": 25.0}
 # No share changes by more than this many truckloads.
 _MOST_LOADS = 3
+# Crumbs that are not swept in this time stay in the plan.
+_TIME_LIMIT_S = 30.0
 
 
 class _Amount(NamedTuple):
@@ -113,8 +116,9 @@ def _swept(
     other aim for the crumbs that remain. The third makes any that are left as large as it can.
     """
     tonnes = {name: amount.tonnes for name, amount in amounts.items()}
+    end_s = time.monotonic() + _TIME_LIMIT_S
     for last_try in (False, True, None):
-        tonnes = _solve(amounts, aims, tonnes, room, most_t) or tonnes
+        tonnes = _solve(amounts, aims, tonnes, room, most_t, end_s) or tonnes
         left = [n for n in aims if DUST_T < tonnes[n] < amounts[n].floor_t - DUST_T]
         if not left:
             break
@@ -128,6 +132,7 @@ def _solve(
     so_far: dict[Hashable, float],
     room: dict[Hashable, tuple[float, float]],
     most_t: float,
+    end_s: float,
 ) -> dict[Hashable, float] | None:
     """Solves one LP, and returns each amount's tonnes, or None if the LP fails.
 
@@ -151,7 +156,7 @@ def _solve(
     rows = {key: lp.row(room[key][0] - taken, room[key][1] - taken) for key, taken in used.items()}
     for name, cost, length_t in steps:
         lp.column(cost, [(rows[key], per_t) for key, per_t in amounts[name].counts], length_t)
-    if not lp.solve():
+    if not lp.solve(give_up=lambda: time.monotonic() > end_s):
         return None
     for (name, *_), added_t in zip(steps, lp.values().tolist(), strict=True):
         least_t[name] += max(0, added_t)
