@@ -11,7 +11,7 @@ import polars as pl
 from canefront.adjustments import Adjustment, Source, limits_of
 from canefront.messages import Message
 from canefront.models.explain.causes import Code, Setback
-from canefront.orders.orders import can_cut
+from canefront.orders.orders import Order, can_cut
 from canefront.prepared import CheckedPlan, Prepared
 from canefront.roster import FleetChange, roster
 
@@ -200,6 +200,7 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
     bare = prepared.bare or prepared.instance
     blocks = {block.id: block for block in bare.blocks}
     fronts = {front.id: front for front in bare.fronts}
+    orders = {order.id: order for order in prepared.orders}
     asked: dict[str, list[Adjustment]] = defaultdict(list)
     # By front and period: the blocks that the planner's own rows confine it to.
     kept_to: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -227,7 +228,7 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
                     bans[front, other].update(p for p in periods if other not in kept_to[front, p])
         barred = {(f, b): ps for (f, b), ps in bans.items() if ps and can_cut(fronts[f], blocks[b])}
         source = own[0].source
-        kind, words = _source_words(prepared, source)
+        kind, words = _source_words(orders, source)
         yield Setback(
             kind=kind,
             words=words,
@@ -242,10 +243,10 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
         )
 
 
-def _source_words(prepared: Prepared, source: Source) -> tuple[str, Message]:
+def _source_words(orders: dict[str, Order], source: Source) -> tuple[str, Message]:
     if source.order_id is None:
         return source.kind, Message(f"tables.cause.{source.kind.replace(' ', '_')}")
-    order = next(order for order in prepared.orders if order.id == source.order_id)
+    order = orders[source.order_id]
     if order.kind == "burnt":
         return "fire", Message("tables.cause.fire", name=order.named)
     return "order", Message("tables.cause.order", order=order.title())

@@ -4,10 +4,11 @@ Each possible cause, called a suspect, is relaxed in turn without solving again.
 the plan could then cut more where it falls short.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from canefront.models.tonnes import NEGLIGIBLE_T
 MAIN_SHARE, LEAST_SHARE = 1 / 3, 0.1
 # A longer list of causes that only help together tells the planner nothing.
 MOST_CAUSES = 3
+# Each suspect is tried on every front, pile and period of a trial. A large trial therefore tries
+# only the setbacks and the limits that touch the most cane, but at least so many of each.
+SUSPECTS_TIMES_CELLS, LEAST_SUSPECTS = 2_000_000, 8
 NONE, PRICE, COMMITMENTS = Cause("none"), Cause("price"), Cause("commitments")
 CAPACITIES = (Cause("front hours"), Cause("truck hours"), Cause("maximum demand"))
 # In the order in which they are preferred, after setbacks, capacities and the instance's limits.
@@ -65,10 +69,10 @@ def bottlenecks(
     with suppress(TimeoutError):
         for n, short in enumerate(found):
             if short.block is None:
-                found[n] = replace(short, causes=_floor_causes(short, offers, setbacks, give_up))
+                found[n] = replace(short, causes=_floor_causes(short, offers, give_up))
         if standing:
             trial = StandoverTrial(work)
-            inquiry = _Inquiry(trial, offers, setbacks, give_up)
+            inquiry = _Inquiry(trial, offers, give_up)
             for p, causes in zip(trial.piles, inquiry.causes(), strict=True):
                 block, mode = work.problem.piles[p]
                 if (at := standing.get((block.id, mode))) is not None:
@@ -77,7 +81,7 @@ def bottlenecks(
 
 
 def _floor_causes(
-    short: Bottleneck, offers: Offers, setbacks: Sequence[Setback], give_up: Callable[[], bool]
+    short: Bottleneck, offers: Offers, give_up: Callable[[], bool]
 ) -> tuple[Suspect, ...]:
     work = offers.work
     last = work.period_number[str(short.period)]
@@ -89,7 +93,7 @@ def _floor_causes(
         if r.limit and (r.use_per_t.max(initial=0) <= 0 or r.least[first] <= 0):
             # Cutting less would keep this limit, so nothing but its price is in the way.
             return (PRICE,)
-        inquiry = _Inquiry(FloorTrial(work, k, first), offers, setbacks, give_up)
+        inquiry = _Inquiry(FloorTrial(work, k, first), offers, give_up)
         [causes] = inquiry.causes()
         within_reach = inquiry.gains(())[0, 0] >= inquiry.trial.short[0]
         priced = r.limit and r.short_price in (r.limit.short_price, r.limit.excess_price)
@@ -97,14 +101,26 @@ def _floor_causes(
     return (NONE,)
 
 
+def _largest(tonnes: Mapping[Any, float], count: int) -> list[Suspect]:
+    """The suspects that touch the most cane, in the order in which they are given."""
+    kept = set(sorted(tonnes, key=lambda suspect: -tonnes[suspect])[:count])
+    return [suspect for suspect in tonnes if suspect in kept]
+
+
 class _Inquiry:
     """Tries the suspects on the shortfalls of one trial."""
 
-    def __init__(
-        self, trial: Trial, offers: Offers, setbacks: Sequence[Setback], give_up: Callable[[], bool]
-    ) -> None:
+    def __init__(self, trial: Trial, offers: Offers, give_up: Callable[[], bool]) -> None:
         self.trial, self.offers, self.give_up = trial, offers, give_up
-        self.setbacks = [one for one in setbacks if offers.touches(one, trial.piles, trial.periods)]
+        most = max(LEAST_SUSPECTS, SUSPECTS_TIMES_CELLS // max(1, trial.there.size))
+        self.setbacks = _largest(offers.touched_t(trial.piles, trial.periods), most)
+        tonnes = trial.work.problem.tonnes[trial.piles]
+        limited_t = {
+            Cause("limit", r.limit.name): float(tonnes @ (r.use_per_t[trial.piles] != 0))
+            for r, _ in trial.limits
+            if r.limit
+        }
+        self.limits = _largest(limited_t, most)
         self._gains: dict[tuple[Suspect, ...], Floats] = {}
 
     def gains(self, eased: tuple[Suspect, ...]) -> Floats:
@@ -128,8 +144,7 @@ class _Inquiry:
         # Where the plan passes up room that it has, more room is no remedy.
         after_move, on_the_spot = self.gains(()) >= MAIN_SHARE * self.trial.short
         found: list[tuple[Suspect, ...]] = [(NONE,) if room else () for room in on_the_spot]
-        names = dict.fromkeys(r.limit.name for r, _ in self.trial.limits if r.limit)
-        limits = [Cause("limit", name) for name in names]
+        limits = self.limits
         # The crews' fixed days follow from a setback, so they must not hide it.
         groups: list[tuple[Sequence[Suspect], tuple[Suspect, ...]]] = [
             (self.setbacks, (COMMITMENTS,)),

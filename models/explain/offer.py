@@ -61,6 +61,13 @@ class Offers:
             closures[cells.closed] += 1
             bans[cells.barred] += 1
             price_per_t[cells.priced] += cells.price_per_t
+        # The number of a setback, a pile and a period, for each place where a setback acts.
+        self._touched = np.array(
+            _index(((n, *at) for n, own in enumerate(self._cells.values()) for at in own.places), 3)
+        )
+        # By setback and period: whether it acts on all the piles.
+        shared = [cells.shared | bool(one.limits) for one, cells in self._cells.items()]
+        self._shared = np.array(shared, bool).reshape(-1, periods)
         self._full_pace = np.array([[f.machines * f.hours_per_day / 24] for f in instance.fronts])
         shares = [[f.availability.get(name, 1) for name in column] for f in instance.fronts]
         self.base = Offer(
@@ -79,16 +86,20 @@ class Offers:
     def eased(self, suspects: Iterable[Suspect]) -> Offer:
         return reduce(self._ease, suspects, self.base)
 
-    def touches(self, setback: Setback, piles: Ints, periods: Ints) -> bool:
-        """Whether it took anything that these piles could use in these periods."""
-        cells = self._cells[setback]
-        if setback.limits or cells.shared[periods].any():
-            return True
-        return any(
-            (np.isin(where[-2], piles) & np.isin(where[-1], periods)).any()
-            for where in (cells.wet, cells.closed, cells.barred, cells.priced)
-            if len(where[0])
-        )
+    def touched_t(self, piles: Ints, periods: Ints) -> dict[Setback, float]:
+        """The setbacks that took anything which these piles could use in these periods.
+
+        Each comes with the tonnes of the piles that it touched, or infinity if it touched them all.
+        """
+        tonnes = self.work.problem.tonnes
+        wanted = np.zeros(self.base.in_window.shape, bool)
+        wanted[np.ix_(piles, periods)] = True
+        hit = wanted[self._touched[1], self._touched[2]]
+        owners, touched = np.unique(self._touched[:2, hit], axis=1)
+        totals_t = np.bincount(owners, tonnes[touched], len(self._cells)).astype(float)
+        totals_t[self._shared[:, periods].any(axis=1)] = np.inf
+        found = {*owners.tolist(), *np.flatnonzero(totals_t).tolist()}
+        return {one: totals_t.item(n) for n, one in enumerate(self._cells) if n in found}
 
     def _ease(self, offer: Offer, suspect: Suspect) -> Offer:
         if isinstance(suspect, Setback):
@@ -157,6 +168,12 @@ class _Cells:
             for t in ts
         )
         self.barred = _index(barred, 3)
+        # Each pile and period in which it acts, for any front.
+        self.places = {
+            place
+            for where in (self.wet, self.closed, self.barred, self.priced)
+            for place in zip(where[-2].tolist(), where[-1].tolist(), strict=True)
+        }
 
 
 def _index(cells: Iterable[tuple[int, ...]], axes: int) -> tuple[Ints, ...]:

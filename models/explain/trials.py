@@ -46,11 +46,19 @@ class Trial(ABC):
         self._cost_per_t = np.where(
             np.isfinite(cost), cost, cost.min(axis=1, keepdims=True, initial=standover)
         )[:, periods]
-        self.limits = [
-            (r, used[periods])
-            for r, used in zip(problem.resources, work.used, strict=True)
-            if r.limit and r.use_per_t[piles].any()
-        ]
+        # The resources that these piles count towards, each with its use in these periods.
+        counted = sorted({k for p in piles for k, _ in problem.uses[p]})
+        self._resources = [(problem.resources[k], work.used[k][periods]) for k in counted]
+        self.limits = [(r, used) for r, used in self._resources if r.limit]
+        # For each limit that more cane would put under its floor: its name, the piles that would
+        # do so, and by those piles and the periods the price of a tonne.
+        self._floor_prices: list[tuple[str, Ints, Floats]] = []
+        for r, used in self.limits:
+            at_floor = used <= r.least[r.span[periods]] + 1e-3
+            rows = np.flatnonzero(r.use_per_t[piles] < 0)
+            if r.limit and r.short_price and at_floor.any() and len(rows):
+                price_per_t = -r.short_price * r.use_per_t[piles[rows], None] * at_floor
+                self._floor_prices.append((r.limit.name, rows, price_per_t))
 
     @abstractmethod
     def gains(self, offer: Offer, base: Offer) -> Floats:
@@ -102,7 +110,7 @@ class Trial(ABC):
     def shared_room_t(self, offer: Offer) -> Floats:
         """By pile and period: the room that the mill, the trucks and the hard limits leave."""
         room_t, periods = np.full(self._cost_per_t.shape, np.inf), self.periods
-        for r, used in zip(self.work.problem.resources, self.work.used, strict=True):
+        for r, used in self._resources:
             most = r.most[r.span[periods]]
             if r.rule == "truck hours":
                 most = (offer.hauling * offer.hours)[periods]
@@ -110,9 +118,8 @@ class Trial(ABC):
                 most = most.clip(1e-9) * offer.intake[periods]
             elif r.limit is None or offer.lifts(Cause("limit", r.limit.name)):
                 continue
-            use = r.use_per_t[self.piles]
-            if (uses := use > 0).any() and np.isfinite(most).any():
-                room = (most - used[periods]).clip(0) / use[uses, None]
+            if np.isfinite(most).any() and (uses := (use := r.use_per_t[self.piles]) > 0).any():
+                room = (most - used).clip(0) / use[uses, None]
                 room_t[uses] = np.minimum(room_t[uses], room)
         return room_t
 
@@ -121,10 +128,9 @@ class Trial(ABC):
         cost = self._cost_per_t + offer.price_per_t[self._cells] - base.price_per_t[self._cells]
         if not offer.lifts(Cause("commitments")):
             cost += self.work.problem.change_price[self.periods]
-        for r, used in self.limits:
-            if r.limit and r.short_price and not offer.lifts(Cause("limit", r.limit.name)):
-                at_floor = used <= r.least[r.span[self.periods]] + 1e-3
-                cost += r.short_price * (-r.use_per_t[self.piles, None]).clip(0) * at_floor
+        for name, rows, price_per_t in self._floor_prices:
+            if not offer.lifts(Cause("limit", name)):
+                cost[rows] += price_per_t
         return cost
 
     def worth_a_visit(self, offer: Offer, cane_t: Floats, gain_per_t: Floats) -> Flags:

@@ -154,9 +154,9 @@ class _Dates:
         work, best = self.work, self.periods[b]
         busy = [work.tally.front_h[self.instance.fronts[f].id, best.id] for f in able]
         full, needed = [], []
-        for r, used in zip(self.problem.resources, work.used, strict=True):
-            use, apart = r.use_per_t[p], r.span[b] != r.span[t]
-            if not use or not apart:
+        for k, use in self.problem.uses[p]:
+            r, used = self.problem.resources[k], work.used[k]
+            if r.span[b] == r.span[t]:
                 continue
             at_most = use > 0 and _reached(used[b], r.most[r.span[b]], use)
             at_floor = _reached(r.least[r.span[b]], used[b], -use) if use < 0 else False
