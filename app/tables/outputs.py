@@ -1,6 +1,9 @@
 """Turns a checked plan into the tables and files of a published run."""
 
+import html
 import json
+import logging
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -14,6 +17,7 @@ from canefront import __version__
 from canefront.columns.published import PAID_COSTS, PUBLISHED, SUMMARY, VALIDATION
 from canefront.errors import Finding
 from canefront.geo.blocks import dissolve
+from canefront.messages import Message
 from canefront.models.checker import Verdict
 from canefront.models.instance import PRICED_MODELS, Instance
 from canefront.models.plan import Result
@@ -58,9 +62,7 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
         season_sugar = warehouse.frame("FROM plan.summary_sugar").row(0, named=True)
     prepared = replace(prepared, findings=(*prepared.findings, *findings))
     frames["blocks"] = _with_outlines(frames["blocks"], frames["fields"])
-    frames["validation"] = with_messages(
-        map(vars, prepared.findings), VALIDATION, "message", "remedy", "field"
-    )
+    frames["validation"] = _validation(prepared.findings)
     left_out = frames["fields"].filter(status="left out").height
     summary = _summary(prepared, result, verdict, run_id, left_out) | season_sugar
     outlook = season_outlook(frames.__getitem__)
@@ -75,7 +77,23 @@ def build_outputs(prepared: Prepared, result: Result, verdict: Verdict, run_id: 
 
 
 def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -> None:
-    """Writes the run's files. The report also shows the latest results in `studies`."""
+    """Writes the run's files. The report also shows the latest results in `studies`.
+
+    The crews can work without the map, the schedule sheet and the report. If one of those cannot be
+    made, the run gets a warning in its place.
+    """
+    tables, settings = outputs.tables, outputs.settings
+    write_orders(folder / "cutting_orders.xlsx", tables, settings.report)
+    outputs = _with_extra(outputs, folder / "cutting_orders.kmz", write_kmz, settings.report)
+    outputs = _with_extra(
+        outputs, folder / "schedule.xlsx", write_schedule_sheet, outputs.instance, settings.report
+    )
+    report = folder / "report.html"
+    outputs = _with_extra(outputs, report, write_report, settings, read_studies(studies))
+    if not report.exists():
+        # Alerts send the planner to this file, so it must say what happened.
+        fault = html.escape(outputs.findings[-1].text(settings.report.language))
+        report.write_text(f'<!doctype html><meta charset="utf-8"><p>{fault}</p>', encoding="utf-8")
     for table in PUBLISHED:
         frame = outputs.tables[table.name].select(column.name for column in table.columns)
         # Through a file of our own, so that a full disk is an OSError and a path is never a URL.
@@ -84,12 +102,32 @@ def write_outputs(outputs: Outputs, folder: Path, studies: Path | None = None) -
     text = json.dumps(outputs.summary, indent=1, ensure_ascii=False, allow_nan=False)
     (folder / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8")
     outputs.instance.write(folder / INSTANCE_FILE)
-    write_report(folder / "report.html", outputs.tables, outputs.settings, read_studies(studies))
-    write_orders(folder / "cutting_orders.xlsx", outputs.tables, outputs.settings.report)
-    write_kmz(folder / "cutting_orders.kmz", outputs.tables, outputs.settings.report)
-    write_schedule_sheet(
-        folder / "schedule.xlsx", outputs.tables, outputs.instance, outputs.settings.report
-    )
+
+
+def _with_extra(outputs: Outputs, path: Path, write: Callable[..., None], *inputs: Any) -> Outputs:
+    """Writes a file that a run can do without. Returns the outputs, with a warning if it failed."""
+    try:
+        write(path, outputs.tables, *inputs)
+        return outputs
+    except OSError:
+        # A full disk, a lost share or the night's timeout is a fault of the whole run.
+        raise
+    except Exception as error:
+        logging.getLogger(__name__).exception("%s could not be made", path.name)
+        path.unlink(missing_ok=True)
+        message = Message("tables.no_file", name=path.name, error=repr(error))
+    findings = (*outputs.findings, Finding("warning", "file not made", message))
+    summary = outputs.summary | {"warnings": outputs.summary["warnings"] + 1}
+    validation = _validation(findings).with_columns(run_id=pl.lit(summary["run_id"]))
+    tables = outputs.tables | {
+        "validation": conformed(validation, VALIDATION),
+        "summary": outputs.tables["summary"].with_columns(pl.col("warnings") + 1),
+    }
+    return replace(outputs, tables=tables, summary=summary, findings=findings)
+
+
+def _validation(findings: Iterable[Finding]) -> pl.DataFrame:
+    return with_messages(map(vars, findings), VALIDATION, "message", "remedy", "field")
 
 
 def _as_arrow(frame: pl.DataFrame) -> pyarrow.Table:

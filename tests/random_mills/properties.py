@@ -118,7 +118,8 @@ def the_unedited_sheet_passes_the_check(mill, tables):
 
 
 def every_shortfall_and_visit_has_a_reason(mill, tables):
-    assert tables["validation"].filter(check="no reasons")["message"].to_list() == []
+    for check in ("no reasons", "file not made"):
+        assert tables["validation"].filter(check=check)["message"].to_list() == []
     assert tables["limits"]["reason"].null_count() == 0
     assert tables["visits"].filter(pl.col("tonnes") > 1)["why"].null_count() == 0
 

@@ -54,6 +54,23 @@ def test_a_plan_that_cuts_nothing_is_published_with_the_same_types(season, tmp_p
     assert outputs.tables["standover"]["tonnes"].sum() == approx(46_000)
 
 
+@pytest.mark.parametrize(
+    ("writer", "name"), [("write_kmz", "cutting_orders.kmz"), ("write_report", "report.html")]
+)
+def test_a_file_that_crews_can_do_without_does_not_fail_the_run(
+    season, tmp_path, monkeypatch, writer, name
+):
+    monkeypatch.setattr(f"canefront.tables.outputs.{writer}", lambda *_: 1 / 0)
+    write_outputs(season.outputs, tmp_path)
+    assert_declared_types(tmp_path)
+    assert (tmp_path / "cutting_orders.xlsx").exists()
+    assert f"{name} could not be made" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    validation = pl.read_parquet(tmp_path / "validation.parquet")
+    assert validation.filter(check="file not made").height == 1
+    warnings = pl.read_parquet(tmp_path / "summary.parquet")["warnings"].item()
+    assert warnings == validation.filter(severity="warning").height
+
+
 def test_the_published_files_pass_the_checker_at_the_published_cost(plan):
     summary = json.loads((plan.folder / "summary.json").read_bytes())
     lots = read_schedule(plan.folder / "schedule.parquet")
