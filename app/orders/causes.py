@@ -15,7 +15,7 @@ from canefront.replanning.timing import clock
 NEARLY_FULL = 0.8
 _CERTAIN = {
     *("no_days", "no_hours", "no_trucks", "fronts_down", "front_hours", "truck_hours", "mill"),
-    *("not_ripe", "conflict"),
+    *("not_ripe", "conflict", "far_off"),
 }
 
 
@@ -89,13 +89,13 @@ class _Case:
         bans = Counter(id_ for f in self.fronts for p in working if (id_ := self._ban(f, p)))
         ban = self.plan.orders[bans.most_common(1)[0][0]] if bans else None
         if ban and banned_need_t > banned_room_t:
-            yield ban.in_the_way()
+            yield ban.in_the_way_of(self.order)
         yield from self._full_limits()
         yield from self._rivals(banned_need_t, banned_room_t)
         if need_t > NEARLY_FULL * room_t:
             yield Message(f"orders.why.{rule}_nearly", **about)
         if ban and banned_need_t > NEARLY_FULL * banned_room_t:
-            yield ban.in_the_way()
+            yield ban.in_the_way_of(self.order)
         if prepared.memory.gave_way_to is not None:
             name = prepared.memory.gave_way_to
             yield Message("orders.why.limit", name=name) if name else Message("orders.why.must_cut")

@@ -7,7 +7,7 @@ import polars as pl
 from canefront.days.plan import TimedLot
 from canefront.messages import Message
 from canefront.orders.causes import why_not
-from canefront.orders.orders import Order, Target, can_cut
+from canefront.orders.orders import FAR_OFF, Order, Target, can_cut
 from canefront.orders.timed_plan import TimedPlan
 from canefront.replanning.timing import clock, days_of
 
@@ -44,7 +44,7 @@ def not_cut_as_ordered(order: Order, target: Target, plan: TimedPlan) -> Message
         return Message("orders.after_deadline", hours=late_h, why=why)
     first_day, last_day = plan.day_of(start_time), plan.day_of(end_time - _MOMENT)
     if order.end:
-        if last_day <= order.end:
+        if last_day <= plan.end_of_period(order.end):
             return None
         return Message("orders.runs_on", day=last_day, why=why_not(order, target, plan, wanted))
     if order.urgent:
@@ -58,7 +58,7 @@ def not_cut_as_ordered(order: Order, target: Target, plan: TimedPlan) -> Message
     else:
         done_t = pl.sum("cut_t") + pl.sum("assumed_t")
         start = order.start or prepared.as_of
-        late = first_day > max(start, prepared.as_of) and not (
+        late = first_day > max(plan.end_of_period(start), prepared.as_of) and not (
             start < prepared.as_of and prepared.fields.filter(block=block.id).select(done_t).item()
         )
     if not late:
@@ -68,6 +68,19 @@ def not_cut_as_ordered(order: Order, target: Target, plan: TimedPlan) -> Message
     first = [period for period in wanted[:1] if days_of(period)[0] <= first_day]
     why = why_not(order, target, plan, first, only_to_start=True)
     return Message("orders.starts_late", day=first_day, why=why)
+
+
+def not_yet_on_its_days(order: Order, target: Target, plan: TimedPlan) -> Message | None:
+    """Says if a pin is kept only to its week or month. No other plan could be told to do better."""
+    cuts = plan.cuts_at[target.block]
+    if not (order.kind == "pin" and order.timed and cuts):
+        return None
+    first_day = plan.day_of(min(cut.start_time for cut in cuts))
+    last_day = plan.day_of(max(cut.end_time for cut in cuts) - _MOMENT)
+    day, due = (last_day, order.end) if order.end else (first_day, order.start)
+    is_early = first_day < (order.start or first_day)
+    is_late = due is not None and due < day <= plan.end_of_period(due)
+    return Message(FAR_OFF) if is_early or is_late else None
 
 
 def not_cut_in_turn(order: Order, target: Target, plan: TimedPlan) -> Message | None:

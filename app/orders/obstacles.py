@@ -92,7 +92,7 @@ def _obstacles(
     if all(bans.against(f.id, block.id, period) for f in fronts for period in periods):
         ban = bans.against(fronts[0].id, block.id, periods[0])
         assert ban
-        yield ban.in_the_way()
+        yield ban.in_the_way_of(order)
 
 
 def _agree(order: Order, other: Order) -> bool:

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from canefront.adjustments import Source
-from canefront.errors import Finding
+from canefront.errors import Finding, Severity
 from canefront.messages import Message
 from canefront.models.instance import Block, Front, Period
 from canefront.models.plan import Lot
@@ -14,6 +14,8 @@ from canefront.replanning.timing import clock, days_of
 
 Status = Literal["pending", "met", "unmet", "past"]
 _WORST_FIRST = ("unmet", "pending", "met", "past")
+# The reason of an order whose dates lie inside periods. See `parameters/breaks.py`.
+FAR_OFF = "orders.far_off"
 
 
 class Turn(NamedTuple):
@@ -189,9 +191,17 @@ class Order:
         """The reason that another order is given when this one wins over it."""
         return Message("orders.conflict", row=self.row, file=self.file)
 
+    def in_the_way_of(self, other: "Order") -> Message:
+        """The reason that this ban gives. If its days are not a pin's, they only share a period."""
+        first = max(self.start or date.min, other.start or date.min)
+        last = min(self.last_day or date.max, other.end or date.max)
+        return Message(FAR_OFF) if other.kind == "pin" and last < first else self.in_the_way()
+
     def not_met(self, block: str, reason: str | None) -> Finding:
         message = Message("orders.not_met", order=self.title(block), reason=reason)
-        return Finding("warning", "order not met", message, file=self.file, row=self.row)
+        # Dates that are far off need nothing from the planner, and a large mill has many.
+        severity: Severity = "info" if is_far_off(reason) else "warning"
+        return Finding(severity, "order not met", message, file=self.file, row=self.row)
 
 
 @dataclass(frozen=True)
@@ -240,6 +250,10 @@ class OrderResult:
     @property
     def end_time(self) -> datetime | None:
         return max((t.end_time for t in self.targets if t.end_time), default=None)
+
+
+def is_far_off(reason: str | None) -> bool:
+    return isinstance(reason, Message) and reason.id == FAR_OFF
 
 
 def last_finished(targets: list[TargetResult]) -> TargetResult:

@@ -8,9 +8,16 @@ from canefront.errors import Finding, Severity
 from canefront.messages import Message
 from canefront.models.plan import Lot
 from canefront.orders.idling import lack_of_cane
-from canefront.orders.judging import placed_cuts
+from canefront.orders.judging import not_yet_on_its_days, placed_cuts
 from canefront.orders.kinds import KINDS
-from canefront.orders.orders import Order, OrderResult, Target, TargetResult, last_finished
+from canefront.orders.orders import (
+    Order,
+    OrderResult,
+    Target,
+    TargetResult,
+    is_far_off,
+    last_finished,
+)
 from canefront.orders.timed_plan import TimedPlan
 from canefront.prepared import Prepared
 
@@ -26,7 +33,7 @@ def settle_orders(prepared: Prepared, lots: Iterable[Lot]) -> Prepared:
         # A target that no plan could meet was warned of before the solve.
         pending = {target.block for target in order.pending}
         if failed := [t for t in targets if t.status == "unmet" and t.block in pending]:
-            worst = last_finished(failed)
+            worst = last_finished([t for t in failed if not is_far_off(t.reason)] or failed)
             findings.append(order.not_met(worst.block, worst.reason))
         if order.kind == "keep" and pending and (idle := lack_of_cane(order, plan)):
             targets = [replace(t, reason=idle) if t.status == "met" else t for t in targets]
@@ -54,6 +61,7 @@ def _judged(order: Order, target: Target, plan: TimedPlan) -> TargetResult:
     status, reason = target.status, target.reason
     if status == "pending":
         reason = KINDS[order.kind].judge(order, target, plan)
+        reason = reason or not_yet_on_its_days(order, target, plan)
         status = "unmet" if reason else "met"
     cuts = [] if status == "past" else plan.cuts_at[target.block]
     if order.placing:

@@ -8,7 +8,7 @@ from functools import cached_property
 from canefront.adjustments import LONGEST_DELAY_DAYS, STANDOVER_DAYS, Adjustment
 from canefront.models.instance import Block, Instance, Period
 from canefront.orders.obstacles import Bans
-from canefront.orders.orders import Order, can_cut
+from canefront.orders.orders import Order, Target, can_cut
 from canefront.replanning.timing import days_of
 from canefront.settings.project import Settings
 
@@ -110,8 +110,13 @@ def cut_as_ordered(order: Order, book: OrderBook) -> Iterator[Adjustment]:
         # The order's days replace the block's window. Cutting may run late, at a price, but not
         # early.
         opened = [p for p in periods if order.has_begun(p) and order.is_ripe(target, p)]
+        last_day = order.end
+        if order.end and not order.urgent and (whole := _free_periods(order, target, opened, book)):
+            # A date that is far off may lie inside a week. The weeks between the dates are safe.
+            opened = [p for p in opened if (order.start or date.min) <= days_of(p)[0]]
+            last_day = days_of(whole[-1])[-1]
         first_day = days_of(opened[0])[0]
-        due = first_day if order.urgent else max(order.end or first_day, first_day)
+        due = first_day if order.urgent else max(last_day or first_day, first_day)
         yield Adjustment(
             source=order.source,
             block=target.block,
@@ -121,6 +126,17 @@ def cut_as_ordered(order: Order, book: OrderBook) -> Iterator[Adjustment]:
             # Every day's delay has a price, which would otherwise draw in all the fronts.
             max_fronts=None if order.end and not order.urgent else 1,
         )
+
+
+def _free_periods(
+    order: Order, target: Target, periods: Sequence[Period], book: OrderBook
+) -> list[Period]:
+    """The periods that lie wholly on a pin's days, if a front may cut its block in any of them."""
+    start, end = order.start or date.min, order.end or date.max
+    whole = [p for p in periods if start <= p.days[0] and p.days[1] <= end]
+    fronts = [order.front] if order.front else [front.id for front in book.bare.fronts]
+    is_banned = all(book.bans.against(f, target.block, p) for f in fronts for p in whole)
+    return [] if is_banned else whole
 
 
 def cut_in_turn(order: Order, book: OrderBook) -> Iterator[Adjustment]:

@@ -25,7 +25,7 @@ _OBSTACLES = {
     "sector": ("outside_sector", "outside_sectors"),
     "age": ("not_ripe",),
     "window": ("window_closed",),
-    "days": ("no_days", "no_days_left"),
+    "days": ("no_days", "no_days_left", "far_off"),
     "left out": ("left_out",),
     "unknown name": ("no_block", "no_farm", "no_owner", "no_front", "place_unknown"),
     "model": ("no_price",),

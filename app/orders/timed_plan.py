@@ -46,5 +46,13 @@ class TimedPlan:
                 bans[asked.block].append(asked)
         return bans
 
+    def end_of_period(self, day: date) -> date:
+        """The last day of the period that holds this one. The plan can keep a date no closer.
+
+        That is the day itself, unless it is too far off to split its week or month.
+        """
+        spans = (period.days for period in self.prepared.instance.periods)
+        return next((last for first, last in spans if first <= day <= last), day)
+
     def day_of(self, moment: datetime) -> date:
         return self.prepared.settings.nightly.day_of(moment)

@@ -10,6 +10,7 @@ from canefront.land import ripeness
 from canefront.land.grouping import assign_blocks
 from canefront.land.seed import reserve_seed
 from canefront.orders import places
+from canefront.parameters.breaks import choose_breaks
 from canefront.parameters.cane_limits import read_limited_columns
 from canefront.parameters.detour import choose_detour
 from canefront.parameters.horizon import set_horizon
@@ -25,6 +26,7 @@ PYTHON_STEPS = (
     link.link_windows,
     link.link_sectors,
     link.link_blocks,
+    choose_breaks,
     choose_detour,
     link_quotas,
     read_limited_columns,

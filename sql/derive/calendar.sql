@@ -1,4 +1,4 @@
--- reads: derived.order_breaks, derived.period_breaks, derived.spells, derived.stop_times
+-- reads: derived.breaks, derived.spells, derived.stop_times
 -- reads: derived.weather_days, setup.demand, setup.fronts, setup.horizon, setup.months
 -- reads: setup.fleet_trucks, setup.front_machines, setup.settings
 -- makes: derived.days, derived.period_spells, derived.front_spells, derived.front_days
@@ -41,7 +41,7 @@ WITH long_periods AS (
             strftime(day, '%Y-%m'),
             printf('W%02d', (day - season_start) // 7 + 1)
         ) AS long_period,
-        day IN (FROM derived.period_breaks UNION FROM derived.order_breaks)
+        day IN (FROM derived.breaks)
             OR day IN (FROM lost_day_breaks)
             -- A season's first plan keeps its first month's name for the whole month.
             OR (day = daily_until AND daily_until = ordered_until AND as_of = season_start) AS is_break

@@ -1,6 +1,6 @@
 -- reads: derived.departed_fields, derived.quota_rows, derived.register, setup.contracts
 -- reads: setup.settings
--- makes: derived.quotas, derived.quota_fields, derived.quotas_outcomes, derived.period_breaks
+-- makes: derived.quotas, derived.quota_fields, derived.quotas_outcomes, derived.quota_breaks
 -- makes: derived.terms
 
 CREATE OR REPLACE TABLE derived.quotas AS
@@ -24,8 +24,8 @@ JOIN (
 CREATE OR REPLACE VIEW derived.quotas_outcomes AS
 SELECT outcome, 1 AS records, NULL AS area_ha, NULL AS tonnes FROM derived.quota_rows;
 
--- A week or month is split where a quota starts or ends, so that each counts just its own days.
-CREATE OR REPLACE TABLE derived.period_breaks AS
+-- The days at which a period must start, if each quota is to count just its own days.
+CREATE OR REPLACE TABLE derived.quota_breaks AS
 SELECT DISTINCT unnest([first_day, last_day + 1]) AS day FROM derived.quotas;
 
 -- Fields on different terms are not grouped into one block. Null where no terms apply.
