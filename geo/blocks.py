@@ -98,7 +98,10 @@ class _Groups:
         min_shared: float,
         across_farms_t: float,
     ) -> None:
-        """Groups with no farm in common are merged only if one is under `across_farms_t`."""
+        """Merges groups that are `near` each other, best pair first, while any fits the limits.
+
+        Groups with no farm in common are merged only if one is under `across_farms_t`.
+        """
 
         def cost(a: int, b: int) -> float | None:
             small, large = sorted((self.tonnes[a], self.tonnes[b]))

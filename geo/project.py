@@ -55,7 +55,7 @@ def _transformer(crs: str) -> Transformer:
 
 
 def to_wgs84(shapes: Shapes, crs: str, swap_axes: bool = False) -> Shapes:
-    """Raises pyproj's ProjError for a system that it does not know."""
+    """Converts shapes from `crs` to degrees. Raises pyproj's ProjError for an unknown system."""
     transform = _transformer(crs).transform
     east, north = (1, 0) if swap_axes else (0, 1)
     return shapely.transform(

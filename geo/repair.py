@@ -43,7 +43,10 @@ def _ring(points: Sequence) -> NDArray | None:
 
 
 def from_wkb(wkb: Sequence[bytes | None]) -> tuple[Shapes, NDArray[np.bool_]]:
-    """GEOS refuses a whole shape for one ring with too few points; this keeps its other rings."""
+    """Parses shapes from WKB, and says which of them had to be mended.
+
+    GEOS refuses a whole shape for one ring with too few points; this keeps its other rings.
+    """
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(np.array(wkb, object), on_invalid="ignore")
     mended = np.zeros(len(shapes), bool)
@@ -96,7 +99,7 @@ def _areas(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def _land(polygon: shapely.Polygon) -> shapely.Geometry:
-    """A ring that lies outside the shell is another piece of the field, saved as a hole."""
+    """The land that a polygon's rings enclose. A hole outside the shell is a piece of the field."""
     if polygon.is_empty:
         return polygon
     rings = shapely.polygons(shapely.get_rings(polygon))

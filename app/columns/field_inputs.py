@@ -9,8 +9,10 @@ from canefront.columns.declare import Column, Table, aliases
 
 
 class Lenient(Column):
-    """Found by its header alone, it never stops a plan: a cell that cannot be read is a blank,
-    with a warning. A mill's "Contrato" may as well hold contract numbers.
+    """A column that never stops a plan when it is found by its header alone.
+
+    A cell that cannot be read is a blank, with a warning. A mill's "Contrato" may as well hold
+    contract numbers.
     """
 
 

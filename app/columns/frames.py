@@ -24,10 +24,10 @@ def schema(table: Table) -> pl.Schema:
 
 
 def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Drops other columns. A missing one raises."""
+    """The frame with just the table's columns, in their order and types. A missing one raises."""
     return frame.select(pl.col(name).cast(kind) for name, kind in schema(table).items())
 
 
 def from_rows(rows: Iterable[Mapping[str, Any]], table: Table) -> pl.DataFrame:
-    """Keys that a row lacks are null."""
+    """A frame of the table's columns from mappings. Keys that a row lacks are null."""
     return pl.DataFrame(list(rows), schema=schema(table), orient="row")

@@ -59,7 +59,7 @@ _BY_NAME = {
 
 
 def range_of(table: Table, column: Column) -> Range | None:
-    """None for a column that is no quantity. Positions are judged by their distance instead."""
+    """A column's plausible values, or None if it is no quantity."""
     if column.kind not in ("number", "integer"):
         return None
     named = _BY_NAME.get(f"{table.name}.{column.name}") or _BY_NAME.get(column.name)

@@ -78,7 +78,7 @@ def front_count(fields: int) -> int:
 
 
 def _ownership(index: int, farms: int, rng: np.random.Generator) -> Row:
-    """The first farm is the mill's and the second a supplier's, so that any demo has both."""
+    """Draws a farm's owner and contract. The first is the mill's and the second a supplier's."""
     if index == 1 or (index and rng.random() < SUPPLIERS_SHARE_OF_FARMS):
         number = 1 if index == 1 else int(rng.integers(1, farms // 4 + 2))
         return {"owner": f"Fornecedor {number:02d}", "contract": "FORNECEDOR"}
@@ -102,7 +102,7 @@ def _site(index: int, near: bool, rng: np.random.Generator) -> Row:
 
 
 def _stand(number: int, year: int, rng: np.random.Generator) -> Row:
-    """A block is planted at once, so its fields share a variety, a ratoon and a last cut."""
+    """Draws the variety, ratoon, use and last cut that all the fields of a block share."""
     # Dealt in turn rather than drawn, so that even a small mill has cane for every month.
     # After the first few, neighbours share a third: a front cut them on one trip.
     third = (0, 1, 2, 0, 1, 2, 0, 1)[(number if number < 16 else number // 2) % 8]
@@ -138,5 +138,5 @@ def _field(shape: shapely.Polygon, detour: float, rng: np.random.Generator) -> R
 
 
 def _potential(field: Row) -> float:
-    """Its yield against the mill's mean for the same cut."""
+    """A field's yield as a multiple of the mill's mean for the same cut."""
     return float(VARIETIES[field["cycle"]][field["variety"]] * field["soil"] * field["vigour"])

@@ -104,7 +104,7 @@ def write_samples(samples: pl.DataFrame, path: Path) -> None:
 
 
 def write_quotas(fields: pl.DataFrame, path: Path, until: date) -> None:
-    """Every supplier wants the sweet months, so the two largest must deliver a part before them."""
+    """Writes quotas that make the two suppliers with most early cane deliver some by `until`."""
     cane = fields.filter(use="MOAGEM", contract="FORNECEDOR")
     is_early = pl.coalesce("last_cut", "planted").dt.month() <= 6
     table = (

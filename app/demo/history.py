@@ -63,6 +63,6 @@ def _visits(stand: Row, rng: np.random.Generator) -> Iterator[Row]:
 
 
 def _in_season(year: int, day: date) -> date:
-    """Mirrored at the season's ends, so that no cane piles up there."""
+    """Reflects a day outside the season back into it, so that no cane piles up at its ends."""
     first, last = date(year, 4, 6), date(year, 11, 27)
     return min(max(day, first + (first - day)), last - (day - last))

@@ -46,7 +46,10 @@ def make_crop(fields: int, seed: int, year: int) -> Crop:
 def write_demo_mill(
     folder: Path | str, fields: int = FIELDS, seed: int = 0, year: int | None = None
 ) -> date:
-    """Returns the season's first day. Without `year`, the season is the next one to start."""
+    """Writes the demo mill's settings and exports, and returns the season's first day.
+
+    Without `year`, the season is the next one to start.
+    """
     if not FEWEST_FIELDS <= fields <= MOST_FIELDS:
         message = Message("demo.size", fields=fields, fewest=FEWEST_FIELDS, most=MOST_FIELDS)
         raise InputError(Finding("error", "demo", message))

@@ -33,7 +33,7 @@ def make_rain(first: date, last: date, seed: int) -> pl.DataFrame:
 
 
 def write_rain(path: Path, year: int, seed: int) -> None:
-    """Up to the end of the March before the season."""
+    """Writes the daily rain of past years, up to the end of the March before the season."""
     rain = make_rain(date(year - PAST_YEARS, 1, 1), date(year, 3, 31), seed)
     table = rain.rename({"date": "DATA", "mm": "CHUVA_MM"})
     table.write_csv(path, separator=";", decimal_comma=True, date_format="%d/%m/%Y")

@@ -28,7 +28,10 @@ class Change(BaseModel):
 
     @classmethod
     def add(cls, name: str, row: Mapping[str, object]) -> Self:
-        """The values are text, numbers, dates or times on the mill's clock. Blanks are dropped."""
+        """A change that adds a row to the input `name`.
+
+        The values are text, numbers, dates or times on the mill's clock. Blanks are dropped.
+        """
         return cls(input=name, cells=_as_cells(row))
 
     @classmethod
@@ -40,7 +43,7 @@ class Change(BaseModel):
         return cls(input=name, cells=None, number=number)
 
     def faults(self) -> Iterator[Message]:
-        """Faults of form only. Each run checks the values, as it does those of the mill's files."""
+        """Reports an unknown input or column, or an empty row. Each run checks the values."""
         if self.input not in ENTERABLE:
             yield Message("entries.no_input", input=self.input, inputs=list(ENTERABLE))
         elif self.cells is not None:

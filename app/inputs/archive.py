@@ -59,7 +59,7 @@ def sources_of(inputs: Inputs) -> dict[str, Source]:
 
 
 def next_moment(moments: list[str]) -> str:
-    """Now, but after the last of these even if the clock has been set back."""
+    """The name for a new receipt: the time now, but after `moments` even if the clock went back."""
     return max(new_run_id(), f"{moments[-1]}0" if moments else "")
 
 
@@ -98,7 +98,7 @@ class Archive:
         return sorted(path.stem for path in self.root.glob("receipts/[0-9]*.json"))
 
     def receipt(self, moment: str) -> Receipt | None:
-        """None if it is damaged."""
+        """The receipt of that moment, or None if it is damaged."""
         if moment not in self._receipts:
             with suppress(ValueError):
                 text = (self.root / "receipts" / f"{moment}.json").read_bytes()
@@ -109,7 +109,7 @@ class Archive:
         return filter(None, map(self.receipt, reversed(self.moments())))
 
     def content(self, digest: str) -> bytes | None:
-        """None if it is missing or damaged."""
+        """The archived file with this SHA-256, or None if it is missing or damaged."""
         try:
             data = gzip.decompress(self.path_of(digest).read_bytes())
         except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error):
@@ -127,7 +127,7 @@ class Archive:
         return self.root / "files" / digest[:2] / f"{digest}.gz"
 
     def _keep(self, copy: Copy) -> str:
-        """Also mends an archived file that has been damaged, while its content is at hand."""
+        """Archives a file unless a sound copy is there already, and returns its SHA-256."""
         if self.content(copy.sha256) is None:
             with staged_file(self.path_of(copy.sha256)) as draft:
                 draft.write_bytes(gzip.compress(copy.path.read_bytes(), compresslevel=6, mtime=0))

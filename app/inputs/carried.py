@@ -22,7 +22,7 @@ def is_carried(project_dir: Path) -> bool:
 
 
 def carry_over(project_dir: Path, warehouse: Warehouse) -> None:
-    """Once for each project. Hold its lock."""
+    """Copies to the archive what only an older warehouse holds, once. Hold the project's lock."""
     if not is_carried(project_dir):
         keep_names(project_dir, warehouse)
         write_table(project_dir / ACTUALS, warehouse.frame("FROM history.received"))

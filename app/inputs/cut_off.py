@@ -19,9 +19,10 @@ def is_text(file: str) -> bool:
 def cut_off(
     archive: Archive, name: str, file: str, data: bytes, until: str = "~"
 ) -> Iterator[Finding]:
-    """An error if it is the start of its last version, and a warning if it only ends oddly.
+    """Reports a file whose last line has no end, and that may have been caught half written.
 
-    `until` is the last receipt to look at.
+    It is an error if the file is the start of its last version, and a warning if that version
+    merely had a line end. `until` is the last receipt to look at.
     """
     if not data or data.endswith(_LINE_ENDS):
         return

@@ -13,7 +13,10 @@ _FIELDS_NAMED = 8
 def borrow_positions(
     fields: pl.DataFrame, polygons: pl.DataFrame, mill: Mill
 ) -> tuple[pl.DataFrame, list[Finding]]:
-    """The polygons have the `field_id` of their rows. Only cane for the mill needs a position."""
+    """Places each field that has no position at the middle of its farm's other fields.
+
+    The polygons have the `field_id` of their rows. Only cane for the mill needs a position.
+    """
     shapes = polygons.select("field_id", "lon", "lat")
     placed = pl.concat(
         [

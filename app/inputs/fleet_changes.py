@@ -46,7 +46,10 @@ class SeasonFleet:
 
 
 def season_fleet(settings: Settings, rows: pl.DataFrame) -> SeasonFleet:
-    """A row with its dates in the wrong order, or a count out of range, is left to the suite."""
+    """Applies the rows of fleet changes to the fronts and trucks of mill.toml.
+
+    A row with its dates in the wrong order, or a count out of range, is left for validation.
+    """
     season, own = settings.season, {front.id: front.machines for front in settings.fronts}
     days = [season.start + timedelta(n) for n in range((season.end - season.start).days + 1)]
     fronts, faults, outdated = list(settings.fronts), [], []
@@ -83,13 +86,13 @@ def _is_sound(row: Row) -> bool:
 
 
 def _turn(row: Row) -> tuple[Any, ...]:
-    """Fronts and machines come before they are lent or go, in whatever order the rows stand."""
+    """The order in which to apply changes, so that fronts and machines come before they go."""
     stage = {"join": 0, "leave": 1, "hire": 2}.get(row["kind"], 3)
     return stage, row["start"], row["file"], row["row"]
 
 
 def _linked(row: Row, fronts: list[Front]) -> FleetChange:
-    """A name that matches no front stays as it is written."""
+    """A row as a change, with its fronts' ids. A name that matches no front stays as written."""
     names = row["front"], row["to_front"]
     found = match_ids(filter(None, names), (front.id for front in fronts))
     front, to_front = (found.get(name, name) for name in names)

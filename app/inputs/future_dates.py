@@ -16,9 +16,10 @@ _FORECAST_DAYS = 16
 
 
 def drop_future_dates(context: RunContext, clock_day: date) -> dict[str, list[Finding]]:
-    """A field keeps its row without the date. In other inputs the row is set aside.
+    """Drops, with a warning, the dates of past events that lie in the future.
 
-    A plan for a coming day or season may count on what will have happened by then.
+    A field keeps its row without the date. In other inputs the row is set aside. A plan for a
+    coming day or season may count on what will have happened by then.
     """
     today = max(context.today, clock_day, context.settings.season.start)
     warehouse, found = context.warehouse, {}
@@ -48,7 +49,7 @@ def drop_future_dates(context: RunContext, clock_day: date) -> dict[str, list[Fi
 
 
 def _distant_rain(context: RunContext, today: date) -> list[Finding]:
-    """A mill's table may hold a forecast without saying so, but not one for months ahead."""
+    """Warns of rain too far ahead to be a forecast, which a mill's table may hold unmarked."""
     rows = context.warehouse.frame(
         """
         SELECT DISTINCT ON (file, "row") * REPLACE (date::DATE AS date) FROM linked.rain

@@ -135,7 +135,7 @@ def _between(growth: Growth, first: int, last: int, earlier: Reading, later: Rea
 
 
 def _name_in_rows(file: str, loaded: Loaded) -> str:
-    """A receipt names a file by its path from the project, but rows may have its absolute path."""
+    """The name that rows give a receipt's file, which may be its absolute path."""
     tail = "/".join(part for part in PurePosixPath(file).parts if part != "..")
     names = loaded.raw["file"].unique().to_list()
     alike = [name for name in names if name.endswith(f"/{tail}")]

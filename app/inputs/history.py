@@ -142,7 +142,7 @@ def _read_again(
 
 
 def _as_written(file: str, delivery: Delivery, project_dir: Path) -> str:
-    """A receipt names a file by its path from the project, and its rows as mill.toml does."""
+    """The name that rows give a receipt's file: its absolute path, if mill.toml names it so."""
     given = delivery.source.get("file", [])
     names = [given] if isinstance(given, str) else given
     if file.startswith("../") and all(Path(name).is_absolute() for name in names):
@@ -210,14 +210,17 @@ def _corrected(versions: pl.DataFrame, rows: pl.DataFrame) -> list[int]:
 
 
 def _are_deleted(gone: pl.DataFrame, before: pl.DataFrame) -> bool:
-    """A few, from the middle. A file that is cut off loses its end, and a rolling one its start."""
+    """Whether the rows that are gone were deleted on purpose: a few, from the middle of the file.
+
+    A file that is cut off loses its end instead, and a rolling one its start.
+    """
     inside = (pl.col("row") < before["row"].max()) & (pl.col("date") > before["date"].min())
     few = gone.height <= _MOST_DELETED * before.height
     return few and before["date"].n_unique() >= 3 and gone.filter(inside).height == gone.height
 
 
 def _dated(rows: pl.DataFrame) -> pl.DataFrame:
-    """A field's total so far has no date, and is of the day before it was last received."""
+    """Adds `received_eve`, the day before a row was last received, to date an undated total."""
     days = {
         moment: datetime.strptime(moment[:8], "%Y%m%d").date() - timedelta(1)
         for moment in rows["receipt"].unique()

@@ -54,7 +54,10 @@ class Ingested(StageResult):
     + ", ".join(f"clean.{declared.name}" for declared in INPUTS)
 )
 def ingest(context: RunContext) -> Ingested:
-    """Notes each file's faults and goes on, so that they are all reported together."""
+    """Archives and reads every input.
+
+    It notes each file's faults and goes on, so that they are all reported together.
+    """
     sources, taken = _take(context)
     hashes = {FILE: context.snapshot.copy_of(FILE).sha256} | context.entries.hashes()
     findings, news_errors = list(context.entries.findings), {}
@@ -136,7 +139,7 @@ def _load(
 
 
 def _raise_if_passing(context: RunContext, name: str, loaded: Loaded) -> None:
-    """A locked file or a share that is away is no fault of the content, and worth another try."""
+    """Raises for a locked file or a share that is away, since another try may succeed."""
     for error in loaded.errors:
         if error.check == "locked_file":
             raise PermissionError(errno.EACCES, error.message, error.file)
@@ -181,7 +184,10 @@ def _read(context: RunContext, declared: Input, copies: Copies, source: Any) -> 
 
 
 def _may_be_empty(context: RunContext, source: Source) -> bool:
-    """A folder that exists, or a glob within one. A missing folder may be a share that is away."""
+    """Whether the source names only folders that exist, or globs within them.
+
+    A missing folder may be a share that is away, so it does not count as empty.
+    """
     names = [source.file] if isinstance(source.file, str) else source.file
     paths = (context.project_dir / name for name in names)
     return all(path.is_dir() or ("*" in path.name and path.parent.is_dir()) for path in paths)

@@ -76,7 +76,7 @@ def link_inputs(
 def _link_actuals(
     context: RunContext, known: pl.DataFrame, fronts: list[str], retired: pl.DataFrame
 ) -> None:
-    """Actuals may also name a retired front, or a field that has left the register."""
+    """Links tonight's and earlier actuals, which may name a retired front or a former field."""
     warehouse = context.warehouse
     old_fields = retired.filter(kind="field").rename({"id": "field_id"})
 
@@ -140,7 +140,10 @@ def _drop_former_fronts(context: RunContext, name: str) -> list[Finding]:
 
 @step(reads="linked.windows, derived.own_blocks, derived.register", makes="linked.window_places")
 def link_windows(context: RunContext) -> None:
-    """Needs the mill's own blocks. Grouped blocks follow from windows, so they cannot have one."""
+    """Marks whether each row of windows names a known field, block or variety.
+
+    Only the mill's own blocks count. Grouped blocks follow from windows, so they cannot have one.
+    """
     rows = context.warehouse.frame("FROM linked.windows")
     blocks = _column(context, "SELECT DISTINCT block FROM derived.own_blocks")
     varieties = _column(context, "SELECT DISTINCT variety FROM derived.register")
@@ -194,7 +197,7 @@ def link_sectors(context: RunContext) -> Iterator[Finding]:
     makes="linked.sector_blocks, linked.distance_places, linked.starts",
 )
 def link_blocks(context: RunContext) -> Iterator[Finding]:
-    """Once every block has its id. linked.starts has the block that mill.toml starts a front at."""
+    """Finds the blocks that fronts' sectors and starts name, once every block has its id."""
     block_of = dict(context.warehouse.rows("SELECT field, block FROM derived.members"))
     blocks = sorted(set(block_of.values()))
     pairs = []
@@ -227,7 +230,7 @@ def link_blocks(context: RunContext) -> Iterator[Finding]:
 def _link_polygons(
     polygons: pl.DataFrame, fields: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[Finding]]:
-    """A polygon that is in no row of the field table keeps an id of its own, and is left out."""
+    """Gives each polygon its field's id. One that is in no row of the field table keeps its own."""
     matched, findings = match_fields(
         polygons.with_columns(own_id="field_id"), fields, one_each=True
     )
@@ -314,7 +317,7 @@ def _latest_register_last(actuals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_file_order(rows: pl.DataFrame) -> pl.DataFrame:
-    """The planner's entries come after every file."""
+    """Adds `file_order`, from the earliest file to the latest. The planner's entries come last."""
     files = sorted(in_order(rows["file"].unique()), key=is_entered)
     order = {file: turn for turn, file in enumerate(files)}
     return rows.with_columns(file_order=pl.Series([order[f] for f in rows["file"]], dtype=pl.Int64))

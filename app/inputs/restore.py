@@ -51,7 +51,10 @@ def _is_missing(project_dir: Path, source: Source) -> bool:
 
 
 def _last_delivery(archive: Archive, name: str, source: Source) -> Delivery | None:
-    """A folder may have been emptied on purpose, but a file that is named was only missing."""
+    """The newest archived files of an input from the place that the source names.
+
+    A delivery with no files counts only for a folder, which may have been emptied on purpose.
+    """
     for receipt in archive.newest_first():
         delivery = receipt.inputs.get(name)
         same_place = delivery and delivery.source.get("file", "") == source.file

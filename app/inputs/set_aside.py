@@ -73,8 +73,10 @@ def set_aside(
 
 
 def _with_files_named(context: RunContext, name: str, errors: Sequence[Finding]) -> list[Finding]:
-    """The readers take files with the same headers as one, and name the first, or with no rows the
-    input's folder. While other files give rows, these are the ones that give none.
+    """The errors, with one for each further file that gave no rows while others did.
+
+    The readers take files with the same headers as one, and name only the first, or with no rows
+    the input's folder.
     """
     source = getattr(context.settings.inputs, name)
     if not source or not context.warehouse.value(f"SELECT count(*) FROM clean.{name}"):
@@ -104,10 +106,11 @@ def _more(error: Finding, ids: str | tuple[str, ...] = ("readers.more_rows", "ch
 
 
 def _is_stray(context: RunContext, name: str, error: Finding, files: list[str]) -> bool:
-    """A file that mill.toml names outright is no stray, so it may only be empty.
+    """Whether the file of this error may be set aside, so that the night goes on without it.
 
-    But actuals lose nothing by waiting a night, since the earlier ones stand. And a project that
-    has a plan is planned without its rain rather than not at all.
+    A file that mill.toml names outright may be set aside only if it is empty, with two exceptions.
+    Actuals lose nothing by waiting a night, since the earlier ones stand. And a project that has a
+    plan is planned without its rain rather than not at all.
     """
     file = next((file for file in files if (error.file or "").startswith(file)), None)
     if file is None:

@@ -35,7 +35,7 @@ ORDER BY file, "row"
 
 
 def drop_swapped_estimates(context: RunContext) -> list[Finding]:
-    """The rows are set aside, so their fields keep the estimates that they had."""
+    """Sets aside revised estimates that mistake tonnes for t/ha or the reverse, with a warning."""
     rows = context.warehouse.frame(_SWAPPED.format(least=TCH.least, most=TCH.most))
     if rows.is_empty():
         return []

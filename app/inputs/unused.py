@@ -21,7 +21,10 @@ _SAID_ALREADY = ("no_rows", "no_readings")
 def passed_over_findings(
     project_dir: Path, source: Source, read: Collection[Path]
 ) -> list[Finding]:
-    """`read` holds the files of every input, since two inputs may share a folder."""
+    """Warns of files in an input's folder that are of no type that it reads.
+
+    `read` holds the files of every input, since two inputs may share a folder.
+    """
     paths = [path for each in with_positions(source) for path in passed_over(project_dir, each)]
     files = [label(project_dir, path) for path in paths if path not in read and path.name != FILE]
     if not files:
@@ -33,9 +36,10 @@ def passed_over_findings(
 def empty_input_findings(
     context: RunContext, declared: Input, source: Source, found: Sequence[Finding]
 ) -> Iterator[Finding]:
-    """On most nights there is no news, so a nightly input with no rows at all is only noted.
+    """Reports an input that gave no usable rows.
 
-    Actuals are expected once the season has begun.
+    On most nights there is no news, so a nightly input with no rows at all is only noted. Actuals
+    are expected once the season has begun.
     """
     name, value = declared.name, context.warehouse.value
     if value(f"SELECT count(*) FROM clean.{name}") or any(

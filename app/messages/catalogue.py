@@ -18,7 +18,7 @@ def locale(language: str) -> Locale:
 
 @cache
 def catalogue(language: str, domain: str) -> dict[str, tuple[str, ...]]:
-    """By id: the one wording, or the singular and the plural."""
+    """Loads one catalogue. Each id has its one wording, or its singular and its plural."""
     path = files(__package__).joinpath("catalogues", language, f"{domain}.po")
     if not path.is_file():
         return {}
@@ -33,7 +33,7 @@ def catalogue(language: str, domain: str) -> dict[str, tuple[str, ...]]:
 
 
 def wording(message_id: str, language: str, count: object = None) -> str | None:
-    """None if even the English catalogue lacks the id."""
+    """A message's template in the language or else in English, or None if neither has the id."""
     domain = message_id.partition(".")[0]
     for tried in (language, ENGLISH):
         if forms := catalogue(tried, domain).get(message_id):

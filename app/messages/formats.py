@@ -20,7 +20,7 @@ def number(value: float, spec: str, language: str) -> str:
 
 
 def day(when: date, pattern: str, language: str) -> str:
-    """With no CLDR pattern, English keeps the ISO form that mill.toml and --as-of take."""
+    """Formats a date by a CLDR pattern. With none, English keeps the ISO form of mill.toml."""
     if pattern:
         return format_date(when, pattern, locale(language))
     iso = language == ENGLISH

@@ -38,7 +38,7 @@ class Message(str):
 
 
 def translate(text: str, language: str) -> str:
-    """Text that is no Message, such as a user's own, stays as it is."""
+    """A message in the language. Text that is no Message, such as a user's own, stays as it is."""
     return _render(text.id, text.arguments, language) if isinstance(text, Message) else text
 
 
@@ -73,12 +73,15 @@ def _render(message_id: str, arguments: dict[str, Any], language: str) -> str:
 
 
 def to_json(text: str) -> str:
-    """For a table's cell or a file, where a message would lose its id."""
+    """A message as JSON with its id and arguments, to be stored and translated later."""
     return json.dumps(_packed(text), ensure_ascii=False)
 
 
 def from_json(stored: str) -> str:
-    """A message that another version stored, and this one words otherwise, gives its old text."""
+    """Restores a message from `to_json`.
+
+    A message that another version stored, and this one words otherwise, gives its old text.
+    """
     text: str = json.loads(stored, object_hook=_unpacked)
     return text
 

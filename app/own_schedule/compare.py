@@ -50,7 +50,10 @@ def judge_schedule(
     overrides: Mapping[str, Any] | None = None,
     say: Callable[[str], object] = lambda line: None,
 ) -> Judgement:
-    """Against the published plan; with none, `as_of` or overrides, against a new solve."""
+    """Checks the mill's own schedule, and compares it with the published plan.
+
+    With no published plan, or with `as_of` or overrides, it is compared with a new solve.
+    """
     run = None if as_of or overrides else current_run(project_dir)
     if run is None:
         # These load Great Expectations, which judging against a published plan does without.
@@ -118,7 +121,7 @@ def _compare(
 
 
 def _is_shared(unmet: Breach, optimiser: Verdict) -> bool:
-    """A rule that the optimiser could meet no better, such as a quota, is no fault of the sheet."""
+    """Whether the optimiser misses this rule by as much, so that it is no fault of the schedule."""
     return any(
         (other.rule, other.front, other.period, other.block)
         == (unmet.rule, unmet.front, unmet.period, unmet.block)
@@ -139,7 +142,10 @@ def _rows_of(breach: Breach, own: OwnSchedule) -> list[int]:
 
 
 def _without_phantom_cane(instance: Instance, verdict: Verdict, model: Model) -> Verdict:
-    """Cutting more than one block has does not clear the cane that another leaves standing."""
+    """Adds to the standover the tonnes that a schedule cuts beyond what its blocks have.
+
+    Cutting more than one block has does not clear the cane that another leaves standing.
+    """
     over_t = sum(breach.amount for breach in verdict.breaches if breach.rule == "availability")
     cost = over_t * instance.costs.standover_per_t
     return replace(

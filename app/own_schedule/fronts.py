@@ -13,10 +13,10 @@ ANY_FRONT = ""
 
 
 def with_fronts(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[int, Lot]]:
-    """Each lot's place among those given, and its parts.
+    """Shares out lots among the fronts, and yields each part with its lot's place in `lots`.
 
-    The nearest fronts with hours to spare take a lot, and the last of them takes what none has
-    time for, so a front runs out of hours only when all that could help have.
+    The nearest fronts with hours to spare take a lot, and the last of them takes what none has time
+    for, so a front runs out of hours only when all that could help have.
     """
     problem = build(instance, "balanced")
     fronts = {front.id: FrontHours(problem, f) for f, front in enumerate(instance.fronts)}

@@ -48,9 +48,10 @@ def read_own_schedule(
     parts: Iterable[Part] = (),
     published: pl.DataFrame | None = None,
 ) -> OwnSchedule:
-    """`fields` has field, block, tonnes and left_out. Raises InputError with every fault.
+    """Reads the mill's own schedule as lots of the instance. Raises InputError with every fault.
 
-    `published` has the rows of the instance's own schedule.xlsx, as `sheet_rows` gives them.
+    `fields` has field, block, tonnes and left_out. `published` has the rows of the instance's own
+    schedule.xlsx, as `sheet_rows` gives them.
     """
     loaded = load_schedule(folder, source)
     _refuse_if_unusable(loaded.clean, str(source.file))
@@ -95,7 +96,7 @@ def load_schedule(folder: Path, source: TableSource) -> Loaded:
 
 
 def _is_worth_telling(note: Finding, rows: pl.DataFrame) -> bool:
-    """Rows that all name their period need no dates, so an unread column of dates is no loss."""
+    """Whether to pass on a reader's finding. Unread dates are no loss if all rows name periods."""
     about = note.message.arguments.get("name") if isinstance(note.message, Message) else None
     if note.check == "unread_column" and about in ("date", "end_date"):
         return rows["period"].has_nulls()
@@ -103,9 +104,10 @@ def _is_worth_telling(note: Finding, rows: pl.DataFrame) -> bool:
 
 
 def _over_parts(rows: list[Row], parts: Iterable[Part], instance: Instance) -> Iterator[Row]:
-    """A block that the plan has split means all of it, but for parts that the sheet names too.
+    """Spreads a row that names a block over the parts into which the plan has split that block.
 
-    It means only what still has its name, if the rows ask for no more cane than that has.
+    Parts that the sheet names itself are left out. So are all that have a new name, if the rows ask
+    for no more cane than still stands under the old one.
     """
     standing_t = {block.id: block.tonnes for block in instance.blocks if block.tonnes > 0}
     named = {row["block"] for row in rows}
@@ -256,7 +258,7 @@ class _Reader:
         return schedule
 
     def _fill_blanks(self, rows: list[Row]) -> None:
-        """Blank rows share equally what the other rows leave of their field, or else block."""
+        """Gives blank rows equal shares of the tonnes that others leave of their field or block."""
         for unit in ("field_id", "block"):
             groups = defaultdict(list)
             for row in rows:

@@ -47,9 +47,10 @@ def own_entries(project: Path) -> list[Entry]:
 
 
 def draft_from_file(project: Path, source: TableSource) -> Draft:
-    """Every row of a plain file is the planner's. Of schedule.xlsx, only those that were edited.
+    """Turns a schedule file into a draft of the planner's own rows.
 
-    The new rows take the place of the planner's earlier ones for the same front and days.
+    Every row of a plain file is taken, but of schedule.xlsx only those that were edited. The new
+    rows take the place of the planner's earlier ones for the same front and days.
     """
     live, loaded, file = live_run(project), load_schedule(Path(), source), str(source.file)
     if loaded.clean.is_empty():
@@ -99,7 +100,7 @@ def draft_withdrawal(project: Path, numbers: Sequence[int] = (), front: str | No
 
 
 def _recent_sheets(project: Path, live: PublishedRun) -> Iterator[tuple[str, list[Row]]]:
-    """A night may have published a new plan while the planner was editing the last one's sheet."""
+    """The rows of schedule.xlsx in each recent run, as the planner may have edited an older one."""
     runs = [live, waiting_run(project), *list(published_runs(project).values())[::-1]]
     for run in list({run.run_id: run for run in runs if run}.values())[:RECENT_RUNS]:
         with suppress(DamagedRunError):
@@ -168,7 +169,10 @@ def _refuse_unusable(rows: list[Row]) -> None:
 
 
 def _is_replaced(entry: Entry, rows: list[Row]) -> bool:
-    """A row with no tonnes that began earlier is not replaced. It stops when the new one starts."""
+    """Whether new rows replace a stored one, by covering some of the same front's days.
+
+    A row with no tonnes that began earlier is not replaced. It stops when the new one starts.
+    """
     cells = entry.cells
     start = cells.get("start", "")
     end = cells.get("end", start) if "tonnes" in cells else start

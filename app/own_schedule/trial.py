@@ -32,7 +32,10 @@ class Trial:
 
 
 def try_draft(project: Path, draft: Draft, as_of: date | None, host: Host) -> Trial:
-    """Changes nothing. Raises InputError, naming each row that cannot be obeyed."""
+    """Plans with the draft and prices it, without storing or publishing anything.
+
+    Raises InputError, naming each row that cannot be obeyed.
+    """
 
     def run(name: str, stage: Callable[..., R], /, *inputs: Any, after: Any = None) -> R:
         result = host.runner(name, stage, *inputs, after=after)
@@ -52,7 +55,10 @@ def try_draft(project: Path, draft: Draft, as_of: date | None, host: Host) -> Tr
 
 
 def _moment_of_live_plan(project: Path) -> date | None:
-    """None plans from now, as a night does. A plan that was asked for another day keeps its day."""
+    """The moment from which to plan a draft, or None to plan from now, as a night does.
+
+    A live plan that was asked for another day keeps its day.
+    """
     run = live_run(project)
     live, _ = read_previous(run)
     if live is None or "whole season" in run.table("validation", "check")["check"]:

@@ -15,7 +15,7 @@ NAMED_FIELDS = 200
 
 
 def describe(found: Validation) -> Iterator[str]:
-    """Lines in the project's language."""
+    """The lines that `validate` prints, in the project's language."""
     for line in (*_columns(found), *_accounts(found), *_rain(found)):
         yield translate(line, found.language)
     for severity in ("info", "warning", "error"):

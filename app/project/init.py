@@ -49,7 +49,10 @@ class Facts:
 def start_project(
     folder: Path, exports: Sequence[Path] = (), facts: Facts | None = None
 ) -> list[str]:
-    """Never writes over a file. Returns what to tell the user."""
+    """Starts a project from the mill's exports, if any, and returns what to tell the user.
+
+    It never writes over a file.
+    """
     project_dir = folder.resolve()
     if (project_dir / FILE).exists():
         raise refusal(str(folder / FILE), "exists", Message("project.exists"))

@@ -9,7 +9,7 @@ from canefront.settings.currency import known_rate
 
 
 def time_zone_at(lat: float, lon: float) -> str | None:
-    """None at sea."""
+    """The name of the time zone at a position, or None at sea."""
     from tzfpy import get_tz
 
     zone = get_tz(lon, lat)
@@ -17,7 +17,7 @@ def time_zone_at(lat: float, lon: float) -> str | None:
 
 
 def currency_in(time_zone: str) -> str | None:
-    """Its symbol as written there, or its code if the symbol could be another currency's."""
+    """The currency of a time zone's country: its local symbol, or its code if that is ambiguous."""
     country = _countries()[time_zone]
     for code in get_territory_currencies(country)[:1]:
         try:

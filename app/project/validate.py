@@ -56,7 +56,10 @@ class Validation:
 
 
 def validate_project(project_dir: Path | str, as_of: date | None = None) -> Validation:
-    """Raises InputError only where mill.toml or the warehouse cannot be read."""
+    """Runs the stages before the solve, and gathers their findings and what they read.
+
+    Raises InputError only where mill.toml or the warehouse cannot be read.
+    """
     settings = load_settings(project_dir)
     with explained(Path(project_dir)), open_run(project_dir, settings, as_of) as context:
         findings, derived = find_faults(context)

@@ -13,7 +13,10 @@ from canefront.settings.sources import Source
 
 
 def read_attributes(grid: Grid, source: Source) -> tuple[pl.Series, list[Finding]]:
-    """A JSON object for each row. A column is of numbers if most of its cells are."""
+    """Reads the mill's own extra columns into a JSON object for each row.
+
+    A column is read as numbers if most of its cells are numbers, and otherwise as text.
+    """
     found, findings = [], []
     for name, header in source.attributes.items():
         places = find_header(header, grid.headers, grid.cut_headers)

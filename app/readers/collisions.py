@@ -24,9 +24,10 @@ _SAME_FILE = pl.col("file") == pl.col("other_file")
 def collision_findings(
     loaded: Loaded, source: Source, table: Table, key: Sequence[str], adds_up: bool = False
 ) -> Iterator[Finding]:
-    """With no `key`, rows collide if they are alike in all that is read.
+    """Reports rows that have the same `key`, within one file or across files.
 
-    With `adds_up`, the rows of one file are added together, so only files can collide.
+    With no `key`, rows collide if they are alike in all that is read. With `adds_up`, the rows of
+    one file are added together, so only files can collide.
     """
     pairs = pairs_on(loaded.clean, table, key)
     within = pairs.filter(_SAME_FILE, not adds_up)
@@ -42,7 +43,10 @@ def collision_findings(
 
 
 def pairs_on(rows: pl.DataFrame, table: Table, key: Sequence[str]) -> pl.DataFrame:
-    """Each row with the key of `other_row` in `other_file`, and whether all else is `alike`."""
+    """Pairs each row with the last earlier row that has its key, as `other_file` and `other_row`.
+
+    `alike` says whether the two also agree in every other column.
+    """
     read = [column.name for column in table.columns]
     for column in table.columns:
         if column.kind == "id":
@@ -104,7 +108,11 @@ def _same_subject(pair: dict[str, object]) -> Message:
 
 
 def _disagreements(pairs: pl.DataFrame) -> Iterator[Finding]:
-    """Files whose names differ only in numbers are a series, in which corrections are usual."""
+    """Reports each pair of files that say different things about the same subject.
+
+    Files whose names differ only in numbers are a series, in which corrections are usual, so they
+    bring a note rather than a warning.
+    """
     by_files = pairs.group_by("file", "other_file", maintain_order=True).agg(
         pl.first("row", "other_row"), pl.len()
     )

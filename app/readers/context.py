@@ -13,7 +13,10 @@ from canefront.settings.sources import TableSource
 
 @dataclass(frozen=True)
 class Context:
-    """With the defaults, times stay as written and UTM positions need `crs`."""
+    """The project's settings that affect how any input is read.
+
+    With the defaults, times stay as written and UTM positions need `crs`.
+    """
 
     # Latitude and longitude.
     mill: tuple[float, float] | None = None

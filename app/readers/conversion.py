@@ -96,7 +96,7 @@ def _unconverted(header: str, notes: pl.Series, of: Column, grid: Grid) -> list[
 
 
 def unit_columns(rows: pl.DataFrame, grid: Grid, chosen: Chosen, of: Column) -> list[int]:
-    """SAP follows a quantity with a column that holds its unit."""
+    """The next column's place, if it holds this column's unit, as it does in SAP's exports."""
     after = chosen[of.name][0] + 1
     if after >= len(grid.headers) or of.unit not in ("t", "ha"):
         return []
@@ -106,7 +106,7 @@ def unit_columns(rows: pl.DataFrame, grid: Grid, chosen: Chosen, of: Column) -> 
 
 
 def without_suffix(cells: pl.Series, of: Column) -> pl.Series:
-    """45300 kg as 45300."""
+    """Takes a unit off the end of each cell, so that "45300 kg" becomes "45300"."""
     for word in cells.str.extract(_SUFFIX).drop_nulls().unique():
         if unit_named(word, of.unit):
             cells = cells.str.replace(rf"(\d)\s*{re.escape(word)}\.?$", "$1")

@@ -100,7 +100,7 @@ def source_files(project_dir: Path, source: Source) -> list[Path]:
 
 
 def is_geodatabase(path: Path) -> bool:
-    """A File Geodatabase is a folder."""
+    """Whether the path is an Esri File Geodatabase, which is a folder."""
     return path.suffix.lower() == ".gdb" and path.is_dir()
 
 
@@ -121,7 +121,7 @@ def sidecars(path: Path) -> list[Path]:
 
 
 def is_litter(name: str) -> bool:
-    """Hidden files, Excel's lock files and what macOS adds to an archive."""
+    """Whether this is a hidden file, an Excel lock file, or something that macOS adds to a zip."""
     return name.startswith((".", "~$", "__MACOSX"))
 
 
@@ -216,10 +216,11 @@ def _not_in(encoding: str | None, file: str) -> InputError:
 
 
 def decode_each(pieces: list[bytes], file: str) -> list[str]:
-    """Accents are UTF-8 wherever they can be, as two programs may have written to one file.
+    """Decodes pieces of text that may mix UTF-8 with an older code page.
 
-    The rest are in the code page that makes most of them Portuguese or Spanish. General detectors
-    guess badly from the few accents that a table has.
+    Accents are UTF-8 wherever they can be, as two programs may have written to one file. The rest
+    are in the code page that makes most of them Portuguese or Spanish. General detectors guess
+    badly from the few accents that a table has.
     """
     runs = {run for piece in pieces for run in NOT_ASCII.findall(piece)}
     legacy = {run for run in runs if not _is_utf8(run)}

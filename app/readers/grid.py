@@ -21,7 +21,10 @@ PADDING = " \t\r\n\xa0\u202f\u2009\u200b\ufeff\x00\x1a"
 
 @dataclass(frozen=True)
 class Grid:
-    """`cells` has file, row, then c0, c1 and so on: one for each header, null where blank."""
+    """A table's headers and its cells as text.
+
+    `cells` has file, row, then c0, c1 and so on: one for each header, null where blank.
+    """
 
     headers: tuple[str, ...]
     cells: pl.DataFrame

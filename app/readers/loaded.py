@@ -21,11 +21,12 @@ Say = Callable[[dict[str, Any]], Message]
 
 @dataclass(frozen=True)
 class Loaded:
-    """Every row of `raw` is used in `clean` or listed in `left_out`.
+    """An input's rows as written and as typed, with the findings about them.
 
-    `row` is the number a spreadsheet shows, or a shape's place in its file, from 1. `columns` has
-    each header with the column that it fed, or null; files with the same headers are listed once.
-    `raw` may also have the `area_ha` and `tonnes` that each row states.
+    Every row of `raw` is used in `clean` or listed in `left_out`. `row` is the number a spreadsheet
+    shows, or a shape's place in its file, from 1. `columns` has each header with the column that it
+    fed, or null; files with the same headers are listed once. `raw` may also have the `area_ha` and
+    `tonnes` that each row states.
     """
 
     raw: pl.DataFrame
@@ -50,7 +51,10 @@ class Loaded:
     def report(
         self, where: pl.Expr, severity: Severity, check: str, say: Say, **more: pl.Expr
     ) -> Self:
-        """`say` is given a row of `clean`, with `more` as further columns."""
+        """Adds findings about the rows that `where` picks.
+
+        `say` words each one, given the row of `clean` with `more` as further columns.
+        """
         if self.clean.filter(where).is_empty():
             return self
         rows = self.clean.with_columns(**more).filter(where)

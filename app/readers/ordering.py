@@ -28,9 +28,10 @@ _COPY = re.compile(
 
 
 def in_order(files: Iterable[str]) -> list[str]:
-    """Day 10 comes after day 9, 01-07-2026 after 14-06-2026, and "a (1)" after "a".
+    """Sorts files from the earliest to the latest, by the numbers and dates in their names.
 
-    A file that is named as a copy, such as a_backup.csv, comes before all that are not.
+    Day 10 comes after day 9, 01-07-2026 after 14-06-2026, and "a (1)" after "a". A file that is
+    named as a copy, such as a_backup.csv, comes before all that are not.
     """
     stems = {file: _numbered(PurePath(file).with_suffix("").as_posix()) for file in sorted(files)}
     dates = [_parts(found) for stem in stems.values() for found in _YEAR_LAST.finditer(stem)]
@@ -50,7 +51,7 @@ def in_order(files: Iterable[str]) -> list[str]:
 
 
 def _numbered(stem: str) -> str:
-    """With months as numbers, and dates that start with the year as one number."""
+    """A file's name with months as numbers, and each date that starts with a year as one number."""
     stem = re.sub(r"(?<=\d)(?=[a-z]{3})|(?<=[a-z]{3})(?=\d)| de ", "-", unaccented(stem))
     stem = _NAMED_MONTH.sub(lambda found: f"{MONTHS[found[1]]:02}", stem)
     return _YEAR_FIRST.sub(r"\1\2\3", stem)

@@ -29,7 +29,10 @@ def within_ranges(loaded: Loaded, source: Source, table: Table) -> Loaded:
 
 
 def _judge_medians(loaded: Loaded, column: Column, usual: Range) -> Loaded:
-    """A column that no plan depends on is not used while its unit is in doubt."""
+    """Warns of each file whose median puts the column's unit in doubt.
+
+    A lenient column, on which no plan depends, is also blanked in those files.
+    """
     value = pl.col(column.name)
     files = (
         loaded.clean.filter(value != 0)

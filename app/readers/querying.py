@@ -56,7 +56,10 @@ _TERMINATOR = re.compile(r"(;|\n\s*/)([\s;/]|--[^\n']*+)*+$")
 
 
 def answer(project_dir: Path, source: TableSource, password: str | None, place: str) -> Answer:
-    """Raises ConnectionError where trying again may help, and otherwise InputError."""
+    """Runs an input's query within its time limit.
+
+    Raises ConnectionError where trying again may help, and otherwise InputError.
+    """
     engine = _engine(project_dir, source, password, place)
     seconds = source.query_timeout_s
     found = _within(_connect_s(source) + seconds + 1, lambda: _run(engine, source, password, place))
@@ -74,7 +77,7 @@ def _too_slow(place: str, seconds: int) -> ConnectionError:
 
 
 def _within(seconds: float, work: Callable[[], Answer]) -> Answer | None:
-    """None if the work takes too long.
+    """The result of `work`, or None if it takes more than `seconds`.
 
     A driver may wait for a frozen server for ever, in C code that nothing can interrupt. So it
     works in a thread that can be left behind, and this one wakes often to heed the flow's timeout.
@@ -125,7 +128,7 @@ def _engine(project_dir: Path, source: TableSource, password: str | None, place:
 
 
 def _connect(engine: "Engine", source: TableSource) -> "Connection":
-    """SQLAlchemy takes the name in an Oracle URL for a SID, where most people mean a service."""
+    """Connects, and tries an Oracle name as a service if the server knows no such SID."""
     import sqlalchemy as sa
 
     try:
@@ -159,7 +162,7 @@ def _restrict(connection: "Connection", seconds: int) -> None:
 
 
 def _run(engine: "Engine", source: TableSource, password: str | None, place: str) -> Answer:
-    """Nothing is ever committed."""
+    """Runs the query and gives its headers and rows. Nothing is ever committed."""
     from sqlalchemy.exc import DBAPIError, ResourceClosedError
 
     seconds, asked_at = source.query_timeout_s, None

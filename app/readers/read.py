@@ -44,8 +44,9 @@ def read_input(
     context: Context,
     entered: Grid | None = None,
 ) -> Loaded:
-    """With no source there are no rows, but the same columns. `context` has the mill's position.
+    """Reads one input, of any kind, into typed rows and findings.
 
+    With no source there are no rows, but the same columns. `context` has the mill's position.
     `entered` holds the planner's entries, whose rows join those of the files.
     """
     if entered is None:
@@ -79,7 +80,11 @@ def _read_files(
 
 
 def _with_collisions(loaded: Loaded, source: TableSource, table: Table, context: Context) -> Loaded:
-    """Past harvests and loads add up, and their own readers say where one seems to be repeated."""
+    """Adds findings about rows that have the same key.
+
+    Past harvests and loads are exempt. They add up, and their own readers say where one seems to be
+    repeated.
+    """
     if table.name == "yields":
         return loaded
     rows, adds_up = loaded, False

@@ -16,7 +16,10 @@ _OFF_MAP_KM = 30
 def compare(
     fields: pl.DataFrame, polygons: pl.DataFrame, columns: pl.DataFrame, inputs: Inputs
 ) -> list[Finding]:
-    """The polygons have the `field_id` of their rows. `columns` is `Loaded.columns` of both."""
+    """Checks the register against the polygons, for missing estimates, areas and positions.
+
+    The polygons have the `field_id` of their rows. `columns` is `Loaded.columns` of both.
+    """
     findings = _no_estimate(fields, polygons, columns, inputs)
     if inputs.fields is None or polygons.is_empty():
         return findings

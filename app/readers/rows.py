@@ -52,7 +52,10 @@ def read_rows(
     context: Context = NO_CONTEXT,
     may_be_blank: Sequence[str] = (),
 ) -> Loaded:
-    """The caller checks the required columns that it names in `may_be_blank`."""
+    """Finds a table's columns in a grid, leaves out rows that are no records, and types the rest.
+
+    The caller checks the required columns that it names in `may_be_blank`.
+    """
     in_layer = table.name == "polygons"
     if not in_layer:
         grid = Grid(grid.headers, grid.cells.filter(selection.filled(grid) > 0))
@@ -193,7 +196,10 @@ def _cell(places: list[int]) -> pl.Expr:
 
 
 def _land_use(typed: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
-    """Mills also mark a field under replanting by writing REF for its cut."""
+    """Fills a blank land use with replanting where the cut or the variety says REF or the like.
+
+    It also warns of a field for the mill that is marked for replanting or seed as well.
+    """
 
     def says(name: str, words: frozenset[str]) -> pl.Expr:
         if name not in rows.columns:

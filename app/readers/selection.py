@@ -78,7 +78,7 @@ def _spelt_like(cells: pl.Series, header: str) -> list[str]:
 
 
 def place_of(name: str, grid: Grid, chosen: Chosen) -> list[int]:
-    """mill.toml may name a column as Canefront does, or by its header."""
+    """The places of a column that mill.toml names, either as Canefront does or by its header."""
     return chosen.get(name) or find_header(name, grid.headers, grid.cut_headers)[:1]
 
 
@@ -118,7 +118,10 @@ def fill_down(
 
 
 def _named_once(rows: pl.DataFrame, column: str) -> bool:
-    """Whether each file starts with a name, has many blanks, and hardly repeats a name."""
+    """Whether a column seems to give each name only on the first row of its group.
+
+    Each file then starts with a name, has many blanks, and hardly repeats a name.
+    """
     cell = pl.col(column)
     again = (cell == cell.forward_fill().shift()) & cell.shift().is_not_null()
     files = rows.group_by("file").agg(

@@ -31,13 +31,16 @@ def unaccented(text: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def folded(text: str) -> str:
-    """Letters and digits only. A letter that was lost on the way stays as `\ufffd`."""
+    """The text in lower case, without accents, and with only its letters and digits.
+
+    A letter that a wrong encoding has lost stays as the replacement character.
+    """
     marked = re.sub(r"(?<=\w)\?+(?=\w)", "\ufffd", unaccented(text))
     return re.sub(r"[^\w\ufffd]|_", "", marked)
 
 
 def words_of(header: str) -> list[str]:
-    """Without case or accents. PesoLíquido and PESO_LIQUIDO are both two words."""
+    """A header's words without case or accents. PesoLíquido and PESO_LIQUIDO are both two words."""
     return re.findall(r"[a-z0-9]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
@@ -51,7 +54,7 @@ def look_up(word: str, known: dict[str, str]) -> str | None:
 
 
 def either(names: Sequence[str]) -> str:
-    """A or B or C."""
+    """Joins the words with "or", as a message."""
     return (
         Message("readers.either", one=names[0], other=either(names[1:])) if names[1:] else names[0]
     )

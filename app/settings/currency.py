@@ -77,7 +77,7 @@ _IN_REAIS = re.compile(r"R\$\s*(\d+(\.\d{1,2})?)")
 
 
 def known_rate(currency: str) -> float | None:
-    """None for a name that is not listed, or that several currencies share, such as $."""
+    """Units of a currency for one real, or None if its name is unlisted or shared, as $ is."""
     return _BY_NAME.get(currency.strip().rstrip(".").upper())
 
 
@@ -120,7 +120,10 @@ def is_money(info: FieldInfo) -> bool:
 
 
 def _section(model: type[BaseModel], data: Any, rate: float) -> Any:
-    """Whatever is malformed is passed on as it is, for Pydantic to refuse."""
+    """Fills in a section's default prices at this rate, and converts those stated in reais.
+
+    Whatever is malformed is passed on as it is, for Pydantic to refuse.
+    """
     if not isinstance(data, dict):
         return data
     filled = dict(data)
@@ -147,7 +150,7 @@ def _section(model: type[BaseModel], data: Any, rate: float) -> Any:
 
 
 def _stated(price: Any, rate: float) -> Any:
-    """A price is in the mill's currency, unless it is written as "R$ 30"."""
+    """A price in the mill's currency. Only one that is written as "R$ 30" is converted."""
     if isinstance(price, dict):
         return {key: _stated(each, rate) for key, each in price.items()}
     reais = _IN_REAIS.fullmatch(price) if isinstance(price, str) else None

@@ -25,7 +25,7 @@ _PRIVATE = re.compile(r"^alerts|^publishing\.mirror|\.database$")
 
 
 def load_settings(project_dir: Path | str, overrides: Mapping[str, Any] | None = None) -> Settings:
-    """Raises InputError, naming every fault.
+    """Reads and checks mill.toml. Raises InputError, naming every fault.
 
     Overrides are nested like the file or dotted: {"fleet.trucks": 9, "fronts.F1.machines": 4}.
     """
@@ -51,7 +51,7 @@ def faults_so_far(text: str) -> list[Finding]:
 
 
 def language_of(project_dir: Path | str) -> str:
-    """Read by itself, so that the faults in the rest of the file can be told in it."""
+    """The project's language, read by itself so that the file's other faults can be told in it."""
     try:
         language = _parse(Path(project_dir) / FILE)["report"]["language"]
     except (InputError, KeyError, TypeError):
@@ -82,7 +82,7 @@ def _parse(path: Path) -> dict[str, Any]:
 
 
 def _decode(data: bytes) -> str:
-    """Notepad saves as UTF-8 with or without a mark, as UTF-16, or as Windows-1252."""
+    """Decodes a file as Notepad saves it: UTF-8 with or without a mark, UTF-16 or Windows-1252."""
     if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return data.decode("utf-16", errors="replace")
     try:
@@ -115,7 +115,7 @@ def _override(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
 
 
 def _override_fronts(fronts: list[Any], changes: Mapping[str, Any]) -> None:
-    """Fronts are named by id; an unknown one would be a silent extra front, so it is refused."""
+    """Applies overrides to fronts by id. An unknown id is refused, rather than made a new front."""
     by_id = {str(front.get("id")): front for front in fronts if isinstance(front, dict)}
     for dotted, value in changes.items():
         name, _, rest = (dotted, "", "") if dotted in by_id else dotted.rpartition(".")
@@ -155,7 +155,7 @@ def _findings(faults: Sequence[ErrorDetails]) -> Iterator[Finding]:
 
 
 def _rules_broken(fault: ErrorDetails) -> Sequence[str]:
-    """A validator of ours gives its messages. Pydantic's commonest are in the catalogue."""
+    """The messages for a Pydantic error: our validator's, the catalogue's, or Pydantic's own."""
     details = fault.get("ctx", {})
     if "error" in details and fault["type"] == "value_error":
         return details["error"].args

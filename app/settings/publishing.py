@@ -82,5 +82,5 @@ class Alerts(Section):
 
     @field_serializer("urls", when_used="json")
     def _kind_only(self, urls: list[str]) -> list[str]:
-        """Each run publishes its settings, and a webhook's whole address is its password."""
+        """Hides all of each address but its scheme, since runs publish their settings."""
         return [f"{url.partition('://')[0]}://***" if "://" in url else "***" for url in urls]

@@ -50,7 +50,7 @@ def walk(model: type[BaseModel], prefix: str = "") -> Iterator[Entry]:
 
 
 def as_toml(value: Any) -> str:
-    """As it stands after the = of one line."""
+    """A value as TOML, in the form that follows the = on one line."""
     return _inline(value).as_string()
 
 

@@ -89,7 +89,7 @@ class Source(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _without_blank_file(cls, given: Any) -> Any:
-        """A query's settings, once published, have a blank `file`."""
+        """Drops a blank `file`, which the published settings of a query have."""
         blank = isinstance(given, dict) and given.get("file") == ""
         return {key: value for key, value in given.items() if key != "file"} if blank else given
 

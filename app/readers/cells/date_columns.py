@@ -26,7 +26,10 @@ MIDNIGHT = r"[ T]0?0:00(:00([.,]0+)?)?($|[^:\d])|^[^:]*$"
 def date_order(
     rows: pl.DataFrame, columns: list[Column], source: Source, others: list[str]
 ) -> tuple[pl.Series, list[Finding]]:
-    """For each row "dmy" or "mdy", or "?" where its file shows both."""
+    """Works out whether dates are written day first or month first.
+
+    Each row gets "dmy" or "mdy", or "?" where its file shows both.
+    """
     names = [column.name for column in columns if column.kind in ("date", "timestamp")]
     if source.date_order or not names:
         return pl.repeat(source.date_order or "dmy", rows.height, eager=True), []

@@ -15,7 +15,7 @@ _FORMS = {
 
 
 def tidy(cell: pl.Expr, column: Column) -> pl.Expr:
-    """Without the column's own unit, a typographic minus, or spaces between thousands."""
+    """A number's text without its own unit or spaces between thousands, and with a plain minus."""
     unit = "%" if column.unit == "share" else column.unit
     text = cell.str.replace("[−–]", "-").str.strip_prefix("'")
     if unit:
@@ -52,7 +52,10 @@ def mark_shown(texts: list[pl.Expr], *, by_file: bool) -> pl.Expr:
 def read_numbers(
     cells: pl.DataFrame, column: Column, decimal: str | None, file_mark: pl.Series
 ) -> pl.DataFrame:
-    """`value` and `fault` for each `cell`. The column's own decimal mark outranks the file's."""
+    """Parses each `cell` into a `value` or a `fault`.
+
+    The decimal mark that the column shows outranks the one that the rest of its file shows.
+    """
     text = pl.col("text")
     frame = cells.with_columns(text=tidy(pl.col("cell"), column))
     dot: pl.Expr = pl.when(text.str.contains(_FORMS["."])).then(text.str.replace_all(",", ""))

@@ -76,7 +76,7 @@ def read_cells(
 
 
 def _prepared(cells: pl.Series, column: Column, source: Source) -> pl.Series:
-    """With mill.toml's own meanings put in, and the ways of writing a blank taken out."""
+    """Translates cells by the `values` of mill.toml, and makes nulls of the words for a blank."""
     if given := source.values.get(column.name):
         exact = {word: cell_text(meaning) or "" for word, meaning in given.items()}
         alike = {folded(word): meaning for word, meaning in exact.items() if folded(word)}

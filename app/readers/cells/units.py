@@ -92,9 +92,10 @@ def is_unit(text: str) -> bool:
 
 
 def unit_in_header(header: str, own: str, names: Collection[str]) -> Unit | None:
-    """As in Peso (kg), PESO_KG, AreaAcres and Kg líquido. The longest name wins.
+    """The unit that a header states, as in Peso (kg), PESO_KG, AreaAcres and Kg líquido.
 
-    `names` are the column's folded spellings, to which a unit may be joined with no gap.
+    The longest name wins. `names` are the column's folded spellings, to which a unit may be joined
+    with no gap.
     """
     words = words_of(header.replace("%", " percent "))
     known = units_for(own)

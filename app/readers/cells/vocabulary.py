@@ -53,7 +53,7 @@ def _variety(text: str) -> str:
 
 
 def _cut(text: str) -> str | None:
-    """3ºC and 6ºCB are cuts 3 and 6; 18M is plant cane of 18 months; REF has no cut."""
+    """Reads a cut number: 3ºC is 3, 6ºCB is 6, 18M (plant cane) is 1, and REF is a blank."""
     word = folded(text).replace("\ufffd", "o")
     if word in REPLANTING:
         return ""
@@ -70,7 +70,7 @@ def _cut(text: str) -> str | None:
 
 
 def read_season(text: str, paired: bool) -> int | None:
-    """2024, 2024/25, 24/25 and 2425 all began in 2024."""
+    """The year in which a season began: 2024 for each of 2024, 2024/25, 24/25 and 2425."""
     bare = re.sub(r"^(safra|zafra|season)\s*|[.,]0+$", "", text.lower())
     bare = re.sub(r"^([12])[.,](\d{3})$", r"\1\2", bare)
     found = re.fullmatch(r"((?:19|20)\d\d|\d\d)(?: ?[/_-]? ?((?:19|20)?\d\d))?", bare)

@@ -24,7 +24,7 @@ _FARM_WORDS = ["fazenda", "hacienda", "finca", "propriedade", "estate"]
 
 
 def spellings(column: Column) -> list[str]:
-    """Folded, best first. A header may end in the column's own unit."""
+    """The folded headers that mean this column, best first, with and without its own unit."""
     units = ("", column.unit, *(("ton", "tons") if column.unit == "t" else ()))
     names = (column.name, *column.aliases)
     return list(dict.fromkeys(folded(name + unit) for name in names for unit in units))

@@ -71,7 +71,7 @@ def guess_inputs(project_dir: Path, given: Sequence[Path]) -> tuple[dict[str, Gu
 
 
 def _expanded(given: Sequence[Path]) -> list[Path]:
-    """Windows passes a glob on as it was typed."""
+    """The files that the given files, folders and globs hold. Windows does not expand a glob."""
     paths: list[Path] = []
     for path in given:
         name = str(path.absolute())
@@ -93,7 +93,10 @@ def _is_layer(path: Path) -> bool:
 
 
 def _named(project_dir: Path, layers: list[Path], given: Sequence[Path]) -> str | list[str]:
-    """A folder where it holds just these files, so that next season's farms are found too."""
+    """The `file` setting for these layers.
+
+    It is their folder if that holds just these files, so that next season's farms are found too.
+    """
     folders = [path.resolve() for path in given if path.is_dir()]
     for folder in dict.fromkeys([layers[0].parent, *folders]):
         inside = files.data_files(folder, PolygonSource(file=".")) if len(layers) > 1 else []
@@ -104,7 +107,7 @@ def _named(project_dir: Path, layers: list[Path], given: Sequence[Path]) -> str 
 
 
 def _add_table(guesses: dict[str, Guess], path: Path, file: str, sheet: str | None) -> str | None:
-    """Returns why the table is not used, if it is not."""
+    """Adds a table to the guess for the input that it fits best, or returns why it is not used."""
     name = f"{file} [{sheet}]" if sheet else file
     known = [Headers(_BARE, table) for table in (*TABLES, POSITIONS)]
 
@@ -184,7 +187,7 @@ def _fit_as_rain(grid: Grid) -> float:
 
 
 def _tells_of_harvests(grid: Grid) -> bool:
-    """A field's yield in a given month is a past harvest. A table of windows has no yields."""
+    """Whether a table gives fields' yields by month, and so holds past harvests, not windows."""
     found = Headers(_BARE, YIELDS).candidates(grid.headers)
     return {"field", "month"} <= found.keys() and "tch" in found and not _has_estimate(grid)
 
@@ -194,7 +197,10 @@ def _has_estimate(grid: Grid) -> bool:
 
 
 def _is_history(grid: Grid, found: dict[str, list[int]]) -> bool:
-    """Dates and tonnes alone, all of one year, are this season's actuals."""
+    """Whether a table holds past yields rather than this season's actuals.
+
+    It is taken for actuals if it has only dates and tonnes, all of one year.
+    """
     if found.keys() & {"season", "tch", "area_ha"}:
         return True
     dates = grid.cells[f"c{found['harvest_date'][0]}"]
@@ -202,7 +208,7 @@ def _is_history(grid: Grid, found: dict[str, list[int]]) -> bool:
 
 
 def _by_values(guess: Guess) -> dict[str, str]:
-    """Columns under headers that are not known, such as one of MOAGEM and MUDA."""
+    """Recognises columns with unknown headers by their cells, as MOAGEM and MUDA show land use."""
     found: dict[str, str] = {}
     for grid in guess.grids[:1]:
         read = {
@@ -217,7 +223,7 @@ def _by_values(guess: Guess) -> dict[str, str]:
 
 
 def _actuals_in(register: Guess) -> Guess | None:
-    """A register may have the tonnes that are cut beside those that are estimated."""
+    """A guess at actuals in the register, if it has tonnes cut beside the tonnes estimated."""
     guess = Guess(ACTUALS, register.settings, register.grids)
     columns = _columns(guess)
     estimate = spellings(next(column for column in FIELDS.columns if column.name == "tonnes"))
@@ -229,7 +235,7 @@ def _actuals_in(register: Guess) -> Guess | None:
 
 
 def _going_live(balance: Guess, daily: Guess) -> Guess:
-    """The register as the opening balance, with the daily files that add to it."""
+    """One guess at the actuals: the register as the opening balance, and the daily files."""
     # One `sheet` would hold for every file. The register's unread columns then bring a warning.
     if "sheet" in balance.settings or "sheet" in daily.settings:
         return daily

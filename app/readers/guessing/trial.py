@@ -37,7 +37,7 @@ class Trial:
 
 
 def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
-    """Also adds to each guess the errors that reading it gives."""
+    """Reads each guessed input to learn about the mill, and adds any errors to its guess."""
     trial, register = Trial(), None
     fields, actuals = guesses.get("fields"), guesses.get("actuals")
     context = Context()
@@ -86,7 +86,10 @@ def try_inputs(project_dir: Path, guesses: dict[str, Guess]) -> Trial:
 
 
 def settled_columns(guess: Guess) -> dict[str, str]:
-    """For mill.toml. A lenient column that its header finds is left out, and so stays lenient."""
+    """The guessed headers to write into mill.toml.
+
+    A lenient column that its header finds is left out, since naming it would make it strict.
+    """
     # The files of rain may each have another layout, which no one mapping would fit.
     if guess.table.name == "rain":
         return {}

@@ -96,7 +96,7 @@ def unread_columns(grid: Grid, used: Chosen, source: Source) -> Iterator[tuple[s
 
 
 def by_values(cells: pl.Series, table: Table, season_start: date | None) -> str | None:
-    """The column of this table that has such values."""
+    """The column of the table that these cells seem to be, judging by their values alone."""
     words = cells.unique(maintain_order=True)
     for column in table.columns:
         if column.name in _TELLING_VALUES and len(words) <= 20 and (meaning := meaning_of(column)):
@@ -110,7 +110,10 @@ def by_values(cells: pl.Series, table: Table, season_start: date | None) -> str 
 
 
 def _are_last_cuts(words: pl.Series, season_start: date | None) -> bool:
-    """Dates that differ, most within a crop's age of the season. Plantings go back further."""
+    """Whether the cells look like dates of last cuts.
+
+    Such dates differ, and most lie within a crop's age of the season. Plantings go back further.
+    """
     days = []
     for word in words.filter(words.str.contains(_DATE)):
         with suppress(ValueError):

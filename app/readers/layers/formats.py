@@ -28,7 +28,10 @@ _ROOT = re.compile(r"(?:<\?.*?\?>|<!--.*?-->|\s)*<(?:\w+:)?(\w+)", re.S)
 
 
 def open_layers(path: Path, file: str, source: PolygonSource, depth: int = 0) -> list[Layer]:
-    """The format is told from the content, so GDAL sees only the formats that are meant for it."""
+    """Opens a file of polygons in any supported format.
+
+    The format is told from the content, so GDAL sees only the formats that are meant for it.
+    """
     with files.opening(path, file):
         if path.is_dir():
             return gdal_layers(path, file, source, ".gdb")
@@ -51,7 +54,7 @@ def open_layers(path: Path, file: str, source: PolygonSource, depth: int = 0) ->
 
 
 def _archive(path: Path, file: str, source: PolygonSource, depth: int) -> list[Layer]:
-    """Members are unpacked under numbers, so that their names never become paths."""
+    """Opens the layers in a zip. Members are unpacked under numbers, never their own names."""
     layers = []
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
         ceilings.refuse_over(len(archive.infolist()), ceilings.FILES * 5, "members", file)
@@ -115,7 +118,7 @@ def _geoparquet(path: Path, file: str) -> Layer:
 
 
 def _geojson(text: str, file: str) -> Layer:
-    """GDAL would give a property one type throughout, and lose which cells were numbers."""
+    """Reads GeoJSON without GDAL, which would lose which of a property's cells were numbers."""
     try:
         whole = json.loads(text, strict=False)
         features = [whole] if whole.get("type") == "Feature" else whole["features"]

@@ -33,7 +33,7 @@ def with_outlines(shapes: Shapes) -> Shapes:
 
 
 def _enclosed(lines: shapely.Geometry) -> shapely.Geometry | None:
-    """A ring within another is a hole."""
+    """The area that closed lines enclose. A ring within another is a hole."""
     area = shapely.Polygon()
     for line in shapely.get_parts(shapely.line_merge(lines)):
         points = shapely.get_coordinates(line)

@@ -117,14 +117,14 @@ def _notes(layers: list[Layer]) -> list[Finding]:
 
 
 def _with_name(grid: Grid, source: PolygonSource) -> PolygonSource:
-    """A KML drawn by hand has the field's id as the placemark's name, and nowhere else."""
+    """Takes the placemark's name as the field's id if no column gives one, as in hand-drawn KML."""
     if "Name" not in grid.headers or "field" in Headers(source, POLYGONS).candidates(grid.headers):
         return source
     return source.model_copy(update={"columns": source.columns | {"field": "Name"}})
 
 
 def _fewer(findings: list[Finding]) -> list[Finding]:
-    """One wrong setting faults each of a thousand files; a few say it as well."""
+    """Keeps three findings of each kind and counts the rest, as one setting can fault all files."""
     alike: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
         alike.setdefault((finding.check, finding.remedy), []).append(finding)
@@ -147,7 +147,7 @@ def _with_index(loaded: Loaded, layers: list[Layer]) -> Loaded:
 
 
 def _farms_from_places(loaded: Loaded, grids: list[Grid]) -> Loaded:
-    """With a file or a KML folder for each farm, the farm is often no attribute."""
+    """Takes the farm from the name of the file or KML folder, if that tells more fields apart."""
     clean = loaded.clean
     if clean["farm"].count():
         return loaded
@@ -169,7 +169,7 @@ def _farms_from_places(loaded: Loaded, grids: list[Grid]) -> Loaded:
 
 
 def _across_farms(loaded: Loaded, shapes_km: Shapes) -> Loaded:
-    """Where ids hardly repeat, nearby shapes with one id are one field, whatever their farm."""
+    """Joins nearby shapes with one id and different farms into one field, if ids hardly repeat."""
     farms = pl.struct("farm", "zone").n_unique().over("field")
     split = loaded.clean.filter(farms > 1)
     if not 0 < split["field"].n_unique() <= loaded.clean["field"].n_unique() / 50:

@@ -23,7 +23,10 @@ _CLOCK_S = (_DATE - _DATE.dt.truncate("1d")).dt.total_seconds()
 
 
 def into_days(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
-    """Adds the columns of ADDED. Blank readings show where the gaps are, and are kept."""
+    """Assigns readings to days, marks those that do not count, and so adds the columns of ADDED.
+
+    Blank readings show where the gaps are, and are kept.
+    """
     rows = _with_timed(readings).sort("rank", "file", "row", maintain_order=True)
     rows = rows.with_row_index("order").with_columns(unused=pl.lit(None, pl.String))
     moment = (*_SERIES, "date")
@@ -43,7 +46,10 @@ def into_days(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
 
 
 def _with_timed(rows: pl.DataFrame) -> pl.DataFrame:
-    """A file holds days if all its times are midnight, unless it is one hour of a logger's day."""
+    """Adds `timed`, which is true for a reading at a time of day and false for a day's total.
+
+    A file holds days if all its times are midnight, unless it is one hour of a logger's day.
+    """
     timed, day = pl.col("timed"), ("gauge", "forecast", _DATE.dt.date())
     rows = rows.with_columns(timed=(_CLOCK_S > 0).any().over("file"))
     lacks_midnight = timed.any().over(day) & ~(timed & (_CLOCK_S == 0)).any().over(day)
@@ -51,7 +57,10 @@ def _with_timed(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_idle_times(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A manned station has rows at three times of day, and reads its gauge at only one of them."""
+    """Splits off the rows of the times of day at which a gauge is never read.
+
+    A manned station has rows at three times of day, and reads its gauge at only one of them.
+    """
     read_at = _CLOCK_S.filter(_MM.is_not_null())
     once_a_day = ((read_at.n_unique() == 1) & (read_at.len() >= 3)).over(_SERIES)
     idle = once_a_day & (read_at.first().over(_SERIES) != _CLOCK_S)
@@ -93,7 +102,7 @@ def _with_limits(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_gaps(rows: pl.DataFrame) -> pl.DataFrame:
-    """A day is whole if no reading is blank and none is skipped, at its ends either."""
+    """Marks a day's readings as unused if one is blank or skipped, even its first or last."""
     seconds, interval = _DATE.dt.epoch("s"), pl.col("interval_s").max()
     ends = DAY_S - (seconds.max() - seconds.min())
     longest = pl.max_horizontal(seconds.diff().max(), ends)
@@ -104,7 +113,7 @@ def _with_gaps(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _one_record_a_day(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
-    """A reading overrules a forecast, and a later file an earlier one."""
+    """Keeps one record for each gauge and day: a reading over a forecast, then the later file."""
     days = (
         rows.filter(pl.col("unused").is_null())
         .group_by(_DAY)

@@ -36,7 +36,7 @@ def _by_file(rows: pl.DataFrame) -> list[tuple[str, int, float]]:
 
 
 def _gaps(readings: pl.DataFrame, days: pl.DataFrame) -> Iterator[Finding]:
-    """Every download has a few short days, so only many of them are a warning."""
+    """Reports each gauge's incomplete days. Every download has a few, so only many warn."""
     short = readings.filter(unused=GAPS).join(days, on=["gauge", "day"], how="anti")
     for (gauge,), rows in short.group_by("gauge", maintain_order=True):
         lost, whole, mm = (

@@ -30,7 +30,7 @@ _UNIT = r"(?i)\s*[(\[].*?[)\]]|[\s_]mm$"
 
 @dataclass(frozen=True)
 class Layout:
-    """Columns are given by their places among the headers."""
+    """Which columns of a table of rain hold what, each given by its place among the headers."""
 
     named: dict[str, int]
     # The gauge of each column, where each has its own.
@@ -106,7 +106,10 @@ def _by_gauge(named: dict[str, int], places: list[int], headers: Sequence[str]) 
 
 
 def _like_gauges(grid: Grid, places: list[int]) -> list[int]:
-    """Two or more columns of numbers with dry days among them, which other weather never has."""
+    """The places of columns that each look like a gauge, if there are two or more.
+
+    They hold numbers with zeros among them for dry days, which other weather never has.
+    """
     numeric, zeros, filled = [], 0, 0
     for i in places:
         words = _words(grid.headers[i])

@@ -16,7 +16,10 @@ _FIRST_OF_1970 = r"^(1970[/.-]?0?1[/.-]?0?1|0?1[/.-]0?1[/.-]1970)\b|^1970-01-01T
 
 
 def with_moments(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """Adds `too_old`, and `days_early`, by which the date that is written must be put back."""
+    """Rewrites each row's date and time into forms that the date reader knows.
+
+    Adds `too_old`, and `days_early`, by which the date that is written must be put back.
+    """
     place = {name: f"c{i}" for name, i in layout.named.items()}
     cells = cells.with_columns(too_old=False, days_early=0)
     if "date" not in place:

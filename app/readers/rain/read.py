@@ -100,7 +100,10 @@ def _opened(path: Path, file: str, source: TableSource) -> list[Grid]:
 
 
 def _settings_for(station: Station, grid: Grid, source: TableSource) -> TableSource:
-    """Settings that describe the mill's own table do not apply to a download beside it."""
+    """The settings with which to read one file of rain.
+
+    Settings that describe the mill's own table do not apply to a download beside it.
+    """
     headers = {*map(folded, grid.headers)}
     mapped = [
         h

@@ -47,7 +47,7 @@ _BRAZIL_LON = -45
 def readings_of(
     grid: Grid, layout: Layout, station: Station, source: TableSource, context: Context
 ) -> Loaded:
-    """`clean` has the columns of READINGS. A row that gives several readings is repeated."""
+    """Reads one table of rain into the columns of READINGS, with a row for each reading."""
     if fault := _unknown_unit(grid, layout, station, source):
         raw = raw_rows(grid)
         why = pl.lit(to_json(Message("readers.reason.columns")))
@@ -235,7 +235,7 @@ def _told_apart(readings: pl.DataFrame, grid: Grid, layout: Layout) -> pl.DataFr
 
 
 def _raw(grid: Grid, layout: Layout, loaded: Loaded, old: pl.DataFrame) -> pl.DataFrame:
-    """Only the columns that are read, as a station's others would fill the warehouse."""
+    """The raw rows, with only the columns that are read. The others would fill the warehouse."""
     places = sorted({*layout.named.values(), *layout.amounts})
     cells = grid.cells.select(*PLACE, **{f"c{new}": f"c{i}" for new, i in enumerate(places)})
     rows = pl.concat([loaded.raw.select(*PLACE), old.select(*PLACE)])

@@ -49,7 +49,10 @@ class Station:
 
 
 def station_of(grid: Grid, file: str) -> Station:
-    """Raises InputError if a service's heading lacks what the file cannot be read without."""
+    """The weather service, station and position that a file's heading states.
+
+    Raises InputError if a service's heading lacks what the file cannot be read without.
+    """
     text = "\n".join("\t".join(row) for row in grid.heading)
     lat, lon = _degrees(grid, text, "latitude?"), _degrees(grid, text, "longitude?")
     if lat is None or lon is None:

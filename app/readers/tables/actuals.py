@@ -37,7 +37,10 @@ _KEY = ("file", "_day", "_place")
 
 
 def as_written(table: Table, source: Source, context: Context) -> Table:
-    """The table with its times of day. A register need have no date, and may decline tonnes."""
+    """The table of actuals as a file may write it, with times of day in its dates.
+
+    A register needs no date, nor tonnes if mill.toml says that it has none.
+    """
     optional = ["date", *["tonnes"] * (source.columns.get("tonnes") == "")]
     columns = (replace(c, kind="timestamp") if c.kind == "date" else c for c in table.columns)
     if context.actuals_in_register:
@@ -65,7 +68,7 @@ def read_layout(
 
 
 def _settings_for(grid: Grid, grids: Sequence[Grid], source: Source) -> Source:
-    """A register and daily files have different headers, so a setting holds where its header is."""
+    """The source's settings for one grid, without those that name only another grid's headers."""
 
     def is_elsewhere(given: str | list[str]) -> bool:
         names = [given] if isinstance(given, str) else given
@@ -119,7 +122,7 @@ def finish_actuals(loaded: Loaded, source: Source, context: Context) -> Loaded:
 
 
 def _has_no_time(moment: pl.Expr) -> pl.Expr:
-    """Databases stamp a day's total with its first moment, or its last."""
+    """Whether a moment is 00:00:00 or 23:59:59, with which databases stamp a day's total."""
     clock = moment.dt.time()
     return ((clock == pl.time(0)) | (clock == pl.time(23, 59, 59))).fill_null(True)
 
@@ -130,7 +133,10 @@ def _spelt_alike(names: pl.Series) -> pl.Expr:
 
 
 def _registers(loaded: Loaded, context: Context) -> Loaded:
-    """A register lists each field once, and those that are not cut have no date and no tonnes."""
+    """Marks the rows of a field register as `to_date`, and leaves out its uncut fields.
+
+    A register lists each field once, and those that are not cut have no date and no tonnes.
+    """
     finished = pl.col("finished").fill_null(pl.when(pl.col("status") == "closed").then(True))
     uncut = _MOMENT.is_null() & (_T.fill_null(0) == 0) & ~finished.fill_null(False)
     once_each = pl.struct(PARTS).n_unique() == pl.len()
@@ -151,7 +157,10 @@ def _registers(loaded: Loaded, context: Context) -> Loaded:
 
 
 def _reversed_in_place(loaded: Loaded) -> Loaded:
-    """Rows with nothing to tell them apart cancel in pairs, so that neither replaces a third."""
+    """Cancels each negative row against a positive one of the same file, day, place and weight.
+
+    This is only for rows with no ticket, time or shift, which would otherwise replace a third row.
+    """
     if not (loaded.clean["tonnes"] < 0).any():
         return loaded
     alike = (*_KEY, "_load", _T.abs())
@@ -236,7 +245,10 @@ def _cancelled(loaded: Loaded) -> Loaded:
 
 
 def _added_rows(loaded: Loaded) -> Loaded:
-    """Rows that add up, and have neither a number nor a time, are replaced a day at a time."""
+    """Warns if a day's rows often replace earlier ones with another total, as new loads would.
+
+    Rows that add up, and have neither a number nor a time, are replaced a day at a time.
+    """
     plain, sent = pl.col("load_id").is_null(), pl.col("sent_on")
     # A time of day marks each row's last edit, not a day that was sent again.
     edited = (~_has_no_time(sent)).any().over("file")
@@ -259,7 +271,10 @@ def _added_rows(loaded: Loaded) -> Loaded:
 
 
 def _heavy_loads(loaded: Loaded) -> Loaded:
-    """Rows too heavy for a truck may be a shift's totals, or a day's total stamped when sent."""
+    """Warns if timed rows too heavy for a truck are added up for one day and place.
+
+    They may be a shift's totals, or one day's total that was stamped each time it was sent.
+    """
     heavy = pl.col("_timed") & _TICKET.is_null() & pl.col("_shift").is_null()
     heavy &= _T > _HEAVIEST_TRUCK_T
     later = pl.col("_stamp") > pl.col("_stamp").filter(heavy).min().over("_day", "_place")

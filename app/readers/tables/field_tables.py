@@ -67,7 +67,10 @@ def finish_yields(loaded: Loaded, source: Source) -> Loaded:
 
 
 def with_estimates(loaded: Loaded, source: Source, has_polygons: bool = True) -> Loaded:
-    """Registers write 0 for an amount that is not known, unless `zero_estimate` says otherwise."""
+    """Checks the estimates, and blanks areas, yields and tonnes of 0, which stand for unknown.
+
+    An estimate of 0 stays if `zero_estimate` says that it means no cane.
+    """
     loaded = loaded.note(*estimate_findings(loaded.clean, source, has_polygons))
     no_cane = is_zero_estimate() & (source.zero_estimate == "no cane")
     return loaded.with_columns(
@@ -87,7 +90,7 @@ def within_limit(loaded: Loaded) -> Loaded:
 
 
 def check_fields(loaded: Loaded, source: Source) -> Loaded:
-    """For a table or a layer that has one row for each field."""
+    """Checks the ids and amounts of a table or a layer that has one row for each field."""
     for name in _AMOUNTS:
         loaded = loaded.report(
             pl.col(name) < 0,
@@ -145,7 +148,7 @@ def _wrong_yield_unit(loaded: Loaded, tch: pl.Expr, source: Source) -> Loaded:
 
 
 def _without_repeats(loaded: Loaded) -> Loaded:
-    """Rows that are alike in every cell, read or not, as when two exports overlap."""
+    """Leaves out, with a warning, rows that repeat another in full, as when two exports overlap."""
     if not loaded.clean.select(PARTS).is_duplicated().any():
         return loaded
     cells = loaded.clean.join(loaded.raw, on=list(PLACE), how="left", maintain_order="left")[

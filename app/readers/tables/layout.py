@@ -37,7 +37,10 @@ def _headers(row: Row) -> list[str]:
 def below_header(
     rows: Iterator[Row], file: str, source: TableSource, score: Score, ended: bool = True
 ) -> Grid:
-    """`ended` is false for text whose last line has no end, and may have been cut short."""
+    """Finds the row of headers, and makes a grid of the rows below it.
+
+    `ended` is false for text whose last line has no end, and may have been cut short.
+    """
     head = list(islice(rows, max(HEADER_WITHIN, source.header_row or 0)))
     at, _ = best_header(head, source, score)
     if at >= len(head) or not any(_headers(head[at])):

@@ -19,7 +19,7 @@ _WIDEST = 1000
 
 
 def markup_sheets(text: str, file: str) -> dict[str, Rows] | None:
-    """None if the text is none of these."""
+    """The sheets of an HTML, MHTML or Excel XML export, or None if the text is none of these."""
     head = text[:5000].lstrip()
     if re.match(r"(?i)mime-version:", head):
         parts = email.message_from_bytes(text.encode()).walk()

@@ -41,7 +41,10 @@ def in_degrees(loaded: Loaded, crs: str | None, context: Context) -> Loaded:
 
 
 def _unprojected(loaded: Loaded, crs: str | None, context: Context) -> Loaded:
-    """UTM zones are 600 km wide, so at most one puts the fields around the mill."""
+    """Converts positions in metres to degrees, by `crs` or else by a UTM zone near the mill.
+
+    UTM zones are 600 km wide, so at most one puts the fields around the mill.
+    """
     places = loaded.clean.select("lon", "lat").to_numpy().copy()
     in_metres = (np.abs(places) > 360).all(axis=1)
     if not in_metres.any():

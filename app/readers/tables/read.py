@@ -32,7 +32,10 @@ _STANDING = {declared.name for declared in INPUTS if declared.kind == "standing"
 def read_table(
     origin: Origin | Grid, source: TableSource, table: Table, context: Context = NO_CONTEXT
 ) -> Loaded:
-    """Faults are returned as findings, so that those of every input can be shown together."""
+    """Reads a declared table from its files, or from a grid of entries.
+
+    Faults are returned as findings, so that those of every input can be shown together.
+    """
     grids, findings = ([origin], []) if isinstance(origin, Grid) else _grids(origin, source, table)
     if table.name == "yields":
         grids = [each for grid in grids for each in by_season(grid, Headers(source, table))]

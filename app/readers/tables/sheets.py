@@ -32,7 +32,7 @@ csv.field_size_limit(ceilings.FILE_MB * 1_000_000)
 
 
 def open_table(path: Path, file: str, source: TableSource, score: Score) -> list[Grid]:
-    """The format is told from the content, as exports are often misnamed."""
+    """Opens a file as grids of text. The content tells the format, as names often mislead."""
     with opening(path, file):
         start = first_bytes(path)
         if start.startswith(b"PAR1"):

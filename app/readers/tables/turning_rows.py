@@ -29,7 +29,10 @@ _T = pl.col("tonnes")
 
 
 def turning_rows(loaded: Loaded, file: str, data: bytes) -> pl.Series:
-    """The line numbers of such rows in one of the files that were read. `data` is its content."""
+    """The numbers of the lines of `file` that may change how earlier ones are read.
+
+    `data` is the content from which `loaded` was read.
+    """
     raw = loaded.raw.filter(file=file).sort("row")
     clean = loaded.clean.filter(file=file)
     lines = data.rstrip(b"\r\n\x00\x1a").count(b"\n") + 1
@@ -95,7 +98,10 @@ def _close_votes(
 
 
 def _before_a_field_repeats(clean: pl.DataFrame, lines: int) -> pl.Series:
-    """A file that names each field once, and no front, may be taken for a register."""
+    """The first lines of a file, up to the one that shows that it is no field register.
+
+    A file that names each field once, and no front, may be taken for one.
+    """
     settled = clean.filter(pl.col("front").is_not_null() | ~pl.struct(PARTS).is_first_distinct())
     return pl.int_range(1, min(settled["row"], default=lines) + 1, eager=True)
 

@@ -52,7 +52,7 @@ def _spans(top: list[str], low: list[str]) -> dict[int, str]:
 
 
 def _joined(top: list[str], low: list[str], score: Score, keep_known: bool) -> list[str]:
-    """Each column takes the fullest of its names that is known."""
+    """Joins two rows of headers into one, in which each column has its fullest known name."""
     spans, headers = _spans(top, low), []
     for i, (above, cell) in enumerate(zip_longest(top, low, fillvalue="")):
         label, alone = spans.get(i, above), low.count(cell) == 1
