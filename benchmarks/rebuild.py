@@ -1,15 +1,18 @@
 """The time to rebuild the warehouse from a season's archive, beside that of one reading.
 
-python benchmarks/rebuild.py [--nights 180] [--tickets 15000] [--corrections 0]
+python benchmarks/rebuild.py [--nights N] [--tickets N] [--corrections N] [--baseline PYTHON]
 
 The mill exports all the season's tickets to one CSV file each night. One reading loads the last of
 these files with no archive. The rebuild loads it with every night's version in the archive.
+`--baseline` is the Python of another version, which must rebuild rows with the same digest.
 """
 
 import argparse
 import gzip
 import hashlib
 import random
+import subprocess
+import sys
 import tempfile
 import time
 from datetime import date, datetime, timedelta
@@ -84,26 +87,37 @@ def load(folder: Path) -> tuple[float, float, str]:
     return seconds, cpu_s, hashlib.sha256(repr(rows).encode()).hexdigest()[:8]
 
 
+def measure(folder: Path) -> str:
+    """The cells of a table's row, for the version of Canefront that this Python has."""
+    (folder / "archive").rename(folder / "aside")
+    load(folder)  # The first load also pays for imports.
+    reading_s, reading_cpu_s, _ = load(folder)
+    (folder / "aside").rename(folder / "archive")
+    rebuild_s, rebuild_cpu_s, digest = load(folder)
+    return f"{reading_s:.1f} | {rebuild_s:.1f} | {rebuild_cpu_s / reading_cpu_s:.1f} | {digest}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nights", type=int, default=180)
     parser.add_argument("--tickets", type=int, default=15_000)
     parser.add_argument("--corrections", type=int, default=0)
+    parser.add_argument("--baseline", metavar="PYTHON")
+    parser.add_argument("--measure", type=Path, help=argparse.SUPPRESS)
     given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        write_mill(folder, given.nights, given.tickets, given.corrections)
-        (folder / "archive").rename(folder / "aside")
-        # The first load also pays for imports.
-        _, (reading_s, reading_cpu_s, _) = load(folder), load(folder)
-        (folder / "aside").rename(folder / "archive")
-        rebuild_s, rebuild_cpu_s, digest = load(folder)
-    print("| Nights | Tickets | Corrections | One reading, s | Rebuild, s | CPU ratio | Rows |")
-    print("|--:|--:|--:|--:|--:|--:|---|")
-    print(
-        f"| {given.nights} | {given.tickets:,} | {given.corrections} | {reading_s:.1f}"
-        f" | {rebuild_s:.1f} | {rebuild_cpu_s / reading_cpu_s:.1f} | {digest} |"
+    if given.measure:
+        return print(measure(given.measure))
+    pythons = {"This version": sys.executable} | (
+        {"Baseline": given.baseline} if given.baseline else {}
     )
+    size = f"{given.nights} nights, {given.tickets:,} tickets, {given.corrections} corrections"
+    print(f"| {size} | One reading, s | Rebuild, s | Ratio of CPU time | Digest of the rows |")
+    print("|---|--:|--:|--:|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        write_mill(Path(scratch), given.nights, given.tickets, given.corrections)
+        for version, python in pythons.items():
+            cells = subprocess.check_output([python, __file__, "--measure", scratch], text=True)
+            print(f"| {version} | {cells.strip()} |", flush=True)
 
 
 if __name__ == "__main__":
