@@ -14,6 +14,7 @@ Indices = NDArray[np.int64]
 MONTHS = tuple(float(month) for month in range(1, 13))
 # The class of a term that has no `by` column, and so applies to all cane.
 ALL = ""
+_TOLERANCE = 1e-5
 
 
 class Term(BaseModel, frozen=True):
@@ -78,17 +79,45 @@ class Regression:
 
     def fit(self, target: Numbers, weights: Numbers) -> list[Effect]:
         """Returns the fitted effects. The first of them is the constant."""
-        from sklearn.linear_model import Ridge
-
-        ridge: Any = Ridge(alpha=1, solver="sparse_cg", tol=1e-5)
-        ridge.fit(self._design, target, sample_weight=weights)
-        effects, start = [constant(float(ridge.intercept_))], 0
+        intercept, coefficients = ridge(self._design, target, weights)
+        effects, start = [constant(intercept)], 0
         for term, names, basis in self._parts:
             end = start + len(names) * basis.shape[1]
-            values = ridge.coef_[start:end].reshape(len(names), -1) @ basis.T
+            values = coefficients[start:end].reshape(len(names), -1) @ basis.T
             effects.append(Effect(term=term, values=dict(zip(names, values.tolist(), strict=True))))
             start = end
         return effects
+
+
+def ridge(design: Any, target: Numbers, weights: Numbers) -> tuple[float, Numbers]:
+    """Returns the intercept and the coefficients of a weighted ridge regression with penalty 1.
+
+    It solves by conjugate gradients, as scikit-learn does, which takes a second to import.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    rows, columns = design.shape
+    means, mean = design.T @ weights / weights.sum(), np.average(target, weights=weights)
+    root = np.sqrt(weights)
+    scaled, wanted = sparse.diags_array(root) @ design, root * (target - mean)
+    transposed = scaled.T
+
+    # The columns are centred on the way, since a centred matrix would not be sparse.
+    def to_rows(values: Numbers) -> Numbers:
+        return scaled @ values - root * (values @ means)
+
+    def to_columns(values: Numbers) -> Numbers:
+        return transposed @ values - means * (values @ root)
+
+    # Of the two equivalent systems, the smaller is solved.
+    if columns > rows:
+        system = LinearOperator((rows, rows), lambda v: to_rows(to_columns(v)) + v, dtype=float)
+        found = to_columns(cg(system, wanted, rtol=_TOLERANCE)[0])
+    else:
+        system = LinearOperator((columns,) * 2, lambda v: to_columns(to_rows(v)) + v, dtype=float)
+        found = cg(system, to_columns(wanted), rtol=_TOLERANCE)[0]
+    return float(mean - means @ found), found
 
 
 def constant(value: float) -> Effect:

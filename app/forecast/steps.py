@@ -25,7 +25,7 @@ F = TypeVar("F", bound=BaseModel)
 
 VALUATION_TABLES = "derived.sugar_forecast, derived.own_sugar, derived.field_cane"
 # The code that a fit depends on.
-_PACKAGES, _LIBRARIES = ("forecast", "settings"), ("numpy", "polars", "scikit-learn", "scipy")
+_PACKAGES, _LIBRARIES = ("forecast", "settings"), ("numpy", "polars", "scipy")
 MIDDLE_DAYS = """
 SELECT period, first_day + ((last_day - first_day) // 2)::INT AS date
 FROM derived.periods

@@ -3,8 +3,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from scipy import sparse
 
 from canefront.demo.truth import true_sugar_kg_per_t
+from canefront.forecast.additive import ridge
 from canefront.forecast.held_out import Error, Trial, fit_beats_mean, pooled
 from canefront.forecast.sugar import forecast_sugar
 from canefront.forecast.yields import forecast_yields
@@ -135,3 +137,15 @@ def test_records_of_nothing_but_field_and_yield_can_be_fitted(harvests):
     assert [trial.held_out for trial in forecast_yields(bare, Yields()).trials] == ["fields"]
     assert sugar_from(bare).basis == "defaults"
     assert forecast_yields(bare.clear(), Yields()).trials == []
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(40, 6), (6, 40)])
+def test_the_ridge_fit_solves_its_normal_equations(rows, columns):
+    random = np.random.default_rng(1)
+    design = random.random((rows, columns)) * (random.random((rows, columns)) < 0.4)
+    target, weights = random.normal(130, 10, rows), random.uniform(0.2, 3, rows)
+    whole = np.column_stack([np.ones(rows), design])
+    penalty = np.diag([0] + [1] * columns)
+    exact = np.linalg.solve(whole.T * weights @ whole + penalty, whole.T * weights @ target)
+    intercept, coefficients = ridge(sparse.csr_array(design), target, weights)
+    assert [intercept, *coefficients] == pytest.approx(exact, abs=1e-3)
