@@ -73,7 +73,7 @@ def run_plan(
     from canefront.inputs.receive import receive
     from canefront.publishing.approval import how_to_approve
     from canefront.publishing.attempt import failures_reported
-    from canefront.readers.snapshot import Snapshot
+    from canefront.readers.snapshot import night_snapshot
     from canefront.runs.runs import waiting_run
     from canefront.settings.load import language_of, load_settings, solver_overrides
 
@@ -82,16 +82,16 @@ def run_plan(
     def tell(text: str) -> None:
         typer.echo(translate(text, language), err=True)
 
-    with nullcontext() if dry_run else failures_reported(project, tell):
+    reported = nullcontext() if dry_run else failures_reported(project, tell)
+    with reported, night_snapshot(project) as snapshot:
         # Neither a slip in mill.toml nor the archive should wait for Prefect to start.
         overrides = solver_overrides(model, time_limit_s, seed)
         if dry_run:
             settings = load_settings(project, overrides)
         else:
-            with Snapshot(project) as snapshot:
-                settings = receive(snapshot, overrides, tell)
+            settings = receive(snapshot, overrides, tell)
         tell(Message("flows.start_prefect"))
-        with prefect_session("canefront.flows.plan"):
+        with prefect_session("canefront.flows.plan", "canefront.models.search.precompile"):
             from canefront.flows.plan import plan_flow
 
             summary = plan_flow(str(project), as_of, model, time_limit_s, seed, fresh, dry_run)

@@ -80,14 +80,15 @@ class Archive:
                 inputs |= {name: last.inputs[name]} if last and name in last.inputs else {}
                 continue
             for copy in copies[name].files.values():
-                self._keep(copy)
+                self._keep(copy, snapshot)
             files = hashes_of(copies[name], self.project_dir)
             inputs[name] = Delivery(source=described(source), files=files)
         try:
             settings = snapshot.copy_of(FILE)
         except OSError:
             settings = None
-        receipt = Receipt(settings=self._keep(settings) if settings else None, inputs=inputs)
+        kept = self._keep(settings, snapshot) if settings else None
+        receipt = Receipt(settings=kept, inputs=inputs)
         if receipt != last:
             moment = next_moment(self.moments())
             with staged_file(self.root / "receipts" / f"{moment}.json") as draft:
@@ -126,9 +127,10 @@ class Archive:
     def path_of(self, digest: str) -> Path:
         return self.root / "files" / digest[:2] / f"{digest}.gz"
 
-    def _keep(self, copy: Copy) -> str:
+    def _keep(self, copy: Copy, snapshot: Snapshot) -> str:
         """Archives a file unless a sound copy is there already, and returns its SHA-256."""
-        if self.content(copy.sha256) is None:
+        if copy.sha256 not in snapshot.archived and self.content(copy.sha256) is None:
             with staged_file(self.path_of(copy.sha256)) as draft:
                 draft.write_bytes(gzip.compress(copy.path.read_bytes(), compresslevel=6, mtime=0))
+        snapshot.archived.add(copy.sha256)
         return copy.sha256

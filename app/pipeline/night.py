@@ -27,7 +27,7 @@ from canefront.prepared import Prepared
 from canefront.publishing.attempt import Reporter, attempted, failures_reported
 from canefront.publishing.due import is_made_up_for, is_out_of_season
 from canefront.publishing.publish import announce, hold, leave_waiting, publish
-from canefront.readers.snapshot import Snapshot
+from canefront.readers.snapshot import Snapshot, night_snapshot
 from canefront.runs import new_run_id, project_lock
 from canefront.runs.faults import explained
 from canefront.runs.history import replay_of
@@ -84,7 +84,7 @@ def run_night(project: Path, request: Request, host: Host = Host()) -> Night:
     """
     if request.dry_run:
         return _dry_run(project, request, host)
-    with failures_reported(project, host.warn), Snapshot(project) as snapshot:
+    with failures_reported(project, host.warn), night_snapshot(project) as snapshot:
         settings = receive(snapshot, request.overrides, host.warn)
         with project_lock(project, settings.publishing, settings.report.language):
             return _attempt(snapshot, settings, request, host)

@@ -6,6 +6,8 @@ The mill's own programs may write an export at any moment of the night.
 import hashlib
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -72,6 +74,8 @@ class Snapshot:
     def __init__(self, project_dir: Path) -> None:
         self.project_dir = project_dir
         self._scratch = TemporaryDirectory(prefix="canefront-", ignore_cleanup_errors=True)
+        # The digests of the copies that are known to be sound in the archive.
+        self.archived: set[str] = set()
         self._inputs: dict[str, Copies] = {}
         # By the original: what to read in its place, and the copies of it and its sidecars.
         self._copied: dict[Path, tuple[Path, dict[Path, Copy]]] = {}
@@ -142,6 +146,27 @@ class Snapshot:
         except OSError:
             return None
         return [(path, stat.st_size, stat.st_mtime_ns) for path, stat in stats]
+
+
+_tonights: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
+
+
+@contextmanager
+def night_snapshot(project_dir: Path) -> Iterator[Snapshot]:
+    """Opens a snapshot, or gives the one that an enclosing block has opened for the project.
+
+    The command archives the files before Prefect starts, and cannot pass its copies to the flow as
+    a parameter.
+    """
+    if (opened := _tonights.get()) and opened.project_dir == project_dir:
+        yield opened
+        return
+    with Snapshot(project_dir) as snapshot:
+        token = _tonights.set(snapshot)
+        try:
+            yield snapshot
+        finally:
+            _tonights.reset(token)
 
 
 def with_positions(source: Source) -> Iterator[Source]:

@@ -1,5 +1,7 @@
+import hashlib
 import logging
 import time
+from collections import Counter
 
 import httpx
 import polars as pl
@@ -13,8 +15,10 @@ from canefront.cli.plan import run_plan
 from canefront.errors import CanefrontError, InputError, NoPlanError
 from canefront.flows.plan import plan_flow
 from canefront.flows.temporary_server import finish_sending
+from canefront.inputs.archive import Archive
 from canefront.models.plan import Result
 from canefront.pipeline import prepare
+from canefront.readers import snapshot
 from canefront.solving import check_plan
 from canefront.tables.outputs import build_outputs
 from canefront.validation import validate_outputs
@@ -118,3 +122,26 @@ def test_the_demo_overwrites_nothing(tmp_path):
         with pytest.raises(InputError, match="new or empty folder"):
             demo(target)
     assert [path.name for path in tmp_path.iterdir()] == ["mill.toml"]
+
+
+def test_a_night_hashes_each_input_once_and_checks_its_archived_copy_once(
+    tmp_path, prefect_server, monkeypatch
+):
+    hashed, checked = Counter(), Counter()
+    sha256_of, content = snapshot.sha256_of, Archive.content
+
+    def count_hash(path):
+        hashed[path.name] += 1
+        return sha256_of(path)
+
+    def count_check(archive, digest):
+        checked[digest] += 1
+        return content(archive, digest)
+
+    monkeypatch.setattr(snapshot, "sha256_of", count_hash)
+    monkeypatch.setattr(Archive, "content", count_check)
+    run_plan(write_small_mill(tmp_path), day(0))
+    assert {"mill.toml", "fields.csv", "fields.geojson", "yields.csv"} <= set(hashed)
+    assert set(hashed.values()) == {1}
+    digests = [hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in hashed]
+    assert checked == Counter(digests)
