@@ -1,6 +1,7 @@
 """Saves a night's run, as the live plan, as one that waits for approval, or as one held back."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
@@ -33,8 +34,9 @@ def publish(context: RunContext, prepared: Prepared, outputs: Outputs) -> None:
     project, run_id = context.project_dir, outputs.summary["run_id"]
     spared = runs_to_spare(project, prepared.as_of, context.replay)
     with (
-        _saving_warehouse(context),
+        _switching_warehouse(context) as draft,
         staged_run(project, run_id, context.settings.publishing, spared) as folder,
+        _saving_warehouse(context, draft),
     ):
         _write(context, prepared, outputs, folder)
     # The plan is live by now, and the next run writes this table again.
@@ -53,23 +55,31 @@ def leave_waiting(context: RunContext, prepared: Prepared, outputs: Outputs) -> 
         live_run_id=live.run_id if live else None,
     )
     with (
-        _saving_warehouse(context),
+        _switching_warehouse(context) as draft,
         published.keeping_aside(published.waiting, outputs.summary["run_id"], kept=1) as folder,
+        _saving_warehouse(context, draft),
     ):
         _write(context, prepared, outputs, folder)
         (folder / WAITING_FILE).write_text(waiting.model_dump_json(), encoding="utf-8")
 
 
 @contextmanager
-def _saving_warehouse(context: RunContext) -> Iterator[None]:
-    """Writes the warehouse aside before the block, and switches to it if the block succeeds."""
-    project = context.project_dir
-    draft = project / f".{FILE}.draft"
-    try:
-        context.warehouse.save(draft)
-        flush(draft)
-        keep_names(project, context.warehouse)
+def _saving_warehouse(context: RunContext, draft: Path) -> Iterator[None]:
+    """Writes the warehouse to `draft` on another core, so the block must not query it."""
+    with ThreadPoolExecutor(1) as pool:
+        saving = pool.submit(context.warehouse.save, draft)
         yield
+        saving.result()
+    flush(draft)
+    keep_names(context.project_dir, context.warehouse)
+
+
+@contextmanager
+def _switching_warehouse(context: RunContext) -> Iterator[Path]:
+    """Gives the path of a draft, which becomes the project's warehouse if the block succeeds."""
+    draft = context.project_dir / f".{FILE}.draft"
+    try:
+        yield draft
         _switch_warehouse(context, draft)
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
