@@ -15,12 +15,26 @@ import psutil
 import uvicorn
 
 _SHUTDOWN_S = 5
+_USED = ("/admin", "/artifacts", "/csrf-token", "/events", "/flow_runs", "/flows", "/logs")
+_SETTINGS = {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    # Only the UI needs the list of block types, and making it imports every Prefect plugin.
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 
 
 def _create_app() -> object:
-    from prefect.server.api.server import create_app
+    from prefect.server.api import server
 
-    return create_app(ephemeral=True)
+    # FastAPI prepares a router when a request is first matched against it. With ours in front,
+    # the others are never prepared.
+    if routers := getattr(server, "API_ROUTERS", None):
+        server.API_ROUTERS = tuple(sorted(routers, key=lambda router: router.prefix not in _USED))
+    app = server.create_app(ephemeral=True)
+    gc.freeze()
+    gc.enable()
+    return app
 
 
 def _end_with(pid: int, server: uvicorn.Server) -> None:
@@ -34,8 +48,9 @@ def _end_with(pid: int, server: uvicorn.Server) -> None:
 
 
 def main(port: int, pid: int) -> None:
-    gc.set_threshold(100_000, 20, 100)  # Imports make many objects and little garbage.
-    os.environ["PREFECT_SERVER_UI_ENABLED"] = "false"
+    gc.disable()  # Imports make many objects and little garbage.
+    gc.set_threshold(100_000, 20, 100)
+    os.environ.update(_SETTINGS)
     config = uvicorn.Config(_create_app, "127.0.0.1", port, factory=True, log_level="error")
     server = uvicorn.Server(config)
     threading.Thread(target=_end_with, args=(pid, server), daemon=True).start()
