@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from string import Formatter
@@ -69,17 +69,26 @@ def failures(name: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> list[Fail
 def _question(rule: Rule, frame: pl.DataFrame) -> bytes:
     """A digest of the expectation and of the columns that it reads, which decide its verdict."""
     asked = rule.expectation.dict(exclude_defaults=True)
-    named = [asked[key] for key in ("column", "column_A", "column_B") if key in asked]
-    columns = frame.select(*dict.fromkeys([*named, *asked.get("column_list", ())]) or frame.columns)
+    columns = _columns_read([rule], frame)
     text = repr((type(rule.expectation).__name__, asked, columns.schema))
     return hashlib.sha256(text.encode() + columns.hash_rows().to_numpy().tobytes()).digest()
+
+
+def _columns_read(rules: Iterable[Rule], frame: pl.DataFrame) -> pl.DataFrame:
+    """The columns that the rules name. A rule that names none reads the whole frame."""
+    read: list[str] = []
+    for rule in rules:
+        asked = vars(rule.expectation)
+        named = [asked[key] for key in ("column", "column_A", "column_B") if key in asked]
+        read += [*named, *asked.get("column_list", ())] or frame.columns
+    return frame.select(*dict.fromkeys(read))
 
 
 def _validate(name: str, frame: pl.DataFrame, rules: dict[int, Rule]) -> dict[int, dict[str, Any]]:
     """The library's result for each rule that fails, by the rule's number."""
     context, frames = _context()
     gx.data_context.set_context(context)
-    batch = frames.get_batch({"dataframe": frame.to_pandas()})
+    batch = frames.get_batch({"dataframe": _columns_read(rules.values(), frame).to_pandas()})
     suite = gx.ExpectationSuite(
         name, [rule.expectation.copy(update={"meta": {"rule": n}}) for n, rule in rules.items()]
     )

@@ -122,13 +122,15 @@ def _load(
         state = Message("inputs.unchanged" if known == fingerprint else "inputs.reading")
         context.say(Message("inputs.progress", input=input_words(name), state=state))
     # With no files there is nothing to tell a missing folder from an empty one.
-    if not hashes or known != fingerprint:
+    if (source and not hashes) or known != fingerprint:
         if source and not hashes and declared.kind == "nightly" and _may_be_empty(context, source):
             source = None
         loaded = _read(context, declared, copies, source)
         _raise_if_passing(context, name, loaded)
         loaded = _less_cut_off(context, name, loaded, copies)
         _store(context, name, loaded, fingerprint, hashes | entered)
+        if not loaded.findings:
+            return []
     stored = (
         "SELECT * EXCLUDE (input, position) FROM raw.findings WHERE input = ? ORDER BY position"
     )
