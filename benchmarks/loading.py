@@ -1,6 +1,6 @@
 """Time and peak memory to load a very large mill's files into the warehouse.
 
-python benchmarks/loading.py [--fields 20000] [--yields 200000]
+python benchmarks/loading.py [--fields 10000] [--yields 100000]
 """
 
 import argparse
@@ -115,8 +115,8 @@ def peak_mb() -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fields", type=int, default=20_000)
-    parser.add_argument("--yields", type=int, default=200_000)
+    parser.add_argument("--fields", type=int, default=10_000)
+    parser.add_argument("--yields", type=int, default=100_000)
     parser.add_argument("--write", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--load", type=Path, help=argparse.SUPPRESS)
     given = parser.parse_args()

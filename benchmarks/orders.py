@@ -1,27 +1,24 @@
 """Replans the Aralco example from 22 July with a fire, a spraying and a quota added.
 
-    python benchmarks/orders.py FOLDER [--seconds 60 | --iterations N] [--cold] [--week]
-
 FOLDER holds base_talhao.csv and invented_farm_positions.csv. The mill is first planned with no
 news, and that plan's days are held, unless --cold. --week prints each front's first seven days.
 """
 
-import argparse
-import shutil
 import tempfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import polars as pl
+from harness import example, parser, print_table
 
+from canefront.days.build import plan_days
 from canefront.orders.results import settle_orders
 from canefront.pipeline.prepare import prepare
 from canefront.prepared import Prepared
 from canefront.replanning.previous import PreviousPlan
-from canefront.solving import check_plan, solve_prepared
+from canefront.solving import check_plan, solve_as_ordered, solve_prepared
 from canefront.tables.outputs import build_outputs
 
-EXAMPLE = Path(__file__).parents[1] / "examples/aralco/mill.toml"
 AS_OF = date(2025, 7, 22)
 FIRE_T, BURNT_AT, DEADLINE_H = 1158, datetime(2025, 7, 21, 18), 24
 SPRAYED_ON, RIPENER_DAYS = date(2025, 7, 15), (35, 55)
@@ -29,8 +26,8 @@ QUOTA_SHARE, QUOTA_END = 0.85, date(2025, 8, 31)
 HOURS = (pl.col("end_time") - pl.col("start_time")).dt.total_minutes() / 60
 
 
-def add_news(project: Path, quiet: Prepared) -> tuple[str, str]:
-    """Gives the burnt field, which is in a block that is not yet open, and the sprayed block."""
+def add_news(project: Path, quiet: Prepared) -> str:
+    """Returns the burnt field, which is in a block that is not yet open."""
     fields = quiet.fields.filter(pl.col("tonnes") > 0, cut_t=0)
     later = [b.id for b in quiet.instance.blocks if str(AS_OF) not in b.preference]
     burnt = fields.filter(pl.col("block").is_in(later), pl.len().over("block") > 3)
@@ -50,7 +47,7 @@ def add_news(project: Path, quiet: Prepared) -> tuple[str, str]:
         file.write(f"\n[windows.ripener_days]\nModdus = {list(RIPENER_DAYS)}\n")
         for name in ("orders", "sprayings", "quotas"):
             file.write(f'\n[inputs.{name}]\nfile = "{name}.csv"\n')
-    return fire, block
+    return fire
 
 
 def visits_of(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
@@ -69,38 +66,29 @@ def visits_of(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     )
 
 
-def report(tables: dict[str, pl.DataFrame], fire: str, sprayed_block: str) -> None:
-    summary, fields = tables["summary"].row(0, named=True), tables["fields"]
-    order = tables["order_results"].row(0, named=True)
-    fronts = tables["field_order"].filter(field=fire)["front"].unique().sort().to_list()
+def report(tables: dict[str, pl.DataFrame], fire: str) -> None:
+    order, fields = tables["order_results"].row(0, named=True), tables["fields"]
+    fronts = tables["field_order"].filter(field=fire)["front"].n_unique()
     after_h = (order["end_time"] - BURNT_AT) / timedelta(hours=1)
-    print(
-        f"Fire: {order['tonnes']:,.0f} t cut by {', '.join(fronts)}, {after_h:.1f} h after it"
-        f" (deadline {DEADLINE_H} h): {order['status']}"
-    )
     days = (tables["sprayings"]["cut_date"] - SPRAYED_ON).dt.total_days()
-    print(
-        f"Spraying: {days.count()} of {len(days)} fields of {sprayed_block} cut,"
-        f" {days.min()} to {days.max()} days after it (window {RIPENER_DAYS})"
-    )
-    print("Quota:", tables["quota_results"].drop("run_id", "file", "row").row(0, named=True))
-    ages = fields["age_months"].drop_nulls()
-    undated = fields.filter(pl.col("planned_t") > 0, pl.col("age_months").is_null()).height
-    print(
-        f"Age: {(ages < 9).sum()} fields cut under nine months; the youngest at {ages.min()};"
-        f" {undated} with no date"
-    )
-    visits = visits_of(tables)
+    quota, visits = tables["quota_results"].row(0, named=True), visits_of(tables)
     short = visits.filter(pl.col("tonnes") < pl.col("block_t") / 2, pl.col("hours") < 12)
-    print(
-        f"Visits: {short.height} of {visits.height} ({short.height / visits.height:.1%}) cut under"
-        " half a block in under 12 hours"
-    )
     left = fields.filter(pl.col("status").is_in(["standover", "partly planned"]))
     owners = set(left["owner"].drop_nulls())
     named = set(tables["owners"].filter(pl.col("standing_t") > 0)["owner"])
-    print(f"Owners left with cane: {len(owners)}, of whom `owners` names {len(owners & named)}")
-    print(f"Lost crush {summary['lost_crush_t']:,.0f} t; standover {summary['standover_t']:,.0f} t")
+    results = {
+        f"A fire of {order['tonnes']:,.0f} t, with {DEADLINE_H} hours to cut it": (
+            f"Finished after {after_h:.1f} h; fronts sent: {fronts}"
+        ),
+        f"{len(days)} sprayed fields, due after {RIPENER_DAYS[0]} to {RIPENER_DAYS[1]} days": (
+            f"{days.count()} are cut, after {days.min()} to {days.max()} days"
+        ),
+        f"A quota of {quota['least_t']:,.0f} t": f"{quota['planned_t']:,.0f} t are planned",
+        "A least age of nine months": f"The youngest is cut at {fields['age_months'].min():.1f}",
+        "Visits that cut under half a block in under 12 h": f"{short.height} of {visits.height}",
+        "Owners left with cane": f"{len(owners)}, of whom `owners` names {len(owners & named)}",
+    }
+    print_table(["rule", "result"], results.items(), labels=2)
 
 
 def print_week(tables: dict[str, pl.DataFrame]) -> None:
@@ -112,28 +100,24 @@ def print_week(tables: dict[str, pl.DataFrame]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--iterations", type=int)
-    parser.add_argument("--cold", action="store_true")
-    parser.add_argument("--week", action="store_true")
-    args = parser.parse_args()
-    limit = {"solver.time_limit_s": args.seconds}
-    limit = {"solver.iterations": args.iterations} if args.iterations else limit
+    arguments = parser(__doc__)
+    arguments.add_argument("folder", type=Path)
+    arguments.add_argument("--iterations", type=int, default=1_000_000)
+    arguments.add_argument("--cold", action="store_true")
+    arguments.add_argument("--week", action="store_true")
+    args = arguments.parse_args()
+    limit = {"solver.iterations": args.iterations, "solver.threads": 1}
     with tempfile.TemporaryDirectory() as folder:
-        project = Path(folder)
-        for source in (*args.folder.glob("*.csv"), EXAMPLE):
-            shutil.copyfile(source, project / source.name)
+        project = example("aralco", args.folder, Path(folder))
         quiet, previous = prepare(project, as_of=AS_OF, overrides=limit), None
         if not args.cold:
             previous = PreviousPlan(quiet.instance, solve_prepared(quiet).lots, quiet.memory)
-        fire, sprayed_block = add_news(project, quiet)
+        fire = add_news(project, quiet)
         prepared = prepare(project, as_of=AS_OF, overrides=limit, previous=previous)
-    result = solve_prepared(prepared)
+    prepared, result = plan_days(*solve_as_ordered(prepared))
     verdict = check_plan(prepared, result)
     tables = build_outputs(settle_orders(prepared, result.lots), result, verdict, "run").tables
-    report(tables, fire, sprayed_block)
+    report(tables, fire)
     if args.week:
         print_week(tables)
 

@@ -76,7 +76,6 @@ def measure(options: argparse.Namespace, folder: Path) -> dict[str, np.ndarray]:
                     world = replace(seasons, divert=divert)
                     played = play(job.instance, lots, job.model, world, years)
                     found[name].append([[getattr(p, key) for key in FIGURES] for p in played])
-    print(f"Model {first.model}, played through {seasons.years[0]} to {seasons.years[-1]}.\n")
     return {name: np.mean(figures, axis=0) for name, figures in found.items()}
 
 
@@ -88,7 +87,7 @@ def paired(differences: np.ndarray, unit: float = 1) -> str:
 def report(found: dict[str, np.ndarray]) -> None:
     print(
         "| | crush lost, t | paired difference, t | share | left standing, t | machine-km"
-        " | cost, paired difference, thousands |\n|---|--:|--:|--:|--:|--:|--:|"
+        " | cost, difference in thousands |\n|---|--:|--:|--:|--:|--:|--:|"
     )
     base = found["Neither"]
     for name, figures in found.items():
@@ -102,9 +101,10 @@ def report(found: dict[str, np.ndarray]) -> None:
     usual = found["A stuck front goes to workable cane"]
     gain = found["Both"] - usual
     print(
-        f"\nAgainst a mill that moves its stuck fronts: {paired(gain[:, 0])} t of crush lost"
+        "\nAgainst a mill that only moves its stuck fronts, doing both changes the crush lost by"
+        f" {paired(gain[:, 0])} t"
         f" ({paired(gain[:, 0], usual[:, 0].mean() / 100)} %),"
-        f" and {paired(gain[:, 3], 1000)} thousand in cost."
+        f" and the cost by {paired(gain[:, 3], 1000)} thousand."
     )
 
 

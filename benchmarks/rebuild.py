@@ -12,11 +12,12 @@ import gzip
 import hashlib
 import random
 import subprocess
-import sys
 import tempfile
 import time
 from datetime import date, datetime, timedelta
 from pathlib import Path
+
+from harness import versions
 
 from canefront.inputs.archive import Archive, Delivery, Receipt
 from canefront.inputs.ingest import ingest
@@ -107,9 +108,7 @@ def main() -> None:
     given = parser.parse_args()
     if given.measure:
         return print(measure(given.measure))
-    pythons = {"This version": sys.executable} | (
-        {"Baseline": given.baseline} if given.baseline else {}
-    )
+    pythons = versions(given.baseline)
     size = f"{given.nights} nights, {given.tickets:,} tickets, {given.corrections} corrections"
     print(f"| {size} | One reading, s | Rebuild, s | Ratio of CPU time | Digest of the rows |")
     print("|---|--:|--:|--:|---|")

@@ -2,15 +2,9 @@
 
 python benchmarks/replanting.py errors RIOPAILA_FOLDER
 python benchmarks/replanting.py choice RIOPAILA_FOLDER
-python benchmarks/replanting.py speed ARALCO_FOLDER
 """
 
-import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -18,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from sugar import LAST_WHOLE_SEASON, example
+from harness import example, parser, print_table
+from sugar import LAST_WHOLE_SEASON
 
 from canefront.forecast.held_out import error_of
 from canefront.forecast.ratoons import at_cut, forecast_ratoons
@@ -78,15 +73,15 @@ def forecasts(estate: Estate, season: int) -> pl.DataFrame:
 def errors(estate: Estate) -> None:
     methods = ("replant", "mean", "last", "nightly")
     rows = pl.concat([forecasts(estate, season) for season in HELD_OUT])
-    print("Mean absolute error in t/ha; in brackets, with the season's own bias taken off")
-    print(f"| crop | season | harvests | {' | '.join(methods)} | bias of replant |")
+    names = ("the mean of the cut", "the field's last yield", "the harvest plan's fit")
+    seasons, leads = [], {method: [] for method in methods[1:]}
     for crop, which in (("ratoon", pl.col("cut") > 1), ("replanted", pl.col("cut") == 1)):
         crops = rows.filter(which)
         for (season,), part in crops.group_by("season", maintain_order=True):
             found = [error_of((part[m] - part["tch"]).to_numpy(), part["weight"]) for m in methods]
-            cells = " | ".join(f"{e.overall:.1f} ({e.in_season:.1f})" for e in found)
+            cells = [f"{e.overall:.1f} ({e.in_season:.1f})" for e in found[:3]]
             bias = np.average(part["replant"] - part["tch"], weights=part["weight"])
-            print(f"| {crop} | {season} | {part.height} | {cells} | {bias:+.1f} |")
+            seasons.append([crop, season, part.height, f"{bias:+.1f}", *cells])
         weight = pl.col("weight")
         miss = pl.col(*methods) - pl.col("tch")
         off = crops.select((miss - ((miss * weight).sum() / weight.sum()).over("season")).abs())
@@ -95,7 +90,13 @@ def errors(estate: Estate) -> None:
             change = (off["replant"] - off[method]).to_numpy()
             draws = [np.average(change, weights=weights * n) for n in farm_draws(crops)]
             mean = np.average(change, weights=weights)
-            print(f"{crop}, without the bias, against {method}: {mean:+.1f} ({interval(draws)})")
+            leads[method].append(f"{mean:+.1f} ({interval(draws)})")
+    columns = ["crop", "season", "harvests", "bias of `replant`", "`replant`", *names[:2]]
+    print_table(columns, sorted(seasons, key=lambda row: row[:2]))
+    columns = ["without the bias, `replant`'s error less that of", "ratoons", "replanted fields"]
+    print_table(
+        columns, ([name, *cells] for name, cells in zip(names, leads.values(), strict=True))
+    )
 
 
 def as_it_stood(estate: Estate, season: int) -> pl.DataFrame:
@@ -160,8 +161,7 @@ def judged_gain(fields: pl.DataFrame, counts: np.ndarray | int = 1) -> np.ndarra
 
 
 def choice(estate: Estate) -> None:
-    policies, years = ("mill", "most cuts", "replant"), []
-    print(f"| after | fields | mill's ha | free choice, ha | {' | '.join(policies)} |")
+    policies, years, table = ("mill", "most cuts", "replant"), [], []
     for season in CHOSEN_AFTER:
         fields, settings = as_it_stood(estate, season), estate.settings
         mill_ha = fields.filter("replanted")["area_ha"].sum()
@@ -187,13 +187,9 @@ def choice(estate: Estate) -> None:
             np.average(judged_gain(fields), weights=area_ha * fields[p].to_numpy())
             for p in policies
         ]
-        taken = " | ".join(
-            f"{gain:.1f} on {area_ha @ fields[p].to_numpy():.0f} ha"
-            for gain, p in zip(gains, policies, strict=True)
-        )
-        print(f"| {season} | {fields.height} | {mill_ha:.0f} | {free_ha:.0f} | {taken} |")
+        table.append([season, f"{mill_ha:.0f}", *(f"{g:.1f}" for g in gains), f"{free_ha:.0f}"])
 
-    rows, per_t = pl.concat(years), ploughing.futures.margin_per_t
+    rows = pl.concat(years)
     weights = {policy: (rows["area_ha"] * rows[policy]).to_numpy() for policy in policies}
 
     def means(counts: np.ndarray) -> dict[str, float]:
@@ -202,30 +198,24 @@ def choice(estate: Estate) -> None:
         return {policy: float(np.average(gain, weights=weights[policy])) for policy in policies}
 
     found, draws = means(np.ones(rows.height)), [means(n) for n in farm_draws(rows)]
-    for policy, gain in found.items():
-        print(f"{policy}: {gain:.1f} t/ha, worth {gain * per_t:,.0f} a hectare")
-    for policy in policies[:-1]:
-        lead = interval([draw["replant"] - draw[policy] for draw in draws])
-        print(f"replant against {policy}: {found['replant'] - found[policy]:+.1f} ({lead})")
-
-
-def speed(project: Path) -> None:
-    """The whole command, with Prefect's start."""
-    began = time.perf_counter()
-    command = ["replant", str(project), "--as-of", "2025-07-22"]
-    subprocess.run([sys.executable, "-m", "canefront", *command], check=True)
-    cpu_s = os.times().children_user + os.times().children_system
-    print(f"{time.perf_counter() - began:.0f} s by the clock, and {cpu_s:.0f} s of CPU time")
+    table.append(
+        ["all", f"{weights['mill'].sum():,.0f}", *(f"{g:.1f}" for g in found.values()), ""]
+    )
+    columns = ["after the cut of", "ha", "the mill's choice", "most cuts first", "`replant`"]
+    print_table([*columns, "ha that it chooses freely"], table)
+    mill, rule = (
+        f"{found['replant'] - found[policy]:+.1f} t/ha"
+        f" ({interval([draw['replant'] - draw[policy] for draw in draws])})"
+        for policy in policies[:-1]
+    )
+    print(f"`replant` gains {rule} against most cuts first, and {mill} against the mill.")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("errors", "choice", "speed"))
-    parser.add_argument("files", type=Path)
-    asked = parser.parse_args()
+    arguments = parser(__doc__)
+    arguments.add_argument("what", choices=("errors", "choice"))
+    arguments.add_argument("files", type=Path)
+    asked = arguments.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        if asked.what == "speed":
-            speed(example("aralco", asked.files, Path(folder)))
-        else:
-            estate = riopaila(example("riopaila", asked.files, Path(folder)))
-            {"errors": errors, "choice": choice}[asked.what](estate)
+        estate = riopaila(example("riopaila", asked.files, Path(folder)))
+        {"errors": errors, "choice": choice}[asked.what](estate)

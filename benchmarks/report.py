@@ -1,6 +1,6 @@
 """Size of the report, and the time until headless Chromium has drawn all of it.
 
-python benchmarks/report.py [--fields 2400 20000] [--opens 5] [--screenshot docs/report.png]
+python benchmarks/report.py [--fields 2400] [--opens 3] [--screenshot docs/report.png]
 """
 
 import argparse
@@ -92,13 +92,13 @@ def open_once(report: Path, farm: str, screenshot: Path | None) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--fields", type=int, nargs="+", default=[2400, 20_000])
-    parser.add_argument("--opens", type=int, default=5)
-    parser.add_argument("--time-limit", type=float, default=15)
+    parser.add_argument("--fields", type=int, nargs="+", default=[2400])
+    parser.add_argument("--opens", type=int, default=3)
+    parser.add_argument("--time-limit", type=float, default=3)
     parser.add_argument("--screenshot", type=Path, help="Saves a picture of the last report.")
     args = parser.parse_args()
     print("| fields | all outputs written, s | report, MB | opens in, s (median) | slowest, s |")
-    print("|---|---|---|---|---|")
+    print("|--:|--:|--:|--:|--:|")
     for fields in args.fields:
         with tempfile.TemporaryDirectory() as folder:
             outputs, written_s = mid_season(Path(folder), fields, args.time_limit)

@@ -1,15 +1,13 @@
-"""The demo's true sugar with and without its samples, for docs/benchmarks.md.
+"""The demo's true sugar with and without its samples."""
 
-python benchmarks/samples.py [--seeds 2]
-"""
-
-import argparse
 import tempfile
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from harness import parser, print_table
+from sugar import YEAR, by_steps
 
 from canefront.demo.exports import write_samples
 from canefront.demo.mill import FIELDS, make_crop, write_demo_mill
@@ -20,15 +18,13 @@ from canefront.pipeline.prepare import prepare
 from canefront.replanning.timing import days_of
 from canefront.solving import solve_prepared
 
-YEAR = 2027
-BY_STEPS = {"solver.iterations": 2_000_000, "solver.method": "search", "solver.threads": 1}
 # Other differences than the demo's own: whole curves that come some 19 days early or late.
 SHIFTED = true_sugar_kg_per_t(days_ahead=120 * pl.col("ripeness"))
 
 
-def planned_cane(project: Path, seed: int) -> pl.DataFrame:
+def planned_cane(project: Path, iterations: int) -> pl.DataFrame:
     """Each lot's tonnes on its period's middle day, shared among its block's fields."""
-    prepared = prepare(project, overrides=BY_STEPS | {"solver.seed": seed})
+    prepared = prepare(project, overrides=by_steps(iterations))
     days = {period.id: days_of(period) for period in prepared.instance.periods}
     rows = [
         (lot.block, days[lot.period][len(days[lot.period]) // 2], lot.tonnes)
@@ -41,16 +37,15 @@ def planned_cane(project: Path, seed: int) -> pl.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=2)
-    seeds = range(parser.parse_args().seeds)
+    arguments = parser(__doc__)
+    arguments.add_argument("--iterations", type=int, default=2_000_000)
+    iterations, plans = arguments.parse_args().iterations, {}
     fields = make_crop(FIELDS, 0, YEAR).fields
     grown = fields.select(
         *("cycle", "variety", "farm_kg_per_t", "ripeness"),
         field=pl.format("{}-{}", "farm", "field"),
         growing_since=pl.coalesce("last_cut", "planted"),
     )
-    print("| samples | seed | cane, t | true kg/t | if whole curves are shifted |")
     with tempfile.TemporaryDirectory() as name:
         project = Path(name)
         day = write_demo_mill(project, year=YEAR) - timedelta(3)
@@ -65,15 +60,22 @@ def main() -> None:
         }
         for label, samples in cases.items():
             write_samples(samples, project / "dados" / "amostras.csv")
-            for seed in seeds:
-                cut = planned_cane(project, seed).join(grown, "field")
-                cut = cut.with_columns(age_months=age_on(pl.col("date")))
-                own, shifted = (
-                    np.average(cut.select(truth).to_series(), weights=cut["tonnes"])
-                    for truth in (THIS_SEASON, SHIFTED)
-                )
-                figures = f"{cut['tonnes'].sum():,.0f} | {own:.3f} | {shifted:.3f}"
-                print(f"| {label} | {seed} | {figures} |", flush=True)
+            cut = planned_cane(project, iterations).join(grown, "field")
+            plans[label] = cut.with_columns(age_months=age_on(pl.col("date")))
+    rows = []
+    for difference, truth, label in (
+        ("How much is left to gain", THIS_SEASON, "the demo's"),
+        ("The same", THIS_SEASON, "pure noise"),
+        ("Whole curves come some 19 days early or late", SHIFTED, "of shifted curves"),
+    ):
+        without, sampled = (
+            np.average(cut.select(truth).to_series(), weights=cut["tonnes"])
+            for cut in (plans["none"], plans[label])
+        )
+        figures = f"{without:.2f}", f"{sampled:.2f}", f"{sampled - without:+.2f}"
+        rows.append([difference, label, *figures])
+    columns = ["hidden difference between fields", "samples", "true kg/t without", "with", "change"]
+    print_table(columns, rows, labels=2)
 
 
 if __name__ == "__main__":

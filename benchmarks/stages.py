@@ -1,13 +1,9 @@
-"""Times every stage of `canefront plan` but the solve, on a running Prefect server.
+"""Times the stages of `canefront plan` around the solve at Aralco, on a running Prefect server.
 
-    python benchmarks/stages.py [FIELDS ...]
-
-Each mill is planned twice: on its first night, when every file is read, and on the next, with a
-day of actuals.
+FOLDER holds the example's two files. The first night reads them, and the next finds them unchanged.
+The seconds of every single stage go to standard error.
 """
 
-import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,66 +11,59 @@ import time
 from datetime import date, timedelta
 from pathlib import Path
 
-import polars as pl
+from harness import example, own_prefect, parser, print_table, versions
 
-from canefront.demo.mill import write_demo_mill
 from canefront.flows.server import api_url, claim_port, local_server
 
-IMPORTS = ("Start Python", "Start Prefect")
-TOTAL = "**All stages but the solve**"
+AS_OF = date(2025, 7, 22)
+STARTING = ("Start Python", "Start Prefect")
 
 
-def timed_plan(project: Path, day: date, solve_s: float, url: str) -> dict[str, float]:
+def timed_stages(command: list[str], environment: dict[str, str]) -> dict[str, float]:
     """Each stage is timed from the line that announces it to the next, so nothing is left out."""
-    command = [sys.executable, "-m", "canefront", "plan", project, "--as-of", str(day)]
-    command += ["--time-limit", str(solve_s)]
-    seconds, stage, began, said = {}, IMPORTS[0], time.monotonic(), []
+    seconds, stage, began, said = {}, STARTING[0], time.monotonic(), []
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env={**os.environ, "PREFECT_API_URL": url}, **pipes) as run:
+    with subprocess.Popen(command, env=environment, **pipes) as run:
         for line in run.stderr:
             said.append(line)
             if line[0].isupper() and line.strip().replace(" ", "").isalpha():
-                seconds[stage] = time.monotonic() - began
+                seconds[stage] = seconds.get(stage, 0) + time.monotonic() - began
                 stage, began = line.strip(), time.monotonic()
     if run.returncode:
         sys.exit("".join(said))
-    seconds[f"{stage}, and exit"] = time.monotonic() - began
-    del seconds["Solve"]
-    imports = sum(seconds.pop(name) for name in IMPORTS)
-    return seconds | {TOTAL: sum(seconds.values()), "Before them: importing the libraries": imports}
+    seconds[stage] = seconds.get(stage, 0) + time.monotonic() - began
+    print(", ".join(f"{name} {s:.1f}" for name, s in seconds.items()), file=sys.stderr)
+    return seconds
 
 
-def report_first_day(project: Path, day: date) -> None:
-    orders = pl.read_parquet(project / "published" / "current" / "cutting_orders.parquet")
-    actuals = orders.filter(date=day).select("date", "front", "field", pl.col("tonnes").round())
-    actuals.write_csv(project / "actuals.csv")
-    with (project / "mill.toml").open("a", encoding="utf-8") as settings:
-        settings.write('\n[inputs.actuals]\nfile = "actuals.csv"\n')
+def figures(seconds: dict[str, float]) -> list[str]:
+    starting = sum(seconds.get(name, 0) for name in STARTING)
+    stages = [name for name in seconds if name not in STARTING]
+    solve = stages.index("Solve")
+    before, after = (sum(map(seconds.get, part)) for part in (stages[:solve], stages[solve + 1 :]))
+    return [f"{s:.1f}" for s in (before, after, before + after, starting)]
 
 
-def main(sizes: list[int], solve_s: float) -> None:
-    columns, port = {}, claim_port()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        os.environ["PREFECT_HOME"] = str(folder / "prefect")
-        with local_server(port, os.environ, folder / "server.log"):
-            for fields in sizes:
-                project = folder / str(fields)
-                start = write_demo_mill(project, fields)
-                first = timed_plan(project, start, solve_s, api_url(port))
-                report_first_day(project, start)
-                second = timed_plan(project, start + timedelta(1), solve_s, api_url(port))
-                columns |= {f"{fields:,} fields, first night": first, f"{fields:,}, next": second}
-    print(f"| seconds | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for stage in first:
-        print(f"| {stage} | {' | '.join(f'{run[stage]:.1f}' for run in columns.values())} |")
+def main(files: Path, pythons: dict[str, str], nights: int, solve_s: float, folder: Path) -> None:
+    rows, port, environment = [], claim_port(), own_prefect(folder / "prefect")
+    projects = {name: example("aralco", files, folder / name) for name in pythons}
+    with local_server(port, environment, folder / "server.log"):
+        environment |= {"PREFECT_API_URL": api_url(port)}
+        for night in range(nights):
+            for name, python in pythons.items():
+                command = [python, "-P", "-m", "canefront", "plan", str(projects[name])]
+                command += [f"--as-of={AS_OF + timedelta(night)}", f"--time-limit={solve_s}"]
+                seconds = timed_stages(command, environment)
+                rows.append(["next" if night else "first", name, *figures(seconds)])
+    columns = ["night", "version", "before the solve, s", "after it, s", "both, s"]
+    print_table([*columns, "imports before them, s"], rows, labels=2)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("fields", type=int, nargs="*", default=[2000, 20_000])
-    parser.add_argument("--solve-s", type=float, default=15)
-    arguments = parser.parse_args()
-    main(arguments.fields, arguments.solve_s)
+    arguments = parser(__doc__, baseline=True)
+    arguments.add_argument("folder", type=Path)
+    arguments.add_argument("--nights", type=int, default=2)
+    arguments.add_argument("--solve-s", type=float, default=3)
+    given = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(given.folder, versions(given.baseline), given.nights, given.solve_s, Path(scratch))
