@@ -9,6 +9,7 @@ from canefront.models.bounds.pools import Pools
 from canefront.models.bounds.timing import TimingProgram
 from canefront.models.generate import random_mill
 from canefront.models.problem import build
+from canefront.orders.weights import _outweighing_per_t
 
 
 def with_sectors(mill, sectors):
@@ -63,3 +64,11 @@ def test_problems_share_their_trips_only_while_the_land_and_roads_are_the_same()
     assert build(edited(mill, {"blocks.0.tonnes": 1}), "1B").trip_h.base is trip_h.base
     for change in ({"blocks.0.x_km": 99}, {"moves.speed_kmh": 1}):
         assert build(edited(mill, change), "balanced").trip_h[0, 1] > trip_h[0, 1]
+
+
+def test_the_raised_price_of_an_order_does_not_grow_with_the_quotas_of_other_blocks():
+    mill = random_mill(10)
+    spans = [{"first": mill.periods[0].id, "min": 1}]
+    quotas = [{"name": b.id, "per_t": {b.id: 1}, "spans": spans} for b in mill.blocks]
+    one, many = (build(edited(mill, {"limits": own}), "balanced") for own in (quotas[:1], quotas))
+    assert _outweighing_per_t(many) == pytest.approx(_outweighing_per_t(one), rel=0.05)
