@@ -118,7 +118,7 @@ def combine(bare: Instance, adjustments: Sequence[Adjustment]) -> Instance:
     return _changed(
         bare,
         blocks=list(blocks.values()),
-        fronts=[_front(front, adjustments, blocks) for front in bare.fronts],
+        fronts=[_front(front, adjustments, blocks, tuple(turns)) for front in bare.fronts],
         periods=[
             _changed(period, change_per_t=period.change_per_t + change_per_t[period.id])
             for period in bare.periods
@@ -223,9 +223,16 @@ def _block(block: Block, asked: list[Adjustment], turns: dict[str, int]) -> Bloc
     )
 
 
-def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Block]) -> Front:
+def _front(
+    front: Front,
+    adjustments: Sequence[Adjustment],
+    blocks: dict[str, Block],
+    season: tuple[str, ...],
+) -> Front:
     bans = defaultdict(set, {name: set(periods) for name, periods in front.barred.items()})
     firsts, excused, confined = set(), set(), defaultdict(set)
+    # A ban for the whole of a block's window takes the block out of the front's sector.
+    wholly = set()
     for asked in adjustments:
         if asked.block and front.id in asked.admitted and front.blocks is not None:
             front = _changed(front, blocks=list(dict.fromkeys([*front.blocks, asked.block])))
@@ -233,7 +240,9 @@ def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Bl
             excused.add(asked.block)
         for period in asked.confined.get(front.id, ()):
             confined[period].add(asked.block)
-        if asked.block and front.id in asked.barred:
+        if asked.block and asked.barred.get(front.id) == season:
+            wholly.add(asked.block)
+        elif asked.block and front.id in asked.barred:
             bans[asked.block].update(asked.barred[front.id])
         if asked.block and front.id in asked.first_for:
             firsts.add(asked.block)
@@ -244,8 +253,9 @@ def _front(front: Front, adjustments: Sequence[Adjustment], blocks: dict[str, Bl
         front = _without_minimum(front, excused, blocks)
     if len(firsts) > 1:
         raise ValueError(f"Front {front.id} is sent first to each of {sorted(firsts)}.")
-    # A ban for the whole of a block's window takes the block out of the front's sector.
-    wholly = {name for name, periods in bans.items() if periods.issuperset(blocks[name].preference)}
+    wholly |= {
+        name for name, periods in bans.items() if periods.issuperset(blocks[name].preference)
+    }
     changes: dict[str, Any] = {
         "barred": {
             name: periods

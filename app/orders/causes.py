@@ -163,13 +163,12 @@ class _Case:
     def _full_limits(self) -> Iterator[Message]:
         """The hard limits that one more tonne of the block would break in these periods."""
         turns = {period.id: turn for turn, period in enumerate(self.instance.periods)}
-        limits = {limit.name: limit for limit in self.instance.limits if not limit.crush_first}
         wanted = [turns[period.id] for period in self.periods]
-        for span in self.plan.verdict.levels:
-            limit = limits.get(span.limit)
-            if not (limit and any(turns[span.first] <= t <= turns[span.last] for t in wanted)):
-                continue
+        for limit, span in self.plan.limit_levels:
             per_t = limit.per_t.get(self.block.id, 0.0)
+            counts = per_t or limit.mean
+            if not (counts and any(turns[span.first] <= t <= turns[span.last] for t in wanted)):
+                continue
             sides = (1, span.max, limit.excess_price), (-1, span.min, limit.short_price)
             for sign, bound, price in sides:
                 if bound is None or price is not None:
@@ -184,11 +183,10 @@ class _Case:
         names = {period.id for period in self.periods}
         deadline = self.order.deadline_time or datetime.max
         taken: Counter[str] = Counter()
-        for cut in self.plan.cuts:
-            other = self.plan.dated.get(cut.lot.block)
-            is_then = cut.lot.period in names and cut.start_time < deadline
-            if other and is_then and cut.lot.block not in (block.id for block in self.blocks):
-                taken[other.id] += round(cut.lot.tonnes)
+        own = {block.id for block in self.blocks}
+        for cut in self.plan.dated_cuts:
+            if cut.lot.period in names and cut.start_time < deadline and cut.lot.block not in own:
+                taken[self.plan.dated[cut.lot.block].id] += round(cut.lot.tonnes)
         if taken and (self.only_to_start or need_t + taken.total() > NEARLY_FULL * room_t):
             other = self.plan.orders[taken.most_common(1)[0][0]]
             yield Message("orders.why.taken", row=other.row, file=other.file)

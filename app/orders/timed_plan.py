@@ -8,7 +8,9 @@ from functools import cached_property
 from canefront.adjustments import Adjustment
 from canefront.days.build import day_plan
 from canefront.days.plan import TimedLot
-from canefront.models.checker import TONNES_SLACK, Verdict, check
+from canefront.models.checker import TONNES_SLACK, check
+from canefront.models.checker.limits import Level
+from canefront.models.instance import Limit
 from canefront.models.plan import Lot
 from canefront.orders.orders import Order
 from canefront.prepared import Prepared
@@ -32,10 +34,15 @@ class TimedPlan:
             for order in reversed(prepared.orders)
             for target in (order.pending if order.timed or order.queued else ())
         }
+        self.dated_cuts = [cut for cut in self.cuts if cut.lot.block in self.dated]
 
     @cached_property
-    def verdict(self) -> Verdict:
-        return check(self.prepared.instance, self.lots, self.prepared.settings.solver.model)
+    def limit_levels(self) -> list[tuple[Limit, Level]]:
+        """How the plan stands in each span of each limit that does not give way to the crush."""
+        instance = self.prepared.instance
+        limits = {limit.name: limit for limit in instance.limits if not limit.crush_first}
+        levels = check(instance, self.lots, self.prepared.settings.solver.model).levels
+        return [(limits[level.limit], level) for level in levels if level.limit in limits]
 
     @cached_property
     def bans(self) -> dict[str | None, list[Adjustment]]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import polars as pl
@@ -214,7 +214,7 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
     for own in sorted(asked.values(), key=lambda own: own[0].source.order_id is None):
         closed: dict[str, set[str]] = defaultdict(set)
         dated: dict[str, set[str]] = defaultdict(set)
-        bans: dict[tuple[str, str], set[str]] = defaultdict(set)
+        bans: dict[tuple[str, str], frozenset[str]] = defaultdict(frozenset)
         for one in own:
             name, shut = str(one.block), set(one.closed)
             if one.window is not None:
@@ -222,10 +222,11 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
             closed[name] |= shut & blocks[name].preference.keys()
             dated[name].update(one.window or (), one.opened)
             for front, periods in one.barred.items():
-                bans[front, name].update(periods)
+                bans[front, name] = _joined(bans[front, name], periods)
             for front, periods in one.confined.items():
                 for other in blocks:
-                    bans[front, other].update(p for p in periods if other not in kept_to[front, p])
+                    shut_in = tuple(p for p in periods if other not in kept_to[front, p])
+                    bans[front, other] = _joined(bans[front, other], shut_in)
         barred = {(f, b): ps for (f, b), ps in bans.items() if ps and can_cut(fronts[f], blocks[b])}
         source = own[0].source
         kind, words = _source_words(orders, source)
@@ -241,6 +242,12 @@ def _adjusted(prepared: Prepared) -> Iterator[Setback]:
             dated=dated,
             limits=[limit.name for limit in limits_of(own)],
         )
+
+
+# Each pin bars all other fronts for the whole season. Thousands of them share one set of periods.
+@lru_cache(maxsize=64)
+def _joined(periods: frozenset[str], more: tuple[str, ...]) -> frozenset[str]:
+    return periods.union(more)
 
 
 def _source_words(orders: dict[str, Order], source: Source) -> tuple[str, Message]:

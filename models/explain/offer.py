@@ -1,5 +1,6 @@
 """The mill's hours, trucks and open cane, as they are and with a suspected cause relaxed."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -160,19 +161,20 @@ class _Cells:
         self.priced, self.price_per_t = _index(priced, 2), np.array(list(priced.values()))
         closed = ((p, column[t]) for b, ts in setback.closed.items() for p in piles[b] for t in ts)
         self.closed = _index(closed, 2)
-        barred = (
-            (front[name], p, column[t])
-            for (name, b), ts in setback.barred.items()
-            for p in piles[b]
-            if work.problem.piles[p][1] == work.tally.fronts[name].mode
-            for t in ts
-        )
-        self.barred = _index(barred, 3)
+        # A pin bars every other front in the same periods, so those are numbered only once.
+        fronts_barred = defaultdict(list)
+        for (name, b), ts in setback.barred.items():
+            for p in piles[b]:
+                if work.problem.piles[p][1] == work.tally.fronts[name].mode:
+                    fronts_barred[p, frozenset(ts)].append(front[name])
+        bans = [(fs, p, [column[t] for t in ts]) for (p, ts), fs in fronts_barred.items()]
+        grids = [np.reshape(np.meshgrid(*ban), (3, -1)) for ban in bans if ban[2]]
+        self.barred = tuple(np.hstack([np.zeros((3, 0), np.int64), *grids]))
         # Each pile and period in which it acts, for any front.
-        self.places = {
+        self.places = {(p, t) for _, p, ts in bans for t in ts} | {
             place
-            for where in (self.wet, self.closed, self.barred, self.priced)
-            for place in zip(where[-2].tolist(), where[-1].tolist(), strict=True)
+            for piles_at, periods_at in (self.wet, self.closed, self.priced)
+            for place in zip(piles_at.tolist(), periods_at.tolist(), strict=True)
         }
 
 
