@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from canefront.models.arrays import Flags, Floats
+from canefront.models.arrays import Flags, Floats, Ints
 from canefront.models.checker import Tally
 from canefront.models.checker.limits import levels
-from canefront.models.explain.causes import Bottleneck, Cause, Setback, Suspect
+from canefront.models.explain.causes import NO_CANE, Bottleneck, Cause, Setback, Suspect
 from canefront.models.explain.offer import Offers
 from canefront.models.explain.trials import FloorTrial, StandoverTrial, Trial
 from canefront.models.explain.work import Work
@@ -26,8 +26,11 @@ from canefront.models.tonnes import NEGLIGIBLE_T
 MAIN_SHARE, LEAST_SHARE = 1 / 3, 0.1
 # A longer list of causes that only help together tells the planner nothing.
 MOST_CAUSES = 3
-# Each suspect is tried on every front, pile and period of a trial. A large trial therefore tries
-# only the setbacks and the limits that touch the most cane, but at least so many of each.
+# Each suspect is tried on every cell of a trial, which is a front, a pile and a period. Standing
+# piles are therefore tried in batches, each with its own suspects.
+MOST_STANDOVER_CELLS = 100_000
+# The piles under one floor cannot be parted. A large trial of them takes only the setbacks and the
+# limits that touch the most cane, but at least so many of each.
 SUSPECTS_TIMES_CELLS, LEAST_SUSPECTS = 2_000_000, 8
 NONE, PRICE, COMMITMENTS = Cause("none"), Cause("price"), Cause("commitments")
 CAPACITIES = (Cause("front hours"), Cause("truck hours"), Cause("maximum demand"))
@@ -70,14 +73,20 @@ def bottlenecks(
         for n, short in enumerate(found):
             if short.block is None:
                 found[n] = replace(short, causes=_floor_causes(short, offers, give_up))
-        if standing:
-            trial = StandoverTrial(work)
-            inquiry = _Inquiry(trial, offers, give_up)
-            for p, causes in zip(trial.piles, inquiry.causes(), strict=True):
+        for piles in _batches(work) if standing else ():
+            inquiry = _Inquiry(StandoverTrial(work, piles), offers, give_up)
+            for p, causes in zip(piles, inquiry.causes(), strict=True):
                 block, mode = work.problem.piles[p]
                 if (at := standing.get((block.id, mode))) is not None:
                     found[at] = replace(found[at], causes=causes)
     return found
+
+
+def _batches(work: Work) -> list[Ints]:
+    """The piles that are left with cane, in groups that are small enough to try together."""
+    fronts, periods, _ = work.problem.shape
+    piles, size = np.flatnonzero(work.left_t), max(1, MOST_STANDOVER_CELLS // (fronts * periods))
+    return [piles[first : first + size] for first in range(0, len(piles), size)]
 
 
 def _floor_causes(
@@ -90,10 +99,14 @@ def _floor_causes(
         first = int(r.span[last])
         if (kind, r.mode) != (short.kind, short.mode) or work.used[k][last] >= r.least[first]:
             continue
+        if r.limit and not r.use_per_t.any():
+            return (NO_CANE,)
         if r.limit and (r.use_per_t.max(initial=0) <= 0 or r.least[first] <= 0):
             # Cutting less would keep this limit, so nothing but its price is in the way.
             return (PRICE,)
-        inquiry = _Inquiry(FloorTrial(work, k, first), offers, give_up)
+        trial = FloorTrial(work, k, first)
+        most = max(LEAST_SUSPECTS, SUSPECTS_TIMES_CELLS // max(1, trial.there.size))
+        inquiry = _Inquiry(trial, offers, give_up, most)
         [causes] = inquiry.causes()
         within_reach = inquiry.gains(())[0, 0] >= inquiry.trial.short[0]
         priced = r.limit and r.short_price in (r.limit.short_price, r.limit.excess_price)
@@ -101,7 +114,7 @@ def _floor_causes(
     return (NONE,)
 
 
-def _largest(tonnes: Mapping[Any, float], count: int) -> list[Suspect]:
+def _largest(tonnes: Mapping[Any, float], count: int | None) -> list[Suspect]:
     """The suspects that touch the most cane, in the order in which they are given."""
     kept = set(sorted(tonnes, key=lambda suspect: -tonnes[suspect])[:count])
     return [suspect for suspect in tonnes if suspect in kept]
@@ -110,9 +123,10 @@ def _largest(tonnes: Mapping[Any, float], count: int) -> list[Suspect]:
 class _Inquiry:
     """Tries the suspects on the shortfalls of one trial."""
 
-    def __init__(self, trial: Trial, offers: Offers, give_up: Callable[[], bool]) -> None:
+    def __init__(
+        self, trial: Trial, offers: Offers, give_up: Callable[[], bool], most: int | None = None
+    ) -> None:
         self.trial, self.offers, self.give_up = trial, offers, give_up
-        most = max(LEAST_SUSPECTS, SUSPECTS_TIMES_CELLS // max(1, trial.there.size))
         self.setbacks = _largest(offers.touched_t(trial.piles, trial.periods), most)
         tonnes = trial.work.problem.tonnes[trial.piles]
         limited_t = {

@@ -51,10 +51,15 @@ class Cause(NamedTuple):
 
     @property
     def words(self) -> str:
+        if self == NO_CANE:
+            return Message("model.reason.no_cane")
         return Message(
             f"model.reason.{self.code.replace(' ', '_')}", limit=limit_words(self.name or "")
         )
 
+
+# For a floor that no standing cane counts towards, such as the quota of an owner who has finished.
+NO_CANE = Cause("availability", "no cane")
 
 Suspect = Setback | Cause
 

@@ -143,10 +143,10 @@ class Trial(ABC):
 
 
 class StandoverTrial(Trial):
-    """Every pile that is left with cane, over the whole season."""
+    """Some piles that are left with cane, over the whole season."""
 
-    def __init__(self, work: Work) -> None:
-        super().__init__(work, np.flatnonzero(work.left_t), np.arange(work.cut_t.shape[1]))
+    def __init__(self, work: Work, piles: Ints) -> None:
+        super().__init__(work, piles, np.arange(work.cut_t.shape[1]))
         self.short = work.left_t[self.piles]
 
     def gains(self, offer: Offer, base: Offer) -> Floats:

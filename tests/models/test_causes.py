@@ -4,6 +4,7 @@ import pytest
 from experiments import easing, experiments, short_t, solved
 from instances import edited, two_blocks
 
+from canefront.models.explain import binding
 from canefront.models.explain.binding import bottlenecks
 from canefront.models.explain.causes import Cause, Setback
 from canefront.models.explain.work import Work
@@ -40,6 +41,26 @@ def test_no_cause_stands_out_for_cane_that_the_plan_could_simply_have_cut():
     assert [(row.block, row.reason) for row in bottlenecks(work)] == [
         ("B", "no one cause stands out")
     ]
+
+
+def test_a_quota_with_no_cane_left_is_not_put_down_to_its_price():
+    quota = {"name": "quota", "per_t": {}, "spans": [{"first": "P1", "min": 2000}]}
+    rows = bottlenecks(Work(two_blocks({"demand": [], "limits": [quota]}), []))
+    assert rows[0].reason == "none of the cane that is left counts towards it"
+
+
+@pytest.mark.parametrize("cells", [1, 100])
+def test_each_standing_block_names_its_own_order_however_many_there_are(monkeypatch, cells):
+    monkeypatch.setattr(binding, "MOST_STANDOVER_CELLS", cells)
+    monkeypatch.setattr(binding, "SUSPECTS_TIMES_CELLS", 0)
+    monkeypatch.setattr(binding, "LEAST_SUSPECTS", 1)
+    mill = two_blocks({"demand": [], "blocks.0.preference": {}, "blocks.1.preference": {}})
+    forbids = [
+        Setback(kind="order", words=name, code="window", closed={name: ["P1", "P2"]})
+        for name in "AB"
+    ]
+    rows = bottlenecks(Work(mill, []), forbids)
+    assert [(row.block, row.reason) for row in rows] == [("A", "A"), ("B", "B")]
 
 
 def test_two_limits_that_only_help_together_are_both_named():
