@@ -128,7 +128,7 @@ def _load(
         loaded = _read(context, declared, copies, source)
         _raise_if_passing(context, name, loaded)
         loaded = _less_cut_off(context, name, loaded, copies)
-        _store(context, name, loaded, fingerprint, hashes | entered)
+        _store(context, name, loaded, fingerprint, hashes | entered, is_first=known is None)
         if not loaded.findings:
             return []
     stored = (
@@ -196,8 +196,14 @@ def _may_be_empty(context: RunContext, source: Source) -> bool:
 
 
 def _store(
-    context: RunContext, name: str, loaded: Loaded, fingerprint: str, hashes: dict[str, str]
+    context: RunContext,
+    name: str,
+    loaded: Loaded,
+    fingerprint: str,
+    hashes: dict[str, str],
+    is_first: bool = False,
 ) -> None:
+    """Puts an input's rows in place of those stored before, of which its first load has none."""
     rows = [vars(f) | {key: to_json(getattr(f, key)) for key in _WORDED} for f in loaded.findings]
     findings = pl.DataFrame(rows, schema=_FINDING)
     read = pl.DataFrame(
@@ -216,6 +222,7 @@ def _store(
     }
     context.warehouse.put(f"clean.{name}", loaded.clean)
     for table, frame in tables.items():
-        context.warehouse.execute(f"DELETE FROM {table} WHERE input = ?", [name])
+        if not is_first:
+            context.warehouse.execute(f"DELETE FROM {table} WHERE input = ?", [name])
         if frame.height:
             context.warehouse.append(table, frame.with_columns(input=pl.lit(name)))

@@ -17,7 +17,6 @@ from canefront.messages import Message
 from canefront.readers import ceilings, files
 from canefront.readers.files import damaged, decode, refusal
 from canefront.readers.grid import Grid, cell_text, text_frame
-from canefront.readers.layers.gdal import gdal_layers
 from canefront.readers.layers.kml import Feature, placemarks
 from canefront.readers.layers.layer import Layer
 from canefront.readers.layers.outlines import outlines, with_outlines
@@ -34,23 +33,30 @@ def open_layers(path: Path, file: str, source: PolygonSource, depth: int = 0) ->
     """
     with files.opening(path, file):
         if path.is_dir():
-            return gdal_layers(path, file, source, ".gdb")
+            return _through_gdal(path, file, source, ".gdb")
         start = files.first_bytes(path)
         if start.startswith(b"PK") and depth < 2:
             return _archive(path, file, source, depth)
         if start.startswith(b"PAR1"):
             return [_geoparquet(path, file)]
         if start.startswith((b"\x00\x00\x27\x0a", b"SQLite format 3")):
-            return gdal_layers(path, file, source, ".gpkg" if start[0] else ".shp")
+            return _through_gdal(path, file, source, ".gpkg" if start[0] else ".shp")
         text = decode(path.read_bytes(), file, source.encoding).strip().rstrip("\x1a\x00")
         root = _ROOT.match(text[:5000])
         if root and root[1].endswith("Collection") and "<OGRVRT" not in text:
-            return gdal_layers(path, file, source, ".gml")
+            return _through_gdal(path, file, source, ".gml")
         if text.startswith("<"):
             return [_from_features(placemarks(text, file), file, WGS84)]
         if text.startswith("{"):
             return [_geojson(text, file)]
     raise refusal(file, "unreadable_file", Message("readers.no_layer"))
+
+
+def _through_gdal(path: Path, file: str, source: PolygonSource, suffix: str) -> list[Layer]:
+    # Imported here, so that a mill with no such file does not wait for GDAL and GeoPandas.
+    from canefront.readers.layers.gdal import gdal_layers
+
+    return gdal_layers(path, file, source, suffix)
 
 
 def _archive(path: Path, file: str, source: PolygonSource, depth: int) -> list[Layer]:
