@@ -50,7 +50,9 @@ SETTINGS = Path(__file__).parents[1] / "project/cases/zero-estimate/mill.toml"
 @pytest.fixture(scope="module")
 def url():
     """Of a PostgreSQL on loopback that asks for a password."""
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
+    # Wine would find Linux's programs in Debian's folder, and cannot wait for them.
+    debians = Path("/usr/lib/postgresql").glob("*/bin/initdb") if os.name == "posix" else ()
+    found = sorted(debians) or [shutil.which("initdb")]
     if not found[-1]:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
     psycopg = pytest.importorskip("psycopg")

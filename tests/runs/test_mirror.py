@@ -128,7 +128,7 @@ def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatc
             stuck.shutdown()
             stuck.server_close()
     (problem,) = reporter.attempt.problems
-    assert "not at s3://bi/mill" in problem
+    assert "not at s3://bi/mill" in problem and "needs the extra" not in problem
     assert ("raise timeout_s" in problem) == (limit == "night")
 
 
