@@ -6,19 +6,48 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import llvmlite.binding
 import numba
 import platformdirs
-from numba.core import cgutils, types
+from numba.core import cgutils, codegen, compiler, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _LinkedOnly(codegen.JITCodeLibrary):
+    """A kernel's code, which is neither optimised nor made into machine code by itself.
+
+    Numba would do both again for every function on the way up to an entry point, though only the
+    entry point's copy ever runs. That took over half of the time to compile.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """Numba stores a function's environment in its machine code, and here there is none."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _KernelCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        name = self.state.func_id.func_qualname
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), name)
+        return super().define_pipelines()
+
+
 # Kernels allocate nothing, so they can do without reference counts, which would double their time.
 _OPTIONS = {
+    "pipeline_class": _KernelCompiler,
     "_nrt": False,
     "error_model": "numpy",
     "no_cpython_wrapper": True,
