@@ -9,12 +9,14 @@ from canefront.errors import Finding, NoPlanError
 from canefront.messages import Message
 from canefront.models.checker import Verdict, check
 from canefront.models.plan import Result, Stop
-from canefront.models.solve import default_time_limit_s, solve
+from canefront.models.solve import default_stop, default_time_limit_s, solve
 from canefront.orders.insisting import insist
 from canefront.prepared import Prepared
 from canefront.replanning.previous import Solved
 
 SHOWN_BREACHES = 10
+# A second solve only mends the first one's plan, so it need not grow with a long time limit.
+LONGEST_SECOND_SOLVE_S = 60.0
 
 
 def solve_or_keep(
@@ -85,7 +87,8 @@ def solve_as_ordered(
 ) -> tuple[Prepared, Result]:
     """A plan that passes over an order is solved once more, in up to half the time."""
     solver = prepared.settings.solver
-    again_s = (within_s or solver.time_limit_s or default_time_limit_s(prepared.instance)) / 2
+    limit_s = within_s or solver.time_limit_s or default_time_limit_s(prepared.instance)
+    again_s = min(limit_s / 2, LONGEST_SECOND_SOLVE_S)
     solve_again = partial(solve_prepared, within_s=within_s if solver.iterations else again_s)
     return insist(prepared, solve_prepared(prepared, progress, within_s), solve_again)
 
@@ -96,8 +99,12 @@ def solve_prepared(
     within_s: float | None = None,
 ) -> Result:
     solver = prepared.settings.solver
-    seconds = solver.time_limit_s or default_time_limit_s(prepared.instance)
-    stop = Stop(iterations=solver.iterations) if solver.iterations else Stop(seconds)
+    if solver.iterations:
+        stop = Stop(iterations=solver.iterations)
+    elif solver.time_limit_s:
+        stop = Stop(solver.time_limit_s)
+    else:
+        stop = default_stop(prepared.instance, prepared.settings.report.per_real)
     if within_s:
         stop = replace(stop, seconds=min(within_s, stop.seconds or within_s))
     return solve(

@@ -26,6 +26,9 @@ class Stop:
 
     seconds: float | None = None
     iterations: int | None = None
+    # If given, a search that is limited by seconds alone ends early once more time is likely to
+    # gain less than this for each tonne of cane.
+    worth_per_t: float | None = None
 
 
 @dataclass(frozen=True)

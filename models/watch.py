@@ -18,6 +18,7 @@ class Watch:
             raise ValueError("Stop needs seconds or iterations")
         self.began, self.iterations = time.monotonic(), stop.iterations
         self.limit_s = math.inf if stop.seconds is None else stop.seconds
+        self.worth_per_t = stop.worth_per_t if stop.iterations is None else None
         self.interrupted = self.finished = False
 
     @property

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -28,7 +28,8 @@ def command(
     time_limit: Annotated[
         float | None,
         typer.Option(
-            min=0, help="Seconds; 60 or more, by the mill's size, unless --iterations is given."
+            min=0,
+            help="Seconds. With no limit, the solve stops when more time no longer pays.",
         ),
     ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
@@ -45,7 +46,7 @@ def command(
     from canefront.models.files import read_schedule
     from canefront.models.instance import Instance
     from canefront.models.plan import Stop
-    from canefront.models.solve import default_time_limit_s, solve
+    from canefront.models.solve import default_stop, solve
 
     if time_limit is not None and not math.isfinite(time_limit):
         raise InputError(
@@ -55,8 +56,9 @@ def command(
     lots = None if start is None else read_schedule(start)
     _make_folder(out)
     unlimited = time_limit is None and iterations is None
-    seconds = default_time_limit_s(instance) if unlimited else time_limit
-    stop = Stop(None if seconds is None else seconds - (time.monotonic() - began), iterations)
+    stop = default_stop(instance) if unlimited else Stop(time_limit, iterations)
+    if stop.seconds is not None:
+        stop = replace(stop, seconds=stop.seconds - (time.monotonic() - began))
     about = {"model": model, "seed": seed, "version": __version__}
     try:
         result = solve(

@@ -37,8 +37,8 @@ class Solver(Section):
     )
     time_limit_s: Positive | None = Field(
         None,
-        description="Seconds for the whole solve. If unset, 60, or a tenth"
-        " of a second for each block if that is more.",
+        description="Seconds for the whole solve. If unset, the solve"
+        " [stops when more time no longer pays](optimiser.md#when-a-solve-stops).",
     )
     iterations: int | None = Field(
         None,

@@ -5,6 +5,8 @@ directed Steiner tree problem, which dual ascent bounds. Any prices and potentia
 subgradient steps improve them.
 """
 
+from dataclasses import astuple
+
 import numpy as np
 
 from canefront.models.arrays import Floats, Ints
@@ -13,7 +15,7 @@ from canefront.models.bounds.ascent import Arcs, Choices, ascend, connect
 from canefront.models.bounds.network import Network
 from canefront.models.bounds.pools import Pools
 from canefront.models.bounds.relaxation import Relaxation
-from canefront.models.bounds.timing import Prices
+from canefront.models.bounds.timing import PriceRange, Prices
 from canefront.models.problem import Problem
 
 ROUNDS = 60
@@ -27,7 +29,7 @@ FRONT_PRICE, FIRST_STEP, LAST_STEP = 2.0, 0.3, 0.015
 MOMENTUM = 0.7
 
 
-def improve(best: Best, prices: Prices, share: float) -> None:
+def improve(best: Best, prices: PriceRange, share: float) -> None:
     """Raises the bound, within a share of the time that is left."""
     problem, watch = best.problem, best.watch
     if problem.model == "1" or not problem.may_cut.any() or watch.left_s() <= 0:
@@ -36,7 +38,9 @@ def improve(best: Best, prices: Prices, share: float) -> None:
     if watch.iterations is not None:
         rounds = min(ROUNDS, 1 + watch.iterations // (MOVES_A_ROUND * problem.shape[2]))
     began_s, allowed_s, give_up = watch.elapsed_s(), share * watch.left_s(), watch.until(share)
-    routing = RoutingBound(problem, prices)
+    # The moves that this bound counts are longer than the shortest, and shorter than a real plan's.
+    halfway = (np.add(*pair) / 2 for pair in zip(*map(astuple, prices), strict=True))
+    routing = RoutingBound(problem, Prices(*halfway))
     for done in range(rounds):
         progress = max(done / rounds, (watch.elapsed_s() - began_s) / (allowed_s or np.inf))
         best.raise_bound(routing.step(progress))

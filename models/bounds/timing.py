@@ -5,6 +5,7 @@ It ignores routes and minimum lots, but charges each pile the hours of the short
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +33,18 @@ class Prices:
     bound: float
 
 
+class PriceRange(NamedTuple):
+    """The prices if every move were the shortest, and if every move took its usual hours.
+
+    Only the first comes with a valid bound. The second is nearer to what real plans pay.
+    """
+
+    least: Prices
+    usual: Prices
+
+
 class TimingProgram:
-    """Solved by column generation."""
+    """The timing LP, which is solved by column generation."""
 
     def __init__(self, problem: Problem, pools: Pools | None = None) -> None:
         self.problem, self.lp = problem, LinearProgram()
@@ -54,6 +65,8 @@ class TimingProgram:
         # Whether the last solution is the LP's optimum.
         self.is_solved = False
         self._present: set[tuple[int, int, int]] = set()
+        # The columns that have tonnes in the last solution.
+        self._used: set[int] = set()
         self._random = np.random.default_rng(0)
         for pool_, t, p, tonnes in self.relaxation.promises:
             self._add(pool_, t, p, -problem.change_price[t], tonnes)
@@ -71,10 +84,21 @@ class TimingProgram:
     def suggest(self, lots: Iterable[tuple[int, int, int]]) -> None:
         """Adds the columns of a known plan, by front, period and pile, which saves many rounds."""
         for f, t, p in lots:
-            key = int(self.pools.of_front[f]), t, p
-            if key not in self._present and self.problem.may_cut[f, p, t]:
-                self._present.add(key)
-                self._add(*key, self.problem.change_price[t])
+            if self.problem.may_cut[f, p, t] and self.problem.allowed[f, p]:
+                self._offer(int(self.pools.of_front[f]), t, p)
+
+    def start_from(self, other: "TimingProgram", prices: Prices) -> None:
+        """Adds the columns that a like program used, and those for each pile's two best dates."""
+        best_dates = np.argsort(prices.regret, axis=1, kind="stable")[:, :2].tolist()
+        for column, (p, t) in other.lots.items():
+            if column in other._used or t in best_dates[p]:
+                self._offer(other._pool_of[column], t, p)
+
+    def _offer(self, pool: int, t: int, p: int) -> None:
+        """Adds the column of uncommitted tonnes, unless the LP has it."""
+        if (pool, t, p) not in self._present:
+            self._present.add((pool, t, p))
+            self._add(pool, t, p, self.problem.change_price[t])
 
     def change_to(self, problem: Problem) -> None:
         """Takes on other prices, windows and bans. Neither problem may have commitments."""
@@ -99,10 +123,8 @@ class TimingProgram:
         period = (reduced + TOLERANCE * self._random.random(reduced.shape)).argmin(axis=1)
         before = len(self._present)
         for p, t in enumerate(period.tolist()):
-            key = int(pool[p, t]), t, p
-            if reduced[p, t] < -TOLERANCE and key not in self._present:
-                self._present.add(key)
-                self._add(*key, self.problem.change_price[t])
+            if reduced[p, t] < -TOLERANCE:
+                self._offer(int(pool[p, t]), t, p)
         return len(self._present) - before
 
     def price(self, duals: Floats) -> tuple[Prices, Floats, Ints]:
@@ -137,8 +159,9 @@ class TimingProgram:
         self.admit(reduced, pool)
         while self.lp.solve(dual=False, give_up=give_up):
             tonnes[:], values = 0, self.lp.values()
-            for column, lot in self.lots.items():
-                tonnes[lot] += values[column]
+            self._used = self.lots.keys() & np.flatnonzero(values).tolist()
+            for column in sorted(self._used):
+                tonnes[self.lots[column]] += values[column]
             self.short = {key: values[column] for key, column in self.shared.short.items()}
             prices, reduced, pool = self.price(self.lp.duals())
             if prices.bound >= best.bound - TOLERANCE * (1 + abs(best.bound)):

@@ -10,18 +10,25 @@ from canefront.models.problem import Problem
 from canefront.models.sizing import Routes, Visit
 from canefront.models.tonnes import ROUNDING_T
 
+# A usual move is one to any of so many nearest blocks.
+NEAR_BLOCKS = 8
 
-def with_move_hours(problem: Problem) -> Problem:
-    """A problem whose timing LP leaves room for one more short move into each pile.
 
-    The LP itself charges only the least that entering can take. Real routes take more, so on a
-    register of small blocks its dates do not fit, and a plan that follows them loses crush.
+def with_usual_moves(problem: Problem) -> Problem:
+    """A problem whose timing LP charges each pile the hours of a usual move into it.
+
+    The LP itself charges only the shortest move, as a bound must. Where blocks lie in clusters, the
+    shortest is a drive and the usual one needs lowboys. Real plans are then short of hours while
+    the LP has some to spare, so its dates do not fit and its price of an hour is far too low.
     """
-    if len(problem.trip_h) <= 2:
+    blocks = len(problem.trip_h) - 1
+    if blocks < 2:
         return problem
+    count = min(NEAR_BLOCKS, blocks - 1)
     # The nearest of all is the block itself.
-    nearest_h = np.partition(problem.trip_h[:-1, :-1], 1)[problem.block, 1]
-    move_h = nearest_h * problem.machine_h_per_trip_h.max(axis=1).mean()
+    near_h = np.array([np.sort(row[:-1])[1 : count + 1] for row in problem.trip_h[:-1]])
+    beyond_entry_h = (near_h.mean(axis=1) - near_h[:, 0])[problem.block]
+    move_h = beyond_entry_h * problem.machine_h_per_trip_h.max(axis=1).mean()
     h_per_t = move_h / problem.tonnes.clip(1)
     return replace(problem, work_h_per_t=problem.work_h_per_t + h_per_t[:, None])
 

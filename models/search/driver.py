@@ -11,11 +11,12 @@ import numpy as np
 from canefront.messages import Message
 from canefront.models.best import Best
 from canefront.models.bounds.routing import improve
-from canefront.models.bounds.timing import Prices
+from canefront.models.bounds.timing import PriceRange
 from canefront.models.search.annealer import Annealer
 from canefront.models.search.budget import Budget
 from canefront.models.search.neighbourhoods import Neighbourhood, neighbourhoods
 from canefront.models.search.parameters import Parameters
+from canefront.models.search.passes import has_stopped_paying, reserves
 from canefront.models.search.precompile import compile_aside
 from canefront.models.search.scaling import scale
 from canefront.models.sizing import Sized
@@ -28,7 +29,7 @@ class Outcome(NamedTuple):
 
 def search(
     best: Best,
-    prices: Prices,
+    prices: PriceRange,
     start: Sized | None,
     *,
     parameters: Parameters,
@@ -41,7 +42,9 @@ def search(
     reachable = problem.allowed.T @ (problem.machine_h > 0) & np.isfinite(problem.lot_cost)
     if not problem.tonnes[reachable.any(axis=1)].any():
         return Outcome()
-    compiled, scaled = compile_aside(), scale(problem, prices, parameters)
+    compiled, scaled = compile_aside(), scale(problem, prices.usual, parameters)
+    reserves_s = reserves(best, parameters)
+    settled_moves = parameters.settled_moves_per_pile * problem.shape[2]
 
     def work(rank: int) -> int | None:
         if not compiled(lambda: watch.left_s() <= 0):
@@ -49,8 +52,16 @@ def search(
         if rank == min(1, threads - 1):
             improve(best, prices, parameters.bound_share / (2 if threads == 1 else 1))
         assert initial
-        annealer = Annealer(scaled, (seed, rank))
-        return _improve(best, annealer, initial, seed, rank, warm=start is not None)
+        annealer, budget = Annealer(scaled, (seed, rank)), Budget(best)
+        random, plan, cost_before = np.random.default_rng((seed, rank)), initial, math.inf
+        for budget.reserved_s in reserves_s:
+            plan = _improve(best, annealer, plan, budget, random, rank, warm=start is not None)
+            if rank == 0 and budget.reserved_s and budget.moves >= settled_moves:
+                watch.finished |= has_stopped_paying(best, cost_before, parameters)
+                cost_before = plan.cost
+            if watch.left_s() <= 0:
+                break
+        return budget.moves
 
     best.threads = threads
     with ThreadPoolExecutor(threads) as pool:
@@ -63,14 +74,21 @@ def search(
     moves = [done for job in jobs if (done := job.result()) is not None]
     if not moves:
         return Outcome(False, "" if watch.interrupted else Message("solver.not_compiled"))
-    return Outcome(max(moves) >= parameters.settled_moves_per_pile * problem.shape[2])
+    return Outcome(max(moves) >= settled_moves)
 
 
 def _improve(
-    best: Best, annealer: Annealer, plan: Sized, seed: int, rank: int, *, warm: bool
-) -> int:
-    """Returns the number of moves that it tried."""
-    budget, scaled, random = Budget(best), annealer.scaled, np.random.default_rng((seed, rank))
+    best: Best,
+    annealer: Annealer,
+    plan: Sized,
+    budget: Budget,
+    random: np.random.Generator,
+    rank: int,
+    *,
+    warm: bool,
+) -> Sized:
+    """Anneals one neighbourhood after another until the budget is spent. Returns the best plan."""
+    scaled = annealer.scaled
     chosen = neighbourhoods(
         best.problem, scaled.parameters, budget, lambda: plan, random, rank, warm
     )
@@ -90,7 +108,7 @@ def _improve(
             plan = best.plan or plan
             # Model 1 goes on to break ties.
             best.watch.finished |= best.proven and not scaled.tie_break
-    return budget.moves
+    return plan
 
 
 def _cool(annealer: Annealer, neighbourhood: Neighbourhood, budget: Budget) -> None:

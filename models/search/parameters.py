@@ -76,6 +76,13 @@ class Parameters(NamedTuple):
     # A move is given up when so many more passes like the last would not save it.
     patience: float = 1.5
 
+    # A search that may stop early is run in passes, which end at these shares of its time. A pass
+    # that would be shorter than `least_pass_s` is joined to the next.
+    pass_ends: tuple[float, ...] = (1 / 12, 1 / 3)
+    least_pass_s: float = 4.0
+    # A longer pass can gain several times what the last one did, so a gain counts so many times.
+    later_gain_factor: float = 10.0
+
     # The most of the second thread's time that goes to the bound.
     bound_share: float = 0.25
     # By default there are no more threads than can each size a plan in this share of the time.

@@ -73,7 +73,10 @@ def test_the_search_alone_solves_the_papers_cases(name):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_season_of_any_shape_gets_a_better_plan_than_the_first(shape):
     instance = with_news(random_mill(blocks=60, fronts=4, periods=12, **SHAPES[shape]), 0)
-    first, result = searched(instance, iterations=1), searched(instance, threads=2)
+    first = searched(instance, iterations=1)
+    # With cheap moves the first plan is within 2% of the bound, so it takes longer to beat.
+    iterations = 1_000_000 if shape == "cheap moves" else 200_000
+    result = searched(instance, iterations=iterations, threads=2)
     assert result.bound <= result.objective < first.objective
     assert result.status == "feasible"
 

@@ -98,7 +98,8 @@ def test_a_promise_is_changed_where_that_saves_crush(mill):
     day = mill.periods[0].id
     changes = {"periods.0.hours": 24, "periods.0.trucks": 1000, "periods.0.vinasse_ha": 0}
     changes |= {f"fronts.{f}.min_lot_t": 0 for f in range(len(mill.fronts))}
-    start = searched(edited(mill, changes | {"demand.0.min_t": 0})).lots
+    # Sizing alone can mend some starts. This seed gives one that it cannot, as is checked below.
+    start = searched(edited(mill, changes | {"demand.0.min_t": 0}), seed=1).lots
     number = {block.id: n for n, block in enumerate(mill.blocks)}
     slowest = 0.8 * min(block.modes["mechanical"].harvest_tph for block in mill.blocks)
     promises = []
