@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from canefront.models.arrays import Floats
+from canefront.models.arrays import Flags, Floats
 from canefront.models.hours import FrontHours
 from canefront.models.problem import Problem
 from canefront.models.sizing import Routes, Visit
@@ -12,6 +12,8 @@ from canefront.models.tonnes import ROUNDING_T
 
 # A usual move is one to any of so many nearest blocks.
 NEAR_BLOCKS = 8
+# Cane is urgent if putting a tonne off costs more than this share of a tonne of lost crush.
+URGENT_SHARE = 0.25
 
 
 def with_usual_moves(problem: Problem) -> Problem:
@@ -33,12 +35,25 @@ def with_usual_moves(problem: Problem) -> Problem:
     return replace(problem, work_h_per_t=problem.work_h_per_t + h_per_t[:, None])
 
 
+def _is_urgent(problem: Problem) -> Flags:
+    """By pile and period: whether every later period, and leaving it standing, costs far more."""
+    # A lot's cost is net of the price of standing, so standing counts as zero.
+    later = np.pad(problem.lot_cost[:, 1:], ((0, 0), (0, 1)))
+    cheapest_later = np.minimum.accumulate(later[:, ::-1], axis=1)[:, ::-1]
+    least_loss = URGENT_SHARE * problem.instance.costs.lost_crush_per_t
+    return cheapest_later - problem.lot_cost > least_loss
+
+
 def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
-    """Nearest neighbour: each front goes to the nearest cane that the LP's timing has made due."""
+    """Nearest neighbour: each front goes to the nearest cane that the LP's timing has made due.
+
+    Urgent cane, such as burnt or pinned cane, goes first, or a far block could wait for weeks.
+    """
     fronts, periods, _ = problem.shape
     routes: Routes = [[] for _ in range(fronts)]
     hours = [FrontHours(problem, f) for f in range(fronts)]
     due_t, left_t = np.zeros_like(problem.tonnes), problem.tonnes.copy()
+    urgent = _is_urgent(problem)
     for t in range(periods):
         due_t += timing_t[:, t]
         working = np.flatnonzero(problem.machine_h[:, t]).tolist()
@@ -50,6 +65,8 @@ def follow_timing(problem: Problem, timing_t: Floats) -> Routes:
             piles = np.flatnonzero(
                 problem.allowed[f] & problem.may_cut[f, :, t] & (due_t > ROUNDING_T) & worth_a_visit
             )
+            if urgent[piles, t].any():
+                piles = piles[urgent[piles, t]]
             p = int(piles[problem.trip_h[at, problem.block[piles]].argmin()]) if len(piles) else -1
             if p < 0 or (tonnes := min(due_t[p], hours[f].room_t(p, t))) <= ROUNDING_T:
                 working.remove(f)
