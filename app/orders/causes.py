@@ -118,13 +118,13 @@ class _Case:
     def _tightest(self, with_bans: bool) -> tuple[str, float, float]:
         """The rule that leaves the least room, the tonnes that need it, and that room."""
         most_fronts = self.instance.fleet.max_fronts_per_block or len(self.fronts)
-        cases = [self._room([self.block], most_fronts, with_bans)]
+        cases = [self._room([self.block], self.fronts, most_fronts, with_bans)]
         if len(self.blocks) > 1 and not self.only_to_start:
-            cases.append(self._room(self.blocks, len(self.fronts), with_bans))
+            cases.append(self._room(self.blocks, self.fronts, len(self.fronts), with_bans))
         return min(cases, key=lambda case: case[2] / case[1])
 
     def _room(
-        self, blocks: list[Block], most_fronts: int, with_bans: bool
+        self, blocks: list[Block], fronts: list[Front], most_fronts: int, with_bans: bool
     ) -> tuple[str, float, float]:
         """Returns the tightest rule for these blocks, the tonnes to cut, and the room for them.
 
@@ -140,7 +140,7 @@ class _Case:
             for period in self.periods:
                 paces = sorted(
                     f.machines * f.hours_per_day / 24 * f.availability.get(period.id, 1)
-                    for f in self.fronts
+                    for f in fronts
                     if f.mode == mode and not (with_bans and self._ban(f, period))
                 )
                 hours = period.hours * max(b.workable.get(period.id, 1) for _, b in piles)
@@ -182,11 +182,19 @@ class _Case:
         """Names the other order that takes most of these periods, if both cannot fit in them."""
         names = {period.id for period in self.periods}
         deadline = self.order.deadline_time or datetime.max
-        taken: Counter[str] = Counter()
         own = {block.id for block in self.blocks}
-        for cut in self.plan.dated_cuts:
-            if cut.lot.period in names and cut.start_time < deadline and cut.lot.block not in own:
-                taken[self.plan.dated[cut.lot.block].id] += round(cut.lot.tonnes)
-        if taken and (self.only_to_start or need_t + taken.total() > NEARLY_FULL * room_t):
-            other = self.plan.orders[taken.most_common(1)[0][0]]
-            yield Message("orders.why.taken", row=other.row, file=other.file)
+        cuts = [
+            cut.lot
+            for cut in self.plan.dated_cuts
+            if cut.lot.period in names and cut.start_time < deadline and cut.lot.block not in own
+        ]
+        # Another front's work is in the way only if it nearly fills the whole mill, or its trucks.
+        every = self.instance.fronts
+        _, _, mill_room_t = self._room(self.blocks, every, len(every), with_bans=False)
+        for fronts, most_t in ((self.fronts, room_t), (every, mill_room_t)):
+            ids, taken = {front.id for front in fronts}, Counter[str]()
+            for lot in (lot for lot in cuts if lot.front in ids):
+                taken[self.plan.dated[lot.block].id] += round(lot.tonnes)
+            if taken and (self.only_to_start or need_t + taken.total() > NEARLY_FULL * most_t):
+                other = self.plan.orders[taken.most_common(1)[0][0]]
+                yield Message("orders.why.taken", row=other.row, file=other.file)

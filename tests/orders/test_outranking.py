@@ -9,6 +9,9 @@ from nights import block_of, day, plan_night
 from ordered_plan import QUICK, plan_tables
 from small_mill import add_input, field_rows, write_small_mill
 
+from canefront.orders.causes import root_of
+from canefront.orders.results import settle_orders
+
 PRICES = {
     "costs.lost_crush_per_t": 144,
     "costs.standover_per_t": 30,
@@ -108,3 +111,17 @@ def test_a_fire_that_is_late_anyway_does_not_give_way_to_a_pin(tmp_path):
     burnt = block_of(night.prepared, "B5").id
     by_day_ten = sum(t for (_, _, block), t in night.days(0, 10).items() if block == burnt)
     assert by_day_ten == pytest.approx(2000, abs=1)
+
+
+@pytest.mark.parametrize(("mill_t", "is_blamed"), [(900, True), (5000, False)])
+def test_another_fronts_order_is_blamed_only_if_it_fills_the_mill(tmp_path, mill_t, is_blamed):
+    write_small_mill(tmp_path, extra_toml='[[fronts]]\nid = "F3"\nmachines = 3\n')
+    pin = {"kind": "pin", "end": day(6)}
+    orders = [pin | {"field": "A1", "front": "F1"}, pin | {"field": "B1, B2", "front": "F3"}]
+    add_input(tmp_path, "orders", orders)
+    overrides = {"demand.max_t_per_day": mill_t, "fleet.trucks": 30}
+    night = plan_tables(tmp_path, overrides, as_of=day(0)).night
+    # Without the first order's cane, as a search that had too little time might leave the plan.
+    lots = [lot for lot in night.lots if lot.front != "F1"]
+    reason = settle_orders(night.prepared, lots).order_results[0].reason
+    assert root_of(reason).id == ("orders.why.taken" if is_blamed else "orders.why.not_found")
