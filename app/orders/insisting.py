@@ -68,8 +68,10 @@ def insist(
     if second and second.meets_more_than(first):
         if (rule := next(_broken_further(first, second), None)) is None:
             return second.prepared, second.result
-        memory = prepared.memory.model_copy(update={"gave_way_to": rule})
-        prepared = replace(prepared, memory=memory)
+        # If several orders were passed over, nothing shows which of them the rule is against.
+        if sum(not all(map(is_certain, reasons)) for reasons in first.failures) == 1:
+            memory = prepared.memory.model_copy(update={"gave_way_to": rule})
+            prepared = replace(prepared, memory=memory)
     return prepared, replace(first.result, seconds=seconds)
 
 

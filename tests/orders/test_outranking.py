@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,11 @@ from nights import block_of, day, plan_night
 from ordered_plan import QUICK, plan_tables
 from small_mill import add_input, field_rows, write_small_mill
 
+from canefront.orders import insisting
 from canefront.orders.causes import root_of
 from canefront.orders.results import settle_orders
+from canefront.pipeline.prepare import prepare
+from canefront.solving import solve_prepared
 
 PRICES = {
     "costs.lost_crush_per_t": 144,
@@ -125,3 +129,16 @@ def test_another_fronts_order_is_blamed_only_if_it_fills_the_mill(tmp_path, mill
     lots = [lot for lot in night.lots if lot.front != "F1"]
     reason = settle_orders(night.prepared, lots).order_results[0].reason
     assert root_of(reason).id == ("orders.why.taken" if is_blamed else "orders.why.not_found")
+
+
+@pytest.mark.parametrize(("fields", "rule"), [(["A1"], "quota"), (["A1", "B1"], None)])
+def test_a_rule_that_the_second_solve_breaks_is_blamed_only_for_a_lone_order(
+    tmp_path, monkeypatch, fields, rule
+):
+    write_small_mill(tmp_path)
+    add_input(tmp_path, "orders", [{"kind": "pin", "field": f, "front": "F1"} for f in fields])
+    prepared = prepare(tmp_path, overrides=QUICK, as_of=day(0))
+    result = solve_prepared(prepared)
+    monkeypatch.setattr(insisting, "_broken_further", lambda *_: iter(["quota"]))
+    kept, _ = insisting.insist(prepared, replace(result, lots=()), lambda _: result)
+    assert kept.memory.gave_way_to == rule
