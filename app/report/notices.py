@@ -11,6 +11,7 @@ from canefront.report.run import Tables, day_span, filled, first_few, place_in_f
 from canefront.report.words import Words
 
 SET_ASIDE = "set aside"
+_STALE_ACTUALS = "stale actuals"
 # The orders have notices of their own, so their warnings would say the same twice.
 _ORDER_NOT_MET = "order not met"
 # A smaller shortfall, as a share of the mill's minimum, is within a day's usual swings.
@@ -19,7 +20,8 @@ _FELT_BY_THE_MILL = 0.05
 
 def notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
     found = [
-        _set_aside(tables, words),
+        _faulty_data(tables, _STALE_ACTUALS, "stale_actuals", words),
+        _faulty_data(tables, SET_ASIDE, "set_aside", words),
         *order_notices(tables, days, words),
         _lost_crush(tables, days[0] + timedelta(1), words),
         _missed_limits(tables, words),
@@ -172,19 +174,20 @@ def _standover(tables: Tables, words: Words) -> Fold:
     return Fold("standover", "note", headline, grid(rows, words))
 
 
-def _set_aside(tables: Tables, words: Words) -> Fold | None:
-    found = tables["validation"].filter(severity="warning", check=SET_ASIDE)
+def _faulty_data(tables: Tables, check: str, name: str, words: Words) -> Fold | None:
+    """Gives a red line to the warnings of one check, which put the orders themselves in doubt."""
+    found = tables["validation"].filter(severity="warning", check=check)
     if found.is_empty():
         return None
-    headline, action = words("report.set_aside"), words("report.action.set_aside")
-    return Fold("set_aside", "note", headline, _findings(found, words), action=action)
+    headline, action = words(f"report.{name}"), words(f"report.action.{name}")
+    return Fold(name, "note", headline, _findings(found, words), action=action)
 
 
 def _warnings(tables: Tables, words: Words) -> Fold | None:
     warnings = tables["validation"].filter(severity="warning")
     if warnings.is_empty():
         return Fold("warnings", "good", words("report.no_warnings"))
-    found = warnings.filter(~pl.col("check").is_in([SET_ASIDE, _ORDER_NOT_MET]))
+    found = warnings.filter(~pl.col("check").is_in([SET_ASIDE, _STALE_ACTUALS, _ORDER_NOT_MET]))
     # Only the first rows show. The checks of the plan run last, and matter more than those of a
     # single cell, so the kinds are listed from last to first.
     first_of_kind = pl.col("position").min().over("check")

@@ -1,5 +1,6 @@
 """The folds under "How are we doing?": each headline is an answer, and opens on its detail."""
 
+import math
 from typing import Any
 
 import polars as pl
@@ -141,6 +142,8 @@ def _quality(summary: dict[str, Any], words: Words) -> list[str]:
         said.append(words("report.gap", gap=words.percent(summary["gap"], 1)))
         if summary["method"] == "search" and 0 < round(weight) <= round(summary["gap_money"] or 0):
             said.append(words("report.gap_evenness", weight=words.money(weight)))
+        if 2 * (summary["changes_cost"] or 0) > (summary["gap_money"] or math.inf):
+            said.append(words("report.gap_changes"))
     if summary["interrupted"]:
         said.append(words("report.interrupted"))
     return [*said, summary["note"]]

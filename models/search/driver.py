@@ -45,8 +45,10 @@ def search(
     compiled, scaled = compile_aside(), scale(problem, prices.usual, parameters)
     reserves_s = reserves(best, parameters)
     settled_moves = parameters.settled_moves_per_pile * problem.shape[2]
+    note = ""
 
     def work(rank: int) -> int | None:
+        nonlocal note
         if not compiled(lambda: watch.left_s() <= 0):
             return None
         if rank == min(1, threads - 1):
@@ -57,7 +59,8 @@ def search(
         for budget.reserved_s in reserves_s:
             plan = _improve(best, annealer, plan, budget, random, rank, warm=start is not None)
             if rank == 0 and budget.reserved_s and budget.moves >= settled_moves:
-                watch.finished |= has_stopped_paying(best, cost_before, parameters)
+                if watch.left_s() > 0 and has_stopped_paying(best, cost_before, parameters):
+                    note, watch.finished = Message("solver.stopped_paying"), True
                 cost_before = plan.cost
             if watch.left_s() <= 0:
                 break
@@ -74,7 +77,7 @@ def search(
     moves = [done for job in jobs if (done := job.result()) is not None]
     if not moves:
         return Outcome(False, "" if watch.interrupted else Message("solver.not_compiled"))
-    return Outcome(max(moves) >= settled_moves)
+    return Outcome(max(moves) >= settled_moves, note)
 
 
 def _improve(

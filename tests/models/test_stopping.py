@@ -71,3 +71,4 @@ def test_the_search_ends_at_its_first_look_unless_it_has_not_settled(
     result = solve(MILL, stop=Stop(1, worth_per_t=1e6), method="search", parameters=parameters)
     assert check(MILL, result.lots).breaches == ()
     assert answers == looks
+    assert ("stopped early" in result.note) == bool(looks)
