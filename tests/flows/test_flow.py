@@ -1,5 +1,6 @@
 import hashlib
 import logging
+import os
 import time
 from collections import Counter
 
@@ -90,6 +91,7 @@ def test_prefects_log_has_the_warnings_and_no_traceback_for_bad_input(tmp_path, 
     assert "Traceback" not in failure
 
 
+@pytest.mark.skipif(os.name == "nt", reason="on Windows the watchdog ends the process")
 def test_a_run_that_hangs_is_stopped(tmp_path, prefect_server, monkeypatch):
     write_mill(tmp_path, "[nightly]\ntimeout_s = 0.5")
     monkeypatch.setattr(prepare, "ingest", lambda context: time.sleep(600))
