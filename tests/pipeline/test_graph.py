@@ -5,7 +5,7 @@ from collections import defaultdict
 from inspect import currentframe
 
 import pytest
-from night_runs import night, write_mill
+from night_runs import cut, night, send, write_mill
 
 from canefront.columns.published import PUBLISHED
 from canefront.pipeline.graph import step_graph
@@ -44,7 +44,10 @@ def touched(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("put", "append", "execute", "frame", "rows"):
             patch.setattr(Warehouse, name, watched(getattr(Warehouse, name)))
-        night(write_mill(tmp_path_factory.mktemp("mill")), 10)
+        mill = write_mill(tmp_path_factory.mktemp("mill"))
+        # Only a faulty row gives the tables of findings and of rows left out anything to hold.
+        send(mill, [cut(9, "A1", "many")], "b.csv")
+        night(mill, 10)
     return tables
 
 
