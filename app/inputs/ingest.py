@@ -16,7 +16,11 @@ from canefront.inputs.archive import Archive, Delivery, described, hashes_of, na
 from canefront.inputs.cut_off import cut_off, is_text
 from canefront.inputs.entered import grid_of
 from canefront.inputs.history import recall_actuals
-from canefront.inputs.unused import empty_input_findings, passed_over_findings
+from canefront.inputs.unused import (
+    empty_input_findings,
+    passed_over_findings,
+    unread_template_findings,
+)
 from canefront.messages import Message, from_json, to_json
 from canefront.messages.codes import input_words, outcome_words
 from canefront.readers.context import Context
@@ -76,6 +80,7 @@ def ingest(context: RunContext) -> Ingested:
         if source:
             found += passed_over_findings(context.project_dir, source, every_file)
             found += list(empty_input_findings(context, declared, source, found))
+        found += unread_template_findings(context.project_dir, name, source, every_file)
         if declared.sets_faults_aside:
             news_errors[name] = [finding for finding in found if finding.severity == "error"]
             found = [finding for finding in found if finding.severity != "error"]

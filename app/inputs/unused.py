@@ -1,6 +1,8 @@
-"""Names the files that an input passed over, and an input that gave no rows."""
+"""Names the files that no input reads, and an input that gave no rows."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from canefront.columns.inputs import Input
@@ -13,7 +15,10 @@ from canefront.readers.snapshot import with_positions
 from canefront.settings.load import FILE
 from canefront.settings.sources import Source
 
+# The folder in which `init` writes a blank table for each input.
+TEMPLATES = "inputs"
 _FILES_NAMED = 10
+_PEEK_BYTES = 65_536
 # The readers' own words for an input that is empty.
 _SAID_ALREADY = ("no_rows", "no_readings")
 
@@ -31,6 +36,26 @@ def passed_over_findings(
         return []
     message = Message("inputs.passed_over", number=len(files), files=files[:_FILES_NAMED])
     return [Finding("warning", "unread_file", message, file=files[0])]
+
+
+def unread_template_findings(
+    project_dir: Path, name: str, source: Source | None, read: Collection[Path]
+) -> list[Finding]:
+    """Warns if the blank table that `init` wrote for this input has rows, and no input reads it."""
+    file = f"{TEMPLATES}/{name}.csv"
+    path = project_dir / file
+    # The table may be absent, or locked by the program in which it is being filled in.
+    with suppress(OSError):
+        if path not in read and _has_rows(path) and not any(map(path.samefile, read)):
+            message = Message(f"inputs.unread_table.{'other' if source else 'unnamed'}", name=name)
+            return [Finding("warning", "unread_file", message, file=file)]
+    return []
+
+
+def _has_rows(path: Path) -> bool:
+    """A line of bare separators, as a spreadsheet leaves of a cleared row, is no row."""
+    with path.open("rb") as table:
+        return any(re.search(rb"\w", line) for line in table.read(_PEEK_BYTES).splitlines()[1:])
 
 
 def empty_input_findings(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from canefront.errors import InputError
+from canefront.inputs.unused import TEMPLATES
 from canefront.messages import Message
 from canefront.messages.codes import input_words
 from canefront.project.region import currency_in, time_zone_at
@@ -17,7 +18,6 @@ from canefront.settings.fleet import Front
 from canefront.settings.load import FILE, faults_so_far
 from canefront.settings.template import FILL_IN, GUESS, Draft, mill_toml
 
-TEMPLATES = "inputs"
 _FINDINGS_SHOWN = 12
 # Fewer go into mill.toml, which is to stay short, and `validate` gives them all.
 _FINDINGS_WRITTEN = 2

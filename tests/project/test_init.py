@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 from canefront.cli.main import build
 from canefront.columns.inputs import INPUTS
 from canefront.errors import InputError
-from canefront.pipeline.prepare import prepare
+from canefront.inputs.ingest import ingest
+from canefront.pipeline.prepare import open_run, prepare
 from canefront.project.init import start_project
 from canefront.settings.load import load_settings
 
@@ -66,6 +67,26 @@ def test_the_blank_project_works_once_filled_in(tmp_path):
     headers = template.read_text().strip()
     template.write_text(f"{headers}\n{','.join(row.get(h, '') for h in headers.split(','))}\n")
     assert [block.tonnes for block in prepare(tmp_path).instance.blocks] == [2000]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_blank_table_that_is_filled_in_and_not_read_is_a_warning(tmp_path, encoding):
+    start_project(tmp_path)
+    fill_in(tmp_path)
+    (tmp_path / "inputs/fields.csv").write_text("field,area_ha,tonnes,lat,lon\n1,25,2000,-21,-48\n")
+    (tmp_path / "inputs/stops.csv").write_text("start;end\n;\n\n", encoding)
+    (tmp_path / "inputs/orders.csv").write_text("kind,field\nfirst,1\n", encoding)
+    (tmp_path / "news").mkdir()
+
+    def warnings(file=None):
+        settings = load_settings(tmp_path, file and {"inputs.orders.file": file})
+        with open_run(tmp_path, settings, None) as context:
+            return [f.text("en") for f in ingest(context).findings if f.check == "unread_file"]
+
+    [unnamed], [other] = warnings(), warnings("news")
+    assert unnamed.startswith("inputs/orders.csv") and 'file = "inputs/orders.csv"' in unnamed
+    assert "Move the rows to where [inputs.orders] in mill.toml reads" in other
+    assert warnings("news/../inputs/orders.csv") == []
 
 
 def init(folder, options):
