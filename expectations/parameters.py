@@ -32,6 +32,7 @@ def parameter_suites(checks: Checks) -> dict[str, list[Rule]]:
             _usually_within("harvest_tph", *rates, "checks.harvest_rate"),
             _usually_within("unreached_t", None, 1, "checks.unreached"),
             absent("overdue cane", "overdue_since", "checks.overdue", severity="warning"),
+            absent("overdue cane", "closed_since", "checks.closed", severity="warning"),
         ],
         "places": [present("known place", "known", "checks.no_place", severity="warning")],
         "season": [

@@ -12,6 +12,7 @@ from canefront.project.validate import Validation
 
 # A register's thousands of empty rows would push its faults off the screen.
 NAMED_FIELDS = 200
+_REVISED = "filled in or revised"
 
 
 def describe(found: Validation) -> Iterator[str]:
@@ -41,7 +42,7 @@ def _columns(found: Validation) -> Iterator[str]:
 
 
 def _accounts(found: Validation) -> Iterator[str]:
-    language, rows = found.language, found.reconciliation.to_dicts()
+    language, rows = found.language, _revisions_first(found.reconciliation).to_dicts()
     labels = ["  " * (row["outcome"] != "read") + translate(_label(row), language) for row in rows]
     width = max(map(len, labels), default=0)
     has_rain = any(row["mm"] is not None for row in rows)
@@ -49,8 +50,9 @@ def _accounts(found: Validation) -> Iterator[str]:
         heading = translate(Message("project.rows"), language)
         yield f"{'':<{width}} {heading:>9} {'ha':>12} {'t':>12}" + f" {'mm':>12}" * has_rain
     for label, row in zip(labels, rows, strict=True):
+        sign = "+" if row["outcome"] == _REVISED else ""
         count, area, tonnes, mm = (
-            "" if row[name] is None else formats.number(row[name], spec, language)
+            "" if row[name] is None else formats.number(row[name], sign + spec, language)
             for name, spec in (
                 ("rows", ","),
                 ("area_ha", ",.1f"),
@@ -66,6 +68,19 @@ def _accounts(found: Validation) -> Iterator[str]:
         if more := len(fields) - len(named):
             yield Message("project.more_left_out", more=more)
     yield ""
+
+
+def _revisions_first(accounts: pl.DataFrame) -> pl.DataFrame:
+    """Shows what was filled in or revised as a change to what was read, straight under it.
+
+    The table has it with the other sign, so that an input's outcomes add up to what was read.
+    Printed so, tonnes that were added would look like a loss.
+    """
+    revised, amounts = pl.col("outcome") == _REVISED, pl.col("area_ha", "tonnes").cast(pl.Float64)
+    return accounts.with_columns(
+        pl.when(~revised).then(amounts).when(amounts != 0).then(-amounts),
+        pl.when(~revised).then("rows"),
+    ).sort("input", pl.col("outcome") != "read", ~revised, maintain_order=True)
 
 
 def _rain(found: Validation) -> Iterator[str]:

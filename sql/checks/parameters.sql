@@ -21,19 +21,24 @@ WHERE left_out IS NULL;
 CREATE OR REPLACE VIEW derived.check_left_out AS
 SELECT
     {message: 'codes.outcome.' || replace(left_out, ' ', '_')} AS reason,
-    arg_min(cause.file, field) AS file,
-    arg_min(cause.row, field) AS "row",
-    count(*) AS fields,
-    coalesce(sum(area_ha), 0) AS area_ha,
-    array_to_string(min(field, 3), ', ') AS examples,
+    arg_min(cause.file, field) FILTER (NOT finished) AS file,
+    arg_min(cause.row, field) FILTER (NOT finished) AS "row",
+    count(*) FILTER (NOT finished) AS fields,
+    coalesce(sum(area_ha) FILTER (NOT finished), 0) AS area_ha,
+    -- A finished field is no loss to the plan, but the reconciliation counts it with the others.
+    {
+        message: if(bool_or(finished), 'checks.examples_and_finished', 'checks.examples'),
+        names: array_to_string(min(field, 3) FILTER (NOT finished), ', '),
+        count: count(*) FILTER (finished)
+    } AS examples,
     CASE WHEN left_out IN ('seed cane', 'reserved for seed', 'under replanting', 'not cane')
         THEN left_out END AS by_use,
     CASE WHEN by_use IS NULL THEN left_out END AS by_fault
 FROM derived.fields
 JOIN derived.left_out_rows cause USING (field, left_out)
-WHERE NOT finished
 -- Fields that their own rows keep out are counted apart from those that another input does.
-GROUP BY left_out, cause.file = fields.file;
+GROUP BY left_out, cause.file = fields.file
+HAVING bool_or(NOT finished);
 
 CREATE OR REPLACE VIEW derived.check_blocks AS
 WITH reached AS (
@@ -44,10 +49,12 @@ WITH reached AS (
 SELECT
     {message: 'checks.place.block', name: block} AS place, tonnes, tch, harvest_tph,
     tonnes * (1 - coalesce(share, 0)) AS unreached_t,
-    CASE WHEN overdue THEN closes END AS overdue_since
+    CASE WHEN overdue AND windows_cut_overdue THEN closes END AS overdue_since,
+    CASE WHEN overdue AND NOT windows_cut_overdue THEN closes END AS closed_since
 FROM derived.blocks
 LEFT JOIN derived.block_windows USING (block)
 LEFT JOIN reached USING (block)
+CROSS JOIN setup.settings
 WHERE tonnes > 0;
 
 CREATE OR REPLACE VIEW derived.check_places AS

@@ -135,3 +135,29 @@ def test_reasons_with_arguments_are_told_in_the_mills_language(tmp_path):
     assert "paradas: lidas" in said and "Talhões fora do plano, muda: A1" in said
     assert "Não existe bloco nem talhão Z9" in said
     assert "start 'ontem' is not a date" in found.reconciliation["outcome"]
+
+
+def test_the_printed_accounts_agree_with_the_warnings(tmp_path):
+    fields = field_rows()
+    for row in fields[:3]:
+        row["land_use"] = "seed"
+    write_small_mill(tmp_path, fields)
+    add_input(tmp_path, "actuals", [{"date": day(0), "field": "A1", "tonnes": 9, "finished": 1}])
+    found = validate_project(tmp_path, day(1))
+    lines = [" ".join(line.split()) for line in describe(found)]
+    assert "left out: seed cane 3 75.0 6,000" in lines
+    [note] = told(found, "fields left out")
+    assert "2 of the fields (50.0 ha), such as A2, A3. One more is not counted" in note.message
+    read = next(n for n, line in enumerate(lines) if line.startswith("polygons: read"))
+    assert lines[read + 1] == "filled in or revised from other inputs and settings +48,000"
+
+
+@pytest.mark.parametrize(("cut", "fate"), [(True, "may still cut"), (False, "will not be cut")])
+def test_the_warning_of_overdue_cane_says_whether_it_can_be_cut(tmp_path, cut, fate):
+    add_input(write_small_mill(tmp_path), "windows", [{"field": "C1", "end": day(0)}])
+    prepared = prepare(tmp_path, as_of=day(1), overrides={"windows.cut_overdue": cut})
+    [finding] = told(prepared, "overdue cane")
+    assert fate in finding.message
+    assert f"cut_overdue = {str(not cut).lower()}" in finding.text("en")
+    block = by_field(prepared, "block")["C1"]
+    assert any(b.preference for b in prepared.instance.blocks if b.id == block) == cut
