@@ -15,7 +15,7 @@ def order_notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
     met, unmet = (tables["order_results"].filter(status=status) for status in ("met", "unmet"))
     found = []
     if unmet.height:
-        headline = words("report.unmet", count=unmet.height)
+        headline = words("report.unmet" if met.height else "report.all_unmet", count=unmet.height)
         # An order for later in the season can wait, and the news says what to do about a fire.
         soon = unmet.filter(
             pl.col("start_date").fill_null(days[0]) <= days[-1],
@@ -27,7 +27,9 @@ def order_notices(tables: Tables, days: list[date], words: Words) -> list[Fold]:
         note = _cost_note(rows, words)
         found.append(Fold("orders", "note", headline, grid(rows, words), note=note, action=action))
     if met.height:
-        headline = words("report.orders_met", count=met.height)
+        headline = words(
+            "report.orders_met" if unmet.height else "report.all_met", count=met.height
+        )
         rows = met.select(
             result="outcome", estimated_cost="estimated_cost", place=place_in_file(words)
         )

@@ -50,7 +50,7 @@ WIDEST = 22
 # The characters that a cell loses to its indent, and the points that a line of text takes.
 PADDING, LINE_PT = 3, 15
 # With more rows above the headings, freezing them would leave a small screen no room to scroll.
-MOST_FROZEN = 7
+MOST_FROZEN = 8
 # The margins at the sides, top and bottom, and what they leave of A4 on its side, in points.
 SIDE_IN, TOP_IN, BOTTOM_IN = 0.3, 0.4, 0.6
 PAGE_WIDTH_PT, PAGE_HEIGHT_PT = 842 - 144 * SIDE_IN, 595 - 72 * (TOP_IN + BOTTOM_IN)
@@ -94,6 +94,7 @@ def write_orders(path: Path, tables: Tables, settings: ReportSettings) -> None:
             title = {"date": words("report.orders_title", front=front)}
             sheet.add_line(title, "date", {"bold": True, "font_size": 14})
             sheet.add_line({"date": f"{note} · {summary['run_id']}"}, "date", {})
+            sheet.add_line({"date": words("report.orders_paced")}, "date", {"italic": True})
             for event in events:
                 if event.concerns(front):
                     sheet.add_line({"date": event.text}, "date", NEWS)
