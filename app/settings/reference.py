@@ -84,13 +84,13 @@ every month of the season. Defaults are the paper's values where it prints one;
 
 Default prices are given here in reais, and follow the mill's [currency](inputs.md#currency).
 """
-# Chosen from what `init` writes and what the examples and the demo add to it.
+# Chosen from what `init` writes, and from the defaults that a mill most needs to check.
 _USUAL = (
     *("mill.latitude", "mill.longitude", "mill.time_zone"),
     *("season.start", "season.end", "season.usable_share"),
     *("demand.min_t_per_day", "demand.max_t_per_day"),
-    *("fleet.trucks", "fronts.id", "fronts.machines"),
-    *("windows.min_age_months", "moves.min_stay_h", "moves.max_fronts_per_block"),
+    *("fleet.trucks", "fronts.id", "fronts.machines", "fronts.hours_per_day"),
+    *("windows.min_age_months", "moves.min_stay_h"),
     *("costs.per_move", "costs.standover_per_t", "sugar.price_per_kg"),
     *("solver.model", "report.language", "report.currency"),
 )
@@ -102,7 +102,7 @@ Some settings mean nearly the same as another. Start with the one that is named 
 | keep young cane standing | `windows.min_age_months` | `windows.youngest_months`, `windows.age.min_months`, `checks.young_months` |
 | avoid short visits | `moves.min_stay_h` | `fronts.min_lot_t` |
 | have old cane cut first | `windows.max_age_months` | `windows.age.max_months`, which only shapes windows by age |
-| allow for rain | `season.usable_share`, or `[inputs.rain]` if you have a record | `rain.dry_usable_share`, which is for stops other than rain |
+| plan for the hours that rain takes | `season.usable_share`, such as `0.85` if rain and stops take 15%; or name a record of rain in `[inputs.rain]` | `rain.dry_usable_share`, which counts only breakdowns and other stops in dry weather |
 """  # noqa: E501
 # These are listed last and not in their sections, since one of `_USUAL` does nearly the same.
 _RARE = (
