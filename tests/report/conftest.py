@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 from published_plan import publish_plan
 from report_page import opener
-from small_mill import START, add_input, add_settings, field_rows, write_small_mill
+from small_mill import END, START, add_input, add_settings, field_rows, write_small_mill
 
 from canefront.columns.frames import from_rows
 from canefront.columns.studies import FLEET, PLANTING, SEASONS, WHATIF
@@ -40,7 +40,9 @@ def mid_season(tmp_path_factory):
         row["ripen"] = "yes"
     project = write_small_mill(tmp_path_factory.mktemp("mid"), fields)
     add_settings(project, SETTINGS)
-    budget = publish_plan(project, as_of=START)
+    # The whole season is short of cane, and its plan could lose that crush on any day. The budget's
+    # season is short enough to feed the mill daily, so the actuals below are always behind it.
+    budget = publish_plan(project, as_of=START, overrides={"season.end": END - timedelta(2)})
     write_budgets(project, {START: budget.summary["run_id"][0]})
     today = START + timedelta(9)
     cut = {"F1": ("A1", "A2"), "F2": ("C1", "C2")}

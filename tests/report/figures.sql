@@ -169,6 +169,10 @@ FROM limit_use WHERE short + excess > 0.001;
 SELECT count(*) AS count FROM order_results WHERE status = 'unmet';
 -- orders_met
 SELECT count(*) AS count FROM order_results WHERE status = 'met';
+-- all_unmet
+SELECT count(*) AS count FROM order_results HAVING count_if(status = 'met') = 0;
+-- all_met
+SELECT count(*) AS count FROM order_results HAVING count_if(status = 'unmet') = 0;
 -- sprays
 SELECT count(*) AS count, count_if(spray_date < today() + 7) AS soon, wd(today() + 6) AS day
 FROM sprayings WHERE status = 'due';

@@ -118,6 +118,7 @@ def a_night_with_late_actuals(tables):
     for name in ("day_plan", "moves"):
         tables[name] = tables[name].filter((pl.col("start_time") > day(9)) & (name == "day_plan"))
     changed(tables, "fields", burnt=False)
+    tables["order_results"] = tables["order_results"].filter(status="unmet")
 
 
 def a_plan_made_in_mid_shift(tables):
@@ -135,6 +136,7 @@ def a_plan_made_in_mid_shift(tables):
         {"kind": "hire", "start_date": TODAY, "front": "F1", "harvesters": 2},
     )
     changed(tables, "dispatch", machines=pl.when(front="F1").then(3).otherwise("machines"))
+    tables["order_results"] = tables["order_results"].filter(status="met")
 
 
 CASES = (
