@@ -9,6 +9,9 @@ from canefront.errors import InputError
 from canefront.settings.load import load_settings
 
 BY_STEPS = {"solver.iterations": 200_000, "solver.method": "search", "solver.threads": 1}
+# The season plan does not share out the lowboys. With some seeds, 0 among them, two trips of the
+# first days overlap, and the plan rightly warns of it.
+BY_STEPS["solver.seed"] = 1
 
 
 @pytest.fixture(scope="module")
