@@ -6,7 +6,7 @@ from datetime import datetime, time
 import openpyxl
 import polars as pl
 import pytest
-from night_runs import cut, edit_settings, live, night, send
+from night_runs import cut, live, night, send
 from nights import day
 from pytest import approx
 from small_mill import add_input, add_settings, field_rows, write_csv, write_small_mill
@@ -32,7 +32,6 @@ def planned(tmp_path_factory):
     """Each farm is a block. F1 is at A and F2 at B, and the window of C opens on day 28."""
     fields = [row | {"block": row["farm"]} for row in field_rows()]
     folder = write_small_mill(tmp_path_factory.mktemp("own"), fields)
-    edit_settings(folder, "iterations = 50_000", "iterations = 5_000")
     add_settings(folder, '[inputs.actuals]\nfile = "actuals"')
     (folder / "actuals").mkdir()
     send(folder, [cut(0, "A1", 450), cut(0, "B1", 450, "F2")])
