@@ -125,7 +125,11 @@ def report_a_fire_and_a_breakdown(page, other, mill):
     press(page, "Add to the draft")
     expect(other.locator("#items li")).to_have_count(2)
 
-    press(page, "Preview")
+    # The panel is drawn again whenever the desk has news, which may be in the middle of a click.
+    page.get_by_role("button", name="Preview", exact=True).hover()
+    page.mouse.down()
+    page.evaluate("showPanel(known.panel)")
+    page.mouse.up()
     press(page, "Cancel")
     preview(page)
     expect(page.locator("#preview h3")).to_contain_text("new orders")

@@ -48,17 +48,28 @@ async function refresh() {
   if (state.stamp !== before.stamp) await showTab();
 }
 
+// A click is lost if its button is replaced while the mouse is down, so unchanged parts are kept.
+function redraw(parent, fresh) {
+  const [before, after] = [[...parent.children], [...fresh.children]];
+  for (const gone of before.slice(after.length)) gone.remove();
+  after.forEach((part, n) => {
+    if (!before[n]) parent.append(part);
+    else if (part.matches("footer") && before[n].matches("footer")) redraw(before[n], part);
+    else if (!part.isEqualNode(before[n])) before[n].replaceWith(part);
+  });
+}
+
 // Someone who works from the keyboard keeps their place at the panel's main button.
 function showPanel(html) {
   const focused = one("#draft footer")?.contains(document.activeElement);
   const [scrolled, previewed] = [one("#draft .scrolls")?.scrollTop ?? 0, one("#preview")];
-  one("#draft").innerHTML = html;
+  redraw(one("#draft"), Object.assign(document.createElement("div"), { innerHTML: html }));
   // A notice stands at the top of the panel, where it has to be seen.
   if (!one("#draft .scrolls > .notice")) one("#draft .scrolls").scrollTop = scrolled;
   // A long draft would hide a new preview, or the item that has to be mended.
   if (!previewed && one("#preview")) (one("#items li:has(.fault)") ?? one("#preview")).scrollIntoView({ block: "nearest" });
   const footer = Object.assign(one("#draft footer"), { tabIndex: -1 });
-  if (focused) footer.focus();
+  if (focused && !footer.contains(document.activeElement)) footer.focus();
 }
 
 document.addEventListener("click", async ({ target, detail }) => {
