@@ -142,6 +142,8 @@ def check_the_deployments(api):
 
 def prefect(api, folder, *arguments):
     environment = {**os.environ, "PREFECT_API_URL": str(api.base_url), "PWD": str(folder)}
+    # On Windows, Prefect's command line fails without this when its output is redirected.
+    environment["PYTHONIOENCODING"] = "utf-8"
     subprocess.run([*PREFECT, *arguments], env=environment, cwd=folder, check=True, timeout=900)
 
 
