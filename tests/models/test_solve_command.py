@@ -113,7 +113,8 @@ def test_compiled_code_is_kept_outside_the_install_and_used_again(tmp_path, seas
     run(season, tmp_path / "cold", "--time-limit", "0", env=environment, check=True)
     assert "being compiled" in written(season, tmp_path / "cold")["note"]
     done = run(season, tmp_path / "warm", "--iterations", "50000", env=environment, check=True)
-    assert f"data loaded from '{home}" in done.stdout
+    # Numba prints the path as Python's `repr` does, which doubles the backslashes of Windows.
+    assert f"data loaded from {str(home)!r}".rstrip("'") in done.stdout
     assert "data saved" not in done.stdout
     assert written(season, tmp_path / "warm")["note"] == ""
     assert set(install.rglob("*")) == files

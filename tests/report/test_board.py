@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from canefront.report.board import front_board, moves_of
-from canefront.report.breaks import Stop
+from canefront.report.breaks import NEXT_DOOR_KM, Stop
 from canefront.report.pace import why_slow
 from canefront.report.run import block_farms, coming_days, crew_orders
 from canefront.report.words import Words
@@ -32,7 +32,10 @@ def test_an_idle_front_goes_first_to_its_first_block(season):
 def test_each_day_has_its_own_next_move_to_the_farm_where_the_front_arrives(tables):
     seen = set()
     for row in front_board(tables, coming_days(tables, 7), WORDS):
-        moves = tables["moves"].filter(front=row.front, kind="move")
+        # The board leaves out a move across a headland.
+        moves = tables["moves"].filter(
+            pl.col("field_km") >= NEXT_DOOR_KM, front=row.front, kind="move"
+        )
         for day in row.days:
             later = moves.filter((pl.col("start_time") - timedelta(hours=6)).dt.date() > day.date)
             move = day.next_move

@@ -96,6 +96,7 @@ def test_a_run_that_is_partly_copied_is_not_current(tmp_path, server):
 
 @pytest.mark.parametrize("limit", ["upload", "night"])
 def test_a_server_that_never_takes_an_upload_is_given_up_on(tmp_path, monkeypatch, limit):
+    pytest.importorskip("s3fs")
     over = threading.Event()
 
     class Stuck(BaseHTTPRequestHandler):
