@@ -7,10 +7,12 @@ from datetime import timedelta
 from harness import ROOT, parser, print_table
 from sugar import by_steps
 
+from canefront.columns.published import PAID_COSTS
 from canefront.orders.costs import estimate_costs
 from canefront.orders.results import settle_orders
 from canefront.pipeline.prepare import prepare
 from canefront.solving import check_plan, solve_as_ordered
+from canefront.tables.timing_cost import timing_cost
 
 sys.path.append(str(ROOT / "tests"))
 from small_mill import START, add_input, field_rows, write_small_mill
@@ -39,10 +41,8 @@ def planned(order: dict | None, iterations: int) -> tuple[float, float | None]:
             add_input(project, "orders", [order])
         settings = by_steps(iterations) | {"costs.per_move": 500}
         prepared, result = solve_as_ordered(prepare(project, as_of=START, overrides=settings))
-    costs = check_plan(prepared, result).costs
-    money = result.objective - sum(
-        costs.get(weight, 0) for weight in ("evenness", "orders", "unmet")
-    )
+    verdict = check_plan(prepared, result)
+    money = sum(verdict.costs.get(name, 0) for name in PAID_COSTS) + timing_cost(prepared, verdict)
     results = estimate_costs(settle_orders(prepared, result.lots), result.lots).order_results
     return money, results[0].estimated_cost if order else None
 

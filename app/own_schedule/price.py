@@ -7,7 +7,6 @@ from typing import Any
 
 import polars as pl
 
-from canefront.columns.published import PAID_COSTS
 from canefront.inputs.changed import changed_inputs
 from canefront.messages import Message, formats, translate
 from canefront.models.instance import PRICED_MODELS
@@ -19,8 +18,6 @@ from canefront.replanning.timing import clock
 from canefront.runs.faults import explained
 
 FIGURES = ("harvested_t", "lost_crush_t", "standover_t", "sugar_t", "moves", "move_km")
-# What the mill forgoes by cutting cane away from its best time, by the model that counts it.
-_TIMING = {"balanced": "preference", "value": "value"}
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,13 @@ def price_of(project: Path, preview: Preview, host: Host) -> Price:
     previous, start_time = preview.prepared.previous, clock(new.instance.periods[0])[0]
     settings = preview.prepared.settings
     same_start = previous is not None and clock(previous.instance.periods[0])[0] == start_time
-    if live and same_start and not changed_inputs(project, settings, live.summary["input_hashes"]):
+    if (
+        live
+        and same_start
+        # The runs of earlier releases lack this figure.
+        and "timing_cost" in live.summary
+        and not changed_inputs(project, settings, live.summary["input_hashes"])
+    ):
         before, carried = live.summary, False
     else:
         whole_season = any(finding.check == "whole season" for finding in new.findings)
@@ -58,8 +61,7 @@ def price_of(project: Path, preview: Preview, host: Host) -> Price:
 def _figures(summary: dict[str, Any]) -> dict[str, float]:
     figures = {name: summary[name] for name in FIGURES if summary.get(name) is not None}
     if summary["model"] in PRICED_MODELS:
-        counted = (*PAID_COSTS, _TIMING.get(summary["model"]))
-        figures["cost"] = sum(summary["costs"].get(name, 0) for name in counted)
+        figures["cost"] = summary["expected_cost"] + summary["timing_cost"]
     return figures
 
 
