@@ -44,6 +44,8 @@ class RunContext:
     replay: Replay
     # The published run that this one carries on from. It is chosen once, when the run opens.
     followed: PublishedRun | None
+    # Whether `entries` holds a planner's draft.
+    drafted: bool = False
 
     def make(self, *tables: str) -> tuple[Finding, ...]:
         """Derives these tables, or all, with what they need."""

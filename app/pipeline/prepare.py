@@ -92,6 +92,7 @@ def open_run(
             publishes=publishes,
             replay=replay,
             followed=run_to_follow(project, latest, replay),
+            drafted=bool(draft),
         )
 
 

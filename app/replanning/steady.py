@@ -65,7 +65,8 @@ def carry_on(
     known = previous.memory.own_rows.keys()
     new_rows = any(order.placing and order.id not in known for order in orders)
     withdrawn = bool(known - {order.id for order in orders})
-    if context.fresh or not (horizon.nightly or new_rows or withdrawn):
+    # Before the season a night plans freely, but a planner's draft changes only what it must.
+    if context.fresh or not (horizon.nightly or context.drafted or new_rows or withdrawn):
         return _shared_out(instance, urgent, context.settings), lots
     prices = _change_prices(context, horizon.as_of, previous, instance, lots, withdrawn)
     if new_rows or withdrawn:
