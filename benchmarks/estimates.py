@@ -7,16 +7,16 @@ from datetime import timedelta
 from harness import ROOT, parser, print_table
 from sugar import by_steps
 
-from canefront.columns.published import PAID_COSTS
 from canefront.orders.costs import estimate_costs
 from canefront.orders.results import settle_orders
+from canefront.own_schedule.price import extra_cost
 from canefront.pipeline.prepare import prepare
 from canefront.solving import check_plan, solve_as_ordered
-from canefront.tables.timing_cost import timing_cost
 
 sys.path.append(str(ROOT / "tests"))
 from small_mill import START, add_input, field_rows, write_small_mill
 
+POINT_PRICE = 0.5
 WEEK_ENDS = {weeks: START + timedelta(7 * weeks - 1) for weeks in (2, 3, 5)}
 ORDERS = {
     "Forbid a farm for the season": {"kind": "forbid", "farm": "C"},
@@ -32,19 +32,22 @@ ORDERS = {
 }
 
 
-def planned(order: dict | None, iterations: int) -> tuple[float, float | None]:
-    """The plan's cost without the weights that nobody pays, and the estimate for its order."""
+def planned(order: dict | None, iterations: int) -> tuple[dict, float | None]:
+    """The plan's figures, as its summary would give them, and the estimate for its order."""
     fields = [row | {"cycle": "early"} if row["farm"] == "A" else row for row in field_rows()]
     with tempfile.TemporaryDirectory() as folder:
         project = write_small_mill(folder, fields)
         if order:
             add_input(project, "orders", [order])
-        settings = by_steps(iterations) | {"costs.per_move": 500}
+        settings = by_steps(iterations) | {
+            "costs.per_move": 500,
+            "costs.preference_point_per_t": POINT_PRICE,
+        }
         prepared, result = solve_as_ordered(prepare(project, as_of=START, overrides=settings))
-    verdict = check_plan(prepared, result)
-    money = sum(verdict.costs.get(name, 0) for name in PAID_COSTS) + timing_cost(prepared, verdict)
+    verdict, model = check_plan(prepared, result), prepared.settings.solver.model
+    summary = verdict.figures | {"model": model, "costs": verdict.costs}
     results = estimate_costs(settle_orders(prepared, result.lots), result.lots).order_results
-    return money, results[0].estimated_cost if order else None
+    return summary, results[0].estimated_cost if order else None
 
 
 if __name__ == "__main__":
@@ -54,6 +57,6 @@ if __name__ == "__main__":
     without, _ = planned(None, given.iterations)
     rows = []
     for name, order in ORDERS.items():
-        money, estimate = planned(order, given.iterations)
-        rows.append([name, f"{estimate:,.0f}", f"{money - without:,.0f}"])
+        summary, estimate = planned(order, given.iterations)
+        rows.append([name, f"{estimate:,.0f}", f"{extra_cost(without, summary, POINT_PRICE):,.0f}"])
     print_table(["order", "estimate", "planning again"], rows)

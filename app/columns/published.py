@@ -358,11 +358,6 @@ SUMMARY = run_table(
         "expected_cost",
         "The costs that someone pays: lost crush, standover, moves, hops, limits and rain.",
     ),
-    _money(
-        "timing_cost",
-        "`value_cost` or `preference_cost`, plus what is lost where an order closes a"
-        " block's best time. It is 0 under the models `1`, `1A` and `1B`.",
-    ),
     Column(
         "settled", "boolean", "Whether the search was gaining little by the time that it ended."
     ),

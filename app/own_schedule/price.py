@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from canefront.columns.published import PAID_COSTS
 from canefront.inputs.changed import changed_inputs
 from canefront.messages import Message, formats, translate
 from canefront.models.instance import PRICED_MODELS
@@ -18,6 +19,8 @@ from canefront.replanning.timing import clock
 from canefront.runs.faults import explained
 
 FIGURES = ("harvested_t", "lost_crush_t", "standover_t", "sugar_t", "moves", "move_km")
+# What the mill forgoes by cutting cane away from its best time, by the model that counts it.
+_TIMING = {"balanced": "preference", "value": "value"}
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,7 @@ def price_of(project: Path, preview: Preview, host: Host) -> Price:
     if (
         live
         and same_start
-        # The runs of earlier releases lack this figure.
-        and "timing_cost" in live.summary
+        and live.summary["model"] == new.summary["model"]
         and not changed_inputs(project, settings, live.summary["input_hashes"])
     ):
         before, carried = live.summary, False
@@ -55,14 +57,44 @@ def price_of(project: Path, preview: Preview, host: Host) -> Price:
         with explained(project), opened as context:
             quiet = Host(runner=host.runner, solve_within_s=host.solve_within_s)
             before, carried = plan_night(context, quiet)[1].summary, True
-    return Price(_figures(before), _figures(new.summary), carried, _redirected(preview))
+    was, now = _figures(before), _figures(new.summary)
+    if (model := before["model"]) in PRICED_MODELS:
+        was["cost"] = _paid(before) + before["costs"].get(_TIMING.get(model), 0)
+        point_price = new.instance.costs.preference_point_per_t
+        now["cost"] = was["cost"] + extra_cost(before, new.summary, point_price)
+    return Price(was, now, carried, _redirected(preview))
+
+
+def extra_cost(before: dict[str, Any], after: dict[str, Any], point_price: float) -> float:
+    """Given two plans' summaries, returns what the second pays more and earns less.
+
+    Their objectives cannot be compared. Each measures a block against its best open period, which
+    changes when an order closes that period or splits a week.
+    """
+    extra = _paid(after) - _paid(before)
+    if after["model"] == "value":
+        extra += _earned(before) - _earned(after)
+    elif after["model"] == "balanced":
+        # Standing cane has its own price and loses no points, so it is given the mean best score.
+        best = (before["preference"] + before["preference_loss"]) / max(before["harvested_t"], 1)
+        uncut_t = before["harvested_t"] - after["harvested_t"]
+        extra += point_price * (before["preference"] - after["preference"] - best * uncut_t)
+    return float(extra)
+
+
+def _paid(summary: dict[str, Any]) -> float:
+    return float(sum(summary["costs"].get(name, 0) for name in PAID_COSTS))
+
+
+def _earned(summary: dict[str, Any]) -> float:
+    """What the cane is worth, both cut and standing. `money` is that less all the other costs."""
+    costs = summary["costs"]
+    others = summary["objective"] - costs["value"] - costs.get("evenness", 0)
+    return float(summary["money"] + others)
 
 
 def _figures(summary: dict[str, Any]) -> dict[str, float]:
-    figures = {name: summary[name] for name in FIGURES if summary.get(name) is not None}
-    if summary["model"] in PRICED_MODELS:
-        figures["cost"] = summary["expected_cost"] + summary["timing_cost"]
-    return figures
+    return {name: summary[name] for name in FIGURES if summary.get(name) is not None}
 
 
 def _redirected(preview: Preview) -> tuple[str, ...]:

@@ -33,7 +33,6 @@ from canefront.settings.project import Settings
 from canefront.sql.warehouse import Warehouse
 from canefront.tables import sugar
 from canefront.tables.outlook import SeasonOutlook, season_outlook
-from canefront.tables.timing_cost import timing_cost
 from canefront.tables.worded import conformed, with_messages
 
 
@@ -173,7 +172,6 @@ def _summary(
         **_rounded(verdict.figures),
         "costs": _rounded(verdict.costs),
         "expected_cost": round(sum(verdict.costs.get(name, 0) for name in PAID_COSTS), 3),
-        "timing_cost": round(timing_cost(prepared, verdict), 3),
         "fields_left_out": left_out,
         "warnings": sum(finding.severity == "warning" for finding in prepared.findings),
         "previous_run_id": _run_id(previous.schedule) if previous else None,
