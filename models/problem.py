@@ -97,6 +97,11 @@ class Problem:
         return {(block.id, mode): p for p, (block, mode) in enumerate(self.piles)}
 
     @cached_property
+    def short_per_t(self) -> Floats:
+        """By pile: the most that a tonne can save in the shortfalls that it counts towards."""
+        return np.asarray(sum(r.short_price * np.abs(r.use_per_t) for r in self.resources))
+
+    @cached_property
     def uses(self) -> list[list[tuple[int, float]]]:
         """By pile: each resource that its cane counts towards, with the use of a tonne."""
         uses: list[list[tuple[int, float]]] = [[] for _ in self.tonnes]

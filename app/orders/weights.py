@@ -72,7 +72,7 @@ def _outweighing_per_t(problem: Problem) -> float:
     instance, evenness = problem.instance, problem.evenness
     costs = np.append(problem.lot_cost[np.isfinite(problem.lot_cost)], 0)
     # A tonne counts only towards its own pile's limits, of which a large mill has hundreds in all.
-    shortfalls = np.max(sum(r.short_price * np.abs(r.use_per_t) for r in problem.resources))
+    shortfalls = problem.short_per_t.max()
     uneven = sum(s.per_t for s in (*evenness.thin_work, *evenness.crush_jump)) if evenness else 0
     per_t = np.ptp(costs) + shortfalls + 2 * (problem.change_price.max() + uneven)
     displaced = min(MOST_DISPLACED, problem.harvest_tph.max() / problem.harvest_tph.min())

@@ -45,10 +45,8 @@ def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
 
     limits, multiplier = limit_rows(problem, prices, grain_t)
     size, open_ = np.floor(problem.tonnes / grain_t), np.isfinite(problem.lot_cost)
-    # By pile: what a tonne can save in shortfalls.
-    short_per_t = sum(r.short_price * np.abs(r.use_per_t) for r in problem.resources)
     dearest = np.abs(problem.lot_cost[open_]).max(initial=0) + problem.change_price.max()
-    closed_cost = float(4 * (dearest + np.max(short_per_t)) * grain_t + 1)
+    closed_cost = float(4 * (dearest + problem.short_per_t.max()) * grain_t + 1)
 
     trip, near, move_cost, trip_markup, tie_break = _moves(
         problem, prices, parameters, lot_grains * grain_t, dearest
@@ -59,7 +57,7 @@ def scale(problem: Problem, prices: Prices, parameters: Parameters) -> Scaled:
     for place, tonnes in problem.committed_t.items():
         committed[place] = round(tonnes / grain_t)
     # The fixed periods price a change above all that a tonne could gain by it.
-    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + np.median(short_per_t)
+    most_gain = np.ptp(np.append(problem.lot_cost[open_], 0)) + np.median(problem.short_per_t)
     fixed = int(np.cumprod(problem.change_price > most_gain).sum())
     least_penalty = problem.change_price * grain_t * penalty_scale
     least_penalty /= parameters.change_tolerance * lot_grains
