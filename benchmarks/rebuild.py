@@ -11,13 +11,12 @@ import argparse
 import gzip
 import hashlib
 import random
-import subprocess
 import tempfile
 import time
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from harness import versions
+from harness import parser, print_table, timed, versions
 
 from canefront.inputs.archive import Archive, Delivery, Receipt
 from canefront.inputs.ingest import ingest
@@ -88,35 +87,34 @@ def load(folder: Path) -> tuple[float, float, str]:
     return seconds, cpu_s, hashlib.sha256(repr(rows).encode()).hexdigest()[:8]
 
 
-def measure(folder: Path) -> str:
+def measure(folder: Path) -> list[str]:
     """The cells of a table's row, for the version of Canefront that this Python has."""
     (folder / "archive").rename(folder / "aside")
     load(folder)  # The first load also pays for imports.
     reading_s, reading_cpu_s, _ = load(folder)
     (folder / "aside").rename(folder / "archive")
     rebuild_s, rebuild_cpu_s, digest = load(folder)
-    return f"{reading_s:.1f} | {rebuild_s:.1f} | {rebuild_cpu_s / reading_cpu_s:.1f} | {digest}"
+    return [*(f"{x:.1f}" for x in (reading_s, rebuild_s, rebuild_cpu_s / reading_cpu_s)), digest]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--nights", type=int, default=180)
-    parser.add_argument("--tickets", type=int, default=15_000)
-    parser.add_argument("--corrections", type=int, default=0)
-    parser.add_argument("--baseline", metavar="PYTHON")
-    parser.add_argument("--measure", type=Path, help=argparse.SUPPRESS)
-    given = parser.parse_args()
+    arguments = parser(__doc__, baseline=True)
+    arguments.add_argument("--nights", type=int, default=180)
+    arguments.add_argument("--tickets", type=int, default=15_000)
+    arguments.add_argument("--corrections", type=int, default=0)
+    arguments.add_argument("--measure", type=Path, help=argparse.SUPPRESS)
+    given = arguments.parse_args()
     if given.measure:
-        return print(measure(given.measure))
-    pythons = versions(given.baseline)
+        return print(*measure(given.measure))
     size = f"{given.nights} nights, {given.tickets:,} tickets, {given.corrections} corrections"
-    print(f"| {size} | One reading, s | Rebuild, s | Ratio of CPU time | Digest of the rows |")
-    print("|---|--:|--:|--:|---|")
+    columns = [size, "One reading, s", "Rebuild, s", "Ratio of CPU time", "Digest of the rows"]
     with tempfile.TemporaryDirectory() as scratch:
         write_mill(Path(scratch), given.nights, given.tickets, given.corrections)
-        for version, python in pythons.items():
-            cells = subprocess.check_output([python, __file__, "--measure", scratch], text=True)
-            print(f"| {version} | {cells.strip()} |", flush=True)
+        rows = (
+            [version, *timed([python, __file__, "--measure", scratch]).output.split()]
+            for version, python in versions(given.baseline).items()
+        )
+        print_table(columns, rows)
 
 
 if __name__ == "__main__":
